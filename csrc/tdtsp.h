@@ -1,0 +1,199 @@
+/* The tdtsp kernel: every hot loop of the solver. This header is its whole contract.
+ *
+ * Nodes are numbered from 0, the source, to nodes - 1, the sink. Matrices are row-major and
+ * nodes x nodes unless said otherwise. An order lists nodes from the source to the sink. Arrays are
+ * borrowed for the call only. Outputs mean something only on TDTSP_OK. The kernel has no globals
+ * and never prints or exits. A network never changes once made, so threads may share one. */
+#ifndef TDTSP_H
+#define TDTSP_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+typedef enum {
+    TDTSP_OK,
+    TDTSP_INFEASIBLE, /* proved: there is no tour, or none below the cutoff given */
+    TDTSP_STOPPED,    /* the deadline passed, or the caller asked to stop; nothing is proved */
+    TDTSP_NO_MEMORY   /* an allocation failed, or would have passed the limit */
+} tdtsp_status;
+
+typedef struct {
+    double seconds; /* from the start of the call */
+    size_t bytes;   /* what the call may allocate */
+    int32_t threads;
+    bool (*stop_requested)(void *context); /* polled on the calling thread; may be NULL */
+    void *context;
+} tdtsp_limits;
+
+/* ---- The problem as given, in network time: 0 is the start's opening; on a grid, 1 is a step. */
+
+typedef enum { TDTSP_SLICES, TDTSP_FACTORS, TDTSP_SPEEDS, TDTSP_ARCS } tdtsp_profile_kind;
+
+/* A value for each pair of stops and departure time; infinity is no road. */
+typedef struct {
+    tdtsp_profile_kind kind;
+    bool linear;
+    int32_t periods;        /* the length of times, but for ARCS */
+    const double *times;    /* ARCS: every arc's times, end to end */
+    const double *values;   /* SLICES: periods matrices. FACTORS: a matrix. SPEEDS: distances */
+    const double *rates;    /* FACTORS: a factor a period. SPEEDS: a row of speeds a class */
+    const int32_t *classes; /* SPEEDS: a matrix */
+    const int64_t *offsets; /* ARCS: where each pair starts in times and values, then the end */
+    double scale;           /* multiplies every value */
+} tdtsp_profile;
+
+/* Weights of the terms that make up the objective. */
+typedef struct {
+    double toll, travel, latency;
+} tdtsp_weights;
+
+typedef struct {
+    int32_t nodes;
+    int32_t stops;          /* the size of the profiles' matrices */
+    const int32_t *stop_of; /* by node: its row in the profiles; -1 if reached at once, for free */
+    tdtsp_profile travel, toll; /* toll.values is NULL where there is no toll */
+    tdtsp_weights weights;
+
+    const int32_t *window_offsets; /* nodes + 1; each node has sorted, disjoint windows */
+    const double *opens, *closes;
+    const double *service, *due, *early_rate, *late_rate; /* by node; rates are weighted */
+    const double *clock_rate; /* by node: paid for all time from leaving for it to being ready */
+
+    const int32_t *rate_offsets; /* nodes + 1; each node has steps of its waiting rate, from 0 */
+    const double *rate_times, *rates;
+
+    const uint8_t *precedes; /* matrix: the row's node comes before the column's */
+    bool waiting, fixed_start, grid;
+    double horizon;   /* no optimal tour ends later */
+    double tolerance; /* times this close are equal */
+    double clearance; /* how far from a jump "just before" and "just after" are */
+} tdtsp_problem;
+
+/* The travel time and toll of count trips that leave at the given times; infinity for no road. */
+tdtsp_status tdtsp_drive(const tdtsp_problem *problem, size_t count, const int32_t *tails,
+                         const int32_t *heads, const double *departures, double *travel,
+                         double *toll);
+
+/* ---- The canonical network: ready(t) and cost(t) of each arc, with waiting folded into cost. */
+
+typedef struct tdtsp_network tdtsp_network;
+
+typedef struct {
+    size_t pieces, bytes;
+    double time_quantum; /* some best timing of each order uses multiples of it only; or 0 */
+    double cost_quantum; /* each order's cost is a multiple of it; or 0 */
+    int32_t overtaking_tail, overtaking_head; /* the first arc that breaks FIFO, or -1 */
+    double overtaking_time;                   /* a departure that beats an earlier one */
+} tdtsp_network_facts;
+
+/* Compile the whole problem or, where order is not NULL, only that order's arcs. */
+tdtsp_status tdtsp_compile(const tdtsp_problem *problem, const int32_t *order,
+                           const tdtsp_limits *limits, tdtsp_network **network);
+
+/* A copy with only the arcs in allowed (NULL: all), tightened: departures, arcs and orders that no
+ * tour cheaper than cutoff can use are gone. */
+tdtsp_status tdtsp_tighten(const tdtsp_network *network, const uint8_t *allowed, double cutoff,
+                           const tdtsp_limits *limits, tdtsp_network **tightened);
+
+void tdtsp_network_free(tdtsp_network *network);
+void tdtsp_network_describe(const tdtsp_network *network, tdtsp_network_facts *facts);
+
+/* Matrices: each arc's least cost, and its least cost with no waiting folded in (infinity for no
+ * arc); the precedences known. By node: the earliest ready time and the latest departure. */
+void tdtsp_network_tables(const tdtsp_network *network, double *least_cost, double *least_unfolded,
+                          uint8_t *precedes, double *earliest, double *latest);
+
+typedef struct {
+    double cost;                  /* the least; infinity where no departure is feasible */
+    double departure, ready;      /* the earliest departure at that cost, and its ready time */
+    double first, last;           /* the first and last feasible departures */
+    double soonest, latest_ready; /* the range of ready times */
+} tdtsp_estimate;
+
+/* Underestimate count arcs, each over the closed interval of departures [from, to]. */
+void tdtsp_underestimate(const tdtsp_network *network, size_t count, const int32_t *tails,
+                         const int32_t *heads, const double *from, const double *to,
+                         tdtsp_estimate *estimates);
+
+/* Each arc's last departure that is ready by ready_by, or minus infinity. */
+void tdtsp_last_departures(const tdtsp_network *network, size_t count, const int32_t *tails,
+                           const int32_t *heads, const double *ready_by, double *departures);
+
+/* ---- Paths and orders. */
+
+/* Whether no tour can hold the path, by earliest arrivals with waiting allowed. If so, part
+ * receives the first and one past the last position of a shortest such part. */
+bool tdtsp_path_is_infeasible(const tdtsp_network *network, const int32_t *path, int32_t length,
+                              int32_t part[2]);
+
+/* The cheapest timing of an order; of equally cheap ones, one that finishes first. departures
+ * (nodes long) receives the time each position is left, and last the finish. */
+tdtsp_status tdtsp_schedule(const tdtsp_network *network, const int32_t *order, double *departures,
+                            double *cost);
+
+/* Improve a feasible order in place by or-opt and 2-opt, then kick and repair it `kicks` times.
+ * The order is whole and no worse whatever the status. */
+tdtsp_status tdtsp_improve(const tdtsp_network *network, int32_t *order, int32_t kicks,
+                           uint64_t seed, const tdtsp_limits *limits);
+
+/* ---- Completion bounds: a Lagrangian relaxation over ng-route walks on an optimistic grid. */
+
+typedef struct tdtsp_relaxation tdtsp_relaxation;
+
+typedef struct {
+    size_t edges, bytes;
+    double sweep_work; /* roughly, the vector operations of one sweep */
+    bool vectorised;
+} tdtsp_relaxation_facts;
+
+/* A relaxation of the network, which must outlive it, on buckets of the given width. It takes its
+ * multipliers, rows and memory from parent, if not NULL. portable forbids vector instructions. */
+tdtsp_status tdtsp_relaxation_new(const tdtsp_network *network, const tdtsp_relaxation *parent,
+                                  double bucket_width, bool portable, const tdtsp_limits *limits,
+                                  tdtsp_relaxation **relaxation);
+
+void tdtsp_relaxation_free(tdtsp_relaxation *relaxation);
+void tdtsp_relaxation_describe(const tdtsp_relaxation *relaxation, tdtsp_relaxation_facts *facts);
+
+/* Dualise the row "some arc leads from tails to heads" (flags by node). If leaving, it is the arc
+ * that leaves tails for the last time; otherwise the one that first enters heads. */
+tdtsp_status tdtsp_relaxation_add_row(tdtsp_relaxation *relaxation, const uint8_t *tails,
+                                      const uint8_t *heads, bool leaving, double multiplier);
+
+/* Raise the bound by at most `sweeps` steps towards target, letting each node remember up to
+ * `memory` others. flow (a matrix) receives the average walk. *bound holds for tours cheaper than
+ * every cutoff used so far, and is written on TDTSP_STOPPED too. After any status but TDTSP_OK the
+ * relaxation can only be freed. */
+tdtsp_status tdtsp_relaxation_ascend(tdtsp_relaxation *relaxation, int32_t sweeps, int32_t memory,
+                                     double target, double cutoff, const tdtsp_limits *limits,
+                                     double *flow, double *bound);
+
+/* The network without the departures that, by the bounds, no tour cheaper than cutoff uses. */
+tdtsp_status tdtsp_relaxation_fix(tdtsp_relaxation *relaxation, double cutoff,
+                                  const tdtsp_limits *limits, tdtsp_network **fixed);
+
+/* ---- Labelling. */
+
+typedef struct {
+    size_t width;  /* states kept in each layer */
+    double cutoff; /* only tours cheaper than this are of interest */
+    /* Without a relaxation, states rank by their bound, plus haste times their earliest time, plus
+     * urgency times the sum of the deadlines met. */
+    double haste, urgency;
+} tdtsp_beam;
+
+typedef struct {
+    double cost;  /* of the order found; infinity if there is none */
+    double bound; /* no tour that the beam dropped is cheaper; infinity if it dropped nothing */
+    uint64_t labels;
+    uint64_t work; /* extensions tried */
+} tdtsp_labelling_outcome;
+
+/* Dynamic programming over (visited set, last node), as a beam. relaxation may be NULL; otherwise
+ * it has been ascended on this network or on one that this network was cut from. */
+tdtsp_status tdtsp_label(const tdtsp_network *network, const tdtsp_relaxation *relaxation,
+                         const tdtsp_beam *beam, const tdtsp_limits *limits, int32_t *order,
+                         tdtsp_labelling_outcome *outcome);
+
+#endif

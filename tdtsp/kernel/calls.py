@@ -1,0 +1,99 @@
+"""What every call into C needs: pointers to arrays, limits, and statuses as exceptions."""
+
+import math
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from types import TracebackType
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from tdtsp.kernel._native import ffi, lib
+
+Floats = NDArray[np.float64]
+Flags = NDArray[np.bool_]
+Order = tuple[int, ...]
+
+
+class LimitReached(Exception):
+    """The search must end; `limit` is what the result reports as `stopped_by`."""
+
+    def __init__(self, limit: str) -> None:
+        super().__init__(limit)
+        self.limit = limit
+
+
+class OutOfMemory(LimitReached):
+    """A step needs more memory than it may have. A smaller step may still fit."""
+
+    def __init__(self) -> None:
+        super().__init__("memory_limit")
+
+
+@dataclass
+class Limits:
+    """The deadline (on `time.monotonic`), bytes and threads that one solve may use."""
+
+    deadline: float = math.inf
+    memory: int = 1 << 62
+    threads: int = 1
+    _raised: BaseException | None = field(default=None, repr=False)
+
+    @property
+    def seconds_left(self) -> float:
+        return self.deadline - time.monotonic()
+
+    def check(self) -> None:
+        """Raise `LimitReached` once the deadline has passed."""
+        if self.seconds_left <= 0:
+            raise LimitReached("time_limit")
+
+    def call(self, function: Callable[[Any], int], *, held: int = 0) -> bool:
+        """Run `function(limits)` in the kernel, with `held` bytes already in use; see `succeeded`."""
+        handle = ffi.new_handle(self)
+        room = max(self.memory - held, 0)
+        fields = [self.seconds_left, room, self.threads, lib.stop_requested, handle]
+        status = function(ffi.new("tdtsp_limits *", fields))
+        raised, self._raised = self._raised, None
+        if raised is not None:
+            raise raised
+        return succeeded(status)
+
+
+def succeeded(status: int) -> bool:
+    """True for TDTSP_OK, False for TDTSP_INFEASIBLE; the other statuses raise."""
+    if status == lib.TDTSP_STOPPED:
+        raise LimitReached("time_limit")
+    if status == lib.TDTSP_NO_MEMORY:
+        raise OutOfMemory
+    return bool(status == lib.TDTSP_OK)
+
+
+def doubles(values: ArrayLike) -> Any:
+    """A C view of the values, which keeps them alive; it copies only to convert them."""
+    return ffi.from_buffer("double[]", np.ascontiguousarray(values, dtype=np.float64))
+
+
+def integers(values: ArrayLike) -> Any:
+    return ffi.from_buffer("int32_t[]", np.ascontiguousarray(values, dtype=np.int32))
+
+
+def flags(values: ArrayLike) -> Any:
+    return ffi.from_buffer("uint8_t[]", np.ascontiguousarray(values, dtype=np.bool_))
+
+
+def _keep_raised(_: type, error: BaseException, trace: TracebackType | None) -> bool:
+    """Carry an exception past the C frames that lie between a signal handler and our caller."""
+    assert trace is not None
+    ffi.from_handle(trace.tb_frame.f_locals["context"])._raised = error
+    return True
+
+
+def stop_requested(context: Any) -> bool:
+    """Entering Python runs pending signal handlers, so Ctrl-C needs no handler of our own."""
+    return False
+
+
+ffi.def_extern(error=True, onerror=_keep_raised)(stop_requested)

@@ -1,0 +1,154 @@
+"""The canonical network: all that a solver knows of a problem.
+
+Node 0 is the source and the last node the sink; an order lists every node, from one to the other.
+Time 0 is the start's opening, and on a grid one unit is one step. An arc has two functions of its
+departure time: `ready`, when its head can be left again, and `cost`. Priced waiting is folded in,
+
+    cost(t) = unfolded(t) + W_tail(t) - W_head(ready(t)),
+
+so waiting is free, costs can be negative, and an order's cost is the sum over its arcs. Where
+`waiting` is false, every node but the source is left as soon as it is ready.
+"""
+
+import math
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from tdtsp.kernel._native import ffi, lib
+from tdtsp.kernel.calls import Flags, Floats, Limits, Order, doubles, flags, integers, succeeded
+from tdtsp.kernel.problem import Problem
+
+
+class Estimates(NamedTuple):
+    """What holds for arcs over intervals of departures; one array entry for each."""
+
+    cost: Floats  # the least; inf where no departure is feasible, and the rest then means nothing
+    departure: Floats  # the earliest departure at that cost
+    ready: Floats  # the ready time of that departure
+    first: Floats  # the first feasible departure
+    last: Floats  # the last feasible departure
+    soonest: Floats  # the earliest ready time
+    latest_ready: Floats
+
+
+class Tables(NamedTuple):
+    """A network's arcs and nodes at a glance."""
+
+    least_cost: Floats  # by arc: the underestimate u_ij; inf where there is no arc
+    least_unfolded: Floats  # by arc: never negative, and no order costs less than their sum
+    precedes: Flags  # [a, b]: a comes before b; transitive, with the source and the sink
+    earliest: Floats  # by node: the earliest ready time
+    latest: Floats  # by node: the latest departure; of the sink, the latest finish
+
+
+class Timing(NamedTuple):
+    cost: float
+    departures: Floats  # by position in the order; the last entry is the finish
+
+
+class Overtaking(NamedTuple):
+    """A departure that arrives before an earlier one does: a break of FIFO."""
+
+    tail: int
+    head: int
+    time: float
+
+
+class Network:
+    """An immutable network in the kernel's memory."""
+
+    def __init__(self, problem: Problem, pointer: Any) -> None:
+        self.problem = problem
+        self.pointer = ffi.gc(pointer, lib.tdtsp_network_free)
+        self.nodes = problem.nodes
+        self.waiting = problem.waiting
+        self.grid = problem.grid
+        self.tolerance = problem.tolerance
+        facts = ffi.new("tdtsp_network_facts *")
+        lib.tdtsp_network_describe(self.pointer, facts)
+        self.bytes: int = facts.bytes
+        self.time_quantum: float = facts.time_quantum
+        self.cost_quantum: float = facts.cost_quantum
+        self.overtaking = (
+            Overtaking(facts.overtaking_tail, facts.overtaking_head, facts.overtaking_time)
+            if facts.overtaking_tail >= 0
+            else None
+        )
+
+    @classmethod
+    def compile(cls, problem: Problem, limits: Limits, only: Order | None = None) -> "Network":
+        """The network of a problem, not yet tightened, or of `only` one order."""
+        made = ffi.new("tdtsp_network **")
+        order = ffi.NULL if only is None else integers(only)
+        limits.call(lambda given: lib.tdtsp_compile(problem.pointer, order, given, made))
+        return cls(problem, made[0])
+
+    def tightened(
+        self, limits: Limits, allowed: Flags | None = None, cutoff: float = math.inf
+    ) -> "Network | None":
+        """A copy without what no tour over `allowed` arcs below `cutoff` uses; None if none exists."""
+        made = ffi.new("tdtsp_network **")
+        arcs = ffi.NULL if allowed is None else flags(allowed)
+        feasible = limits.call(
+            lambda given: lib.tdtsp_tighten(self.pointer, arcs, cutoff, given, made),
+            held=self.bytes,
+        )
+        return Network(self.problem, made[0]) if feasible else None
+
+    @cached_property
+    def tables(self) -> Tables:
+        square, row = (self.nodes, self.nodes), self.nodes
+        cost, unfolded, precedes = np.empty(square), np.empty(square), np.empty(square, np.bool_)
+        earliest, latest = np.empty(row), np.empty(row)
+        lib.tdtsp_network_tables(
+            self.pointer,
+            doubles(cost),
+            doubles(unfolded),
+            flags(precedes),
+            doubles(earliest),
+            doubles(latest),
+        )
+        return Tables(cost, unfolded, precedes, earliest, latest)
+
+    def underestimate(
+        self, tails: ArrayLike, heads: ArrayLike, first: ArrayLike, last: ArrayLike
+    ) -> Estimates:
+        """Estimate arcs over the departures from `first` to `last`, both included; broadcasts."""
+        tails, heads, first, last = np.broadcast_arrays(tails, heads, first, last)
+        found = np.empty((*tails.shape, len(Estimates._fields)))
+        lib.tdtsp_underestimate(
+            self.pointer,
+            tails.size,
+            integers(tails),
+            integers(heads),
+            doubles(first),
+            doubles(last),
+            ffi.from_buffer("tdtsp_estimate[]", found),
+        )
+        return Estimates(*np.moveaxis(found, -1, 0))
+
+    def last_departures(self, tails: ArrayLike, heads: ArrayLike, ready_by: ArrayLike) -> Floats:
+        """Each arc's last departure that is ready by the given time, or -inf; broadcasts."""
+        tails, heads, ready_by = np.broadcast_arrays(tails, heads, ready_by)
+        found = np.empty(tails.shape)
+        arguments = integers(tails), integers(heads), doubles(ready_by), doubles(found)
+        lib.tdtsp_last_departures(self.pointer, tails.size, *arguments)
+        return found
+
+    def infeasible_part(self, path: Sequence[int]) -> Order | None:
+        """A shortest part of the path that no tour can hold even with waiting, if there is one."""
+        part = ffi.new("int32_t[2]")
+        if lib.tdtsp_path_is_infeasible(self.pointer, integers(path), len(path), part):
+            return tuple(path[part[0] : part[1]])
+        return None
+
+    def schedule(self, order: Sequence[int]) -> Timing | None:
+        """The cheapest timing of a whole order (the paper's R-TD-TSPTW), or None."""
+        assert len(order) == self.nodes
+        departures, cost = np.empty(self.nodes), ffi.new("double *")
+        status = lib.tdtsp_schedule(self.pointer, integers(order), doubles(departures), cost)
+        return Timing(cost[0], departures) if succeeded(status) else None

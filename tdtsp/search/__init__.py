@@ -1,0 +1,1 @@
+"""What all methods share (the incumbent, the bound, first tours) and the kernel's own search."""
