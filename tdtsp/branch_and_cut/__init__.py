@@ -1,0 +1,4 @@
+"""The branch-and-cut: one persistent model, its callbacks, and a tree of our own.
+
+Importing this package imports python-mip, which is slow, so import it only when it is needed.
+"""

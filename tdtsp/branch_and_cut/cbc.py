@@ -1,0 +1,63 @@
+"""CBC through python-mip, kept from printing and from taking over the process's signals.
+
+CBC's first solve of a model installs signal handlers and, if it is a relaxed solve, prints whatever
+the log level. Later relaxed solves do neither. So each model starts with a trivial integer solve,
+around which the handlers are saved and put back.
+"""
+
+import ctypes
+import signal
+import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import mip
+
+_TAKEN_SIGNALS = (signal.SIGINT, signal.SIGSEGV, signal.SIGABRT, signal.SIGFPE)
+_SIGACTION_BYTES = 512  # more than any platform's struct sigaction
+
+# Handlers belong to the whole process, and CBC's own tree keeps global state.
+_first_solve = threading.Lock()
+
+
+def quiet_model() -> Any:
+    """An empty `mip.Model` whose relaxed solves are silent and leave signals alone."""
+    with _first_solve:
+        model = mip.Model(solver_name="CBC")
+        model.verbose = 0
+        column = model.add_var(obj=1, var_type=mip.BINARY)
+        row = model.add_constr(column >= 0)
+        with _handlers_kept():
+            model.optimize()
+    model.remove([row])
+    model.remove([column])
+    return model
+
+
+@contextmanager
+def _handlers_kept() -> Iterator[None]:
+    """Put back the C-level handlers, which `signal.signal` neither sees nor sets off-thread."""
+    if sys.platform == "win32":
+        install = ctypes.CDLL("ucrtbase").signal
+        install.restype, install.argtypes = ctypes.c_void_p, [ctypes.c_int, ctypes.c_void_p]
+        handlers = {number: install(number, None) for number in _TAKEN_SIGNALS}
+        try:
+            yield
+        finally:
+            for number, handler in handlers.items():
+                install(number, handler)
+    else:
+        sigaction = ctypes.CDLL(None).sigaction
+        saved = {number: ctypes.create_string_buffer(_SIGACTION_BYTES) for number in _TAKEN_SIGNALS}
+        for number, action in saved.items():
+            sigaction(number, None, action)
+        mask = signal.pthread_sigmask(signal.SIG_BLOCK, [])
+        try:
+            signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])  # CBC would swallow it
+            yield
+        finally:
+            for number, action in saved.items():
+                sigaction(number, action, None)
+            signal.pthread_sigmask(signal.SIG_SETMASK, mask)

@@ -1,0 +1,138 @@
+"""The persistent model's core, and what a callback or a formulation must offer to extend it.
+
+The core has a column x_ij for each arc, at the arc's underestimate u_ij, and rows that enter and
+leave each node once. Whatever is added must keep this true: every order that costs less than the
+cutoff, and has not been offered to the search, has a feasible point whose x are its arcs and whose
+objective is at most its cost. Rows hold in the whole tree.
+"""
+
+import math
+from collections.abc import Sequence
+
+import mip
+import numpy as np
+from numpy.typing import ArrayLike
+
+from tdtsp.branch_and_cut.lp import LinearProgram, Solution
+from tdtsp.branch_and_cut.table import Indices
+from tdtsp.kernel.calls import Flags, Floats, Order
+from tdtsp.kernel.network import Network, Tables
+from tdtsp.search.state import Search
+
+NO_ARC = -1
+ZERO = 1e-6  # a smaller value in a solution is noise
+
+
+class Model:
+    """The one linear program of a solve, and its latest solution.
+
+    Attributes
+    ----------
+    x
+        By arc: its column, or NO_ARC.
+    least_cost
+        By arc: what its column costs. A formulation's columns cost what is to be added to that.
+    solution, flow
+        The latest solution, and its values of x as a matrix.
+    order
+        The tour that the latest solution is, if it is one.
+    """
+
+    solution: Solution
+    flow: Floats
+    order: Order | None
+
+    def __init__(self, search: Search) -> None:
+        self.search = search
+        tables = search.network.tables
+        self.least_cost = tables.least_cost
+        self.lp = LinearProgram(search.limits, _typical_cost(tables))
+        search.stats.models_built += 1
+        arcs = np.isfinite(self.least_cost)
+        self.x: Indices = np.full(arcs.shape, NO_ARC)
+        self.x[arcs] = [self.lp.add_column(cost) for cost in self.least_cost[arcs]]
+        for star in (*self.x[:-1], *self.x.T[1:]):
+            self.lp.add_row(star[star != NO_ARC], 1.0, "=", 1.0)
+        excess = tables.least_unfolded[arcs] - self.least_cost[arcs]
+        if (excess > 1e-9 * tables.least_unfolded[arcs]).any():
+            # Folding priced waiting into the arcs can leave their underestimates far below 0.
+            most = 2 * len(arcs) * excess.max()
+            self.lp.add_floor(self.x[arcs], tables.least_unfolded[arcs], most)
+
+    @property
+    def network(self) -> Network:
+        """The network that holds for the whole tree."""
+        return self.search.network
+
+    def columns(self, arcs: Flags) -> Indices:
+        """The columns of those of the arcs that have one."""
+        return self.x[arcs & (self.x != NO_ARC)]
+
+    def solve(self, closed: ArrayLike = ()) -> None:
+        """Solve with the `closed` columns at 0, and keep the solution."""
+        self.solution = self.lp.solve(closed)
+        self.search.stats.lp_solves += 1
+        self.flow = np.where(self.x == NO_ARC, 0.0, self.solution.values[self.x])
+        self.flow[self.flow < ZERO] = 0.0
+        self.order = order_along(self.flow > 1 - ZERO)
+
+    def add_cut(self, columns: Indices, most: float, *, removable: bool = True) -> int:
+        """Add the row that takes at most so many of these columns; NO_ARC among them is skipped."""
+        self.search.stats.cuts += 1
+        return self.lp.add_row(columns[columns != NO_ARC], 1.0, "<", most, removable=removable)
+
+    def forbid(self, path: Sequence[int], *, removable: bool = True) -> None:
+        """Cut off the tours that hold exactly this path, by its tournament row.
+
+        Only the path itself takes as many of the arcs that lead forward along it as it has arcs
+        (Ascheuer, Fischetti and Groetschel, 2000).
+        """
+        forward = self.x[np.ix_(path, path)][np.triu_indices(len(path), 1)]
+        self.add_cut(forward, len(path) - 2, removable=removable)
+
+
+class Callback(mip.ConstrsGenerator):  # type: ignore[misc]
+    """A family of lazy constraints. The tree calls it after each solve of the model."""
+
+    def generate_constrs(self, model: Model, depth: int = 0, npass: int = 0) -> None:
+        """Add to `model.lp` what cuts off `model.solution`, if anything does.
+
+        `depth` is the tree node's, and `npass` counts the earlier solves at that node.
+        """
+        raise NotImplementedError
+
+
+class Formulation(Callback):
+    """The columns and rows that bring time into the model, and the callback that refines them.
+
+    The tree is given a function that builds one on a new `Model`, such as the class itself. The
+    methods below only add speed, and may be left as they are.
+    """
+
+    def unusable(self, network: Network) -> Indices:
+        """The formulation's columns that no tour in a part of the model's network needs."""
+        return np.zeros(0, np.intp)
+
+    def surcharges(self, model: Model) -> Floats | float:
+        """By arc: the least reduced cost that a tour with it pays in the formulation's columns."""
+        return 0.0
+
+    def shrink(self, model: Model, room: float) -> None:
+        """Drop columns for good: the network has shrunk, or no tour pays `room` in reduced cost."""
+
+
+def order_along(arcs: Flags) -> Order | None:
+    """The tour that the arcs form, if they form one and no node has a choice."""
+    if (arcs[:-1].sum(axis=1) != 1).any():
+        return None
+    successors, sink = arcs.argmax(axis=1).tolist(), len(arcs) - 1
+    order = [0]
+    while order[-1] != sink and len(order) <= sink:
+        order.append(successors[order[-1]])
+    return tuple(order) if order[-1] == sink == len(order) - 1 else None
+
+
+def _typical_cost(tables: Tables) -> float:
+    sizes = np.abs([tables.least_cost, tables.least_unfolded]).max(axis=0)
+    sizes = sizes[(sizes > 0) & (sizes < math.inf)]
+    return float(np.median(sizes)) if sizes.size else 1.0
