@@ -1,0 +1,29 @@
+"""Exact solver for the time-dependent travelling salesman problem with time windows."""
+
+from tdtsp.problem import (
+    Arc,
+    Arcs,
+    Factors,
+    InputError,
+    Instance,
+    Progress,
+    Result,
+    Slices,
+    Speeds,
+    Steps,
+    Stop,
+)
+
+__all__ = [
+    "Arc",
+    "Arcs",
+    "Factors",
+    "InputError",
+    "Instance",
+    "Progress",
+    "Result",
+    "Slices",
+    "Speeds",
+    "Steps",
+    "Stop",
+]

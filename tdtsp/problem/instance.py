@@ -1,0 +1,180 @@
+"""A whole problem, checked once."""
+
+import enum
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, fields
+from typing import Any
+
+from tdtsp.problem import scalars
+from tdtsp.problem.binding import bind_profile
+from tdtsp.problem.clock import Clock
+from tdtsp.problem.errors import InputError, check_keys, quote
+from tdtsp.problem.limits import MAX_STOPS, check_size
+from tdtsp.problem.profiles import Numbers, Profile
+from tdtsp.problem.stop import Stop
+
+
+class _Default(enum.Enum):
+    START = enum.auto()
+
+    def __repr__(self) -> str:
+        return "<the start>"
+
+
+@dataclass(frozen=True, init=False, repr=False)
+class Instance:
+    """The stops that one vehicle visits, and the roads between them.
+
+    Parameters
+    ----------
+    stops
+        `Stop` objects, or mappings of their fields, in the order of the matrices' rows.
+    travel_time
+        A matrix, a profile (`Slices`, `Factors`, `Speeds`, `Arcs`) or a profile's JSON mapping.
+    cost
+        The price of each arc, in the same forms but `Speeds`. By default the travel time.
+    start
+        The name of the stop that comes first. By default the first of `stops`.
+    end
+        The name of the stop that comes last, or None for an open route. By default the tour
+        returns to the start.
+    precedences
+        Pairs of names ``(a, b)``: a is visited before b.
+    clock
+        How to show times to people. It has no effect on the solution.
+
+    Raises
+    ------
+    InputError
+        If anything is not valid. An instance that has no tour is valid.
+    """
+
+    stops: tuple[Stop, ...]
+    travel_time: Profile
+    cost: Profile | None
+    start: str
+    end: str | None
+    precedences: tuple[tuple[str, str], ...]
+    clock: Clock | None
+    _positions: dict[str, int] = field(init=False, compare=False)
+
+    def __init__(
+        self,
+        stops: Iterable[Stop | Mapping[str, Any]],
+        travel_time: Profile | Mapping[str, Any] | Numbers,
+        cost: Profile | Mapping[str, Any] | Numbers | None = None,
+        start: str | None = None,
+        end: str | _Default | None = _Default.START,
+        precedences: Iterable[Iterable[str]] | None = (),
+        clock: Clock | None = None,
+    ) -> None:
+        checked = _stops(stops)
+        positions = _positions(checked)
+        names = list(positions)
+        start = names[0] if start is None else _known(start, "The start", positions)
+        if end is not None:
+            end = start if end is _Default.START else _known(end, "The end", positions)
+        if not isinstance(clock, Clock | None):
+            raise InputError(f"clock must be a Clock or None, not {quote(clock)}.")
+        scalars.assign(
+            self,
+            stops=checked,
+            travel_time=bind_profile(travel_time, "travel_time", names),
+            cost=None if cost is None else bind_profile(cost, "cost", names),
+            start=start,
+            end=end,
+            precedences=() if precedences is None else _precedences(precedences, positions),
+            clock=clock,
+            _positions=positions,
+        )
+
+    def __repr__(self) -> str:
+        return (
+            f"<Instance of {len(self.stops)} stops, start={self.start!r}, end={self.end!r}, "
+            f"travel_time={type(self.travel_time).__name__}>"
+        )
+
+    @property
+    def origin(self) -> float:
+        """The start's opening time, or 0 if it has no window."""
+        windows = self.stops[self._positions[self.start]].windows
+        return windows[0][0] if windows else 0.0
+
+    def index(self, name: str) -> int:
+        """Return the position of the named stop in `stops` and in the matrices."""
+        return self._positions[_known(name, "The name of the stop", self._positions)]
+
+    def order(self, tour: Iterable[str], what: str = "the tour") -> list[int]:
+        """Return the positions of a tour's stops, each once, the start first.
+
+        Parameters
+        ----------
+        tour
+            Names. A closed tour may end with the start again.
+        what
+            What to call the tour in an error.
+
+        Raises
+        ------
+        InputError
+            If a stop is unknown, missing or repeated, or the start or end is out of place.
+        """
+        listed = scalars.items(tour, what, "a list of names")
+        names = [_known(name, f"A stop of {what}", self._positions) for name in listed]
+        if self.end == self.start and len(names) > 1 and names[-1] == names[0]:
+            names.pop()
+        missing = dict(self._positions)
+        for name in names:
+            if missing.pop(name, None) is None:
+                raise InputError(f"Stop {name!r} is in {what} twice.")
+        for name in missing:
+            raise InputError(f"Stop {name!r} is missing from {what}, which must visit every stop.")
+        if names[0] != self.start:
+            raise InputError(f"The first stop of {what} is {names[0]!r}, not {self.start!r}.")
+        if self.end not in (None, self.start, names[-1]):
+            raise InputError(f"The last stop of {what} is {names[-1]!r}, not {self.end!r}.")
+        return [self._positions[name] for name in names]
+
+
+def _stops(stops: object) -> tuple[Stop, ...]:
+    listed = scalars.items(stops, "stops")
+    if not listed:
+        raise InputError("There are no stops; an instance needs at least its start.")
+    check_size(len(listed), MAX_STOPS, "stops")
+    return tuple(_stop(entry, position) for position, entry in enumerate(listed))
+
+
+def _stop(entry: object, position: int) -> Stop:
+    if isinstance(entry, Stop):
+        return entry
+    if not isinstance(entry, Mapping):
+        raise InputError(f"stops[{position}] must be a Stop or a mapping, not {quote(entry)}.")
+    what = f"stop {quote(entry['name'])}" if "name" in entry else f"stops[{position}]"
+    check_keys(entry, what, ["name"], [known.name for known in fields(Stop)[1:]])
+    return Stop(**entry)
+
+
+def _positions(stops: Iterable[Stop]) -> dict[str, int]:
+    positions: dict[str, int] = {}
+    for position, stop in enumerate(stops):
+        if (first := positions.setdefault(stop.name, position)) != position:
+            raise InputError(
+                f"Duplicate name {stop.name!r}: stops[{first}] and stops[{position}] both have it. "
+                "Give each visit a name of its own."
+            )
+    return positions
+
+
+def _known(name: object, what: str, positions: Mapping[str, int]) -> str:
+    return scalars.choice(scalars.name(name, what), what, positions)
+
+
+def _precedences(pairs: object, positions: Mapping[str, int]) -> tuple[tuple[str, str], ...]:
+    checked: dict[tuple[str, str], None] = {}
+    for entry in scalars.items(pairs, "precedences"):
+        both = scalars.pair(entry, "Each precedence", "a pair of names [before, after]")
+        before, after = (_known(name, "A stop in precedences", positions) for name in both)
+        if before == after:
+            raise InputError(f"A precedence puts stop {before!r} before itself. Remove it.")
+        checked[before, after] = None
+    return tuple(checked)

@@ -1,0 +1,144 @@
+"""The keywords of `solve`, checked once."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, fields
+from typing import TYPE_CHECKING, Any
+
+from tdtsp.problem import scalars
+from tdtsp.problem.errors import InputError, quote
+from tdtsp.problem.objective import Objective
+
+if TYPE_CHECKING:
+    from tdtsp.problem.result import Progress, Result
+
+# The formulations of each method, its default first.
+FORMULATIONS: dict[str, tuple[str, ...]] = {
+    "branch-and-cut": ("interval-z-agg", "z-agg"),
+    "ddd": ("z-agg", "z", "path", "base"),
+    "full": (),
+}
+MAX_THREADS = 1024
+
+Reject = Callable[[list[str]], Sequence[str] | None]
+
+
+@dataclass(frozen=True, init=False)
+class Options:
+    """The keywords of `tdtsp.solve`, which describes them, with their defaults filled in.
+
+    `formulation` is None for the method ``"full"``. `initial_tour` holds each stop once: a
+    closing return to the start is dropped.
+    """
+
+    objective: Objective
+    wait: bool
+    fixed_start: bool
+    time_step: float | None
+    method: str
+    formulation: str | None
+    labelling: bool
+    gap: float
+    time_limit: float | None
+    memory_limit: float | None
+    threads: int | None
+    seed: int
+    initial_tour: tuple[str, ...] | None
+    progress: "Callable[[Progress], object] | None"
+    reject: Reject | None
+
+    def __init__(
+        self,
+        *,
+        objective: str | Mapping[str, float] | Objective = "cost",
+        wait: bool = True,
+        fixed_start: bool = False,
+        time_step: float | None = None,
+        method: str = "branch-and-cut",
+        formulation: str | None = None,
+        labelling: bool = True,
+        gap: float = 0.0,
+        time_limit: float | None = None,
+        memory_limit: float | None = None,
+        threads: int | None = None,
+        seed: int | None = 0,
+        initial_tour: "Iterable[str] | Result | None" = None,
+        progress: "Callable[[Progress], object] | None" = None,
+        reject: Reject | None = None,
+        **unknown: object,
+    ) -> None:
+        for keyword in unknown:
+            scalars.choice(keyword, "An option", [known.name for known in fields(self)])
+        method = scalars.choice(method, "The method", FORMULATIONS)
+        formulation = _formulation(formulation, method)
+        if time_step is None and formulation != "interval-z-agg":
+            time_step = 1.0
+        scalars.assign(
+            self,
+            objective=Objective.parse(objective),
+            wait=scalars.flag(wait, "wait"),
+            fixed_start=scalars.flag(fixed_start, "fixed_start"),
+            time_step=None if time_step is None else scalars.positive(time_step, "time_step"),
+            method=method,
+            formulation=formulation,
+            labelling=scalars.flag(labelling, "labelling"),
+            gap=_gap(gap),
+            time_limit=_limit(time_limit, "time_limit", scalars.non_negative),
+            memory_limit=_limit(memory_limit, "memory_limit", scalars.positive),
+            threads=None if threads is None else scalars.whole(threads, "threads", 1, MAX_THREADS),
+            seed=0 if seed is None else scalars.whole(seed, "seed", 0, 2**64 - 1),
+            initial_tour=tour_names(initial_tour, "initial_tour"),
+            progress=_callback(progress, "progress"),
+            reject=_callback(reject, "reject"),
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the keywords as JSON values, without the two callbacks."""
+        plain = {
+            key: value for key, value in vars(self).items() if key not in ("progress", "reject")
+        }
+        tour = None if self.initial_tour is None else list(self.initial_tour)
+        return plain | {"objective": self.objective.to_dict(), "initial_tour": tour}
+
+
+def tour_names(tour: object, what: str) -> tuple[str, ...] | None:
+    """Read names, a `Result` or its mapping; drop a closing return. None if there is no tour."""
+    tour = tour.get("tour", tour) if isinstance(tour, Mapping) else getattr(tour, "tour", tour)
+    if tour is None:
+        return None
+    listed = scalars.items(tour, what, "a list of names or a Result")
+    names = tuple(scalars.name(name, f"A stop of {what}") for name in listed)
+    return names[:-1] if len(names) > 1 and names[0] == names[-1] else names
+
+
+def _formulation(formulation: object, method: str) -> str | None:
+    offered = FORMULATIONS[method]
+    if formulation is None:
+        return offered[0] if offered else None
+    if not offered:
+        raise InputError(
+            f"The method {method!r} takes no formulation, but got {quote(formulation)}."
+        )
+    if not isinstance(formulation, str) or formulation not in offered:
+        raise InputError(
+            f"The method {method!r} has no formulation {quote(formulation)}. "
+            f"Choose from {', '.join(map(repr, offered))}."
+        )
+    return formulation
+
+
+def _gap(gap: object) -> float:
+    fraction = scalars.non_negative(gap, "gap")
+    if fraction > 1:
+        raise InputError(f"gap is {quote(gap)}, but must be at most 1. For 1%, give 0.01.")
+    return fraction
+
+
+def _limit(limit: object, what: str, read: Callable[[object, str], float]) -> float | None:
+    return None if limit is None or scalars.as_float(limit) == math.inf else read(limit, what)
+
+
+def _callback(function: object, what: str) -> object:
+    if function is not None and not callable(function):
+        raise InputError(f"{what} is {quote(function)}, but must be a function or None.")
+    return function

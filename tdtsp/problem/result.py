@@ -1,0 +1,131 @@
+"""What a solve returns, and what it reports on the way."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from importlib import import_module
+from typing import Any, ClassVar
+
+from tdtsp.problem import result_json, scalars
+from tdtsp.problem.instance import Instance
+from tdtsp.problem.objective import Objective
+from tdtsp.problem.options import Options
+from tdtsp.problem.records import Breakdown, Conflict, Stats, Visit
+from tdtsp.problem.timetable import describe
+
+
+@dataclass(frozen=True)
+class Result:
+    """The outcome of a solve. ``print(result)`` shows the timetable.
+
+    Attributes
+    ----------
+    status
+        ``"optimal"`` (within the gap asked for), ``"feasible"``, ``"infeasible"`` (proved) or
+        ``"unknown"`` (no tour and no proof).
+    stopped_by
+        None, ``"time_limit"``, ``"memory_limit"`` or ``"interrupt"``.
+    cost
+        The objective's value; None without a tour.
+    bound
+        A lower bound on the optimum, whatever the status; None when infeasible.
+    gap
+        ``(cost - bound) / cost``, with times counted from the start's opening.
+    tour
+        The names in order; a closed tour ends with the start again. None without a tour.
+    schedule
+        A `Visit` for each entry of `tour`.
+    breakdown
+        The parts that add up to `cost`.
+    conflict
+        When infeasible, the reason.
+    seconds, stats
+        The time taken and the work done.
+    options
+        What the instance was solved with.
+    history
+        ``(seconds, cost or None, bound)`` at each improvement.
+    instance
+        The instance solved; None if the result was loaded without it.
+    """
+
+    format: ClassVar[str] = result_json.FORMAT
+
+    status: str
+    stopped_by: str | None = None
+    cost: float | None = None
+    bound: float | None = None
+    gap: float | None = None
+    tour: list[str] | None = None
+    schedule: list[Visit] | None = field(default=None, repr=False)
+    breakdown: Breakdown | None = field(default=None, repr=False)
+    conflict: Conflict | None = None
+    seconds: float = 0.0
+    stats: Stats = field(default_factory=Stats, repr=False)
+    options: Options = field(default_factory=Options, repr=False)
+    history: list[tuple[float, float | None, float]] = field(default_factory=list, repr=False)
+    instance: Instance | None = field(default=None, repr=False, compare=False)
+
+    def __post_init__(self) -> None:
+        if self.status == "infeasible" or self.bound in (math.inf, -math.inf):
+            scalars.assign(self, bound=None)
+
+    def __str__(self) -> str:
+        return describe(self)
+
+    def __getstate__(self) -> dict[str, Any]:
+        # The caller's callbacks are often lambdas, which would keep the result from pickling.
+        return vars(self) | {"options": replace(self.options, progress=None, reject=None)}
+
+    @property
+    def objective(self) -> Objective:
+        """The weights of what was minimised."""
+        return self.options.objective
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the result JSON, which holds no infinity and no NaN."""
+        return result_json.encode(self)
+
+    @classmethod
+    def from_dict(cls, data: Mapping[str, Any], instance: Instance | None = None) -> "Result":
+        """Rebuild a result from its JSON. To verify it as well, use `tdtsp.check`.
+
+        Parameters
+        ----------
+        data
+            As `to_dict` gives it.
+        instance
+            The instance that was solved, for plots and for times in its clock's notation.
+
+        Raises
+        ------
+        InputError
+            If `data` does not have the form of a result.
+        """
+        return cls(**result_json.decode(data), instance=instance)
+
+    def plot(self, *args: Any, **kwargs: Any) -> Any:
+        """Draw the result with `tdtsp.plot.plot_result`, which needs matplotlib."""
+        return import_module("tdtsp.plot").plot_result(self, *args, **kwargs)
+
+
+@dataclass(frozen=True)
+class Progress:
+    """What the `progress` callback receives at each new tour or bound.
+
+    Attributes
+    ----------
+    seconds
+        Since the call of `solve`.
+    cost, bound, gap, tour
+        As in `Result`, so far.
+    result
+        Call it, with no arguments, for the checked `Result` of the best tour so far.
+    """
+
+    seconds: float
+    cost: float | None
+    bound: float
+    gap: float | None
+    tour: list[str] | None
+    result: Callable[[], Result] = field(repr=False, compare=False)

@@ -1,0 +1,155 @@
+"""A result to and from its JSON form."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import fields
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from tdtsp.problem import scalars
+from tdtsp.problem.clock import Clock
+from tdtsp.problem.errors import InputError, check_keys, quote
+from tdtsp.problem.options import Options
+from tdtsp.problem.records import Breakdown, Conflict, Stats, Visit
+
+if TYPE_CHECKING:
+    from tdtsp.problem.result import Result
+
+FORMAT = "tdtsp-result/1"
+
+_STATUSES = ("optimal", "feasible", "infeasible", "unknown")
+_STOP_REASONS = ("time_limit", "memory_limit", "interrupt")
+_TIMES = ("arrive", "start", "end", "depart")
+_T = TypeVar("_T")
+
+
+def encode(result: "Result") -> dict[str, Any]:
+    """Return the JSON form, which shares nothing mutable with the result."""
+    clock = result.instance.clock if result.instance else None
+    options = result.options.to_dict()
+    visits = result.schedule
+    data = {
+        "format": FORMAT,
+        "status": result.status,
+        "stopped_by": result.stopped_by,
+        "cost": _finite(result.cost),
+        "bound": _finite(result.bound),
+        "gap": _finite(result.gap),
+        "tour": _maybe(list, result.tour),
+        "schedule": None if visits is None else [_encode_visit(visit, clock) for visit in visits],
+        "breakdown": result.breakdown and {k: float(v) for k, v in result.breakdown.items()},
+        "conflict": _maybe(Conflict.to_dict, result.conflict),
+        "seconds": float(result.seconds),
+        "stats": {key: int(count) for key, count in result.stats.items()},
+        "objective": options.pop("objective"),
+        "options": options,
+        "history": [list(map(_finite, entry)) for entry in result.history],
+    }
+    return data if clock is None else data | {"clock": clock.to_dict()}
+
+
+def decode(data: object) -> dict[str, Any]:
+    """Return the fields of a `Result`. Other keys, such as a batch row's, are passed over."""
+    given = _mapping(data, "The result")
+    scalars.choice(given.get("format", FORMAT), "The result's format", [FORMAT])
+    options = dict(_mapping(given.get("options", {}), "The result's options"))
+    if "objective" in given:
+        options["objective"] = given["objective"]
+    check_keys(options, "the result's options", [], [known.name for known in fields(Options)])
+    readers: dict[str, Callable[[Any, str], object]] = {
+        "stopped_by": lambda value, what: scalars.choice(value, what, _STOP_REASONS),
+        "cost": _number,
+        "bound": _number,
+        "gap": _number,
+        "tour": _names,
+        "schedule": _each(_visit),
+        "breakdown": lambda value, what: Breakdown(**_numbers(value, what, Breakdown)),
+        "conflict": _conflict,
+        "seconds": _number,
+        "stats": _stats,
+        "history": _each(_improvement),
+    }
+    return {
+        "status": scalars.choice(given.get("status"), "The result's status", _STATUSES),
+        "options": Options(**options),
+    } | {
+        key: read(given[key], f"The result's {key}")
+        for key, read in readers.items()
+        if given.get(key) is not None
+    }
+
+
+def _maybe(convert: Callable[[Any], _T], value: object) -> _T | None:
+    return None if value is None else convert(value)
+
+
+def _finite(value: float | None) -> float | None:
+    return float(value) if value is not None and math.isfinite(value) else None
+
+
+def _encode_visit(visit: Visit, clock: Clock | None) -> dict[str, Any]:
+    times = {key: _finite(getattr(visit, key)) for key in _TIMES}
+    data: dict[str, Any] = {"stop": visit.stop, **times}
+    if clock is not None:
+        data["clock"] = {key: _maybe(clock.show, time) for key, time in times.items()}
+    return data
+
+
+def _mapping(value: object, what: str) -> Mapping[str, Any]:
+    if not isinstance(value, Mapping):
+        raise InputError(f"{what} must be a mapping, not {quote(value)}.")
+    return value
+
+
+def _number(value: object, what: str) -> float:
+    # Sums and products may pass the limit on the input's numbers, so only their form is checked.
+    result = scalars.as_float(value)
+    return result if result is not None and math.isfinite(result) else scalars.number(value, what)
+
+
+def _each(read: Callable[[Any, str], _T]) -> Callable[[Any, str], list[_T]]:
+    return lambda value, what: [
+        read(entry, f"{what}[{position}]")
+        for position, entry in enumerate(scalars.items(value, what))
+    ]
+
+
+def _names(value: object, what: str) -> list[str]:
+    return _each(scalars.name)(value, what)
+
+
+def _numbers(value: object, what: str, record: type) -> dict[str, float]:
+    given = _mapping(value, what)
+    keys = [known.name for known in fields(record) if known.name in given]
+    return {key: _number(given[key], f"{what}.{key}") for key in keys}
+
+
+def _stats(value: object, what: str) -> Stats:
+    return Stats(**{key: int(count) for key, count in _numbers(value, what, Stats).items()})
+
+
+def _visit(value: object, what: str) -> Visit:
+    given = _mapping(value, what)
+    times = (
+        None if given.get(key) is None else _number(given[key], f"{what}.{key}") for key in _TIMES
+    )
+    return Visit(scalars.name(given.get("stop"), f"{what}.stop"), *times)
+
+
+def _conflict(value: object, what: str) -> Conflict:
+    given = _mapping(value, what)
+    return Conflict(
+        _names(given.get("stops"), f"{what}.stops"),
+        scalars.name(given.get("message"), f"{what}.message"),
+    )
+
+
+def _improvement(value: object, what: str) -> tuple[float, float | None, float]:
+    entry = scalars.items(value, what)
+    if len(entry) != 3:
+        raise InputError(f"{what} must be [seconds, cost, bound], not {quote(value)}.")
+    seconds, cost, bound = entry
+    return (
+        _number(seconds, what),
+        None if cost is None else _number(cost, what),
+        math.inf if bound is None else _number(bound, what),
+    )

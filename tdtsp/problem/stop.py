@@ -1,0 +1,143 @@
+"""A place to visit, with its opening hours and its prices for time."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from tdtsp.problem import arrays, scalars
+from tdtsp.problem.errors import InputError, check_keys, quote
+from tdtsp.problem.limits import MAX_WINDOWS, check_size
+
+
+@dataclass(frozen=True, init=False)
+class Steps:
+    """A rate that changes with the time of day.
+
+    Parameters
+    ----------
+    times
+        Increasing. Each value holds from its own time up to, not including, the next; the first
+        also holds before its time.
+    values
+        One non-negative rate for each time.
+    """
+
+    times: tuple[float, ...]
+    values: tuple[float, ...]
+
+    def __init__(self, times: ArrayLike, values: ArrayLike) -> None:
+        starts = arrays.breakpoints(times, "the steps' times").tolist()
+        rates = scalars.items(values, "The steps' values")
+        if len(rates) != len(starts):
+            raise InputError(f"The steps have {len(starts)} times but {len(rates)} values.")
+        checked = (
+            scalars.non_negative(rate, f"The rate from time {quote(start)}")
+            for start, rate in zip(starts, rates, strict=True)
+        )
+        scalars.assign(self, times=tuple(starts), values=tuple(checked))
+
+
+@dataclass(frozen=True, init=False)
+class Stop:
+    """A place that the vehicle visits once.
+
+    Parameters
+    ----------
+    name
+        Unique within the instance.
+    windows
+        Pairs ``(opens, closes)`` within which service may start, both ends included; none means
+        always open. ``closes`` may be None or inf. They are sorted, and merged where they overlap.
+    service
+        How long the visit takes.
+    waiting_cost
+        Price of a unit of time from the end of service to departure: a number or `Steps`.
+    early_cost
+        Price of a unit of time from arrival to the start of service.
+    due, late_cost
+        A soft deadline for the start of service, and the price of a unit of time past it.
+    location
+        ``(x, y)``, used only to draw the route.
+    """
+
+    name: str
+    windows: tuple[tuple[float, float], ...]
+    service: float
+    waiting_cost: float | Steps
+    early_cost: float
+    due: float | None
+    late_cost: float
+    location: tuple[float, float] | None
+
+    def __init__(
+        self,
+        name: str,
+        windows: Iterable[Iterable[float | None]] | None = (),
+        service: float = 0,
+        waiting_cost: float | Steps | Mapping[str, Any] = 0,
+        early_cost: float = 0,
+        due: float | None = None,
+        late_cost: float = 0,
+        location: Iterable[float] | None = None,
+    ) -> None:
+        name = scalars.name(name, "The name of a stop")
+        stop = f"stop {name!r}"
+        scalars.assign(
+            self,
+            name=name,
+            windows=() if windows is None else _windows(windows, name),
+            service=scalars.non_negative(service, f"The service time of {stop}"),
+            waiting_cost=_rate(waiting_cost, f"waiting_cost of {stop}"),
+            early_cost=scalars.non_negative(early_cost, f"The early_cost of {stop}"),
+            due=None if due is None else scalars.number(due, f"The due time of {stop}"),
+            late_cost=scalars.non_negative(late_cost, f"The late_cost of {stop}"),
+            location=None if location is None else _location(location, f"The location of {stop}"),
+        )
+
+
+def _rate(rate: object, what: str) -> float | Steps:
+    if isinstance(rate, Steps):
+        return rate
+    if not isinstance(rate, Mapping):
+        return scalars.non_negative(rate, f"The {what}")
+    check_keys(rate, f"the {what}", ["times", "values"])
+    try:
+        return Steps(rate["times"], rate["values"])
+    except InputError as error:
+        raise InputError(f"In the {what}: {error}") from None
+
+
+def _windows(windows: object, name: str) -> tuple[tuple[float, float], ...]:
+    listed = scalars.items(windows, f"The windows of stop {name!r}", "a list of pairs")
+    check_size(len(listed), MAX_WINDOWS, f"windows at stop {name!r}")
+    merged: list[tuple[float, float]] = []
+    for opens, closes in sorted(_window(window, name) for window in listed):
+        if merged and opens <= merged[-1][1]:
+            merged[-1] = (merged[-1][0], max(merged[-1][1], closes))
+        else:
+            merged.append((opens, closes))
+    return tuple(merged)
+
+
+def _window(window: object, name: str) -> tuple[float, float]:
+    first, last = scalars.pair(
+        window, f"Each window of stop {name!r}", "a pair, as in windows=[[opens, closes]]"
+    )
+    opens = scalars.number(first, f"The opening time of stop {name!r}")
+    if last is None or scalars.as_float(last) == math.inf:
+        return opens, math.inf
+    closes = scalars.number(last, f"The closing time of stop {name!r}")
+    if closes < opens:
+        raise InputError(
+            f"Stop {name!r} closes at {quote(closes)}, before it opens at {quote(opens)}. "
+            "If the window spans midnight, add one day to its closing time."
+        )
+    return opens, closes
+
+
+def _location(location: object, what: str) -> tuple[float, float]:
+    x, y = scalars.pair(location, what, "a pair (x, y)")
+    return scalars.number(x, f"{what} (x)"), scalars.number(y, f"{what} (y)")
