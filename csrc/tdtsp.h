@@ -137,6 +137,21 @@ tdtsp_status tdtsp_schedule(const tdtsp_network *network, const int32_t *order, 
 tdtsp_status tdtsp_improve(const tdtsp_network *network, int32_t *order, int32_t kicks,
                            uint64_t seed, const tdtsp_limits *limits);
 
+/* ---- Separation. flow is a matrix of the arcs' values in a relaxed solution. */
+
+/* Up to capacity distinct rows "some arc leads from tails to heads" that flow misses by more than
+ * violation. precedes is a transitive matrix. A row's flags by node go to tails and heads
+ * (capacity x nodes each), its kind as in tdtsp_relaxation_add_row to leaving. */
+tdtsp_status tdtsp_separate_subtours(int32_t nodes, const uint8_t *precedes, const double *flow,
+                                     double violation, int32_t capacity, uint8_t *tails,
+                                     uint8_t *heads, uint8_t *leaving, int32_t *count);
+
+/* Up to capacity infeasible paths whose tournament rows flow breaks by more than violation. Each
+ * takes a row of paths (capacity x nodes), and its number of nodes goes to lengths. */
+tdtsp_status tdtsp_separate_paths(const tdtsp_network *network, int32_t nodes, const double *flow,
+                                  double violation, int32_t capacity, int32_t *paths,
+                                  int32_t *lengths, int32_t *count);
+
 /* ---- Completion bounds: a Lagrangian relaxation over ng-route walks on an optimistic grid. */
 
 typedef struct tdtsp_relaxation tdtsp_relaxation;

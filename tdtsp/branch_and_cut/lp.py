@@ -88,18 +88,41 @@ class LinearProgram:
         self, cost: float, rows: ArrayLike = (), values: ArrayLike = 1.0, upper: float = 1.0
     ) -> int:
         """Add a column with entries in distinct rows, and return its number."""
-        self._check_limits()
-        cost = float(cost) / self._unit
-        rows, values = _present(rows, values, self._rows["loaded"])
-        if self._floor is not None and cost:
-            rows, values = np.append(rows, self._floor), np.append(values, cost / TYPICAL_COST)
-        entries = mip.Column(self._rows["constraint"][rows].tolist(), _clipped(values))
-        objective = min(max(cost, -LARGEST_COST), LARGEST_COST)
-        variable = self._model.add_var(ub=upper, obj=objective, column=entries)
-        (column,) = self._columns.append(1, cost=cost, upper=upper, loaded_upper=upper, loaded=True)
-        self._columns["variable"][column] = variable
-        self._entries.append(len(rows), row=rows, column=column, value=values)
-        return int(column)
+        rows = np.asarray(rows, np.intp)
+        return int(self.add_columns([cost], np.zeros_like(rows), rows, values, upper)[0])
+
+    def add_columns(
+        self,
+        costs: ArrayLike,
+        owners: ArrayLike = (),
+        rows: ArrayLike = (),
+        values: ArrayLike = 1.0,
+        upper: float = 1.0,
+    ) -> Indices:
+        """Add many columns at once. Each entry belongs to the cost at the position in `owners`."""
+        costs = np.asarray(costs, float) / self._unit
+        owners, rows = np.asarray(owners, np.intp), np.asarray(rows, np.intp)
+        values = np.full(rows.shape, values, float)
+        if self._floor is not None:
+            owners = np.append(owners, np.arange(len(costs)))
+            rows = np.append(rows, np.full(len(costs), self._floor))
+            values = np.append(values, costs / TYPICAL_COST)
+        kept = np.flatnonzero(self._rows["loaded"][rows] & (values != 0))
+        kept = kept[np.argsort(owners[kept], kind="stable")]
+        owners, rows, values = owners[kept], rows[kept], values[kept]
+        constraints, entries = self._rows["constraint"][rows].tolist(), _clipped(values)
+        starts = np.searchsorted(owners, np.arange(len(costs) + 1)).tolist()
+        variables = np.empty(len(costs), object)
+        self._check_limits(BYTES_PER_LINE * len(costs))
+        for k, cost in enumerate(_clipped(costs)):
+            own = slice(starts[k], starts[k + 1])
+            column = mip.Column(constraints[own], entries[own]) if entries[own] else None
+            variables[k] = self._model.add_var(ub=upper, obj=cost, column=column)
+        columns = self._columns.append(
+            len(costs), cost=costs, upper=upper, loaded_upper=upper, loaded=True, variable=variables
+        )
+        self._entries.append(len(rows), row=rows, column=columns[owners], value=values)
+        return columns
 
     def add_row(
         self,
@@ -112,7 +135,10 @@ class LinearProgram:
     ) -> int:
         """Add a row over distinct columns, and return its number. See `tidy` for `removable`."""
         self._check_limits()
-        columns, values = _present(columns, values, ~self._columns["dropped"])
+        columns = np.asarray(columns, np.intp)
+        values = np.full(columns.shape, values, float)
+        kept = ~self._columns["dropped"][columns] & (values != 0)
+        columns, values = columns[kept], values[kept]
         if limit:
             columns, values = np.append(columns, _ESCAPE), np.append(values, limit)
         variables = self._columns["variable"][columns].tolist()
@@ -205,19 +231,10 @@ class LinearProgram:
         terms = np.append(duals * self._rows["limit"], np.minimum(reduced, 0.0) * upper)
         return float(terms.sum() - ROUNDING * abs(terms).sum()), reduced
 
-    def _check_limits(self) -> None:
+    def _check_limits(self, more_bytes: int = 0) -> None:
         self._limits.check()
-        if self.bytes > self._limits.memory:
+        if self.bytes + more_bytes > self._limits.memory:
             raise OutOfMemory
-
-
-def _present(lines: ArrayLike, values: ArrayLike, present: Any) -> tuple[Indices, Floats]:
-    """The entries that are not 0 and lie in a line that is present."""
-    lines = np.asarray(lines, np.intp)
-    filled = np.empty(lines.shape)
-    filled[:] = values
-    kept = present[lines] & (filled != 0)
-    return lines[kept], filled[kept]
 
 
 def _clipped(values: Floats) -> Any:

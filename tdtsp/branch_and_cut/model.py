@@ -50,7 +50,7 @@ class Model:
         search.stats.models_built += 1
         arcs = np.isfinite(self.least_cost)
         self.x: Indices = np.full(arcs.shape, NO_ARC)
-        self.x[arcs] = [self.lp.add_column(cost) for cost in self.least_cost[arcs]]
+        self.x[arcs] = self.lp.add_columns(self.least_cost[arcs])
         for star in (*self.x[:-1], *self.x.T[1:]):
             self.lp.add_row(star[star != NO_ARC], 1.0, "=", 1.0)
         excess = tables.least_unfolded[arcs] - self.least_cost[arcs]

@@ -1,0 +1,80 @@
+"""The choice of an arc to branch on: reliability branching (Achterberg, Koch and Martin, 2005)."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from tdtsp.branch_and_cut.model import ZERO
+from tdtsp.kernel.calls import Flags, Floats
+
+PROBED_ARCS = 4
+RELIABLE = 1
+
+
+class Branch(NamedTuple):
+    """The tours that take an arc, or those that do not; `flow` is the parent's value of it."""
+
+    tail: int
+    head: int
+    taken: bool
+    flow: float
+
+    def applied(self, allowed: Flags) -> Flags:
+        """The arcs left to this branch."""
+        left = allowed.copy()
+        if self.taken:
+            left[self.tail, :] = left[:, self.head] = False
+        left[self.tail, self.head] = self.taken
+        return left
+
+
+class Branching:
+    """Ranks arcs by how much branching on them has raised the bound, and probes the untried."""
+
+    def __init__(self, nodes: int) -> None:
+        self._gains = np.zeros((2, nodes, nodes))
+        self._trials = np.zeros((2, nodes, nodes))
+
+    def learn(self, branch: Branch, gain: float) -> None:
+        """Record by how much a branch's bound was above its parent's."""
+        moved = 1 - branch.flow if branch.taken else branch.flow
+        if moved > 0.01:
+            self._gains[int(branch.taken), branch.tail, branch.head] += max(gain, 0.0) / moved
+            self._trials[int(branch.taken), branch.tail, branch.head] += 1
+
+    def choose(
+        self, flow: Floats, allowed: Flags, room: float, probe: Callable[[Branch], float]
+    ) -> list[tuple[Branch, float]]:
+        """Two branches, each with a gain that is proved; `room` is the gain that would prune one.
+
+        Some node must have a choice of arcs.
+        """
+        undecided = allowed & (allowed.sum(axis=1, keepdims=True) > 1)
+        tails, heads = np.nonzero(undecided & (flow > ZERO) & (flow < 1 - ZERO))
+        if not len(tails):
+            tail, head = np.unravel_index(np.where(undecided, flow, -1.0).argmax(), flow.shape)
+            return [(branch, 0.0) for branch in _branches(int(tail), int(head), flow)]
+        values, trials = flow[tails, heads], self._trials[:, tails, heads]
+        usual = (self._gains.sum((1, 2)) + ZERO) / np.maximum(self._trials.sum((1, 2)), 1)
+        rates = (self._gains[:, tails, heads] + 0.1 * usual[:, None]) / (trials + 0.1)
+        expected = rates * [values, 1 - values]
+        best, best_score = [], -1.0
+        for k in np.argsort(-expected.prod(axis=0), kind="stable")[: max(PROBED_ARCS, 1)]:
+            branches = _branches(int(tails[k]), int(heads[k]), flow)
+            gains, proved = expected[:, k].tolist(), [0.0, 0.0]
+            if PROBED_ARCS and trials[:, k].min() < RELIABLE:
+                gains = proved = [probe(branch) for branch in branches]
+                if max(proved) >= room:
+                    return list(zip(branches, proved, strict=True))
+                for branch, gain in zip(branches, gains, strict=True):
+                    if gain < np.inf:
+                        self.learn(branch, gain)
+            score = np.prod(np.maximum(gains, 0.01 * usual))
+            if score > best_score:
+                best, best_score = list(zip(branches, proved, strict=True)), float(score)
+        return best
+
+
+def _branches(tail: int, head: int, flow: Floats) -> list[Branch]:
+    return [Branch(tail, head, taken, float(flow[tail, head])) for taken in (False, True)]

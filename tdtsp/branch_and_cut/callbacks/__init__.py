@@ -1,0 +1,1 @@
+"""The families of lazy constraints, a file each."""

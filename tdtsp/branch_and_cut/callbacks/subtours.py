@@ -1,0 +1,46 @@
+"""Subtour rows, lifted with the precedences that the time windows imply."""
+
+import numpy as np
+
+from tdtsp.branch_and_cut.lp import Solution
+from tdtsp.branch_and_cut.model import Callback, Model
+from tdtsp.kernel.separation import Crossing, subtour_cuts
+
+VIOLATION = 0.02
+ROWS_PER_PASS = 20
+
+
+class Subtours(Callback):
+    """Adds the most violated crossings, and remembers those of the root for their duals."""
+
+    def __init__(self) -> None:
+        self._root_rows: dict[int, Crossing] = {}
+
+    def generate_constrs(self, model: Model, depth: int = 0, npass: int = 0) -> None:
+        for crossing in subtour_cuts(model.network, model.flow, VIOLATION)[:ROWS_PER_PASS]:
+            row = _add(model, crossing)
+            if depth == 0:
+                self._root_rows[row] = crossing
+
+    def binding(self, root: Solution) -> list[tuple[Crossing, float]]:
+        """The crossings that have a dual value in a solution of the root, with that value."""
+        return [
+            (crossing, abs(float(root.duals[row])))
+            for row, crossing in self._root_rows.items()
+            if row < len(root.duals) and root.duals[row]
+        ]
+
+
+def _add(model: Model, crossing: Crossing) -> int:
+    """Add the row in the sparsest of the three forms that the degree rows make equal."""
+    tails, heads, _ = crossing
+    arcs = np.isfinite(model.network.tables.least_cost)
+    across = model.columns(arcs & np.outer(tails, heads))
+    not_out = model.columns(arcs & np.outer(tails, ~heads))
+    not_in = model.columns(arcs & np.outer(~tails, heads))
+    if len(across) <= min(len(not_out), len(not_in)):
+        model.search.stats.cuts += 1
+        return model.lp.add_row(across, 1.0, ">", 1.0, removable=True)
+    if len(not_out) <= len(not_in):
+        return model.add_cut(not_out, tails.sum() - 1)
+    return model.add_cut(not_in, heads.sum() - 1)

@@ -1,0 +1,161 @@
+"""Z-Agg over intervals: the columns and rows that bring time into the model.
+
+An arc's departures are cut into intervals. The column z of an interval costs Delta, its least cost
+less the arc's u_ij, and an arc's z add up to its x. An arc that was never split has no z: its x
+stands for its one interval.
+
+A timed node (i, t) is one row: no tour both leaves i by t and becomes ready there after t. By the
+degree rows, that is "what has left by t has arrived by t". Without waiting there is a mirror row
+too: no tour both is ready by t and leaves after t. In such a row x counts if its whole arc does,
+and z makes up the difference, so a split only drops a column and adds others.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from tdtsp.branch_and_cut.model import NO_ARC, Model
+from tdtsp.branch_and_cut.table import Indices, Table
+from tdtsp.kernel.calls import Flags, Floats
+from tdtsp.kernel.network import Estimates, Network
+
+_UNLINKED = -1
+
+
+class Intervals:
+    """The intervals and timed nodes of a model.
+
+    Attributes
+    ----------
+    table
+        The live intervals: tail, head, column, and each field of `Estimates` when it was made.
+    timed_nodes
+        The rows in the model: node, time, mirror, row.
+    margin
+        A time is after another only if by more than this.
+    """
+
+    def __init__(self, model: Model) -> None:
+        self.margin = 4 * model.network.tolerance
+        self._lp, self._x, self._least_cost = model.lp, model.x, model.least_cost
+        self._links = np.full(model.x.shape, _UNLINKED)
+        tails, heads = np.indices(model.x.shape)
+        arcs = model.x != NO_ARC
+        found = model.network.underestimate(tails[arcs], heads[arcs], -math.inf, math.inf)
+        self._whole = {name: np.zeros(arcs.shape) for name in Estimates._fields}
+        for name, values in found._asdict().items():
+            self._whole[name][arcs] = values
+        self.table = Table(
+            tail=np.intp, head=np.intp, column=np.intp, **dict.fromkeys(Estimates._fields, float)
+        )
+        self._enter(tails[arcs], heads[arcs], model.x[arcs], found)
+        self.timed_nodes = Table(node=np.intp, time=float, mirror=bool, row=np.intp)
+
+    def estimate(self, network: Network, chosen: Indices | slice = slice(None)) -> Estimates:
+        """What holds for the chosen intervals in a network that may since have shrunk."""
+        fields = (self.table[name][chosen] for name in ("tail", "head", "first", "last"))
+        return network.underestimate(*fields)
+
+    def drop(self, chosen: Flags) -> None:
+        """Take intervals out for good."""
+        self._lp.drop(self.table["column"][chosen])
+        self.table.keep(~chosen)
+
+    def split(self, network: Network, chosen: Indices, times: Floats) -> None:
+        """Cut each chosen interval after its time. One may be chosen several times.
+
+        A time outside the interval only renews its estimates.
+        """
+        table = self.table
+        parents, first, last = _parts(table, chosen, times, network.time_quantum)
+        tails, heads = table["tail"][parents], table["head"][parents]
+        found = network.underestimate(tails, heads, first, last)
+        found = found._replace(
+            first=np.maximum(found.first, first), last=np.minimum(found.last, last)
+        )
+        feasible = np.isfinite(found.cost) & (first <= last)
+        found = Estimates(*(field[feasible] for field in found))
+        arcs = np.unique(np.ravel_multi_index((tails, heads), self._x.shape))
+        tails, heads = tails[feasible], heads[feasible]
+
+        old = table["column"][chosen]
+        self._lp.drop(old[old != self._x[table["tail"][chosen], table["head"][chosen]]])
+        kept = np.ones(len(table), np.bool_)
+        kept[chosen] = False
+        table.keep(kept)
+
+        columns = self._add_columns(tails, heads, found)
+        self._enter(tails, heads, columns, found)
+        owners = np.ravel_multi_index((tails, heads), self._x.shape)
+        for arc in arcs[self._links.flat[arcs] == _UNLINKED]:
+            parts = columns[owners == arc].tolist()
+            values = [1.0] * len(parts) + [-1.0]
+            self._links.flat[arc] = self._lp.add_row([*parts, self._x.flat[arc]], values, "=", 0.0)
+
+    def add_timed_node(self, node: int, time: float, mirror: bool) -> None:
+        """Add the row (node, time), or its mirror."""
+        table, whole = self.table, self._whole
+        near = np.flatnonzero((table["tail"] == node) | (table["head"] == node))
+        tails, heads, columns = (table[name][near] for name in ("tail", "head", "column"))
+        ranges = {name: table[name][near] for name in _RANGES}
+        counts = self.counts(tails, heads, ranges, node, time, mirror)
+        ranges = {name: whole[name][tails, heads] for name in _RANGES}
+        x_counts = self.counts(tails, heads, ranges, node, time, mirror)
+        x = np.unique(self._x[tails[x_counts], heads[x_counts]])
+        differs = counts != x_counts
+        values = np.append(np.ones(len(x)), np.where(counts[differs], 1.0, -1.0))
+        row = self._lp.add_row(np.append(x, columns[differs]), values, "<", 1.0, removable=True)
+        self.timed_nodes.append(1, node=node, time=time, mirror=mirror, row=row)
+
+    def forget_removed_rows(self) -> None:
+        self.timed_nodes.keep(self._lp.holds(self.timed_nodes["row"]))
+
+    def counts(self, tail: Any, head: Any, ranges: Any, node: Any, time: Any, mirror: Any) -> Flags:
+        """Whether intervals with these ranges count in timed nodes' rows; broadcasts."""
+        after = time + self.margin
+        leaving = np.where(mirror, ranges["first"] > after, ranges["last"] <= time)
+        entering = np.where(mirror, ranges["latest_ready"] <= time, ranges["soonest"] > after)
+        counted: Flags = (leaving & (tail == node)) | (entering & (head == node))
+        return counted
+
+    def _add_columns(self, tails: Indices, heads: Indices, found: Estimates) -> Indices:
+        timed = self.timed_nodes
+        near = (tails[:, None] == timed["node"]) | (heads[:, None] == timed["node"])
+        owners, rows = np.nonzero(near)
+        ends = tails[owners], heads[owners]
+        place = timed["node"][rows], timed["time"][rows], timed["mirror"][rows]
+        own = {name: getattr(found, name)[owners] for name in _RANGES}
+        whole = {name: self._whole[name][ends] for name in _RANGES}
+        values = 1.0 * self.counts(*ends, own, *place) - self.counts(*ends, whole, *place)
+        links = self._links[tails, heads]
+        linked = np.flatnonzero(links != _UNLINKED)
+        return self._lp.add_columns(
+            found.cost - self._least_cost[tails, heads],
+            np.append(owners, linked),
+            np.append(timed["row"][rows], links[linked]),
+            np.append(values, np.ones(len(linked))),
+        )
+
+    def _enter(self, tails: Indices, heads: Indices, columns: ArrayLike, found: Estimates) -> None:
+        self.table.append(len(tails), tail=tails, head=heads, column=columns, **found._asdict())
+
+
+_RANGES = ("first", "last", "soonest", "latest_ready")
+
+
+def _parts(
+    table: Table, chosen: Indices, times: Floats, quantum: float
+) -> tuple[Indices, Floats, Floats]:
+    """The parent, first and last departure of each part. Off a grid, neighbours share a time."""
+    whole = np.unique(chosen)
+    parents, ends = np.append(chosen, whole), np.append(times, np.full(len(whole), math.inf))
+    ranked = np.lexsort((ends, parents))
+    parents, ends = parents[ranked], ends[ranked]
+    if quantum:
+        ends = quantum * np.floor(ends / quantum + 1e-6)
+    starts = np.where(np.diff(parents, prepend=-1) == 0, np.roll(ends, 1) + quantum, -math.inf)
+    first = np.maximum(starts, table["first"][parents])
+    last = np.minimum(ends, table["last"][parents])
+    return parents, first, last

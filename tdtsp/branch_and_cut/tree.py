@@ -1,0 +1,228 @@
+"""Our own tree over the one model: best bound first, with dives, branching on arcs."""
+
+import heapq
+import itertools
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from tdtsp.branch_and_cut.branching import Branch, Branching
+from tdtsp.branch_and_cut.model import Callback, Formulation, Model, order_along
+from tdtsp.branch_and_cut.table import Indices
+from tdtsp.kernel.calls import Flags, Floats, OutOfMemory
+from tdtsp.kernel.network import Network
+
+STALL_ROOT = 0.01
+STALL_NODE = 0.1
+PASSES_ROOT = 5
+PASSES_NODE = 2
+DIVE = 0.5
+BYTES_PER_NODE = 500
+WORK_PER_TIGHTENED_BYTE = 1e-8
+
+
+@dataclass
+class Node:
+    """The tours over some of the arcs. None of them costs less than `bound`."""
+
+    bound: float
+    depth: int
+    packed_arcs: bytes
+    branch: Branch | None = None
+    parent_bound: float = -math.inf
+
+
+@dataclass
+class Visit:
+    """The node in hand: its tightened network, and the bound of each solve so far."""
+
+    node: Node
+    network: Network
+    bounds: list[float] = field(default_factory=list)
+
+
+class Tree:
+    """Searches the model's network, one solve of the model at a time."""
+
+    def __init__(
+        self,
+        model: Model,
+        formulation: Formulation,
+        callbacks: Sequence[Callback],
+        close_node: Callable[[Network], bool] | None,
+    ) -> None:
+        self._model, self._search = model, model.search
+        self._formulation, self._callbacks, self._close_node = formulation, callbacks, close_node
+        self._branching = Branching(model.network.nodes)
+        self._open: list[tuple[float, int, Node]] = []
+        self._numbers = itertools.count()
+        self._next: Node | None = Node(-math.inf, 0, _pack(_arcs(model.network)))
+        self._visit: Visit | None = None
+        self._network, self._cutoff = model.network, math.inf
+        self._root_arc_bounds = np.full(model.x.shape, -math.inf)
+        self._work = 0.0
+        self.root_solution = None
+
+    @property
+    def work(self) -> float:
+        return self._work + self._model.lp.work
+
+    def step(self) -> None:
+        """Do a small, whole piece of the search, and report the bound."""
+        self._search.limits.check()
+        self._catch_up()
+        if self._search.finished:
+            return
+        if self._visit is None:
+            self._open_node()
+        elif self._cut(self._visit):
+            self._visit = None
+        in_hand = self._visit.node if self._visit else self._next
+        bounds = [in_hand.bound] if in_hand else []
+        self._search.raise_bound(min(bounds + [top[0] for top in self._open[:1]], default=math.inf))
+
+    def _catch_up(self) -> None:
+        """Take up a lower cutoff and a smaller network, whoever found them."""
+        search, model = self._search, self._model
+        if search.cutoff < self._cutoff:
+            self._fix_at_root()
+        if search.network is not self._network:
+            self._network = search.network
+            model.lp.drop(model.columns(~_arcs(search.network)))
+            self._formulation.shrink(model, math.inf)
+
+    def _fix_at_root(self) -> None:
+        search = self._search
+        useful = self._root_arc_bounds < search.cutoff
+        if search.cutoff < self._cutoff or (_arcs(search.network) & ~useful).any():
+            search.shrink(self._tightened(useful))
+            self._cutoff = search.cutoff
+
+    def _open_node(self) -> None:
+        if self._next is None:
+            self._next = heapq.heappop(self._open)[2]
+        node = self._next
+        if node.bound < self._search.cutoff:
+            self._search.stats.nodes += 1
+            network = self._tightened(_unpack(node.packed_arcs, self._network.nodes))
+            self._visit = Visit(node, network) if network else None
+        self._next = None
+
+    def _cut(self, visit: Visit) -> bool:
+        """Solve the model once and then cut, prune or branch; True if that is the node done."""
+        model, search, node = self._model, self._search, visit.node
+        if node.depth == 0:
+            visit.network = search.network
+        model.lp.tidy()
+        model.solve(self._closed(visit.network))
+        bound = model.solution.bound
+        node.bound = max(node.bound, bound)
+        visit.bounds.append(bound)
+        if node.bound >= search.cutoff:
+            self._learn(node)
+            return True
+        size = model.lp.size
+        stalled = self._stalled(visit)
+        if not stalled or model.order is not None:
+            for callback in self._callbacks:
+                callback.generate_constrs(model, node.depth, len(visit.bounds) - 1)
+        arc_bounds = self._arc_bounds()
+        if node.depth == 0:
+            self.root_solution = model.solution
+            self._formulation.shrink(model, search.cutoff - bound)
+            np.maximum(self._root_arc_bounds, arc_bounds, out=self._root_arc_bounds)
+            self._fix_at_root()
+        if search.finished or (model.lp.size > size and not stalled):
+            return False
+        self._learn(node)
+        self._branch(visit, _arcs(visit.network) & (arc_bounds < search.cutoff))
+        return True
+
+    def _arc_bounds(self) -> Floats:
+        """By arc: a bound on the node's tours that take it, from the latest reduced costs."""
+        model = self._model
+        paid = np.maximum(model.solution.reduced_costs[model.x], 0.0)
+        return model.solution.bound + paid + self._formulation.surcharges(model)
+
+    def _stalled(self, visit: Visit) -> bool:
+        """Whether the last few solves closed too little of the gap to go on cutting."""
+        passes, share = (PASSES_NODE, STALL_NODE) if visit.node.depth else (PASSES_ROOT, STALL_ROOT)
+        if self._model.order is not None:
+            passes *= 5
+        bounds = visit.bounds
+        if len(bounds) <= passes:
+            return False
+        gap = min(self._search.cutoff - bounds[-1], 0.1 * abs(bounds[-1]))
+        return bounds[-1] - max(bounds[:-passes]) <= share * gap
+
+    def _learn(self, node: Node) -> None:
+        gain = min(node.bound, self._search.cutoff) - node.parent_bound
+        if node.branch is not None and math.isfinite(gain):
+            self._branching.learn(node.branch, gain)
+
+    def _branch(self, visit: Visit, allowed: Flags) -> None:
+        model, search, node = self._model, self._search, visit.node
+        network = self._tightened(allowed)
+        if network is None or (self._close_node is not None and self._close_node(network)):
+            return
+        allowed = _arcs(network)
+        if allowed.sum(axis=1).max() <= 1:
+            if (order := order_along(allowed)) is not None:
+                search.offer(order)
+            return
+        bound = model.solution.bound
+
+        def probe(branch: Branch) -> float:
+            part = self._tightened(branch.applied(allowed))
+            if part is None:
+                return math.inf
+            search.stats.lp_solves += 1
+            return model.lp.solve(self._closed(part)).bound - bound
+
+        children = []
+        for branch, gain in self._branching.choose(
+            model.flow, allowed, search.cutoff - bound, probe
+        ):
+            arcs = _pack(branch.applied(allowed))
+            children.append(
+                Node(max(node.bound, bound + gain), node.depth + 1, arcs, branch, bound)
+            )
+        children = [child for child in children if child.bound < search.cutoff]
+        if children and self._worth_a_dive(children[-1]):
+            self._next = children.pop()
+        for child in children:
+            heapq.heappush(self._open, (child.bound, -next(self._numbers), child))
+        held = len(self._open) * (BYTES_PER_NODE + len(node.packed_arcs))
+        if held + model.lp.bytes > search.limits.memory:
+            raise OutOfMemory
+
+    def _worth_a_dive(self, child: Node) -> bool:
+        """A child starts from its parent's basis, so take it next unless it is far from best."""
+        least = self._open[0][0] if self._open else child.bound
+        return child.bound <= least + DIVE * (self._search.cutoff - least)
+
+    def _closed(self, network: Network) -> Indices:
+        if network is self._network:
+            return np.zeros(0, np.intp)
+        missing = self._model.columns(~_arcs(network))
+        return np.append(missing, self._formulation.unusable(network))
+
+    def _tightened(self, allowed: Flags) -> Network | None:
+        search = self._search
+        self._work += WORK_PER_TIGHTENED_BYTE * search.network.bytes
+        return search.network.tightened(search.limits, allowed, search.cutoff)
+
+
+def _arcs(network: Network) -> Flags:
+    return np.isfinite(network.tables.least_cost)
+
+
+def _pack(arcs: Flags) -> bytes:
+    return np.packbits(arcs).tobytes()
+
+
+def _unpack(packed: bytes, nodes: int) -> Flags:
+    bits = np.unpackbits(np.frombuffer(packed, np.uint8), count=nodes * nodes)
+    return bits.astype(np.bool_).reshape(nodes, nodes)

@@ -1,0 +1,51 @@
+"""Rows that every tour meets and a relaxed solution breaks. `flow` is its value of each arc."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from tdtsp.kernel._native import ffi, lib
+from tdtsp.kernel.calls import Flags, Floats, Order, doubles, flags, integers, succeeded
+from tdtsp.kernel.network import Network
+
+
+class Crossing(NamedTuple):
+    """Every tour has an arc from `tails` to `heads`, which are flags by node.
+
+    If `leaving`, the arc that leaves `tails` for the last time is one (a pi inequality); otherwise
+    the arc that first enters `heads` is (a sigma inequality).
+    """
+
+    tails: Flags
+    heads: Flags
+    leaving: bool
+
+
+def subtour_cuts(network: Network, flow: Floats, violation: float = 0.01) -> list[Crossing]:
+    """Distinct crossings with a flow below 1 - `violation`, the most violated first.
+
+    The flow need not meet the degree rows. Where it does, the list is empty only if no subtour
+    row is violated by that much.
+    """
+    nodes, capacity = network.nodes, 4 * network.nodes
+    tails, heads = np.empty((2, capacity, nodes), np.bool_)
+    leaving, count = np.empty(capacity, np.bool_), ffi.new("int32_t *")
+    given = nodes, flags(network.tables.precedes), doubles(flow), violation, capacity
+    succeeded(
+        lib.tdtsp_separate_subtours(*given, flags(tails), flags(heads), flags(leaving), count)
+    )
+    tails, heads = tails[: count[0]].copy(), heads[: count[0]].copy()
+    origins, destinations = np.nonzero(flow)
+    crossing = ((tails[:, origins] & heads[:, destinations]) * flow[origins, destinations]).sum(1)
+    ranked = np.argsort(crossing, kind="stable")
+    return [Crossing(tails[k], heads[k], bool(leaving[k])) for k in ranked]
+
+
+def infeasible_paths(network: Network, flow: Floats, violation: float = 0.01) -> list[Order]:
+    """Paths that no tour can hold, with tournament rows that are broken by over `violation`."""
+    nodes = capacity = network.nodes
+    paths, lengths = np.empty((capacity, nodes), np.int32), np.empty(capacity, np.int32)
+    count = ffi.new("int32_t *")
+    given = network.pointer, nodes, doubles(flow), violation, capacity
+    succeeded(lib.tdtsp_separate_paths(*given, integers(paths), integers(lengths), count))
+    return [tuple(paths[k, : lengths[k]].tolist()) for k in range(count[0])]
