@@ -38,7 +38,7 @@ class Intervals:
     """
 
     def __init__(self, model: Model) -> None:
-        self.margin = 4 * model.network.tolerance
+        self.margin = 8 * model.network.tolerance
         self._lp, self._x, self._least_cost = model.lp, model.x, model.least_cost
         self._links = np.full(model.x.shape, _UNLINKED)
         tails, heads = np.indices(model.x.shape)
@@ -72,10 +72,7 @@ class Intervals:
         parents, first, last = _parts(table, chosen, times, network.time_quantum)
         tails, heads = table["tail"][parents], table["head"][parents]
         found = network.underestimate(tails, heads, first, last)
-        found = found._replace(
-            first=np.maximum(found.first, first), last=np.minimum(found.last, last)
-        )
-        feasible = np.isfinite(found.cost) & (first <= last)
+        feasible = np.isfinite(found.cost)
         found = Estimates(*(field[feasible] for field in found))
         arcs = np.unique(np.ravel_multi_index((tails, heads), self._x.shape))
         tails, heads = tails[feasible], heads[feasible]
@@ -114,9 +111,9 @@ class Intervals:
 
     def counts(self, tail: Any, head: Any, ranges: Any, node: Any, time: Any, mirror: Any) -> Flags:
         """Whether intervals with these ranges count in timed nodes' rows; broadcasts."""
-        after = time + self.margin
-        leaving = np.where(mirror, ranges["first"] > after, ranges["last"] <= time)
-        entering = np.where(mirror, ranges["latest_ready"] <= time, ranges["soonest"] > after)
+        by, after = time + self.margin / 2, time + self.margin
+        leaving = np.where(mirror, ranges["first"] > after, ranges["last"] <= by)
+        entering = np.where(mirror, ranges["latest_ready"] <= by, ranges["soonest"] > after)
         counted: Flags = (leaving & (tail == node)) | (entering & (head == node))
         return counted
 

@@ -125,14 +125,15 @@ class Tree:
             return True
         size = model.lp.size
         stalled = self._stalled(visit)
-        if not stalled or model.order is not None:
-            for callback in self._callbacks:
-                callback.generate_constrs(model, node.depth, len(visit.bounds) - 1)
         arc_bounds = self._arc_bounds()
         if node.depth == 0:
             self.root_solution = model.solution
             self._formulation.shrink(model, search.cutoff - bound)
             np.maximum(self._root_arc_bounds, arc_bounds, out=self._root_arc_bounds)
+        if not stalled or model.order is not None:
+            for callback in self._callbacks:
+                callback.generate_constrs(model, node.depth, len(visit.bounds) - 1)
+        if node.depth == 0:
             self._fix_at_root()
         if search.finished or (model.lp.size > size and not stalled):
             return False

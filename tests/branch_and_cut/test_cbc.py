@@ -1,0 +1,43 @@
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+# In a fresh process, because CBC changes the process on its first solve.
+SCRIPT = """
+import ctypes, signal, sys
+from concurrent.futures import ThreadPoolExecutor
+from tdtsp.branch_and_cut.cbc import quiet_model
+
+def handlers():
+    found = []
+    for number in signal.SIGINT, signal.SIGSEGV, signal.SIGABRT, signal.SIGFPE, signal.SIGTERM:
+        action = (ctypes.c_void_p * 64)()
+        ctypes.CDLL(None).sigaction(number, None, action)
+        found.append(action[0])
+    return found, signal.pthread_sigmask(signal.SIG_BLOCK, [])
+
+def solve(least):
+    model = quiet_model()
+    model.add_constr(model.add_var(obj=2) >= least)
+    model.optimize(relax=True)
+    return model.objective_value
+
+before = handlers()
+assert solve(1) == 2
+with ThreadPoolExecutor(4) as pool:
+    assert list(pool.map(solve, range(12))) == list(range(0, 24, 2))
+assert handlers() == before
+"""
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="reads handlers with sigaction")
+def test_solves_in_any_thread_are_silent_and_leave_signal_handlers_alone():
+    run = subprocess.run(
+        [sys.executable, "-X", "faulthandler", "-c", SCRIPT],
+        cwd=Path(__file__).parents[2],
+        capture_output=True,
+        text=True,
+    )
+    assert (run.returncode, run.stdout, run.stderr) == (0, "", "")
