@@ -1,5 +1,6 @@
 """Exact solver for the time-dependent travelling salesman problem with time windows."""
 
+from tdtsp.check import CheckError, check
 from tdtsp.problem import (
     Arc,
     Arcs,
@@ -17,6 +18,7 @@ from tdtsp.problem import (
 __all__ = [
     "Arc",
     "Arcs",
+    "CheckError",
     "Factors",
     "InputError",
     "Instance",
@@ -26,4 +28,5 @@ __all__ = [
     "Speeds",
     "Steps",
     "Stop",
+    "check",
 ]

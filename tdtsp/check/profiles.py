@@ -1,0 +1,95 @@
+"""Read one arc of a profile at one moment, straight from the profile's definition."""
+
+import math
+from bisect import bisect_left, bisect_right
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+from tdtsp.problem import Arcs, Factors, Instance, Profile, Slices, Steps
+
+
+class Moment(NamedTuple):
+    """The time ``zero + offset``, kept apart so that a large clock value costs no precision."""
+
+    zero: float
+    offset: float
+    reach: float = 0.0  # a breakpoint this near counts as the moment itself
+
+
+class Reading(NamedTuple):
+    """A value, inf for no road, and how fast it changes with the departure time."""
+
+    value: float
+    slope: float = 0.0
+
+
+NO_ROAD = Reading(math.inf)
+
+
+def read_arc(instance: Instance, profile: Profile, i: int, j: int, moment: Moment) -> Reading:
+    """Return the profile's value for leaving stop `i` for stop `j` at the moment."""
+    if i == j:
+        return Reading(0.0)
+    if isinstance(profile, Arcs):
+        arc = profile.find(instance.stops[i].name, instance.stops[j].name)
+        return NO_ROAD if arc is None else _look_up(arc.times, arc.values, profile.between, moment)
+    if isinstance(profile, Slices):
+        return _look_up(profile.times, profile.matrices[:, i, j], profile.between, moment)
+    if isinstance(profile, Factors):
+        base = float(profile.matrix[i, j])
+        factor = _look_up(profile.times, profile.factors, profile.between, moment)
+        if math.inf in (base, factor.value):
+            return NO_ROAD
+        return Reading(base * factor.value, base * factor.slope)
+    speeds = profile.speeds[profile.classes[i, j]]
+    return _drive(float(profile.distances[i, j]), profile.times, speeds, moment)
+
+
+def waiting_cost(rate: float | Steps, first: float, last: float) -> float:
+    """Integrate a waiting rate from `first` to `last`."""
+    if not isinstance(rate, Steps):
+        return rate * max(last - first, 0.0)
+    periods = pairwise([-math.inf, *rate.times[1:], math.inf])
+    return sum(
+        value * max(min(last, ends) - max(first, begins), 0.0)
+        for value, (begins, ends) in zip(rate.values, periods, strict=True)
+    )
+
+
+def _reached(times: Any, moment: Moment) -> int:
+    """Count the breakpoints at or before the moment."""
+    return bisect_right(times, moment.offset + moment.reach, key=lambda time: time - moment.zero)
+
+
+def _look_up(times: Any, values: Any, between: str, moment: Moment) -> Reading:
+    last = _reached(times, moment) - 1
+    if last < 0 or between == "step":
+        return Reading(float(values[max(last, 0)]))
+    elapsed = moment.offset - float(times[last] - moment.zero)
+    if elapsed <= moment.reach:  # at a jump the lower value holds
+        return Reading(float(min(values[bisect_left(times, times[last])], values[last])))
+    if last == len(times) - 1:
+        return Reading(float(values[last]))
+    before, after = float(values[last]), float(values[last + 1])
+    if math.inf in (before, after):
+        return NO_ROAD
+    slope = (after - before) / float(times[last + 1] - times[last])
+    return Reading(before + slope * elapsed, slope)
+
+
+def _drive(distance: float, times: Any, speeds: Any, moment: Moment) -> Reading:
+    """Drive zone by zone, as Ichoua, Gendreau and Potvin (2003) define it."""
+    if distance == math.inf:
+        return NO_ROAD
+    first = zone = max(_reached(times, moment._replace(reach=0.0)) - 1, 0)
+    elapsed = 0.0
+    while zone + 1 < len(times):
+        left_in_zone = float(times[zone + 1] - moment.zero) - moment.offset - elapsed
+        if distance <= speeds[zone] * left_in_zone:
+            break
+        distance -= float(speeds[zone]) * left_in_zone
+        elapsed += left_in_zone
+        zone += 1
+    return Reading(
+        elapsed + distance / float(speeds[zone]), float(speeds[first] / speeds[zone]) - 1
+    )

@@ -1,0 +1,197 @@
+"""Follow a timetable line by line, and add up what it costs."""
+
+import math
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+
+from tdtsp.check.profiles import Moment, Reading, read_arc, waiting_cost
+from tdtsp.problem import Instance, Options, Steps, Stop, Visit
+from tdtsp.problem.errors import quote
+
+TIME_TOLERANCE = 4e-9  # of the tour's span
+CLOCK_ULPS = 8  # the rounding forgiven in a clock value
+FORGIVEN = 1e-9  # of a step, when rounding to the grid
+
+
+class CheckError(ValueError):
+    """A result breaks a rule of its instance, or claims a figure that is not true."""
+
+
+class Replay:
+    """A timetable found to keep every rule of time; building one raises `CheckError` otherwise.
+
+    Attributes
+    ----------
+    parts
+        The unweighted value of each key of a breakdown.
+    doubt
+        For each part, how far the rounding of the reported times can move it.
+    """
+
+    def __init__(self, instance: Instance, options: Options, visits: Sequence[Visit]) -> None:
+        self._instance, self._options = instance, options
+        self._origin, self._step = instance.origin, options.time_step
+        times = [self._origin, *_reported_times(visits)]
+        self._ulp = math.ulp(max(map(abs, times)))
+        self._tolerance = max(TIME_TOLERANCE * (max(times) - self._origin), CLOCK_ULPS * self._ulp)
+        keys = (
+            "arcs",
+            "waiting",
+            "early",
+            "late",
+            "travel_time",
+            "makespan",
+            "duration",
+            "latency",
+        )
+        self.parts = dict.fromkeys(keys, 0.0)
+        self.doubt = dict.fromkeys(keys, 0.0)
+
+        finish = left_start = self._serve(visits[0], self._begin(visits[0]))
+        for position, (here, there) in enumerate(pairwise(visits)):
+            departure = self._leave(here, finish, is_start=position == 0)
+            if position == 0:
+                left_start = departure
+            arrival = self._drive(here, there, departure)
+            if there.stop == instance.start:
+                finish = self._come_home(there, arrival)
+            else:
+                finish = self._serve(there, self._enter(there, arrival))
+        _expect_none(visits[-1], "depart")
+        self._add("makespan", finish)
+        self._add("duration", finish - left_start, rate=2)
+
+    def _stop(self, visit: Visit) -> Stop:
+        return self._instance.stops[self._instance.index(visit.stop)]
+
+    def _add(self, key: str, value: float, rate: float = 1.0) -> None:
+        self.parts[key] += value
+        self.doubt[key] += rate * self._tolerance
+
+    def _expect(self, visit: Visit, key: str, due: float, why: str, slope: float = 0.0) -> float:
+        """Return a reported time, which must be the one that the rules give."""
+        reported = _reported(visit, key)
+        if abs(reported - due) > self._tolerance + abs(slope) * CLOCK_ULPS * self._ulp:
+            raise _fault(visit, f"{key!r} is {quote(reported)}, but {why} {quote(due)}")
+        return reported
+
+    def _in_steps(self, length: float, step: float, is_clock: bool) -> int:
+        """Round up to whole steps. A clock value's own rounding is forgiven too."""
+        return math.ceil(length / step - (self._reach(step) / step if is_clock else FORGIVEN))
+
+    def _reach(self, step: float) -> float:
+        return max(FORGIVEN * step, 2 * self._ulp)
+
+    def _rounded_up(self, length: float) -> float:
+        if self._step is None:
+            return length
+        return self._step * self._in_steps(length, self._step, is_clock=False)
+
+    def _windows(self, stop: Stop) -> Iterator[tuple[float, float]]:
+        """Yield the stop's windows; on a grid, rounded inward and without the empty ones."""
+        origin, step = self._origin, self._step
+        for opens, closes in stop.windows:
+            if step is not None:
+                opens = origin + step * self._in_steps(opens - origin, step, is_clock=True)
+                if closes < math.inf:
+                    closes = origin - step * self._in_steps(origin - closes, step, is_clock=True)
+            if opens <= closes:
+                yield opens, closes
+
+    def _begin(self, visit: Visit) -> float:
+        _expect_none(visit, "arrive")
+        return self._expect(visit, "start", self._origin, "the start is served at its opening,")
+
+    def _enter(self, visit: Visit, arrival: float) -> float:
+        """Return the start of service: the first open moment at or after arrival."""
+        stop = self._stop(visit)
+        reported = _reported(visit, "start")
+        first_open = None if stop.windows else arrival
+        for opens, closes in self._windows(stop):
+            if arrival <= closes + self._tolerance:
+                first_open = max(arrival, opens)
+                # An arrival too near the closing to call may also count as having missed it.
+                too_near = self._step is None and arrival >= closes - self._tolerance
+                if not too_near or reported <= first_open + self._tolerance:
+                    break
+        if first_open is None:
+            raise _fault(visit, f"the arrival at {quote(arrival)} is after its last window closes")
+        start = self._expect(visit, "start", first_open, "the first open moment after arrival is")
+        self._add("early", stop.early_cost * max(start - arrival, 0.0), 2 * stop.early_cost)
+        self._add("latency", start)
+        return start
+
+    def _serve(self, visit: Visit, start: float) -> float:
+        stop = self._stop(visit)
+        if stop.due is not None:
+            self._add("late", stop.late_cost * max(start - stop.due, 0.0), stop.late_cost)
+        return self._expect(visit, "end", start + self._rounded_up(stop.service), "service ends at")
+
+    def _leave(self, visit: Visit, ready: float, is_start: bool) -> float:
+        departure = _reported(visit, "depart")
+        if departure < ready - self._tolerance:
+            raise _fault(visit, f"it is left at {quote(departure)}, before {quote(ready)}")
+        if self._options.fixed_start if is_start else not self._options.wait:
+            option = "fixed_start=True" if is_start else "wait=False"
+            self._expect(visit, "depart", ready, f"with {option} it must be")
+        rate = self._stop(visit).waiting_cost
+        highest = max(rate.values) if isinstance(rate, Steps) else rate
+        self._add("waiting", waiting_cost(rate, ready, departure), 2 * highest)
+        return departure
+
+    def _moment(self, visit: Visit, departure: float) -> Moment:
+        if self._step is None:
+            return Moment(0.0, departure)
+        offset = self._step * round((departure - self._origin) / self._step)
+        self._expect(visit, "depart", self._origin + offset, "the nearest time on the grid is")
+        return Moment(self._origin, offset, self._reach(self._step))
+
+    def _drive(self, here: Visit, there: Visit, departure: float) -> float:
+        instance = self._instance
+        arc = instance.index(here.stop), instance.index(there.stop), self._moment(here, departure)
+        travel = read_arc(instance, instance.travel_time, *arc)
+        if self._step is not None and travel.value < math.inf:
+            travel = Reading(self._rounded_up(travel.value))
+        toll = travel if instance.cost is None else read_arc(instance, instance.cost, *arc)
+        if math.inf in (travel.value, toll.value):
+            raise _fault(here, f"there is no road to {there.stop!r} at {quote(departure)}")
+        self._add("travel_time", travel.value, 1 + abs(travel.slope))
+        self._add("arcs", toll.value, (toll is travel) + abs(toll.slope))
+        why = f"leaving {here.stop!r} at {quote(departure)} arrives at"
+        return self._expect(there, "arrive", departure + travel.value, why, travel.slope)
+
+    def _come_home(self, visit: Visit, arrival: float) -> float:
+        _expect_none(visit, "start")
+        _expect_none(visit, "end")
+        windows = self._stop(visit).windows
+        if windows and arrival > (closes := windows[-1][1]) + self._tolerance:
+            raise _fault(
+                visit, f"the return at {quote(arrival)} is after it closes at {quote(closes)}"
+            )
+        return arrival
+
+
+def _fault(visit: Visit, fault: str) -> CheckError:
+    return CheckError(f"At stop {visit.stop!r}, {fault}.")
+
+
+def _reported_times(visits: Sequence[Visit]) -> Iterator[float]:
+    for visit in visits:
+        for time in (visit.arrive, visit.start, visit.end, visit.depart):
+            if time is None:
+                continue
+            if not math.isfinite(time):
+                raise _fault(visit, f"a time is {quote(time)}")
+            yield time
+
+
+def _reported(visit: Visit, key: str) -> float:
+    time: float | None = getattr(visit, key)
+    if time is None:
+        raise _fault(visit, f"{key!r} is missing")
+    return time
+
+
+def _expect_none(visit: Visit, key: str) -> None:
+    if (time := getattr(visit, key)) is not None:
+        raise _fault(visit, f"{key!r} is {quote(time)}, but must be null there")
