@@ -1,6 +1,7 @@
 """Exact solver for the time-dependent travelling salesman problem with time windows."""
 
 from tdtsp.check import CheckError, check
+from tdtsp.formats import read, write
 from tdtsp.problem import (
     Arc,
     Arcs,
@@ -29,4 +30,6 @@ __all__ = [
     "Steps",
     "Stop",
     "check",
+    "read",
+    "write",
 ]

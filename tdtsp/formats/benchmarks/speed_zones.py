@@ -1,0 +1,71 @@
+"""Speed-zone JSON: distances, and a speed for each road class and zone of the day."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from tdtsp.formats.benchmarks.numbered import numbered_stops, warn_about_fleet
+from tdtsp.formats.fields import as_array, as_index, member
+from tdtsp.formats.source import Source
+from tdtsp.problem import InputError, Instance, Speeds
+from tdtsp.problem.arrays import Floats
+from tdtsp.problem.scalars import number
+
+
+def recognises(document: dict[str, Any]) -> bool:
+    return "speed_zones" in document or "cluster_speeds" in document
+
+
+def read(source: Source) -> Instance:
+    """Read the instance, folding the end depot into the start depot."""
+    document = source.json
+    windows = as_array(member(document, "time_windows"), "time_windows", None, 2)
+    count = len(windows)
+    roads = member(member(document, "digraph"), "arcs", "digraph")
+    exists = as_array(roads, "digraph.arcs", count, count) != 0
+    distances = as_array(member(document, "distances"), "distances", count, count)
+    classes = as_array(member(document, "clusters"), "clusters", count, count)
+    zones = as_array(member(document, "speed_zones"), "speed_zones", None, 2)
+    speeds = as_array(member(document, "cluster_speeds"), "cluster_speeds", None, len(zones))
+    start = as_index(member(document, "start_depot"), "start_depot", count)
+    end = as_index(member(document, "end_depot"), "end_depot", count)
+    if start != 0 or end not in (0, count - 1):
+        raise InputError(
+            f"start_depot is {start} and end_depot is {end}, but should be 0 and {count - 1}."
+        )
+    if windows[end, 0] > windows[start, 0]:
+        source.warn(f"Ignoring that the end depot opens only at {windows[end, 0]:g}.")
+    if np.any(as_array(document.get("service_times", []), "service_times", None)):
+        source.warn("Ignoring service_times, which this format does not define.")
+    warn_about_fleet(source, number(document.get("vehicle_count", 1), "vehicle_count"), 0, 0)
+
+    origins = list(range(end or count))
+    arcs = np.ix_(origins, [end, *origins[1:]])
+    windows[start, 1] = windows[end, 1]
+    distances = np.where(exists, distances, np.inf)
+    return speed_instance(windows[origins], distances[arcs], classes[arcs], zones, speeds)
+
+
+def speed_instance(
+    windows: Floats, distances: Floats, classes: Floats, zones: Floats, speeds: Floats
+) -> Instance:
+    """Build the instance that the JSON and the raw text both describe. Classes count from 0."""
+    if len(gaps := np.flatnonzero(zones[1:, 0] != zones[:-1, 1])):
+        ends, starts = zones[gaps[0], 1], zones[gaps[0] + 1, 0]
+        raise InputError(
+            f"A speed zone ends at {ends:g} and the next starts at {starts:g}. Make them meet."
+        )
+    is_road = np.isfinite(distances) & ~np.eye(len(distances), dtype=bool)
+    if len(wrong := np.argwhere(is_road & ~np.isin(classes, np.arange(len(speeds))))):
+        raise InputError(
+            f"The cluster of the arc from {wrong[0, 0]} to {wrong[0, 1]} "
+            f"is none of the {len(speeds)} that have speeds."
+        )
+    # No speed is defined after the last zone, so the tour must be over by then.
+    windows[0, 1] = min(windows[0, 1], zones[-1, 1])
+    classes_of_roads = np.where(is_road, classes, 0).astype(np.int32)
+    return Instance(
+        numbered_stops(windows), Speeds(distances, zones[:, 0], speeds, classes_of_roads)
+    )

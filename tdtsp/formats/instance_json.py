@@ -1,0 +1,74 @@
+"""Our own instance JSON, in both directions."""
+
+from __future__ import annotations
+
+from dataclasses import asdict
+from typing import Any
+
+from tdtsp.formats.source import Source
+from tdtsp.problem import Arcs, Clock, InputError, Instance, Profile, Result, Slices, Stop
+from tdtsp.problem.errors import check_keys, quote
+
+FORMAT = "tdtsp/1"
+
+_REQUIRED = ("stops", "travel_time")
+_OPTIONAL = ("format", "cost", "start", "end", "precedences", "clock")
+
+
+def recognises(document: dict[str, Any]) -> bool:
+    is_ours = str(document.get("format")).startswith("tdtsp")
+    return is_ours or any(key in document for key in _REQUIRED)
+
+
+def read(source: Source) -> Instance:
+    document = dict(source.json)
+    if "routes" in document:
+        raise InputError("This file holds a solution. Give the problem that it solves.")
+    version = document.pop("format", FORMAT)
+    if version == Result.format:
+        raise InputError("This file holds a result. Give the instance that was solved.")
+    if version != FORMAT:
+        raise InputError(
+            f"The format is {quote(version)}, but this release reads {FORMAT!r}. "
+            "If a later release wrote the file, upgrade tdtsp."
+        )
+    check_keys(document, "the instance", _REQUIRED, _OPTIONAL)
+    if document.get("clock") is not None:
+        document["clock"] = Clock.from_dict(document["clock"])
+    return Instance(**document)
+
+
+def encode(instance: Instance) -> dict[str, Any]:
+    """Return the document that `read` turns back into an equal instance. Arrays stay arrays."""
+    document: dict[str, Any] = {
+        "format": FORMAT,
+        "stops": [_encode_stop(stop) for stop in instance.stops],
+        "start": instance.start,
+        "end": instance.end,
+    }
+    if instance.precedences:
+        document["precedences"] = instance.precedences
+    if instance.clock is not None:
+        document["clock"] = instance.clock.to_dict()
+    document["travel_time"] = _encode_profile(instance.travel_time)
+    if instance.cost is not None:
+        document["cost"] = _encode_profile(instance.cost)
+    return document
+
+
+def _encode_stop(stop: Stop) -> dict[str, Any]:
+    defaults = asdict(Stop(stop.name))
+    given = {key: value for key, value in asdict(stop).items() if value != defaults[key]}
+    return {"name": stop.name} | given
+
+
+def _encode_profile(profile: Profile) -> Any:
+    if isinstance(profile, Arcs):
+        arcs = [
+            {"from": arc.origin, "to": arc.destination, "times": arc.times, "values": arc.values}
+            for arc in profile.arcs
+        ]
+        return {"between": profile.between, "arcs": arcs}
+    if isinstance(profile, Slices) and (profile.times.tolist(), profile.between) == ([0], "step"):
+        return profile.matrices[0]
+    return dict(vars(profile))

@@ -1,0 +1,131 @@
+"""Recognise a file's format by its content, and hand the file to that format's reader."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from types import EllipsisType
+from typing import Any
+
+from tdtsp.formats import instance_json
+from tdtsp.formats.benchmarks import (
+    arrival_functions,
+    coordinates,
+    matrix_text,
+    speed_text,
+    speed_zones,
+    tsplib,
+)
+from tdtsp.formats.services import replies, vroom
+from tdtsp.formats.source import PathLike, Source, opened
+from tdtsp.formats.tables import plan
+from tdtsp.formats.tables.cells import unit_named
+from tdtsp.formats.tables.periods import FactorsByPeriod, FilesByPeriod
+from tdtsp.problem import Clock, InputError, Instance, scalars
+from tdtsp.problem.errors import quote
+
+# Formats that hold a whole instance. Each module has `recognises` and `read`; the first wins.
+_JSON_FORMATS = (instance_json, speed_zones, arrival_functions, vroom)
+_TEXT_FORMATS = (tsplib, coordinates, matrix_text)
+
+
+def read(
+    path: PathLike,
+    *,
+    travel_times: FilesByPeriod | None = None,
+    costs: FilesByPeriod | None = None,
+    factors: FactorsByPeriod | None = None,
+    between: str = "step",
+    unit: str | None = None,
+    start: str | None = None,
+    end: str | EllipsisType | None = ...,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    jam: PathLike | None = None,
+) -> Instance:
+    """Read an instance from a file in any supported format, recognised by its content.
+
+    Parameters
+    ----------
+    path
+        A whole instance, a table of stops, or a matrix alone. ``"plan.xlsx#Stops"`` names one
+        sheet of a workbook.
+    travel_times, costs
+        For a table of stops: the path of a long table, a square matrix or a routing service's
+        saved reply. For one matrix per period, a mapping such as ``{"07:00": "am.json"}`` or a
+        list such as ``["07:00=am.json"]``.
+    factors
+        Time-of-day factors on one matrix of travel times: the path of a table, a mapping such as
+        ``{"07:00": 1.4}`` or a list such as ``["07:00=1.4"]``.
+    between
+        ``"step"`` holds each period's value up to the next; ``"linear"`` interpolates.
+    unit
+        The unit of durations whose header or format states none, and of the instance:
+        ``"milliseconds"``, ``"seconds"``, ``"minutes"`` or ``"hours"``, or an abbreviation.
+    start, end
+        Names of stops, in place of the file's own. ``end=None`` is an open route.
+    decimal
+        ``"."`` or ``","``: the decimal mark of tables that do not show which they use.
+    encoding
+        The code page of files that are not Unicode; by default Windows-1252, with a warning.
+    jam
+        For raw speed text: the path of its file of congestion factors.
+
+    Raises
+    ------
+    InputError
+        If a file is missing, damaged or ambiguous. The message names the file and the place.
+
+    Warns
+    -----
+    UserWarning
+        About whatever a file holds that the instance does not honour.
+    """
+    scalars.choice(between, "between", ("step", "linear"))
+    if decimal not in (None, ".", ","):
+        raise InputError(f"decimal is {quote(decimal)}, but must be '.' or ','.")
+    unit = None if unit is None else unit_named(unit)
+    request = plan.Request(travel_times, costs, factors, between, unit, start, end, decimal)
+    with opened(path, encoding) as source:
+        if not source.is_workbook and not source.is_json and speed_text.recognises(source.text):
+            return _amended(speed_text.read(source, jam), source, request)
+        if jam is not None:
+            raise InputError("--jam goes only with raw speed text, which this is not.")
+        if reader := _whole_instance_reader(source):
+            return _amended(reader(source), source, request)
+        return plan.read(source, request)
+
+
+def _whole_instance_reader(source: Source) -> Callable[[Source], Instance] | None:
+    """Return the file's reader, or None if it can only be a table of stops or a matrix."""
+    if source.is_workbook:
+        return None
+    if not source.is_json:
+        return next((form.read for form in _TEXT_FORMATS if form.recognises(source.text)), None)
+    if isinstance(source.json, list):
+        return None
+    # The reader of our own JSON has the best advice for an object that nothing recognises.
+    fallback = None if replies.recognises(source.json) else instance_json.read
+    return next((form.read for form in _JSON_FORMATS if form.recognises(source.json)), fallback)
+
+
+def _amended(instance: Instance, source: Source, request: plan.Request) -> Instance:
+    """Apply the options that make sense for a whole instance, and refuse the others."""
+    for flag, is_given in {
+        "--travel-times": request.travel_times,
+        "--costs": request.costs,
+        "--factors": request.factors,
+        "--between": request.between != "step",
+    }.items():
+        if is_given:
+            raise InputError(f"This file holds a whole instance, so {flag} does not apply.")
+    clock = instance.clock
+    if request.unit is not None:
+        clock = clock or Clock("number", request.unit)
+        if clock.unit != request.unit:
+            source.warn(f"Ignoring --unit {request.unit}: this file's times are in {clock.unit}.")
+    if (request.start, request.end, clock) == (None, ..., instance.clock):
+        return instance
+    ends: dict[str, Any] = {} if instance.end == instance.start else {"end": instance.end}
+    ends |= {"start": instance.start} | request.ends
+    parts = (instance.stops, instance.travel_time, instance.cost)
+    return Instance(*parts, precedences=instance.precedences, clock=clock, **ends)

@@ -1,0 +1,126 @@
+"""Result files: the timetable as CSV, and reading a result or a tour back."""
+
+from __future__ import annotations
+
+import csv
+import io
+import re
+
+from tdtsp.formats.fields import as_list, member
+from tdtsp.formats.source import PathLike, Source, opened
+from tdtsp.formats.tables.sheet import Sheet
+from tdtsp.problem import Clock, InputError, Instance, Result, Visit, scalars
+
+# A spreadsheet runs text that starts so, unless an apostrophe stands before it. Names that
+# start with an apostrophe get a second one, so that the guard can be taken off again.
+_NEEDS_GUARD = re.compile(r"['\t\r\n]|\s*[-=+@\uff0d\uff1d\uff0b\uff20]")
+_NAME_HEADERS = ("stop", "name")
+
+
+def read_result(path: PathLike, instance: Instance | None = None) -> Result:
+    """Read a result's JSON.
+
+    Parameters
+    ----------
+    path
+        A file that `write` or ``--output`` made.
+    instance
+        The instance that was solved, for plots and for times in its clock's notation.
+
+    Raises
+    ------
+    InputError
+        If the file does not hold a result.
+    """
+    with opened(path) as source:
+        if not source.is_json:
+            raise InputError("This is not a result's JSON. A timetable in CSV holds too little.")
+        return Result.from_dict(source.json, instance)
+
+
+def read_tour(path: PathLike, *, encoding: str | None = None) -> list[str]:
+    """Read an order of stops, such as for ``initial_tour``.
+
+    Parameters
+    ----------
+    path
+        A result as JSON or CSV, a JSON list of names, or names on a line each or on one line.
+    encoding
+        As for `read`.
+
+    Raises
+    ------
+    InputError
+        If the file holds no tour.
+    """
+    with opened(path, encoding) as source:
+        names = _names_in_json(source) if source.is_json else _names_in_table(source)
+        if not names:
+            raise InputError("The file holds no tour. Was one found when it was written?")
+        return names
+
+
+def timetable_text(result: Result, delimiter: str) -> str:
+    """Return a row for each visit, with moments in the user's notation."""
+    clock = result.instance.clock if result.instance else None
+    unit = f" ({clock.unit})" if clock else ""
+    text = io.StringIO()
+    table = csv.writer(text, delimiter=delimiter)
+    quoted = csv.writer(text, delimiter=delimiter, quoting=csv.QUOTE_ALL)
+    table.writerow(
+        ["stop", "arrive", f"idle{unit}", "start", f"service{unit}", "end", f"wait{unit}", "depart"]
+    )
+    for visit in result.schedule or ():
+        # Where the list separator is a semicolon, a spreadsheet would split a bare name at it.
+        writer = quoted if re.search("[;,\t]", visit.stop) else table
+        writer.writerow(_row(visit, clock))
+    # Excel takes a file for UTF-8 only if it has a byte-order mark.
+    return text.getvalue() if text.getvalue().isascii() else "\ufeff" + text.getvalue()
+
+
+def _row(visit: Visit, clock: Clock | None) -> list[str]:
+    def moment(time: float | None) -> str:
+        if time is None:
+            return ""
+        return _number(time) if clock is None or clock.notation == "number" else clock.show(time)
+
+    def span(first: float | None, last: float | None) -> str:
+        return "" if first is None or last is None else _number(last - first)
+
+    return [
+        f"'{visit.stop}" if _NEEDS_GUARD.match(visit.stop) else visit.stop,
+        moment(visit.arrive),
+        span(visit.arrive, visit.start),
+        moment(visit.start),
+        span(visit.start, visit.end),
+        moment(visit.end),
+        span(visit.end, visit.depart),
+        moment(visit.depart),
+    ]
+
+
+def _number(value: float) -> str:
+    return f"{value:z.6f}".rstrip("0").rstrip(".")
+
+
+def _names_in_json(source: Source) -> list[str]:
+    tour = source.json if isinstance(source.json, list) else member(source.json, "tour")
+    return [
+        scalars.name(str(name) if type(name) is int else name, "A stop of the tour")
+        for name in as_list(tour or [], "The tour")
+    ]
+
+
+def _names_in_table(source: Source) -> list[str]:
+    rows = [row.cells for row in Sheet(source).rows(tidy=False)]
+    if rows and rows[0][0].strip().casefold() in _NAME_HEADERS:
+        return [_unguarded(cells[0]) for cells in rows[1:]]
+    if len(rows) == 1:
+        return [name.strip() for name in rows[0] if name.strip()]
+    if source.is_workbook:
+        return [cells[0].strip() for cells in rows]
+    return [line.strip() for line in source.text.split("\n") if line.strip()]
+
+
+def _unguarded(name: str) -> str:
+    return name[1:] if name.startswith("'") and _NEEDS_GUARD.match(name[1:]) else name

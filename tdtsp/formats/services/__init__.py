@@ -1,0 +1,1 @@
+"""Readers for what routing services send and take."""

@@ -1,0 +1,216 @@
+"""The one place that opens a file, decodes its text and parses its JSON."""
+
+from __future__ import annotations
+
+import codecs
+import gzip
+import io
+import json
+import os
+import re
+import warnings
+import zlib
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cached_property
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from tdtsp.problem import InputError
+
+PathLike: TypeAlias = str | os.PathLike[str]
+
+MAX_FILE_BYTES = 2**30
+MAX_NESTING = 64
+
+_CHUNK_BYTES = 2**20
+_GZIP_MARK = b"\x1f\x8b"
+_ZIP_MARK = b"PK\x03\x04"
+_OLD_EXCEL_MARK = b"\xd0\xcf\x11\xe0"
+# UTF-32 comes first because its little-endian mark begins with that of UTF-16.
+_BYTE_ORDER_MARKS = (
+    ((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "utf-32"),
+    ((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE), "utf-16"),
+)
+_JSON_START = re.compile(r'\s*(\{|\[\s*([-\[\]{"\d]|null|$))')
+_JSON_STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"?')
+_NOT_A_BRACKET = bytes(set(range(256)) - set(b"[]{}"))
+
+
+class Source:
+    """A file's content, as bytes, as text or as JSON. Get one from `opened`."""
+
+    def __init__(self, path: Path, encoding: str | None) -> None:
+        self.name = str(path)
+        self.encoding = encoding
+        self.path, self.sheet = _split_off_sheet(path)
+        self.data = _load(self.path)
+
+    @property
+    def is_workbook(self) -> bool:
+        return self.data.startswith(_ZIP_MARK)
+
+    @property
+    def is_json(self) -> bool:
+        return not self.is_workbook and _JSON_START.match(self.text) is not None
+
+    @cached_property
+    def text(self) -> str:
+        """The decoded text, with ``\\n`` for every kind of line end."""
+        text = self._decode().lstrip("\ufeff").rstrip("\x1a\0")  # \x1a ended files under DOS.
+        if "\0" in text:
+            raise InputError("This is not a text file. Save it as CSV, xlsx or JSON.")
+        if not text or text.isspace():
+            raise InputError("The file is empty.")
+        return text.replace("\r\n", "\n").replace("\r", "\n")
+
+    @cached_property
+    def json(self) -> Any:
+        _check_nesting(self.text)
+        try:
+            return json.loads(self.text, object_pairs_hook=_object)
+        except json.JSONDecodeError as error:
+            cut_short = error.msg.startswith("Unterminated") or not self.text[error.pos :].strip()
+            cure = "The file seems to be cut short." if cut_short else "Mend it there."
+            raise InputError(
+                f"Line {error.lineno}, column {error.colno} is not valid JSON ({error.msg}). {cure}"
+            ) from None
+        except InputError:
+            raise
+        except ValueError:
+            raise InputError("A number has thousands of digits. Shorten it.") from None
+
+    def warn(self, message: str) -> None:
+        """Voice a doubt about this file."""
+        warnings.warn(f"{self.name}: {message}", stacklevel=2)
+
+    def _decode(self) -> str:
+        if self.data.startswith(_OLD_EXCEL_MARK):
+            raise InputError("This is an xls or encrypted workbook. Save it as xlsx or CSV.")
+        if unicode := _wide_encoding(self.data):
+            return _decoded(self.data, unicode)
+        try:
+            return self.data.decode("utf-8")
+        except UnicodeDecodeError as error:
+            position = error.start
+        if self.data.startswith(codecs.BOM_UTF8):
+            return _decoded(self.data, "utf-8")
+        text = _decoded(self.data, self.encoding or "cp1252")
+        if self.encoding is None and "\0" not in text:
+            line = text.count("\n", 0, position) + 1
+            sample = text[max(position - 10, text.rfind("\n", 0, position) + 1) : position + 10]
+            self.warn(
+                f"The text is not UTF-8, so it was read as Windows-1252: line {line} has "
+                f"{sample.splitlines()[0]!r}. If that looks wrong, name the code page with "
+                "--encoding."
+            )
+        return text
+
+
+@contextmanager
+def blaming(path: PathLike) -> Iterator[None]:
+    """Put the file's name before any `InputError` that does not name one yet."""
+    try:
+        yield
+    except (InputError, MemoryError) as error:
+        if "path" in vars(error):
+            raise
+        reason = error if isinstance(error, InputError) else "It is too large for the memory."
+        blamed = InputError(f"{path}: {reason}")
+        vars(blamed)["path"] = path
+        raise blamed from None
+
+
+@contextmanager
+def opened(path: PathLike, encoding: str | None = None) -> Iterator[Source]:
+    """Load a file, and name it in whatever goes wrong while it is read."""
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"Expected the path of a file, not {path!r:.60}.")
+    with blaming(path):
+        yield Source(Path(path), encoding)
+
+
+def check_file_size(size: int) -> None:
+    """Refuse a file, or what it unpacks to, that is past the limit."""
+    if size > MAX_FILE_BYTES:
+        raise InputError(
+            f"The content is larger than the limit of {MAX_FILE_BYTES // 2**20:,} MiB. "
+            "Use fewer periods, or one matrix with time-of-day factors."
+        )
+
+
+def _split_off_sheet(path: Path) -> tuple[Path, str | None]:
+    """Understand ``plan.xlsx#Stops``, unless a file has just that name."""
+    book, _, sheet = str(path).rpartition("#")
+    if not os.path.exists(path) and os.path.isfile(book):
+        return Path(book), sheet
+    return path, None
+
+
+def _load(path: Path) -> bytes:
+    try:
+        check_file_size(path.stat().st_size)
+        with path.open("rb") as file:
+            data = _read_within_limit(file)
+        if data.startswith(_GZIP_MARK):
+            return _read_within_limit(gzip.GzipFile(fileobj=io.BytesIO(data)))
+    except InputError:
+        raise
+    except FileNotFoundError:
+        raise InputError("There is no such file. Check its name and folder.") from None
+    except (OSError, EOFError, ValueError, zlib.error) as error:
+        reason = getattr(error, "strerror", None) or error
+        raise InputError(f"The file cannot be read ({reason}).") from None
+    return data
+
+
+def _read_within_limit(file: io.BufferedIOBase) -> bytes:
+    """Read in pieces, since a pipe or a packed file does not tell its size."""
+    content = io.BytesIO()
+    while chunk := file.read(_CHUNK_BYTES):
+        content.write(chunk)
+        check_file_size(content.tell())
+    return content.getvalue()
+
+
+def _wide_encoding(data: bytes) -> str | None:
+    """Recognise UTF-16 and UTF-32 by their mark, or UTF-16 by the zero in every other byte."""
+    for marks, encoding in _BYTE_ORDER_MARKS:
+        if data.startswith(marks):
+            return encoding
+    even, odd = data[0:400:2].count(0), data[1:400:2].count(0)
+    if max(even, odd) > min(len(data), 400) / 8 and min(even, odd) < max(even, odd) / 4:
+        return "utf-16-le" if odd > even else "utf-16-be"
+    return None
+
+
+def _decoded(data: bytes, encoding: str) -> str:
+    try:
+        return data.decode(encoding)
+    except LookupError:
+        raise InputError(f"There is no encoding {encoding!r}. Give one such as cp1250.") from None
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        raise InputError(
+            f"Line {line} is not {encoding} text. "
+            "Save the file as UTF-8, or name its code page with --encoding."
+        ) from None
+
+
+def _check_nesting(text: str) -> None:
+    outside_strings = _JSON_STRING.sub("", text).encode(errors="ignore")
+    brackets = np.frombuffer(outside_strings.translate(None, _NOT_A_BRACKET), dtype=np.uint8)
+    opens = (brackets == ord("[")) | (brackets == ord("{"))
+    if np.cumsum(opens.astype(np.int8) * 2 - 1, dtype=np.int32).max(initial=0) > MAX_NESTING:
+        raise InputError(f"The JSON is nested deeper than the limit of {MAX_NESTING} levels.")
+
+
+def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    result = dict(pairs)
+    if len(result) < len(pairs):
+        [(key, _)] = Counter(key for key, _ in pairs).most_common(1)
+        raise InputError(f"The key {key!r} stands twice in one object. Keep one.")
+    return result

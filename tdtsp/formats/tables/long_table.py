@@ -1,0 +1,157 @@
+"""The long table: a row for each road and, optionally, each departure time."""
+
+from __future__ import annotations
+
+from array import array
+from collections.abc import Collection
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tdtsp.formats.tables.columns import Column, Table
+from tdtsp.formats.tables.moments import Moment
+from tdtsp.formats.tables.roads import Roads, ValueReader
+from tdtsp.formats.tables.sheet import Row, Sheet
+from tdtsp.problem import InputError
+from tdtsp.problem.arrays import Floats
+from tdtsp.problem.limits import MAX_PROFILE_VALUES, MAX_STOPS, check_size
+
+DEPARTURE_HEADERS = (
+    "depart departs departure departuretime departtime departat departsat leave leaveat "
+    "timeofday timeday period periodstart start starttime validfrom at when hour abfahrt"
+)
+_SYNONYMS = {
+    "from": "from origin source fromstop fromname fromid fromlocation originid originname src von",
+    "to": "to destination target tostop toname toid tolocation destinationid destinationname "
+    "dest dst nach",
+    "departure": DEPARTURE_HEADERS,
+    "travel time": "- traveltime travel duration travelduration drivetime drivingtime drive "
+    "driving transittime fahrzeit dauer",
+    "time": "time",
+    "cost": "cost costs price toll",
+    "value": "value",
+}
+_ALL_DAY = -1
+
+
+def read(sheet: Sheet, names: Collection[str], unit: str | None, *, is_time: bool) -> Roads | None:
+    """Read travel times or costs, or return None if the sheet has no such header."""
+    table = Table(sheet, _SYNONYMS)
+    if "from" not in table or "to" not in table:
+        return None
+    ends = [column for role in ("from", "to") if (column := table.take(role, prefer=True))]
+    departure, value = _departure_and_value(table, is_time=is_time)
+    stated = value.unit if is_time else None
+    readers = [(value, ValueReader(stated or unit, is_time=is_time))]
+    if is_time and (cost := table.take("cost")):
+        readers.append((cost, ValueReader(None, is_time=False)))
+
+    places, periods = _Places(names), _Periods(departure)
+    keys, values = array("q"), array("d")
+    for row in table.rows():
+        origin, destination = places.index(ends[0], row), places.index(ends[1], row)
+        if origin != destination:
+            keys.extend((row.number, periods.index(row), origin, destination))
+            values.extend([reader.read(column, row) for column, reader in readers])
+    if not places.labels:
+        raise InputError(f"No roads follow the header in row {table.header.number}.")
+
+    rows = np.reshape(keys, (-1, 4)).astype(np.int64)
+    shape = (max(len(periods.moments), 1), len(places.labels), len(places.labels))
+    check_size(shape[0] * shape[1] ** 2, MAX_PROFILE_VALUES, "pairs of places times departures")
+    times, *costs = (
+        _matrices(rows, column, shape) for column in np.reshape(values, (-1, len(readers))).T
+    )
+    roads = Roads(sheet.source, times, periods.moments, places.labels)
+    return replace(
+        roads,
+        unit=readers[0][1].unit if is_time else None,
+        unit_is_stated_for_all=stated is not None,
+        costs=replace(roads, matrices=costs[0]) if costs else None,
+    )
+
+
+def _departure_and_value(table: Table, *, is_time: bool) -> tuple[Column | None, Column]:
+    """Pick the two columns. "time" is the departure if another column holds the value."""
+    departure = table.take("departure")
+    value = table.take("travel time" if is_time else "cost") or table.take("value")
+    if value is None and is_time:
+        value = table.take("time")
+    elif departure is None:
+        departure = table.take("time")
+    left = [column for column in table.unclaimed() if column.title]
+    if value is None and not is_time and len(left) == 1:
+        value = table.claim(left[0])
+    if value is None:
+        raise InputError(
+            f"Row {table.header.number}: no column holds the "
+            + ("travel time. Name it 'minutes' or 'seconds'." if is_time else "cost. Name it so.")
+        )
+    return departure, value
+
+
+class _Places:
+    """Numbers the places. Letter case tells two apart only if the stops' own names do."""
+
+    def __init__(self, names: Collection[str]) -> None:
+        self.labels: list[str] = []
+        self._indices: dict[str, int] = {}
+        self._by_folded: dict[str, int] = {}
+        self._names = set(names)
+
+    def index(self, column: Column, row: Row) -> int:
+        label = column.text(row)
+        if label not in self._indices:
+            if not label:
+                raise InputError(f"{column.place(row)} is empty. Name the stop.")
+            twin = self._by_folded.setdefault(label.casefold(), len(self.labels))
+            if twin == len(self.labels) or {label, self.labels[twin]} <= self._names:
+                twin = len(self.labels)
+                self.labels.append(label)
+                check_size(len(self.labels), MAX_STOPS, "places")
+            elif label in self._names:
+                self.labels[twin] = label
+            self._indices[label] = twin
+        return self._indices[label]
+
+
+class _Periods:
+    """Numbers the departure times, so that 7:00 and 07:00 are one."""
+
+    def __init__(self, column: Column | None) -> None:
+        self.moments: list[Moment] = []
+        self._column = column
+        self._by_text = {"": _ALL_DAY}
+        self._by_meaning: dict[object, int] = {}
+
+    def index(self, row: Row) -> int:
+        if self._column is None:
+            return _ALL_DAY
+        text = self._column.text(row)
+        if text not in self._by_text:
+            moment = self._column.moment(row)
+            meaning = (moment.notation, moment.value, moment.date)
+            self._by_text[text] = self._by_meaning.setdefault(meaning, len(self.moments))
+            if self._by_text[text] == len(self.moments):
+                self.moments.append(moment)
+        return self._by_text[text]
+
+
+def _matrices(rows: NDArray[np.int64], values: Floats, shape: tuple[int, ...]) -> Floats:
+    """Fill the matrices from rows of (number, period, origin, destination), refusing clashes."""
+    numbers, periods, origins, destinations = rows.T
+    pairs = origins * shape[1] + destinations
+    order = np.lexsort((periods, pairs))
+    earlier, later = order[:-1], order[1:]
+    overlaps = (periods[earlier] == periods[later]) | (periods[earlier] == _ALL_DAY)
+    differs = np.nan_to_num(values[earlier], nan=-1) != np.nan_to_num(values[later], nan=-1)
+    for clash in np.flatnonzero((pairs[earlier] == pairs[later]) & overlaps & differs):
+        first, second = sorted((numbers[earlier[clash]], numbers[later[clash]]))
+        raise InputError(
+            f"Rows {first} and {second} give different values for the same road and departure. "
+            "Remove one, or give each its own departure time."
+        )
+    matrices = np.full(shape, np.nan)
+    matrices[np.maximum(periods, 0), origins, destinations] = values
+    return matrices

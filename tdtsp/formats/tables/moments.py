@@ -1,0 +1,104 @@
+"""Points in time as people write them: numbers, clock times, dates and Unix times."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+from datetime import UTC, datetime, timedelta
+from typing import NamedTuple
+
+from tdtsp.formats.tables.cells import Unreadable, at
+from tdtsp.problem.clock import SECONDS_PER_DAY
+
+_CLOCK = re.compile(
+    r"(?P<hours>\d{1,3})(?:[:h](?P<minutes>[0-5]\d)(?::(?P<seconds>[0-5]\d(?:[.,]\d+)?))?)?"
+    r" ?(?:(?P<half>[ap])\.? ?m\.?|h|uhr)?(?: ?\(?\+(?P<days>\d{1,3}) ?(?:d|days?)?\)?)?"
+)
+_DATE = re.compile(r"(\d{1,4})([-./])(\d{1,2})\2(\d{1,4})(?:(?:T|,? )(.+))?", re.IGNORECASE)
+_OFFSET = re.compile(r" ?(z|utc|[-+]\d\d(?::?\d\d)?)$")
+_CLOCK_WITHOUT_COLON = re.compile(r"0\d[.,]?[0-5]\d")
+_NAMED_TIMES = {"midnight": "0:00", "noon": "12:00"}
+# Numbers of ten and of thirteen digits are Unix seconds and milliseconds from 2001 to 2286.
+_UNIX_RANGES = {1: (1e9, 1e10), 1000: (1e12, 1e13)}
+
+
+class Moment(NamedTuple):
+    """A point in time before it is put on the instance's timeline."""
+
+    notation: str  # As in `Clock`.
+    value: float  # A plain number, or for a clock time the seconds since midnight.
+    date: datetime | None  # For dates and Unix times.
+    unit: str | None  # Of a plain number, if its header states one.
+    text: str
+    place: str
+
+    @property
+    def recurs_daily(self) -> bool:
+        """Whether this is a time of day that names no day, unlike 25:30 and 01:30 +1d."""
+        return self.notation == "clock" and self.value <= SECONDS_PER_DAY and "+" not in self.text
+
+
+def parse_moment(
+    text: str, place: str, number: Callable[[str], float | None], unit: str | None = None
+) -> Moment:
+    """Read a moment, or raise an `InputError` that begins with `place`."""
+    with at(place, text):
+        if _CLOCK_WITHOUT_COLON.fullmatch(text):
+            raise Unreadable("may be a number or a clock time. Write a clock time as 08:30.")
+        if (value := number(text)) is not None:
+            for per_second, (least, most) in _UNIX_RANGES.items():
+                if least <= value < most:
+                    date = datetime.fromtimestamp(value / per_second, UTC)
+                    return Moment("unix", 0, date, None, text, place)
+            return Moment("number", value, None, unit, text, place)
+        if (seconds := _seconds_of_day(text)) is not None:
+            return Moment("clock", seconds, None, None, text, place)
+        return Moment("date", 0, _date(text), None, text, place)
+
+
+def _seconds_of_day(text: str) -> float | None:
+    match = _CLOCK.fullmatch(_NAMED_TIMES.get(text.lower(), text.lower()))
+    if match is None:
+        return None
+    hours = int(match["hours"])
+    if match["half"]:
+        if not 1 <= hours <= 12:
+            return None
+        hours = hours % 12 + (12 if match["half"] == "p" else 0)
+    minutes = 60 * (24 * int(match["days"] or 0) + hours) + int(match["minutes"] or 0)
+    return 60 * minutes + float((match["seconds"] or "0").replace(",", "."))
+
+
+def _date(text: str) -> datetime:
+    try:
+        if match := _DATE.fullmatch(text):
+            return _date_from_parts(*match.groups())
+        return datetime.fromisoformat(text)
+    except Unreadable:
+        raise
+    except (ValueError, OverflowError):
+        raise Unreadable(
+            "is not a time. Write one such as 08:30, 2030-05-17T08:30+02:00 or a plain number."
+        ) from None
+
+
+def _date_from_parts(first: str, mark: str, second: str, third: str, time: str | None) -> datetime:
+    if len(first) == 4:
+        year, month, day = int(first), int(second), int(third)
+    elif len(third) == 4:
+        year, month, day = int(third), int(second), int(first)
+        if mark != "." and month > 12:
+            month, day = day, month
+        elif mark != "." and month != day <= 12:
+            raise Unreadable("may have its day or its month first. Write it as 2030-05-17 08:30.")
+    else:
+        raise Unreadable("has no year of four digits. Write it as 2030-05-17 08:30.")
+    if time is None:
+        raise Unreadable("has no time of day. Write it as 2030-05-17 08:30.")
+    offset = _OFFSET.search(time.lower())
+    seconds = _seconds_of_day(time[: offset.start()] if offset else time)
+    if seconds is None or seconds > SECONDS_PER_DAY:
+        raise ValueError(time)
+    zone = offset[1].upper().replace("UTC", "Z") if offset else ""
+    midnight = datetime.fromisoformat(f"{year:04}-{month:02}-{day:02}T00:00{zone}")
+    return midnight + timedelta(seconds=seconds)

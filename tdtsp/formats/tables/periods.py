@@ -1,0 +1,194 @@
+"""Files of roads and factors by time of day, and the profile that they make together."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from tdtsp.formats.fields import as_array, as_list
+from tdtsp.formats.services import replies
+from tdtsp.formats.source import PathLike, Source, blaming, opened
+from tdtsp.formats.tables import long_table, square_table
+from tdtsp.formats.tables.cells import at, parse_number
+from tdtsp.formats.tables.columns import Table
+from tdtsp.formats.tables.moments import Moment, parse_moment
+from tdtsp.formats.tables.roads import Roads
+from tdtsp.formats.tables.sheet import Sheet
+from tdtsp.formats.tables.timeline import Timeline, unknown_unit
+from tdtsp.problem import Arc, Arcs, Factors, InputError, Profile, Slices, scalars
+from tdtsp.problem.arrays import Floats
+from tdtsp.problem.errors import quote
+
+FilesByPeriod: TypeAlias = PathLike | Mapping[Any, PathLike] | Iterable[PathLike]
+FactorsByPeriod: TypeAlias = PathLike | Mapping[Any, float] | Iterable[PathLike]
+
+_FACTOR_SYNONYMS = {
+    "time": f"time from {long_table.DEPARTURE_HEADERS}",
+    "factor": "factor factors multiplier trafficfactor congestion congestionfactor faktor value",
+}
+
+
+@dataclass(frozen=True)
+class Reader:
+    """Reads files of roads, all with the same stops and the same options."""
+
+    names: Sequence[str] | None
+    unit: str | None
+    decimal: str | None
+    encoding: str | None
+
+    def roads(self, source: Source, *, is_time: bool) -> Roads:
+        if source.is_json:
+            return _roads_in_json(source, is_time=is_time)
+        return self.roads_in_sheet(Sheet(source, self.decimal), is_time=is_time)
+
+    def roads_in_sheet(self, sheet: Sheet, *, is_time: bool) -> Roads:
+        count = None if self.names is None else len(self.names)
+        roads = long_table.read(sheet, self.names or (), self.unit, is_time=is_time)
+        return roads or square_table.read(sheet, count, self.unit, is_time=is_time)
+
+    def files(self, given: FilesByPeriod, flag: str, *, is_time: bool) -> list[Roads]:
+        """Read one file, or a constant matrix for each period."""
+        files = []
+        for moment, path in _by_period(given, flag):
+            with opened(path, self.encoding) as source:
+                roads = self.roads(source, is_time=is_time)
+                if moment is not None and len(roads.departures) > 1:
+                    raise InputError("This table has its own departure times. Give it alone.")
+                if moment is not None:
+                    roads.departures[:] = [moment]  # In place, as its costs share the list.
+            files.append(roads)
+        return files
+
+    def factors(self, given: FactorsByPeriod) -> list[tuple[Moment, float]]:
+        factors = []
+        for moment, value in _by_period(given, "--factors"):
+            if moment is None:
+                with opened(value, self.encoding) as source:
+                    return _factors_in_table(Sheet(source, self.decimal))
+            with at("--factors", value):
+                number = _typed_number(value) if isinstance(value, str) else None
+            what = f"The factor from {moment.text}"
+            factors.append(
+                (moment, scalars.non_negative(value if number is None else number, what))
+            )
+        return factors
+
+
+@dataclass(frozen=True)
+class Builder:
+    """Builds profiles for one list of stops on one timeline."""
+
+    names: Sequence[str]
+    ids: Mapping[str, str]
+    timeline: Timeline
+    between: str
+
+    def profile(self, files: list[Roads], factors: Sequence[tuple[Moment, float]] = ()) -> Profile:
+        matrices = [matrix for roads in files for matrix in self._matrices(roads)]
+        if len(files) > 1 or len(matrices) == 1:
+            matrices = [np.where(np.isnan(matrix), np.inf, matrix) for matrix in matrices]
+        if factors:
+            if len(matrices) > 1:
+                raise InputError("--factors go with one matrix, not with several periods.")
+            periods = self.timeline.periods([moment for moment, _ in factors])
+            times, values = [time for time, _ in periods], [factors[k][1] for _, k in periods]
+            return Factors(matrices[0], times, values, self.between)
+        if len(matrices) == 1:
+            return Slices([0], matrices)
+        departures = [moment for roads in files for moment in roads.departures]
+        given = sum(~np.isnan(matrix) for matrix in matrices)
+        if not np.isin(given, (0, len(matrices))).all():
+            return self._arcs(np.array(matrices), departures)
+        for matrix in matrices:
+            matrix[np.isnan(matrix)] = np.inf
+        periods = self.timeline.periods(departures)
+        return Slices(
+            [time for time, _ in periods], [matrices[k] for _, k in periods], self.between
+        )
+
+    def _matrices(self, roads: Roads) -> Floats:
+        with blaming(roads.source.name):
+            matrices: Any = roads.for_stops(self.names, self.ids)
+            return np.asarray(self.timeline.length(matrices, roads.unit, "This file"))
+
+    def _arcs(self, matrices: Floats, departures: list[Moment]) -> Arcs:
+        """Give each road the departure times that the table lists for it."""
+        arcs = []
+        for origin, destination in np.argwhere(~np.isnan(matrices).all(axis=0)).tolist():
+            listed = np.flatnonzero(~np.isnan(matrices[:, origin, destination]))
+            periods = self.timeline.periods([departures[k] for k in listed])
+            values = matrices[[listed[k] for _, k in periods], origin, destination]
+            times = [time for time, _ in periods]
+            arcs.append(Arc(self.names[origin], self.names[destination], times, values))
+        return Arcs(arcs, self.between)
+
+
+def shared_unit(files: list[Roads]) -> str | None:
+    """Return the unit of the first file, if all of them state one."""
+    stated = [roads for roads in files if roads.unit is not None]
+    if stated and len(stated) < len(files):
+        with blaming(next(roads for roads in files if roads.unit is None).source.name):
+            raise unknown_unit(f"{stated[0].source.name} is in {stated[0].unit}")
+    return files[0].unit
+
+
+def _by_period(given: Any, flag: str) -> list[tuple[Moment | None, Any]]:
+    """Return a lone path with None, or each value with the time at which its period starts."""
+    if isinstance(given, Mapping):
+        pairs = list(given.items())
+    else:
+        listed = [given] if isinstance(given, str | os.PathLike) else scalars.items(given, flag)
+        pairs = [_split(entry) for entry in listed]
+    if len(pairs) == 1 and pairs[0][0] is None:
+        return pairs
+    for value in (value for time, value in pairs if time is None):
+        raise InputError(
+            f"{flag} is given more than once, so each needs the time at which its period starts, "
+            f"as in {quote(f'07:00={value}')}."
+        )
+    return [(parse_moment(str(time).strip(), flag, _typed_number), value) for time, value in pairs]
+
+
+def _split(entry: Any) -> tuple[Any, Any]:
+    if isinstance(entry, str) and "=" in entry and entry[0].isdigit() and not os.path.exists(entry):
+        time, _, value = entry.partition("=")
+        return time, value
+    return None, entry
+
+
+def _typed_number(text: str) -> float | None:
+    return parse_number(text, lambda mark: True if mark == "." else None)
+
+
+def _roads_in_json(source: Source, *, is_time: bool) -> Roads:
+    document = source.json
+    if isinstance(document, list):
+        size = len(as_list(document, "The matrix"))
+        return Roads(source, as_array(document, "The matrix", None, size, nulls=True)[None])
+    if not replies.recognises(document):
+        raise InputError(
+            "This JSON is neither a list of rows nor a matrix reply of OSRM, OpenRouteService, "
+            "Valhalla or Google."
+        )
+    if not is_time:
+        source.warn("Using the reply's distances as the costs.")
+    reply = replies.read(document, "duration" if is_time else "distance")
+    unit = "seconds" if is_time else None
+    return Roads(
+        source, reply.matrix[None], labels=reply.addresses, unit=unit, locations=reply.locations
+    )
+
+
+def _factors_in_table(sheet: Sheet) -> list[tuple[Moment, float]]:
+    table = Table(sheet, _FACTOR_SYNONYMS)
+    time, factor = table.take("time"), table.take("factor")
+    if time is None or factor is None:
+        raise InputError("A table of factors needs the headers 'time' and 'factor'.")
+    if not (factors := [(time.moment(row), factor.number(row)) for row in table.rows()]):
+        raise InputError(f"No factors follow the header in row {table.header.number}.")
+    return factors

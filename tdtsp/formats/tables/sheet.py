@@ -1,0 +1,111 @@
+"""Rows of text from a CSV or TSV file or a workbook, however it was saved."""
+
+from __future__ import annotations
+
+import csv
+import re
+import unicodedata
+from collections.abc import Iterable, Iterator
+from functools import cached_property, lru_cache
+from itertools import islice
+from typing import NamedTuple
+
+from tdtsp.formats.source import Source
+from tdtsp.formats.tables import workbook
+from tdtsp.formats.tables.cells import decimal_mark_shown, parse_number
+from tdtsp.problem import InputError
+
+_HEAD_ROWS = 40
+_DELIMITERS = ("\t", ";", "|", ",")  # The comma is last, since it may be a decimal mark.
+_DECLARED_DELIMITER = re.compile(r'"?sep=([^"\n])"?\n', re.IGNORECASE)
+_LINE = re.compile(r"[^\n]*\n|[^\n]+")
+_QUOTED = re.compile(r'"[^"]*"')
+_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff\u00ad"))
+
+
+class Row(NamedTuple):
+    """A row's cells, and its number as a spreadsheet shows it."""
+
+    number: int
+    cells: list[str]
+
+
+class Sheet:
+    """A table that can be walked again and again, without holding all its cells."""
+
+    def __init__(self, source: Source, decimal: str | None = None) -> None:
+        self.source = source
+        self._decimal = decimal
+        self._workbook_rows = workbook.read_rows(source) if source.is_workbook else None
+        self.head = list(islice(self.rows(), _HEAD_ROWS))
+        if not self.head:
+            raise InputError("The table is empty.")
+
+    def rows(self, *, tidy: bool = True) -> Iterator[Row]:
+        """Yield the rows that are neither empty nor a ``#`` remark."""
+        rows = self._split_text() if self._workbook_rows is None else self._workbook_rows
+        for number, cells in enumerate(rows, 1):
+            tidied = list(map(_tidied, cells))
+            if any(tidied) and not (tidied[0].startswith("# ") and not any(tidied[1:])):
+                yield Row(number, tidied if tidy else cells)
+
+    def number(self, text: str) -> float | None:
+        """Read a number as this sheet spells them, or return None if the text is none."""
+        return parse_number(text, self._mark_of)
+
+    def _mark_of(self, mark: str) -> bool | None:
+        """Tell whether the mark in a number such as 1,234 is the decimal one, if that is known."""
+        if mark == "." and self.source.is_workbook:
+            return True
+        if self._decimal is not None:
+            return mark == self._decimal
+        if len(self._marks_shown) == 1:
+            return mark in self._marks_shown
+        return True if mark == "." and not self._marks_shown and self._delimiter != ";" else None
+
+    @cached_property
+    def _marks_shown(self) -> set[str]:
+        shown = (decimal_mark_shown(cell) for row in self.rows() for cell in row.cells)
+        return {mark for mark in shown if mark}
+
+    @cached_property
+    def _delimiter(self) -> str | None:
+        """The delimiter that most of the first lines have; None for numbers between spaces."""
+        if self.source.is_workbook:
+            return ","
+        if declared := _DECLARED_DELIMITER.match(self.source.text):
+            return declared[1]
+        filled = (line for line in self._lines() if line.strip() and not line.startswith("# "))
+        lines = _QUOTED.sub("q", "".join(islice(filled, _HEAD_ROWS))).split("\n")
+        counts = {mark: sum(mark in line.strip() for line in lines) for mark in _DELIMITERS}
+        if any(counts.values()):
+            return max(counts, key=counts.__getitem__)
+        words = "\n".join(lines).split()
+        return None if sum(word[0].isdigit() for word in words) > 0.6 * len(words) else ","
+
+    def _lines(self) -> Iterator[str]:
+        return (match[0] for match in _LINE.finditer(self.source.text))
+
+    def _split_text(self) -> Iterable[list[str]]:
+        if self._delimiter is None:
+            yield from map(str.split, self._lines())
+            return
+        lines = self._lines()
+        if _DECLARED_DELIMITER.match(self.source.text):
+            next(lines)
+        reader = csv.reader(lines, delimiter=self._delimiter, skipinitialspace=True)
+        try:
+            yield from reader
+        except csv.Error as error:
+            raise InputError(
+                f"Line {reader.line_num} cannot be split into cells ({error}). "
+                "Is a quotation mark left open?"
+            ) from None
+
+
+@lru_cache(maxsize=4096)
+def _tidied(cell: str) -> str:
+    """Drop stray and invisible spaces, and spell each accented letter one way."""
+    if not cell.isascii():
+        cell = unicodedata.normalize("NFC", cell.translate(_INVISIBLE))
+    return " ".join(cell.split())

@@ -1,0 +1,133 @@
+"""The square matrix, with names above it, beside it, both or neither."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from itertools import dropwhile
+
+import numpy as np
+
+from tdtsp.formats.tables.cells import UNIT_WORDS
+from tdtsp.formats.tables.columns import Column
+from tdtsp.formats.tables.roads import NO_ROAD, Roads, ValueReader, are_positions
+from tdtsp.formats.tables.sheet import Row, Sheet
+from tdtsp.problem import InputError
+from tdtsp.problem.errors import quote
+from tdtsp.problem.limits import MAX_STOPS, check_size
+
+_NUMERIC = re.compile(r"[-+$€£¥]? ?[\d.,: ']*\d[\d.,]*(?:e[-+]?\d+| ?[$€£¥])?|pt\d\w+")
+_WITH_UNIT = re.compile(rf"(?:[\d.,]+ ?(?:m|{'|'.join(UNIT_WORDS)})\.? ?)+")
+_NOT_UNITS = ("hour", "second")  # As in "rush hour" and "second shift".
+
+
+def read(sheet: Sheet, stop_count: int | None, unit: str | None, *, is_time: bool) -> Roads:
+    """Read a matrix whose rows are origins. A title or the corner may state the unit."""
+    everything = list(sheet.rows())
+    rows = list(dropwhile(_is_title, everything[:-1])) + everything[-1:]
+    titles = [cell for row in everything[: len(everything) - len(rows)] for cell in row.cells]
+    check_size(len(rows) - 1, MAX_STOPS, "rows")
+    left = min(next(k for k, cell in enumerate(row.cells) if cell) for row in rows)
+    right = max(k for row in rows for k, cell in enumerate(row.cells) if cell) + 1
+    has_top, has_side = _headers(rows, left, right, stop_count)
+
+    top, body = (rows[0], rows[1:]) if has_top else (None, rows)
+    positions = range(left + has_side, right)
+    if len(body) != len(positions) or not body:
+        raise InputError(
+            f"The matrix from row {rows[0].number} on is not square: it has {len(body)} rows of "
+            f"{len(positions)} values. A long table needs the headers 'from' and 'to', and a "
+            "table of stops the header 'name'."
+        )
+    side = Column(sheet, left)
+    columns = [Column(sheet, k, Column(sheet, k).text(top) if top else "") for k in positions]
+    labels = _labels([side.text(row) for row in body], "row") if has_side else None
+    if top is not None:
+        above = _labels([column.title for column in columns], "column")
+        labels = labels or above
+        columns = _in_order_of(labels, columns)
+        titles.append(side.text(top) if has_side else "")
+
+    stated = Column(sheet, 0, " ".join(_unit_words(titles))).unit if is_time else None
+    reader = ValueReader(stated or unit, is_time=is_time)
+    matrix = np.zeros((len(body), len(body)))
+    for i, row in enumerate(body):
+        if len(row.cells) < right - (columns[i].position == right - 1):
+            raise InputError(
+                f"Row {row.number} has {len(row.cells)} cells, but others have {right}. "
+                "Give a value for every pair, or '-' for no road."
+            )
+        matrix[i] = [0 if i == j else reader.read(column, row) for j, column in enumerate(columns)]
+    return Roads(
+        sheet.source,
+        matrix[None],
+        labels=labels,
+        unit=reader.unit if is_time else None,
+        unit_is_stated_for_all=stated is not None,
+    )
+
+
+def _is_value(text: str) -> bool:
+    text = text.lower()
+    is_numeric = len(text) < 100 and (_NUMERIC.fullmatch(text) or _WITH_UNIT.fullmatch(text))
+    return not text or text in NO_ROAD or bool(is_numeric)
+
+
+def _is_title(row: Row) -> bool:
+    filled = [cell for cell in row.cells if cell]
+    return len(filled) == 1 and not _is_value(filled[0])
+
+
+def _unit_words(titles: list[str]) -> list[str]:
+    """Keep the words that can only be units: the "s" of "Monday's times" is none."""
+    words = re.findall(r"\([a-z]+\)|\[[a-z]+\]|[a-z]{3,}", " ".join(titles).lower())
+    return [word for word in words if word.strip("()[]") in UNIT_WORDS and word not in _NOT_UNITS]
+
+
+def _headers(rows: list[Row], left: int, right: int, stop_count: int | None) -> tuple[bool, bool]:
+    """Tell whether there are names above and beside the matrix."""
+    corner, *above = (rows[0].cells + [""] * right)[left:right]
+    beside = [row.cells[left] if left < len(row.cells) else "" for row in rows[1:]]
+    top_has_text, side_has_text = (
+        2 * sum(not _is_value(cell) for cell in cells) > len(cells) for cells in (above, beside)
+    )
+    if len(above) != len(beside):
+        has_top = top_has_text or (
+            len(beside) == len(above) + 1 and are_positions([corner, *above])
+        )
+        is_counted = len(above) == len(beside) + 1 and are_positions([corner, *beside])
+        return has_top, side_has_text or is_counted
+    if top_has_text or side_has_text or not _is_value(corner):
+        return True, True
+    # Numbers as names look like a symmetric matrix, unless the corner or the size tells.
+    if not above or any(map(str.isdigit, corner)) or sorted(above) != sorted(beside):
+        return False, False
+    diagonal_is_filled = any(map(str.isdigit, "".join(rows[1].cells[left + 1 : left + 2])))
+    is_named = diagonal_is_filled or stop_count not in (None, len(rows))
+    is_named = is_named or (stop_count is None and are_positions(above))
+    return is_named, is_named
+
+
+def _labels(labels: list[str], kind: str) -> list[str]:
+    label, count = Counter(labels).most_common(1)[0]
+    if "" in labels:
+        raise InputError(f"The matrix's {kind} {labels.index('') + 1} has no name. Give it one.")
+    if count > 1:
+        raise InputError(f"Two {kind}s of the matrix are named {quote(label)}. Keep one.")
+    return labels
+
+
+def _in_order_of(labels: list[str], columns: list[Column]) -> list[Column]:
+    titled = {column.title.casefold(): column for column in columns}
+    titled |= {column.title: column for column in columns}
+    ordered = [titled.get(label) or titled.get(label.casefold()) for label in labels]
+    found = [column for column in ordered if column is not None]
+    if len({column.position for column in found}) == len(columns):
+        return found
+    if are_positions([column.title for column in columns]):
+        return columns
+    label = labels[ordered.index(None)] if None in ordered else labels[0]
+    raise InputError(
+        f"The matrix has a row for {quote(label)}, but no column of its own. "
+        "Rows and columns must name the same places."
+    )

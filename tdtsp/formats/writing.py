@@ -1,0 +1,114 @@
+"""Write instances and results, so that a reader never sees half a file."""
+
+from __future__ import annotations
+
+import json
+import math
+import os
+import shutil
+import uuid
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from itertools import chain
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from tdtsp.formats import instance_json, results
+from tdtsp.formats.source import PathLike, blaming
+from tdtsp.problem import InputError, Instance, Result
+from tdtsp.problem.errors import quote
+
+_DELIMITERS = {".csv": ",", ".tsv": "\t"}
+_STREAMS = ("/dev/std", "/dev/fd/")
+_LARGEST_EXACT_INTEGER = 2**53
+
+
+def write(value: Instance | Result, path: PathLike) -> None:
+    """Write an instance or a result. The file is replaced whole, or not at all.
+
+    Parameters
+    ----------
+    value
+        An instance is written as JSON that `read` turns back into an equal instance.
+    path
+        A result is written as a timetable if this ends in ``.csv`` or ``.tsv``, and else as JSON.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be written.
+    """
+    if not isinstance(value, Instance | Result) or not isinstance(path, str | os.PathLike):
+        raise InputError(
+            f"write takes an Instance or a Result, then a path: not {quote(value)}, {quote(path)}."
+        )
+    with blaming(path):
+        suffix = Path(path).suffix.lower()
+        if suffix in (".xlsx", ".xls"):
+            raise InputError("Workbooks cannot be written. Use .json or, for a result, .csv.")
+        text: Iterable[str]
+        if suffix not in _DELIMITERS:
+            document = value.to_dict() if isinstance(value, Result) else instance_json.encode(value)
+            text = chain(_json_lines(document), "\n")
+        elif isinstance(value, Result):
+            text = [results.timetable_text(value, _DELIMITERS[suffix])]
+        else:
+            raise InputError("An instance is written as JSON. End the name in .json.")
+        try:
+            _replace(Path(path), text)
+        except OSError as error:
+            raise InputError(f"The file cannot be written ({error.strerror}).") from None
+
+
+def _replace(path: Path, text: Iterable[str]) -> None:
+    # A pipe or a device must stay what it is, and so must the file behind /dev/stdout.
+    if (path.exists() and not path.is_file()) or str(path).startswith(_STREAMS):
+        with path.open("a", encoding="utf-8", newline="") as file:
+            file.writelines(text)
+        return
+    path = Path(os.path.realpath(path))
+    draft = path.with_name(f".tdtsp-{uuid.uuid4().hex}.tmp")
+    try:
+        with draft.open("x", encoding="utf-8", newline="") as file:
+            file.writelines(text)
+            file.flush()
+            os.fsync(file.fileno())
+        with suppress(OSError):
+            shutil.copymode(path, draft)
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def _json_lines(value: Any, indent: str = "", in_list: bool = False) -> Iterator[str]:
+    """Lay JSON out for reading: a line for each stop, visit, arc and row of a matrix."""
+    if isinstance(value, dict) and not in_list and any(map(_is_nested, value.values())):
+        brackets, entries = "{}", [(f"{json.dumps(key)}: ", part) for key, part in value.items()]
+    elif _is_nested(value) and not isinstance(value, dict) and _is_nested(value[0]):
+        brackets, entries = "[]", [("", part) for part in value]
+    else:
+        yield json.dumps(_plain(value), ensure_ascii=False, allow_nan=False)
+        return
+    for position, (key, part) in enumerate(entries):
+        yield f"{',' if position else brackets[0]}\n{indent}  {key}"
+        yield from _json_lines(part, indent + "  ", in_list=not key)
+    yield f"\n{indent}{brackets[1]}"
+
+
+def _is_nested(value: Any) -> bool:
+    return isinstance(value, dict | list | tuple | np.ndarray) and len(value) > 0
+
+
+def _plain(value: Any) -> Any:
+    """Turn arrays into lists, inf into null and 5.0 into 5."""
+    if isinstance(value, float):
+        if value.is_integer() and abs(value) < _LARGEST_EXACT_INTEGER:
+            return int(value)
+        return None if value == math.inf else value
+    if isinstance(value, dict):
+        return {key: _plain(part) for key, part in value.items()}
+    if isinstance(value, np.ndarray):
+        value = value.tolist()
+    return [_plain(part) for part in value] if isinstance(value, list | tuple) else value
