@@ -1,0 +1,78 @@
+"""Solve random instances over all rules and methods, and compare with exhaustive search.
+
+python -m tests.stress --count 20000
+python -m tests.stress --first 1234 --count 1 --traceback    # look at one fault
+"""
+
+import argparse
+import faulthandler
+import random
+import sys
+import time
+import traceback
+from collections import Counter
+
+from tdtsp.problem.options import FORMULATIONS
+from tests.support.judge import assert_solves
+from tests.support.random_instances import random_instance, random_options
+
+DEFAULT_METHOD = [{"labelling": True}, {"labelling": False}]
+PAPER_METHODS = [
+    {"method": "full"},
+    {"formulation": "z-agg", "labelling": False},
+    *({"method": "ddd", "formulation": name} for name in FORMULATIONS["ddd"]),
+]
+SECONDS_PER_SOLVE = 60  # so that a solve that hangs is reported as a fault
+
+
+def case(seed):
+    """An instance, options and the methods to try. The paper's need FIFO and a grid."""
+    draw = random.Random(f"stress {seed}")
+    as_in_paper = draw.random() < 0.3
+    instance = random_instance(seed, fifo=as_in_paper)
+    options = random_options(seed, grid=as_in_paper or None)
+    if draw.random() < 0.1:
+        options["gap"] = 0.2
+    if len(instance.stops) > 2 and draw.random() < 0.1:
+        options["reject"] = Forbid(draw.sample([stop.name for stop in instance.stops], 2))
+    variants = [*DEFAULT_METHOD, draw.choice(PAPER_METHODS)] if as_in_paper else DEFAULT_METHOD
+    return instance, options, variants
+
+
+class Forbid(list):
+    """A `reject` callback that forbids one run of stops."""
+
+    def __call__(self, tour):
+        runs = (tour[first : first + len(self)] for first in range(len(tour)))
+        return list(self) if self in runs else None
+
+
+def main(arguments=None):
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--count", type=int, default=1000, help="how many instances")
+    parser.add_argument("--first", type=int, default=0, help="the first seed")
+    parser.add_argument("--traceback", action="store_true", help="show where each fault arose")
+    given = parser.parse_args(arguments)
+    tally, began = Counter(), time.perf_counter()
+    for done, seed in enumerate(range(given.first, given.first + given.count), 1):
+        instance, options, variants = case(seed)
+        try:
+            results = assert_solves(instance, options | {"time_limit": SECONDS_PER_SOLVE}, variants)
+            tally.update(result.status for result in results)
+        except Exception as error:
+            tally["faults"] += 1
+            print(f"seed {seed}, {options}: {type(error).__name__}: {error}", flush=True)
+            if given.traceback:
+                traceback.print_exc()
+        if done % 500 == 0 or done == given.count:
+            solves = f"{tally['optimal']} solves optimal, {tally['infeasible']} infeasible"
+            seconds = time.perf_counter() - began
+            print(
+                f"{done} instances, {seconds:.0f} s: {solves}, {tally['faults']} faults", flush=True
+            )
+    return int(tally["faults"] > 0)
+
+
+if __name__ == "__main__":
+    faulthandler.enable()
+    sys.exit(main())

@@ -1,0 +1,66 @@
+"""The same problem in other words: other names, another order of stops, another clock."""
+
+import random
+from dataclasses import replace
+
+import numpy as np
+
+from tdtsp.problem import Arc, Arcs, Factors, Instance, Slices, Speeds, Steps
+
+
+def relabelled(instance, seed):
+    """Rename the stops and shuffle them."""
+    order = random.Random(seed).sample(range(len(instance.stops)), len(instance.stops))
+    names = {instance.stops[old].name: f"place {new}" for new, old in enumerate(order)}
+
+    def shuffled(profile):
+        if isinstance(profile, Arcs):
+            arcs = [
+                Arc(names[a.origin], names[a.destination], a.times, a.values) for a in profile.arcs
+            ]
+            return replace(profile, arcs=arcs[::-1])
+        keys = vars(profile).keys() & {"matrices", "matrix", "distances", "classes"}
+        return replace(
+            profile, **{key: getattr(profile, key)[..., order, :][..., order] for key in keys}
+        )
+
+    return Instance(
+        [replace(instance.stops[old], name=names[instance.stops[old].name]) for old in order],
+        shuffled(instance.travel_time),
+        instance.cost and shuffled(instance.cost),
+        start=names[instance.start],
+        end=names.get(instance.end),
+        precedences=[(names[a], names[b]) for a, b in instance.precedences],
+    )
+
+
+def retimed(instance, scale, shift):
+    """Multiply all times and arc costs by `scale`, then add `shift` to the clock."""
+
+    def clock(times):
+        return np.asarray(times) * scale + shift
+
+    def profile(given):
+        if isinstance(given, Arcs):
+            arcs = [replace(a, times=clock(a.times), values=a.values * scale) for a in given.arcs]
+            return replace(given, arcs=arcs)
+        key = {Slices: "matrices", Factors: "matrix", Speeds: "distances"}[type(given)]
+        return replace(given, times=clock(given.times), **{key: getattr(given, key) * scale})
+
+    def stop(given):
+        rate = given.waiting_cost
+        windows = given.windows or ([(0, np.inf)] if given.name == instance.start else [])
+        return replace(
+            given,
+            windows=clock(windows),
+            service=given.service * scale,
+            waiting_cost=Steps(clock(rate.times), rate.values) if isinstance(rate, Steps) else rate,
+            due=None if given.due is None else clock(given.due),
+        )
+
+    return replace(
+        instance,
+        stops=map(stop, instance.stops),
+        travel_time=profile(instance.travel_time),
+        cost=instance.cost and profile(instance.cost),
+    )
