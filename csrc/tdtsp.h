@@ -46,6 +46,8 @@ typedef struct {
 /* Weights of the terms that make up the objective. */
 typedef struct {
     double toll, travel, latency;
+    double clock;    /* paid for all time from leaving a node to being ready at the next */
+    double constant; /* paid once */
 } tdtsp_weights;
 
 typedef struct {
@@ -58,7 +60,6 @@ typedef struct {
     const int32_t *window_offsets; /* nodes + 1; each node has sorted, disjoint windows */
     const double *opens, *closes;
     const double *service, *due, *early_rate, *late_rate; /* by node; rates are weighted */
-    const double *clock_rate; /* by node: paid for all time from leaving for it to being ready */
 
     const int32_t *rate_offsets; /* nodes + 1; each node has steps of its waiting rate, from 0 */
     const double *rate_times, *rates;
@@ -162,10 +163,16 @@ typedef struct {
     bool vectorised;
 } tdtsp_relaxation_facts;
 
-/* A relaxation of the network, which must outlive it, on buckets of the given width. It takes its
- * multipliers, rows and memory from parent, if not NULL. portable forbids vector instructions. */
+typedef struct {
+    double bucket_width; /* a multiple of the network's time quantum, if it has one */
+    int32_t memory;      /* how many others a node may remember having visited */
+    bool portable;       /* forbids vector instructions; the bounds are the same */
+} tdtsp_resolution;
+
+/* A relaxation of the network, which must outlive it. It takes its multipliers and rows from
+ * parent, if not NULL, and remembers more where the parent's walks went in circles. */
 tdtsp_status tdtsp_relaxation_new(const tdtsp_network *network, const tdtsp_relaxation *parent,
-                                  double bucket_width, bool portable, const tdtsp_limits *limits,
+                                  const tdtsp_resolution *resolution, const tdtsp_limits *limits,
                                   tdtsp_relaxation **relaxation);
 
 void tdtsp_relaxation_free(tdtsp_relaxation *relaxation);
@@ -176,13 +183,11 @@ void tdtsp_relaxation_describe(const tdtsp_relaxation *relaxation, tdtsp_relaxat
 tdtsp_status tdtsp_relaxation_add_row(tdtsp_relaxation *relaxation, const uint8_t *tails,
                                       const uint8_t *heads, bool leaving, double multiplier);
 
-/* Raise the bound by at most `sweeps` steps towards target, letting each node remember up to
- * `memory` others. flow (a matrix) receives the average walk. *bound holds for tours cheaper than
- * every cutoff used so far, and is written on TDTSP_STOPPED too. After any status but TDTSP_OK the
- * relaxation can only be freed. */
-tdtsp_status tdtsp_relaxation_ascend(tdtsp_relaxation *relaxation, int32_t sweeps, int32_t memory,
-                                     double target, double cutoff, const tdtsp_limits *limits,
-                                     double *flow, double *bound);
+/* Raise the bound by up to `sweeps` steps, or until it reaches the cutoff. flow (a matrix) receives
+ * the average walk. *bound is written whatever the status. Only after TDTSP_OK, and until a row is
+ * added, may the relaxation be used to fix or to label. */
+tdtsp_status tdtsp_relaxation_ascend(tdtsp_relaxation *relaxation, int32_t sweeps, double cutoff,
+                                     const tdtsp_limits *limits, double *flow, double *bound);
 
 /* The network without the departures that, by the bounds, no tour cheaper than cutoff uses. */
 tdtsp_status tdtsp_relaxation_fix(tdtsp_relaxation *relaxation, double cutoff,

@@ -15,6 +15,7 @@ from tdtsp.problem import (
     Steps,
     Stop,
 )
+from tdtsp.solve import schedule, solve
 
 __all__ = [
     "Arc",
@@ -31,5 +32,7 @@ __all__ = [
     "Stop",
     "check",
     "read",
+    "schedule",
+    "solve",
     "write",
 ]

@@ -6,6 +6,7 @@ MAX_STOPS = 10_000
 MAX_WINDOWS = 10_000  # of one stop
 MAX_BREAKPOINTS = 1_000_000  # of one function of time
 MAX_PROFILE_VALUES = 500_000_000  # in one profile: 4 GB
+MAX_GRID_STEPS = 1_000_000_000  # from the start's opening to the end of the day
 MAX_MAGNITUDE = 1e30  # of any finite number, so that no sum or product overflows
 
 

@@ -57,7 +57,8 @@ class Search:
             return math.inf
         rounding = COST_TOLERANCE * self.cost
         quantum = self.whole_network.cost_quantum
-        return self.cost - max(self.gap * self.cost - rounding, 0.99 * quantum - rounding, rounding)
+        allowed = self.gap * self.cost * (1 - COST_TOLERANCE * (self.gap < 1))
+        return self.cost - max(allowed, 0.99 * quantum - rounding, rounding)
 
     @property
     def finished(self) -> bool:

@@ -1,0 +1,50 @@
+/* Sets of nodes, as many words wide as the network needs. */
+#ifndef TDTSP_BITSET_H
+#define TDTSP_BITSET_H
+
+#include <stdbool.h>
+#include <stdint.h>
+#ifdef _MSC_VER
+#include <intrin.h>
+#endif
+
+typedef uint64_t word;
+
+static inline int words_for(int members) {
+    return (members + 63) / 64;
+}
+
+static inline bool contains(const word *set, int member) {
+    return set[member >> 6] >> (member & 63) & 1;
+}
+
+static inline void insert(word *set, int member) {
+    set[member >> 6] |= (word)1 << (member & 63);
+}
+
+static inline bool is_subset(const word *part, const word *whole, int words) {
+    for (int w = 0; w < words; w++)
+        if (part[w] & ~whole[w])
+            return false;
+    return true;
+}
+
+static inline bool intersects(const word *a, const word *b, int words) {
+    for (int w = 0; w < words; w++)
+        if (a[w] & b[w])
+            return true;
+    return false;
+}
+
+/* The position of the lowest bit of a word that is not zero. */
+static inline int lowest_bit(word bits) {
+#ifdef _MSC_VER
+    unsigned long position;
+    _BitScanForward64(&position, bits);
+    return (int)position;
+#else
+    return __builtin_ctzll(bits);
+#endif
+}
+
+#endif

@@ -1,0 +1,86 @@
+/* Memory, limits and small arithmetic that the whole kernel shares. */
+#ifndef TDTSP_SUPPORT_H
+#define TDTSP_SUPPORT_H
+
+#include "tdtsp.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* Zeroed memory, or NULL. Release it with free. */
+void *allocate(size_t count, size_t size);
+
+/* The block grown to hold `needed` items; on failure the block as it was, capacity unchanged. */
+void *grown(void *block, size_t *capacity, size_t needed, size_t size);
+
+/* A growable array; zero is empty. RESERVE and APPEND are false when memory runs out. */
+#define LIST(type)                                                                                 \
+    struct {                                                                                       \
+        type *at;                                                                                  \
+        size_t count, capacity;                                                                    \
+    }
+#define RESERVE(list, needed)                                                                      \
+    ((needed) <= (list).capacity ||                                                                \
+     ((list).at = grown((list).at, &(list).capacity, (needed), sizeof *(list).at),                 \
+      (needed) <= (list).capacity))
+#define APPEND(list, item)                                                                         \
+    (RESERVE(list, (list).count + 1) && ((list).at[(list).count++] = (item), true))
+#define LIST_BYTES(list) ((list).capacity * sizeof *(list).at)
+
+/* Return from the caller unless the call succeeds. */
+#define TRY(call)                                                                                  \
+    do {                                                                                           \
+        tdtsp_status tried = (call);                                                               \
+        if (tried != TDTSP_OK)                                                                     \
+            return tried;                                                                          \
+    } while (0)
+
+/* The limits of one call, with its clock started. */
+typedef struct {
+    const tdtsp_limits *limits;
+    double deadline, next_request;
+} watch;
+
+watch start_watch(const tdtsp_limits *limits);
+
+/* TDTSP_OK while the call may go on holding `bytes`. For the calling thread only. */
+tdtsp_status check_watch(watch *timer, size_t bytes);
+
+/* Run job(context, 0) on this thread and job(context, 1..count-1) beside it, then wait for all. */
+void run_in_parallel(void (*job)(void *context, int index), void *context, int count);
+
+static inline double lesser(double a, double b) {
+    return a < b ? a : b;
+}
+
+static inline double greater(double a, double b) {
+    return a > b ? a : b;
+}
+
+static inline double clamp(double value, double low, double high) {
+    return lesser(greater(value, low), high);
+}
+
+/* How many of the sorted values are at most `limit`. */
+static inline size_t count_up_to(const double *sorted, size_t count, double limit) {
+    size_t low = 0;
+    while (low < count) {
+        size_t middle = (low + count) / 2;
+        if (sorted[middle] <= limit)
+            low = middle + 1;
+        else
+            count = middle;
+    }
+    return low;
+}
+
+/* SplitMix64 (Steele, Lea and Flood, 2014). */
+static inline uint64_t next_random(uint64_t *state) {
+    uint64_t mixed = *state += 0x9e3779b97f4a7c15u;
+    mixed = (mixed ^ (mixed >> 30)) * 0xbf58476d1ce4e5b9u;
+    mixed = (mixed ^ (mixed >> 27)) * 0x94d049bb133111ebu;
+    return mixed ^ (mixed >> 31);
+}
+
+#endif

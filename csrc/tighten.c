@@ -1,0 +1,290 @@
+/* Tightens windows, precedences and arcs to a fixed point.
+ *
+ * Only what is infeasible, or dearer than the cutoff, is removed. All reasoning is over whole paths
+ * and FIFO envelopes, so it needs neither the triangle inequality nor FIFO. */
+#include "network.h"
+
+typedef struct {
+    int node;
+    double least_travel;
+} neighbour;
+
+typedef struct {
+    tdtsp_network *net;
+    watch timer;
+    double *ready_after;   /* [i][k]: the earliest ready time at i once k has been visited */
+    neighbour *neighbours; /* a row for each node, ended by node -1 */
+    double *times;         /* by node */
+    int *open;
+    word *successors; /* a set for each node */
+    bool changed;
+} tightener;
+
+static word *successors_of(const tightener *t, int node) {
+    return &t->successors[(size_t)node * (size_t)t->net->words];
+}
+
+/* Make precedences transitive (Warshall); false if they form a cycle. */
+static bool close_precedences(tightener *t) {
+    tdtsp_network *net = t->net;
+    for (int k = 0; k < net->nodes; k++)
+        for (int b = 0; b < net->nodes; b++)
+            if (precedes(net, k, b))
+                for (int w = 0; w < net->words; w++)
+                    predecessors_of(net, b)[w] |= predecessors_of(net, k)[w];
+    for (int a = 0; a < net->nodes; a++) {
+        if (precedes(net, a, a))
+            return false;
+        for (int b = 0; b < net->nodes; b++)
+            if (precedes(net, a, b))
+                insert(successors_of(t, a), b);
+    }
+    return true;
+}
+
+/* Keep the departures from `from` on that are ready by `deadline` and cost at most `dearest`. */
+static void trim_arc(tightener *t, arc *road, double from, double deadline, double dearest) {
+    tdtsp_network *net = t->net;
+    piece *kept = begin_of(net, road);
+    for (piece *p = kept, *end = end_of(net, road); p < end; p++) {
+        double first = p->from, last = p->to;
+        if (narrow(&first, &last, from, INFINITY, net->tolerance) &&
+            narrow_below(&first, &last, ready_at(p, first), p->ready_slope, deadline,
+                         net->tolerance) &&
+            narrow_below(&first, &last, cost_at(p, first), p->cost_slope, dearest, 0) &&
+            cut_piece(net, p, first, last))
+            *kept++ = *p;
+    }
+    road->count = (size_t)(kept - begin_of(net, road));
+    t->changed |= road->count == 0;
+    summarise_arc(net, road);
+}
+
+static void drop_arc(tightener *t, arc *road) {
+    t->changed |= road->count > 0;
+    road->count = 0;
+}
+
+/* Drop arcs that go against a precedence or jump over a node, and departures that cost too much
+ * even if every other node is left at its least cost. False if nothing is below the cutoff. */
+static bool trim_by_order_and_cost(tightener *t, double cutoff) {
+    tdtsp_network *net = t->net;
+    double *least = t->times, total = 0, magnitude = 0;
+    for (int i = 0; i + 1 < net->nodes; i++) {
+        least[i] = INFINITY;
+        for (int j = 0; j < net->nodes; j++) {
+            if (precedes(net, j, i) ||
+                intersects(successors_of(t, i), predecessors_of(net, j), net->words))
+                drop_arc(t, arc_of(net, i, j));
+            least[i] = lesser(least[i], least_cost(arc_of(net, i, j)));
+        }
+        total += least[i];
+        magnitude += fabs(least[i]);
+    }
+    if (total >= cutoff)
+        return false;
+    for (int i = 0; i + 1 < net->nodes && !isinf(cutoff); i++)
+        for (int j = 0; j < net->nodes; j++)
+            if (has_arc(net, i, j))
+                trim_arc(t, arc_of(net, i, j), -INFINITY, INFINITY,
+                         least[i] + (cutoff - total) + 1e-15 * magnitude);
+    return true;
+}
+
+/* A node is ready no earlier than its first arc in, and left no later than its last arc out. */
+static bool tighten_windows(tdtsp_network *net) {
+    const int sink = net->nodes - 1;
+    for (int node = 0; node <= sink; node++) {
+        double soonest = INFINITY, last = -INFINITY;
+        for (int other = 0; other <= sink; other++) {
+            const arc *in = arc_of(net, other, node), *out = arc_of(net, node, other);
+            if (in->count)
+                soonest = lesser(soonest, begin_of(net, in)->soonest);
+            if (out->count)
+                last = greater(last, end_of(net, out)[-1].to);
+            for (const piece *p = begin_of(net, in); node == sink && p < end_of(net, in); p++)
+                last = greater(last, greater(p->ready, ready_at(p, p->to)));
+        }
+        if (node != 0)
+            net->earliest[node] = greater(net->earliest[node], soonest);
+        net->latest[node] = lesser(net->latest[node], last);
+        if (net->earliest[node] > net->latest[node] + net->tolerance)
+            return false;
+    }
+    return true;
+}
+
+static void list_neighbours(tightener *t, bool forward) {
+    const tdtsp_network *net = t->net;
+    for (int node = 0; node < net->nodes; node++) {
+        neighbour *next = &t->neighbours[pair(net, node, 0)];
+        for (int other = 0; other < net->nodes; other++) {
+            const arc *road = forward ? arc_of(net, node, other) : arc_of(net, other, node);
+            if (road->count)
+                *next++ = (neighbour){other, road->least_travel};
+        }
+        next->node = -1;
+    }
+}
+
+/* Dijkstra's algorithm over the FIFO envelopes: forward, the earliest ready times after k;
+ * backward, the latest departures before k, negated so that less is better both ways. */
+static void spread_from(tightener *t, int k, bool forward) {
+    const tdtsp_network *net = t->net;
+    double *times = t->times;
+    for (int node = 0; node < net->nodes; node++)
+        times[node] = INFINITY;
+    times[k] = forward ? net->earliest[k] : -net->latest[k];
+    t->open[0] = k;
+    for (int waiting = 1; waiting > 0;) {
+        int best = 0;
+        for (int slot = 1; slot < waiting; slot++)
+            if (times[t->open[slot]] < times[t->open[best]])
+                best = slot;
+        const int node = t->open[best];
+        const double time = times[node];
+        t->open[best] = t->open[--waiting];
+        for (const neighbour *next = &t->neighbours[pair(net, node, 0)]; next->node >= 0; next++) {
+            const int other = next->node;
+            if (time + next->least_travel >= times[other] ||
+                (forward ? precedes(net, other, k) : precedes(net, k, other)))
+                continue;
+            double reached = forward ? soonest_ready(net, node, other, time)
+                                     : -last_departure(net, other, node, -time);
+            if (reached >= times[other])
+                continue;
+            if (isinf(times[other]))
+                t->open[waiting++] = other;
+            times[other] = reached;
+        }
+    }
+}
+
+static tdtsp_status find_reach(tightener *t) {
+    tdtsp_network *net = t->net;
+    for (int forward = 0; forward < 2; forward++) {
+        list_neighbours(t, forward);
+        for (int k = 0; k < net->nodes; k++) {
+            TRY(check_watch(&t->timer, 0));
+            spread_from(t, k, forward);
+            for (int i = 0; i < net->nodes; i++)
+                if (forward)
+                    t->ready_after[pair(net, i, k)] = t->times[i];
+                else
+                    net->reach_by[pair(net, i, k)] = -t->times[i];
+        }
+    }
+    for (int i = 0; i < net->nodes; i++)
+        for (int k = 0; k < net->nodes; k++)
+            if (reach_by(net, i, k) < net->earliest[i] - net->tolerance && !precedes(net, k, i)) {
+                insert(predecessors_of(net, i), k);
+                t->changed = true;
+            }
+    return TDTSP_OK;
+}
+
+/* Every other node comes before the arc or after it. Where one is impossible, the other binds. */
+static void trim_by_reach(tightener *t, int i, int j) {
+    tdtsp_network *net = t->net;
+    arc *road = arc_of(net, i, j);
+    const double *ready_after = &t->ready_after[pair(net, i, 0)];
+    const double *reach = &net->reach_by[pair(net, j, 0)];
+    const double too_late = end_of(net, road)[-1].to + net->tolerance;
+    const double too_soon = begin_of(net, road)->soonest - net->tolerance;
+    double from = net->earliest[i], deadline = net->latest[j];
+    for (int k = 0; k < net->nodes; k++) {
+        if (k == i || k == j)
+            continue;
+        if (ready_after[k] > too_late)
+            deadline = lesser(deadline, reach[k]);
+        if (reach[k] < too_soon)
+            from = greater(from, ready_after[k]);
+    }
+    trim_arc(t, road, from, deadline, INFINITY);
+}
+
+static tdtsp_status tighten_in_place(tightener *t, double cutoff) {
+    tdtsp_network *net = t->net;
+    /* A round takes cubic time, and the later ones find little. */
+    int rounds = (int)clamp(1e8 / pow(net->nodes, 3), 2, 30);
+    for (bool settled = false;; rounds--) {
+        if (!close_precedences(t) || !trim_by_order_and_cost(t, cutoff) || !tighten_windows(net))
+            return TDTSP_INFEASIBLE;
+        if (settled || rounds == 0)
+            return TDTSP_OK;
+        t->changed = false;
+        TRY(find_reach(t));
+        for (int i = 0; i < net->nodes; i++) {
+            TRY(check_watch(&t->timer, 0));
+            for (int j = 0; j < net->nodes; j++)
+                if (has_arc(net, i, j))
+                    trim_by_reach(t, i, j);
+        }
+        settled = !t->changed;
+    }
+}
+
+/* Close the gaps that trimming left between arcs, and give the rest back. */
+static void compact(tdtsp_network *net) {
+    net->pieces.count = 0;
+    for (arc *road = net->arcs; road < net->arcs + pair(net, net->nodes, 0); road++) {
+        memmove(net->pieces.at + net->pieces.count, begin_of(net, road),
+                road->count * sizeof(piece));
+        road->first = net->pieces.count;
+        net->pieces.count += road->count;
+    }
+    piece *smaller = realloc(net->pieces.at, (net->pieces.count + 1) * sizeof(piece));
+    if (smaller) {
+        net->pieces.at = smaller;
+        net->pieces.capacity = net->pieces.count + 1;
+    }
+}
+
+static tdtsp_status copy_arcs(tightener *t, const tdtsp_network *source, const uint8_t *allowed) {
+    tdtsp_network *net = t->net;
+    TRY(check_watch(&t->timer, network_bytes(source)));
+    if (!RESERVE(net->pieces, source->pieces.count))
+        return TDTSP_NO_MEMORY;
+    for (size_t cell = 0; cell < pair(net, net->nodes, 0); cell++) {
+        const arc *road = &source->arcs[cell];
+        if (allowed && !allowed[cell])
+            continue;
+        net->arcs[cell] = *road;
+        net->arcs[cell].first = net->pieces.count;
+        memcpy(net->pieces.at + net->pieces.count, begin_of(source, road),
+               road->count * sizeof(piece));
+        net->pieces.count += road->count;
+    }
+    return TDTSP_OK;
+}
+
+tdtsp_status tdtsp_tighten(const tdtsp_network *network, const uint8_t *allowed, double cutoff,
+                           const tdtsp_limits *limits, tdtsp_network **tightened) {
+    const size_t nodes = (size_t)network->nodes;
+    tightener t = {
+        .net = network_new(network->nodes, network),
+        .timer = start_watch(limits),
+        .ready_after = allocate(nodes * nodes, sizeof(double)),
+        .neighbours = allocate(nodes * nodes, sizeof(neighbour)),
+        .times = allocate(nodes, sizeof(double)),
+        .open = allocate(nodes, sizeof(int)),
+        .successors = allocate(nodes * (size_t)network->words, sizeof(word)),
+    };
+    tdtsp_status status = TDTSP_NO_MEMORY;
+    if (t.net && t.ready_after && t.neighbours && t.times && t.open && t.successors)
+        status = copy_arcs(&t, network, allowed);
+    if (status == TDTSP_OK)
+        status = tighten_in_place(&t, cutoff);
+    free(t.ready_after);
+    free(t.neighbours);
+    free(t.times);
+    free(t.open);
+    free(t.successors);
+    if (status == TDTSP_OK) {
+        compact(t.net);
+        *tightened = t.net;
+    } else {
+        tdtsp_network_free(t.net);
+    }
+    return status;
+}

@@ -1,0 +1,190 @@
+"""An instance and its options as the kernel's compiler takes them: nodes, weights and rates."""
+
+import copy
+import math
+from collections.abc import Sequence
+from itertools import accumulate
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from tdtsp.kernel._native import ffi, lib
+from tdtsp.kernel.calls import Floats, Order, doubles, flags, integers, succeeded
+from tdtsp.kernel.profiles import profile_fields
+from tdtsp.kernel.timescale import CLEARANCE, Timescale
+from tdtsp.problem import Instance, Options, Steps
+
+NOWHERE = -1  # the stop of a sink that is reached at once, for free
+
+Pairs = list[tuple[float, float]]
+
+
+class Problem:
+    """Every objective and rule, reduced to the few terms that the compiler knows.
+
+    The source is the start, the sink is the finish, and the other stops lie between in the order
+    of the instance. Makespan and duration are a price on all time: while driving, and as a
+    waiting rate. All times are network time, and costs count time from the start's opening.
+    """
+
+    def __init__(self, instance: Instance, options: Options) -> None:
+        self.instance, self.options = instance, options
+        self.time = Timescale.of(instance, options.time_step)
+        self.waiting, self.grid, self.tolerance = options.wait, self.time.grid, self.time.tolerance
+        start = instance.index(instance.start)
+        self._stop_of = [start, *(k for k in range(len(instance.stops)) if k != start)]
+        self.stops = [instance.stops[k] for k in self._stop_of]
+        self.nodes = len(self.stops) + 1
+        self.closed = instance.end == instance.start
+        self._node_of = {stop.name: node for node, stop in enumerate(self.stops)}
+
+        self.service = [self.time.duration(stop.service) for stop in self.stops] + [0.0]
+        self.start_ready = self.service[0]
+        self.windows = [self.time.windows(stop.windows) for stop in self.stops]
+        deadline = self.windows[0][-1][1] if self.closed else math.inf
+        self.windows = [[(0.0, 0.0)], *self.windows[1:], [(-math.inf, deadline)]]
+        self._rates = [self._waiting_rates(node) for node in range(self.nodes)]
+        self._set(self._given_fields())
+
+    @property
+    def clock_offset(self) -> float:
+        """What the objective gains when its times are clock times."""
+        weights = self.options.objective
+        return self.time.origin * (weights.makespan + weights.latency * (len(self.stops) - 1))
+
+    def name(self, node: int) -> str:
+        """The name of a node's stop; of the sink, the start's."""
+        return self.stops[node % len(self.stops)].name
+
+    def node(self, name: str) -> int:
+        return self._node_of[name]
+
+    def tour(self, order: Order) -> list[str]:
+        """An order as the caller sees it."""
+        return [self.name(node) for node in (order if self.closed else order[:-1])]
+
+    def order(self, tour: Sequence[str], what: str) -> Order:
+        """The order of a tour that the caller gave as `what`."""
+        stops = self.instance.stops
+        visited = self.instance.order(tour, what)[: len(stops)]
+        return (*(self.node(stops[k].name) for k in visited), self.nodes - 1)
+
+    def paid_waiting(self, node: int, times: ArrayLike) -> Floats:
+        """W(times): what waiting at the node has cost by then, since time 0."""
+        starts, rates = np.array(self._rates[node]).T
+        paid = np.append(0.0, np.cumsum(rates[:-1] * np.diff(starts)))
+        step = np.maximum(starts.searchsorted(times, side="right") - 1, 0)
+        return np.asarray(paid[step] + rates[step] * (np.asarray(times) - starts[step]))
+
+    def drive(self, order: Order, departures: Floats) -> tuple[Floats, Floats]:
+        """The travel time and the toll of each arc of an order."""
+        count = self.nodes - 1
+        travel, toll = np.empty(count), np.empty(count)
+        trips = count, integers(order[:-1]), integers(order[1:]), doubles(departures)
+        succeeded(lib.tdtsp_drive(self.pointer, *trips, doubles(travel), doubles(toll)))
+        return travel, toll
+
+    def clear_of_jumps(self) -> "Problem":
+        """The same, but "just before" a jump is as far from it as a timetable should be.
+
+        The search comes as close as it can tell times apart, so that it loses no tour.
+        """
+        clearance = self._fields["clearance"]
+        return self._with(clearance=clearance if self.grid else max(clearance, CLEARANCE))
+
+    def with_idling_priced(self, rate: float, finish: float) -> "Problem":
+        """The same, but done by `finish`; with that fixed, all standing costs `rate` more."""
+        weights = self._fields["weights"]
+        late_start = [(time, paid - rate) for time, paid in self._rates[0]]
+        return self._with(
+            weights=weights | {"travel": weights["travel"] - rate},
+            **_window_fields([*self.windows[:-1], [(-math.inf, finish)]]),
+            **_rate_fields([late_start, *self._rates[1:]]),
+        )
+
+    def _with(self, **changes: Any) -> "Problem":
+        changed = copy.copy(self)
+        changed._set(self._fields | changes)
+        return changed
+
+    def _set(self, fields: dict[str, Any]) -> None:
+        self._fields = fields  # owns the arrays that the struct points to
+        self.pointer = ffi.new("tdtsp_problem *", fields)
+
+    def _waiting_rates(self, node: int) -> Pairs:
+        """Steps of (time, cost per unit of network time), the first at time 0."""
+        if node == self.nodes - 1 or (node > 0 and not self.waiting):
+            return [(0.0, 0.0)]
+        weights, given = self.options.objective, self.stops[node].waiting_cost
+        since = 0.0 if node else self.start_ready
+        steps = [(since, given.values[0] if isinstance(given, Steps) else given)]
+        if isinstance(given, Steps):
+            times = self.time.of_clock(given.times).clip(since).tolist()
+            steps = list(
+                {since: steps[0][1], **dict(zip(times, given.values, strict=True))}.items()
+            )
+        clock = weights.makespan + (weights.duration if node else 0.0)
+        steps = [(time, (weights.cost * rate + clock) * self.time.unit) for time, rate in steps]
+        return [(0.0, 0.0), *steps] if since else steps
+
+    def _given_fields(self) -> dict[str, Any]:
+        instance, time, stops = self.instance, self.time, self.stops
+        per_cost = self.options.objective.cost * time.unit
+        returns = self.closed and len(stops) > 1
+        due = [math.inf if stop.due is None else stop.due for stop in stops]
+        return {
+            "nodes": self.nodes,
+            "stops": len(stops),
+            "stop_of": integers([*self._stop_of, self._stop_of[0] if returns else NOWHERE]),
+            "travel": profile_fields(instance, instance.travel_time, time, 1 / time.unit),
+            "toll": profile_fields(instance, instance.cost, time, 1.0),
+            "weights": self._weights(),
+            **_window_fields(self.windows),
+            "service": doubles(self.service),
+            "due": doubles(time.of_clock([*due, math.inf])),
+            "early_rate": doubles([per_cost * stop.early_cost for stop in stops] + [0.0]),
+            "late_rate": doubles([per_cost * stop.late_cost for stop in stops] + [0.0]),
+            **_rate_fields(self._rates),
+            "precedes": flags(self._precedences()),
+            "waiting": self.waiting,
+            "fixed_start": self.options.fixed_start,
+            "grid": self.grid,
+            "horizon": time.horizon,
+            "tolerance": self.tolerance,
+            "clearance": 2 * self.tolerance,
+        }
+
+    def _weights(self) -> dict[str, float]:
+        weights, unit, start = self.options.objective, self.time.unit, self.stops[0]
+        late = 0.0 if start.due is None else max(self.time.origin - start.due, 0.0)
+        tolled = self.instance.cost is not None
+        return {
+            "toll": weights.cost,
+            "travel": (weights.travel_time + (0.0 if tolled else weights.cost)) * unit,
+            "latency": weights.latency * unit,
+            "clock": (weights.makespan + weights.duration) * unit,
+            "constant": weights.makespan * unit * self.start_ready
+            + weights.cost * start.late_cost * late,
+        }
+
+    def _precedences(self) -> ArrayLike:
+        precedes = np.zeros((self.nodes, self.nodes), np.bool_)
+        if self.instance.end is not None and not self.closed:
+            precedes[:-1, self.node(self.instance.end)] = True
+        for first, second in self.instance.precedences:
+            precedes[self.node(first), self.node(second)] = True
+        return precedes
+
+
+def _flattened(by_node: list[Pairs]) -> tuple[Any, Any, Any]:
+    firsts, seconds = zip(*(pair for pairs in by_node for pair in pairs), strict=True)
+    return integers([0, *accumulate(map(len, by_node))]), doubles(firsts), doubles(seconds)
+
+
+def _window_fields(windows: list[Pairs]) -> dict[str, Any]:
+    return dict(zip(("window_offsets", "opens", "closes"), _flattened(windows), strict=True))
+
+
+def _rate_fields(rates: list[Pairs]) -> dict[str, Any]:
+    return dict(zip(("rate_offsets", "rate_times", "rates"), _flattened(rates), strict=True))

@@ -1,0 +1,79 @@
+"""Completion bounds: a Lagrangian relaxation over ng-route walks on an optimistic grid of time."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from tdtsp.kernel._native import ffi, lib
+from tdtsp.kernel.calls import Floats, Limits, doubles, flags, succeeded
+from tdtsp.kernel.network import Network
+from tdtsp.kernel.separation import Crossing
+
+
+class Ascent(NamedTuple):
+    bound: float  # on every tour of the network
+    flow: Floats  # by arc: how often the recent walks took it, on average
+
+
+class Relaxation:
+    """A relaxation of one network. Ascend it before fixing or labelling with it.
+
+    Parameters
+    ----------
+    bucket_width
+        Of the grid; a multiple of the network's time quantum, if it has one.
+    memory
+        How many other nodes a walk may remember at each node, so as not to return to them.
+    parent
+        An earlier relaxation, whose multipliers, rows and memory this one builds on.
+    portable
+        Use no vector instructions. The bounds are the same.
+    """
+
+    def __init__(
+        self,
+        network: Network,
+        limits: Limits,
+        bucket_width: float,
+        memory: int,
+        parent: "Relaxation | None" = None,
+        *,
+        portable: bool = False,
+    ) -> None:
+        self.network, self._limits = network, limits
+        made = ffi.new("tdtsp_relaxation **")
+        resolution = ffi.new("tdtsp_resolution *", [bucket_width, memory, portable])
+        earlier = ffi.NULL if parent is None else parent.pointer
+        limits.call(
+            lambda given: lib.tdtsp_relaxation_new(
+                network.pointer, earlier, resolution, given, made
+            ),
+            held=3 * network.bytes + (0 if parent is None else parent.bytes),
+        )
+        self.pointer = ffi.gc(made[0], lib.tdtsp_relaxation_free)
+        facts = ffi.new("tdtsp_relaxation_facts *")
+        lib.tdtsp_relaxation_describe(self.pointer, facts)
+        self.edges: int = facts.edges
+        self.bytes: int = facts.bytes
+        self.sweep_work: float = facts.sweep_work
+        self.vectorised: bool = facts.vectorised
+
+    def add_row(self, row: Crossing, multiplier: float = 0.0) -> None:
+        sides = flags(row.tails), flags(row.heads)
+        succeeded(lib.tdtsp_relaxation_add_row(self.pointer, *sides, row.leaving, multiplier))
+
+    def ascend(self, sweeps: int, cutoff: float) -> Ascent:
+        """Raise the bound. Once it has reached the cutoff the relaxation is of no further use."""
+        flow, bound = np.empty((self.network.nodes, self.network.nodes)), ffi.new("double *")
+        self._limits.call(
+            lambda given: lib.tdtsp_relaxation_ascend(
+                self.pointer, sweeps, cutoff, given, doubles(flow), bound
+            )
+        )
+        return Ascent(bound[0], flow)
+
+    def fixed(self, cutoff: float) -> Network | None:
+        """The network, tightened, less the departures that no tour below the cutoff uses."""
+        made = ffi.new("tdtsp_network **")
+        self._limits.call(lambda given: lib.tdtsp_relaxation_fix(self.pointer, cutoff, given, made))
+        return Network(self.network.problem, made[0]).tightened(self._limits, cutoff=cutoff)

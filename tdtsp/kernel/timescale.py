@@ -1,0 +1,131 @@
+"""Network time: counted from the start's opening, in steps on a grid, and up to a horizon."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from tdtsp.kernel.calls import Floats
+from tdtsp.problem import Arcs, Factors, InputError, Instance, Profile, Slices, Speeds
+from tdtsp.problem.limits import MAX_GRID_STEPS
+
+FORGIVEN_STEPS = 1e-9
+CLEARANCE = 1e-6  # of "just before" and "just after", in the instance's unit
+
+
+@dataclass(frozen=True)
+class Timescale:
+    """Converts between the instance's clock and network time.
+
+    Attributes
+    ----------
+    origin, unit
+        Network time t is the clock time ``origin + unit * t``.
+    horizon
+        Some best timing of every order ends by then.
+    span
+        The size of the times that matter; unlike the horizon, one absurdly long road leaves it be.
+    tolerance
+        Network times this close are equal.
+    breakpoints
+        The clock times at which any profile changes, in order.
+    """
+
+    origin: float
+    unit: float
+    grid: bool
+    horizon: float
+    span: float
+    tolerance: float
+    breakpoints: Floats
+
+    @classmethod
+    def of(cls, instance: Instance, step: float | None) -> "Timescale":
+        origin, unit, stops = instance.origin, step or 1.0, instance.stops
+        profiles = [profile for profile in (instance.travel_time, instance.cost) if profile]
+        breakpoints = np.unique(np.concatenate([_changes(profile) for profile in profiles]))
+
+        # Past the last change, waiting gains nothing, so what is left of a tour is driven at once.
+        openings = [stop.windows[-1][0] for stop in stops if stop.windows]
+        settled = max([origin, *breakpoints[-1:], *openings]) - origin
+        settled += sum(stop.service for stop in stops) + (2 * len(stops) + 2) * (step or 0)
+        longest, typical = _trip_lengths(instance.travel_time)
+        horizon = settled + (len(stops) + 1) * (longest or unit)
+        start = stops[instance.index(instance.start)]
+        if instance.end == instance.start and start.windows:
+            horizon = min(horizon, start.windows[-1][1] - origin)
+        elif all(stop.windows for stop in stops):
+            last = max(stop.windows[-1][1] + stop.service for stop in stops)
+            horizon = min(horizon, last - origin + (step or 0))
+        span = min(horizon, settled + len(stops) * typical) or unit
+
+        clock_noise = 2 * math.ulp(abs(origin) + span)
+        if step is None:
+            tolerance = max(min(1e-11 * span, 0.4 * CLEARANCE), 2e-14 * span, clock_noise)
+            return cls(origin, unit, False, horizon, span, tolerance, breakpoints)
+        if span / step > MAX_GRID_STEPS or horizon / step > 2**50 or clock_noise > step / 100:
+            raise InputError(
+                f"time_step={step:g} is too fine: the grid would have {horizon / step:.3g} steps, "
+                f"and the limit is {MAX_GRID_STEPS:,}, each well above the clock's precision. "
+                "Take a longer step, or leave it out to solve in real-valued time."
+            )
+        tolerance = max(FORGIVEN_STEPS, clock_noise / step)
+        return cls(origin, unit, True, horizon / step, span / step, tolerance, breakpoints)
+
+    def of_clock(self, times: ArrayLike) -> Floats:
+        return (np.asarray(times, np.float64) - self.origin) / self.unit
+
+    def to_clock(self, times: Floats) -> Floats:
+        """Clock times; one that is a breakpoint but for rounding becomes exactly that."""
+        clock = self.origin + self.unit * times
+        if len(self.breakpoints):
+            reach = self.tolerance * self.unit
+            nearest = self.breakpoints.take(
+                self.breakpoints.searchsorted(clock - reach), mode="clip"
+            )
+            clock = np.where(abs(nearest - clock) <= reach, nearest, clock)
+        return clock
+
+    def windows(self, given: tuple[tuple[float, float], ...]) -> list[tuple[float, float]]:
+        """A stop's windows, rounded inward on a grid. There is always one."""
+        found = [((a - self.origin) / self.unit, (b - self.origin) / self.unit) for a, b in given]
+        if self.grid:
+            slack = self.tolerance
+            found = [(float(np.ceil(a - slack)), float(np.floor(b + slack))) for a, b in found]
+            found = [(opens, closes) for opens, closes in found if opens <= closes]
+        never, always = (-1.0, -1.0), (-math.inf, math.inf)
+        return found or [never if given else always]
+
+    def duration(self, given: float) -> float:
+        """A duration, rounded up on a grid."""
+        return float(math.ceil(given / self.unit - FORGIVEN_STEPS)) if self.grid else given
+
+
+def _changes(profile: Profile) -> Floats:
+    """A profile's times, but for those of functions that are constant."""
+    functions = profile.arcs if isinstance(profile, Arcs) else [profile]
+    return np.concatenate([np.empty(0), *(f.times for f in functions if len(f.times) > 1)])
+
+
+def _trip_lengths(profile: Profile) -> tuple[float, float]:
+    """A travel time that no trip exceeds, and a typical one."""
+    if isinstance(profile, Slices):
+        return max(map(_largest, profile.matrices)), _typical(profile.matrices[0])
+    if isinstance(profile, Factors):
+        values, factor = profile.matrix, _largest(profile.factors)
+    elif isinstance(profile, Speeds):
+        values, factor = profile.distances, 1 / float(profile.speeds.min())
+    else:
+        values, factor = np.concatenate([np.empty(0), *(arc.values for arc in profile.arcs)]), 1.0
+    return _largest(values) * factor, _typical(values) * factor
+
+
+def _largest(values: Floats) -> float:
+    return float(values.max(initial=0.0, where=values < math.inf))
+
+
+def _typical(values: Floats) -> float:
+    """The lower quartile, which stays small even if most roads are marked by a huge number."""
+    usable = values[(values > 0) & (values < math.inf)]
+    return float(np.partition(usable, len(usable) // 4)[len(usable) // 4]) if len(usable) else 0.0

@@ -1,0 +1,48 @@
+"""Finds the reason for an infeasibility, with trial solves that stay within the time limit."""
+
+import time
+from dataclasses import replace
+
+from tdtsp.explain import explain
+from tdtsp.kernel import LimitReached, Limits, Network, Order, Problem
+from tdtsp.problem import Conflict, Instance, Objective, Options
+from tdtsp.solving.methods import run_method
+from tdtsp.solving.setup import new_search
+
+_MOST_SECONDS = 10.0
+
+
+def find_conflict(problem: Problem, limits: Limits) -> Conflict:
+    """Why the problem has no tour. A limit or Ctrl-C only makes the reason less exact."""
+    budget = replace(limits, deadline=min(limits.deadline, time.monotonic() + _MOST_SECONDS))
+
+    def feasible(instance: Instance, options: Options) -> bool | None:
+        # Where all tours cost nothing, the first one found ends the search.
+        options = replace(options, objective=Objective(), labelling=True)
+        try:
+            budget.check()
+            network = Network.compile(Problem(instance, options), budget).tightened(budget)
+            if network is None:
+                return False
+            search = new_search(network, budget)
+            run_method(search, options)
+        except LimitReached:
+            return None
+        return search.order is not None
+
+    try:
+        return explain(problem.instance, problem.options, feasible)
+    except KeyboardInterrupt:
+        return Conflict([], "No tour meets every window, road and precedence.")
+
+
+def conflict_in_order(network: Network, order: Order) -> Conflict:
+    """Why one order cannot be driven."""
+    names = network.problem.tour(order)
+    if (part := network.infeasible_part(order)) is not None:
+        names = names[order.index(part[0]) :][: len(part)]
+    return Conflict(
+        list(dict.fromkeys(names)),
+        f"No timing of this order meets every window, road and precedence: it fails along "
+        f"{' -> '.join(map(repr, names))}. Another order may do.",
+    )
