@@ -1,0 +1,1 @@
+"""The lower-bound formulations on a partially time-expanded network, a file for each kind."""
