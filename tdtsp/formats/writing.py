@@ -50,21 +50,31 @@ def write(value: Instance | Result, path: PathLike) -> None:
             raise InputError("Workbooks cannot be written. Use .json or, for a result, .csv.")
         text: Iterable[str]
         if suffix not in _DELIMITERS:
-            document = value.to_dict() if isinstance(value, Result) else instance_json.encode(value)
-            text = chain(_json_lines(document), "\n")
+            text = json_text(value)
         elif isinstance(value, Result):
             text = [results.timetable_text(value, _DELIMITERS[suffix])]
         else:
             raise InputError("An instance is written as JSON. End the name in .json.")
         try:
-            _replace(Path(path), text)
+            replace_file(Path(path), text)
         except OSError as error:
             raise InputError(f"The file cannot be written ({error.strerror}).") from None
 
 
-def _replace(path: Path, text: Iterable[str]) -> None:
-    # A pipe or a device must stay what it is, and so must the file behind /dev/stdout.
-    if (path.exists() and not path.is_file()) or str(path).startswith(_STREAMS):
+def json_text(value: Instance | Result) -> Iterator[str]:
+    """Return the JSON that `write` writes, piece by piece."""
+    document = value.to_dict() if isinstance(value, Result) else instance_json.encode(value)
+    return chain(_json_lines(document), "\n")
+
+
+def is_stream(path: Path) -> bool:
+    """Whether `path` is a pipe, a device or the file behind /dev/stdout: none may be replaced."""
+    return (path.exists() and not path.is_file()) or str(path).startswith(_STREAMS)
+
+
+def replace_file(path: Path, text: Iterable[str]) -> None:
+    """Put `text` in the place of a file in one step; add it to a stream."""
+    if is_stream(path):
         with path.open("a", encoding="utf-8", newline="") as file:
             file.writelines(text)
         return

@@ -17,9 +17,9 @@ _MOST_DEFAULT_THREADS = 8
 def limits_for(options: Options, started: float) -> Limits:
     """By default: no deadline, half the machine's memory, and its cores."""
     seconds = math.inf if options.time_limit is None else options.time_limit
-    memory = _machine_memory() / 2 if options.memory_limit is None else options.memory_limit * _MIB
-    threads = options.threads or min(_cores(), _MOST_DEFAULT_THREADS)
-    return Limits(started + seconds, int(min(memory, 1 << 62)), threads)
+    mebibytes = default_memory_limit() if options.memory_limit is None else options.memory_limit
+    threads = options.threads or min(machine_cores(), _MOST_DEFAULT_THREADS)
+    return Limits(started + seconds, int(min(mebibytes * _MIB, 1 << 62)), threads)
 
 
 def new_search(
@@ -75,7 +75,12 @@ def _reject_orders(
     return forbidden_path
 
 
-def _cores() -> int:
+def default_memory_limit() -> float:
+    """In MiB."""
+    return _machine_memory() / 2 / _MIB
+
+
+def machine_cores() -> int:
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1
