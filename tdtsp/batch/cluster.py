@@ -1,0 +1,33 @@
+"""An existing Dask cluster as an executor."""
+
+import warnings
+from collections.abc import Iterator
+from concurrent.futures import Executor
+from contextlib import contextmanager
+
+from tdtsp.problem import InputError
+
+CONNECT_SECONDS = 10
+
+
+@contextmanager
+def dask_executor(address: str) -> Iterator[Executor]:
+    """Connect to the scheduler at `address`, and leave its cluster running afterwards."""
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError(
+            "A cluster needs Dask, which is not installed. "
+            "Install tdtsp's extra 'dask', or run: pip install distributed"
+        ) from None
+    try:
+        client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"No Dask scheduler answers at {address!r} ({error}). "
+            "Give the address that 'dask scheduler' printed, such as tcp://127.0.0.1:8786."
+        ) from None
+    with client:
+        if not client.nthreads():
+            warnings.warn(f"The cluster at {address} has no workers yet. Waiting.", stacklevel=3)
+        yield client.get_executor(pure=False)

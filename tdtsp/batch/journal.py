@@ -1,0 +1,160 @@
+"""The batch's file: a line of JSON for each row, which a later run carries on from."""
+
+import hashlib
+import json
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import fields, is_dataclass
+from pathlib import Path
+from typing import Any, BinaryIO
+
+import numpy as np
+
+from tdtsp.batch.rows import Row
+from tdtsp.formats.writing import replace_file
+from tdtsp.problem import InputError, Instance, Options, Result
+
+ROW_OPENING = b'{"file": '
+
+
+def digest(instance: Instance, options: Options) -> str | None:
+    """Return a key that changes with the content of the instance and with any option.
+
+    There is none with `reject`, since nothing tells whether a function has changed.
+    """
+    if options.reject is not None:
+        return None
+    key = hashlib.sha256(json.dumps(options.to_dict(), sort_keys=True).encode())
+    for part in _flatten(instance):
+        key.update(part)
+    return key.hexdigest()[:32]
+
+
+def _flatten(value: object) -> Iterator[bytes]:
+    if isinstance(value, np.ndarray):
+        yield repr(value.shape).encode()
+        yield hashlib.sha256(value.data).digest()
+    elif is_dataclass(value):
+        yield type(value).__name__.encode()
+        yield from _flatten(tuple(getattr(value, field.name) for field in fields(value)))
+    elif isinstance(value, tuple):
+        yield b"(%d:" % len(value)
+        for part in value:
+            yield from _flatten(part)
+    else:
+        yield f"{value!a},".encode()
+
+
+class Journal:
+    """The rows of an open file. Only `open_journal` makes one."""
+
+    def __init__(self, file: BinaryIO) -> None:
+        self._file = file
+        self._lines: dict[tuple[str, str | None], bytes] = {}
+        self._unfinished: dict[str, tuple[str, str | None]] = {}
+        self._finished: dict[str, bytes] = {}
+        self._lines_in_file = 0
+        file.seek(0)
+        line = b"\n"
+        for line in file:
+            self._remember(line)
+        if not line.endswith(b"\n"):
+            file.write(b"\n")  # a kill cut that line short; the next row must not join it
+
+    def earlier_result(self, key: str | None, instance: Instance) -> Result | None:
+        """Return the result that a finished row holds for this key, if any."""
+        if key not in self._finished:
+            return None
+        try:
+            return Result.from_dict(json.loads(self._finished[key]), instance)
+        except InputError:
+            return None
+
+    def append(self, row: Row) -> None:
+        """Write a row at once, unless it is an earlier run's that the file has by this name."""
+        if row.skipped and (row.name, row.key) in self._lines:
+            return
+        line = json.dumps(row.to_dict()).encode() + b"\n"
+        self._file.write(line)
+        self._file.flush()
+        self._remember(line)
+
+    def tidied(self) -> str | None:
+        """Return the file's text less its torn and superseded lines; None if it has none."""
+        if len(self._lines) == self._lines_in_file:
+            return None
+        return b"".join(self._lines.values()).decode()
+
+    def _remember(self, line: bytes) -> None:
+        self._lines_in_file += 1
+        if (row := _parse(line)) is None:
+            return
+        name, key = identity = row["file"], row["key"]
+        if name in self._unfinished:
+            self._lines.pop(self._unfinished.pop(name))
+        self._lines[identity] = line.rstrip() + b"\n"
+        if "error" in row or row.get("stopped_by") == "interrupt":
+            self._unfinished[name] = identity
+        elif key is not None:
+            self._finished[key] = self._lines[identity]
+
+
+def _parse(line: bytes) -> dict[str, Any] | None:
+    try:
+        row = json.loads(line.decode())
+    except (ValueError, RecursionError):
+        return None
+    is_row = (
+        isinstance(row, dict)
+        and isinstance(row.get("file"), str)
+        and isinstance(row.get("key", 0), str | None)
+    )
+    return row if is_row else None
+
+
+@contextmanager
+def open_journal(path: str | os.PathLike[str]) -> Iterator[Journal]:
+    """Open or create a batch's file for one batch alone, and tidy it at the end."""
+    path = Path(path)
+    try:
+        file = path.open("a+b")
+    except OSError as error:
+        raise InputError(f"{path} cannot be written: {error.strerror}.") from None
+    with file:
+        _lock(file, path)
+        _check_is_journal(file, path)
+        journal = Journal(file)
+        try:
+            yield journal
+        finally:
+            if (text := journal.tidied()) is not None:
+                replace_file(path, [text])
+
+
+def _lock(file: BinaryIO, path: Path) -> None:
+    if sys.platform == "win32":
+        return
+    import fcntl
+
+    try:
+        fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except BlockingIOError:
+        raise InputError(f"Another batch is writing to {path}. Name another file.") from None
+    except OSError:
+        pass  # some network file systems have no locks
+
+
+def _check_is_journal(file: BinaryIO, path: Path) -> None:
+    """Refuse a file with any line that is neither a row nor a row cut short."""
+    if not path.is_file():
+        raise InputError(f"{path} is not a regular file, which a batch needs for its rows.")
+    file.seek(0)
+    for number, line in enumerate(file, start=1):
+        opening = line.strip(b"\0\r\n ")[: len(ROW_OPENING)]
+        if not ROW_OPENING.startswith(opening) and _parse(line) is None:
+            raise InputError(
+                f"{path} is not the output of a batch: line {number} is no row. "
+                "It was left as it is. Name another file."
+            )

@@ -1,0 +1,56 @@
+"""What the plots share: matplotlib itself, the colours, and a result's stops."""
+
+from __future__ import annotations
+
+from importlib import import_module
+from types import ModuleType
+from typing import TYPE_CHECKING
+
+from tdtsp.problem import InputError, Result, Stop
+from tdtsp.problem.timetable import printable
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+# Okabe and Ito's colours, which stay apart for colour-blind readers.
+BLUE, GREEN, YELLOW, RED = "#0072b2", "#009e73", "#e6b400", "#d55e00"
+LIGHT, DARK = "#e4e7eb", "#3c4043"
+LONGEST_LABEL = 28
+
+
+def matplotlib_module(name: str) -> ModuleType:
+    """Import a part of matplotlib, or say how to get it."""
+    try:
+        return import_module(f"matplotlib.{name}")
+    except ImportError as error:
+        raise ImportError(
+            "Plots need matplotlib, which is not installed. "
+            "Install tdtsp's extra 'plot', or run: pip install matplotlib"
+        ) from error
+
+
+def prepare(ax: Axes | None, size: tuple[float, float]) -> Axes:
+    """Return the caller's axes, or new ones of `size` inches, without the top and right frame."""
+    if ax is None:
+        ax = matplotlib_module("pyplot").figure(figsize=size, layout="constrained").add_subplot()
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.set_axisbelow(True)
+    return ax
+
+
+def stops_in_order(result: Result) -> list[Stop]:
+    """Return the stop of each line of the timetable."""
+    if not result.tour or not result.schedule:
+        raise InputError(f"The result is {result.status!r} and has no tour to draw.")
+    if result.instance is None:
+        raise InputError(
+            "The result was loaded without its instance, which holds the windows and locations. "
+            "Load it with Result.from_dict(data, instance)."
+        )
+    return [result.instance.stops[result.instance.index(name)] for name in result.tour]
+
+
+def label(stop: Stop) -> str:
+    """Return a stop's name, cut to a length that leaves room for the plot."""
+    name = printable(stop.name)
+    return name if len(name) <= LONGEST_LABEL else f"{name[: LONGEST_LABEL - 1]}…"
