@@ -1,7 +1,9 @@
 """Exact solver for the time-dependent travelling salesman problem with time windows."""
 
+from tdtsp.batch import solve_many
 from tdtsp.check import CheckError, check
 from tdtsp.formats import read, write
+from tdtsp.generate import generate
 from tdtsp.problem import (
     Arc,
     Arcs,
@@ -17,6 +19,8 @@ from tdtsp.problem import (
 )
 from tdtsp.solve import schedule, solve
 
+__version__ = "0.1.0"
+
 __all__ = [
     "Arc",
     "Arcs",
@@ -31,8 +35,10 @@ __all__ = [
     "Steps",
     "Stop",
     "check",
+    "generate",
     "read",
     "schedule",
     "solve",
+    "solve_many",
     "write",
 ]

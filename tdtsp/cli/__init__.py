@@ -1,0 +1,106 @@
+"""The `tdtsp` command. Each subcommand is a module with `configure`, `run` and `EXAMPLES`."""
+
+import argparse
+import io
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+from functools import partial
+from typing import NoReturn
+
+from tdtsp import __version__
+from tdtsp.cli import batch, check, convert, demo, generate, solve
+from tdtsp.cli.console import Exit, say, show_warning
+from tdtsp.problem import InputError
+
+COMMANDS = {
+    "solve": solve,
+    "check": check,
+    "convert": convert,
+    "generate": generate,
+    "batch": batch,
+    "demo": demo,
+}
+
+DESCRIPTION = """\
+Find the best order and timing for one vehicle's stops, with time windows and
+with travel times and costs that change through the day, and prove it best."""
+
+EXAMPLES = """\
+  tdtsp demo
+  tdtsp solve day.json --time-limit 60 --output plan.json
+  tdtsp solve stops.csv --travel-times times.csv --plot day.png
+  tdtsp batch instances/*.json --output results.jsonl
+  tdtsp solve --help
+"""
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        """Leave out the usage, which is long enough to bury the message."""
+        raise InputError(f"{message}. See '{self.prog} --help'.")
+
+
+def build_parser() -> argparse.ArgumentParser:
+    """Return the parser of the whole command line."""
+    layout = partial(argparse.RawDescriptionHelpFormatter, max_help_position=28)
+    parser = _Parser(
+        prog="tdtsp",
+        description=DESCRIPTION,
+        epilog=f"examples:\n{EXAMPLES}",
+        formatter_class=layout,
+    )
+    parser.add_argument("--version", action="version", version=f"tdtsp {__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", dest="command")
+    for name, command in COMMANDS.items():
+        description = command.__doc__ or ""
+        command.configure(
+            commands.add_parser(
+                name,
+                help=description.partition("\n")[0],
+                description=description,
+                epilog=f"examples:\n{command.EXAMPLES}",
+                formatter_class=layout,
+                allow_abbrev=False,
+            )
+        )
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run a command line and return its exit code."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a name the terminal cannot spell
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = show_warning
+            return _run(argv)
+    except InputError as error:
+        say(f"tdtsp: error: {error}")
+        return Exit.BAD_INPUT
+    except BrokenPipeError:
+        # The reader has left, as `head` does. Python flushes again at exit, so send that nowhere.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return Exit.CLOSED_PIPE
+    except OSError as error:
+        place = f"{error.filename}: " if error.filename else ""
+        say(f"tdtsp: error: {place}{error.strerror or error}")
+        return Exit.BAD_INPUT
+    except MemoryError:
+        say("tdtsp: error: The machine ran out of memory.")
+        return Exit.NO_TOUR
+    except KeyboardInterrupt:
+        say("tdtsp: interrupted")
+        return Exit.INTERRUPTED
+
+
+def _run(argv: Sequence[str] | None) -> Exit:
+    parser = build_parser()
+    arguments = parser.parse_args(argv)
+    if arguments.command is None:
+        say(parser.format_help().rstrip())
+        return Exit.BAD_INPUT
+    code: Exit = COMMANDS[arguments.command].run(arguments)
+    sys.stdout.flush()
+    return code

@@ -1,0 +1,42 @@
+"""Verify a result's timetable and cost against its instance.
+
+The checker shares no code with the solver. It replays the tour; it does not
+repeat the proof that the tour is best.
+
+exit codes:
+  0 the result holds    1 it does not    2 bad usage or input
+"""
+
+import argparse
+from pathlib import Path
+
+from tdtsp.check import CheckError, check
+from tdtsp.cli.console import Exit, say
+from tdtsp.cli.files import add_instance, read_instance
+from tdtsp.formats import read_result
+from tdtsp.problem.timetable import show_number
+
+EXAMPLES = """\
+  tdtsp check day.json plan.json
+  tdtsp check stops.csv plan.json --travel-times times.csv
+"""
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.usage = "%(prog)s INSTANCE RESULT [options]"
+    add_instance(parser, metavar="INSTANCE")
+    parser.add_argument("result", type=Path, metavar="RESULT", help="the JSON of 'tdtsp solve'")
+
+
+def run(arguments: argparse.Namespace) -> Exit:
+    instance, result = read_instance(arguments), read_result(arguments.result)
+    try:
+        check(instance, result)
+    except CheckError as error:
+        say(f"Not valid: {error}")
+        return Exit.FAILED
+    if result.cost is None:
+        print(f"Nothing to replay: the result is {result.status!r} and has no tour.")
+    else:
+        print(f"Valid: the timetable keeps every rule and costs {show_number(result.cost)}.")
+    return Exit.OK

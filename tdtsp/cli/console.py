@@ -1,0 +1,70 @@
+"""All that a command says beside its answer: messages, live progress and the exit code."""
+
+import enum
+import os
+import sys
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+
+REDRAW_SECONDS = 0.1
+ERASE_LINE = "\r\x1b[K"
+
+
+class Exit(enum.IntEnum):
+    """The exit codes."""
+
+    OK = 0
+    FAILED = 1
+    BAD_INPUT = 2
+    INFEASIBLE = 3
+    NO_TOUR = 4
+    INTERRUPTED = 130
+    CLOSED_PIPE = 141
+
+
+def on_terminal() -> bool:
+    """Whether standard error is a screen on which a line can be redrawn."""
+    return sys.stderr is not None and sys.stderr.isatty() and os.environ.get("TERM") != "dumb"
+
+
+def say(message: str) -> None:
+    """Write a line to standard error, in place of the live line if there is one."""
+    _write(f"{ERASE_LINE if on_terminal() else ''}{message}\n")
+
+
+def show_warning(message: Warning | str, *_where: object, **_more: object) -> None:
+    """Stand in for `warnings.showwarning`, without the source line that means nothing to users."""
+    say(f"tdtsp: warning: {message}")
+
+
+@contextmanager
+def live_line(describe: Callable[[float], str]) -> Iterator[None]:
+    """On a terminal, keep `describe(seconds so far)` on the last line, and erase it at the end."""
+    if not on_terminal():
+        yield
+        return
+    started, finished = time.monotonic(), threading.Event()
+
+    def redraw() -> None:
+        while not finished.wait(REDRAW_SECONDS):
+            # A line that wraps cannot be erased. The slack is for the echo of ^C.
+            columns = os.get_terminal_size(sys.stderr.fileno()).columns or 80
+            _write(ERASE_LINE + describe(time.monotonic() - started)[: columns - 3])
+
+    thread = threading.Thread(target=redraw, daemon=True)
+    thread.start()
+    try:
+        yield
+    finally:
+        finished.set()
+        thread.join()
+        _write(ERASE_LINE)
+
+
+def _write(text: str) -> None:
+    if sys.stderr is not None:
+        with suppress(OSError):  # that nobody reads the progress is no reason to stop solving
+            sys.stderr.write(text)
+            sys.stderr.flush()

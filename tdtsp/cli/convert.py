@@ -1,0 +1,31 @@
+"""Rewrite an instance of any supported format as tdtsp's JSON, losing nothing."""
+
+import argparse
+
+from tdtsp.cli.console import Exit
+from tdtsp.cli.files import (
+    add_instance,
+    add_instance_output,
+    check_writable,
+    input_paths,
+    read_instance,
+    write_instance,
+)
+
+EXAMPLES = """\
+  tdtsp convert n20w120.002.txt --output instance.json
+  tdtsp convert stops.csv --travel-times times.csv --output day.json
+"""
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.usage = "%(prog)s FILE [options]"
+    add_instance(parser)
+    add_instance_output(parser)
+
+
+def run(arguments: argparse.Namespace) -> Exit:
+    if arguments.output:
+        check_writable(arguments.output, input_paths(arguments))
+    write_instance(read_instance(arguments), arguments.output)
+    return Exit.OK

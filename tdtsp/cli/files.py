@@ -1,0 +1,120 @@
+"""The flags that say how to read an instance, and the care taken over where a command writes."""
+
+import argparse
+import os
+import sys
+import tempfile
+from collections.abc import Callable, Iterable
+from functools import partial
+from pathlib import Path
+
+from tdtsp.formats import read, write
+from tdtsp.formats.writing import is_stream, json_text
+from tdtsp.problem import InputError, Instance
+
+
+def add_instance(parser: argparse.ArgumentParser, metavar: str = "FILE") -> None:
+    """Add the instance's path and the flags for reading it."""
+    parser.add_argument(
+        "file", type=Path, metavar=metavar, help="an instance in any format, or a table of stops"
+    )
+    add_reading(parser)
+
+
+def add_reading(parser: argparse.ArgumentParser) -> None:
+    """Add the keywords of `tdtsp.read`. They have no defaults of their own."""
+    add = parser.add_argument_group("how to read", argument_default=argparse.SUPPRESS).add_argument
+    add(
+        "--travel-times",
+        action="append",
+        metavar="[TIME=]FILE",
+        help="for a table of stops: a long table, a matrix or a routing service's reply; "
+        "repeat it with TIME= for a matrix per period",
+    )
+    add("--costs", action="append", metavar="[TIME=]FILE", help="arc costs, in the same forms")
+    add(
+        "--factors",
+        action="append",
+        metavar="TIME=FACTOR|FILE",
+        help="time-of-day factors on one matrix of travel times",
+    )
+    add("--between", metavar="HOW", help="between periods: step (default) or linear")
+    add("--unit", help="of durations that state none: ms, seconds, minutes or hours")
+    add("--start", metavar="STOP", help="the first stop (default: the first listed)")
+    add("--end", metavar="STOP", help="the last stop (default: back at the start)")
+    add("--open-route", action="store_true", help="finish at whichever stop comes last")
+    add("--decimal", metavar="MARK", help="'.' or ',' where a table does not show which")
+    add("--encoding", metavar="NAME", help="of files that are not Unicode, such as cp1250")
+    add("--jam", metavar="FILE", help="the congestion factors of raw speed text")
+
+
+def reader(arguments: argparse.Namespace) -> Callable[[Path], Instance]:
+    """Return `tdtsp.read` with the keywords that were given."""
+    given = vars(arguments)
+    keywords = {name: given[name] for name in read.__kwdefaults__ or {} if name in given}
+    if "open_route" in given:
+        if "end" in keywords:
+            raise InputError(
+                "--open-route leaves the last stop free, and --end names it. Give one."
+            )
+        keywords["end"] = None
+    return partial(read, **keywords)
+
+
+def read_instance(arguments: argparse.Namespace) -> Instance:
+    return reader(arguments)(arguments.file)
+
+
+def input_paths(arguments: argparse.Namespace) -> list[Path]:
+    """Return every path that the instance may be read from, for `check_writable`."""
+    given = vars(arguments)
+    entries = [str(given[name]) for name in ("file", "jam") if name in given]
+    for name in ("travel_times", "costs", "factors"):
+        entries += given.get(name, [])
+    entries += [entry.partition("=")[2] for entry in entries]  # TIME=FILE
+    entries += [entry.rpartition("#")[0] for entry in entries]  # WORKBOOK#SHEET
+    return [Path(entry) for entry in entries if entry]
+
+
+def add_instance_output(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "-o", "--output", type=Path, metavar="FILE", help="default: standard output"
+    )
+
+
+def write_instance(instance: Instance, path: Path | None) -> None:
+    """Write an instance to a file, or to standard output if there is none."""
+    if path is not None:
+        write(instance, path)
+        return
+    # JSON is UTF-8, whatever the terminal's encoding.
+    sys.stdout.buffer.writelines(piece.encode() for piece in json_text(instance))
+
+
+def check_writable(path: Path, inputs: Iterable[Path]) -> None:
+    """Refuse, before any work is done, an output that cannot or must not be written."""
+    if path.is_dir():
+        raise InputError(f"{path} is a folder. Name a file to write.")
+    if any(same_file(path, source) for source in inputs):
+        raise InputError(f"{path} is an input, and would be overwritten. Name another file.")
+    if path.suffix.lower() in (".xlsx", ".xls"):
+        raise InputError(f"{path}: Workbooks cannot be written. Use .json or, for a result, .csv.")
+    if is_stream(path):
+        return
+    folder = Path(os.path.realpath(path)).parent
+    if not folder.is_dir():
+        raise InputError(f"{path} cannot be written: there is no folder {folder}. Create it first.")
+    if path.exists() and not os.access(path, os.W_OK):
+        raise InputError(f"{path} cannot be written: it is read-only.")
+    try:
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError as error:
+        raise InputError(f"{path} cannot be written in {folder}: {error.strerror}.") from None
+
+
+def same_file(first: Path, second: Path) -> bool:
+    """Whether two paths lead to one file, which need not exist yet."""
+    try:
+        return first.samefile(second)
+    except OSError:
+        return os.path.realpath(first) == os.path.realpath(second)

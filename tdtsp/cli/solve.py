@@ -1,0 +1,154 @@
+"""Solve an instance and print its timetable.
+
+Ctrl-C ends the search and still gives the best tour so far.
+
+exit codes:
+  0 a tour was found    2 bad usage or input    3 proved infeasible
+  4 a limit was reached with no tour            130 interrupted
+"""
+
+import argparse
+import json
+import math
+import warnings
+from contextlib import nullcontext
+from pathlib import Path
+from typing import Any
+
+from tdtsp.cli.console import Exit, live_line, on_terminal, say
+from tdtsp.cli.files import add_instance, check_writable, input_paths, read_instance, same_file
+from tdtsp.cli.keywords import add_keywords, given_keywords
+from tdtsp.formats import read_tour, write
+from tdtsp.formats.writing import is_stream
+from tdtsp.plot import check_picture_format, save_plot
+from tdtsp.problem import InputError, Instance, Progress, Result
+from tdtsp.problem.timetable import show_number
+from tdtsp.solve import solve
+
+EXAMPLES = """\
+  tdtsp solve day.json
+  tdtsp solve day.json --objective cost=1 --objective duration=0.5 --json
+  tdtsp solve stops.csv --travel-times times.csv --output plan.csv
+  tdtsp solve stops.csv --travel-times 07:00=am.json --travel-times 10:00=day.json
+  tdtsp solve day.json --time-limit 600 --output best.json
+  tdtsp solve day.json --initial-tour best.json --output best.json
+"""
+
+SECONDS_BETWEEN_BOUND_LINES = 1.0
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.usage = "%(prog)s FILE [options]"
+    add_instance(parser)
+    add_solving(parser)
+
+
+def add_solving(parser: argparse.ArgumentParser) -> None:
+    """Add every flag that is not about reading the instance."""
+    add_keywords(parser)
+    parser.add_argument(
+        "--initial-tour",
+        dest="tour_file",
+        type=Path,
+        metavar="FILE",
+        help="start from an earlier --output, or from a list of names",
+    )
+    add = parser.add_argument_group("output").add_argument
+    add("--json", action="store_true", help="print the result as JSON, not as a timetable")
+    add(
+        "-o",
+        "--output",
+        type=Path,
+        metavar="FILE",
+        help="also write the result, as .json or .csv; rewritten at each better tour",
+    )
+    add("--plot", type=Path, metavar="FILE", help="draw the result, as .png, .svg or .pdf")
+    add("-q", "--quiet", action="store_true", help="show no progress")
+
+
+def run(arguments: argparse.Namespace) -> Exit:
+    keywords = checked_keywords(arguments, input_paths(arguments))
+    return solve_and_report(read_instance(arguments), keywords, arguments)
+
+
+def checked_keywords(arguments: argparse.Namespace, inputs: list[Path]) -> dict[str, Any]:
+    """Return the keywords for `solve`, and refuse now whatever would fail after it."""
+    keywords = given_keywords(arguments)
+    if arguments.output:
+        check_writable(arguments.output, inputs)
+    if arguments.plot:
+        if arguments.output and same_file(arguments.plot, arguments.output):
+            raise InputError(f"--plot and --output are both {arguments.plot}. Give two names.")
+        check_writable(arguments.plot, inputs)
+        try:
+            check_picture_format(arguments.plot)
+        except ImportError as error:
+            raise InputError(str(error)) from None
+    if arguments.tour_file:
+        keywords["initial_tour"] = read_tour(arguments.tour_file)
+    return keywords
+
+
+def solve_and_report(
+    instance: Instance, keywords: dict[str, Any], arguments: argparse.Namespace
+) -> Exit:
+    """Solve with progress on standard error, then write and print the result."""
+    watcher = _Watcher(arguments.output, lines=not arguments.quiet and not on_terminal())
+    with nullcontext() if arguments.quiet else live_line(watcher.describe):
+        result = solve(instance, **keywords, progress=watcher.notice)
+    # Files come first, since printing ends the command if the pipe is closed.
+    try:
+        if arguments.output and not _would_erase_initial_tour(result, arguments):
+            write(result, arguments.output)
+    finally:
+        print(json.dumps(result.to_dict(), indent=2) if arguments.json else result)
+    if arguments.plot and result.tour:
+        save_plot(result, arguments.plot)
+    elif arguments.plot:
+        warnings.warn(
+            f"There is no tour to draw, so {arguments.plot} was not written.", stacklevel=1
+        )
+    return _exit_code(result)
+
+
+class _Watcher:
+    """Follows a solve: keeps the best tour on disk and knows what to say about it."""
+
+    def __init__(self, output: Path | None, *, lines: bool) -> None:
+        self._output = None if output is None or is_stream(output) else output
+        self._lines = lines
+        self._latest: Progress | None = None
+        self._last_line_at = -math.inf
+
+    def notice(self, progress: Progress) -> None:
+        improved = progress.cost != (self._latest.cost if self._latest else None)
+        self._latest = progress
+        if improved and self._output:
+            try:
+                write(progress.result(), self._output)
+            except InputError as error:
+                warnings.warn(f"The best tour so far was not saved. {error}", stacklevel=1)
+        overdue = progress.seconds - self._last_line_at >= SECONDS_BETWEEN_BOUND_LINES
+        if self._lines and (improved or overdue):
+            self._last_line_at = progress.seconds
+            say(self.describe(progress.seconds))
+
+    def describe(self, seconds: float) -> str:
+        latest = self._latest
+        if latest is None:
+            return f"{seconds:7.2f} s   no tour yet"
+        best = "no tour yet" if latest.cost is None else f"best {show_number(latest.cost)}"
+        gap = "" if latest.gap is None else f"   gap {latest.gap:.2%}"
+        return f"{seconds:7.2f} s   {best}   bound {show_number(latest.bound)}{gap}"
+
+
+def _would_erase_initial_tour(result: Result, arguments: argparse.Namespace) -> bool:
+    if result.tour or not arguments.tour_file:
+        return False
+    return same_file(arguments.output, arguments.tour_file)
+
+
+def _exit_code(result: Result) -> Exit:
+    if result.stopped_by == "interrupt":
+        return Exit.INTERRUPTED
+    return {"infeasible": Exit.INFEASIBLE, "unknown": Exit.NO_TOUR}.get(result.status, Exit.OK)
