@@ -1,0 +1,52 @@
+# Each target sets up what it needs in $(VENV). It takes Python 3.11 or later and a C compiler.
+
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+C_SOURCES := $(wildcard csrc/*.c)
+C_FILES := $(wildcard csrc/*.[ch] tests/kernel/*.[ch])
+BUILD_INPUTS := pyproject.toml setup.py $(wildcard csrc/*.[ch] csrc/*.py)
+
+.PHONY: demo test lint sanitize bench check-release clean
+
+demo: $(VENV)/.installed
+	$(BIN)/tdtsp demo
+
+test: $(VENV)/.installed-dev
+	$(BIN)/python -m pytest $(ARGS)
+
+lint: $(VENV)/.installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/clang-format --dry-run --Werror $(C_FILES)
+	for source in $(C_SOURCES); do \
+	    $(CC) -std=c11 -O2 -Wall -Wextra -Wpedantic -Werror -c $$source -o /dev/null || exit 1; \
+	done
+
+sanitize: $(VENV)/.installed-dev
+	bash tests/kernel/sanitize.sh $(abspath $(BIN))/python
+
+bench: $(VENV)/.installed-dev
+	$(BIN)/python -m pytest benchmarks $(ARGS)
+
+check-release: $(VENV)/.installed-dev
+	bash .ci/check-release $(abspath $(BIN))/python
+
+clean:
+	rm -rf .venv build dist *.egg-info tdtsp/kernel/_native.*
+
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and \
+	"tdtsp needs Python 3.11 or later. Name one, as in: make demo PYTHON=python3.11")'
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.installed: $(BUILD_INPUTS) | $(BIN)/pip
+	@echo "Installing tdtsp in $(VENV). The first time, this downloads CBC, which is large."
+	$(BIN)/pip install --quiet --editable .
+	@touch $@
+
+$(VENV)/.installed-dev: $(BUILD_INPUTS) | $(BIN)/pip
+	@echo "Installing tdtsp and its development tools in $(VENV)."
+	$(BIN)/pip install --quiet --editable ".[dev]"
+	@touch $@ $(VENV)/.installed
