@@ -13,11 +13,11 @@ def solve_quietly(instance, **options):
         return tdtsp.solve(instance, threads=1, **options)
 
 
-def assert_right(instance, result, best, exact=True):
+def assert_right(instance, result, best, exact=True, status="optimal"):
     """Check a finished solve. `best` is the optimum, or if not `exact` some tour's cost."""
     tdtsp.check(instance, result)
     found = f"{result.status} at cost {result.cost} and bound {result.bound}; the oracle has {best}"
-    assert result.status in ("optimal", "infeasible"), found
+    assert result.status in (status, "infeasible"), found
     if result.status == "infeasible":
         assert best is None, found
         assert result.conflict.message, found
