@@ -129,7 +129,7 @@ class _Watcher:
             except InputError as error:
                 warnings.warn(f"The best tour so far was not saved. {error}", stacklevel=1)
         overdue = progress.seconds - self._last_line_at >= SECONDS_BETWEEN_BOUND_LINES
-        if self._lines and (improved or overdue):
+        if self._lines and (improved or overdue or progress.gap == 0):
             self._last_line_at = progress.seconds
             say(self.describe(progress.seconds))
 

@@ -13,6 +13,9 @@ from tdtsp.problem import Result
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+# Of the cost, up to one unit. On a narrower axis, the rounding of one cost looks like a jump.
+LEAST_RANGE = 1e-3
+
 
 def plot_history(result: Result, ax: Axes | None = None) -> Axes:
     """Draw how the cost fell and the bound rose on `ax`, or on new axes."""
@@ -25,6 +28,9 @@ def plot_history(result: Result, ax: Axes | None = None) -> Axes:
     draw = partial(ax.step, seconds, where="post", marker="o", markersize=3, markevery=[-1])
     draw(costs, color=canvas.BLUE, label="best tour")
     draw(bounds, color=canvas.RED, linestyle="--", label="lower bound")
+    low, high = ax.get_ylim()
+    if high - low < (least := min(LEAST_RANGE * abs(high), 1.0)):
+        ax.set_ylim(low - least / 2, high + least / 2)
     ax.set_xlim(left=0)
     ax.set_xlabel("seconds", size=9)
     ax.locator_params(axis="x", nbins=5)

@@ -1,0 +1,142 @@
+import json
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+
+import tdtsp
+from tdtsp.batch.journal import digest, open_journal
+from tdtsp.problem import Options
+
+
+@pytest.fixture
+def output(tmp_path):
+    return tmp_path / "results.jsonl"
+
+
+@pytest.fixture
+def run(output):
+    """Run a batch into `output`; return the positions that were not skipped."""
+
+    def run(sources, **keywords):
+        rows = []
+        with ThreadPoolExecutor(1) as executor:
+            tdtsp.solve_many(
+                sources, executor=executor, output=output, progress=rows.append, **keywords
+            )
+        return sorted(row.position for row in rows if not row.skipped)
+
+    return run
+
+
+def rows_of(path):
+    return [json.loads(line) for line in path.read_text().splitlines()]
+
+
+def test_each_row_is_a_result_that_can_be_checked(run, files, output):
+    run(files)
+    rows = rows_of(output)
+    assert sorted(row["file"] for row in rows) == list(map(str, files))
+    for row in rows:
+        tdtsp.check(tdtsp.read(row["file"]), tdtsp.Result.from_dict(row))
+
+
+def test_a_second_run_returns_the_results_and_solves_nothing(run, files, output, costs):
+    run(files)
+    before = output.read_bytes()
+    assert run(files) == []
+    assert [result.cost for result in tdtsp.solve_many(files, output=output)] == costs
+    assert output.read_bytes() == before
+
+
+def test_a_changed_file_is_solved_again(run, files):
+    run(files)
+    tdtsp.write(tdtsp.generate(7, seed=99), files[2])
+    assert run(files) == [2]
+
+
+def test_other_options_add_rows_and_keep_the_old(run, files, output):
+    run(files)
+    assert run(files, objective="makespan") == [0, 1, 2, 3]
+    assert run(files, objective={"cost": 1}, gap=0) == []
+    assert len(rows_of(output)) == 8
+
+
+def test_a_copy_gets_a_row_of_its_own(run, files, output):
+    run(files[:1])
+    files[1].write_bytes(files[0].read_bytes())
+    assert run(files[:2]) == []
+    assert [row["file"] for row in rows_of(output)] == list(map(str, files[:2]))
+
+
+def test_nothing_is_skipped_with_reject(run, files):
+    run(files)
+    assert run(files, reject=lambda tour: None) == [0, 1, 2, 3]
+    assert run(files, reject=lambda tour: None) == [0, 1, 2, 3]
+
+
+@pytest.mark.parametrize("whole_rows", [0, 2])
+@pytest.mark.parametrize("bytes_kept", [0, 1, 5, 200, -2])
+def test_a_kill_in_mid_line_costs_that_row(whole_rows, bytes_kept, run, files, output):
+    run(files, workers=1)
+    lines = output.read_bytes().splitlines(keepends=True)
+    output.write_bytes(b"".join(lines[:whole_rows]) + lines[whole_rows][:bytes_kept])
+    assert run(files) == list(range(whole_rows, 4))
+    assert sorted(row["file"] for row in rows_of(output)) == list(map(str, files))
+
+
+def test_a_row_that_lacks_only_its_newline_is_kept(run, files, output):
+    run(files[:2])
+    output.write_bytes(output.read_bytes()[:-1])
+    assert run(files) == [2, 3]
+    assert len(rows_of(output)) == 4
+
+
+def test_a_failed_row_is_tried_again_and_replaced(run, files, output):
+    good = files[0].read_bytes()
+    files[0].write_text("{")
+    run(files)
+    assert run(files) == [0]
+    assert sorted(row["status"] for row in rows_of(output)) == ["error", *["optimal"] * 3]
+    files[0].write_bytes(good)
+    assert run(files) == [0]
+    assert [row["status"] for row in rows_of(output)] == ["optimal"] * 4
+
+
+def test_an_interrupted_row_is_not_done(run, files, output):
+    run(files[:1])
+    output.write_text(json.dumps(rows_of(output)[0] | {"stopped_by": "interrupt"}) + "\n")
+    assert run(files[:1]) == [0]
+    assert [row["stopped_by"] for row in rows_of(output)] == [None]
+
+
+@pytest.mark.parametrize("text", ["notes\n", '{"stops": []}', '{\n  "stops": []\n}\n', "{\n"])
+def test_another_kind_of_file_is_left_alone(text, run, files, output):
+    output.write_text(text + "\nmore\n")
+    with pytest.raises(tdtsp.InputError, match="not the output of a batch"):
+        run(files)
+    assert output.read_text() == text + "\nmore\n"
+
+
+def test_two_batches_do_not_share_a_file(run, files, output):
+    with open_journal(output), pytest.raises(tdtsp.InputError, match="Another batch"):
+        run(files)
+
+
+def test_the_key_sees_every_part_of_an_instance():
+    def key(service=0, corner=1.0, between="step", **rules):
+        stops = [tdtsp.Stop("a"), tdtsp.Stop("b", service=service), tdtsp.Stop("c")]
+        matrix = [[0, 1, 1], [1, 0, 1], [1, corner, 0]]
+        instance = tdtsp.Instance(stops, tdtsp.Slices([0], [matrix], between), **rules)
+        return digest(instance, Options())
+
+    changes = [
+        {"service": 1},
+        {"corner": 1 + 1e-15},
+        {"between": "linear"},
+        {"end": None},
+        {"start": "b"},
+        {"precedences": [("b", "c")]},
+        {"cost": [[1] * 3] * 3},
+    ]
+    assert key() == key()
+    assert len({key(), *(key(**change) for change in changes)}) == len(changes) + 1

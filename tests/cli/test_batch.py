@@ -1,0 +1,69 @@
+import json
+import signal
+
+import pytest
+
+import tdtsp
+from tests.support.commands import hard_instance, started, wait_until
+
+
+def statuses(path):
+    return {row["file"]: row["status"] for row in map(json.loads, path.read_text().splitlines())}
+
+
+def counts(summary):
+    table = summary.split("\n\n")[0].splitlines()[1:]
+    return {line.split()[0]: int(line.split()[1]) for line in table}
+
+
+@pytest.mark.usefixtures("clash")
+def test_rows_progress_summary_and_a_second_run(run, folder):
+    line = "batch day.json absent.json clash.json day.json --workers 1 --output rows.jsonl"
+    code, out, err = run(line)
+    assert code == 1
+    assert counts(out) == {"optimal": 1, "infeasible": 1, "error": 1, "all": 3}
+    assert "absent.json: There is no such file" in out
+    assert "[3/3]" in err
+    rows = {"day.json": "optimal", "absent.json": "error", "clash.json": "infeasible"}
+    assert statuses(folder / "rows.jsonl") == rows
+
+    tdtsp.write(tdtsp.generate(4), "absent.json")
+    code, out, err = run(f"{line} --quiet")
+    assert (code, err) == (0, "")
+    assert "Skipped 2" in out
+    assert statuses(folder / "rows.jsonl") == rows | {"absent.json": "optimal"}
+
+
+def test_a_folder_stands_for_its_files_but_not_for_the_output(run, folder):
+    (folder / "plans").mkdir()
+    line = "batch plans --travel-times times.csv --unit min --output plans/rows.jsonl"
+    assert run(line).is_refusal("no files")
+    (folder / "stops.csv").rename("plans/monday.csv")
+    assert run(line).code == run(line).code == 0
+    assert statuses(folder / "plans/rows.jsonl") == {"plans/monday.csv": "optimal"}
+
+
+@pytest.mark.parametrize(
+    ("line", "word"),
+    [
+        ("day.json", "--output"),
+        ("day.json --output day.json", "input"),
+        ("day.json --output stops.csv", "not the output of a batch"),
+        ("day.json --output rows.jsonl --workers 0", "workers"),
+    ],
+)
+def test_bad_usage_is_refused(line, word, run):
+    assert run(f"batch {line}").is_refusal(word)
+
+
+def test_ctrl_c_keeps_what_is_done_and_prints_the_summary(folder):
+    tdtsp.write(hard_instance(), "hard.json")
+    rows = folder / "rows.jsonl"
+    with started("batch", "day.json", "hard.json", "--workers", 1, "-o", rows) as process:
+        wait_until(lambda: rows.exists() and rows.read_text())
+        process.send_signal(signal.SIGINT)
+        out, err = process.communicate(timeout=60)
+    assert process.returncode == 130
+    assert counts(out)["all"] == 2
+    assert "Traceback" not in err
+    assert statuses(rows)["day.json"] == "optimal"

@@ -1,0 +1,62 @@
+import os
+import shlex
+import subprocess
+import sys
+
+import pytest
+
+import tdtsp
+from tdtsp import cli
+from tests.support.commands import ENVIRONMENT, started
+
+
+def test_version_and_help_load_nothing_heavy():
+    command = [sys.executable, "-X", "importtime", "-m", "tdtsp", "--version"]
+    done = subprocess.run(command, env=ENVIRONMENT, capture_output=True, text=True, check=True)
+    imported = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
+    assert done.stdout == f"tdtsp {tdtsp.__version__}\n"
+    assert "tdtsp.cli.batch" in imported
+    assert not imported & {"mip", "matplotlib", "dask", "distributed", "openpyxl"}
+
+
+@pytest.mark.parametrize("command", ["", *cli.COMMANDS])
+def test_every_example_in_the_help_parses(command, capsys):
+    with pytest.raises(SystemExit, match="0"):
+        cli.main([*command.split(), "--help"])
+    examples = capsys.readouterr().out.partition("examples:\n")[2].splitlines()
+    assert examples
+    for example in examples:
+        if "--help" not in example:
+            assert cli.build_parser().parse_args(shlex.split(example)[1:]).command
+
+
+def test_no_command_shows_the_help(run):
+    code, out, err = run("")
+    assert (code, out) == (2, "")
+    assert "tdtsp demo" in err
+
+
+@pytest.mark.parametrize(
+    ("line", "word"),
+    [("slove day.json", "slove"), ("solve", "FILE"), ("solve day.json --gapp 1", "--gapp")],
+)
+def test_bad_usage_gets_one_line(line, word, run):
+    assert run(line).is_refusal(word)
+
+
+@pytest.mark.parametrize("line", ["solve day.json -q -o plan.json", "convert day.json"])
+def test_a_closed_pipe_is_no_error_to_report(line, folder):
+    reading, writing = os.pipe()
+    os.close(reading)
+    with started(*line.split(), stdout=writing) as process:
+        os.close(writing)
+        assert process.communicate(timeout=60)[1] == ""
+        assert process.returncode == 141
+    assert (folder / "plan.json").exists() == ("plan.json" in line)
+
+
+def test_a_name_that_the_terminal_cannot_spell_is_escaped():
+    arguments = ["solve", "stops.csv", "--travel-times", "times.csv", "--unit", "min"]
+    with started(*arguments, env=ENVIRONMENT | {"PYTHONIOENCODING": "ascii"}) as process:
+        assert r"B\xe4ckerei" in process.communicate(timeout=60)[0]
+        assert process.returncode == 0
