@@ -10,6 +10,9 @@ typedef struct {
     /* By node, from the windows alone: when it may be left, and left for. */
     double *leave_by, *approach_from;
     int tail, head;
+    double latest_arrival; /* of the arc's departures so far */
+    watch timer;
+    size_t unwatched; /* spans compiled since the limits were last checked */
 } compiler;
 
 /* Departures over which travel time, toll and the start of service are all linear. */
@@ -187,52 +190,72 @@ static bool add_windows(compiler *c, leg trip) {
 /* The FIFO check: note the first departure that arrives before an earlier one does. */
 static void check_fifo(compiler *c) {
     tdtsp_network_facts *facts = &c->net->facts;
-    double latest = -INFINITY;
     for (size_t k = 0; k < c->travel.count && facts->overtaking_tail < 0; k++) {
         const span *s = &c->travel.at[k];
         double first = s->from + s->value, last = s->to + value_at(s, s->to);
-        bool at_once = first < latest - c->problem->clearance;
+        bool at_once = first < c->latest_arrival - c->problem->clearance;
         if (at_once || last < first - c->problem->clearance) {
             facts->overtaking_tail = c->tail;
             facts->overtaking_head = c->head;
             facts->overtaking_time = at_once ? s->from : s->to;
         }
-        latest = greater(latest, last);
+        c->latest_arrival = greater(c->latest_arrival, last);
     }
 }
 
-static bool compile_arc(compiler *c, int i, int j) {
+/* Add the departures for which travel times and tolls have been read. */
+static bool add_spans(compiler *c) {
+    const double tolerance = c->problem->tolerance;
+    const span *tolls = c->tolls.at, *no_more_tolls = tolls + c->tolls.count;
+    for (const span *travel = c->travel.at; travel < c->travel.at + c->travel.count; travel++) {
+        while (tolls < no_more_tolls && tolls->to < travel->from - tolerance)
+            tolls++;
+        for (const span *toll = tolls; toll < no_more_tolls; toll++) {
+            leg trip = {travel->from, travel->to, travel, toll, 0};
+            if (!narrow(&trip.from, &trip.to, toll->from, toll->to, tolerance))
+                break;
+            if (!add_windows(c, trip))
+                return false;
+        }
+    }
+    return true;
+}
+
+static tdtsp_status check_limits(compiler *c) {
+    c->unwatched += c->travel.count + c->tolls.count + 1;
+    if (c->unwatched < 4096)
+        return TDTSP_OK;
+    c->unwatched = 0;
+    return check_watch(&c->timer, 2 * network_bytes(c->net)); /* tightening makes a copy */
+}
+
+static tdtsp_status compile_arc(compiler *c, int i, int j) {
     const tdtsp_problem *problem = c->problem;
     double from = greater(opening(problem, i) + problem->service[i], c->approach_from[j]);
     double to = lesser(lesser(closing(problem, j), problem->horizon), c->leave_by[i]);
     if (i == 0 ? problem->fixed_start : !problem->waiting)
         to = lesser(to, closing(problem, i) + problem->service[i]);
     if (from > to + problem->tolerance)
-        return true;
+        return TDTSP_OK;
     to = greater(from, to);
 
     c->tail = i;
     c->head = j;
+    c->latest_arrival = -INFINITY;
     arc *road = arc_of(c->net, i, j);
     *road = (arc){.first = c->net->pieces.count, .least_unfolded = INFINITY};
-    if (!travel_spans(problem, i, j, from, to, &c->travel, &c->scratch) ||
-        !toll_spans(problem, i, j, from, to, &c->tolls))
-        return false;
-    check_fifo(c);
-    const span *tolls = c->tolls.at, *no_more_tolls = tolls + c->tolls.count;
-    for (const span *travel = c->travel.at; travel < c->travel.at + c->travel.count; travel++) {
-        while (tolls < no_more_tolls && tolls->to < travel->from - problem->tolerance)
-            tolls++;
-        for (const span *toll = tolls; toll < no_more_tolls; toll++) {
-            leg trip = {travel->from, travel->to, travel, toll, 0};
-            if (!narrow(&trip.from, &trip.to, toll->from, toll->to, problem->tolerance))
-                break;
-            if (!add_windows(c, trip))
-                return false;
-        }
+    if (!toll_spans(problem, i, j, from, to, &c->tolls))
+        return TDTSP_NO_MEMORY;
+    for (;; from = c->travel.at[c->travel.count - 1].to + 1) {
+        if (!travel_spans(problem, i, j, from, to, &c->travel, &c->scratch) || !add_spans(c))
+            return TDTSP_NO_MEMORY;
+        check_fifo(c);
+        TRY(check_limits(c));
+        if (!problem->grid || c->travel.count < MOST_ROUNDED_SPANS)
+            break;
     }
     summarise_arc(c->net, road);
-    return true;
+    return TDTSP_OK;
 }
 
 /* A node that closes before another opens comes first, whatever the roads. That bounds departures
@@ -259,7 +282,7 @@ static void order_by_windows(compiler *c) {
         }
 }
 
-static tdtsp_status compile_network(compiler *c, const int32_t *order, const tdtsp_limits *limits) {
+static tdtsp_status compile_network(compiler *c, const int32_t *order) {
     const tdtsp_problem *problem = c->problem;
     tdtsp_network *net = c->net;
     net->waiting = problem->waiting;
@@ -272,20 +295,12 @@ static tdtsp_status compile_network(compiler *c, const int32_t *order, const tdt
                                               (problem->rate_times[k] - problem->rate_times[k - 1]);
     order_by_windows(c);
 
-    watch timer = start_watch(limits);
-    size_t checked = 0;
     for (int k = 0; k + 1 < net->nodes; k++)
         for (int j = 1; j < net->nodes; j++) {
             int i = order ? order[k] : k;
             if (i == j || precedes(net, j, i) || (order && j != order[k + 1]))
                 continue;
-            if (!compile_arc(c, i, j))
-                return TDTSP_NO_MEMORY;
-            checked += c->travel.count + 1;
-            if (checked > 4096) {
-                checked = 0;
-                TRY(check_watch(&timer, 2 * network_bytes(net))); /* tightening makes a copy */
-            }
+            TRY(compile_arc(c, i, j));
         }
     if (!order) /* one order's lattice says nothing of the others' */
         find_quanta(net);
@@ -301,9 +316,10 @@ tdtsp_status tdtsp_compile(const tdtsp_problem *problem, const int32_t *order,
         .paid = allocate((size_t)problem->rate_offsets[nodes], sizeof(double)),
         .leave_by = allocate(nodes, sizeof(double)),
         .approach_from = allocate(nodes, sizeof(double)),
+        .timer = start_watch(limits),
     };
     tdtsp_status status = c.net && c.paid && c.leave_by && c.approach_from
-                              ? compile_network(&c, order, limits)
+                              ? compile_network(&c, order)
                               : TDTSP_NO_MEMORY;
     free(c.travel.at);
     free(c.tolls.at);

@@ -1,6 +1,8 @@
 #include "profile.h"
 
 static const double FORGIVEN_STEPS = 1e-9;
+/* Past a million steps, rounding errors are larger than that; this share is forgiven instead. */
+static const double FORGIVEN_SHARE = 2e-15;
 
 /* One arc's breakpoints in a profile of values. */
 typedef struct {
@@ -159,7 +161,9 @@ static bool read_profile(const reader *to_read, const tdtsp_profile *profile, in
 }
 
 static double whole_steps(const span *s, double time) {
-    return greater(ceil(value_at(s, time) - FORGIVEN_STEPS), 0);
+    double value = value_at(s, time), whole = floor(value);
+    double forgiven = greater(FORGIVEN_STEPS, FORGIVEN_SHARE * (value + fabs(s->slope) * time));
+    return greater(value - whole > forgiven ? whole + 1 : whole, 0);
 }
 
 /* The last grid time from `time` on at which the span rounds to `steps`. */
@@ -182,6 +186,8 @@ static bool round_up(const spans *exact, spans *out) {
             span *before = out->count ? &out->at[out->count - 1] : NULL;
             if (before && before->value == steps && before->to + 1 == time)
                 before->to = last;
+            else if (out->count == MOST_ROUNDED_SPANS)
+                return true;
             else if (!APPEND(*out, ((span){time, last, steps, 0})))
                 return false;
             time = last + 1;

@@ -11,6 +11,7 @@ from tdtsp.problem.errors import quote
 TIME_TOLERANCE = 4e-9  # of the tour's span
 CLOCK_ULPS = 8  # the rounding forgiven in a clock value
 FORGIVEN = 1e-9  # of a step, when rounding to the grid
+FORGIVEN_SHARE = 2e-15  # of a length, where that is more
 
 
 class CheckError(ValueError):
@@ -75,26 +76,24 @@ class Replay:
             raise _fault(visit, f"{key!r} is {quote(reported)}, but {why} {quote(due)}")
         return reported
 
-    def _in_steps(self, length: float, step: float, is_clock: bool) -> int:
-        """Round up to whole steps. A clock value's own rounding is forgiven too."""
-        return math.ceil(length / step - (self._reach(step) / step if is_clock else FORGIVEN))
-
     def _reach(self, step: float) -> float:
         return max(FORGIVEN * step, 2 * self._ulp)
 
-    def _rounded_up(self, length: float) -> float:
+    def _rounded_up(self, length: float, drift: float = 0.0) -> float:
+        """Round to the grid a length that a slope has changed by up to `drift`."""
         if self._step is None:
             return length
-        return self._step * self._in_steps(length, self._step, is_clock=False)
+        forgiven = max(FORGIVEN * self._step, FORGIVEN_SHARE * (length + drift))
+        return _up_to_grid(length, self._step, forgiven)
 
     def _windows(self, stop: Stop) -> Iterator[tuple[float, float]]:
         """Yield the stop's windows; on a grid, rounded inward and without the empty ones."""
         origin, step = self._origin, self._step
         for opens, closes in stop.windows:
             if step is not None:
-                opens = origin + step * self._in_steps(opens - origin, step, is_clock=True)
+                opens = origin + _up_to_grid(opens - origin, step, self._reach(step))
                 if closes < math.inf:
-                    closes = origin - step * self._in_steps(origin - closes, step, is_clock=True)
+                    closes = origin - _up_to_grid(origin - closes, step, self._reach(step))
             if opens <= closes:
                 yield opens, closes
 
@@ -151,7 +150,8 @@ class Replay:
         arc = instance.index(here.stop), instance.index(there.stop), self._moment(here, departure)
         travel = read_arc(instance, instance.travel_time, *arc)
         if self._step is not None and travel.value < math.inf:
-            travel = Reading(self._rounded_up(travel.value))
+            drift = abs(travel.slope) * (departure - self._origin)
+            travel = Reading(self._rounded_up(travel.value, drift))
         toll = travel if instance.cost is None else read_arc(instance, instance.cost, *arc)
         if math.inf in (travel.value, toll.value):
             raise _fault(here, f"there is no road to {there.stop!r} at {quote(departure)}")
@@ -169,6 +169,10 @@ class Replay:
                 visit, f"the return at {quote(arrival)} is after it closes at {quote(closes)}"
             )
         return arrival
+
+
+def _up_to_grid(length: float, step: float, forgiven: float) -> float:
+    return step * math.ceil(length / step - forgiven / step)
 
 
 def _fault(visit: Visit, fault: str) -> CheckError:

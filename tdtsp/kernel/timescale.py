@@ -11,7 +11,10 @@ from tdtsp.problem import Arcs, Factors, InputError, Instance, Profile, Slices, 
 from tdtsp.problem.limits import MAX_GRID_STEPS
 
 FORGIVEN_STEPS = 1e-9
+FORGIVEN_SHARE = 2e-15  # of a duration of so many steps that its rounding error is larger
 CLEARANCE = 1e-6  # of "just before" and "just after", in the instance's unit
+COARSEST_TOLERANCE = 1e-3  # of a typical trip
+SAMPLED_PERIODS = 8
 
 
 @dataclass(frozen=True)
@@ -44,11 +47,12 @@ class Timescale:
     def of(cls, instance: Instance, step: float | None) -> "Timescale":
         origin, unit, stops = instance.origin, step or 1.0, instance.stops
         profiles = [profile for profile in (instance.travel_time, instance.cost) if profile]
-        breakpoints = np.unique(np.concatenate([_changes(profile) for profile in profiles]))
+        times, last_changes = zip(*map(_breakpoints, profiles), strict=True)
+        breakpoints = np.unique(np.concatenate(times))
 
         # Past the last change, waiting gains nothing, so what is left of a tour is driven at once.
         openings = [stop.windows[-1][0] for stop in stops if stop.windows]
-        settled = max([origin, *breakpoints[-1:], *openings]) - origin
+        settled = max([origin, *last_changes, *openings]) - origin
         settled += sum(stop.service for stop in stops) + (2 * len(stops) + 2) * (step or 0)
         longest, typical = _trip_lengths(instance.travel_time)
         horizon = settled + (len(stops) + 1) * (longest or unit)
@@ -63,12 +67,23 @@ class Timescale:
         clock_noise = 2 * math.ulp(abs(origin) + span)
         if step is None:
             tolerance = max(min(1e-11 * span, 0.4 * CLEARANCE), 2e-14 * span, clock_noise)
+            if 0 < typical < tolerance / COARSEST_TOLERANCE:
+                raise InputError(
+                    f"The times run from {origin:g} to {origin + span:g}, where trips of about "
+                    f"{typical:g} are lost in rounding. Count time from the start's opening, and "
+                    "remove openings and breakpoints that lie far beyond any tour."
+                )
             return cls(origin, unit, False, horizon, span, tolerance, breakpoints)
-        if span / step > MAX_GRID_STEPS or horizon / step > 2**50 or clock_noise > step / 100:
+        if span / step > MAX_GRID_STEPS or clock_noise > step / 100:
             raise InputError(
-                f"time_step={step:g} is too fine: the grid would have {horizon / step:.3g} steps, "
+                f"time_step={step:g} is too fine: the grid would have {span / step:.3g} steps, "
                 f"and the limit is {MAX_GRID_STEPS:,}, each well above the clock's precision. "
                 "Take a longer step, or leave it out to solve in real-valued time."
+            )
+        if horizon / step > 2**50:
+            raise InputError(
+                f"A travel time of {longest:g} is too long to count in steps of {step:g}. "
+                "For no road, use None (null in JSON); or leave time_step out."
             )
         tolerance = max(FORGIVEN_STEPS, clock_noise / step)
         return cls(origin, unit, True, horizon / step, span / step, tolerance, breakpoints)
@@ -99,26 +114,47 @@ class Timescale:
 
     def duration(self, given: float) -> float:
         """A duration, rounded up on a grid."""
-        return float(math.ceil(given / self.unit - FORGIVEN_STEPS)) if self.grid else given
+        if not self.grid:
+            return given
+        steps = given / self.unit
+        return float(math.ceil(steps - max(FORGIVEN_STEPS, FORGIVEN_SHARE * steps)))
 
 
-def _changes(profile: Profile) -> Floats:
-    """A profile's times, but for those of functions that are constant."""
-    functions = profile.arcs if isinstance(profile, Arcs) else [profile]
-    return np.concatenate([np.empty(0), *(f.times for f in functions if len(f.times) > 1)])
+def _breakpoints(profile: Profile) -> tuple[Floats, float]:
+    """A profile's times, and the last at which a value changes (-inf if none does)."""
+    if isinstance(profile, Arcs):
+        varying = [arc for arc in profile.arcs if len(arc.times) > 1]
+        if not varying:
+            return np.empty(0), -math.inf
+        times = np.concatenate([arc.times for arc in varying])
+        values = np.concatenate([arc.values for arc in varying])
+        changes = values != np.roll(values, 1)
+        changes[np.cumsum([0, *(len(arc.times) for arc in varying[:-1])])] = False
+        return times, float(times.max(initial=-math.inf, where=changes))
+    if isinstance(profile, Slices):
+        periods = profile.matrices
+    else:
+        periods = profile.factors if isinstance(profile, Factors) else profile.speeds.T
+    for k in range(len(periods) - 1, 0, -1):
+        if not np.array_equal(periods[k], periods[k - 1]):
+            return profile.times, float(profile.times[k])
+    return np.empty(0), -math.inf
 
 
 def _trip_lengths(profile: Profile) -> tuple[float, float]:
-    """A travel time that no trip exceeds, and a typical one."""
+    """A travel time that no trip exceeds, and a typical one, even if a period is all but closed."""
     if isinstance(profile, Slices):
-        return max(map(_largest, profile.matrices)), _typical(profile.matrices[0])
+        sample = profile.matrices[:: math.ceil(len(profile.times) / SAMPLED_PERIODS)]
+        typical = min(filter(None, map(_typical, sample)), default=0.0)
+        return max(map(_largest, profile.matrices)), typical
+    if isinstance(profile, Arcs):
+        values = np.concatenate([np.empty(0), *(arc.values for arc in profile.arcs)])
+        return _largest(values), _typical(values)
     if isinstance(profile, Factors):
-        values, factor = profile.matrix, _largest(profile.factors)
-    elif isinstance(profile, Speeds):
-        values, factor = profile.distances, 1 / float(profile.speeds.min())
+        values, factors = profile.matrix, profile.factors
     else:
-        values, factor = np.concatenate([np.empty(0), *(arc.values for arc in profile.arcs)]), 1.0
-    return _largest(values) * factor, _typical(values) * factor
+        values, factors = profile.distances, 1 / profile.speeds
+    return _largest(values) * _largest(factors), _typical(values) * _typical(factors)
 
 
 def _largest(values: Floats) -> float:
