@@ -96,7 +96,7 @@ class Source:
             return self.data.decode("utf-8")
         except UnicodeDecodeError as error:
             position = error.start
-        if self.data.startswith(codecs.BOM_UTF8):
+        if self.data.startswith(codecs.BOM_UTF8) or (not self.encoding and _is_torn(self.data)):
             return _decoded(self.data, "utf-8")
         text = _decoded(self.data, self.encoding or "cp1252")
         if self.encoding is None and "\0" not in text:
@@ -187,13 +187,19 @@ def _wide_encoding(data: bytes) -> str | None:
     return None
 
 
+def _is_torn(data: bytes) -> bool:
+    """Tell UTF-8 with a stray byte from a code page, whose letters are rarely valid UTF-8."""
+    text = data.decode("utf-8", errors="replace")
+    return 2 * text.count("\ufffd") < len(text) - len(text.encode("ascii", errors="ignore"))
+
+
 def _decoded(data: bytes, encoding: str) -> str:
     try:
         return data.decode(encoding)
     except LookupError:
         raise InputError(f"There is no encoding {encoding!r}. Give one such as cp1250.") from None
-    except UnicodeDecodeError as error:
-        line = data.count(b"\n", 0, error.start) + 1
+    except UnicodeError as error:
+        line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
         raise InputError(
             f"Line {line} is not {encoding} text. "
             "Save the file as UTF-8, or name its code page with --encoding."

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
@@ -25,6 +26,7 @@ UNIT_WORDS = {
 _PLAIN = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?")
 _TWO_READINGS = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([., '\u2019])\d{3}(?:\1\d{3})*(?:(?!\1)([.,])\d+)?")
+_LOOKALIKES = str.maketrans("\u2212\uff0e", "-.")
 _CURRENCY = "$€£¥ "
 _COLONS = re.compile(r"(\d{1,6}):([0-5]\d)(?::([0-5]?\d(?:[.,]\d+)?))?")
 _AMOUNT = re.compile(r"([\d.,]{1,20}) ?([a-z]+)\.? ?")
@@ -43,6 +45,11 @@ def at(place: str, text: str) -> Iterator[None]:
         raise InputError(f"{place}: {quote(text)} {error}") from None
 
 
+def folded(name: str) -> str:
+    """Return a name without what tells letter cases and full-width letters apart."""
+    return unicodedata.normalize("NFKC", name).casefold()
+
+
 def unit_named(word: str) -> str:
     """Return the full name of a unit that may be abbreviated."""
     return UNIT_WORDS.get(str(word).lower()) or scalars.choice(word, "The unit", UNITS)
@@ -59,7 +66,7 @@ def decimal_mark_shown(text: str) -> str | None:
 
 def parse_number(text: str, is_decimal: Callable[[str], bool | None]) -> float | None:
     """Read a number, or return None. `is_decimal` settles whether the mark in 1,234 is decimal."""
-    text = text.strip(_CURRENCY).replace("\u2212", "-")
+    text = text.strip(_CURRENCY).translate(_LOOKALIKES)
     if doubtful := _TWO_READINGS.fullmatch(text):
         verdict = is_decimal(doubtful[1])
         if verdict is None:

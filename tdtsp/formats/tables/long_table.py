@@ -9,6 +9,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
+from tdtsp.formats.tables.cells import folded
 from tdtsp.formats.tables.columns import Column, Table
 from tdtsp.formats.tables.moments import Moment
 from tdtsp.formats.tables.roads import Roads, ValueReader
@@ -105,7 +106,7 @@ class _Places:
         if label not in self._indices:
             if not label:
                 raise InputError(f"{column.place(row)} is empty. Name the stop.")
-            twin = self._by_folded.setdefault(label.casefold(), len(self.labels))
+            twin = self._by_folded.setdefault(folded(label), len(self.labels))
             if twin == len(self.labels) or {label, self.labels[twin]} <= self._names:
                 twin = len(self.labels)
                 self.labels.append(label)

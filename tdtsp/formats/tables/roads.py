@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import difflib
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -9,13 +10,13 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from tdtsp.formats.source import Source
-from tdtsp.formats.tables.cells import converted
+from tdtsp.formats.tables.cells import converted, folded
 from tdtsp.formats.tables.columns import Column
 from tdtsp.formats.tables.moments import Moment
 from tdtsp.formats.tables.sheet import Row
 from tdtsp.problem import InputError
 from tdtsp.problem.arrays import Floats
-from tdtsp.problem.errors import quote, suggest
+from tdtsp.problem.errors import quote
 
 NO_ROAD = {"-", "\u2013", "\u2014", "x", "inf", "infinity", "∞", "null", "none", "n/a", "na"} | {
     "no road",
@@ -70,7 +71,9 @@ class Roads:
         spare = sorted(set(range(len(self.labels))) - set(found.values()))
         unknown = [self.labels[position] for position in spare]
         for name in (name for name in names if name not in found):
-            cure = suggest(name, unknown) if unknown else "Add its rows, or check its spelling."
+            cure = "Add it, or check its spelling."
+            for nearest in difflib.get_close_matches(name[:200], unknown, n=1, cutoff=0):
+                cure = f"Is it the same as {quote(nearest)}? Spell it alike in both files."
             raise InputError(f"The stop {name!r} is not in this file. {cure}")
         if unknown:
             self.source.warn(
@@ -120,10 +123,10 @@ def are_positions(labels: Sequence[str]) -> bool:
 def _matched(labels: Sequence[str], stops: Mapping[str, str]) -> dict[str, int]:
     """Return the position of each stop's label, in any letter case if that leaves no doubt."""
     exact = {label: position for position, label in enumerate(labels)}
-    spare = {label.casefold(): k for label, k in exact.items() if label not in stops}
+    spare = {folded(label): k for label, k in exact.items() if label not in stops}
     found = {}
     for spelling, name in stops.items():
-        position = exact[spelling] if spelling in exact else spare.pop(spelling.casefold(), None)
+        position = exact[spelling] if spelling in exact else spare.pop(folded(spelling), None)
         if position is not None:
             found[name] = position
     return found

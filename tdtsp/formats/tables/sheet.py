@@ -6,8 +6,9 @@ import csv
 import re
 import unicodedata
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from functools import cached_property, lru_cache
-from itertools import islice
+from itertools import chain, islice
 from typing import NamedTuple
 
 from tdtsp.formats.source import Source
@@ -93,14 +94,21 @@ class Sheet:
         lines = self._lines()
         if _DECLARED_DELIMITER.match(self.source.text):
             next(lines)
-        reader = csv.reader(lines, delimiter=self._delimiter, skipinitialspace=True)
-        try:
-            yield from reader
-        except csv.Error as error:
-            raise InputError(
-                f"Line {reader.line_num} cannot be split into cells ({error}). "
-                "Is a quotation mark left open?"
-            ) from None
+        # The added empty line comes out as an empty row, unless an open quotation swallows it.
+        reader = csv.reader(chain(lines, "\n"), delimiter=self._delimiter, skipinitialspace=True)
+        first_line = last_line = 0
+        with suppress(csv.Error):
+            cells = next(reader)
+            first_line, last_line = 1, reader.line_num
+            for following in reader:
+                yield cells
+                cells, first_line, last_line = following, last_line + 1, reader.line_num
+            if not cells:
+                return
+        raise InputError(
+            f"A cell in or after line {max(first_line, 1)} never ends. "
+            "Is a quotation mark left open?"
+        )
 
 
 @lru_cache(maxsize=4096)

@@ -8,7 +8,7 @@ from itertools import dropwhile
 
 import numpy as np
 
-from tdtsp.formats.tables.cells import UNIT_WORDS
+from tdtsp.formats.tables.cells import UNIT_WORDS, folded
 from tdtsp.formats.tables.columns import Column
 from tdtsp.formats.tables.roads import NO_ROAD, Roads, ValueReader, are_positions
 from tdtsp.formats.tables.sheet import Row, Sheet
@@ -33,14 +33,17 @@ def read(sheet: Sheet, stop_count: int | None, unit: str | None, *, is_time: boo
 
     top, body = (rows[0], rows[1:]) if has_top else (None, rows)
     positions = range(left + has_side, right)
-    if len(body) != len(positions) or not body:
-        raise InputError(
-            f"The matrix from row {rows[0].number} on is not square: it has {len(body)} rows of "
-            f"{len(positions)} values. A long table needs the headers 'from' and 'to', and a "
-            "table of stops the header 'name'."
-        )
     side = Column(sheet, left)
     columns = [Column(sheet, k, Column(sheet, k).text(top) if top else "") for k in positions]
+    if len(body) != len(columns) or not body:
+        row_names, column_names = {side.text(row) for row in body}, {c.title for c in columns}
+        cure = "If it is a long table, give it the headers 'from' and 'to'."
+        if has_top and has_side and row_names & column_names and row_names != column_names:
+            cure = f"{quote(max(row_names ^ column_names))} stands on one side only."
+        raise InputError(
+            f"The matrix from row {rows[0].number} on is not square: it has {len(body)} rows of "
+            f"{len(columns)} values. {cure}"
+        )
     labels = _labels([side.text(row) for row in body], "row") if has_side else None
     if top is not None:
         above = _labels([column.title for column in columns], "column")
@@ -97,14 +100,17 @@ def _headers(rows: list[Row], left: int, right: int, stop_count: int | None) -> 
         )
         is_counted = len(above) == len(beside) + 1 and are_positions([corner, *beside])
         return has_top, side_has_text or is_counted
-    if top_has_text or side_has_text or not _is_value(corner):
+    if top_has_text or side_has_text:
+        return True, True
+    if len(rows) == stop_count:
+        return False, False
+    if not _is_value(corner):
         return True, True
     # Numbers as names look like a symmetric matrix, unless the corner or the size tells.
     if not above or any(map(str.isdigit, corner)) or sorted(above) != sorted(beside):
         return False, False
     diagonal_is_filled = any(map(str.isdigit, "".join(rows[1].cells[left + 1 : left + 2])))
-    is_named = diagonal_is_filled or stop_count not in (None, len(rows))
-    is_named = is_named or (stop_count is None and are_positions(above))
+    is_named = diagonal_is_filled or stop_count is not None or are_positions(above)
     return is_named, is_named
 
 
@@ -118,9 +124,9 @@ def _labels(labels: list[str], kind: str) -> list[str]:
 
 
 def _in_order_of(labels: list[str], columns: list[Column]) -> list[Column]:
-    titled = {column.title.casefold(): column for column in columns}
+    titled = {folded(column.title): column for column in columns}
     titled |= {column.title: column for column in columns}
-    ordered = [titled.get(label) or titled.get(label.casefold()) for label in labels]
+    ordered = [titled.get(label) or titled.get(folded(label)) for label in labels]
     found = [column for column in ordered if column is not None]
     if len({column.position for column in found}) == len(columns):
         return found
