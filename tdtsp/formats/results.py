@@ -113,8 +113,13 @@ def _names_in_json(source: Source) -> list[str]:
 
 def _names_in_table(source: Source) -> list[str]:
     rows = [row.cells for row in Sheet(source).rows(tidy=False)]
-    if rows and rows[0][0].strip().casefold() in _NAME_HEADERS:
-        return [_unguarded(cells[0]) for cells in rows[1:]]
+    for number, header in enumerate(rows[:-1]):
+        for position, title in enumerate(header):
+            if title.strip().casefold() in _NAME_HEADERS and (number == 0 or len(header) > 1):
+                names = ("".join(cells[position : position + 1]) for cells in rows[number + 1 :])
+                return [_unguarded(name) for name in names if name]
+    if rows[0][0] in _NAME_HEADERS:
+        return []
     if len(rows) == 1:
         return [name.strip() for name in rows[0] if name.strip()]
     if source.is_workbook:

@@ -35,7 +35,8 @@ _BYTE_ORDER_MARKS = (
     ((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "utf-32"),
     ((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE), "utf-16"),
 )
-_JSON_START = re.compile(r'\s*(\{|\[\s*([-\[\]{"\d]|null|$))')
+_JSON_START = re.compile(r'\s*(\{|/[/*]|\[\s*([-\[\]{"\d]|null|$))')
+_CODE_FENCE = re.compile(r"^```\w*$", re.MULTILINE)
 _JSON_STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"?')
 _NOT_A_BRACKET = bytes(set(range(256)) - set(b"[]{}"))
 
@@ -63,9 +64,13 @@ class Source:
         text = self._decode().lstrip("\ufeff").rstrip("\x1a\0")  # \x1a ended files under DOS.
         if "\0" in text:
             raise InputError("This is not a text file. Save it as CSV, xlsx or JSON.")
+        if "\r" in text:
+            text = text.replace("\r\n", "\n").replace("\r", "\n")
+        if text.startswith("```"):  # Copied from Markdown.
+            text = _CODE_FENCE.sub("", text)
         if not text or text.isspace():
             raise InputError("The file is empty.")
-        return text.replace("\r\n", "\n").replace("\r", "\n")
+        return text
 
     @cached_property
     def json(self) -> Any:
@@ -73,10 +78,9 @@ class Source:
         try:
             return json.loads(self.text, object_pairs_hook=_object)
         except json.JSONDecodeError as error:
-            cut_short = error.msg.startswith("Unterminated") or not self.text[error.pos :].strip()
-            cure = "The file seems to be cut short." if cut_short else "Mend it there."
             raise InputError(
-                f"Line {error.lineno}, column {error.colno} is not valid JSON ({error.msg}). {cure}"
+                f"Line {error.lineno}, column {error.colno} is not valid JSON ({error.msg}). "
+                + _json_cure(error)
             ) from None
         except InputError:
             raise
@@ -212,6 +216,17 @@ def _check_nesting(text: str) -> None:
     opens = (brackets == ord("[")) | (brackets == ord("{"))
     if np.cumsum(opens.astype(np.int8) * 2 - 1, dtype=np.int32).max(initial=0) > MAX_NESTING:
         raise InputError(f"The JSON is nested deeper than the limit of {MAX_NESTING} levels.")
+
+
+def _json_cure(error: json.JSONDecodeError) -> str:
+    before, after = error.doc[: error.pos].rstrip(), error.doc[error.pos :].lstrip()
+    if error.msg.startswith("Unterminated") or not after:
+        return "The file seems to be cut short."
+    if after.startswith(("//", "/*", "#")):
+        return "Remove the comment, since JSON has none."
+    if "trailing comma" in error.msg or (before.endswith(",") and after[0] in "]}"):
+        return "Remove the comma after the last item."
+    return "Mend it there."
 
 
 def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

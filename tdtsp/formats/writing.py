@@ -16,13 +16,13 @@ from typing import Any
 import numpy as np
 
 from tdtsp.formats import instance_json, results
+from tdtsp.formats.fields import without_point
 from tdtsp.formats.source import PathLike, blaming
 from tdtsp.problem import InputError, Instance, Result
 from tdtsp.problem.errors import quote
 
 _DELIMITERS = {".csv": ",", ".tsv": "\t"}
 _STREAMS = ("/dev/std", "/dev/fd/")
-_LARGEST_EXACT_INTEGER = 2**53
 
 
 def write(value: Instance | Result, path: PathLike) -> None:
@@ -114,9 +114,7 @@ def _is_nested(value: Any) -> bool:
 def _plain(value: Any) -> Any:
     """Turn arrays into lists, inf into null and 5.0 into 5."""
     if isinstance(value, float):
-        if value.is_integer() and abs(value) < _LARGEST_EXACT_INTEGER:
-            return int(value)
-        return None if value == math.inf else value
+        return None if value == math.inf else without_point(value)
     if isinstance(value, dict):
         return {key: _plain(part) for key, part in value.items()}
     if isinstance(value, np.ndarray):

@@ -11,7 +11,8 @@ from typing import Any, NamedTuple
 from tdtsp.problem.errors import InputError
 
 SECONDS_PER_DAY = 86_400
-NOTATIONS = ("number", "clock", "date", "unix")
+UNIX_UNITS = {"unix": "seconds", "unix_ms": "milliseconds"}
+NOTATIONS = ("number", "clock", "date", *UNIX_UNITS)
 
 
 class Unit(NamedTuple):
@@ -39,7 +40,8 @@ class Clock:
     ----------
     notation
         ``"clock"`` (``07:30``; time 0 is midnight of the first day), ``"date"`` (ISO 8601),
-        ``"unix"`` (seconds since 1970) or ``"number"`` (times stay as they are).
+        ``"unix"`` or ``"unix_ms"`` (seconds or milliseconds since 1970) or ``"number"`` (times
+        stay as they are).
     unit
         What one unit of the instance's time is: ``"milliseconds"``, ``"seconds"``,
         ``"minutes"`` or ``"hours"``.
@@ -58,12 +60,12 @@ class Clock:
                 raise InputError(
                     f"The clock's {key} is {getattr(self, key)!r}. Use one of: {', '.join(known)}."
                 )
-        if self.notation in ("date", "unix"):
+        if self.notation in ("date", *UNIX_UNITS):
             try:
                 has_offset = self._zero.tzinfo is not None
             except ValueError:
                 has_offset = None
-            if has_offset is None or (self.notation == "unix" and not has_offset):
+            if has_offset is None or (self.notation in UNIX_UNITS and not has_offset):
                 raise InputError(
                     f"The clock's reference is {self.reference!r}. "
                     "Give the moment of time 0, such as '2030-05-17T00:00+02:00'."
@@ -81,8 +83,11 @@ class Clock:
         seconds = time * UNITS[self.unit].seconds
         if self.notation == "number" or not math.isfinite(seconds):
             return _decimal(time)
-        if self.notation == "unix":
-            return _decimal(self._zero.timestamp() + seconds)
+        if self.notation in UNIX_UNITS:
+            unix_seconds = self._zero.timestamp() + seconds
+            return (
+                _decimal(unix_seconds) if self.notation == "unix" else f"{unix_seconds * 1e3:.0f}"
+            )
         if self.notation == "clock":
             return _time_of_day(round(seconds))
         try:

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from tdtsp.formats.fields import as_array, as_index, as_list, as_object, member
+from tdtsp.formats.fields import as_array, as_index, as_list, as_object, member, without_point
 from tdtsp.formats.source import Source
 from tdtsp.problem import Clock, InputError, Instance, Stop, scalars
 from tdtsp.problem.arrays import Floats
@@ -100,7 +100,7 @@ def _tasks(document: dict[str, Any]) -> tuple[dict[str, dict[str, Any]], list[li
     tasks: dict[str, dict[str, Any]] = {}
 
     def add(task: Any, prefix: str = "") -> str:
-        name = f"{prefix}{member(task, 'id', 'A job')}"
+        name = f"{prefix}{without_point(member(task, 'id', 'A job'))}"
         if tasks.setdefault(name, task) is not task:
             raise InputError(f"Two jobs have the id {quote(name)}. Give each its own.")
         return name

@@ -139,7 +139,7 @@ class Table:
         """Return, for each role, the rank and position of the cells that could be its header."""
         found: dict[str, list[tuple[int, int]]] = {}
         for position, title in enumerate(row.cells[:1000]):
-            words = _words(title)
+            words = _words(title.replace("m:ss", "mm"))  # A lone "m" may be metres.
             bare = "".join(w for w in words if w not in UNIT_WORDS and w not in _FILLERS)
             is_unit = not bare and any(word in UNIT_WORDS for word in words)
             for key in ("".join(words), "-" if is_unit else bare):

@@ -61,9 +61,9 @@ def read(sheet: Sheet, names: Collection[str], unit: str | None, *, is_time: boo
     rows = np.reshape(keys, (-1, 4)).astype(np.int64)
     shape = (max(len(periods.moments), 1), len(places.labels), len(places.labels))
     check_size(shape[0] * shape[1] ** 2, MAX_PROFILE_VALUES, "pairs of places times departures")
-    times, *costs = (
-        _matrices(rows, column, shape) for column in np.reshape(values, (-1, len(readers))).T
-    )
+    by_column = np.reshape(values, (-1, len(readers))).T
+    _mind_empty_cells([column for column, _ in readers], by_column, rows[:, 0])
+    times, *costs = (_matrices(rows, column, shape) for column in by_column)
     roads = Roads(sheet.source, times, periods.moments, places.labels)
     return replace(
         roads,
@@ -90,6 +90,20 @@ def _departure_and_value(table: Table, *, is_time: bool) -> tuple[Column | None,
             + ("travel time. Name it 'minutes' or 'seconds'." if is_time else "cost. Name it so.")
         )
     return departure, value
+
+
+def _mind_empty_cells(columns: list[Column], values: Floats, numbers: NDArray[np.int64]) -> None:
+    """Mention rows without a value, and refuse a road that has a travel time but no cost."""
+    if len(empty := numbers[np.isnan(values[0])]):
+        columns[0].sheet.source.warn(
+            f"Not using {len(empty):,} of the rows, such as row {empty[0]}, where the column "
+            f"{columns[0].label} is empty. Write '-' for no road."
+        )
+    for number in numbers[np.isfinite(values[0]) & np.isnan(values[-1])]:
+        raise InputError(
+            f"Row {number}, column {columns[-1].label} is empty. "
+            "Write 0 if the road is free, or '-' for no road."
+        )
 
 
 class _Places:

@@ -8,7 +8,7 @@ from datetime import UTC, datetime, timedelta
 from typing import NamedTuple
 
 from tdtsp.formats.tables.cells import Unreadable, at
-from tdtsp.problem.clock import SECONDS_PER_DAY
+from tdtsp.problem.clock import SECONDS_PER_DAY, UNITS, UNIX_UNITS
 
 _CLOCK = re.compile(
     r"(?P<hours>\d{1,3})(?:[:h](?P<minutes>[0-5]\d)(?::(?P<seconds>[0-5]\d(?:[.,]\d+)?))?)?"
@@ -19,7 +19,7 @@ _OFFSET = re.compile(r" ?(z|utc|[-+]\d\d(?::?\d\d)?)$")
 _CLOCK_WITHOUT_COLON = re.compile(r"0\d[.,]?[0-5]\d")
 _NAMED_TIMES = {"midnight": "0:00", "noon": "12:00"}
 # Numbers of ten and of thirteen digits are Unix seconds and milliseconds from 2001 to 2286.
-_UNIX_RANGES = {1: (1e9, 1e10), 1000: (1e12, 1e13)}
+_UNIX_RANGES = {"unix": (1e9, 1e10), "unix_ms": (1e12, 1e13)}
 
 
 class Moment(NamedTuple):
@@ -46,10 +46,10 @@ def parse_moment(
         if _CLOCK_WITHOUT_COLON.fullmatch(text):
             raise Unreadable("may be a number or a clock time. Write a clock time as 08:30.")
         if (value := number(text)) is not None:
-            for per_second, (least, most) in _UNIX_RANGES.items():
+            for notation, (least, most) in _UNIX_RANGES.items():
                 if least <= value < most:
-                    date = datetime.fromtimestamp(value / per_second, UTC)
-                    return Moment("unix", 0, date, None, text, place)
+                    date = datetime.fromtimestamp(value * UNITS[UNIX_UNITS[notation]].seconds, UTC)
+                    return Moment(notation, 0, date, None, text, place)
             return Moment("number", value, None, unit, text, place)
         if (seconds := _seconds_of_day(text)) is not None:
             return Moment("clock", seconds, None, None, text, place)

@@ -35,11 +35,14 @@ def read(sheet: Sheet, stop_count: int | None, unit: str | None, *, is_time: boo
     positions = range(left + has_side, right)
     side = Column(sheet, left)
     columns = [Column(sheet, k, Column(sheet, k).text(top) if top else "") for k in positions]
-    if len(body) != len(columns) or not body:
+    if not body:
+        raise InputError(f"No travel times or costs follow row {rows[0].number}.")
+    if len(body) != len(columns):
         row_names, column_names = {side.text(row) for row in body}, {c.title for c in columns}
         cure = "If it is a long table, give it the headers 'from' and 'to'."
         if has_top and has_side and row_names & column_names and row_names != column_names:
-            cure = f"{quote(max(row_names ^ column_names))} stands on one side only."
+            odd = max(row_names ^ column_names)
+            cure = f"{quote(odd)} stands on one side only." if odd else "One of them has no name."
         raise InputError(
             f"The matrix from row {rows[0].number} on is not square: it has {len(body)} rows of "
             f"{len(columns)} values. {cure}"

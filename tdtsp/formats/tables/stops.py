@@ -190,6 +190,8 @@ class StopsTable:
                         "an earlier row. A repeated name only adds a window; leave this cell empty."
                     )
         x, y = values.pop("x", None), values.pop("y", None)
+        if (x is None) != (y is None):
+            self.warn(f"Row {entry.rows[0].number}: not using one coordinate without the other.")
         windows = self._windows(name, timeline) if windows is None else windows
         return Stop(name, windows, location=None if None in (x, y) else (x, y), **values)
 

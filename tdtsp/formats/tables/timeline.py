@@ -9,7 +9,7 @@ from datetime import UTC, datetime
 from tdtsp.formats.tables.cells import converted
 from tdtsp.formats.tables.moments import Moment
 from tdtsp.problem import Clock, InputError
-from tdtsp.problem.clock import SECONDS_PER_DAY
+from tdtsp.problem.clock import SECONDS_PER_DAY, UNIX_UNITS
 from tdtsp.problem.errors import quote
 
 MAX_DAYS = 62  # Over which periods given as times of day are repeated.
@@ -20,6 +20,7 @@ _DESCRIPTIONS = {
     "clock": "a clock time",
     "date": "a date",
     "unix": "a Unix time",
+    "unix_ms": "a Unix time",
 }
 
 Window = tuple[float, float]
@@ -47,7 +48,7 @@ class Timeline:
         if unit is None and self.notation != "number":
             raise unknown_unit(f"{moments[0].place} is {_DESCRIPTIONS[self.notation]}")
         self._zero = None
-        if self.notation == "unix" and unit == "seconds":
+        if unit is not None and unit == UNIX_UNITS.get(self.notation):
             self._zero = _EPOCH  # The instance's numbers are then the user's own.
         elif dates := [moment.date for moment in stop_times or moments if moment.date]:
             self._zero = min(dates).replace(hour=0, minute=0, second=0, microsecond=0)
