@@ -1,0 +1,159 @@
+"""The public benchmark formats, on three stops of our own."""
+
+import json
+
+import pytest
+
+import tdtsp
+from tests.formats.files import SAMPLES, matrix, refusal, sample, windows
+
+WINDOWS = [[(0, 100)], [(10, 20)], [(30, 40)]]
+
+
+def test_matrix_text(save):
+    instance = tdtsp.read(SAMPLES / "matrix.txt")
+    assert [stop.name for stop in instance.stops] == ["0", "1", "2"]
+    assert matrix(instance) == [[0, 3, 5], [4, 0, 6], [7, 8, 0]]
+    assert windows(instance) == WINDOWS
+    assert tdtsp.read(save(sample("matrix.txt").replace("\n", " "))) == instance
+
+
+def test_a_matrix_of_seven_stops_is_not_taken_for_coordinates(save):
+    instance = tdtsp.read(save("7\n" + "2 2 2 2 2 2 2\n" * 7 + "0 50\n" * 7))
+    assert tdtsp.solve(instance).cost == 14
+
+
+def test_tsplib_is_the_twin_of_matrix_text():
+    instance = tdtsp.read(SAMPLES / "tsplib.txt")
+    assert instance == tdtsp.read(SAMPLES / "matrix.txt")
+    assert tdtsp.solve(instance).cost == 3 + 6 + 7
+
+
+@pytest.mark.parametrize(
+    ("layout", "values"),
+    [
+        ("UPPER_ROW", "1 2 3"),
+        ("LOWER_ROW", "1 2 3"),
+        ("UPPER_DIAG_ROW", "0 1 2 0 3 0"),
+        ("LOWER_DIAG_ROW", "0 1 0 2 3 0"),
+    ],
+)
+def test_tsplib_triangles(save, layout, values):
+    path = save(f"DIMENSION: 3\nEDGE_WEIGHT_FORMAT: {layout}\nEDGE_WEIGHT_SECTION\n{values}")
+    assert matrix(tdtsp.read(path)) == [[0, 1, 2], [1, 0, 3], [2, 3, 0]]
+
+
+@pytest.mark.parametrize(
+    ("rule", "distance"),
+    [("EUC_2D", 13), ("CEIL_2D", 13), ("FLOOR_2D", 12), ("EXACT_2D", 12.5), ("ATT", 4)],
+)
+def test_tsplib_rounding(save, rule, distance):
+    path = save(f"DIMENSION: 2\nEDGE_WEIGHT_TYPE: {rule}\nNODE_COORD_SECTION\n1 0 0\n2 7.5 10")
+    assert matrix(tdtsp.read(path))[0][1] == distance
+
+
+def test_tsplib_depot_service_and_unknown_sections(save):
+    text = sample("tsplib.txt", "1\n-1\n", "2\n-1\nSERVICE_TIME: 4\nFIXED_EDGES_SECTION\n1 2\n")
+    with pytest.warns(UserWarning, match="Ignoring FIXED_EDGES_SECTION"):
+        instance = tdtsp.read(save(text))
+    assert instance.start == "1"
+    assert [stop.service for stop in instance.stops] == [4, 0, 4]
+
+
+def test_dumas_coordinates_are_truncated_and_swept():
+    instance = tdtsp.read(SAMPLES / "dumas.txt")
+    assert matrix(instance) == [[0, 1, 2], [1, 0, 1], [2, 1, 0]]
+    assert windows(instance) == WINDOWS
+
+
+def test_potvin_coordinates_count_service_as_travel():
+    instance = tdtsp.read(SAMPLES / "potvin.txt")
+    assert matrix(instance) == [[0, 3, 5], [5, 0, 6], [7, 6, 0]]
+    assert (instance.stops[2].service, instance.stops[2].location) == (0, (3, 4))
+
+
+def test_solomon_coordinates_warn_about_the_fleet():
+    with pytest.warns(UserWarning, match="fleet of 2 vehicles and the capacity of 10"):
+        instance = tdtsp.read(SAMPLES / "solomon.txt")
+    assert matrix(instance) == [[0, 3, 5], [3, 0, 4], [5, 4, 0]]
+    twins = instance, tdtsp.read(SAMPLES / "potvin.txt")
+    assert [tdtsp.solve(twin, objective="makespan").cost for twin in twins] == [37, 37]
+
+
+def test_speed_zones_fold_the_end_depot_into_the_start():
+    instance = tdtsp.read(SAMPLES / "speed_zones.json")
+    assert instance.travel_time.distances.tolist() == [[0, 3, 5], [4, 0, 6], [7, 8, 0]]
+    assert windows(instance) == WINDOWS
+    assert tdtsp.solve(instance).cost == pytest.approx(1.5 + 3 + 3.5)
+
+
+def test_a_tour_ends_within_the_last_speed_zone(save):
+    instance = tdtsp.read(save(sample("speed_zones.json", "[15, 120]", "[15, 33]")))
+    assert tdtsp.solve(instance).status == "infeasible"
+
+
+def test_speed_text_with_its_jam_file_is_the_twin_of_speed_zones():
+    twin = tdtsp.read(SAMPLES / "speed_zones.json")
+    assert tdtsp.read(SAMPLES / "speeds.txt", jam=SAMPLES / "jam.txt") == twin
+
+
+def test_speed_text_without_a_jam_file_says_so(save):
+    with pytest.warns(UserWarning, match="--jam"):
+        instance = tdtsp.read(save(sample("speeds.txt", "Speed:", "-1")))
+    assert instance.travel_time.speeds.tolist() == [[1, 2], [1, 2]]
+
+
+def test_a_fault_in_the_jam_file_is_blamed_on_it(save):
+    jam = save("1 1")
+    assert refusal(SAMPLES / "speeds.txt", jam=jam).startswith(f"{jam}: There are 1 rows")
+
+
+def test_arrival_functions_keep_the_earlier_arrival_at_a_jump():
+    instance = tdtsp.read(SAMPLES / "arrivals.vrp.json")
+    assert instance.stops[1] == tdtsp.Stop("1", [(10, 20)], service=2, location=(3, 4))
+    late = tdtsp.Instance([tdtsp.Stop("0", [(10, 100)]), instance.stops[1]], instance.travel_time)
+    assert tdtsp.solve(late, fixed_start=True).schedule[1].arrive == 15
+
+
+def test_arrival_functions_have_no_road_past_their_horizon(save):
+    save(sample("arrivals.atf.json"), "arrivals.atf.json")
+    instance = tdtsp.read(save(sample("arrivals.vrp.json", "[10, 20]", "[49, 60]")))
+    assert tdtsp.solve(instance).status == "infeasible"
+
+
+def test_arrival_functions_are_only_looked_for_beside_their_stops(save):
+    document = json.loads(sample("arrivals.vrp.json"))
+    document["td"]["atf_path"] = str(SAMPLES / "arrivals.atf.json")
+    assert "Put that file beside this one" in refusal(save(document))
+
+
+@pytest.mark.parametrize("name", ["speed_zones.json", "vroom.json"])
+def test_whole_numbers_may_have_a_point(save, name):
+    assert tdtsp.read(save(json.loads(sample(name), parse_int=float))) == tdtsp.read(SAMPLES / name)
+
+
+@pytest.mark.parametrize(
+    ("name", "old", "new", "message"),
+    [
+        ("matrix.txt", "30 40", "", "cut short"),
+        ("matrix.txt", "30 40", "30 40 50", "Line 7 goes on with '50'"),
+        ("matrix.txt", "4 0 6", "4 0 nan", "Line 3 has 'nan'"),
+        ("matrix.txt", "10 20", "20 10", "Stop '1' closes at 10"),
+        ("tsplib.txt", "TSPTW", "PDPTW", "TYPE is PDPTW"),
+        ("tsplib.txt", "EXPLICIT", "GEO", "EDGE_WEIGHT_TYPE is GEO"),
+        ("tsplib.txt", "3 30 40", "2 30 40", "no row for node 3"),
+        ("tsplib.txt", "1\n-1", "1 2\n-1", "one node"),
+        ("dumas.txt", "10 20 0", "10 20", "Line 6 has 6 values"),
+        ("potvin.txt", "3", "4", "claims 4 stops, but 3 rows"),
+        ("speeds.txt", "30 40", "30 40 50", "where 'C:' should be"),
+        ("speed_zones.json", "[15, 120]", "[16, 120]", "ends at 15 and the next starts at 16"),
+        ("speed_zones.json", "[-1, 0, 1", "[-1, 2, 1", "arc from 0 to 1"),
+        ("speed_zones.json", "[0, 3, 5, 0]", "[0, 3, 5]", "distances[0] has 3 entries"),
+        ("speed_zones.json", "[0, 3, 5, 0]", "[0, true, 5, 0]", "Entry 1 of distances[0]"),
+        ("speed_zones.json", "[0, 3, 5, 0]", "[0, NaN, 5, 0]", "distances[0][1] is NaN"),
+        ("speed_zones.json", '"clusters"', '"groups"', "no 'clusters'"),
+        ("arrivals.atf.json", "", "", "Give the .vrp.json"),
+    ],
+)
+def test_a_fault_is_named(save, name, old, new, message):
+    assert message in refusal(save(sample(name, old, new)))
