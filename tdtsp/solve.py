@@ -54,7 +54,7 @@ def solve(
         ``"branch-and-cut"``, or the paper's ``"ddd"`` or ``"full"``, which need a grid.
     formulation
         For branch-and-cut ``"interval-z-agg"`` (default) or ``"z-agg"``; for ddd ``"z-agg"``
-        (default), ``"z"``, ``"path"`` or ``"base"``.
+        (default), ``"z"``, ``"path"`` or ``"base"``; for both ``"z-flow"``, a tighter Z-Agg.
     labelling
         If false, every bound and proof comes from the mixed-integer program.
     gap

@@ -20,6 +20,7 @@ DEFAULT_METHOD = [{"labelling": True}, {"labelling": False}]
 PAPER_METHODS = [
     {"method": "full"},
     {"formulation": "z-agg", "labelling": False},
+    {"formulation": "z-flow", "labelling": False},
     *({"method": "ddd", "formulation": name} for name in FORMULATIONS["ddd"]),
 ]
 SECONDS_PER_SOLVE = 60  # so that a solve that hangs is reported as a fault

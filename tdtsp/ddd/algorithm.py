@@ -3,19 +3,15 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-import numpy as np
-
 from tdtsp.ddd import heuristics
-from tdtsp.ddd.cbc_search import solve_program
+from tdtsp.ddd.cbc_search import look_for_tours, solve_program
 from tdtsp.ddd.cuts import CutPool
 from tdtsp.ddd.formulations.base import Base
 from tdtsp.ddd.formulations.path import PathBased, Paths
-from tdtsp.ddd.formulations.z import Z, ZAgg, ZFlow
+from tdtsp.ddd.formulations.z import ARC_BASED
 from tdtsp.ddd.partial_network import Node, PartialNetwork
 from tdtsp.ddd.program import BYTES_PER_COLUMN, Program
 from tdtsp.search.state import Search
-
-ON_ARCS: dict[str, type[Base]] = {"base": Base, "z": Z, "z-agg": ZAgg, "z-flow": ZFlow}
 
 # A heuristic is not worth a larger network or a longer search than this.
 HEURISTIC_ARCS = 10_000
@@ -60,35 +56,28 @@ class Discovery:
         if self.formulation == "path":
             formulation: Base = PathBased(self.paths, program, program.x)
         else:
-            formulation = ON_ARCS[self.formulation](self.network, program, program.x)
+            kind = Base if self.formulation == "base" else ARC_BASED[self.formulation]
+            formulation = kind(self.network, program, program.x)
         formulation.update()
         return program, formulation
 
     def bound_and_refine(self) -> None:
-        """Lines 8 to 19."""
+        """Lines 8 to 19; the pool does lines 10 to 17 as the solutions come in."""
         program, formulation = self.build()
-
-        def harvest(solution: list[int]) -> None:
-            self.pool.harvest(program.flow(solution))
-            values = np.bincount(solution, minlength=program.size).astype(float)
-            self.search.stats.refinements += formulation.refine(values)
-
-        solve_program(program, self.search, harvest, self.search.raise_bound)
+        for solution in solve_program(program, self.pool):
+            if not self.search.finished:
+                self.search.stats.refinements += formulation.refine(program.values(solution))
 
     def _run_heuristic(self, heuristic: Heuristic) -> None:
         cost = self.search.cost
-        room = self.search.limits.memory // BYTES_PER_COLUMN - self.network.full.roads.size
-        nodes = heuristic.timed_nodes(self.network)
-        arcs = heuristics.rounded_up(self.network, nodes, min(HEURISTIC_ARCS, room))
-        if arcs is not None:
+        roads = int(self.network.full.roads.sum())
+        room = min(HEURISTIC_ARCS, self.search.limits.memory // BYTES_PER_COLUMN - roads)
+        if roads <= room and (
+            arcs := heuristics.rounded_up(self.network, heuristic.timed_nodes(self.network), room)
+        ):
             program = self._new_program()
             Base(self.network, program, program.x).update(arcs)
-            solve_program(
-                program,
-                self.search,
-                lambda solution: self.pool.harvest(program.flow(solution)),
-                tree_nodes=HEURISTIC_TREE_NODES,
-            )
+            look_for_tours(program, self.pool, HEURISTIC_TREE_NODES)
         heuristic.pause = 1 if self.search.cost < cost else 2 * heuristic.pause
         heuristic.due = self.rounds + heuristic.pause
 

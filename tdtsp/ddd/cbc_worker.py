@@ -4,6 +4,8 @@ It reads pickled jobs from standard input and writes pickled replies, and it end
 closes. It imports nothing of tdtsp, so it starts quickly and needs no main guard in the caller.
 """
 
+from __future__ import annotations
+
 import os
 import pickle
 import queue
@@ -12,17 +14,26 @@ import sys
 import threading
 import time
 from collections.abc import Iterator
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import mip
 import numpy as np
 from mip.cbc import cbc_set_parameter
 
-Job = dict[str, Any]
-# A lower bound, and solutions as the lists of their columns that are 1. None ends a job's replies.
-Reply = tuple[float, list[list[int]]]
+if TYPE_CHECKING:
+    from tdtsp.ddd.cbc_process import Job, Reply
 
 TOLERANCE = 1e-6
+# Branch and bound and nothing else, which leaves CBC the fewest ways to be wrong. On the paper's
+# programs it is also faster than CBC's defaults.
+PLAIN_SEARCH = {
+    "preprocess": "off",
+    "cuts": "off",
+    "heuristicsOnOff": "off",
+    "cgraph": "off",
+    "clqstr": "off",
+    "depthMiniBab": "-999",
+}
 
 
 def build(job: Job) -> mip.Model:
@@ -72,10 +83,10 @@ def solve(job: Job) -> Iterator[Reply]:
             return
 
     model.seed = job["seed"]
-    model.max_mip_gap = model.max_mip_gap_abs = 0
+    model.max_mip_gap, model.max_mip_gap_abs = job["gap"], 0
     if cutoff < np.inf:
         model.cutoff = cutoff
-    for name, value in job["settings"].items():
+    for name, value in PLAIN_SEARCH.items():
         cbc_set_parameter(model.solver, name, value)
     seconds = max(deadline - time.monotonic(), 0.01)
     status = model.optimize(max_seconds=seconds, max_nodes=job["nodes"] or mip.INT_MAX)
@@ -92,7 +103,8 @@ def solve(job: Job) -> Iterator[Reply]:
     if finished and status == mip.OptimizationStatus.INFEASIBLE:
         yield np.inf, []
     elif finished and status == mip.OptimizationStatus.OPTIMAL and satisfies(job, found[0]):
-        yield min(float(job["costs"][solution].sum()) for solution in solutions), solutions
+        least = min(float(job["costs"][solution].sum()) for solution in solutions)
+        yield least * (1 - job["gap"]), solutions
     elif finished and not job["nodes"] and not solutions:
         raise RuntimeError(f"CBC ended with {status} and no valid solution")
     else:

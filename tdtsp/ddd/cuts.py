@@ -15,20 +15,21 @@ class CutPool:
 
     def __init__(self, search: Search) -> None:
         self.cuts: list[Cut] = []
-        self._search = search
+        self.search = search
         self._known: set[tuple[bytes, bytes, str, int]] = set()
 
     def harvest(self, flow: Floats) -> None:
         """Offer the solution with these x_ij if it is a tour, and cut it off whatever it is."""
-        network = self._search.network
+        network = self.search.network
         for tails, heads, _ in subtour_cuts(network, flow):
-            self._add(Cut(*np.nonzero(np.outer(tails, heads)), ">", 1))
+            origins, destinations = np.nonzero(np.outer(tails, heads))
+            self._add(Cut(origins, destinations, ">", 1))
         for path in infeasible_paths(network, flow):
             self._forbid(path)
         order = path_from_source(flow)
         if len(order) == network.nodes:
             # Offering solves R-TD-TSPTW, so the order is of no further interest.
-            self._forbid(self._search.offer(order) or order)
+            self._forbid(self.search.offer(order) or order)
 
     def _forbid(self, path: Sequence[int]) -> None:
         """Add the tournament row: only the path itself takes so many arcs that lead along it."""
@@ -36,13 +37,13 @@ class CutPool:
         self._add(Cut(np.take(path, earlier), np.take(path, later), "<", len(path) - 2))
 
     def _add(self, cut: Cut) -> None:
-        roads = np.isfinite(self._search.network.tables.least_cost[cut.tails, cut.heads])
+        roads = np.isfinite(self.search.network.tables.least_cost[cut.tails, cut.heads])
         cut = cut._replace(tails=cut.tails[roads], heads=cut.heads[roads])
         key = cut.tails.tobytes(), cut.heads.tobytes(), cut.sense, cut.limit
         if key not in self._known:
             self._known.add(key)
             self.cuts.append(cut)
-            self._search.stats.cuts += 1
+            self.search.stats.cuts += 1
 
 
 def path_from_source(flow: Floats) -> Order:

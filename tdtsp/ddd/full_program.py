@@ -10,7 +10,7 @@ from tdtsp.kernel import Limits, Network
 from tdtsp.search.state import Search
 
 
-def solve_full(search: Search) -> None:
+def solve_whole_program(search: Search) -> None:
     """Solve the whole program. It needs no FIFO.
 
     One solve is enough unless the solution has a subtour of zero travel times, breaks a precedence
@@ -21,19 +21,15 @@ def solve_full(search: Search) -> None:
     pool = CutPool(search)
     while not search.finished:
         known = len(pool.cuts)
-        solve_program(
-            program,
-            search,
-            lambda solution: pool.harvest(program.flow(solution)),
-            search.raise_bound,
-        )
+        solve_program(program, pool, gap=0.999 * search.gap)  # so that rounding cannot miss it
         program.add_cuts(pool.cuts[known:])
 
 
 def count_timed_arcs(network: Network) -> float:
     """How many travel and waiting arcs the full network has at most, without building it."""
     tables = network.tables
-    roads = network.underestimate(*np.nonzero(np.isfinite(tables.least_cost)), 0.0, np.inf)
+    tails, heads = np.nonzero(np.isfinite(tables.least_cost))
+    roads = network.underestimate(tails, heads, 0.0, np.inf)
     waiting = tables.latest[:-1] - tables.earliest[:-1]
     return float((roads.last - roads.first + 2).sum() + waiting.sum())
 

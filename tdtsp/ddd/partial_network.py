@@ -106,7 +106,7 @@ class PartialNetwork:
         return self.can_wait(node) and self.add(node.next)
 
     def lengthen(self, arc: Arc) -> bool:
-        """Give a travel arc its true length and its tail a waiting arc; return whether any changed."""
+        """Give a travel arc its true length and its tail a waiting arc; True if either is new."""
         lengthened = self.add(Node(arc.head.city, arc.ready))
         return self.offer_waiting(arc.tail) or lengthened
 

@@ -94,6 +94,10 @@ class Program:
         """Fix columns to 0."""
         self.add_row(columns, 1.0, "=", 0.0)
 
+    def values(self, solution: list[int]) -> Floats:
+        """The values of all columns, given those that are 1."""
+        return np.bincount(solution, minlength=self.size).astype(float)
+
     def flow(self, solution: list[int]) -> Floats:
         """The values of x_ij, given the columns that are 1."""
         return np.isin(self.x, solution).astype(float)

@@ -14,8 +14,8 @@ if TYPE_CHECKING:
 
 # The formulations of each method, its default first.
 FORMULATIONS: dict[str, tuple[str, ...]] = {
-    "branch-and-cut": ("interval-z-agg", "z-agg"),
-    "ddd": ("z-agg", "z", "path", "base"),
+    "branch-and-cut": ("interval-z-agg", "z-agg", "z-flow"),
+    "ddd": ("z-agg", "z", "path", "base", "z-flow"),
     "full": (),
 }
 MAX_THREADS = 1024

@@ -34,9 +34,10 @@ def run_method(search: Search, options: Options) -> None:
 
     if options.method == "full":
         ddd.solve_full(search)
-    elif options.method == "ddd":
-        assert options.formulation is not None
+        return
+    assert options.formulation is not None
+    if options.method == "ddd":
         ddd.solve_ddd(search, options.formulation)
     else:
         find_first_tour(search)
-        ddd.solve_persistent(search)
+        ddd.solve_persistent(search, options.formulation)

@@ -93,3 +93,6 @@ class ZFlow(ArcBased):
 
     def connect(self, node: Node) -> None:
         self.build.row([self.z_out[node]], "=", [self.z_in[node]])
+
+
+ARC_BASED: dict[str, type[ArcBased]] = {"z": Z, "z-agg": ZAgg, "z-flow": ZFlow}
