@@ -1,6 +1,7 @@
 """Solve random instances over all rules and methods, and compare with exhaustive search.
 
 python -m tests.stress --count 20000
+python -m tests.stress --count 200 --stops 9                 # larger, and slower
 python -m tests.stress --first 1234 --count 1 --traceback    # look at one fault
 """
 
@@ -19,22 +20,24 @@ from tests.support.random_instances import random_instance, random_options
 DEFAULT_METHOD = [{"labelling": True}, {"labelling": False}]
 PAPER_METHODS = [
     {"method": "full"},
+    {"formulation": "z-agg"},
     {"formulation": "z-agg", "labelling": False},
     {"formulation": "z-flow", "labelling": False},
     *({"method": "ddd", "formulation": name} for name in FORMULATIONS["ddd"]),
 ]
+MOST_STOPS_WITH_REJECT = 7  # the oracle then times every order on its own
 SECONDS_PER_SOLVE = 60  # so that a solve that hangs is reported as a fault
 
 
-def case(seed):
+def case(seed, size=None):
     """An instance, options and the methods to try. The paper's need FIFO and a grid."""
     draw = random.Random(f"stress {seed}")
     as_in_paper = draw.random() < 0.3
-    instance = random_instance(seed, fifo=as_in_paper)
+    instance = random_instance(seed, size=size, fifo=as_in_paper)
     options = random_options(seed, grid=as_in_paper or None)
     if draw.random() < 0.1:
         options["gap"] = 0.2
-    if len(instance.stops) > 2 and draw.random() < 0.1:
+    if 2 < len(instance.stops) <= MOST_STOPS_WITH_REJECT and draw.random() < 0.1:
         options["reject"] = Forbid(draw.sample([stop.name for stop in instance.stops], 2))
     variants = [*DEFAULT_METHOD, draw.choice(PAPER_METHODS)] if as_in_paper else DEFAULT_METHOD
     return instance, options, variants
@@ -52,11 +55,12 @@ def main(arguments=None):
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--count", type=int, default=1000, help="how many instances")
     parser.add_argument("--first", type=int, default=0, help="the first seed")
+    parser.add_argument("--stops", type=int, help="of each instance; by default 1 to 6")
     parser.add_argument("--traceback", action="store_true", help="show where each fault arose")
     given = parser.parse_args(arguments)
     tally, began = Counter(), time.perf_counter()
     for done, seed in enumerate(range(given.first, given.first + given.count), 1):
-        instance, options, variants = case(seed)
+        instance, options, variants = case(seed, given.stops)
         try:
             results = assert_solves(instance, options | {"time_limit": SECONDS_PER_SOLVE}, variants)
             tally.update(result.status for result in results)
@@ -65,7 +69,7 @@ def main(arguments=None):
             print(f"seed {seed}, {options}: {type(error).__name__}: {error}", flush=True)
             if given.traceback:
                 traceback.print_exc()
-        if done % 500 == 0 or done == given.count:
+        if done % 250 == 0 or done == given.count:
             solves = f"{tally['optimal']} solves optimal, {tally['infeasible']} infeasible"
             seconds = time.perf_counter() - began
             print(

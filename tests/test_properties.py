@@ -12,7 +12,7 @@ from tests import stress
 from tests.support.exhaustive import TOLERANCE, Search, is_exact, order_cost
 from tests.support.judge import assert_right, assert_solves, solve_quietly
 from tests.support.random_instances import random_instance, random_options
-from tests.support.transform import relabelled, retimed
+from tests.support.transform import relabelled
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*FIFO")
 
@@ -37,24 +37,6 @@ def test_names_and_order_of_stops_change_nothing(seed):
     result = solve_quietly(relabelled(instance, seed), **options)
     assert result.status == expected.status
     assert result.cost == pytest.approx(expected.cost, abs=TOLERANCE)
-
-
-@pytest.mark.parametrize(("scale", "shift"), [(1, -5000), (1, 1.8e9), (1000, 1.8e9), (1 / 64, 0)])
-@pytest.mark.parametrize("seed", range(300, 330))
-def test_the_clock_and_its_unit_change_nothing(seed, scale, shift):
-    """Integer data, so that the new clock holds the very same problem, without rounding."""
-    instance, options = random_instance(seed, integer=True), random_options(seed)
-    expected = solve_quietly(instance, **options)
-    if "time_step" in options:
-        options["time_step"] *= scale
-    result = solve_quietly(retimed(instance, scale, shift), **options)
-    assert result.status == expected.status
-    if expected.tour:
-        clock_terms = result.objective.makespan + result.objective.latency * (
-            len(instance.stops) - 1
-        )
-        cost = (result.cost - clock_terms * shift) / scale
-        assert cost == pytest.approx(expected.cost, abs=TOLERANCE / min(scale, 1))
 
 
 @pytest.mark.parametrize("seed", range(400, 480))

@@ -5,7 +5,8 @@ from dataclasses import replace
 
 from tdtsp.explain import explain
 from tdtsp.kernel import LimitReached, Limits, Network, Order, Problem
-from tdtsp.problem import Conflict, Instance, Objective, Options
+from tdtsp.problem import Conflict, InputError, Instance, Objective, Options
+from tdtsp.search.first_tours import find_first_tour
 from tdtsp.solving.methods import run_method
 from tdtsp.solving.setup import new_search
 
@@ -25,8 +26,9 @@ def find_conflict(problem: Problem, limits: Limits) -> Conflict:
             if network is None:
                 return False
             search = new_search(network, budget)
+            find_first_tour(search)  # with most windows lifted, tours abound and states do too
             run_method(search, options)
-        except LimitReached:
+        except (LimitReached, MemoryError, InputError):  # lifted windows may pass a limit on size
             return None
         return search.order is not None
 

@@ -1,4 +1,4 @@
-"""Explanations are judged, and fed their feasibility solves, by the exhaustive oracle."""
+"""Explanations are judged, and mostly fed their feasibility solves, by the exhaustive oracle."""
 
 import itertools
 import re
@@ -10,7 +10,9 @@ from tdtsp.explain import explain
 from tdtsp.problem import Clock, Instance, Options, Slices, Stop
 from tests.support.cases import load_case
 from tests.support.exhaustive import Search, best_cost
+from tests.support.judge import solve_quietly
 from tests.support.random_instances import random_instance
+from tests.support.transform import keeping_windows
 
 TENS = [[10] * 4] * 4
 
@@ -30,14 +32,6 @@ def never_called(instance, options):
 
 def plain(travel_time=TENS, **more):
     return Instance([Stop(name) for name in "yabc"], travel_time, **more)
-
-
-def keeping_windows(instance, names):
-    def lifted(stop):
-        hours = [(instance.origin, None)] if stop.name == instance.start else []
-        return stop if stop.name in names else replace(stop, windows=hours)
-
-    return replace(instance, stops=map(lifted, instance.stops))
 
 
 def test_two_windows_clash():
@@ -152,10 +146,10 @@ def infeasible_instances(count):
     return itertools.islice((each for each in candidates if best_cost(each) is None), count)
 
 
-def test_conflicts_are_true_and_minimal_and_their_moves_are_enough():
+def test_the_conflicts_of_solve_are_true_and_minimal_and_their_moves_are_enough():
     moves = 0
     for instance in infeasible_instances(20):
-        conflict = why(instance)
+        conflict = solve_quietly(instance).conflict
         clashing = keeping_windows(instance, conflict.stops)
         assert best_cost(clashing) is None
         if not conflict.message.startswith("No tour can"):

@@ -1,5 +1,6 @@
 """Hold a solve against the oracle."""
 
+import math
 import warnings
 
 import tdtsp
@@ -18,11 +19,14 @@ def assert_right(instance, result, best, exact=True, status="optimal"):
     tdtsp.check(instance, result)
     found = f"{result.status} at cost {result.cost} and bound {result.bound}; the oracle has {best}"
     assert result.status in (status, "infeasible"), found
+    if result.tour:
+        assert math.isclose(sum(result.breakdown.values()), result.cost, abs_tol=1e-9), found
     if result.status == "infeasible":
         assert best is None, found
         assert result.conflict.message, found
     elif best is not None:
-        assert result.bound <= best + TOLERANCE, found
+        bounds = [result.bound, *(bound for _, _, bound in result.history)]
+        assert max(bounds) <= best + TOLERANCE, f"{found}; the bounds were {bounds}"
         assert result.options.gap > 0 or result.cost <= best + TOLERANCE, found
         assert not exact or result.cost >= best - TOLERANCE, found
     else:

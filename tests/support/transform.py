@@ -1,4 +1,4 @@
-"""The same problem in other words: other names, another order of stops, another clock."""
+"""Changed copies of an instance: other names, another clock, fewer windows."""
 
 import random
 from dataclasses import replace
@@ -64,3 +64,13 @@ def retimed(instance, scale, shift):
         travel_time=profile(instance.travel_time),
         cost=instance.cost and profile(instance.cost),
     )
+
+
+def keeping_windows(instance, names):
+    """Lift the windows of all stops but these; the start keeps its opening."""
+
+    def lifted(stop):
+        hours = [(instance.origin, None)] if stop.name == instance.start else []
+        return stop if stop.name in names else replace(stop, windows=hours)
+
+    return replace(instance, stops=map(lifted, instance.stops))
