@@ -58,7 +58,7 @@ def test_an_infeasible_file_is_explained_by_a_minimal_clash(name):
     clash = set(result.conflict.stops)
     assert tdtsp.solve(keeping_windows(instance, clash)).status == "infeasible"
     for stop in clash:
-        assert tdtsp.solve(keeping_windows(instance, clash - {stop}), gap=1).tour
+        assert tdtsp.solve(keeping_windows(instance, clash - {stop}), gap=1, labelling=False).tour
 
 
 def test_the_grid_is_blamed_where_real_valued_time_has_a_tour():
