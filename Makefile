@@ -6,6 +6,8 @@ BIN := $(VENV)/bin
 C_SOURCES := $(wildcard csrc/*.c)
 C_FILES := $(wildcard csrc/*.[ch] tests/kernel/*.[ch])
 BUILD_INPUTS := pyproject.toml setup.py $(wildcard csrc/*.[ch] csrc/*.py)
+# Removed before each install, since one built by csrc/build.py would hide the new one.
+KERNEL := tdtsp/kernel/_native.*.so
 
 .PHONY: demo test lint sanitize bench check-release clean
 
@@ -34,7 +36,7 @@ check-release: $(VENV)/.installed-dev
 	bash .ci/check-release $(abspath $(BIN))/python
 
 clean:
-	rm -rf .venv build dist *.egg-info tdtsp/kernel/_native.*
+	rm -rf .venv build dist *.egg-info $(KERNEL)
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and \
@@ -42,11 +44,13 @@ $(BIN)/pip:
 	$(PYTHON) -m venv $(VENV)
 
 $(VENV)/.installed: $(BUILD_INPUTS) | $(BIN)/pip
-	@echo "Installing tdtsp in $(VENV). The first time, this downloads CBC, which is large."
+	@echo "Installing tdtsp in $(VENV). The first time, this downloads CBC (about 200 MB)."
+	@rm -f $(KERNEL)
 	$(BIN)/pip install --quiet --editable .
 	@touch $@
 
 $(VENV)/.installed-dev: $(BUILD_INPUTS) | $(BIN)/pip
 	@echo "Installing tdtsp and its development tools in $(VENV)."
+	@rm -f $(KERNEL)
 	$(BIN)/pip install --quiet --editable ".[dev]"
 	@touch $@ $(VENV)/.installed
