@@ -11,7 +11,7 @@ from tdtsp.problem.errors import quote
 from tdtsp.problem.options import tour_names
 from tdtsp.search.state import Search
 from tdtsp.solving.infeasibility import conflict_in_order, find_conflict
-from tdtsp.solving.methods import run_method
+from tdtsp.solving.methods import require_room, run_method
 from tdtsp.solving.report import Reporter
 from tdtsp.solving.setup import limits_for, new_search, warn_if_not_fifo
 
@@ -173,6 +173,7 @@ def _checked(instance: object) -> Instance:
 
 
 def _tightened_network(problem: Problem, limits: Limits) -> Network | None:
+    require_room(problem, limits)
     network = Network.compile(problem, limits)
     warn_if_not_fifo(network)
     return network.tightened(limits)

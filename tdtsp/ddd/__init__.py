@@ -14,9 +14,10 @@ from tdtsp.ddd.cbc_process import SolverFailed
 from tdtsp.ddd.formulations.z import ARC_BASED
 from tdtsp.ddd.full_program import solve_whole_program
 from tdtsp.ddd.partial_network import PartialNetwork
+from tdtsp.ddd.size import require_room_for_grid
 from tdtsp.search.state import Search
 
-__all__ = ["solve_ddd", "solve_full", "solve_persistent"]
+__all__ = ["require_room_for_grid", "solve_ddd", "solve_full", "solve_persistent"]
 
 
 def solve_full(search: Search) -> None:

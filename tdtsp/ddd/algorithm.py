@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from tdtsp.ddd import heuristics
-from tdtsp.ddd.cbc_search import look_for_tours, solve_program
+from tdtsp.ddd.cbc_search import sample_program, solve_program
 from tdtsp.ddd.cuts import CutPool
 from tdtsp.ddd.formulations.base import Base
 from tdtsp.ddd.formulations.path import PathBased, Paths
@@ -44,11 +44,15 @@ class Discovery:
 
     def run(self) -> None:
         while not self.search.finished:  # lines 5 and 20 to 23
-            for heuristic in self._heuristics:
-                if heuristic.due <= self.rounds:
-                    self._run_heuristic(heuristic)  # line 7
+            self.look_for_tours()
             self.bound_and_refine()
             self.rounds += 1
+
+    def look_for_tours(self) -> None:
+        """Line 7."""
+        for heuristic in self._heuristics:
+            if heuristic.due <= self.rounds:
+                self._run_heuristic(heuristic)
 
     def build(self) -> tuple[Program, Base]:
         """The lower-bound formulation on the network as it is now, with every cut so far."""
@@ -77,7 +81,7 @@ class Discovery:
         ):
             program = self._new_program()
             Base(self.network, program, program.x).update(arcs)
-            look_for_tours(program, self.pool, HEURISTIC_TREE_NODES)
+            sample_program(program, self.pool, HEURISTIC_TREE_NODES)
         heuristic.pause = 1 if self.search.cost < cost else 2 * heuristic.pause
         heuristic.due = self.rounds + heuristic.pause
 

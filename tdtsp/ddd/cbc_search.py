@@ -26,7 +26,7 @@ def solve_program(program: Program, pool: CutPool, gap: float = 0.0) -> Solution
     return _run(program, pool, gap=gap)
 
 
-def look_for_tours(program: Program, pool: CutPool, tree_nodes: int) -> None:
+def sample_program(program: Program, pool: CutPool, tree_nodes: int) -> None:
     """Harvest the solutions in a few nodes of the tree of a program that bounds nothing."""
     with contextlib.suppress(SolverFailed):  # a heuristic can be done without
         _run(program, pool, tree_nodes=tree_nodes)

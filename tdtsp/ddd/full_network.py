@@ -9,7 +9,6 @@ from tdtsp.kernel.calls import Floats
 from tdtsp.problem import InputError
 
 SOURCE = 0
-BYTES_PER_DEPARTURE = 32
 # How many departures are tabulated between two looks at the clock.
 BATCH = 100_000
 
@@ -39,8 +38,6 @@ class FullNetwork:
         self.heads: list[list[int]] = [np.flatnonzero(row).tolist() for row in self.roads]
 
         opens, closes = np.rint(network.tables.earliest), np.rint(network.tables.latest)
-        size = float((closes - opens + 1) @ self.roads.sum(axis=1))
-        require_memory(size, BYTES_PER_DEPARTURE, limits)
         self.opens = [int(time) for time in opens]
         self.closes = [int(time) for time in closes]
         self.departures = [self._tabulate(city, limits) for city in range(self.sink)]
@@ -90,18 +87,6 @@ class FullNetwork:
                 arrivals[:] = self.opens[head]
             arrivals[~usable] = cost[~usable, column] = np.inf
         return ready, cost
-
-
-def require_memory(timed_arcs: float, bytes_each: int, limits: Limits) -> None:
-    """Refuse a time-expanded network that would not fit in the memory allowed."""
-    needed = timed_arcs * bytes_each
-    if not needed <= limits.memory:
-        raise InputError(
-            f"The time-expanded network has up to {timed_arcs:,.0f} timed arcs and needs about "
-            f"{needed / 2**20:,.0f} MiB, but the memory limit is {limits.memory / 2**20:,.0f} MiB. "
-            "Use a larger time_step, raise memory_limit, or use the default method and "
-            "formulation, which need no grid."
-        )
 
 
 def require_fifo(network: Network) -> None:

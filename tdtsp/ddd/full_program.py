@@ -4,9 +4,10 @@ import numpy as np
 
 from tdtsp.ddd.cbc_search import solve_program
 from tdtsp.ddd.cuts import CutPool
-from tdtsp.ddd.full_network import SOURCE, FullNetwork, require_memory
-from tdtsp.ddd.program import BYTES_PER_COLUMN, Indices, Program
-from tdtsp.kernel import Limits, Network
+from tdtsp.ddd.full_network import SOURCE, FullNetwork
+from tdtsp.ddd.program import Indices, Program
+from tdtsp.ddd.size import require_room
+from tdtsp.kernel import Limits
 from tdtsp.search.state import Search
 
 
@@ -16,22 +17,13 @@ def solve_whole_program(search: Search) -> None:
     One solve is enough unless the solution has a subtour of zero travel times, breaks a precedence
     or is rejected by the caller. It is then cut off, and the program is solved again.
     """
-    require_memory(count_timed_arcs(search.network), BYTES_PER_COLUMN, search.limits)
+    require_room(search.network, search.limits, whole=True)
     program = full_program(FullNetwork(search.network, search.limits), search.limits)
     pool = CutPool(search)
     while not search.finished:
         known = len(pool.cuts)
         solve_program(program, pool, gap=0.999 * search.gap)  # so that rounding cannot miss it
         program.add_cuts(pool.cuts[known:])
-
-
-def count_timed_arcs(network: Network) -> float:
-    """How many travel and waiting arcs the full network has at most, without building it."""
-    tables = network.tables
-    tails, heads = np.nonzero(np.isfinite(tables.least_cost))
-    roads = network.underestimate(tails, heads, 0.0, np.inf)
-    waiting = tables.latest[:-1] - tables.earliest[:-1]
-    return float((roads.last - roads.first + 2).sum() + waiting.sum())
 
 
 def full_program(full: FullNetwork, limits: Limits) -> Program:

@@ -5,10 +5,8 @@ from bisect import bisect_right, insort
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-import numpy as np
-
-from tdtsp.ddd.full_network import SOURCE, FullNetwork, require_fifo, require_memory
-from tdtsp.ddd.program import BYTES_PER_COLUMN
+from tdtsp.ddd.full_network import SOURCE, FullNetwork, require_fifo
+from tdtsp.ddd.size import require_room
 from tdtsp.kernel import Limits
 from tdtsp.search.state import Search
 
@@ -67,8 +65,7 @@ class PartialNetwork:
     def of(cls, search: Search) -> "PartialNetwork":
         """The first network of a search; InputError if its data are not FIFO or too large."""
         require_fifo(search.whole_network)
-        roads = np.isfinite(search.network.tables.least_cost).sum()
-        require_memory(3.0 * roads, BYTES_PER_COLUMN, search.limits)
+        require_room(search.network, search.limits, whole=False)
         return cls(FullNetwork(search.network, search.limits), search.limits)
 
     @property

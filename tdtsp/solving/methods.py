@@ -2,10 +2,19 @@
 
 import math
 
+from tdtsp.kernel import Limits, Problem
 from tdtsp.kernel.tours import label
 from tdtsp.problem import Options
 from tdtsp.search.first_tours import beam, find_first_tour, polish
 from tdtsp.search.state import Search
+
+
+def require_room(problem: Problem, limits: Limits) -> None:
+    """Refuse at once a grid that is too fine for the paper's methods, which expand it."""
+    if problem.options.formulation != "interval-z-agg":
+        from tdtsp import ddd
+
+        ddd.require_room_for_grid(problem, limits)
 
 
 def run_method(search: Search, options: Options) -> None:
