@@ -175,7 +175,8 @@ def _checked(instance: object) -> Instance:
 def _tightened_network(problem: Problem, limits: Limits) -> Network | None:
     require_room(problem, limits)
     network = Network.compile(problem, limits)
-    warn_if_not_fifo(network)
+    if problem.options.formulation in ("interval-z-agg", None):  # the others refuse such data
+        warn_if_not_fifo(network)
     return network.tightened(limits)
 
 

@@ -14,33 +14,40 @@ import traceback
 from collections import Counter
 
 from tdtsp.problem.options import FORMULATIONS
+from tests.support.crowded_instances import crowded_instance
 from tests.support.judge import assert_solves
 from tests.support.random_instances import random_instance, random_options
+from tests.support.transform import retimed
 
 DEFAULT_METHOD = [{"labelling": True}, {"labelling": False}]
-PAPER_METHODS = [
-    {"method": "full"},
-    {"formulation": "z-agg"},
-    {"formulation": "z-agg", "labelling": False},
-    {"formulation": "z-flow", "labelling": False},
-    *({"method": "ddd", "formulation": name} for name in FORMULATIONS["ddd"]),
+FULL = {"method": "full"}
+PAPER_METHODS = [FULL] + [
+    {"method": method, "formulation": name}
+    for method, names in FORMULATIONS.items()
+    for name in names
+    if name != "interval-z-agg"
 ]
 MOST_STOPS_WITH_REJECT = 7  # the oracle then times every order on its own
 SECONDS_PER_SOLVE = 60  # so that a solve that hangs is reported as a fault
 
 
 def case(seed, size=None):
-    """An instance, options and the methods to try. The paper's need FIFO and a grid."""
+    """An instance, options and the methods to try. The paper's need a grid, and most FIFO."""
     draw = random.Random(f"stress {seed}")
     as_in_paper = draw.random() < 0.3
     instance = random_instance(seed, size=size, fifo=as_in_paper)
+    if not as_in_paper and draw.random() < 0.4:
+        instance = crowded_instance(seed, size)
+    if draw.random() < 0.3:
+        instance = retimed(instance, 1, draw.choice([0.1, -7.3]))  # sums of these are not exact
     options = random_options(seed, grid=as_in_paper or None)
     if draw.random() < 0.1:
         options["gap"] = 0.2
     if 2 < len(instance.stops) <= MOST_STOPS_WITH_REJECT and draw.random() < 0.1:
         options["reject"] = Forbid(draw.sample([stop.name for stop in instance.stops], 2))
-    variants = [*DEFAULT_METHOD, draw.choice(PAPER_METHODS)] if as_in_paper else DEFAULT_METHOD
-    return instance, options, variants
+    if as_in_paper:
+        return instance, options, [*DEFAULT_METHOD, draw.choice(PAPER_METHODS)]
+    return instance, options, [*DEFAULT_METHOD, FULL] if "time_step" in options else DEFAULT_METHOD
 
 
 class Forbid(list):

@@ -7,6 +7,7 @@ import pytest
 
 import tdtsp
 from tdtsp import Arc, Arcs, Factors, InputError, Instance, Slices, Speeds, Stop
+from tests.support.crowded_instances import crowded_instance
 from tests.support.exhaustive import TOLERANCE
 from tests.support.judge import solve_quietly
 from tests.support.random_instances import random_instance, random_options
@@ -32,6 +33,15 @@ def test_the_clock_and_its_unit(seed, scale, shift):
         clock_terms = weights.makespan + weights.latency * (len(instance.stops) - 1)
         cost = (result.cost - clock_terms * shift) / scale
         assert cost == pytest.approx(expected.cost, abs=TOLERANCE / min(scale, 1))
+
+
+@pytest.mark.parametrize("seed", [19, 48, 93, 155, 194, 566])
+def test_breakpoints_stay_on_the_grid_when_the_clock_cannot_hold_them_exactly(seed):
+    instance, options = crowded_instance(seed), random_options(seed) | {"objective": "cost"}
+    expected = solve_quietly(instance, **options)
+    options["time_step"] *= 1.1
+    result = solve_quietly(retimed(instance, 1.1, 1.8e9), **options)
+    assert result.cost == pytest.approx(1.1 * expected.cost, abs=TOLERANCE)
 
 
 @pytest.mark.parametrize("factor", [1e-9, 1e9])

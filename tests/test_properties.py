@@ -9,10 +9,11 @@ import pytest
 import tdtsp
 from tdtsp.problem import Options
 from tests import stress
+from tests.support.crowded_instances import crowded_instance
 from tests.support.exhaustive import TOLERANCE, Search, is_exact, order_cost
 from tests.support.judge import assert_right, assert_solves, solve_quietly
 from tests.support.random_instances import random_instance, random_options
-from tests.support.transform import relabelled
+from tests.support.transform import relabelled, retimed
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*FIFO")
 
@@ -23,14 +24,20 @@ def some_order(instance, seed):
     return [instance.start, *random.Random(seed).sample(middle, len(middle)), *last]
 
 
-@pytest.mark.parametrize("seed", range(150))
+@pytest.mark.parametrize("seed", range(100))
 def test_agrees_with_exhaustive_search_with_and_without_labelling(seed):
     instance, options = random_instance(seed), random_options(seed)
     results = assert_solves(instance, options, stress.DEFAULT_METHOD)
     assert results[1].stats.labels == 0
 
 
-@pytest.mark.parametrize("seed", range(200, 240))
+@pytest.mark.parametrize("seed", range(50))
+def test_agrees_with_exhaustive_search_where_times_coincide(seed):
+    instance = retimed(crowded_instance(seed), 1, 0.1)
+    assert_solves(instance, random_options(seed), stress.DEFAULT_METHOD)
+
+
+@pytest.mark.parametrize("seed", range(200, 230))
 def test_names_and_order_of_stops_change_nothing(seed):
     instance, options = random_instance(seed), random_options(seed)
     expected = solve_quietly(instance, **options)

@@ -75,3 +75,71 @@ def test_an_order_that_is_no_tour_is_refused():
         tdtsp.schedule(instance, ["yard", "north"])
     with pytest.raises(InputError, match="'east' is missing"):
         tdtsp.solve(instance, initial_tour=["yard", "north"])
+
+
+def test_on_a_grid_the_return_is_due_by_the_last_closing_even_if_that_window_is_lost():
+    stops = [Stop("yard", [(0, 1), (20.2, 20.8)]), Stop("mill")]
+    assert tdtsp.solve(Instance(stops, [[0, 10], [10, 0]]), time_step=1).cost == 20
+    assert tdtsp.solve(Instance(stops, [[0, 10], [10.1, 0]]), time_step=1).status == "infeasible"
+
+
+def test_a_formulation_that_refuses_steps_that_break_fifo_does_not_also_warn():
+    roads = Slices([0, 10], [[[0, 50], [60, 0]], [[0, 5], [6, 0]]])
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        with pytest.raises(InputError, match="FIFO"):
+            tdtsp.solve(there_and_back(Stop("mill"), travel_time=roads), method="ddd")
+
+
+def test_no_time_at_all_gives_a_true_bound_and_keeps_the_initial_tour():
+    instance = tdtsp.generate(30, seed=1)
+    best = tdtsp.solve(instance)
+    result = tdtsp.solve(instance, time_limit=0)
+    assert (result.status, result.stopped_by, result.tour) == ("unknown", "time_limit", None)
+    assert result.bound <= best.cost
+    result = tdtsp.solve(instance, time_limit=0, initial_tour=best)
+    assert (result.status, result.stopped_by, result.tour) == ("feasible", "time_limit", best.tour)
+    assert result.bound <= best.cost
+
+
+def test_an_interrupt_keeps_the_best_tour_so_far():
+    seen = []
+
+    def interrupt_at_a_tour(progress):
+        if progress.tour:
+            seen.append(progress.result())
+            raise KeyboardInterrupt
+
+    result = tdtsp.solve(tdtsp.generate(30, seed=1), labelling=False, progress=interrupt_at_a_tour)
+    assert (result.status, result.stopped_by) == ("feasible", "interrupt")
+    assert [earlier.schedule for earlier in seen] == [result.schedule]
+
+
+def test_an_infeasible_initial_tour_is_dropped_with_a_warning():
+    instance = there_and_back(Stop("a", [(0, 1)]), Stop("b"), travel_time=[[1] * 3] * 3)
+    with pytest.warns(UserWarning, match="initial_tour is not feasible"):
+        result = tdtsp.solve(instance, initial_tour=["yard", "b", "a"])
+    assert result.tour == ["yard", "a", "b", "yard"]
+
+
+@pytest.mark.parametrize(
+    ("objective", "value"),
+    [
+        ("cost", 7 + 6 + 0.5 * 11 + 2 * 4),
+        ("travel_time", 15),
+        ("makespan", 133),
+        ("duration", 31),
+        ("latency", 120),
+        ({"travel_time": 2, "duration": 0.5}, 45.5),
+    ],
+)
+def test_each_objective_on_one_timetable(objective, value):
+    """The yard is left at 102; the mill is reached at 109, served at 120 and left at 125."""
+    stops = [
+        Stop("yard", [(100, 200)], service=2),
+        Stop("mill", [(120, 130)], service=5, early_cost=0.5, due=116, late_cost=2),
+    ]
+    instance = Instance(stops, [[0, 7], [8, 0]], cost=[[0, 7], [6, 0]])
+    result = tdtsp.solve(instance, objective=objective, wait=False, fixed_start=True)
+    assert result.cost == pytest.approx(value)
+    assert sum(result.breakdown.values()) == pytest.approx(value)

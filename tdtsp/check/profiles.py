@@ -13,7 +13,16 @@ class Moment(NamedTuple):
 
     zero: float
     offset: float
-    reach: float = 0.0  # a breakpoint this near counts as the moment itself
+    step: float | None = None  # of a grid that begins at `zero`
+    reach: float = 0.0  # a breakpoint this near to a time of the grid lies on it
+
+    def offset_of(self, time: float) -> float:
+        """Count a breakpoint's time from `zero`."""
+        offset = float(time - self.zero)
+        if self.step is None:
+            return offset
+        nearest = self.step * round(offset / self.step)
+        return nearest if abs(nearest - offset) <= self.reach else offset
 
 
 class Reading(NamedTuple):
@@ -58,33 +67,34 @@ def waiting_cost(rate: float | Steps, first: float, last: float) -> float:
 
 def _reached(times: Any, moment: Moment) -> int:
     """Count the breakpoints at or before the moment."""
-    return bisect_right(times, moment.offset + moment.reach, key=lambda time: time - moment.zero)
+    return bisect_right(times, moment.offset, key=moment.offset_of)
 
 
 def _look_up(times: Any, values: Any, between: str, moment: Moment) -> Reading:
     last = _reached(times, moment) - 1
     if last < 0 or between == "step":
         return Reading(float(values[max(last, 0)]))
-    elapsed = moment.offset - float(times[last] - moment.zero)
-    if elapsed <= moment.reach:  # at a jump the lower value holds
-        return Reading(float(min(values[bisect_left(times, times[last])], values[last])))
+    begins = moment.offset_of(times[last])
+    if begins == moment.offset:  # at a jump the lower value holds
+        first = bisect_left(times, begins, key=moment.offset_of)
+        return Reading(float(min(values[first], values[last])))
     if last == len(times) - 1:
         return Reading(float(values[last]))
     before, after = float(values[last]), float(values[last + 1])
     if math.inf in (before, after):
         return NO_ROAD
-    slope = (after - before) / float(times[last + 1] - times[last])
-    return Reading(before + slope * elapsed, slope)
+    slope = (after - before) / (moment.offset_of(times[last + 1]) - begins)
+    return Reading(before + slope * (moment.offset - begins), slope)
 
 
 def _drive(distance: float, times: Any, speeds: Any, moment: Moment) -> Reading:
     """Drive zone by zone, as Ichoua, Gendreau and Potvin (2003) define it."""
     if distance == math.inf:
         return NO_ROAD
-    first = zone = max(_reached(times, moment._replace(reach=0.0)) - 1, 0)
+    first = zone = max(_reached(times, moment) - 1, 0)
     elapsed = 0.0
     while zone + 1 < len(times):
-        left_in_zone = float(times[zone + 1] - moment.zero) - moment.offset - elapsed
+        left_in_zone = moment.offset_of(times[zone + 1]) - moment.offset - elapsed
         if distance <= speeds[zone] * left_in_zone:
             break
         distance -= float(speeds[zone]) * left_in_zone

@@ -143,7 +143,7 @@ class Replay:
             return Moment(0.0, departure)
         offset = self._step * round((departure - self._origin) / self._step)
         self._expect(visit, "depart", self._origin + offset, "the nearest time on the grid is")
-        return Moment(self._origin, offset, self._reach(self._step))
+        return Moment(self._origin, offset, self._step, self._reach(self._step))
 
     def _drive(self, here: Visit, there: Visit, departure: float) -> float:
         instance = self._instance

@@ -42,7 +42,8 @@ class Problem:
         self.service = [self.time.duration(stop.service) for stop in self.stops] + [0.0]
         self.start_ready = self.service[0]
         self.windows = [self.time.windows(stop.windows) for stop in self.stops]
-        deadline = self.windows[0][-1][1] if self.closed else math.inf
+        hours = self.stops[0].windows if self.closed else ()
+        [(_, deadline)] = self.time.windows(((instance.origin, hours[-1][1]),) if hours else ())
         self.windows = [[(0.0, 0.0)], *self.windows[1:], [(-math.inf, deadline)]]
         self._rates = [self._waiting_rates(node) for node in range(self.nodes)]
         self._set(self._given_fields())

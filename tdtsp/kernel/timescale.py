@@ -89,7 +89,13 @@ class Timescale:
         return cls(origin, unit, True, horizon / step, span / step, tolerance, breakpoints)
 
     def of_clock(self, times: ArrayLike) -> Floats:
-        return (np.asarray(times, np.float64) - self.origin) / self.unit
+        """Network times; one that is on the grid but for rounding becomes exactly that."""
+        exact = (np.asarray(times, np.float64) - self.origin) / self.unit
+        if not self.grid:
+            return exact
+        nearest = exact.round()
+        near = (nearest - self.tolerance <= exact) & (exact <= nearest + self.tolerance)
+        return np.where(near, nearest, exact)
 
     def to_clock(self, times: Floats) -> Floats:
         """Clock times; one that is a breakpoint but for rounding becomes exactly that."""
