@@ -39,6 +39,14 @@ def test_bare_service_times_take_the_seconds_of_a_reply_aloud(save):
         assert tdtsp.read(stops, travel_times=SAMPLES / "osrm.json").stops[1].service == 90
 
 
+def test_bare_service_times_beside_clock_times_need_a_unit(save):
+    stops = save("name,opens,service\nYard,8:00,0\nMill,,10\nQuay,,0")
+    reply = SAMPLES / "osrm.json"
+    assert "may be minutes or seconds" in refusal(stops, travel_times=reply)
+    instance = tdtsp.read(stops, travel_times=reply, unit="minutes")
+    assert (instance.stops[1].service, matrix(instance)[0][1]) == (10, 3)
+
+
 @pytest.mark.parametrize(
     ("document", "message"),
     [

@@ -59,7 +59,7 @@ def read(source: Source, request: Request) -> Instance:
         stops = [Stop(name) for name in names]
     else:
         if request.unit is None and unit is not None:
-            _check_service_unit(table, travel[0])
+            _check_service_unit(table, travel[0], timeline)
         start = scalars.choice(request.start or names[0], "The start", names)
         stops = table.stops(timeline, start, is_closed=request.end in (..., start))
 
@@ -106,11 +106,14 @@ def _costs(travel: list[Roads], request: Request, reader: Reader) -> list[Roads]
     return beside
 
 
-def _check_service_unit(table: StopsTable, travel: Roads) -> None:
-    """Let bare service times share the unit of the travel times, aloud unless a header says so."""
+def _check_service_unit(table: StopsTable, travel: Roads, timeline: Timeline) -> None:
+    """Let bare service times share the unit of the travel times, aloud unless a header says so.
+
+    Someone who writes clock times hardly counts in a routing service's seconds, and is asked.
+    """
     if not travel.unit_is_stated_for_all and (place := table.bare_service()):
         cure = "Give --unit minutes or --unit seconds, or name the unit in the header."
-        if not travel.source.is_json:
+        if not travel.source.is_json or timeline.notation in ("clock", "date"):
             raise InputError(f"{place}: the service time may be minutes or seconds. {cure}")
         table.warn(f"{place}: reading service times as seconds, like the travel times. {cure}")
 
