@@ -38,7 +38,7 @@ def as_list(value: Any, place: str, length: int | None = None) -> list[Any]:
 
 
 def as_index(value: Any, place: str, count: int) -> int:
-    return scalars.whole(without_point(value), place, 0, count - 1)
+    return scalars.whole(value, place, 0, count - 1)
 
 
 def without_point(value: Any) -> Any:

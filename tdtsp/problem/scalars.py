@@ -51,7 +51,9 @@ def positive(value: object, what: str) -> float:
 
 
 def whole(value: object, what: str, least: int, most: int) -> int:
-    """Read an integer from `least` to `most`."""
+    """Read an integer from `least` to `most`; 5.0 is one too, as in JSON."""
+    if isinstance(value, float) and value.is_integer() and least <= value <= most:
+        return int(value)
     if (
         isinstance(value, bool)
         or not isinstance(value, Integral)

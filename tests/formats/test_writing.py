@@ -32,6 +32,8 @@ def test_the_json_is_the_result_and_passes_the_check(tmp_path, result):
     again = read_result(path, result.instance)
     assert again.to_dict() == result.to_dict()
     tdtsp.check(result.instance, again)
+    path.write_text(json.dumps(json.loads(path.read_bytes(), parse_int=float)))
+    assert read_result(path, result.instance).to_dict() == result.to_dict()
 
 
 @pytest.mark.parametrize(("name", "delimiter"), [("r.csv", ","), ("r.TSV", "\t")])
