@@ -8,7 +8,9 @@ from tdtsp.problem import InputError, Options
 from tdtsp.problem.options import FORMULATIONS
 
 
-def add_keywords(parser: argparse.ArgumentParser, *, default_threads: str = "the cores, up to 8") -> None:
+def add_keywords(
+    parser: argparse.ArgumentParser, *, default_threads: str = "the cores, up to 8"
+) -> None:
     """Add the flags. They have no defaults of their own, so the library's hold."""
     add = parser.add_argument_group(
         "what to solve", argument_default=argparse.SUPPRESS
