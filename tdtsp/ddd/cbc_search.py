@@ -18,12 +18,15 @@ DEAREST_COLUMN = 1e8  # lowering a cost keeps the program a relaxation
 RESOLUTION = 1e-2  # CBC tells apart costs that differ by this much
 
 
-def solve_program(program: Program, pool: CutPool, gap: float = 0.0) -> Solutions:
+def solve_program(
+    program: Program, pool: CutPool, gap: float = 0.0, heuristics: bool = False
+) -> Solutions:
     """Minimise a relaxation below the search's cutoff, and raise the search's bound with it.
 
     Returns the solutions that CBC came across, the best first. The pool has harvested each.
+    CBC's own `heuristics` pay on the full program, and cost time on the small partial ones.
     """
-    return _run(program, pool, gap=gap)
+    return _run(program, pool, gap, heuristics)
 
 
 def sample_program(program: Program, pool: CutPool, tree_nodes: int) -> None:
@@ -54,7 +57,9 @@ class Scale(NamedTuple):
         return self.unit * (claimed - RESOLUTION * doubtful)
 
 
-def _run(program: Program, pool: CutPool, gap: float = 0.0, tree_nodes: int = 0) -> Solutions:
+def _run(
+    program: Program, pool: CutPool, gap: float = 0.0, heuristics: bool = False, tree_nodes: int = 0
+) -> Solutions:
     search = pool.search
     if search.finished:
         return []
@@ -64,6 +69,7 @@ def _run(program: Program, pool: CutPool, gap: float = 0.0, tree_nodes: int = 0)
         "costs": job["costs"].clip(0.0, DEAREST_COLUMN * scale.unit) / scale.unit,
         "cutoff": search.cutoff / scale.unit,
         "gap": gap,
+        "heuristics": heuristics,
         "nodes": tree_nodes,
         "seed": search.seed % 2**31,
     }

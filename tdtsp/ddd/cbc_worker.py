@@ -24,12 +24,11 @@ if TYPE_CHECKING:
     from tdtsp.ddd.cbc_process import Job, Reply
 
 TOLERANCE = 1e-6
-# Branch and bound and nothing else, which leaves CBC the fewest ways to be wrong. On the paper's
-# programs it is also faster than CBC's defaults.
+# No presolve and no cuts, which leaves CBC the fewest ways to be wrong. On the paper's programs it
+# is also faster than CBC's defaults.
 PLAIN_SEARCH = {
     "preprocess": "off",
     "cuts": "off",
-    "heuristicsOnOff": "off",
     "cgraph": "off",
     "clqstr": "off",
     "depthMiniBab": "-999",
@@ -88,6 +87,8 @@ def solve(job: Job) -> Iterator[Reply]:
         model.cutoff = cutoff
     for name, value in PLAIN_SEARCH.items():
         cbc_set_parameter(model.solver, name, value)
+    if not job["heuristics"]:
+        cbc_set_parameter(model.solver, "heuristicsOnOff", "off")
     seconds = max(deadline - time.monotonic(), 0.01)
     status = model.optimize(max_seconds=seconds, max_nodes=job["nodes"] or mip.INT_MAX)
 

@@ -20,9 +20,10 @@ def solve_whole_program(search: Search) -> None:
     require_room(search.network, search.limits, whole=True)
     program = full_program(FullNetwork(search.network, search.limits), search.limits)
     pool = CutPool(search)
+    gap = 0.999 * search.gap  # so that rounding cannot leave the search just short of its own
     while not search.finished:
         known = len(pool.cuts)
-        solve_program(program, pool, gap=0.999 * search.gap)  # so that rounding cannot miss it
+        solve_program(program, pool, gap, heuristics=True)
         program.add_cuts(pool.cuts[known:])
 
 

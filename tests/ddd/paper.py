@@ -71,7 +71,8 @@ class Drawn:
 def optimum(program):
     """The value of a program and the columns' values in a best solution."""
     replies = []
-    job = program.arrays() | {"cutoff": math.inf, "gap": 0.0, "nodes": 0, "seed": 0}
+    job = program.arrays()
+    job |= {"cutoff": math.inf, "gap": 0.0, "heuristics": False, "nodes": 0, "seed": 0}
     Worker.idle_or_new().run(job, Limits(), lambda *reply: replies.append(reply))
     value, solutions = replies[-1]
     return round(value, 6), program.values(solutions[0])
