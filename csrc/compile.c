@@ -233,7 +233,9 @@ static tdtsp_status compile_arc(compiler *c, int i, int j) {
     const tdtsp_problem *problem = c->problem;
     double from = greater(opening(problem, i) + problem->service[i], c->approach_from[j]);
     double to = lesser(lesser(closing(problem, j), problem->horizon), c->leave_by[i]);
-    if (i == 0 ? problem->fixed_start : !problem->waiting)
+    if (i == 0)
+        to = lesser(to, problem->last_start);
+    else if (!problem->waiting)
         to = lesser(to, closing(problem, i) + problem->service[i]);
     if (from > to + problem->tolerance)
         return TDTSP_OK;

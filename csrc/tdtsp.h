@@ -65,10 +65,10 @@ typedef struct {
     const double *rate_times, *rates;
 
     const uint8_t *precedes; /* matrix: the row's node comes before the column's */
-    bool waiting, fixed_start, grid;
-    double horizon;   /* no optimal tour ends later */
-    double tolerance; /* times this close are equal */
-    double clearance; /* how far from a jump "just before" and "just after" are */
+    bool waiting, grid;
+    double last_start, horizon; /* the last departures from the source, and from any node */
+    double tolerance;           /* times this close are equal */
+    double clearance;           /* how far from a jump "just before" and "just after" are */
 } tdtsp_problem;
 
 /* The travel time and toll of count trips that leave at the given times; infinity for no road. */

@@ -78,11 +78,29 @@ def test_a_huge_number_that_no_tour_meets_does_not_blur_the_deadlines(roads):
     assert (result.tour, result.cost) == (["yard", "b", "a", "yard"], 10.25)
 
 
+@pytest.mark.parametrize("labelling", [True, False])
+@pytest.mark.parametrize(("objective", "cost"), [("cost", 9), ("duration", 12)])
+@pytest.mark.parametrize("huge", [1e9, 1e18])
+def test_a_ring_whose_other_roads_are_closed_by_a_huge_number(huge, objective, cost, labelling):
+    ring = np.where(np.roll(np.eye(6), 1, axis=1), 1.5, huge)
+    instance = Instance([Stop(name, service=0.6) for name in "abcdef"], ring)
+    result = tdtsp.solve(instance, objective=objective, labelling=labelling)
+    assert (result.tour, result.cost) == (list("abcdefa"), pytest.approx(cost))
+
+
+def test_waiting_is_priced_beside_a_huge_travel_time_only_if_the_day_ends():
+    roads = np.where(ROADS == 1.75, 1e18, ROADS)
+    stops = [Stop("a", waiting_cost=2), Stop("b", waiting_cost=0.5)]
+    with pytest.raises(InputError, match="Waiting cannot be priced exactly"):
+        tdtsp.solve(Instance([Stop("yard"), *stops], roads))
+    assert tdtsp.solve(Instance([Stop("yard", [(0, 99)]), *stops], roads)).cost == 10.25
+
+
 def test_times_too_far_apart_to_compute_with_are_refused():
     with pytest.raises(InputError, match="lost in rounding"):
         tdtsp.solve(Instance(STOPS, Factors(ROADS, [0, 1e18], [1, 2])))
     with pytest.raises(InputError, match="For no road, use None"):
-        tdtsp.solve(Instance(STOPS, np.where(ROADS == 1.75, 1e18, ROADS)), time_step=1)
+        tdtsp.solve(Instance(map(Stop, "yab"), np.where(ROADS == 1.75, 1e18, ROADS)), time_step=1)
 
 
 @pytest.mark.parametrize("seed", [11, 12, 18, 27, 43])

@@ -13,9 +13,10 @@ from tdtsp.kernel._native import ffi, lib
 from tdtsp.kernel.calls import Floats, Order, doubles, flags, integers, succeeded
 from tdtsp.kernel.profiles import profile_fields
 from tdtsp.kernel.timescale import CLEARANCE, Timescale
-from tdtsp.problem import Instance, Options, Steps
+from tdtsp.problem import InputError, Instance, Options, Steps
 
 NOWHERE = -1  # the stop of a sink that is reached at once, for free
+MOST_SPANS_OF_WAITING = 1e8
 
 Pairs = list[tuple[float, float]]
 
@@ -46,6 +47,7 @@ class Problem:
         [(_, deadline)] = self.time.windows(((instance.origin, hours[-1][1]),) if hours else ())
         self.windows = [[(0.0, 0.0)], *self.windows[1:], [(-math.inf, deadline)]]
         self._rates = [self._waiting_rates(node) for node in range(self.nodes)]
+        self._refuse_endless_waiting()
         self._set(self._given_fields())
 
     @property
@@ -104,6 +106,19 @@ class Problem:
             **_rate_fields([late_start, *self._rates[1:]]),
         )
 
+    def _refuse_endless_waiting(self) -> None:
+        """Waiting is folded into the arcs up to the horizon, and must not swamp their costs."""
+        time = self.time
+        if time.horizon <= MOST_SPANS_OF_WAITING * time.span:
+            return
+        counted = self.waiting and self.options.objective.cost > 0
+        if counted and any(stop.waiting_cost != 0 for stop in self.stops[1:]):
+            raise InputError(
+                "Waiting cannot be priced exactly: some travel times are so long that a tour could "
+                f"last until {time.origin + time.unit * time.horizon:g}. For no road, use None "
+                "(null in JSON); or give the stops closing times."
+            )
+
     def _with(self, **changes: Any) -> "Problem":
         changed = copy.copy(self)
         changed._set(self._fields | changes)
@@ -149,8 +164,8 @@ class Problem:
             **_rate_fields(self._rates),
             "precedes": flags(self._precedences()),
             "waiting": self.waiting,
-            "fixed_start": self.options.fixed_start,
             "grid": self.grid,
+            "last_start": self.start_ready if self.options.fixed_start else time.last_start,
             "horizon": time.horizon,
             "tolerance": self.tolerance,
             "clearance": 2 * self.tolerance,

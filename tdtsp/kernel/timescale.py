@@ -14,6 +14,7 @@ FORGIVEN_STEPS = 1e-9
 FORGIVEN_SHARE = 2e-15  # of a duration of so many steps that its rounding error is larger
 CLEARANCE = 1e-6  # of "just before" and "just after", in the instance's unit
 COARSEST_TOLERANCE = 1e-3  # of a typical trip
+LONGEST_SPAN = 1e4  # times the part of the day in which windows close and profiles change
 SAMPLED_PERIODS = 8
 
 
@@ -25,8 +26,8 @@ class Timescale:
     ----------
     origin, unit
         Network time t is the clock time ``origin + unit * t``.
-    horizon
-        Some best timing of every order ends by then.
+    last_start, horizon
+        Some best timing of every order leaves the start by the first, and every stop by the second.
     span
         The size of the times that matter; unlike the horizon, one absurdly long road leaves it be.
     tolerance
@@ -38,6 +39,7 @@ class Timescale:
     origin: float
     unit: float
     grid: bool
+    last_start: float
     horizon: float
     span: float
     tolerance: float
@@ -55,14 +57,16 @@ class Timescale:
         settled = max([origin, *last_changes, *openings]) - origin
         settled += sum(stop.service for stop in stops) + (2 * len(stops) + 2) * (step or 0)
         longest, typical = _trip_lengths(instance.travel_time)
+        closings = [stop.windows[-1][1] - origin if stop.windows else math.inf for stop in stops]
+        deadlines = sorted(closing for closing in closings if closing < math.inf)
         horizon = settled + (len(stops) + 1) * (longest or unit)
-        start = stops[instance.index(instance.start)]
-        if instance.end == instance.start and start.windows:
-            horizon = min(horizon, start.windows[-1][1] - origin)
-        elif all(stop.windows for stop in stops):
-            last = max(stop.windows[-1][1] + stop.service for stop in stops)
-            horizon = min(horizon, last - origin + (step or 0))
-        span = min(horizon, settled + len(stops) * typical) or unit
+        home = closings.pop(instance.index(instance.start))
+        horizon = min(horizon, settled + max([0.0, *closings]))
+        if instance.end == instance.start:
+            horizon = min(horizon, home)
+        # If most roads are closed by a huge number, even a typical trip says nothing of the day.
+        day = max(settled, deadlines[len(deadlines) // 2] if deadlines else 0.0) or unit
+        span = min(horizon, settled + len(stops) * typical, LONGEST_SPAN * day) or unit
 
         clock_noise = 2 * math.ulp(abs(origin) + span)
         if step is None:
@@ -73,7 +77,7 @@ class Timescale:
                     f"{typical:g} are lost in rounding. Count time from the start's opening, and "
                     "remove openings and breakpoints that lie far beyond any tour."
                 )
-            return cls(origin, unit, False, horizon, span, tolerance, breakpoints)
+            return cls(origin, unit, False, settled, horizon, span, tolerance, breakpoints)
         if span / step > MAX_GRID_STEPS or clock_noise > step / 100:
             raise InputError(
                 f"time_step={step:g} is too fine: the grid would have {span / step:.3g} steps, "
@@ -86,7 +90,8 @@ class Timescale:
                 "For no road, use None (null in JSON); or leave time_step out."
             )
         tolerance = max(FORGIVEN_STEPS, clock_noise / step)
-        return cls(origin, unit, True, horizon / step, span / step, tolerance, breakpoints)
+        in_steps = settled / step, horizon / step, span / step
+        return cls(origin, unit, True, *in_steps, tolerance, breakpoints)
 
     def of_clock(self, times: ArrayLike) -> Floats:
         """Network times; one that is on the grid but for rounding becomes exactly that."""
