@@ -1,0 +1,79 @@
+"""No cut, refinement, fixing, propagation or branch loses a tour below the cutoff.
+
+The cutoff is held above the few best orders, which brute force lists. The tree must then come upon
+every one of them, and until it has, no bound may pass that order's cost.
+"""
+
+import itertools
+import math
+
+import pytest
+
+from tdtsp.branch_and_cut import BranchAndCut
+from tdtsp.kernel import Limits
+from tdtsp.search.state import Search
+from tests.branch_and_cut.support import network_of, rush_hours
+from tests.support.random_instances import random_instance, random_options
+
+AUDITED_ORDERS = 4
+NOISE = 1e-7
+
+
+class Audit(Search):
+    """A search that keeps no incumbent, and ticks off the orders that it is offered."""
+
+    def __init__(self, network):
+        super().__init__(network, Limits())
+        sink = network.nodes - 1
+        orders = [(0, *middle, sink) for middle in itertools.permutations(range(1, sink))]
+        timings = {order: network.schedule(order) for order in orders}
+        costs = {order: timing.cost for order, timing in timings.items() if timing is not None}
+        best = sorted(costs, key=costs.get)[:AUDITED_ORDERS]
+        self.missing = {order: costs[order] for order in best}
+        self._cutoff = max(self.missing.values(), default=math.inf) + 100 * NOISE
+        self._is_over = not best
+
+    @property
+    def cutoff(self):
+        return self._cutoff
+
+    @property
+    def finished(self):
+        return self._is_over
+
+    def offer(self, order):
+        self.missing.pop(tuple(order), None)
+        self._is_over = not self.missing
+
+    def raise_bound(self, bound):
+        for order, cost in self.missing.items():
+            assert bound <= cost + NOISE, f"the bound passed {order}"
+            timing = self.network.schedule(order)
+            assert timing is not None, f"fixing removed {order}"
+            assert timing.cost <= cost + NOISE, f"fixing removed the best timing of {order}"
+
+
+def audit(instance, options):
+    """The statistics of an audited search, or None if tightening leaves nothing to search."""
+    if (network := network_of(instance, **options)) is None:
+        return None
+    search = Audit(network)
+    BranchAndCut(search).run()
+    assert not search.missing
+    return search.stats
+
+
+@pytest.mark.parametrize("first", range(0, 100, 20))
+def test_no_good_order_is_lost_under_any_rule_or_objective(first):
+    seeds = range(first, first + 20)
+    found = [audit(random_instance(seed, size=6 + seed % 2), random_options(seed)) for seed in seeds]
+    assert sum(stats.refinements for stats in found if stats) > 0
+
+
+@pytest.mark.parametrize("time_step", [None, 1])
+@pytest.mark.parametrize("wait", [True, False])
+@pytest.mark.parametrize("objective", ["cost", "makespan", "duration", "latency"])
+def test_no_good_order_is_lost_where_times_swing(objective, wait, time_step):
+    options = {"objective": objective, "wait": wait, "time_step": time_step}
+    found = [audit(rush_hours(seed, 7), options) for seed in range(2)]
+    assert sum(stats.cuts for stats in found) > 0
