@@ -37,9 +37,11 @@ static bool is_infeasible(const tdtsp_network *net, const int32_t *path, int len
 
 bool tdtsp_path_is_infeasible(const tdtsp_network *net, const int32_t *path, int32_t length,
                               int32_t part[2]) {
+    if (length < 2 || !is_infeasible(net, path, length))
+        return false;
     /* Each end of a part slides forward only, so the search tries a linear number of them. */
     part[0] = 0;
-    part[1] = length + 1;
+    part[1] = length;
     for (int32_t first = 0, end = 2; end <= length;) {
         bool infeasible = is_infeasible(net, path + first, end - first);
         if (infeasible) {
@@ -53,5 +55,5 @@ bool tdtsp_path_is_infeasible(const tdtsp_network *net, const int32_t *path, int
             first += end - first >= part[1] - part[0];
         }
     }
-    return part[1] <= length;
+    return true;
 }

@@ -9,6 +9,7 @@
 #include "tdtsp.h"
 
 #define NO_FLOW 1e-7
+#define LONGEST_PATH 16 /* a longer one gives a weak row, and takes long to check */
 
 typedef struct {
     const tdtsp_network *network;
@@ -37,6 +38,9 @@ static void extend(Separator *s, int32_t length, double excess) {
             memcpy(row, s->path, (size_t)part[1] * sizeof *row);
             s->lengths[s->count++] = part[1];
         }
+        return;
+    }
+    if (length == LONGEST_PATH) {
         return;
     }
     int32_t last = s->path[length - 1];
@@ -75,7 +79,7 @@ tdtsp_status tdtsp_separate_paths(const tdtsp_network *network, int32_t nodes, c
     tdtsp_status status = s.path && s.on_path ? TDTSP_OK : TDTSP_NO_MEMORY;
     for (int32_t start = 0; status == TDTSP_OK && start < nodes; start++) {
         s.path[0] = start;
-        s.steps_left = 8 * nodes;
+        s.steps_left = 8 * LONGEST_PATH;
         extend(&s, 1, 1);
     }
     *count = s.count;

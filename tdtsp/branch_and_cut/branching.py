@@ -8,8 +8,7 @@ import numpy as np
 from tdtsp.branch_and_cut.model import ZERO
 from tdtsp.kernel.calls import Flags, Floats
 
-PROBED_ARCS = 4
-RELIABLE = 1
+PROBED_ARCS = 4  # the most promising; of these, the untried are probed
 
 
 class Branch(NamedTuple):
@@ -35,6 +34,7 @@ class Branching:
     def __init__(self, nodes: int) -> None:
         self._gains = np.zeros((2, nodes, nodes))
         self._trials = np.zeros((2, nodes, nodes))
+        self._end_gains = np.zeros(2)
 
     def learn(self, branch: Branch, gain: float) -> None:
         """Record by how much a branch's bound was above its parent's."""
@@ -60,10 +60,10 @@ class Branching:
         rates = (self._gains[:, tails, heads] + 0.1 * usual[:, None]) / (trials + 0.1)
         expected = rates * [values, 1 - values]
         best, best_score = [], -1.0
-        for k in np.argsort(-expected.prod(axis=0), kind="stable")[: max(PROBED_ARCS, 1)]:
+        for k in np.argsort(-expected.prod(axis=0), kind="stable")[:PROBED_ARCS]:
             branches = _branches(int(tails[k]), int(heads[k]), flow)
             gains, proved = expected[:, k].tolist(), [0.0, 0.0]
-            if PROBED_ARCS and trials[:, k].min() < RELIABLE:
+            if not trials[:, k].all():
                 gains = proved = [probe(branch) for branch in branches]
                 if max(proved) >= room:
                     return list(zip(branches, proved, strict=True))
@@ -74,6 +74,37 @@ class Branching:
             if score > best_score:
                 best, best_score = list(zip(branches, proved, strict=True)), float(score)
         return best
+
+    def choose_at_an_end(
+        self, flow: Floats, allowed: Flags, room: float, probe: Callable[[Branch], float]
+    ) -> list[tuple[Branch, float]]:
+        """As `choose`, but the last or the first arc of the tour that is still open.
+
+        All of a makespan or a duration lies on the arcs at the ends. Other branches move no
+        bound until the path from there to an end is fixed.
+        """
+        first, last = (
+            _first_choice(flow, allowed, 0),
+            _first_choice(flow.T, allowed.T, len(flow) - 1),
+        )
+        if first is None or last is None:
+            return []  # the forced arcs never come to the node that has a choice
+        options = _branches(last[1], last[0], flow), _branches(*first, flow)
+        gains = [[probe(branch) for branch in branches] for branches in options]
+        totals = np.minimum(gains, room).sum(axis=1)
+        self._end_gains += totals > 0
+        end = max((0, 1), key=lambda end: (totals[end], self._end_gains[end]))
+        return list(zip(options[end], gains[end], strict=True))
+
+
+def _first_choice(flow: Floats, allowed: Flags, node: int) -> tuple[int, int] | None:
+    """Follow forced arcs from a node; return the most used arc out of the first with a choice."""
+    for _ in allowed:
+        heads = np.flatnonzero(allowed[node])
+        if len(heads) != 1:
+            return (node, int(heads[flow[node, heads].argmax()])) if len(heads) else None
+        node = int(heads[0])
+    return None
 
 
 def _branches(tail: int, head: int, flow: Floats) -> list[Branch]:

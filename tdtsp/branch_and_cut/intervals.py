@@ -41,16 +41,16 @@ class Intervals:
         self.margin = 8 * model.network.tolerance
         self._lp, self._x, self._least_cost = model.lp, model.x, model.least_cost
         self._links = np.full(model.x.shape, _UNLINKED)
-        tails, heads = np.indices(model.x.shape)
         arcs = model.x != NO_ARC
-        found = model.network.underestimate(tails[arcs], heads[arcs], -math.inf, math.inf)
+        tails, heads = np.nonzero(arcs)
+        found = model.network.underestimate(tails, heads, -math.inf, math.inf)
         self._whole = {name: np.zeros(arcs.shape) for name in Estimates._fields}
         for name, values in found._asdict().items():
             self._whole[name][arcs] = values
         self.table = Table(
             tail=np.intp, head=np.intp, column=np.intp, **dict.fromkeys(Estimates._fields, float)
         )
-        self._enter(tails[arcs], heads[arcs], model.x[arcs], found)
+        self._enter(tails, heads, model.x[arcs], found)
         self.timed_nodes = Table(node=np.intp, time=float, mirror=bool, row=np.intp)
 
     def estimate(self, network: Network, chosen: Indices | slice = slice(None)) -> Estimates:
@@ -85,26 +85,27 @@ class Intervals:
 
         columns = self._add_columns(tails, heads, found)
         self._enter(tails, heads, columns, found)
-        owners = np.ravel_multi_index((tails, heads), self._x.shape)
-        for arc in arcs[self._links.flat[arcs] == _UNLINKED]:
-            parts = columns[owners == arc].tolist()
-            values = [1.0] * len(parts) + [-1.0]
-            self._links.flat[arc] = self._lp.add_row([*parts, self._x.flat[arc]], values, "=", 0.0)
+        self._link(arcs[self._links.flat[arcs] == _UNLINKED], tails, heads, columns)
 
-    def add_timed_node(self, node: int, time: float, mirror: bool) -> None:
-        """Add the row (node, time), or its mirror."""
-        table, whole = self.table, self._whole
-        near = np.flatnonzero((table["tail"] == node) | (table["head"] == node))
-        tails, heads, columns = (table[name][near] for name in ("tail", "head", "column"))
-        ranges = {name: table[name][near] for name in _RANGES}
-        counts = self.counts(tails, heads, ranges, node, time, mirror)
-        ranges = {name: whole[name][tails, heads] for name in _RANGES}
-        x_counts = self.counts(tails, heads, ranges, node, time, mirror)
-        x = np.unique(self._x[tails[x_counts], heads[x_counts]])
-        differs = counts != x_counts
-        values = np.append(np.ones(len(x)), np.where(counts[differs], 1.0, -1.0))
-        row = self._lp.add_row(np.append(x, columns[differs]), values, "<", 1.0, removable=True)
-        self.timed_nodes.append(1, node=node, time=time, mirror=mirror, row=row)
+    def add_timed_nodes(self, times: Floats, mirror: bool) -> None:
+        """Add the row (node, time), or its mirror, for each node whose time is not NaN."""
+        table, nodes = self.table, np.flatnonzero(~np.isnan(times))
+        tails, heads = table["tail"], table["head"]
+        whole = {name: self._whole[name][tails, heads] for name in _RANGES}
+        x = self._x[tails, heads]
+        one_per_arc = np.zeros(len(table), np.bool_)
+        one_per_arc[np.unique(x, return_index=True)[1]] = True
+        entries = []
+        for ends in tails, heads:
+            counts = self.counts(tails, heads, table, ends, times[ends], mirror)
+            x_counts = self.counts(tails, heads, whole, ends, times[ends], mirror)
+            of_x, of_z = x_counts & one_per_arc, counts != x_counts
+            entries.append((ends[of_x], x[of_x], np.ones(of_x.sum())))
+            entries.append((ends[of_z], table["column"][of_z], np.where(counts[of_z], 1.0, -1.0)))
+        at, columns, values = map(np.concatenate, zip(*entries, strict=True))
+        owners = nodes.searchsorted(at)
+        rows = self._lp.add_rows(len(nodes), owners, columns, values, "<", 1.0, removable=True)
+        self.timed_nodes.append(len(nodes), node=nodes, time=times[nodes], mirror=mirror, row=rows)
 
     def forget_removed_rows(self) -> None:
         self.timed_nodes.keep(self._lp.holds(self.timed_nodes["row"]))
@@ -134,6 +135,15 @@ class Intervals:
             np.append(timed["row"][rows], links[linked]),
             np.append(values, np.ones(len(linked))),
         )
+
+    def _link(self, arcs: Indices, tails: Indices, heads: Indices, columns: Indices) -> None:
+        """Add the row "the z add up to x" for arcs, sorted, that were split for the first time."""
+        arc_of = np.ravel_multi_index((tails, heads), self._x.shape)
+        parts = self._links.flat[arc_of] == _UNLINKED
+        owners = np.append(arcs.searchsorted(arc_of[parts]), np.arange(len(arcs)))
+        members = np.append(columns[parts], self._x.flat[arcs])
+        values = np.repeat([1.0, -1.0], [parts.sum(), len(arcs)])
+        self._links.flat[arcs] = self._lp.add_rows(len(arcs), owners, members, values, "=", 0.0)
 
     def _enter(self, tails: Indices, heads: Indices, columns: ArrayLike, found: Estimates) -> None:
         self.table.append(len(tails), tail=tails, head=heads, column=columns, **found._asdict())

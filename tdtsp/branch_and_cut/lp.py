@@ -6,26 +6,25 @@ above the truth. A claim of infeasibility is proved in the same way.
 """
 
 import math
-import weakref
 from typing import Any, Literal, NamedTuple
 
-import mip
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tdtsp.branch_and_cut.cbc import quiet_model
+from tdtsp.branch_and_cut.simplex import Entries, Simplex
 from tdtsp.branch_and_cut.table import Indices, Table
-from tdtsp.kernel.calls import Floats, Limits, OutOfMemory
+from tdtsp.kernel.calls import Flags, Floats, Limits, OutOfMemory
 
 Sense = Literal["<", "=", ">"]
 
-SLICE_SECONDS = 0.4  # CBC hands back this often, so that Ctrl-C is heard
 TYPICAL_COST = 100.0  # as CBC sees it, whatever the unit: its tolerances are absolute
-LARGEST_COST = 1e12  # as CBC sees it
+NEGLIGIBLE = 1e-6  # a reduced cost or a slack, as CBC sees it
 ROUNDING = 1e-14  # of the sum of the terms' sizes
-IDLE_SOLVES = 10  # a removable row goes after so many solves without a dual value
+IDLE_SOLVES = 8  # a removable row goes after so many solves without a dual value
+IDLE_SOLVES_IF_TIGHT = 20
+TIDIED_SHARE = 0.1  # of the columns and rows; fewer are not worth taking out
 BYTES_PER_LINE, BYTES_PER_ENTRY = 800, 100  # here, in python-mip and in CBC together
-WORK_PER_SOLVE, WORK_PER_ENTRY = 1e-3, 1e-6
+WORK_PER_ENTRY = 2e-7  # at each solve, beside what CBC does
 
 # The column that satisfies every row on its own. It is opened only to prove infeasibility.
 _ESCAPE = 0
@@ -48,30 +47,22 @@ class LinearProgram:
     """Minimise over columns that range from 0 to a finite limit.
 
     Columns and rows are known by numbers that never change. Entries in a column that was dropped,
-    or in a row that was removed, are ignored. Adding all new columns before all new rows is
-    fastest.
-
-    Attributes
-    ----------
-    work
-        A count of the effort so far that does not depend on the clock; 1 is about a second.
+    or in a row that was removed, are ignored. What is added reaches CBC at the next solve.
     """
 
     def __init__(self, limits: Limits, typical_cost: float = 1.0) -> None:
-        self.work = 0.0
         self._limits = limits
         self._unit = 2.0 ** round(math.log2(typical_cost / TYPICAL_COST))
-        self._model = quiet_model()
-        # Break python-mip's reference cycle, so that CBC's memory is freed with this object.
-        weakref.finalize(self, setattr, self._model, "solver", None)
+        self._simplex = Simplex(limits)
         self._columns = Table(
-            cost=float, upper=float, loaded_upper=float, dropped=bool, loaded=bool, variable=object
+            cost=float, upper=float, dropped=bool, spare=bool, loaded=bool, nonbasic=bool
         )
         self._rows = Table(
-            sense="U1", limit=float, removable=bool, idle=int, loaded=bool, constraint=object
+            sense="U1", limit=float, removable=bool, removed=bool, loaded=bool, idle=int, slack=bool
         )
         self._entries = Table(row=np.intp, column=np.intp, value=float)
         self._floor: int | None = None
+        self._work = 0.0
         self.add_column(0.0, upper=0.0)
 
     @property
@@ -81,8 +72,14 @@ class LinearProgram:
 
     @property
     def bytes(self) -> int:
-        lines = len(self._model.vars) + len(self._model.constrs)
-        return BYTES_PER_LINE * lines + BYTES_PER_ENTRY * (len(self._entries) + self.size)
+        return BYTES_PER_LINE * self._simplex.lines + BYTES_PER_ENTRY * (
+            len(self._entries) + self.size
+        )
+
+    @property
+    def work(self) -> float:
+        """A count of the effort so far that does not depend on the clock; 1 is about a second."""
+        return self._work + self._simplex.work
 
     def add_column(
         self, cost: float, rows: ArrayLike = (), values: ArrayLike = 1.0, upper: float = 1.0
@@ -98,30 +95,19 @@ class LinearProgram:
         rows: ArrayLike = (),
         values: ArrayLike = 1.0,
         upper: float = 1.0,
+        *,
+        spare: ArrayLike = False,
     ) -> Indices:
-        """Add many columns at once. Each entry belongs to the cost at the position in `owners`."""
+        """Add many columns at once. Each entry belongs to the cost at the position in `owners`.
+
+        A `spare` column counts in every bound, but CBC gets it only once its reduced cost is
+        negative.
+        """
         costs = np.asarray(costs, float) / self._unit
-        owners, rows = np.asarray(owners, np.intp), np.asarray(rows, np.intp)
-        values = np.full(rows.shape, values, float)
+        columns = self._columns.append(len(costs), cost=costs, upper=upper, spare=spare)
+        self._enter(rows, columns[np.asarray(owners, np.intp)], values)
         if self._floor is not None:
-            owners = np.append(owners, np.arange(len(costs)))
-            rows = np.append(rows, np.full(len(costs), self._floor))
-            values = np.append(values, costs / TYPICAL_COST)
-        kept = np.flatnonzero(self._rows["loaded"][rows] & (values != 0))
-        kept = kept[np.argsort(owners[kept], kind="stable")]
-        owners, rows, values = owners[kept], rows[kept], values[kept]
-        constraints, entries = self._rows["constraint"][rows].tolist(), _clipped(values)
-        starts = np.searchsorted(owners, np.arange(len(costs) + 1)).tolist()
-        variables = np.empty(len(costs), object)
-        self._check_limits(BYTES_PER_LINE * len(costs))
-        for k, cost in enumerate(_clipped(costs)):
-            own = slice(starts[k], starts[k + 1])
-            column = mip.Column(constraints[own], entries[own]) if entries[own] else None
-            variables[k] = self._model.add_var(ub=upper, obj=cost, column=column)
-        columns = self._columns.append(
-            len(costs), cost=costs, upper=upper, loaded_upper=upper, loaded=True, variable=variables
-        )
-        self._entries.append(len(rows), row=rows, column=columns[owners], value=values)
+            self._enter(np.full(len(costs), self._floor), columns, costs / TYPICAL_COST)
         return columns
 
     def add_row(
@@ -134,27 +120,32 @@ class LinearProgram:
         removable: bool = False,
     ) -> int:
         """Add a row over distinct columns, and return its number. See `tidy` for `removable`."""
-        self._check_limits()
-        columns = np.asarray(columns, np.intp)
-        values = np.full(columns.shape, values, float)
-        kept = ~self._columns["dropped"][columns] & (values != 0)
-        columns, values = columns[kept], values[kept]
+        owners = np.zeros(np.size(columns), np.intp)
+        return int(self.add_rows(1, owners, columns, values, sense, limit, removable=removable)[0])
+
+    def add_rows(
+        self,
+        count: int,
+        owners: Indices,
+        columns: ArrayLike,
+        values: ArrayLike,
+        sense: Sense,
+        limit: float,
+        *,
+        removable: bool = False,
+    ) -> Indices:
+        """Add many rows at once. Each entry belongs to the one at the position in `owners`."""
+        rows = self._rows.append(count, sense=sense, limit=limit, removable=removable)
+        self._enter(rows[owners], columns, values)
         if limit:
-            columns, values = np.append(columns, _ESCAPE), np.append(values, limit)
-        variables = self._columns["variable"][columns].tolist()
-        terms = dict(zip(variables, _clipped(values), strict=True))
-        constraint = self._model.add_constr(mip.LinExpr(const=-limit, sense=sense, expr=terms))
-        (row,) = self._rows.append(1, sense=sense, limit=limit, removable=removable, loaded=True)
-        self._rows["constraint"][row] = constraint
-        self._entries.append(len(columns), row=row, column=columns, value=values)
-        return int(row)
+            self._entries.append(count, row=rows, column=_ESCAPE, value=limit)
+        return rows
 
     def add_floor(self, columns: Indices, costs: Floats, most: float) -> None:
         """Make the objective the greater of itself and `costs` . columns, by `most` at the most."""
         excess = self._columns["cost"].copy()
         excess[columns] -= costs / self._unit
-        row = self.add_row(np.arange(len(excess)), excess / TYPICAL_COST, ">", 0.0)
-        self._floor = row
+        self._floor = self.add_row(np.arange(len(excess)), excess / TYPICAL_COST, ">", 0.0)
         step = TYPICAL_COST * self._unit
         self.add_column(step, upper=most / step)
 
@@ -164,61 +155,89 @@ class LinearProgram:
 
     def holds(self, rows: Indices) -> Any:
         """Whether each row is still in the program."""
-        return self._rows["loaded"][rows]
+        return ~self._rows["removed"][rows]
 
     def solve(self, closed: ArrayLike = ()) -> Solution:
         """Solve with the `closed` columns at 0, for this solve only."""
-        upper = np.where(self._columns["dropped"], 0.0, self._columns["upper"])
+        columns = self._columns
+        upper = np.where(columns["dropped"], 0.0, columns["upper"])
         upper[np.asarray(closed, np.intp)] = 0.0
-        self._load_bounds(upper)
-        solved = self._optimize()
-        dearest = np.maximum(self._columns["cost"], 0.0) @ upper
-        if not solved:
-            # With the escape there is a feasible point. If there is no other, the duals prove a
-            # bound above anything that the other columns can cost.
-            escape = self._columns["variable"][_ESCAPE]
-            escape.obj, escape.ub = min(2 * dearest + TYPICAL_COST, LARGEST_COST), 1.0
-            self._columns["loaded_upper"][_ESCAPE] = 1.0
-            solved = self._optimize()
-        values, duals = np.zeros(len(self._columns)), np.zeros(len(self._rows))
-        if solved:
-            solver, model = self._model.solver, self._model
-            values[self._columns["loaded"]] = list(map(solver.var_get_x, model.vars[:]))
-            duals[self._rows["loaded"]] = list(map(solver.constr_get_pi, model.constrs[:]))
-        bound, reduced_costs = self._prove(duals, upper)
-        self._rows["idle"][:] = np.where(duals == 0, self._rows["idle"] + 1, 0)
+        dearest = np.maximum(columns["cost"], 0.0) @ upper
+        while True:
+            values, duals = self._optimize(upper, dearest)
+            bound, reduced_costs = self._prove(duals, upper)
+            wanted = np.flatnonzero(columns["spare"] & (reduced_costs * upper < -NEGLIGIBLE))
+            if bound > dearest + 1 or not len(wanted):
+                break
+            ranked = wanted[np.argsort(reduced_costs[wanted], kind="stable")]
+            columns["spare"][ranked[: len(self._simplex.rows) + 1]] = False
+        self._note_use(values, reduced_costs, duals)
         bound = math.inf if bound > dearest + 1 else bound * self._unit
         return Solution(bound, values, reduced_costs * self._unit, duals * self._unit)
 
     def tidy(self) -> None:
-        """Take out dropped columns and removable rows that have long been idle, if enough are."""
+        """Take out dropped columns and removable rows that have long been idle, if enough are.
+
+        To take out a basic column or a tight row spoils the basis, so those get longer.
+        """
         columns, rows, entries = self._columns, self._rows, self._entries
         dead = columns["loaded"] & columns["dropped"]
-        idle = rows["loaded"] & rows["removable"] & (rows["idle"] >= IDLE_SOLVES)
-        if 10 * (dead.sum() + idle.sum()) < len(self._model.vars) + len(self._model.constrs):
+        if 2 * dead.sum() < len(self._simplex.columns):
+            dead &= columns["nonbasic"]
+        patience = np.where(rows["slack"], IDLE_SOLVES, IDLE_SOLVES_IF_TIGHT)
+        idle = rows["loaded"] & rows["removable"] & (rows["idle"] >= patience)
+        if dead.sum() + idle.sum() < TIDIED_SHARE * self._simplex.lines:
             return
-        for table, field, gone in (rows, "constraint", idle), (columns, "variable", dead):
-            self._model.remove(table[field][gone].tolist())
-            table[field][gone] = None
-            table["loaded"][gone] = False
-        entries.keep(rows["loaded"][entries["row"]] & columns["loaded"][entries["column"]])
+        self._simplex.remove(dead, idle)
+        columns["loaded"][dead] = rows["loaded"][idle] = False
+        rows["removed"][idle] = True
+        gone = columns["dropped"] & ~columns["loaded"]
+        entries.keep(~(idle[entries["row"]] | gone[entries["column"]]))
 
-    def _load_bounds(self, upper: Floats) -> None:
-        columns = self._columns
-        changed = np.flatnonzero(columns["loaded"] & (columns["loaded_upper"] != upper))
-        for variable, limit in zip(columns["variable"][changed], upper[changed], strict=True):
-            variable.ub = limit
-        columns["loaded_upper"][changed] = upper[changed]
+    def _enter(self, rows: ArrayLike, columns: ArrayLike, values: ArrayLike) -> None:
+        rows, columns = np.asarray(rows, np.intp), np.asarray(columns, np.intp)
+        values = np.full(rows.shape, values, float)
+        kept = ~(self._rows["removed"][rows] | self._columns["dropped"][columns] | (values == 0))
+        rows, columns, values = rows[kept], columns[kept], values[kept]
+        self._check_memory(BYTES_PER_ENTRY * len(rows))
+        self._entries.append(len(rows), row=rows, column=columns, value=values)
 
-    def _optimize(self) -> bool:
-        """Run the simplex method to its end, in slices; True if it claims an optimum."""
-        self.work += WORK_PER_SOLVE + WORK_PER_ENTRY * len(self._entries)
-        while True:
-            self._check_limits()
-            seconds = min(SLICE_SECONDS, max(self._limits.seconds_left, 1e-3))
-            status = self._model.optimize(relax=True, max_seconds=seconds)
-            if status != mip.OptimizationStatus.TRUNCATED:
-                return bool(status == mip.OptimizationStatus.OPTIMAL)
+    def _load(self, upper: Floats) -> None:
+        """Bring CBC up to date."""
+        columns, rows = self._columns, self._rows
+        new_columns = ~(columns["loaded"] | columns["dropped"] | columns["spare"])
+        new_rows = ~(rows["loaded"] | rows["removed"])
+        self._check_memory(BYTES_PER_LINE * int(new_columns.sum() + new_rows.sum()))
+        if len(new := np.flatnonzero(new_columns)):
+            entries = self._entries_in(rows["loaded"], new_columns)
+            self._simplex.add_columns(new, columns["cost"][new], upper[new], entries)
+            columns["loaded"][new] = True
+        if len(new := np.flatnonzero(new_rows)):
+            entries = self._entries_in(new_rows, columns["loaded"])
+            self._simplex.add_rows(new, rows["sense"][new], rows["limit"][new], entries)
+            rows["loaded"][new] = True
+        self._simplex.set_upper(upper)
+
+    def _entries_in(self, rows: Flags, columns: Flags) -> Entries:
+        row, column, value = (self._entries[name] for name in Entries._fields)
+        chosen = np.flatnonzero(rows[row] & columns[column])
+        return Entries(row[chosen], column[chosen], value[chosen])
+
+    def _optimize(self, upper: Floats, dearest: float) -> tuple[Floats, Floats]:
+        """The values and duals that CBC proposes; zeros if it fails."""
+        self._load(upper)
+        self._work += WORK_PER_ENTRY * len(self._entries)
+        solved = self._simplex.optimize()
+        if not solved:
+            # With the escape there is a feasible point. If there is no other, the duals prove a
+            # bound above anything that the other columns can cost.
+            self._simplex.set_cost(_ESCAPE, 2 * dearest + TYPICAL_COST)
+            self._simplex.set_upper(np.where(np.arange(len(upper)) == _ESCAPE, 1.0, upper))
+            solved = self._simplex.optimize()
+        values, duals = np.zeros(len(self._columns)), np.zeros(len(self._rows))
+        if solved:
+            self._simplex.read(values, duals)
+        return values, duals
 
     def _prove(self, duals: Floats, upper: Floats) -> tuple[float, Floats]:
         """Make the duals' signs right, in place; return their bound and the reduced costs."""
@@ -231,11 +250,16 @@ class LinearProgram:
         terms = np.append(duals * self._rows["limit"], np.minimum(reduced, 0.0) * upper)
         return float(terms.sum() - ROUNDING * abs(terms).sum()), reduced
 
-    def _check_limits(self, more_bytes: int = 0) -> None:
-        self._limits.check()
+    def _note_use(self, values: Floats, reduced_costs: Floats, duals: Floats) -> None:
+        """Record what `tidy` may take out."""
+        columns, rows, entries = self._columns, self._rows, self._entries
+        filled = np.bincount(
+            entries["row"], values[entries["column"]] * entries["value"], len(rows)
+        )
+        rows["slack"][:] = abs(filled - rows["limit"]) > NEGLIGIBLE
+        rows["idle"][:] = np.where(abs(duals) < NEGLIGIBLE, rows["idle"] + 1, 0)
+        columns["nonbasic"][:] = (abs(reduced_costs) > NEGLIGIBLE) & (values == 0)
+
+    def _check_memory(self, more_bytes: int) -> None:
         if self.bytes + more_bytes > self._limits.memory:
             raise OutOfMemory
-
-
-def _clipped(values: Floats) -> Any:
-    return np.minimum(np.maximum(values, -LARGEST_COST), LARGEST_COST).tolist()

@@ -20,6 +20,7 @@ from tdtsp.kernel.network import Network, Tables
 from tdtsp.search.state import Search
 
 NO_ARC = -1
+FIRST_ARCS = 10  # at each node; the others are priced in when they are wanted
 ZERO = 1e-6  # a smaller value in a solution is noise
 
 
@@ -50,9 +51,10 @@ class Model:
         search.stats.models_built += 1
         arcs = np.isfinite(self.least_cost)
         self.x: Indices = np.full(arcs.shape, NO_ARC)
-        self.x[arcs] = self.lp.add_columns(self.least_cost[arcs])
-        for star in (*self.x[:-1], *self.x.T[1:]):
-            self.lp.add_row(star[star != NO_ARC], 1.0, "=", 1.0)
+        self.x[arcs] = self.lp.add_columns(self.least_cost[arcs], spare=~_cheapest(tables)[arcs])
+        tails, heads = np.nonzero(arcs)
+        for owners in tails, heads - 1:
+            self.lp.add_rows(len(arcs) - 1, owners, self.x[arcs], 1.0, "=", 1.0)
         excess = tables.least_unfolded[arcs] - self.least_cost[arcs]
         if (excess > 1e-9 * tables.least_unfolded[arcs]).any():
             # Folding priced waiting into the arcs can leave their underestimates far below 0.
@@ -66,7 +68,8 @@ class Model:
 
     def columns(self, arcs: Flags) -> Indices:
         """The columns of those of the arcs that have one."""
-        return self.x[arcs & (self.x != NO_ARC)]
+        columns: Indices = self.x[arcs & (self.x != NO_ARC)]
+        return columns
 
     def solve(self, closed: ArrayLike = ()) -> None:
         """Solve with the `closed` columns at 0, and keep the solution."""
@@ -87,7 +90,7 @@ class Model:
         Only the path itself takes as many of the arcs that lead forward along it as it has arcs
         (Ascheuer, Fischetti and Groetschel, 2000).
         """
-        forward = self.x[np.ix_(path, path)][np.triu_indices(len(path), 1)]
+        forward = self.x[np.ix_(path, path)][~np.tri(len(path), dtype=np.bool_)]
         self.add_cut(forward, len(path) - 2, removable=removable)
 
 
@@ -130,6 +133,14 @@ def order_along(arcs: Flags) -> Order | None:
     while order[-1] != sink and len(order) <= sink:
         order.append(successors[order[-1]])
     return tuple(order) if order[-1] == sink == len(order) - 1 else None
+
+
+def _cheapest(tables: Tables) -> Flags:
+    """The arcs that are among the few cheapest out of their tail, or into their head."""
+    costs = tables.least_unfolded
+    ranks = [costs.argsort(axis, kind="stable").argsort(axis) for axis in (0, 1)]
+    cheapest: Flags = np.minimum(*ranks) < FIRST_ARCS
+    return cheapest
 
 
 def _typical_cost(tables: Tables) -> float:

@@ -40,15 +40,21 @@ class BranchAndCut:
         self._subtours = Subtours()
         callbacks = [refinement, self._subtours, InfeasiblePaths(), WholeTours()]
         self._tree = Tree(model, refinement, callbacks, close_node)
+        self._in_step = False
 
     def run(self, work: float = math.inf) -> None:
         """Go on until the search is finished, or for about `work` seconds' worth of effort.
 
-        Effort is counted, not timed, so a run can be repeated exactly.
+        Effort is counted, not timed, so a run can be repeated exactly. Once this has raised, the
+        model may be half changed: the search's tour and bound still hold, but no run may follow.
         """
+        if self._in_step:
+            raise RuntimeError("The branch-and-cut was cut short within a step, and cannot go on.")
         end = self._tree.work + work
         while not self._search.finished and self._tree.work < end:
+            self._in_step = True
             self._tree.step()
+            self._in_step = False
 
     def crossings(self) -> list[tuple[Crossing, float]]:
         """The subtour rows that bind in the root's latest solution, each with its dual value."""

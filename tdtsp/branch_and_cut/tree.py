@@ -9,16 +9,18 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from tdtsp.branch_and_cut.branching import Branch, Branching
+from tdtsp.branch_and_cut.lp import ROUNDING, Solution
 from tdtsp.branch_and_cut.model import Callback, Formulation, Model, order_along
 from tdtsp.branch_and_cut.table import Indices
 from tdtsp.kernel.calls import Flags, Floats, OutOfMemory
 from tdtsp.kernel.network import Network
 
-STALL_ROOT = 0.01
-STALL_NODE = 0.1
-PASSES_ROOT = 5
-PASSES_NODE = 2
-DIVE = 0.5
+# Cutting has stalled if so many solves together closed no more than this share of the gap.
+ROOT_STALL, NODE_STALL = (3, 0.05), (2, 0.15)
+TOUR_PATIENCE = 5  # times as many solves while the solution is a tour
+WIDEST_GAP = 0.1  # of the bound; taken for the gap while there is no good tour
+DIVE = 0.5  # share of the gap, above the least bound, within which a child is taken next
+BLIND = 0.01  # the model is blind if it closes no more than this share of the evident gap
 BYTES_PER_NODE = 500
 WORK_PER_TIGHTENED_BYTE = 1e-8
 
@@ -63,7 +65,7 @@ class Tree:
         self._network, self._cutoff = model.network, math.inf
         self._root_arc_bounds = np.full(model.x.shape, -math.inf)
         self._work = 0.0
-        self.root_solution = None
+        self.root_solution: Solution | None = None
 
     @property
     def work(self) -> float:
@@ -149,14 +151,16 @@ class Tree:
 
     def _stalled(self, visit: Visit) -> bool:
         """Whether the last few solves closed too little of the gap to go on cutting."""
-        passes, share = (PASSES_NODE, STALL_NODE) if visit.node.depth else (PASSES_ROOT, STALL_ROOT)
+        passes, share = NODE_STALL if visit.node.depth else ROOT_STALL
         if self._model.order is not None:
-            passes *= 5
+            passes *= TOUR_PATIENCE
         bounds = visit.bounds
         if len(bounds) <= passes:
             return False
-        gap = min(self._search.cutoff - bounds[-1], 0.1 * abs(bounds[-1]))
-        return bounds[-1] - max(bounds[:-passes]) <= share * gap
+        return bounds[-1] - max(bounds[:-passes]) <= share * self._gap(bounds[-1])
+
+    def _gap(self, bound: float) -> float:
+        return min(self._search.cutoff - bound, WIDEST_GAP * abs(bound))
 
     def _learn(self, node: Node) -> None:
         gain = min(node.bound, self._search.cutoff) - node.parent_bound
@@ -164,7 +168,7 @@ class Tree:
             self._branching.learn(node.branch, gain)
 
     def _branch(self, visit: Visit, allowed: Flags) -> None:
-        model, search, node = self._model, self._search, visit.node
+        search, node = self._search, visit.node
         network = self._tightened(allowed)
         if network is None or (self._close_node is not None and self._close_node(network)):
             return
@@ -173,31 +177,42 @@ class Tree:
             if (order := order_along(allowed)) is not None:
                 search.offer(order)
             return
-        bound = model.solution.bound
-
-        def probe(branch: Branch) -> float:
-            part = self._tightened(branch.applied(allowed))
-            if part is None:
-                return math.inf
-            search.stats.lp_solves += 1
-            return model.lp.solve(self._closed(part)).bound - bound
-
-        children = []
-        for branch, gain in self._branching.choose(
-            model.flow, allowed, search.cutoff - bound, probe
-        ):
-            arcs = _pack(branch.applied(allowed))
-            children.append(
-                Node(max(node.bound, bound + gain), node.depth + 1, arcs, branch, bound)
-            )
-        children = [child for child in children if child.bound < search.cutoff]
+        children = [child for child in self._children(node, network) if child.bound < search.cutoff]
         if children and self._worth_a_dive(children[-1]):
             self._next = children.pop()
         for child in children:
             heapq.heappush(self._open, (child.bound, -next(self._numbers), child))
         held = len(self._open) * (BYTES_PER_NODE + len(node.packed_arcs))
-        if held + model.lp.bytes > search.limits.memory:
+        if held + self._model.lp.bytes > search.limits.memory:
             raise OutOfMemory
+
+    def _children(self, node: Node, network: Network) -> list[Node]:
+        """Split a node, whose network leaves a choice and whose solution is the model's."""
+        model, search, allowed = self._model, self._search, _arcs(network)
+        evident = _evident_bound(network)
+        bound = max(model.solution.bound, evident)
+        blind = bound - evident <= BLIND * self._gap(evident)
+
+        def probe(branch: Branch) -> float:
+            part = self._tightened(branch.applied(allowed))
+            if part is None:
+                return math.inf
+            if blind:
+                return max(_evident_bound(part) - bound, 0.0)
+            search.stats.lp_solves += 1
+            return model.lp.solve(self._closed(part)).bound - bound
+
+        choose = self._branching.choose_at_an_end if blind else self._branching.choose
+        return [
+            Node(
+                max(node.bound, bound + gain),
+                node.depth + 1,
+                _pack(branch.applied(allowed)),
+                branch,
+                bound,
+            )
+            for branch, gain in choose(model.flow, allowed, search.cutoff - bound, probe)
+        ]
 
     def _worth_a_dive(self, child: Node) -> bool:
         """A child starts from its parent's basis, so take it next unless it is far from best."""
@@ -218,6 +233,14 @@ class Tree:
 
 def _arcs(network: Network) -> Flags:
     return np.isfinite(network.tables.least_cost)
+
+
+def _evident_bound(network: Network) -> float:
+    """What it takes to leave each node, plus what it then still takes to enter each."""
+    costs = network.tables.least_cost[:-1, 1:]
+    leaving = costs.min(axis=1, keepdims=True)
+    entering = (costs - leaving).min(axis=0)
+    return float(leaving.sum() + entering.sum() - ROUNDING * (abs(leaving).sum() + entering.sum()))
 
 
 def _pack(arcs: Flags) -> bytes:

@@ -24,8 +24,8 @@ class Crossing(NamedTuple):
 def subtour_cuts(network: Network, flow: Floats, violation: float = 0.01) -> list[Crossing]:
     """Distinct crossings with a flow below 1 - `violation`, the most violated first.
 
-    The flow need not meet the degree rows. Where it does, the list is empty only if no subtour
-    row is violated by that much.
+    The flow need not meet the degree rows. Where it does, over the network's arcs, the list is
+    empty only if no subtour row is violated by that much.
     """
     nodes, capacity = network.nodes, 4 * network.nodes
     tails, heads = np.empty((2, capacity, nodes), np.bool_)

@@ -1,10 +1,12 @@
 """Searches for the branch-and-cut alone: no heuristic hands it a tour."""
 
+import itertools
 import math
 
 import numpy as np
 
 from tdtsp.kernel import Limits, Network, Problem
+from tdtsp.kernel.tours import label
 from tdtsp.problem import Instance, Options, Slices, Stop
 from tdtsp.search.state import Search
 
@@ -19,6 +21,21 @@ def search_of(instance, **options):
     return Search(network_of(instance, **options), Limits())
 
 
+def feasible_orders(network):
+    """By brute force: the cost of each order that has a timing."""
+    sink = network.nodes - 1
+    orders = [(0, *middle, sink) for middle in itertools.permutations(range(1, sink))]
+    timings = {order: network.schedule(order) for order in orders}
+    return {order: timing.cost for order, timing in timings.items() if timing is not None}
+
+
+def best_of(search):
+    """The optimum by the labelling, for instances too large for brute force."""
+    found = label(search.whole_network, Limits(), 10**6)
+    assert found.bound == math.inf
+    return found.cost
+
+
 def rush_hours(seed, size, width=60):
     """Stops in a square, travel times that swing, and windows around a random feasible order."""
     draw = np.random.default_rng(seed)
@@ -29,5 +46,7 @@ def rush_hours(seed, size, width=60):
     stops, now = [Stop("0", [(0, math.inf)])], 0.0
     for stop in range(1, size):
         now += math.ceil(matrices[:, stop - 1, stop].max())
-        stops.append(Stop(str(stop), [(now - draw.uniform(0, width), now + draw.uniform(1, width))]))
+        stops.append(
+            Stop(str(stop), [(now - draw.uniform(0, width), now + draw.uniform(1, width))])
+        )
     return Instance(stops, Slices(times, matrices, "linear"))

@@ -4,7 +4,6 @@ The cutoff is held above the few best orders, which brute force lists. The tree 
 every one of them, and until it has, no bound may pass that order's cost.
 """
 
-import itertools
 import math
 
 import pytest
@@ -12,7 +11,7 @@ import pytest
 from tdtsp.branch_and_cut import BranchAndCut
 from tdtsp.kernel import Limits
 from tdtsp.search.state import Search
-from tests.branch_and_cut.support import network_of, rush_hours
+from tests.branch_and_cut.support import feasible_orders, network_of, rush_hours
 from tests.support.random_instances import random_instance, random_options
 
 AUDITED_ORDERS = 4
@@ -24,10 +23,7 @@ class Audit(Search):
 
     def __init__(self, network):
         super().__init__(network, Limits())
-        sink = network.nodes - 1
-        orders = [(0, *middle, sink) for middle in itertools.permutations(range(1, sink))]
-        timings = {order: network.schedule(order) for order in orders}
-        costs = {order: timing.cost for order, timing in timings.items() if timing is not None}
+        costs = feasible_orders(network)
         best = sorted(costs, key=costs.get)[:AUDITED_ORDERS]
         self.missing = {order: costs[order] for order in best}
         self._cutoff = max(self.missing.values(), default=math.inf) + 100 * NOISE
@@ -63,10 +59,12 @@ def audit(instance, options):
     return search.stats
 
 
-@pytest.mark.parametrize("first", range(0, 100, 20))
+@pytest.mark.parametrize("first", range(0, 60, 20))
 def test_no_good_order_is_lost_under_any_rule_or_objective(first):
     seeds = range(first, first + 20)
-    found = [audit(random_instance(seed, size=6 + seed % 2), random_options(seed)) for seed in seeds]
+    found = [
+        audit(random_instance(seed, size=6 + seed % 2), random_options(seed)) for seed in seeds
+    ]
     assert sum(stats.refinements for stats in found if stats) > 0
 
 

@@ -13,10 +13,10 @@ from tdtsp.branch_and_cut.lp import LinearProgram
 from tdtsp.kernel.calls import LimitReached, Limits
 
 
-def assignment(costs, limits=None):
+def assignment(costs, limits=None, spare=False):
     """The assignment problem, whose relaxation is exact, and its columns as a matrix."""
     lp = LinearProgram(limits or Limits(), float(np.median(abs(costs))))
-    x = lp.add_columns(costs.ravel()).reshape(costs.shape)
+    x = lp.add_columns(costs.ravel(), spare=spare).reshape(costs.shape)
     for line in (*x, *x.T):
         lp.add_row(line, 1.0, "=", 1.0)
     return lp, x
@@ -65,6 +65,8 @@ def test_numbers_outlive_the_clean_up():
     costs = random_costs(1)
     lp, x = assignment(costs)
     slack = lp.add_row(x[0], 1.0, "<", 2.0, removable=True)
+    for line in x:
+        lp.add_row(line, 1.0, "<", 3.0, removable=True)
     kept = lp.add_row([x[1, 1], x[2, 2]], 1.0, ">", 2.0)
     lp.drop(x[0, :3])
     for _ in range(lp_module.IDLE_SOLVES):
@@ -76,6 +78,15 @@ def test_numbers_outlive_the_clean_up():
     allowed = [cost for p, cost in assignments(costs).items() if p[0] > 2 and p[1:3] == (1, 2)]
     assert solution.bound == pytest.approx(min(allowed) - 1)
     assert solution.values[[x[1, 1], extra]] == pytest.approx(1)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_spare_columns_are_priced_in(seed):
+    costs = random_costs(seed)
+    lp, x = assignment(costs, spare=costs.ravel() < 8 if seed else True)
+    solution = lp.solve()
+    assert solution.bound == pytest.approx(min(assignments(costs).values()))
+    assert solution.values[x].sum(axis=0) == pytest.approx(1)
 
 
 def test_the_floor_takes_in_later_columns():
@@ -96,7 +107,9 @@ def test_a_failure_of_cbc_is_no_bound(monkeypatch, status, failures):
     lp, _ = assignment(costs)
     optimize, lies = mip.Model.optimize, [mip.OptimizationStatus[status]] * failures
     monkeypatch.setattr(
-        mip.Model, "optimize", lambda *given, **named: lies.pop() if lies else optimize(*given, **named)
+        mip.Model,
+        "optimize",
+        lambda *given, **named: lies.pop() if lies else optimize(*given, **named),
     )
     assert lp.solve().bound <= min(assignments(costs).values())
     assert not lies
@@ -146,7 +159,7 @@ def test_cbc_is_freed_without_waiting_for_the_garbage_collector():
     try:
         lp, _ = assignment(random_costs(6))
         lp.solve()
-        solver = weakref.ref(lp._model.solver)
+        solver = weakref.ref(lp._simplex.model.solver)
         del lp
         assert solver() is None
     finally:

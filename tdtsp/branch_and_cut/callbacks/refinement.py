@@ -12,8 +12,7 @@ from tdtsp.kernel.calls import Flags, Floats
 from tdtsp.kernel.network import Estimates, Network
 
 VIOLATION = 0.15
-POSITION = 0.5
-REUSE = 1
+CLEAR_MARGINS = 4  # between a new timed node and the ends of its clash
 
 
 class Trips(NamedTuple):
@@ -26,13 +25,14 @@ class Trips(NamedTuple):
     estimates: Estimates
 
 
-class Clash(NamedTuple):
-    """At any time in a stretch, more has left the node than was ready there; or, if mirror, less."""
+class Clashes(NamedTuple):
+    """By node: a stretch of time in which more has left than was ready; NaN if there is none.
 
-    node: int
-    mirror: bool
-    start: float
-    end: float
+    For the mirror rows, less has left.
+    """
+
+    start: Floats
+    end: Floats
 
 
 class IntervalZAgg(Formulation):
@@ -45,24 +45,19 @@ class IntervalZAgg(Formulation):
         intervals, network = self.intervals, model.network
         intervals.forget_removed_rows()
         trips = self._trips(model)
-        clashes = _clashes(trips, network, 4 * intervals.margin)
-        places = [(clash.node, *self._time_in(clash, network), clash.mirror) for clash in clashes]
-        times = np.full((2, network.nodes), math.nan)
-        for node, time, _, mirror in places:
-            times[int(mirror), node] = time
-        cuts = [self._cuts(trips, network, times[0], False)]
-        if not network.waiting:
-            cuts.append(self._cuts(trips, network, times[1], True))
         known = intervals.table["cost"][trips.interval]
         stale = trips.interval[trips.estimates.cost > known + 1e-6 * abs(known)]
-        cuts.append((stale, np.full(len(stale), -math.inf)))
+        cuts, new_times = [(stale, np.full(len(stale), -math.inf))], {}
+        for mirror in (False,) if network.waiting else (False, True):
+            clashes = _clashes(trips, network.nodes, 2 * CLEAR_MARGINS * intervals.margin, mirror)
+            times, new_times[mirror] = self._times_in(clashes, network.time_quantum, mirror)
+            cuts.append(self._cuts(trips, network, times, mirror))
+            model.search.stats.refinements += int(np.isfinite(times).sum())
         chosen, after = map(np.concatenate, zip(*cuts, strict=True))
         if len(chosen):
             intervals.split(network, chosen, after)
-        for node, time, is_new, mirror in places:
-            if is_new:
-                intervals.add_timed_node(node, time, mirror)
-        model.search.stats.refinements += len(places)
+        for mirror, times in new_times.items():
+            intervals.add_timed_nodes(times, mirror)
 
     def unusable(self, network: Network) -> Indices:
         columns: Indices = self.intervals.table["column"]
@@ -97,17 +92,22 @@ class IntervalZAgg(Formulation):
         found = self.intervals.estimate(model.network, used)
         return Trips(used, table["tail"][used], table["head"][used], values[used], found)
 
-    def _time_in(self, clash: Clash, network: Network) -> tuple[float, bool]:
-        """The time for a clash's timed node, and whether that is a new one."""
-        timed, margin = self.intervals.timed_nodes, self.intervals.margin
-        middle = clash.start + POSITION * (clash.end - clash.start - 4 * margin)
-        times = timed["time"][(timed["node"] == clash.node) & (timed["mirror"] == clash.mirror)]
-        times = times[(times >= clash.start) & (times < clash.end - 4 * margin)]
-        if REUSE and len(times):
-            return float(times[abs(times - middle).argmin()]), False
-        if quantum := network.time_quantum:
-            middle = max(clash.start, quantum * math.floor(middle / quantum))
-        return middle, True
+    def _times_in(self, clashes: Clashes, quantum: float, mirror: bool) -> tuple[Floats, Floats]:
+        """By node: a time in its clash, and the same where that needs a new row; else NaN."""
+        timed, start, end = self.intervals.timed_nodes, *clashes
+        # Off a grid, neighbouring intervals share a time, so a row at either end changes nothing.
+        clearance = CLEAR_MARGINS * self.intervals.margin
+        start, end = start + (0 if quantum else clearance), end - clearance
+        times = (start + end) / 2
+        if quantum:
+            times = np.maximum(start, quantum * np.floor(times / quantum))
+        nodes, known = timed["node"], timed["time"]
+        fits = (timed["mirror"] == mirror) & (known >= start[nodes]) & (known < end[nodes])
+        nodes, known = nodes[fits], known[fits]
+        nearest = _first_at_each(nodes, abs(known - times[nodes]))
+        new_times = times.copy()
+        times[nodes[nearest]], new_times[nodes] = known[nearest], math.nan
+        return times, new_times
 
     def _cuts(
         self, trips: Trips, network: Network, times: Floats, mirror: bool
@@ -141,22 +141,25 @@ class IntervalZAgg(Formulation):
         return self.intervals.counts(trips.tail, trips.head, ranges, nodes, times, mirror)
 
 
-def _clashes(trips: Trips, network: Network, shortest: float) -> list[Clash]:
-    """For each node, and each kind of row that applies, the stretch of time that is most wrong."""
+def _clashes(trips: Trips, size: int, shortest: float, mirror: bool) -> Clashes:
+    """The stretch of time that is most wrong at each of `size` nodes."""
     nodes = np.append(trips.head, trips.tail)
     times = np.append(trips.estimates.ready, trips.estimates.departure)
-    changes = np.append(-trips.value, trips.value)
-    inner = np.flatnonzero((nodes > 0) & (nodes < network.nodes - 1) & np.isfinite(times))
+    changes = np.append(-trips.value, trips.value) * (-1 if mirror else 1)
+    inner = np.flatnonzero((nodes > 0) & (nodes < size - 1) & np.isfinite(times))
     events = inner[np.lexsort((times[inner], nodes[inner]))]
     nodes, times = nodes[events], times[events]
-    ahead = np.cumsum(changes[events])[:-1]  # what enters a node leaves it, so the sum starts anew
+    excess = np.cumsum(changes[events])[:-1]  # what enters a node leaves it, so the sum starts anew
     lengths = np.diff(times)
-    stretches = (np.diff(nodes) == 0) & (lengths > shortest)
-    clashes = []
-    for mirror in (False,) if network.waiting else (False, True):
-        excess = -ahead if mirror else ahead
-        wrong = np.flatnonzero(stretches & (excess > VIOLATION))
-        wrong = wrong[np.lexsort((-lengths[wrong], -excess[wrong].round(6), nodes[wrong]))]
-        worst = wrong[np.diff(nodes[wrong], prepend=-1) != 0]
-        clashes += [Clash(int(nodes[k]), mirror, times[k], times[k + 1]) for k in worst]
+    wrong = np.flatnonzero((np.diff(nodes) == 0) & (lengths > shortest) & (excess > VIOLATION))
+    worst = wrong[_first_at_each(nodes[wrong], -excess[wrong].round(6), -lengths[wrong])]
+    clashes = Clashes(*np.full((2, size), math.nan))
+    clashes.start[nodes[worst]], clashes.end[nodes[worst]] = times[worst], times[worst + 1]
     return clashes
+
+
+def _first_at_each(nodes: Indices, *keys: Floats) -> Indices:
+    """The position of each node's least entry, by the keys in turn."""
+    ranked = np.lexsort((*reversed(keys), nodes))
+    firsts: Indices = ranked[np.diff(nodes[ranked], prepend=-1) != 0]
+    return firsts

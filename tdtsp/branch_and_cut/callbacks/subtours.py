@@ -4,6 +4,7 @@ import numpy as np
 
 from tdtsp.branch_and_cut.lp import Solution
 from tdtsp.branch_and_cut.model import Callback, Model
+from tdtsp.branch_and_cut.table import Indices
 from tdtsp.kernel.separation import Crossing, subtour_cuts
 
 VIOLATION = 0.02
@@ -17,8 +18,9 @@ class Subtours(Callback):
         self._root_rows: dict[int, Crossing] = {}
 
     def generate_constrs(self, model: Model, depth: int = 0, npass: int = 0) -> None:
+        arcs = np.nonzero(np.isfinite(model.network.tables.least_cost))
         for crossing in subtour_cuts(model.network, model.flow, VIOLATION)[:ROWS_PER_PASS]:
-            row = _add(model, crossing)
+            row = _add(model, crossing, *arcs)
             if depth == 0:
                 self._root_rows[row] = crossing
 
@@ -31,13 +33,11 @@ class Subtours(Callback):
         ]
 
 
-def _add(model: Model, crossing: Crossing) -> int:
-    """Add the row in the sparsest of the three forms that the degree rows make equal."""
+def _add(model: Model, crossing: Crossing, origins: Indices, destinations: Indices) -> int:
+    """Add the row over these arcs, in the sparsest of three forms that the degree rows equate."""
     tails, heads, _ = crossing
-    arcs = np.isfinite(model.network.tables.least_cost)
-    across = model.columns(arcs & np.outer(tails, heads))
-    not_out = model.columns(arcs & np.outer(tails, ~heads))
-    not_in = model.columns(arcs & np.outer(~tails, heads))
+    x, leaves, enters = model.x[origins, destinations], tails[origins], heads[destinations]
+    across, not_out, not_in = x[leaves & enters], x[leaves & ~enters], x[~leaves & enters]
     if len(across) <= min(len(not_out), len(not_in)):
         model.search.stats.cuts += 1
         return model.lp.add_row(across, 1.0, ">", 1.0, removable=True)

@@ -1,0 +1,163 @@
+import math
+import sys
+from collections import Counter
+
+import mip
+import numpy as np
+import pytest
+
+from tdtsp.branch_and_cut import BranchAndCut, Formulation
+from tdtsp.branch_and_cut.callbacks.paths import InfeasiblePaths
+from tdtsp.branch_and_cut.callbacks.refinement import IntervalZAgg
+from tdtsp.branch_and_cut.callbacks.subtours import Subtours
+from tdtsp.branch_and_cut.callbacks.tours import WholeTours
+from tdtsp.kernel.tours import label
+from tests.branch_and_cut.support import best_of, rush_hours, search_of
+from tests.stress import Forbid
+from tests.support.judge import assert_solves, solve_quietly
+from tests.support.random_instances import random_instance, random_options
+
+ALONE = [{"labelling": False}]
+
+
+@pytest.fixture
+def _no_heuristics(monkeypatch):
+    """Make `solve` run the tree at once: on small instances the heuristics leave it nothing."""
+    monkeypatch.setattr(
+        sys.modules["tdtsp.solve"], "run_method", lambda search, _: BranchAndCut(search).run()
+    )
+
+
+@pytest.mark.usefixtures("_no_heuristics")
+@pytest.mark.parametrize("grid", [False, True])
+@pytest.mark.parametrize("seed", range(1000, 1040))
+def test_agrees_with_exhaustive_search(seed, grid):
+    options = random_options(seed, grid=grid) | {"gap": 0.2 if seed % 8 == 0 else 0}
+    (result,) = assert_solves(random_instance(seed), options, ALONE)
+    assert result.stats.labels == 0
+
+
+@pytest.mark.usefixtures("_no_heuristics")
+@pytest.mark.parametrize("seed", range(1100, 1115))
+def test_reject_forbids_a_run_of_the_best_tour(seed):
+    instance, options = random_instance(seed, size=5), random_options(seed)
+    tour = solve_quietly(instance, **options).tour or [stop.name for stop in instance.stops]
+    forbid = Forbid(tour[seed % 3 :][: 2 + seed % 2])
+    (result,) = assert_solves(instance, options | {"reject": forbid}, ALONE)
+    assert result.tour is None or forbid(list(result.tour)) is None
+
+
+@pytest.mark.usefixtures("_no_heuristics")
+def test_rejecting_every_tour_is_infeasible():
+    result = solve_quietly(rush_hours(0, 5), reject=lambda tour: tour)
+    assert result.status == "infeasible"
+
+
+@pytest.mark.parametrize("time_step", [None, 1])
+@pytest.mark.parametrize(
+    "options",
+    [{}, {"wait": False}, {"objective": "makespan"}, {"objective": "duration"}],
+    ids=str,
+)
+def test_agrees_with_the_labelling_on_more_stops(options, time_step):
+    search = search_of(rush_hours(1, 11), time_step=time_step, **options)
+    BranchAndCut(search).run()
+    assert search.cost == pytest.approx(best_of(search))
+    assert search.bound == search.cost
+
+
+def test_one_model_is_built_and_every_family_adds_to_it(monkeypatch):
+    added, solved = Counter(), set()
+    families = IntervalZAgg, Subtours, InfeasiblePaths, WholeTours
+    for family in families:
+
+        def counted(self, model, *place, generate=family.generate_constrs):
+            size = model.lp.size
+            generate(self, model, *place)
+            added[type(self)] += model.lp.size - size
+
+        monkeypatch.setattr(family, "generate_constrs", counted)
+    optimize = mip.Model.optimize
+    monkeypatch.setattr(
+        mip.Model, "optimize", lambda model, **named: solved.add(model) or optimize(model, **named)
+    )
+    search = search_of(rush_hours(2, 12))
+    BranchAndCut(search).run()
+    assert len(solved) == search.stats.models_built == 1
+    assert all(issubclass(family, mip.ConstrsGenerator) and added[family] for family in families)
+
+
+def test_the_tree_is_exact_with_no_formulation_of_time():
+    class Timeless(Formulation):
+        def generate_constrs(self, model, depth=0, npass=0):
+            pass
+
+    search = search_of(rush_hours(3, 7))
+    BranchAndCut(search, lambda _: Timeless()).run()
+    assert search.cost == pytest.approx(best_of(search))
+    assert search.stats.refinements == 0
+
+
+def test_arcs_that_start_outside_cbc_are_priced_in(monkeypatch):
+    monkeypatch.setattr("tdtsp.branch_and_cut.model.FIRST_ARCS", 1)
+    search = search_of(rush_hours(2, 10))
+    BranchAndCut(search).run()
+    assert search.cost == pytest.approx(best_of(search))
+
+
+@pytest.mark.parametrize("closes_from", [1, 3])
+def test_close_node_takes_the_place_of_branching(closes_from):
+    search, given = search_of(rush_hours(2, 12), wait=False), []
+
+    def close_node(network):
+        given.append(network)
+        if len(given) < closes_from:
+            return False
+        if order := label(network, search.limits, 10**6, search.cutoff).order:
+            search.offer(order)
+        return True
+
+    BranchAndCut(search, close_node=close_node).run()
+    assert search.cost == pytest.approx(best_of(search))
+    assert len(given) >= closes_from
+    assert (search.stats.nodes == 1) == (closes_from == 1)
+
+
+def test_pauses_change_nothing():
+    whole, paused = search_of(rush_hours(2, 10)), search_of(rush_hours(2, 10))
+    BranchAndCut(whole).run()
+    solver, turns = BranchAndCut(paused), 0
+    while not paused.finished:
+        solver.run(1e-9)
+        turns += 1
+    assert turns > 3
+    assert (paused.order, paused.stats) == (whole.order, whole.stats)
+
+
+@pytest.mark.parametrize("turns", [0, 2, 6])
+def test_a_tour_and_a_network_found_during_a_pause_are_taken_up(turns):
+    search = search_of(rush_hours(2, 12))
+    solver = BranchAndCut(search)
+    for _ in range(turns):
+        solver.run(1e-9)
+    best = label(search.whole_network, search.limits, 10**6)
+    arcs = np.zeros((search.network.nodes,) * 2, np.bool_)
+    arcs[best.order[:-1], best.order[1:]] = True
+    search.shrink(search.network.tightened(search.limits, arcs))
+    solves = search.stats.lp_solves
+    solver.run()
+    assert search.order == best.order
+    assert search.stats.lp_solves - solves <= 3
+
+
+def test_crossings_hold_for_the_best_tour_and_have_positive_duals():
+    search = search_of(rush_hours(2, 12))
+    solver = BranchAndCut(search)
+    assert solver.crossings() == []
+    while search.stats.lp_solves < 3:
+        solver.run(1e-9)
+    order = np.array(label(search.whole_network, search.limits, 10**6).order)
+    assert solver.crossings()
+    for crossing, dual in solver.crossings():
+        assert 0 < dual < math.inf
+        assert (crossing.tails[order[:-1]] & crossing.heads[order[1:]]).any()
