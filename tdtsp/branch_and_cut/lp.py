@@ -19,6 +19,7 @@ Sense = Literal["<", "=", ">"]
 
 TYPICAL_COST = 100.0  # as CBC sees it, whatever the unit: its tolerances are absolute
 NEGLIGIBLE = 1e-6  # a reduced cost or a slack, as CBC sees it
+PRICED_OUT = 1e-3  # a reduced cost well above CBC's tolerances
 ROUNDING = 1e-14  # of the sum of the terms' sizes
 IDLE_SOLVES = 8  # a removable row goes after so many solves without a dual value
 IDLE_SOLVES_IF_TIGHT = 20
@@ -164,13 +165,18 @@ class LinearProgram:
         upper[np.asarray(closed, np.intp)] = 0.0
         dearest = np.maximum(columns["cost"], 0.0) @ upper
         while True:
-            values, duals = self._optimize(upper, dearest)
+            duals = np.zeros(len(self._rows))
+            if solved := self._optimize(upper, dearest):
+                self._simplex.read_duals(duals)
             bound, reduced_costs = self._prove(duals, upper)
             wanted = np.flatnonzero(columns["spare"] & (reduced_costs * upper < -NEGLIGIBLE))
             if bound > dearest + 1 or not len(wanted):
                 break
             ranked = wanted[np.argsort(reduced_costs[wanted], kind="stable")]
             columns["spare"][ranked[: len(self._simplex.rows) + 1]] = False
+        values = np.zeros(len(columns))
+        if solved:  # Each value takes a call, and a column that is priced out has none.
+            self._simplex.read_values(values, (upper > 0) & (reduced_costs < PRICED_OUT))
         self._note_use(values, reduced_costs, duals)
         bound = math.inf if bound > dearest + 1 else bound * self._unit
         return Solution(bound, values, reduced_costs * self._unit, duals * self._unit)
@@ -223,21 +229,17 @@ class LinearProgram:
         chosen = np.flatnonzero(rows[row] & columns[column])
         return Entries(row[chosen], column[chosen], value[chosen])
 
-    def _optimize(self, upper: Floats, dearest: float) -> tuple[Floats, Floats]:
-        """The values and duals that CBC proposes; zeros if it fails."""
+    def _optimize(self, upper: Floats, dearest: float) -> bool:
+        """Whether CBC has values and duals to propose."""
         self._load(upper)
         self._work += WORK_PER_ENTRY * len(self._entries)
-        solved = self._simplex.optimize()
-        if not solved:
-            # With the escape there is a feasible point. If there is no other, the duals prove a
-            # bound above anything that the other columns can cost.
-            self._simplex.set_cost(_ESCAPE, 2 * dearest + TYPICAL_COST)
-            self._simplex.set_upper(np.where(np.arange(len(upper)) == _ESCAPE, 1.0, upper))
-            solved = self._simplex.optimize()
-        values, duals = np.zeros(len(self._columns)), np.zeros(len(self._rows))
-        if solved:
-            self._simplex.read(values, duals)
-        return values, duals
+        if self._simplex.optimize():
+            return True
+        # With the escape there is a feasible point. If there is no other, the duals prove a bound
+        # above anything that the other columns can cost.
+        self._simplex.set_cost(_ESCAPE, 2 * dearest + TYPICAL_COST)
+        self._simplex.set_upper(np.where(np.arange(len(upper)) == _ESCAPE, 1.0, upper))
+        return self._simplex.optimize()
 
     def _prove(self, duals: Floats, upper: Floats) -> tuple[float, Floats]:
         """Make the duals' signs right, in place; return their bound and the reduced costs."""

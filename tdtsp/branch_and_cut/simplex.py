@@ -106,12 +106,15 @@ class Simplex:
             self.work += WORK_PER_SLICE
             pivots = min(1.1 * pivots, 1e9)  # a slice of one length could go round in circles
 
-    def read(self, values: Floats, duals: Floats) -> None:
-        """Write the optimum into arrays by number."""
-        solver, columns, rows = self.model.solver, self.columns, self.rows
-        live = columns["upper"] > 0
-        values[columns["number"][live]] = list(map(solver.var_get_x, columns["handle"][live]))
-        duals[rows["number"]] = list(map(solver.constr_get_pi, rows["handle"]))
+    def read_duals(self, duals: Floats) -> None:
+        """Write the optimum's duals into an array by number."""
+        duals[self.rows["number"]] = list(map(self.model.solver.constr_get_pi, self.rows["handle"]))
+
+    def read_values(self, values: Floats, wanted: Flags) -> None:
+        """Write the optimum's values of the wanted columns into an array by number."""
+        read = wanted[self.columns["number"]]
+        found = map(self.model.solver.var_get_x, self.columns["handle"][read])
+        values[self.columns["number"][read]] = list(found)
 
     def _lines(
         self, numbers: Indices, owners: Indices, others: Any, values: Floats
