@@ -1,24 +1,29 @@
-/* Raises the Lagrangian bound by the volume algorithm (Barahona and Anbil, 2000). */
+/* Raises the Lagrangian bound. Each sweep yields its best walk and some nearly as good, and each
+ * walk is a plane above the dual function. */
+#include "bundle.h"
 #include "relaxation.h"
 
-static const double MOST_SHARE = 0.1; /* of a new gradient in the direction */
-static const double LEAST_FIRST_STEP = 0.05, STEP_GROWTH = 1.1, STEP_DECAY = 0.66;
-enum { PATIENCE = 10 }; /* sweeps without a better bound before the step decays */
+enum { WALKS_PER_SWEEP = 8, MOST_PLANES = 400 };
+
+/* Shares of the gain that a step promises: of the regret allowed in a walk, of the error allowed in
+ * the next step, and of the gain that earns a longer step. */
+static const double REGRET = 0.3, ACCURACY = 0.05, GOOD_GAIN = 0.4;
+static const double LONGER = 1.5, SHORTER = 0.8;
+static const double LEAST_PROMISE = 0.005; /* as a share of the gap */
 
 typedef struct {
     tdtsp_relaxation *relaxation;
-    size_t size;       /* multipliers: one for each node, then one for each row */
-    double *centre;    /* the best multipliers so far */
-    double *gradient;  /* at the last walk */
-    double *direction; /* the average gradient */
-    double *prices;    /* matrix */
-    int *last_seen;    /* by node: its latest position in the walk, or 0 */
-    LIST(int) walk;
+    bundle planes;
+    walk *walks, traced; /* walks go by plane */
+    double *centre;      /* the best multipliers so far: one for each node, then for each row */
+    double *point;       /* the multipliers in hand */
+    int16_t *gradient;
+    double *prices; /* by link */
+    int *last_seen; /* by node: its latest position in a walk, or 0 */
 } climber;
 
-static double *multiplier(const climber *c, size_t k) {
-    tdtsp_relaxation *r = c->relaxation;
-    return k < (size_t)r->nodes ? &r->prizes[k] : &r->rows.at[k - (size_t)r->nodes].multiplier;
+static double *multiplier(tdtsp_relaxation *r, int k) {
+    return k < r->nodes ? &r->prizes[k] : &r->rows.at[k - r->nodes].multiplier;
 }
 
 static bool crosses(const tdtsp_relaxation *r, size_t row_index, int i, int j) {
@@ -31,180 +36,147 @@ static void price_links(climber *c) {
         c->prices[k] = -r->prizes[r->links.at[k].head];
     for (size_t index = 0; index < r->rows.count; index++) {
         const double earned = r->rows.at[index].multiplier;
-        for (size_t k = 0; k < r->links.count && earned > 0; k++)
-            if (crosses(r, index, r->links.at[k].tail, r->links.at[k].head))
-                c->prices[k] -= earned;
+        const word *heads = heads_of(r, index);
+        for (int tail = 0; earned > 0 && tail + 1 < r->nodes; tail++)
+            if (contains(tails_of(r, index), tail))
+                for (size_t k = r->places[tail].first_link; k < r->places[tail + 1].first_link; k++)
+                    c->prices[k] -= earned * contains(heads, r->links.at[k].head);
     }
     for (size_t k = 0; k < r->links.count; k++)
-        r->links.at[k].price = float_below(c->prices[k]);
+        r->prices[k] = float_below(c->prices[k]);
 }
 
-static double evaluate(climber *c) {
+static double evaluate(climber *c, const double *multipliers) {
     tdtsp_relaxation *r = c->relaxation;
+    for (int k = 0; k < c->planes.size; k++)
+        *multiplier(r, k) = multipliers[k];
     price_links(c);
     sweep(r);
     return r->values[r->places[0].first_value] + total_multipliers(r);
 }
 
-/* Follow the values from the source to the sink. */
-static bool trace_walk(climber *c) {
+/* Make the walk a plane of the bundle, and leave a spare walk in its place. */
+static void add_plane(climber *c, walk *route, double weight) {
     const tdtsp_relaxation *r = c->relaxation;
-    uint32_t slot = 0;
-    int32_t subset = 0;
-    c->walk.count = 0;
-    for (int node = 0;;) {
-        if (!APPEND(c->walk, node))
-            return false;
-        if (node == r->nodes - 1)
-            return true;
-        const place *at = &r->places[node];
-        const float *values = r->values + subset, value = values[value_index(at, slot)];
-        const vertex *v = &r->vertices.at[r->vertex_of[at->first_slot + slot]];
-        while (v->waits_for != NO_SLOT && values[value_index(at, v->waits_for)] <= value)
-            v = &r->vertices.at[r->vertex_of[at->first_slot + v->waits_for]];
-        double least = INFINITY;
-        const int32_t leaving_with = subset;
-        for (const edge *e = r->edges.at + first_edge(r, v); e < r->edges.at + v->edges_end; e++) {
-            const link *over = &r->links.at[e->link];
-            int32_t next = subset_after(over, leaving_with);
-            if (next < 0)
-                continue;
-            double total = (double)e->cost + over->price +
-                           over->values[((size_t)e->slot << over->bits) + (size_t)next];
-            if (total < least)
-                least = total, node = over->head, slot = e->slot, subset = next;
-        }
-    }
-}
-
-static void find_gradient(climber *c) {
-    const tdtsp_relaxation *r = c->relaxation;
-    const size_t nodes = (size_t)r->nodes;
-    for (size_t k = 0; k < c->size; k++)
+    for (int k = 0; k < c->planes.size; k++)
         c->gradient[k] = 1;
-    for (size_t position = 0; position < c->walk.count; position++) {
-        const int *at = &c->walk.at[position];
-        c->gradient[*at] -= 1;
+    for (size_t position = 0; position < route->nodes.count; position++) {
+        const int *at = &route->nodes.at[position];
+        c->gradient[*at]--;
         for (size_t index = 0; position > 0 && index < r->rows.count; index++)
-            c->gradient[nodes + index] -= crosses(r, index, at[-1], *at);
+            c->gradient[(size_t)r->nodes + index] -= crosses(r, index, at[-1], *at);
+    }
+    const int index = bundle_add(&c->planes, route->cost, c->gradient);
+    if (index >= 0) {
+        const walk spare = c->walks[index];
+        c->walks[index] = *route;
+        *route = spare;
+        c->planes.planes[index].weight += weight;
     }
 }
 
-/* Blend the walk into the average flow, and its circles into the memory's wish list. */
-static void record_walk(climber *c, double share, double *flow) {
+/* Add a walk's share to the flow, and its circles to the memory's wish list. */
+static void record_walk(climber *c, const walk *route, double *flow) {
     tdtsp_relaxation *r = c->relaxation;
-    const tdtsp_network *net = r->net;
-    for (size_t cell = 0; cell < pair(net, r->nodes, 0); cell++) {
-        flow[cell] *= 1 - share;
-        r->circling[cell] *= (float)(1 - share);
-    }
+    const int *nodes = route->nodes.at;
     memset(c->last_seen, 0, (size_t)r->nodes * sizeof(int));
-    for (int position = 1; position < (int)c->walk.count; position++) {
-        const int node = c->walk.at[position], seen = c->last_seen[node];
-        flow[pair(net, c->walk.at[position - 1], node)] += share;
+    for (int position = 1; position < (int)route->nodes.count; position++) {
+        const int node = nodes[position], seen = c->last_seen[node];
+        flow[pair(r->net, nodes[position - 1], node)] += route->share;
         for (int between = seen + 1; seen && between < position; between++)
-            r->circling[pair(net, c->walk.at[between], node)] +=
-                (float)(share / (position - seen - 1));
+            r->circling[pair(r->net, nodes[between], node)] +=
+                (float)(route->share / (position - seen - 1));
         c->last_seen[node] = position;
     }
 }
 
-static bool is_stuck_at_zero(const climber *c, size_t k) {
-    return k >= (size_t)c->relaxation->nodes && c->centre[k] == 0 && c->direction[k] < 0;
-}
-
-/* The gradient's share that makes the new direction shortest, within limits. */
-static double best_share(const climber *c, double most) {
-    double along = 0, apart = 0;
-    for (size_t k = 0; k < c->size; k++)
-        if (!is_stuck_at_zero(c, k)) {
-            double difference = c->direction[k] - c->gradient[k];
-            along += c->direction[k] * difference;
-            apart += difference * difference;
-        }
-    return apart > 0 ? clamp(along / apart, most / 10, most) : most;
-}
-
-/* Step from the centre along the direction; false if that is zero. */
-static bool take_step(climber *c, double gap) {
-    double length = 0;
-    for (size_t k = 0; k < c->size; k++)
-        length += is_stuck_at_zero(c, k) ? 0 : c->direction[k] * c->direction[k];
-    for (size_t k = 0; k < c->size && length > 1e-12; k++) {
-        double moved = c->centre[k] + c->relaxation->step * gap / length * c->direction[k];
-        *multiplier(c, k) = k < (size_t)c->relaxation->nodes ? moved : greater(moved, 0);
-    }
-    return length > 1e-12;
-}
-
-static tdtsp_status climb(climber *c, int sweeps, double cutoff, watch *timer, double *flow,
-                          double *bound) {
+/* The weighted walks are the relaxation's solution, and the start of its next ascent. */
+static bool keep_solution(climber *c, double *flow) {
     tdtsp_relaxation *r = c->relaxation;
+    if (!RESERVE(r->solution, (size_t)c->planes.count))
+        return false;
+    memset(r->circling, 0, pair(r->net, r->nodes, 0) * sizeof(float));
+    for (int k = 0; k < c->planes.count; k++) {
+        c->walks[k].share = c->planes.planes[k].weight;
+        if (c->walks[k].share > 0)
+            record_walk(c, &c->walks[k], flow);
+        r->solution.at[r->solution.count++] = c->walks[k];
+        c->walks[k] = (walk){0};
+    }
+    return true;
+}
+
+static tdtsp_status climb(climber *c, int sweeps, double cutoff, watch *timer, double *bound) {
+    tdtsp_relaxation *r = c->relaxation;
+    const size_t bytes = (size_t)c->planes.size * sizeof(double);
+    for (int k = 0; k < c->planes.size; k++)
+        c->point[k] = *multiplier(r, k);
+    for (; r->solution.count > 0; r->solution.count--) {
+        walk *route = &r->solution.at[r->solution.count - 1];
+        add_plane(c, route, route->share);
+        free(route->nodes.at);
+    }
+    double promise = 0;
     bool at_centre = false;
-    int failures = 0;
-    r->step = greater(r->step, LEAST_FIRST_STEP);
     for (int done = 0; done < sweeps; done++) {
         TRY(check_watch(timer, 0));
-        const double value = evaluate(c);
-        at_centre = value > *bound;
-        if (at_centre) {
+        const double value = evaluate(c, c->point), gain = value - *bound;
+        if ((at_centre = gain > 0)) {
             *bound = value;
-            for (size_t k = 0; k < c->size; k++)
-                c->centre[k] = *multiplier(c, k);
+            memcpy(c->centre, c->point, bytes);
         }
         if (*bound >= cutoff)
             return TDTSP_INFEASIBLE;
-        if (!trace_walk(c))
-            return TDTSP_NO_MEMORY;
-        find_gradient(c);
-        const double share = done == 0 ? 1 : best_share(c, greater(MOST_SHARE, 1.0 / (done + 1)));
-        record_walk(c, share, flow);
-        double agreement = 0;
-        for (size_t k = 0; k < c->size; k++) {
-            agreement += is_stuck_at_zero(c, k) ? 0 : c->direction[k] * c->gradient[k];
-            c->direction[k] += share * (c->gradient[k] - c->direction[k]);
+        const double gap = lesser(cutoff - *bound, 0.1 * fabs(*bound) + r->cost_scale);
+        if (done == 0)
+            promise = gap / 4;
+        else
+            r->reach *= gain > GOOD_GAIN * promise ? LONGER : gain < -promise ? SHORTER : 1;
+        for (int k = 0; k < WALKS_PER_SWEEP; k++) {
+            if (!trace_walk(r, k ? REGRET * promise : 0, &c->traced))
+                return TDTSP_NO_MEMORY;
+            add_plane(c, &c->traced, 0);
         }
-        if (at_centre) {
-            failures = 0;
-            r->step = lesser(r->step * (agreement >= 0 ? STEP_GROWTH : 1), 2);
-        } else if (++failures >= PATIENCE) {
-            failures = 0;
-            r->step *= STEP_DECAY;
-        }
-        double gap = isinf(cutoff) ? 0.1 * fabs(*bound) : cutoff - *bound;
-        if (!take_step(c, greater(gap, 0.002 * fabs(*bound))))
+        promise =
+            bundle_step(&c->planes, c->centre, r->reach, ACCURACY * promise, c->point) - *bound;
+        if (!(promise > LEAST_PROMISE * gap)) {
+            r->reach *= 2;
             break;
+        }
     }
-    for (size_t k = 0; k < c->size; k++)
-        *multiplier(c, k) = c->centre[k];
     if (!at_centre)
-        evaluate(c);
+        evaluate(c, c->centre);
     return TDTSP_OK;
 }
 
 tdtsp_status tdtsp_relaxation_ascend(tdtsp_relaxation *r, int32_t sweeps, double cutoff,
                                      const tdtsp_limits *limits, double *flow, double *bound) {
     const size_t nodes = (size_t)r->nodes, size = nodes + r->rows.count;
+    const int capacity = (int)lesser(3 * r->nodes + 20, MOST_PLANES);
     climber c = {
         .relaxation = r,
-        .size = size,
+        .walks = allocate((size_t)capacity, sizeof(walk)),
         .centre = allocate(size, sizeof(double)),
-        .gradient = allocate(size, sizeof(double)),
-        .direction = allocate(size, sizeof(double)),
+        .point = allocate(size, sizeof(double)),
+        .gradient = allocate(size, sizeof(int16_t)),
         .prices = allocate(r->links.count, sizeof(double)),
         .last_seen = allocate(nodes, sizeof(int)),
     };
     watch timer = start_watch(limits);
     *bound = -INFINITY;
     memset(flow, 0, nodes * nodes * sizeof(double));
-    tdtsp_status status = c.centre && c.gradient && c.direction && c.prices && c.last_seen
-                              ? climb(&c, sweeps < 1 ? 1 : sweeps, cutoff, &timer, flow, bound)
-                              : TDTSP_NO_MEMORY;
-    free(c.centre);
-    free(c.gradient);
-    free(c.direction);
-    free(c.prices);
-    free(c.last_seen);
-    free(c.walk.at);
+    const bool fits = bundle_init(&c.planes, (int)size, r->nodes, capacity) && c.walks &&
+                      c.centre && c.point && c.gradient && c.prices && c.last_seen;
+    tdtsp_status status =
+        fits ? climb(&c, sweeps < 1 ? 1 : sweeps, cutoff, &timer, bound) : TDTSP_NO_MEMORY;
+    if (status == TDTSP_OK && !keep_solution(&c, flow))
+        status = TDTSP_NO_MEMORY;
+    for (int k = 0; c.walks && k < capacity; k++)
+        free(c.walks[k].nodes.at);
+    bundle_free(&c.planes);
+    void *blocks[] = {c.walks,    c.traced.nodes.at, c.centre,   c.point,
+                      c.gradient, c.prices,          c.last_seen};
+    for (size_t k = 0; k < sizeof blocks / sizeof *blocks; k++)
+        free(blocks[k]);
     return status;
 }

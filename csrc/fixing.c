@@ -45,11 +45,11 @@ static bool push_vertex(fixer *f, const vertex *v) {
     for (size_t index = first_edge(r, v); count && index < v->edges_end; index++) {
         const edge *e = &r->edges.at[index];
         const link *over = &r->links.at[e->link];
-        const size_t target = value_index(&r->places[over->head], e->slot);
+        const size_t target = target_of(over, e);
         bool alive = false;
         for (int32_t k = 0; k < count; k++) {
             int32_t next = subset_after(over, useful[k]);
-            float cost = f->reached[own + (size_t)useful[k]] + (e->cost + over->price);
+            float cost = f->reached[own + (size_t)useful[k]] + (e->cost + r->prices[e->link]);
             if (next < 0 || !(cost + r->values[target + (size_t)next] < f->limit))
                 continue;
             alive = true;

@@ -7,6 +7,7 @@ typedef struct {
     const tdtsp_network *net;
     watch timer;
     uint64_t random;
+    double work; /* what may be spent */
     int32_t *order, *trial;
     double cost;
     order_labels labels, scratch;
@@ -63,6 +64,7 @@ static bool is_no_better(const tdtsp_network *net, label changed, label old) {
 /* Adopt the trial if it is feasible and cheaper than `wanted`; otherwise TDTSP_INFEASIBLE. */
 static tdtsp_status judge(improver *m, int first, int last, double wanted) {
     const tdtsp_network *net = m->net;
+    m->scratch.builder.steps += (uint64_t)(4 + last - first);
     if (!may_do(m, first, last, wanted))
         return TDTSP_INFEASIBLE;
     label current = label_of(&m->labels, first - 1);
@@ -142,10 +144,14 @@ static tdtsp_status improve_at(improver *m, int first) {
     return status;
 }
 
+static bool is_spent(const improver *m) {
+    return WORK_PER_STEP * (double)(m->labels.builder.steps + m->scratch.builder.steps) >= m->work;
+}
+
 static tdtsp_status descend(improver *m) {
     for (bool moved = true; moved;) {
         moved = false;
-        for (int position = 1; position + 1 < m->net->nodes; position++) {
+        for (int position = 1; position + 1 < m->net->nodes && !is_spent(m); position++) {
             if (m->settled[m->order[position]])
                 continue;
             TRY(check_watch(&m->timer, 0));
@@ -195,7 +201,7 @@ static tdtsp_status iterate(improver *m, int32_t *best, int kicks) {
             least = m->cost;
             memcpy(best, m->order, bytes);
         }
-        if (status != TDTSP_OK || kicks <= 0 || m->net->nodes < 4)
+        if (status != TDTSP_OK || kicks <= 0 || is_spent(m) || m->net->nodes < 4)
             return status;
         int first = 1;
         while (first < m->net->nodes && m->order[first] == best[first])
@@ -206,13 +212,14 @@ static tdtsp_status iterate(improver *m, int32_t *best, int kicks) {
     }
 }
 
-tdtsp_status tdtsp_improve(const tdtsp_network *net, int32_t *order, int32_t kicks, uint64_t seed,
-                           const tdtsp_limits *limits) {
+tdtsp_status tdtsp_improve(const tdtsp_network *net, int32_t *order, int32_t kicks, double work,
+                           uint64_t seed, const tdtsp_limits *limits) {
     const size_t nodes = (size_t)net->nodes;
     improver m = {
         .net = net,
         .timer = start_watch(limits),
         .random = seed,
+        .work = work,
         .order = allocate(nodes, sizeof(int32_t)),
         .trial = allocate(nodes, sizeof(int32_t)),
         .deadlines = allocate(nodes, sizeof(double)),

@@ -108,6 +108,7 @@ static void merge_run(envelope *e) {
 /* Add the departures [from, to] of a piece, before which the label costs `cost` + `slope` t. */
 static inline void add_departures(envelope *e, const piece *p, double from, double to, double cost,
                                   double slope, uint32_t trail) {
+    e->steps += 4;
     segment next = {ready_at(p, from), ready_at(p, to), cost + cost_at(p, from), 0, trail, 0};
     double last_cost = next.cost + (slope + p->cost_slope) * (to - from);
     if (next.to < next.from) {
@@ -147,6 +148,7 @@ static void extend_with_waiting(envelope *e, const tdtsp_network *net, label sou
                                 const arc *road, const prospects *hope) {
     const double tolerance = net->tolerance;
     const segment *s = source.at, *last = s + source.count - 1;
+    const segment *cheapest = s; /* of those that start before the piece ends */
     const double first = s->from, least = segment_end(last);
     for (const piece *p = piece_from(net, road, first), *end = end_of(net, road); p < end; p++) {
         double from = clamp(first, p->from, p->to), to = p->to;
@@ -155,15 +157,24 @@ static void extend_with_waiting(envelope *e, const tdtsp_network *net, label sou
             soonest = lesser(soonest, p[1].soonest);
         if (soonest > hope->deadline + tolerance)
             return;
-        const double floor = least + p->cheapest;
-        if (e->waiting && (is_beaten(&e->run, soonest, floor, 0) ||
-                           is_beaten(&e->result, soonest, floor, 1e-3 * tolerance) ||
-                           floor + completion_at(&hope->rest, soonest) >= hope->ceiling))
-            return;
-        if (!narrow_below(&from, &to, ready_at(p, from), p->ready_slope, hope->deadline, tolerance))
-            continue;
         while (s < last && s[1].from < from)
             s++;
+        if (e->waiting) {
+            const double rest = completion_at(&hope->rest, soonest), floor = least + p->cheapest;
+            e->steps++;
+            if (floor + rest >= hope->ceiling)
+                return;
+            while (cheapest < last && cheapest[1].from <= to + tolerance)
+                cheapest++;
+            const double before = segment_at(cheapest, clamp(to, cheapest->from, cheapest->to));
+            if (before + lesser(cost_at(p, from), cost_at(p, to)) + rest >= hope->ceiling)
+                continue;
+            if (is_beaten(&e->run, soonest, floor, 0) ||
+                is_beaten(&e->result, soonest, floor, 1e-3 * tolerance))
+                return;
+        }
+        if (!narrow_below(&from, &to, ready_at(p, from), p->ready_slope, hope->deadline, tolerance))
+            continue;
         for (const segment *part = s; part <= last && part->from <= to + tolerance; part++) {
             double start = clamp(part->from, from, to), bend = clamp(part->to, from, to);
             double stop = part < last ? clamp(part[1].from, from, to) : to;
@@ -200,6 +211,7 @@ static void extend_at_once(envelope *e, const tdtsp_network *net, label source, 
 
 void extend_label(envelope *e, const tdtsp_network *net, label source, int i, int j,
                   const prospects *hope) {
+    e->steps += 8;
     if (may_wait_at(net, i))
         extend_with_waiting(e, net, source, arc_of(net, i, j), hope);
     else

@@ -28,6 +28,7 @@ typedef struct {
     bool waiting; /* at the node being reached */
     bool failed;  /* memory ran out at some point */
     double tolerance;
+    uint64_t steps;
 } envelope;
 
 /* What makes an extension useless: being ready after `deadline`, or reaching `ceiling` once the

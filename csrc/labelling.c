@@ -4,7 +4,8 @@
 
 #include <stdatomic.h>
 
-enum { SETS_PER_BLOCK = 32, STATES_PER_THREAD = 400 };
+enum { SETS_PER_BLOCK = 16, STATES_PER_THREAD = 100 };
+static const double MARGIN = 0.15; /* of the spread of a layer's ranks */
 
 /* A node that is still to be visited, and the latest time to set out for it. */
 typedef struct {
@@ -17,7 +18,6 @@ typedef struct {
     brood young;
     double threshold;  /* children of this rank or worse would be culled */
     double *constants; /* by node */
-    uint64_t work;
     char own_cache_lines[64];
 } worker;
 
@@ -33,6 +33,8 @@ typedef struct {
     footsteps trails;
     worker *workers;
     brood *broods;
+    double threshold; /* to try first for the next layer */
+    double dropped;   /* the least bound of anything that the beam has dropped */
     int threads, busy;
     size_t room; /* bytes for each busy worker */
     _Atomic tdtsp_status status;
@@ -87,6 +89,7 @@ static bool add_child(const labeller *l, worker *own, uint32_t set, int j, doubl
     };
     envelope *builder = &own->builder;
     start_envelope(builder, net);
+    builder->steps += 8;
     for (uint32_t k = set ? parents->ends.at[set - 1] : 0; k < parents->ends.at[set]; k++) {
         const state *parent = &parents->states.at[k];
         const arc *road = arc_of(net, parent->node, j);
@@ -98,7 +101,6 @@ static bool add_child(const labeller *l, worker *own, uint32_t set, int j, doubl
                                  hope.ceiling))
             continue;
         extend_label(builder, net, source, parent->node, j, &hope);
-        own->work++;
     }
     const double bound = keep_promising(builder, &hope);
     const size_t count = builder->result.count;
@@ -113,6 +115,7 @@ static bool add_child(const labeller *l, worker *own, uint32_t set, int j, doubl
         young->dropped = lesser(young->dropped, bound);
         return true;
     }
+    builder->steps += 16 + 2 * count;
     if (!RESERVE(young->store, young->store.count + count))
         return false;
     memcpy(young->store.at + young->store.count, builder->result.at, count * sizeof(segment));
@@ -125,6 +128,7 @@ static bool expand_set(const labeller *l, worker *own, uint32_t set) {
     const layer *parents = &l->current;
     const word *visited = set_of(parents, set, net->words);
     double bias = 0;
+    own->builder.steps += (size_t)net->nodes / 4 + (l->relaxation ? l->relaxation->rows.count : 0);
     if (l->relaxation)
         price_unvisited(l->relaxation, visited, own->constants);
     else
@@ -172,26 +176,50 @@ static void expand_share(void *context, int index) {
     }
 }
 
+/* Fill the broods with the children that rank below a threshold. Returns how many there are. */
+static size_t expand(labeller *l, double threshold) {
+    for (int k = 0; k < l->busy; k++) {
+        worker *own = &l->workers[k];
+        own->young.children.count = own->young.store.count = 0;
+        own->young.dropped = own->threshold = threshold;
+    }
+    run_in_parallel(expand_share, l, l->busy);
+    size_t children = 0;
+    for (int k = 0; k < l->busy; k++)
+        children += (l->broods[k] = l->workers[k].young).children.count;
+    return children;
+}
+
+/* A threshold a little above the last saves building children that the beam would drop anyway. */
+static double guess_threshold(labeller *l, double last) {
+    double best = INFINITY;
+    for (const brood *own = l->broods; own < l->broods + l->busy; own++)
+        for (size_t k = 0; k < own->children.count; k++)
+            best = lesser(best, own->children.at[k].rank);
+    const double guess = last + MARGIN * (last - best);
+    return ranks_by_bound(l) && guess > last && guess < l->beam.cutoff ? guess : INFINITY;
+}
+
 static tdtsp_status advance(labeller *l) {
     /* The next layer is a copy of the broods, and as many trails as segments may be added. */
     size_t held = layer_bytes(&l->current) + LIST_BYTES(l->trails);
     TRY(check_watch(&l->timer, held));
     l->busy = (int)clamp((double)(l->current.states.count / STATES_PER_THREAD), 1, l->threads);
     l->room = (l->timer.limits->bytes - held) / 5 * 2 / (size_t)l->busy;
-    for (int k = 0; k < l->busy; k++) {
-        l->workers[k].young.children.count = l->workers[k].young.store.count = 0;
-        l->workers[k].threshold = INFINITY;
-    }
-    run_in_parallel(expand_share, l, l->busy);
+    double threshold = l->threshold;
+    if (expand(l, threshold) < l->beam.width / 2 && threshold < INFINITY)
+        expand(l, threshold = INFINITY);
     TRY(l->status);
 
     for (int k = 0; k < l->busy; k++)
-        l->broods[k] = l->workers[k].young;
-    double threshold = INFINITY;
-    bool fits = cull(l->broods, l->busy, l->beam.width, &threshold) &&
-                gather(&l->current, l->broods, l->busy, l->net->words, &l->trails, &l->spare);
-    for (int k = 0; k < l->busy; k++)
+        threshold = lesser(threshold, l->workers[k].threshold);
+    bool fits = cull(l->broods, l->busy, l->beam.width, &threshold);
+    l->threshold = guess_threshold(l, threshold);
+    fits = fits && gather(&l->current, l->broods, l->busy, l->net->words, &l->trails, &l->spare);
+    for (int k = 0; k < l->busy; k++) {
         l->workers[k].young = l->broods[k];
+        l->dropped = lesser(l->dropped, l->broods[k].dropped);
+    }
     layer next = l->spare;
     l->spare = l->current;
     l->current = next;
@@ -211,7 +239,6 @@ static bool start_at_source(labeller *l) {
 static tdtsp_status run(labeller *l, int32_t *order, tdtsp_labelling_outcome *outcome) {
     const int nodes = l->net->nodes;
     for (int k = 0; k < l->threads; k++) {
-        l->workers[k].young.dropped = INFINITY;
         if (!(l->workers[k].constants = allocate((size_t)nodes, sizeof(double))))
             return TDTSP_NO_MEMORY;
     }
@@ -222,10 +249,15 @@ static tdtsp_status run(labeller *l, int32_t *order, tdtsp_labelling_outcome *ou
     for (int visited = 1; visited < nodes && l->current.states.count; visited++) {
         TRY(advance(l));
         outcome->labels += l->current.states.count;
-    }
-    for (int k = 0; k < l->threads; k++) {
-        outcome->bound = lesser(outcome->bound, l->workers[k].young.dropped);
-        outcome->work += l->workers[k].work;
+        outcome->bound = l->dropped;
+        outcome->work = 0;
+        for (int k = 0; k < l->threads; k++) {
+            outcome->work += WORK_PER_STEP * (double)l->workers[k].builder.steps;
+        }
+        if (l->beam.exact && outcome->bound < l->beam.cutoff) {
+            outcome->bound = -INFINITY;
+            return TDTSP_OK;
+        }
     }
     uint32_t trail = 0;
     for (size_t k = 0; k < l->current.store.count; k++) {
@@ -257,6 +289,8 @@ tdtsp_status tdtsp_label(const tdtsp_network *net, const tdtsp_relaxation *relax
         .least_exit = allocate(nodes, sizeof(double)),
         .workers = allocate((size_t)threads, sizeof(worker)),
         .broods = allocate((size_t)threads, sizeof(brood)),
+        .threshold = INFINITY,
+        .dropped = INFINITY,
         .threads = threads,
         .status = TDTSP_OK,
     };

@@ -1,7 +1,7 @@
 /* A relaxation's life: its memory, its rows, and the bounds that it gives the labelling. */
 #include "relaxation.h"
 
-static const double FIRST_STEP = 0.2;
+static const double FIRST_REACH = 0.4;        /* of the cost scale, or of the parent's last reach */
 static const float WORTH_REMEMBERING = 0.02f; /* the least `circling` that earns a place */
 enum { MOST_IDLE = 2 };
 
@@ -81,19 +81,23 @@ static void map_subsets(tdtsp_relaxation *r, link *over, int32_t *high) {
     if (mixed >= LANES)
         over->kind = SCATTERS;
     over->high = high;
-    over->bits = (uint8_t)head->bits;
-    over->values = r->values + head->first_value;
 }
 
-/* Put first the edges that forget everything, which the sweep takes as scalars. */
-static void partition_edges(tdtsp_relaxation *r, const vertex *v) {
+/* Turn slots into places among the values, and put first the edges that forget everything. */
+static void aim_edges(tdtsp_relaxation *r, vertex *v) {
     edge *front = r->edges.at + first_edge(r, v);
-    for (edge *e = front; e < r->edges.at + v->edges_end; e++)
-        if (r->links.at[e->link].kind == FORGETS) {
-            edge moved = *e;
+    for (edge *e = front; e < r->edges.at + v->edges_end; e++) {
+        const link *over = &r->links.at[e->link];
+        edge aimed = {e->link, (uint32_t)value_index(&r->places[over->head], e->target), e->cost};
+        if (over->kind == FORGETS) {
+            aimed.target += (uint32_t)over->high[0];
             *e = *front;
-            *front++ = moved;
+            *front++ = aimed;
+        } else {
+            *e = aimed;
         }
+    }
+    v->forgetting_end = (size_t)(front - r->edges.at);
 }
 
 static tdtsp_status lay_out_values(tdtsp_relaxation *r, watch *timer) {
@@ -106,12 +110,15 @@ static tdtsp_status lay_out_values(tdtsp_relaxation *r, watch *timer) {
     }
     for (size_t k = 0; k < r->links.count; k++)
         maps += (size_t)1 << (r->places[r->links.at[k].tail].bits - LANE_BITS);
+    if (r->value_count > UINT32_MAX)
+        return TDTSP_NO_MEMORY;
     /* Fixing needs the values a second time. */
     TRY(check_watch(timer, relaxation_bytes(r) + (r->value_count + maps) * sizeof(float)));
     r->values = allocate(r->value_count, sizeof(float)); /* the sink's stay 0 */
     r->high_maps = allocate(maps, sizeof(int32_t));
     r->vertex_of = allocate(slots, sizeof(uint32_t));
-    if (!r->values || !r->high_maps || !r->vertex_of)
+    r->prices = allocate(r->links.count, sizeof(float));
+    if (!r->prices || !r->values || !r->high_maps || !r->vertex_of)
         return TDTSP_NO_MEMORY;
     int32_t *high = r->high_maps;
     for (size_t k = 0; k < r->links.count; k++) {
@@ -119,9 +126,9 @@ static tdtsp_status lay_out_values(tdtsp_relaxation *r, watch *timer) {
         high += (size_t)1 << (r->places[r->links.at[k].tail].bits - LANE_BITS);
     }
     for (uint32_t k = 0; k < r->vertices.count; k++) {
-        const vertex *v = &r->vertices.at[k];
+        vertex *v = &r->vertices.at[k];
         r->vertex_of[r->places[v->node].first_slot + v->slot] = k;
-        partition_edges(r, v);
+        aim_edges(r, v);
     }
     return TDTSP_OK;
 }
@@ -161,7 +168,8 @@ tdtsp_status tdtsp_relaxation_add_row(tdtsp_relaxation *r, const uint8_t *tails,
 
 static bool inherit_multipliers(tdtsp_relaxation *r, const tdtsp_relaxation *parent) {
     memcpy(r->prizes, parent->prizes, (size_t)r->nodes * sizeof(double));
-    r->step = parent->step;
+    r->cost_scale = parent->cost_scale;
+    r->reach = parent->reach * FIRST_REACH;
     for (size_t k = 0; k < parent->rows.count; k++) {
         row kept = parent->rows.at[k];
         kept.idle = kept.multiplier > 0 ? 0 : kept.idle + 1;
@@ -178,7 +186,6 @@ static bool inherit_multipliers(tdtsp_relaxation *r, const tdtsp_relaxation *par
 }
 
 static void guess_multipliers(tdtsp_relaxation *r) {
-    r->step = FIRST_STEP;
     for (int node = 1; node + 1 < r->nodes; node++) {
         double in = INFINITY, out = INFINITY;
         for (int other = 0; other < r->nodes; other++) {
@@ -189,6 +196,8 @@ static void guess_multipliers(tdtsp_relaxation *r) {
         }
         r->prizes[node] = (in + out) / 2;
     }
+    r->cost_scale = greater(total_multipliers(r) / r->nodes, 1e-9);
+    r->reach = r->cost_scale * FIRST_REACH;
 }
 
 static tdtsp_status build(tdtsp_relaxation *r, const tdtsp_relaxation *parent, int memory,
@@ -216,6 +225,7 @@ tdtsp_status tdtsp_relaxation_new(const tdtsp_network *net, const tdtsp_relaxati
         .nodes = net->nodes,
         .words = net->words,
         .bucket_width = resolution->bucket_width,
+        .buckets_per_time = 1 / resolution->bucket_width,
         .vectorised = !resolution->portable && can_vectorise(),
         .places = allocate(nodes, sizeof(place)),
         .prizes = allocate(nodes, sizeof(double)),
@@ -234,9 +244,11 @@ tdtsp_status tdtsp_relaxation_new(const tdtsp_network *net, const tdtsp_relaxati
 void tdtsp_relaxation_free(tdtsp_relaxation *r) {
     if (!r)
         return;
-    void *blocks[] = {r->places,    r->links.at,    r->edges.at, r->vertices.at,
-                      r->vertex_of, r->high_maps,   r->values,   r->prizes,
-                      r->rows.at,   r->row_sets.at, r->circling};
+    for (size_t k = 0; k < r->solution.count; k++)
+        free(r->solution.at[k].nodes.at);
+    void *blocks[] = {r->solution.at, r->prices,      r->places,    r->links.at, r->edges.at,
+                      r->vertices.at, r->vertex_of,   r->high_maps, r->values,   r->prizes,
+                      r->rows.at,     r->row_sets.at, r->circling};
     for (size_t k = 0; k < sizeof blocks / sizeof *blocks; k++)
         free(blocks[k]);
     free(r);
@@ -257,6 +269,9 @@ void tdtsp_relaxation_describe(const tdtsp_relaxation *r, tdtsp_relaxation_facts
             facts->sweep_work += kind == FORGETS ? 1 : 1 + vectors * (kind == SCATTERS ? 1 : 0.5);
         }
     }
+    /* The bundle's step and the pricing of rows come on top. */
+    facts->sweep_work =
+        WORK_PER_STEP * (facts->sweep_work / 2 + 200.0 * r->nodes + 2.0 * r->nodes * r->nodes);
 }
 
 double total_multipliers(const tdtsp_relaxation *r) {
@@ -301,7 +316,7 @@ completion completion_from(const tdtsp_relaxation *r, int node, const word *visi
         .values = r->values + at->first_value + subset,
         .stride = (size_t)1 << at->bits,
         .buckets = at->buckets,
-        .per_time = 1 / r->bucket_width,
+        .per_time = r->buckets_per_time,
         .shift = r->net->tolerance / r->bucket_width - at->first_bucket,
     };
 }

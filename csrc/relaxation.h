@@ -18,7 +18,7 @@ static const uint32_t NO_SLOT = UINT32_MAX;
 typedef struct {
     int first_bucket, buckets;
     uint32_t slots;
-    size_t first_slot, first_value; /* among those of all nodes */
+    size_t first_link, first_slot, first_value; /* among those of all nodes */
     int remembered, memory[MOST_MEMORY];
     int bits; /* of a subset's index: `remembered`, or enough to fill a vector */
 } place;
@@ -32,17 +32,16 @@ typedef enum {
 /* An arc, as it maps the tail's subset s to the head's: low[s % LANES] + high[s / LANES]. Subsets
  * that hold the head are barred: by infinity in `barred`, or by a negative entry of `high`. */
 typedef struct {
-    const float *values; /* the head's */
     const int32_t *high;
-    float price; /* minus the multipliers that it earns */
-    uint8_t bits, kind;
+    link_kind kind;
     int32_t tail, head;
     int32_t low[LANES];
     float barred[LANES];
 } link;
 
 typedef struct {
-    uint32_t link, slot; /* the slot is the head's */
+    uint32_t link;
+    uint32_t target; /* the head's slot; once laid out, its first value or the only one reached */
     float cost;
 } edge;
 
@@ -50,7 +49,7 @@ typedef struct {
 typedef struct {
     int32_t node, bucket;
     uint32_t slot, waits_for; /* a slot of the same node, or NO_SLOT */
-    size_t edges_end;
+    size_t forgetting_end, edges_end;
 } vertex;
 
 typedef struct {
@@ -59,13 +58,19 @@ typedef struct {
     int idle; /* relaxations in a row that ended with a multiplier of 0 */
 } row;
 
+typedef struct {
+    LIST(int) nodes;
+    double cost, share;
+} walk;
+
 struct tdtsp_relaxation {
     const tdtsp_network *net;
     int nodes, words;
-    double bucket_width;
+    double bucket_width, buckets_per_time;
     bool vectorised;
     place *places;
     LIST(link) links;
+    float *prices; /* by link: minus the multipliers that it earns */
     LIST(edge) edges;
     LIST(vertex) vertices; /* every edge leads to an earlier one, or to the sink */
     uint32_t *vertex_of;   /* by slot */
@@ -76,8 +81,11 @@ struct tdtsp_relaxation {
     double *prizes; /* by node: the multiplier of its visit */
     LIST(row) rows;
     LIST(word) row_sets; /* each row's tails, then its heads */
-    double step;         /* the ascent's step length, as a share of the gap */
-    float *circling;     /* [w][v]: how often walks lately passed w between two visits to v */
+    double cost_scale;   /* of a short trip */
+    double reach;        /* how far the ascent's steps may go */
+    uint64_t random;
+    LIST(walk) solution; /* the last ascent's walks */
+    float *circling;     /* [w][v]: how often they pass w between two visits to v */
 };
 
 /* Fill places' buckets and slots, links' ends, edges and vertices. */
@@ -89,6 +97,10 @@ void bucket_range(const tdtsp_relaxation *relaxation, int bucket, double *from, 
 /* Compute all values from the links' prices. */
 void sweep(tdtsp_relaxation *relaxation);
 bool can_vectorise(void);
+
+/* A walk by the last sweep's values, at most `regret` worse than the best; false if out of memory.
+ */
+bool trace_walk(tdtsp_relaxation *relaxation, double regret, walk *route);
 
 /* What the multipliers add to the value of a walk that follows the visited nodes. constants
  * receives it by the node that comes next. */
@@ -113,6 +125,11 @@ static inline const word *heads_of(const tdtsp_relaxation *relaxation, size_t ro
 
 static inline size_t value_index(const place *at, uint32_t slot) {
     return at->first_value + ((size_t)slot << at->bits);
+}
+
+/* Where the values of an edge's head start. */
+static inline size_t target_of(const link *over, const edge *e) {
+    return e->target - (over->kind == FORGETS ? (size_t)over->high[0] : 0);
 }
 
 static inline size_t first_edge(const tdtsp_relaxation *relaxation, const vertex *v) {

@@ -36,6 +36,9 @@ void *grown(void *block, size_t *capacity, size_t needed, size_t size);
             return tried;                                                                          \
     } while (0)
 
+/* The work of handling one piece, segment or edge. */
+static const double WORK_PER_STEP = 1e-8;
+
 /* The limits of one call, with its clock started. */
 typedef struct {
     const tdtsp_limits *limits;

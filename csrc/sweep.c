@@ -11,84 +11,91 @@
 #include <immintrin.h>
 #endif
 
-static inline const float *target_of(const link *over, const edge *e) {
-    return over->values + ((size_t)e->slot << over->bits);
+static inline float least_float(float a, float b) {
+    return a < b ? a : b;
+}
+
+/* The best of the edges that do not depend on the subset; two at a time, to hide the latency. */
+static inline float best_forgetting(const tdtsp_relaxation *r, const edge *e, const edge *end) {
+    const float *prices = r->prices, *values = r->values;
+    float even = INFINITY, odd = INFINITY;
+    for (const edge *last = end; e < last--; e++) {
+        even = least_float(even, e->cost + prices[e->link] + values[e->target]);
+        odd = least_float(odd, last->cost + prices[last->link] + values[last->target]);
+    }
+    return least_float(even, odd);
 }
 
 static void sweep_portable(tdtsp_relaxation *r) {
-    const edge *e = r->edges.at;
     for (const vertex *v = r->vertices.at; v < r->vertices.at + r->vertices.count; v++) {
         const place *at = &r->places[v->node];
         const int subsets = 1 << at->bits;
-        float *own = r->values + value_index(at, v->slot), common = INFINITY;
+        const edge *e = r->edges.at + v->forgetting_end;
+        const float common = best_forgetting(r, r->edges.at + first_edge(r, v), e);
+        float *own = r->values + value_index(at, v->slot);
         for (int s = 0; s < subsets; s++)
-            own[s] = v->waits_for == NO_SLOT ? INFINITY
-                                             : r->values[value_index(at, v->waits_for) + (size_t)s];
+            own[s] =
+                v->waits_for == NO_SLOT
+                    ? common
+                    : least_float(common, r->values[value_index(at, v->waits_for) + (size_t)s]);
         for (; e < r->edges.at + v->edges_end; e++) {
             const link *over = &r->links.at[e->link];
-            const float *target = target_of(over, e), cost = e->cost + over->price;
-            if (over->kind == FORGETS) {
-                float value = cost + target[over->high[0]];
-                common = value < common ? value : common;
-                continue;
-            }
+            const float *target = r->values + e->target, cost = e->cost + r->prices[e->link];
             for (int block = 0; block < subsets / LANES; block++)
                 for (int lane = 0; lane < LANES && over->high[block] >= 0; lane++) {
+                    const float next = target[over->high[block] + over->low[lane]];
                     float *best = &own[block * LANES + lane];
-                    float value =
-                        cost + over->barred[lane] + target[over->high[block] + over->low[lane]];
-                    *best = value < *best ? value : *best;
+                    *best = least_float(*best, cost + over->barred[lane] + next);
                 }
         }
-        for (int s = 0; s < subsets; s++)
-            own[s] = common < own[s] ? common : own[s];
     }
 }
 
 #ifdef HAS_AVX2_PATH
-__attribute__((target("avx2"))) static inline void
-lower_vectors(float *own, int blocks, const link *over, const float *target, float cost) {
-    const __m256 costs = _mm256_add_ps(_mm256_set1_ps(cost), _mm256_loadu_ps(over->barred));
-    const __m256i low = _mm256_loadu_si256((const __m256i *)over->low);
-    for (int block = 0; block < blocks; block++, own += LANES) {
-        const int32_t high = over->high[block];
-        if (high < 0)
-            continue;
-        __m256 next;
-        if (over->kind != SCATTERS) {
-            __m256i lanes = _mm256_or_si256(low, _mm256_set1_epi32(high));
-            next = _mm256_permutevar8x32_ps(_mm256_loadu_ps(target + (high & -LANES)), lanes);
-        } else {
-            next = _mm256_i32gather_ps(target + high, low, sizeof(float));
-        }
-        _mm256_storeu_ps(own, _mm256_min_ps(_mm256_loadu_ps(own), _mm256_add_ps(costs, next)));
-    }
+#define AVX2 __attribute__((target("avx2")))
+
+/* The values that a vector of the tail's subsets leads to. */
+AVX2 static inline __m256 values_after(const float *target, bool scatters, __m256i low,
+                                       int32_t high) {
+    if (scatters)
+        return _mm256_i32gather_ps(target + high, low, sizeof(float));
+    const __m256i lanes = _mm256_or_si256(low, _mm256_set1_epi32(high));
+    return _mm256_permutevar8x32_ps(_mm256_loadu_ps(target + (high & -LANES)), lanes);
 }
 
-__attribute__((target("avx2"))) static void sweep_avx2(tdtsp_relaxation *r) {
+AVX2 static void sweep_avx2(tdtsp_relaxation *r) {
     const link *links = r->links.at;
+    const float *prices = r->prices;
+    float *values = r->values;
     const edge *e = r->edges.at;
-    for (const vertex *v = r->vertices.at; v < r->vertices.at + r->vertices.count; v++) {
+    for (const vertex *v = r->vertices.at, *stop = v + r->vertices.count; v < stop; v++) {
         const place *at = &r->places[v->node];
         const int blocks = 1 << (at->bits - LANE_BITS);
-        const edge *end = r->edges.at + v->edges_end;
-        float *own = r->values + value_index(at, v->slot), common = INFINITY;
-        for (; e < end && links[e->link].kind == FORGETS; e++) {
-            const link *over = &links[e->link];
-            float value = e->cost + over->price + target_of(over, e)[over->high[0]];
-            common = value < common ? value : common;
-        }
+        const edge *middle = r->edges.at + v->forgetting_end, *end = r->edges.at + v->edges_end;
+        const __m256 common = _mm256_set1_ps(best_forgetting(r, e, middle));
         const float *later =
-            v->waits_for == NO_SLOT ? NULL : r->values + value_index(at, v->waits_for);
-        for (int block = 0; block < blocks; block++) {
-            __m256 best = _mm256_set1_ps(common);
-            if (later)
-                best = _mm256_min_ps(best, _mm256_loadu_ps(later + block * LANES));
-            _mm256_storeu_ps(own + block * LANES, best);
-        }
-        for (; e < end; e++) {
+            v->waits_for == NO_SLOT ? NULL : values + value_index(at, v->waits_for);
+        float *own = values + value_index(at, v->slot);
+        for (int block = 0; block < blocks; block++)
+            _mm256_storeu_ps(own + block * LANES,
+                             later ? _mm256_min_ps(common, _mm256_loadu_ps(later + block * LANES))
+                                   : common);
+        for (e = middle; e < end; e++) {
             const link *over = &links[e->link];
-            lower_vectors(own, blocks, over, target_of(over, e), e->cost + over->price);
+            const __m256 costs = _mm256_add_ps(_mm256_set1_ps(e->cost + prices[e->link]),
+                                               _mm256_loadu_ps(over->barred));
+            const __m256i low = _mm256_loadu_si256((const __m256i *)over->low);
+            const float *target = values + e->target;
+            const int32_t *high = over->high;
+            const bool scatters = over->kind == SCATTERS;
+            for (int block = 0; block < blocks; block++) {
+                if (high[block] < 0)
+                    continue;
+                const __m256 total =
+                    _mm256_add_ps(costs, values_after(target, scatters, low, high[block]));
+                float *best = own + block * LANES;
+                _mm256_storeu_ps(best, _mm256_min_ps(_mm256_loadu_ps(best), total));
+            }
         }
     }
 }

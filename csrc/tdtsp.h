@@ -3,7 +3,9 @@
  * Nodes are numbered from 0, the source, to nodes - 1, the sink. Matrices are row-major and
  * nodes x nodes unless said otherwise. An order lists nodes from the source to the sink. Arrays are
  * borrowed for the call only. Outputs mean something only on TDTSP_OK. The kernel has no globals
- * and never prints or exits. A network never changes once made, so threads may share one. */
+ * and never prints or exits. A network never changes once made, so threads may share one.
+ *
+ * Work is counted, not timed, so that a run can be repeated. Its unit is about a second. */
 #ifndef TDTSP_H
 #define TDTSP_H
 
@@ -133,9 +135,9 @@ bool tdtsp_path_is_infeasible(const tdtsp_network *network, const int32_t *path,
 tdtsp_status tdtsp_schedule(const tdtsp_network *network, const int32_t *order, double *departures,
                             double *cost);
 
-/* Improve a feasible order in place by or-opt and 2-opt, then kick and repair it `kicks` times.
- * The order is whole and no worse whatever the status. */
-tdtsp_status tdtsp_improve(const tdtsp_network *network, int32_t *order, int32_t kicks,
+/* Improve a feasible order in place by or-opt and 2-opt, then kick and repair it `kicks` times, or
+ * until the work is spent. The order is whole and no worse whatever the status. */
+tdtsp_status tdtsp_improve(const tdtsp_network *network, int32_t *order, int32_t kicks, double work,
                            uint64_t seed, const tdtsp_limits *limits);
 
 /* ---- Separation. flow is a matrix of the arcs' values in a relaxed solution. */
@@ -159,7 +161,7 @@ typedef struct tdtsp_relaxation tdtsp_relaxation;
 
 typedef struct {
     size_t edges, bytes;
-    double sweep_work; /* roughly, the vector operations of one sweep */
+    double sweep_work;
     bool vectorised;
 } tdtsp_relaxation_facts;
 
@@ -197,6 +199,7 @@ tdtsp_status tdtsp_relaxation_fix(tdtsp_relaxation *relaxation, double cutoff,
 
 typedef struct {
     size_t width;  /* states kept in each layer */
+    bool exact;    /* give up as soon as a layer is wider */
     double cutoff; /* only tours cheaper than this are of interest */
     /* Without a relaxation, states rank by their bound, plus haste times their earliest time, plus
      * urgency times the sum of the deadlines met. */
@@ -207,7 +210,7 @@ typedef struct {
     double cost;  /* of the order found; infinity if there is none */
     double bound; /* no tour that the beam dropped is cheaper; infinity if it dropped nothing */
     uint64_t labels;
-    uint64_t work; /* extensions tried */
+    double work;
 } tdtsp_labelling_outcome;
 
 /* Dynamic programming over (visited set, last node), as a beam. relaxation may be NULL; otherwise

@@ -9,7 +9,7 @@ typedef struct {
 } trip;
 
 typedef struct {
-    size_t first_link, trips_end;
+    size_t trips_end;
     /* Nodes joined by trips within the bucket form a cluster, kept as a union-find forest. */
     int parent, members, levels;
     double shortest;
@@ -24,7 +24,7 @@ typedef struct {
 } builder;
 
 static int bucket_at(const tdtsp_relaxation *r, double time) {
-    return (int)floor((time + r->net->tolerance) / r->bucket_width);
+    return (int)((time + r->net->tolerance) * r->buckets_per_time); /* no time is negative */
 }
 
 void bucket_range(const tdtsp_relaxation *r, int bucket, double *from, double *to) {
@@ -38,7 +38,9 @@ static bool covers(const place *at, int bucket) {
 
 static int arrival_bucket(const tdtsp_relaxation *r, int head, double time) {
     const place *at = &r->places[head];
-    return (int)clamp(bucket_at(r, time), at->first_bucket, at->first_bucket + at->buckets - 1);
+    const int bucket = head == r->nodes - 1 ? 0 : bucket_at(r, time);
+    const int last = at->first_bucket + at->buckets - 1;
+    return bucket < at->first_bucket ? at->first_bucket : bucket > last ? last : bucket;
 }
 
 /* Where the head allows waiting, one trip stands for all; otherwise each arrival needs its own. */
@@ -139,7 +141,7 @@ static bool add_vertex(builder *b, int node, int bucket, int level) {
         if (!APPEND(r->edges, ((edge){t->link, slot, t->cost})))
             return false;
     }
-    vertex v = {node, bucket, slot_of(b, node, bucket, level), NO_SLOT, r->edges.count};
+    vertex v = {node, bucket, slot_of(b, node, bucket, level), NO_SLOT, 0, r->edges.count};
     if (!top)
         v.waits_for = slot_of(b, node, bucket, level + 1);
     else if (may_wait_at(r->net, node) && covers(&r->places[node], bucket + 1))
@@ -155,10 +157,11 @@ static bool add_bucket(builder *b, int bucket) {
     for (int node = 0; node + 1 < r->nodes; node++) {
         station *here = &b->stations[node];
         if (covers(&r->places[node], bucket))
-            for (size_t index = here->first_link; index < here[1].first_link; index++)
+            for (size_t index = r->places[node].first_link; index < r->places[node + 1].first_link;
+                 index++)
                 if (!add_trips(b, (uint32_t)index, bucket, low, high))
                     return false;
-        *here = (station){here->first_link, b->trips.count, node, 1, 1, INFINITY, 0};
+        *here = (station){b->trips.count, node, 1, 1, INFINITY, 0};
     }
     for (int level = count_levels(b, bucket) - 1; level >= 0; level--)
         for (int node = r->nodes - 2; node >= 0; node--)
@@ -183,7 +186,7 @@ static tdtsp_status lay_out(builder *b, watch *timer) {
         at->slots = (uint32_t)at->buckets;
         if (i != sink && at->first_bucket + at->buckets > last_bucket)
             last_bucket = at->first_bucket + at->buckets;
-        b->stations[i].first_link = r->links.count;
+        at->first_link = r->links.count;
         for (int j = 0; j <= sink; j++)
             if (has_arc(net, i, j)) {
                 b->cursors[r->links.count] = end_of(net, arc_of(net, i, j)) - 1;

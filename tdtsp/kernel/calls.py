@@ -51,7 +51,7 @@ class Limits:
             raise LimitReached("time_limit")
 
     def call(self, function: Callable[[Any], int], *, held: int = 0) -> bool:
-        """Run `function(limits)` in the kernel, with `held` bytes already in use; see `succeeded`."""
+        """Run `function(limits)` in the kernel, with `held` bytes in use; see `succeeded`."""
         handle = ffi.new_handle(self)
         room = max(self.memory - held, 0)
         fields = [self.seconds_left, room, self.threads, lib.stop_requested, handle]

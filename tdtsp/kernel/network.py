@@ -50,6 +50,11 @@ class Timing(NamedTuple):
     departures: Floats  # by position in the order; the last entry is the finish
 
 
+class Trip(NamedTuple):
+    cost: float
+    time: float
+
+
 class Overtaking(NamedTuple):
     """A departure that arrives before an earlier one does: a break of FIFO."""
 
@@ -90,7 +95,7 @@ class Network:
     def tightened(
         self, limits: Limits, allowed: Flags | None = None, cutoff: float = math.inf
     ) -> "Network | None":
-        """A copy without what no tour over `allowed` arcs below `cutoff` uses; None if none exists."""
+        """A copy with only what tours over `allowed` arcs below `cutoff` use, or None."""
         made = ffi.new("tdtsp_network **")
         arcs = ffi.NULL if allowed is None else flags(allowed)
         feasible = limits.call(
@@ -113,6 +118,22 @@ class Network:
             doubles(latest),
         )
         return Tables(cost, unfolded, precedes, earliest, latest)
+
+    @cached_property
+    def short_trip(self) -> Trip:
+        """The mean of each node's cheapest way out: the scale of a good tour's arcs."""
+        costs = self.tables.least_unfolded[:-1]
+        tails, heads = np.arange(self.nodes - 1), costs.argmin(axis=1)
+        trips = self.underestimate(tails, heads, -math.inf, math.inf)
+        return Trip(costs[tails, heads].mean(), (trips.ready - trips.departure).mean())
+
+    @cached_property
+    def span(self) -> float:
+        """The length of time over which an arc can be taken, summed over all arcs."""
+        arcs = self.underestimate(
+            *np.nonzero(np.isfinite(self.tables.least_cost)), -math.inf, math.inf
+        )
+        return float((arcs.last - arcs.first).sum()) + self.tolerance
 
     def underestimate(
         self, tails: ArrayLike, heads: ArrayLike, first: ArrayLike, last: ArrayLike

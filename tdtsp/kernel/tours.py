@@ -18,7 +18,7 @@ class Labelled(NamedTuple):
     cost: float
     bound: float  # on the tours that the beam dropped; inf if it dropped none
     labels: int
-    work: int  # extensions tried
+    work: float
 
 
 def label(
@@ -28,16 +28,17 @@ def label(
     cutoff: float = math.inf,
     relaxation: Relaxation | None = None,
     *,
+    exact: bool = False,
     haste: float = 0.0,
     urgency: float = 0.0,
 ) -> Labelled:
     """Label (visited set, last node) states, keeping the best `width` of each layer.
 
     States rank by their bound, plus `haste` times their earliest time, plus `urgency` times the
-    sum of the deadlines that they have met.
+    sum of the deadlines that they have met. If `exact`, give up once a layer is wider.
     """
     order, found = np.empty(network.nodes, np.int32), ffi.new("tdtsp_labelling_outcome *")
-    beam = ffi.new("tdtsp_beam *", [width, cutoff, haste, urgency])
+    beam = ffi.new("tdtsp_beam *", [width, exact, cutoff, haste, urgency])
     bounds = ffi.NULL if relaxation is None else relaxation.pointer
     limits.call(
         lambda given: lib.tdtsp_label(network.pointer, bounds, beam, given, integers(order), found),
@@ -47,10 +48,14 @@ def label(
     return Labelled(best, found.cost, found.bound, found.labels, found.work)
 
 
-def improve(network: Network, limits: Limits, order: Order, kicks: int, seed: int) -> Order:
+def improve(
+    network: Network, limits: Limits, order: Order, kicks: int, work: float, seed: int
+) -> Order:
     """An order no worse than the feasible one given, by iterated or-opt and 2-opt."""
     improved = np.array(order, np.int32)
     limits.call(
-        lambda given: lib.tdtsp_improve(network.pointer, integers(improved), kicks, seed, given)
+        lambda given: lib.tdtsp_improve(
+            network.pointer, integers(improved), kicks, work, seed, given
+        )
     )
     return tuple(improved.tolist())

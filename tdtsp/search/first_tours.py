@@ -1,49 +1,76 @@
-"""First tours: narrow beams, then local search."""
+"""Tours without proofs: beams that rank states by cost and time, and local search."""
 
 import math
 
-import numpy as np
-
+from tdtsp.kernel import Network, OutOfMemory
 from tdtsp.kernel.tours import Labelled, improve, label
 from tdtsp.search.state import Search
 
+# Weights of a state's met deadlines and of its time, from caring for cost to caring to be on time.
+_TEMPERS = ((0.02, 0.3), (0.2, 1.0), (100.0, 1000.0), (1000.0, 100.0))
+_FIRST_STATES = 2000
+_FIRST_POLISH = 2e-6  # work for each pair of nodes
+_KICKS_PER_NODE = 50
 
-def beam(search: Search, width: int, urgency: float = 0.0, haste: float = 0.3) -> Labelled:
-    """Run a beam without completion bounds, and offer its tour.
 
-    `haste` weighs a state's time against its cost, and `urgency` favours early deadlines.
+def narrowest_beam(network: Network) -> int:
+    return max(_FIRST_STATES // network.nodes, 10)
+
+
+def find_first_tour(search: Search, width: int = 0) -> float:
+    """Try beams that care more and more for being on time, until one gets through.
+
+    Returns the work done.
     """
-    network = search.network
-    rate = _cost_of_time(search)
+    nodes, work = search.network.nodes, 0.0
+    for urgency, haste in _TEMPERS:
+        found = _beam(search, max(width, narrowest_beam(search.network)), urgency, haste)
+        work += found.work
+        if found.bound >= search.cutoff or search.order is not None:
+            break
+    polish(search, _FIRST_POLISH * nodes**2, kicks=0)
+    return work
+
+
+def polish(search: Search, work: float, kicks: int | None = None) -> None:
+    """Improve the incumbent by iterated local search."""
+    if search.order is not None and not search.finished:
+        network = search.whole_network
+        kicks = _KICKS_PER_NODE * network.nodes if kicks is None else kicks
+        seed = search.random.getrandbits(64)
+        search.offer(improve(network, search.limits, search.order, kicks, work, seed))
+
+
+class Heuristics:
+    """Looks for better tours in turns, with a beam as wide as each turn affords."""
+
+    def __init__(self, search: Search) -> None:
+        self._search = search
+        self._work_per_width = math.inf
+        self._widest = 1 << 30
+
+    def run(self, work: float) -> None:
+        search = self._search
+        width = max(int(work / self._work_per_width), narrowest_beam(search.network))
+        width = min(width, self._widest)
+        try:
+            self._work_per_width = max(find_first_tour(search, width), 1e-6) / width
+        except OutOfMemory:
+            self._widest = width // 2
+        polish(search, work / 2)
+
+
+def _beam(search: Search, width: int, urgency: float, haste: float) -> Labelled:
+    trip = search.network.short_trip
+    rate = trip.cost / trip.time if trip.cost > 0 and trip.time > 0 else 1.0
     found = label(
-        network, search.limits, width, search.cutoff, haste=haste * rate, urgency=urgency * rate
+        search.network,
+        search.limits,
+        width,
+        search.cutoff,
+        haste=haste * rate,
+        urgency=urgency * rate,
     )
     if found.order is not None:
         search.offer(found.order)
     return found
-
-
-def polish(search: Search, kicks: int) -> None:
-    """Improve the incumbent by iterated local search."""
-    if search.order is not None and not search.finished:
-        seed = (search.seed + kicks) % 2**64
-        search.offer(improve(search.whole_network, search.limits, search.order, kicks, seed))
-
-
-def find_first_tour(search: Search) -> None:
-    """Try beams that care more and more for being on time, until one gets through."""
-    width = max(4000 // search.network.nodes, 10)
-    for urgency, haste in ((0.02, 0.3), (0.2, 1.0), (100.0, 1000.0), (1000.0, 100.0)):
-        if beam(search, width, urgency, haste).bound == math.inf or search.order is not None:
-            break
-    polish(search, 0)
-
-
-def _cost_of_time(search: Search) -> float:
-    """What a unit of time costs on a typical short trip."""
-    network = search.network
-    costs = network.tables.least_unfolded[:-1]
-    tails, heads = np.arange(network.nodes - 1), costs.argmin(axis=1)
-    trips = network.underestimate(tails, heads, -math.inf, math.inf)
-    cost, time = costs[tails, heads].sum(), (trips.ready - trips.departure).sum()
-    return float(cost / time) if cost > 0 and time > 0 else 1.0

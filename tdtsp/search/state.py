@@ -1,6 +1,7 @@
 """The state of one solve: the best tour, the best bound, and the network that is left to search."""
 
 import math
+import random
 from collections.abc import Callable, Sequence
 
 from tdtsp.kernel import Limits, Network, Order
@@ -43,6 +44,7 @@ class Search:
         self.limits = limits
         self.gap = gap
         self.seed = seed
+        self.random = random.Random(seed)
         self.reject = reject
         self.stats = Stats()
         self.order: Order | None = None

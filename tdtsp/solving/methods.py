@@ -1,12 +1,10 @@
 """Runs the method that the options ask for. Those that need python-mip are imported late."""
 
-import math
-
 from tdtsp.kernel import Limits, Problem
-from tdtsp.kernel.tours import label
 from tdtsp.problem import Options
-from tdtsp.search.first_tours import beam, find_first_tour, polish
+from tdtsp.search.first_tours import find_first_tour
 from tdtsp.search.state import Search
+from tdtsp.solving.turns import solve_with_labelling, solve_without_labelling
 
 
 def require_room(problem: Problem, limits: Limits) -> None:
@@ -23,20 +21,9 @@ def run_method(search: Search, options: Options) -> None:
         return
     if options.formulation == "interval-z-agg":
         if options.labelling and options.reject is None:
-            found = label(search.network, search.limits, 10**6)
-            search.stats.labels += found.labels
-            if found.order:
-                search.offer(found.order)
-            search.raise_bound(found.bound)
-            if search.finished:
-                return
-        find_first_tour(search)
-        beam(search, 1000)
-        polish(search, 100)
-        from tdtsp.branch_and_cut import BranchAndCut
-
-        if not search.finished:
-            BranchAndCut(search).run(math.inf)
+            solve_with_labelling(search)
+        else:
+            solve_without_labelling(search)
         return
 
     from tdtsp import ddd

@@ -1,0 +1,120 @@
+"""Proofs by labelling, under completion bounds that grow sharper with each turn."""
+
+import math
+from collections.abc import Iterable
+
+import numpy as np
+
+from tdtsp.kernel import Network, OutOfMemory
+from tdtsp.kernel.relaxation import Relaxation
+from tdtsp.kernel.separation import Crossing, subtour_cuts
+from tdtsp.kernel.tours import Labelled, label
+from tdtsp.search.first_tours import narrowest_beam, polish
+from tdtsp.search.resolution import Resolution
+from tdtsp.search.state import Search
+
+_PLAIN_WIDTH = 1000
+_SWEEPS_PER_CLIMB = 20
+_ROWS_PER_CLIMB = 30
+_LEAST_CLIMB = 0.02  # as a share of the gap
+_MOST_WIDENING = 8
+
+
+def label_plainly(search: Search) -> None:
+    """Label with no completion bounds, which is quickest where tight windows leave few states."""
+    search.raise_bound(_label(search, search.network, _PLAIN_WIDTH, None, exact=True).bound)
+
+
+class Labelling:
+    """Each turn sharpens the relaxation, labels as widely as it can afford, and fixes arcs."""
+
+    def __init__(self, search: Search) -> None:
+        self._search = search
+        self._resolution = Resolution(search.network)
+        self._relaxation: Relaxation | None = None
+        self._rows: list[Crossing] = []  # to dualise at the next ascent
+        self._full = False  # no sharper relaxation fits in memory
+        self._width, self._label_work = 0, 0.0
+
+    def run(self, work: float, rows: Iterable[tuple[Crossing, float]] = ()) -> None:
+        """Take a turn, with the subtour rows and duals that a linear program has found."""
+        search = self._search
+        relaxation = self._sharpened(work)
+        self._relaxation = None  # its values are no bounds until it has been ascended
+        self._rows += [row for row, _ in rows]
+        self._climb(relaxation, work / 2)
+        if search.finished:
+            return
+        self._relaxation, cost = relaxation, search.cost
+        self._label_widely(work / 2 * search.limits.threads)
+        if search.cost < cost:
+            polish(search, work / 10, kicks=0)
+        if search.order is not None and not search.finished:
+            search.shrink(relaxation.fixed(search.cutoff))
+
+    def close(self, network: Network) -> bool:
+        """Try to solve a part of the search's network outright, for a fraction of a turn's work."""
+        width = self._width // 16 + _PLAIN_WIDTH // 10
+        try:
+            found = _label(self._search, network, width, self._relaxation, exact=True)
+        except OutOfMemory:
+            return False
+        return found.bound >= self._search.cutoff
+
+    def _sharpened(self, work: float) -> Relaxation:
+        search, parent, resolution = self._search, self._relaxation, self._resolution
+        if parent is not None:
+            shrinkage = search.network.span / parent.network.span
+            growth = work / (_SWEEPS_PER_CLIMB * parent.sweep_work * shrinkage)
+            if self._full or not (resolution.sharpen(growth, self._gap()) or shrinkage < 0.8):
+                return parent
+        try:
+            return Relaxation(
+                search.network, search.limits, resolution.bucket_width, resolution.memory, parent
+            )
+        except OutOfMemory:
+            if parent is None:
+                raise
+            self._full = True
+            return parent
+
+    def _climb(self, relaxation: Relaxation, work: float) -> None:
+        """Ascend, and dualise the subtour rows that the walks break, while the bound rises."""
+        search, before = self._search, -math.inf
+        while True:
+            for row in self._rows:
+                relaxation.add_row(row)
+            ascent = relaxation.ascend(_SWEEPS_PER_CLIMB, search.cutoff)
+            search.raise_bound(ascent.bound)
+            flow = np.where(ascent.flow > 0.01, ascent.flow, 0.0)
+            self._rows = subtour_cuts(relaxation.network, flow, 0.1)[:_ROWS_PER_CLIMB]
+            work -= _SWEEPS_PER_CLIMB * relaxation.sweep_work
+            if search.finished or work < 0 or ascent.bound <= before + _LEAST_CLIMB * self._gap():
+                self._resolution.learn(ascent.bound)
+                return
+            before = ascent.bound
+
+    def _label_widely(self, work: float) -> None:
+        search = self._search
+        while not search.finished:
+            widening = min(work / max(self._label_work, 1e-9), _MOST_WIDENING)
+            self._width = max(int(self._width * widening), narrowest_beam(search.network))
+            found = _label(search, search.network, self._width, self._relaxation)
+            search.raise_bound(found.bound)
+            self._label_work = found.work
+            if found.work > work / 3:
+                return
+
+    def _gap(self) -> float:
+        search = self._search
+        return min(search.cutoff - search.bound, 0.1 * search.bound)
+
+
+def _label(
+    search: Search, network: Network, width: int, relaxation: Relaxation | None, exact: bool = False
+) -> Labelled:
+    found = label(network, search.limits, width, search.cutoff, relaxation, exact=exact)
+    search.stats.labels += found.labels
+    if found.order is not None:
+        search.offer(found.order)
+    return found
