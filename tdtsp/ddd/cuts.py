@@ -1,4 +1,4 @@
-"""What becomes of an integer solution: lines 10 to 16 of the paper's Algorithm 1."""
+"""What becomes of an integer solution: lines 10 to 17 of the paper's Algorithm 1."""
 
 from collections.abc import Sequence
 

@@ -7,18 +7,8 @@ from tdtsp.ddd.formulations.z import ZAgg, ZFlow
 from tdtsp.ddd.full_program import full_program
 from tdtsp.ddd.program import Program
 from tdtsp.kernel import Limits
-from tests.ddd.paper import WAITING, Drawn, optimum
+from tests.ddd.paper import Drawn, optimum
 from tests.support.exhaustive import best_cost
-
-pytestmark = [
-    pytest.mark.parametrize("waiting", WAITING),
-    pytest.mark.parametrize("seed", range(3)),
-]
-
-
-@pytest.fixture
-def drawn(seed, waiting):
-    return Drawn(seed, waiting)
 
 
 @pytest.fixture

@@ -6,16 +6,14 @@ import pytest
 import tdtsp
 from tdtsp import Instance, Slices, Stop
 from tdtsp.ddd.algorithm import Discovery
-from tests.ddd.paper import METHODS, WAITING, Drawn
+from tdtsp.ddd.program import Cut
+from tests.ddd.paper import METHODS, Drawn
 from tests.stress import Forbid
 from tests.support.judge import assert_solves, solve_quietly
 from tests.support.random_instances import random_instance, random_options
 
 
-@pytest.mark.parametrize("waiting", WAITING)
-@pytest.mark.parametrize("seed", range(2))
-def test_generic_costs(seed, waiting):
-    drawn = Drawn(seed, waiting)
+def test_generic_costs(drawn):
     assert_solves(drawn.instance, drawn.options, METHODS.values())
 
 
@@ -64,6 +62,14 @@ def test_the_size_of_costs_hides_no_difference(name, unit, barred):
     best = solve_quietly(instance, time_step=1).cost
     result = solve_quietly(instance, **METHODS[name])
     assert (result.status, result.cost) == ("optimal", pytest.approx(best, rel=1e-8, abs=0))
+
+
+def test_a_cut_that_no_road_can_meet_proves_infeasibility():
+    search = Drawn(0, "free").search()
+    discovery = Discovery(search, "base")
+    discovery.pool.cuts.append(Cut(np.zeros(0, int), np.zeros(0, int), ">", 1))
+    discovery.bound_and_refine()
+    assert search.bound == np.inf
 
 
 def test_algorithm_1_builds_a_program_each_round_and_the_tree_only_one():

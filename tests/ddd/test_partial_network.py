@@ -6,17 +6,6 @@ import pytest
 
 from tdtsp.ddd import heuristics
 from tdtsp.ddd.partial_network import Node, PartialNetwork
-from tests.ddd.paper import WAITING, Drawn
-
-pytestmark = [
-    pytest.mark.parametrize("waiting", WAITING),
-    pytest.mark.parametrize("seed", range(6)),
-]
-
-
-@pytest.fixture
-def drawn(seed, waiting):
-    return Drawn(seed, waiting)
 
 
 @pytest.fixture
@@ -55,7 +44,7 @@ def test_neighbouring_nodes_have_a_waiting_arc(drawn, network):
 
 
 def test_travel_arcs_underestimate_time_and_cost(drawn, network):
-    """Properties 4 and 5."""
+    """Properties 4 and 5. An arc whose own departure was preprocessed away has no cost c_a."""
     for tail in (node for node in network.nodes if node.city != network.full.sink):
         for city in set(range(1, network.full.cities)) - {tail.city}:
             later = list(departures(drawn, network, tail, city))
