@@ -1,0 +1,7 @@
+"""Measurements of tdtsp, for Linux. Run them from the root of the checkout; each has a --help.
+
+pytest benchmarks                Set 1, the vector sweep and the batch, in this process
+python -m benchmarks.suites      the public files against their known values
+python -m benchmarks.scaling     generated instances of growing size
+python -m benchmarks.peers       beside HiGHS, DIDPPy and PyVRP
+"""

@@ -1,0 +1,42 @@
+"""The flags that the benchmark commands share."""
+
+import argparse
+from pathlib import Path
+
+from benchmarks.public import DEFAULT_DATA
+
+
+def new_parser(
+    module: str, description: str | None, *, data: bool = True
+) -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog=f"python -m benchmarks.{module}",
+        description=description,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    add = parser.add_argument
+    if data:
+        add("--data", type=_data, default=str(DEFAULT_DATA), help="default: ../shared/data")
+    add("--output", type=_output, required=True, help="a JSON Lines file, to go on from")
+    add("--jobs", type=count, default=1, help="solves at a time (default 1)")
+    add("--memory-limit", type=count, default=4096, help="MiB for each solve (default 4096)")
+    add("--seed", type=int, default=0, help="of the choice of instances (default 0)")
+    return parser
+
+
+def count(text: str) -> int:
+    if int(text) < 1:
+        raise argparse.ArgumentTypeError(f"must be at least 1, not {text}")
+    return int(text)
+
+
+def _data(text: str) -> Path:
+    if not Path(text, "expected").is_dir():
+        raise argparse.ArgumentTypeError(f"{text} should hold the public files and expected/")
+    return Path(text)
+
+
+def _output(text: str) -> Path:
+    if not Path(text).parent.is_dir():
+        raise argparse.ArgumentTypeError(f"there is no folder {Path(text).parent}")
+    return Path(text)

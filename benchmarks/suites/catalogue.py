@@ -1,0 +1,67 @@
+"""The suites: which files, solved how, against which known values and targets."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from benchmarks import public
+from benchmarks.public import Known
+
+
+@dataclass(frozen=True)
+class Suite:
+    patterns: tuple[str, ...]
+    options: dict[str, Any]
+    known: Callable[[Path], dict[str, Known]]
+    target: str
+    threads: int = 2
+    known_files_only: bool = False
+
+    def files(self, data: Path) -> list[str]:
+        found = public.files(data, *self.patterns)
+        return sorted(self.known(data).keys() & found) if self.known_files_only else found
+
+
+_PAPER, _WIDE, _LARGE = ("set1/*.json", "w100/*.json"), ("wide/*.json",), ("large/*.json",)
+_TRAVEL_TIME = {"objective": "travel_time"}
+_STEP_1 = _TRAVEL_TIME | {"time_step": 1}
+
+
+def _paper_grid(setting: str) -> Suite:
+    known = partial(public.at_step_1, setting=setting)
+    target = "all proved and equal, under 200 MB"
+    return Suite(_PAPER, _STEP_1 | public.SETTINGS[setting], known, target, threads=1)
+
+
+def _published(patterns: tuple[str, ...], objective: str, target: str, threads: int = 2) -> Suite:
+    known = partial(public.published, objective=objective)
+    return Suite(patterns, {"objective": objective}, known, target, threads)
+
+
+def _against_plain_labelling(patterns: tuple[str, ...]) -> Suite:
+    target = "equal, and about 5x faster"
+    return Suite(patterns, _STEP_1, public.at_step_1, target, known_files_only=True)
+
+
+SUITES = {
+    "grid": _paper_grid("free"),
+    "grid-no-wait": _paper_grid("no_wait"),
+    "off-grid": Suite(
+        _PAPER,
+        _TRAVEL_TIME,
+        public.on_any_grid,
+        "all proved and met, 2 infeasible, under 200 MB",
+        threads=1,
+    ),
+    "makespan": _published(_PAPER, "makespan", "all proved and met", threads=1),
+    "duration": _published(_PAPER, "duration", "all proved and met", threads=1),
+    "cities": _published(("cities/*.vrp.json",), "duration", "9 met, 1 infeasible"),
+    "wide": Suite(_WIDE, _TRAVEL_TIME, public.on_any_grid, "205 of 216 proved"),
+    "wide-makespan": _published(_WIDE, "makespan", "195 of 216 proved, all met"),
+    "wide-grid": _against_plain_labelling(_WIDE),
+    "large": Suite(_LARGE, _TRAVEL_TIME, public.on_any_grid, "all 84 proved"),
+    "large-grid": _against_plain_labelling(_LARGE),
+    "static": _published(("static/*/*",), "travel_time", "215 of 235 proved, 230 met in 10 s"),
+}
