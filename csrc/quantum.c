@@ -4,10 +4,12 @@
  * given pieces is a linear program of differences, and its vertices lie on the data's lattice. */
 #include "quantum.h"
 
-static const double PARTS = 1000; /* quanta are whole thousandths */
+static const double PARTS = 1000;  /* quanta are whole thousandths */
+static const double NOISE = 1e-10; /* a value this close to the lattice is on it */
 
 typedef struct {
     uint64_t parts; /* the greatest common divisor so far */
+    double noise;
     bool broken;
 } lattice;
 
@@ -15,7 +17,7 @@ static void include(lattice *grid, double value) {
     if (grid->broken || value == 0)
         return;
     double scaled = fabs(value) * PARTS, whole = floor(scaled + 0.5);
-    grid->broken = !(whole < 1e15) || fabs(scaled - whole) > 1e-7;
+    grid->broken = !(whole < 1e15) || fabs(scaled - whole) > grid->noise * PARTS;
     for (uint64_t other = grid->broken ? 0 : (uint64_t)whole; grid->parts != other && other;) {
         uint64_t rest = grid->parts % other;
         grid->parts = other;
@@ -29,7 +31,8 @@ static double quantum_of(lattice grid) {
 
 void find_quanta(tdtsp_network *net) {
     const piece *end = net->pieces.at + net->pieces.count;
-    lattice times = {0}, costs = {0};
+    /* "Just before" a jump is two tolerances from it, and must not pass for the jump's own time. */
+    lattice times = {.noise = lesser(NOISE, net->tolerance / 10)}, costs = {.noise = NOISE};
     for (const piece *p = net->pieces.at; p < end && !times.broken && !net->grid; p++) {
         times.broken = p->ready_slope != 0 && p->ready_slope != 1;
         include(&times, p->from);
