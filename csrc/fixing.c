@@ -96,6 +96,10 @@ static bool copy_link(fixer *f, tdtsp_network *kept, size_t index) {
         double from, to, unused;
         bucket_range(r, f->runs.at[first - 1].first, &from, &unused);
         bucket_range(r, f->runs.at[first - 1].last, &unused, &to);
+        /* An arc that ended a tolerance short of a round time would let those who are ready at that
+         * time leave early, and two such gains get past a jump. */
+        if (r->net->facts.time_quantum == 0)
+            bucket_range(r, f->runs.at[first - 1].last + 1, &to, &unused);
         if (!copy_departures(kept, r->net, over->tail, over->head, from, to))
             return false;
     }
