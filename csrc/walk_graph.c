@@ -48,6 +48,9 @@ static bool add_trips(builder *b, uint32_t index, int bucket, double low, double
     const tdtsp_relaxation *r = b->relaxation;
     const tdtsp_network *net = r->net;
     const int head = r->links.at[index].head;
+    /* Tightening may stop with trips left that set out after their head's last departure. */
+    if (head != r->nodes - 1 && bucket >= r->places[head].first_bucket + r->places[head].buckets)
+        return true;
     const piece *begin = begin_of(net, arc_of(net, r->links.at[index].tail, head));
     const piece *p = b->cursors[index];
     while (p > begin && p->from > high + net->tolerance * (net->facts.time_quantum > 0))
