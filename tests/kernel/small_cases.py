@@ -1,0 +1,129 @@
+"""Seeded networks so small that every order's exact cost is known.
+
+TDTSP_TEST_SEEDS=100:600 runs the tests that use them on other seeds, and more of them.
+"""
+
+import math
+import os
+import random
+from dataclasses import dataclass, field, replace
+from functools import cache
+
+import numpy as np
+
+from tdtsp.kernel import Limits, Network, Order, Problem
+from tdtsp.problem import Instance, Options
+from tests.branch_and_cut.support import feasible_orders
+from tests.support.crowded_instances import crowded_instance
+from tests.support.random_instances import random_instance, random_options
+from tests.support.transform import keeping_windows, retimed
+
+SEEDS = range(*map(int, os.environ.get("TDTSP_TEST_SEEDS", "0:24").split(":")))
+SLACK = 1e-5  # on costs: what the tolerance on times can add up to
+WIDE = 10**6  # a beam that drops nothing
+
+
+def _mixed(seed):
+    return random_instance(seed, size=8 if seed % 8 == 0 else 7)
+
+
+def _wide(seed):
+    instance = random_instance(seed + 10_000, size=7)
+    return keeping_windows(instance, [stop.name for stop in instance.stops[: seed % 3]])
+
+
+def _round(seed):
+    """Integer data without jumps, which have a quantum of time and one of cost."""
+    instance = random_instance(seed + 20_000, size=7, integer=True, profile="matrix")
+    instance = keeping_windows(instance, [stop.name for stop in instance.stops[: 2 + seed % 5]])
+    return retimed(replace(instance, cost=None), [1, 0.1, 3][seed % 3], 0)
+
+
+def _crowded(seed):
+    instance = crowded_instance(seed, size=6)
+    return keeping_windows(instance, [stop.name for stop in instance.stops[: 2 + seed % 4]])
+
+
+def _brief(seed):
+    """Jumps in a day so short that "just before" one is all but a round number."""
+    instance = random_instance(seed + 30_000, size=6, integer=True, profile="slices")
+    return retimed(replace(instance, cost=None), 0.01, 0)
+
+
+# Each family's instances, and the unit in which their times are round.
+FAMILIES = {
+    "mixed": (_mixed, 1),
+    "wide": (_wide, 1),
+    "round": (_round, 1),
+    "crowded": (_crowded, 1),
+    "brief": (_brief, 0.01),
+}
+
+
+@dataclass
+class Case:
+    """A problem, and the cost of each feasible order on its network before any tightening."""
+
+    name: str
+    instance: Instance = field(repr=False)
+    options: dict
+    unit: float = field(repr=False)  # of network time
+    compiled: Network = field(repr=False)
+    network: Network | None = field(repr=False)  # tightened
+    costs: dict[Order, float] = field(repr=False)
+
+    @property
+    def best(self):
+        return min(self.costs.values(), default=math.inf)
+
+    def cutoffs(self):
+        """One that only the best orders meet, one that several do, and none."""
+        ranked = sorted(self.costs.values())
+        chosen = [ranked[0], ranked[len(ranked) // 10]] if ranked else []
+        return [*(cost + 3 * SLACK for cost in chosen), math.inf]
+
+    def below(self, cutoff):
+        return {order: cost for order, cost in self.costs.items() if cost < cutoff - SLACK}
+
+    def draw(self):
+        return random.Random(self.name)
+
+
+@cache
+def cases_of(family):
+    (make, unit), cases = FAMILIES[family], []
+    for seed in SEEDS:
+        instance, options = make(seed), random_options(seed + 1000 * len(family))
+        if "time_step" in options:
+            options["time_step"] *= unit
+        compiled = Network.compile(Problem(instance, Options(**options)), Limits())
+        networks = compiled, compiled.tightened(Limits())
+        round_time = 1 if compiled.grid else unit
+        costs = feasible_orders(compiled)
+        cases.append(Case(f"{family} {seed}", instance, options, round_time, *networks, costs))
+    return cases
+
+
+def cost_on(network, order):
+    timing = None if network is None else network.schedule(order)
+    return math.inf if timing is None else timing.cost
+
+
+def arcs_of(network):
+    return np.isfinite(network.tables.least_cost)
+
+
+def assert_keeps(case, network, kept):
+    """The network holds these orders at their costs, and makes no order cheaper than it is."""
+    for order, cost in kept.items():
+        assert cost_on(network, order) <= cost + SLACK, (case, order)
+    for order in [] if network is None else _orders_over(arcs_of(network), (0,)):
+        assert cost_on(network, order) >= case.costs.get(order, math.inf) - SLACK, (case, order)
+
+
+def _orders_over(arcs, path):
+    if len(path) == len(arcs):
+        yield path
+    for head in np.flatnonzero(arcs[path[-1]]).tolist():
+        if head not in path:
+            yield from _orders_over(arcs, (*path, head))

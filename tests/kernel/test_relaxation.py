@@ -1,0 +1,80 @@
+import math
+
+import numpy as np
+import pytest
+
+from tdtsp.kernel import Limits
+from tdtsp.kernel.relaxation import Relaxation
+from tests.kernel.relaxations import BUCKET_WIDTHS, SWEEPS, bucket_width, lineage
+from tests.kernel.small_cases import SLACK, arcs_of, assert_keeps
+
+
+def test_no_bound_passes_the_optimum_at_any_resolution(open_cases):
+    tight = loose = 0
+    for case in open_cases:
+        for memory, wanted in enumerate(case.draw().sample(BUCKET_WIDTHS, 7)):
+            width = bucket_width(case.network, case.unit * wanted)
+            bound = Relaxation(case.network, Limits(), width, memory).ascend(20, math.inf).bound
+            assert bound <= case.best + SLACK, (case, width, memory)
+            tight += bound > 0.999 * case.best > 0
+            loose += bound < 0.99 * case.best
+    assert tight
+    assert loose
+
+
+def test_no_bound_passes_the_optimum_with_rows_and_parents(open_cases):
+    raised = 0
+    for case in open_cases:
+        bounds = [bound for _, bound in lineage(case, 5)]
+        assert max(bounds) <= case.best + SLACK, case
+        raised += max(bounds) > bounds[0]
+    assert raised
+
+
+def test_the_average_walk_leads_from_the_source_to_the_sink_over_arcs(open_cases):
+    for case in (case for case in open_cases if case.costs):
+        for cutoff in case.cutoffs():
+            network = case.compiled.tightened(Limits(), cutoff=cutoff)
+            relaxation = Relaxation(network, Limits(), bucket_width(network, case.unit), 3)
+            flow = relaxation.ascend(SWEEPS, math.inf).flow
+            surplus = flow.sum(axis=1) - flow.sum(axis=0)
+            assert surplus == pytest.approx([1, *[0] * (network.nodes - 2), -1], abs=1e-9), case
+            assert not flow[~arcs_of(network)].any(), case
+
+
+def test_fixing_keeps_every_order_below_the_cutoff_at_its_cost(open_cases):
+    bitten = 0
+    for case in open_cases:
+        for relaxation, bound in lineage(case):
+            for cutoff in case.cutoffs()[:2] if bound < math.inf else []:
+                fixed = relaxation.fixed(cutoff)
+                assert_keeps(case, fixed, case.below(cutoff))
+                plain = case.network.tightened(Limits(), cutoff=cutoff)
+                bitten += fixed is not None and arcs_of(fixed).sum() < arcs_of(plain).sum()
+    assert bitten
+
+
+def test_fixing_again_and_again_keeps_the_best_orders(open_cases):
+    bitten = 0
+    for case in (case for case in open_cases if case.costs):
+        network, relaxation, cutoff = case.network, None, case.cutoffs()[0]
+        for memory, wanted in enumerate([4, 2, 1, 0.5]):
+            width = bucket_width(network, case.unit * wanted)
+            relaxation = Relaxation(network, Limits(), width, memory, relaxation)
+            assert relaxation.ascend(SWEEPS, cutoff).bound <= case.best + SLACK, case
+            network = relaxation.fixed(cutoff)
+            assert_keeps(case, network, case.below(cutoff))
+            bitten += memory > 0 and network.span < relaxation.network.span
+    assert bitten
+
+
+def test_vector_and_portable_sweeps_give_the_same_bits(open_cases):
+    for memory, case in enumerate(open_cases):
+        resolution = case.network, Limits(), bucket_width(case.network, case.unit), memory % 7
+        vector, portable = Relaxation(*resolution), Relaxation(*resolution, portable=True)
+        if not vector.vectorised:
+            pytest.skip("needs AVX2")
+        assert not portable.vectorised
+        first, second = vector.ascend(SWEEPS, math.inf), portable.ascend(SWEEPS, math.inf)
+        assert first.bound == second.bound, case
+        assert np.array_equal(first.flow, second.flow), case
