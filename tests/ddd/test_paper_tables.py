@@ -17,7 +17,7 @@ def test_tables_are_printed_and_a_second_run_measures_nothing(tmp_path):
         tdtsp.write(Drawn(0, "free", size=4, width=3).instance, tmp_path / folder / "15_a.json")
     output = tmp_path / "records.jsonl"
     command = [sys.executable, ROOT / "benchmarks" / "paper_tables.py", "--sizes", "15"]
-    command += ["--data", tmp_path, "--output", output]
+    command += ["--data", tmp_path, "--output", output, "--jobs", "2"]
     environment = os.environ | {"PYTHONPATH": str(ROOT)}
 
     tables = subprocess.check_output(command, env=environment, text=True)
