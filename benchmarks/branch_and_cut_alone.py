@@ -2,8 +2,8 @@
 
     python benchmarks/branch_and_cut_alone.py --data DATA --output alone.jsonl
 
-Step 1, one thread, on a seeded sample of the feasible files of each size. A result is appended to
-the output as soon as it is known, and a second run goes on where the first one stopped.
+One thread, on a seeded sample of the files of each size that are feasible at step 1. A result is
+appended to the output as soon as it is known, and a second run goes on where the first one stopped.
 """
 
 import argparse
@@ -49,23 +49,16 @@ def sample(data: Path, count: int, seed: int) -> Iterator[Case]:
         yield from turn
 
 
-def measure(data: Path, case: Case, gap: float, time_limit: float) -> dict[str, Any]:
+def measure(data: Path, case: Case, options: dict[str, Any]) -> dict[str, Any]:
     instance = tdtsp.read(data / case.file)
     started = time.process_time()
-    result = tdtsp.solve(
-        instance,
-        time_step=1,
-        labelling=False,
-        gap=gap,
-        time_limit=time_limit,
-        threads=1,
-        **SETTINGS[case.setting],
-    )
-    too_cheap = result.cost is not None and result.cost < case.optimum - 1e-6
-    if too_cheap or result.bound > case.optimum + 1e-6:
-        raise AssertionError(f"{case}: cost {result.cost} and bound {result.bound} are wrong")
+    result = tdtsp.solve(instance, labelling=False, threads=1, **options, **SETTINGS[case.setting])
+    if (options["objective"], options["time_step"]) == ("cost", 1):  # the optimum is known
+        too_cheap = result.cost is not None and result.cost < case.optimum - 1e-6
+        if too_cheap or result.bound > case.optimum + 1e-6 or result.status == "infeasible":
+            raise AssertionError(f"{case}: cost {result.cost} and bound {result.bound} are wrong")
     return {
-        "proved": result.status == "optimal",
+        "proved": result.status in ("optimal", "infeasible"),
         "cost": result.cost,
         "bound": result.bound,
         "seconds": result.seconds,
@@ -99,6 +92,8 @@ def main() -> None:
     parser.add_argument("--files", type=int, default=30, help="for each size")
     parser.add_argument("--gaps", type=float, nargs="+", default=[0.01, 0.0])
     parser.add_argument("--time-limit", type=float, default=60.0)
+    parser.add_argument("--objective", default="cost")
+    parser.add_argument("--no-grid", action="store_true", help="real-valued time, not step 1")
     parser.add_argument("--seed", type=int, default=0, help="of the sample")
     given = parser.parse_args()
 
@@ -106,10 +101,16 @@ def main() -> None:
     known = [json.loads(line) for line in lines]
     records = []
     for gap, case in itertools.product(given.gaps, sample(given.data, given.files, given.seed)):
-        task = {**case._asdict(), "gap": gap, "time_limit": given.time_limit}
+        options = {
+            "objective": given.objective,
+            "time_step": None if given.no_grid else 1,
+            "gap": gap,
+            "time_limit": given.time_limit,
+        }
+        task = case._asdict() | options
         record = next((record for record in known if task.items() <= record.items()), None)
         if record is None:
-            record = task | measure(given.data, case, gap, given.time_limit)
+            record = task | measure(given.data, case, options)
             with given.output.open("a", encoding="utf-8") as output:
                 print(json.dumps(record), file=output)
         records.append(record)
