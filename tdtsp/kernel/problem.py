@@ -130,9 +130,11 @@ class Problem:
 
     def _waiting_rates(self, node: int) -> Pairs:
         """Steps of (time, cost per unit of network time), the first at time 0."""
-        if node == self.nodes - 1 or (node > 0 and not self.waiting):
+        if node == self.nodes - 1:
             return [(0.0, 0.0)]
         weights, given = self.options.objective, self.stops[node].waiting_cost
+        if node > 0 and not self.waiting:
+            given = 0.0  # The clock's rate stays: it is never paid, but folding it tightens bounds.
         since = 0.0 if node else self.start_ready
         steps = [(since, given.values[0] if isinstance(given, Steps) else given)]
         if isinstance(given, Steps):
