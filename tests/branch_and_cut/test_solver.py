@@ -66,6 +66,15 @@ def test_agrees_with_the_labelling_on_more_stops(options, time_step):
     assert search.bound == search.cost
 
 
+@pytest.mark.parametrize("wait", [True, False])
+def test_the_first_bound_on_a_makespan_is_at_least_the_earliest_finish(wait):
+    search = search_of(rush_hours(2, 12, width=20), objective="makespan", wait=wait)
+    earliest_finish, solver = search.network.tables.earliest[-1], BranchAndCut(search)
+    while not search.stats.lp_solves:
+        solver.run(1e-9)
+    assert search.bound >= earliest_finish - 1e-6
+
+
 def test_one_model_is_built_and_every_family_adds_to_it(monkeypatch):
     added, solved = Counter(), set()
     families = IntervalZAgg, Subtours, InfeasiblePaths, WholeTours
