@@ -24,7 +24,7 @@ class Resolution:
     def __init__(self, network: Network) -> None:
         self._finest = max(network.time_quantum, 1e3 * network.tolerance)
         # Buckets much longer than a trip save nothing, since trips within one need extra levels.
-        trip = network.short_trip.time
+        trip = network.short_trip.time or network.span / _FIRST_EDGES
         wanted = min(max(network.span / _FIRST_EDGES, trip / 3), trip)
         wanted = max(wanted, network.span / _MOST_FIRST_EDGES, self._finest)
         if quantum := network.time_quantum:
