@@ -3,10 +3,7 @@
  * A path's row counts every arc that leads forward along it, and allows one fewer than the path
  * has. A further node adds at most 1 to the count and exactly 1 to what is allowed, so only paths
  * that still break their row are worth extending, and there are few of those. */
-#include <stdlib.h>
-#include <string.h>
-
-#include "tdtsp.h"
+#include "support.h"
 
 #define NO_FLOW 1e-7
 #define LONGEST_PATH 16 /* a longer one gives a weak row, and takes long to check */
@@ -70,8 +67,8 @@ tdtsp_status tdtsp_separate_paths(const tdtsp_network *network, int32_t nodes, c
         .nodes = nodes,
         .flow = flow,
         .violation = violation,
-        .path = calloc((size_t)nodes, sizeof *s.path),
-        .on_path = calloc((size_t)nodes, sizeof *s.on_path),
+        .path = allocate((size_t)nodes, sizeof *s.path),
+        .on_path = allocate((size_t)nodes, sizeof *s.on_path),
         .capacity = capacity,
         .paths = paths,
         .lengths = lengths,

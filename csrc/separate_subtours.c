@@ -3,10 +3,7 @@
  * When a tour leaves a set U for the last time, it has been to all of U's predecessors. So that arc
  * neither starts nor ends at one: the pi inequality. The sigma inequality is the same for the tour
  * run backwards, and is found by the same code on the mirrored graph. */
-#include <stdlib.h>
-#include <string.h>
-
-#include "tdtsp.h"
+#include "support.h"
 
 #define NO_FLOW 1e-7
 #define LARGEST_GROWN_SET 40
@@ -240,12 +237,12 @@ tdtsp_status tdtsp_separate_subtours(int32_t nodes, const uint8_t *precedes, con
     size_t n = (size_t)nodes;
     Separator s = {
         .nodes = nodes,
-        .after = calloc(n * n, sizeof *s.after),
-        .first_edge = calloc(n + 1, sizeof *s.first_edge),
-        .side = calloc(n, sizeof *s.side),
-        .queue = calloc(n, sizeof *s.queue),
-        .reached_by = calloc(n, sizeof *s.reached_by),
-        .attachment = calloc(n, sizeof *s.attachment),
+        .after = allocate(n * n, sizeof *s.after),
+        .first_edge = allocate(n + 1, sizeof *s.first_edge),
+        .side = allocate(n, sizeof *s.side),
+        .queue = allocate(n, sizeof *s.queue),
+        .reached_by = allocate(n, sizeof *s.reached_by),
+        .attachment = allocate(n, sizeof *s.attachment),
         .enough = 1 - violation,
         .capacity = capacity,
         .tails = tails,
@@ -254,7 +251,7 @@ tdtsp_status tdtsp_separate_subtours(int32_t nodes, const uint8_t *precedes, con
     };
     if (s.after && s.first_edge && s.side && s.queue && s.reached_by && s.attachment) {
         count_edges(&s, flow);
-        s.edges = calloc((size_t)s.first_edge[nodes] + 1, sizeof *s.edges);
+        s.edges = allocate((size_t)s.first_edge[nodes] + 1, sizeof *s.edges);
     }
     tdtsp_status status = s.edges ? TDTSP_OK : TDTSP_NO_MEMORY;
     if (status == TDTSP_OK) {
