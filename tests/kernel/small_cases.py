@@ -8,6 +8,7 @@ import os
 import random
 from dataclasses import dataclass, field, replace
 from functools import cache
+from itertools import permutations
 
 import numpy as np
 
@@ -115,15 +116,19 @@ def arcs_of(network):
 
 def assert_keeps(case, network, kept):
     """The network holds these orders at their costs, and makes no order cheaper than it is."""
+    found = {} if network is None else _costs_over_arcs(network)
     for order, cost in kept.items():
-        assert cost_on(network, order) <= cost + SLACK, (case, order)
-    for order in [] if network is None else _orders_over(arcs_of(network), (0,)):
-        assert cost_on(network, order) >= case.costs.get(order, math.inf) - SLACK, (case, order)
+        assert found.get(order, math.inf) <= cost + SLACK, (case, order)
+    for order, cost in found.items():
+        assert cost >= case.costs.get(order, math.inf) - SLACK, (case, order)
 
 
-def _orders_over(arcs, path):
-    if len(path) == len(arcs):
-        yield path
-    for head in np.flatnonzero(arcs[path[-1]]).tolist():
-        if head not in path:
-            yield from _orders_over(arcs, (*path, head))
+def _costs_over_arcs(network):
+    orders = _all_orders(network.nodes)
+    orders = orders[arcs_of(network)[orders[:, :-1], orders[:, 1:]].all(axis=1)]
+    return {order: cost_on(network, order) for order in map(tuple, orders.tolist())}
+
+
+@cache
+def _all_orders(nodes):
+    return np.array([(0, *middle, nodes - 1) for middle in permutations(range(1, nodes - 1))])

@@ -1,0 +1,116 @@
+"""Fail each of a solve's allocations in turn. Only the kernel that sanitize.sh builds can."""
+
+import ctypes
+import gc
+import random
+
+import pytest
+
+import tdtsp
+from tdtsp.kernel import Limits, OutOfMemory, _native
+from tdtsp.kernel.relaxation import Relaxation
+from tdtsp.kernel.separation import infeasible_paths
+from tdtsp.kernel.tours import label
+from tdtsp.search.first_tours import find_first_tour
+from tdtsp.search.labelling import Labelling
+from tdtsp.search.state import Search
+from tests.branch_and_cut.support import network_of, rush_hours
+from tests.kernel.medium_cases import medium_network
+from tests.kernel.relaxations import some_rows
+from tests.kernel.small_cases import SLACK, WIDE, arcs_of
+from tests.support.cases import load_case
+from tests.support.random_instances import PROFILES, random_instance, random_options
+
+pytestmark = pytest.mark.filterwarnings("ignore:.*FIFO")
+
+KERNEL = ctypes.CDLL(_native.__file__)
+ALLOCATIONS_LEFT = ctypes.c_long.in_dll(KERNEL, "tdtsp_allocations_left")
+BLOCKS_HELD = ctypes.c_long.in_dll(KERNEL, "tdtsp_blocks_held")
+
+
+def outcomes_of(attempt):
+    """What `attempt` returns with its first, second, ... allocation failing, and last with none.
+
+    None stands for `OutOfMemory`. No attempt may leave a block behind.
+    """
+    gc.collect()
+    gc.freeze()  # which makes the collections below quick
+    held, outcomes, none_failed = BLOCKS_HELD.value, [], False
+    while not none_failed:
+        ALLOCATIONS_LEFT.value = failing = len(outcomes) + 1
+        try:
+            outcomes.append(attempt())
+        except OutOfMemory:
+            outcomes.append(None)
+        finally:
+            none_failed, ALLOCATIONS_LEFT.value = ALLOCATIONS_LEFT.value > 0, 0
+        if BLOCKS_HELD.value != held:
+            gc.collect()
+        assert BLOCKS_HELD.value == held, f"a leak when allocation {failing} fails"
+    assert len(outcomes) > 1
+    return outcomes
+
+
+SOLVES = {
+    profile: (random_instance(seed, size=5, profile=profile, integer=False), random_options(seed))
+    for seed, profile in enumerate(PROFILES, 20)
+} | {
+    "infeasible": (load_case("two_windows_clash"), {}),
+}
+
+
+@pytest.mark.parametrize("name", SOLVES)
+def test_a_solve_is_right_or_says_that_memory_ran_out(name):
+    instance, options = SOLVES[name]
+    *results, expected = outcomes_of(lambda: tdtsp.solve(instance, **options, threads=1))
+    assert expected.status == ("infeasible" if name == "infeasible" else "optimal")
+    for result in filter(None, results):
+        if result.stopped_by is None:
+            assert result.status == expected.status
+            assert result.cost == pytest.approx(expected.cost, abs=SLACK)
+        else:
+            assert result.stopped_by == "memory_limit"
+            assert expected.cost is None or result.bound <= expected.cost + SLACK
+
+
+@pytest.mark.parametrize("options", [{}, {"wait": False, "time_step": 2}], ids=["waiting", "not"])
+def test_turns_of_the_labelling_keep_a_true_bound(options):
+    network = network_of(rush_hours(1, 8, 200), **options)
+    best = label(network, Limits(), WIDE).cost
+
+    def attempt():
+        search = Search(network, Limits())
+        try:
+            find_first_tour(search)
+            labelling = Labelling(search)
+            while not search.finished:
+                labelling.run(1e-4)
+        finally:
+            assert search.bound <= best + SLACK
+        return search.cost
+
+    costs = [cost for cost in outcomes_of(attempt) if cost is not None]
+    assert costs == pytest.approx([best] * max(len(costs), 1))
+
+
+def test_a_beam_in_several_threads_gives_its_usual_answer_or_none():
+    network = medium_network("rush hours")
+    *outcomes, expected = outcomes_of(lambda: label(network, Limits(threads=2), 250))
+    assert set(outcomes) <= {None, expected}
+
+
+def test_fixing_and_separating_give_their_usual_answers_or_none():
+    network = network_of(rush_hours(0, 7, 40))
+    cutoff = 1.05 * label(network, Limits(), WIDE).cost
+
+    def attempt():
+        first = Relaxation(network, Limits(), 10, 0)
+        for row in some_rows(network, random.Random(0)):
+            first.add_row(row, 1)
+        second = Relaxation(network, Limits(), 5, 4, first)
+        bounds = [second.ascend(3, cutoff).bound for _ in range(2)]
+        paths = infeasible_paths(network, 0.9 * arcs_of(network))
+        return *bounds, second.fixed(cutoff).span, *paths
+
+    *outcomes, expected = outcomes_of(attempt)
+    assert set(outcomes) <= {None, expected}

@@ -1,0 +1,74 @@
+"""Long calls into the kernel end at a limit, and at Ctrl-C."""
+
+import math
+import signal
+import time
+
+import pytest
+
+import tdtsp
+from tdtsp.kernel import LimitReached, Limits, OutOfMemory
+from tdtsp.kernel.relaxation import Relaxation
+from tdtsp.kernel.tours import improve, label
+from tests.branch_and_cut.support import network_of
+from tests.kernel.medium_cases import medium_network
+
+CALLS = {
+    "tighten": lambda network, limits: network.tightened(limits),
+    "label": lambda network, limits: label(network, limits, 100),
+    "relax": lambda network, limits: Relaxation(network, limits, 5, 3),
+}
+
+
+@pytest.mark.parametrize("call", CALLS)
+def test_a_call_past_the_deadline_or_short_of_memory_raises(call):
+    network = medium_network("rush hours")
+    with pytest.raises(LimitReached, match="time_limit"):
+        CALLS[call](network, Limits(deadline=0))
+    with pytest.raises(OutOfMemory):
+        CALLS[call](network, Limits(memory=network.bytes))
+
+
+def test_ascending_and_fixing_past_the_deadline_raise():
+    limits = Limits()
+    relaxation = Relaxation(medium_network("rush hours"), limits, 5, 3)
+    relaxation.ascend(1, math.inf)
+    limits.deadline = 0
+    with pytest.raises(LimitReached, match="time_limit"):
+        relaxation.fixed(math.inf)
+    with pytest.raises(LimitReached, match="time_limit"):
+        relaxation.ascend(1, math.inf)
+
+
+@pytest.mark.parametrize("threads", [1, 3])
+def test_a_layer_that_outgrows_the_memory_limit_raises(threads):
+    network = medium_network("static")
+    limits = Limits(memory=3 * network.bytes + 200_000, threads=threads)
+    assert label(network, limits, 20).order
+    with pytest.raises(OutOfMemory):
+        label(network, limits, 10**6)
+
+
+@pytest.fixture(scope="module")
+def hard_network():
+    return network_of(tdtsp.generate(40, periods=3, window=700))
+
+
+def test_the_deadline_ends_a_labelling_in_several_threads_before_its_memory_does(hard_network):
+    with pytest.raises(LimitReached, match="time_limit"):
+        label(hard_network, Limits(time.monotonic() + 0.02, 1 << 30, threads=3), 10**9)
+
+
+@pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="needs interval timers")
+def test_ctrl_c_ends_a_call_before_its_deadline_does(hard_network):
+    order = label(hard_network, Limits(), 10, haste=1.0).order
+    limits = Limits(time.monotonic() + 60)
+    handler = signal.signal(signal.SIGVTALRM, signal.default_int_handler)
+    try:
+        signal.setitimer(signal.ITIMER_VIRTUAL, 0.1)  # of work done, however busy the machine is
+        with pytest.raises(KeyboardInterrupt):
+            improve(hard_network, limits, order, 2**31 - 1, math.inf, 0)
+    finally:
+        signal.setitimer(signal.ITIMER_VIRTUAL, 0)
+        signal.signal(signal.SIGVTALRM, handler)
+    assert limits.seconds_left > 0

@@ -1,0 +1,82 @@
+"""The default method as a whole: with any threads, short of memory, and cut short."""
+
+import itertools
+
+import pytest
+
+import tdtsp
+from tdtsp.kernel import Limits, OutOfMemory
+from tdtsp.search.state import Search
+from tdtsp.solving.turns import solve_with_labelling
+from tests.kernel.medium_cases import MEDIUM, medium_network, optimum
+from tests.kernel.small_cases import SLACK, cases_of
+
+pytestmark = pytest.mark.filterwarnings("ignore:.*FIFO")
+
+
+@pytest.mark.parametrize("name", MEDIUM)
+def test_threads_change_no_cost_and_a_seed_fixes_the_tour(name):
+    instance, options = MEDIUM[name]
+    results = [tdtsp.solve(instance, **options, threads=count, seed=7) for count in (1, 3, 3)]
+    best = optimum(name) + medium_network(name).problem.clock_offset
+    assert {result.status for result in results} == {"optimal"}
+    assert [result.cost for result in results] == pytest.approx([best] * 3, abs=1e-4)
+    assert (results[1].schedule, results[1].stats) == (results[2].schedule, results[2].stats)
+
+
+def test_the_tree_takes_over_where_no_label_fits(monkeypatch):
+    def no_room(*_, **__):
+        raise OutOfMemory
+
+    monkeypatch.setattr("tdtsp.search.labelling.label", no_room)
+    solved_by_tree = 0
+    for case in [case for case in cases_of("mixed") if case.network is not None][:8]:
+        search = Search(case.network, Limits())
+        solve_with_labelling(search)
+        assert search.cost == pytest.approx(case.best, abs=SLACK), case
+        solved_by_tree += search.stats.lp_solves > 0
+    assert solved_by_tree
+
+
+def test_any_memory_limit_gives_the_optimum_or_a_true_bound():
+    network, best, ends = medium_network("static"), optimum("static"), set()
+    for kibibytes in (1, 100, 200, 400, 800, 1600, 100_000):
+        search = Search(network, Limits(memory=kibibytes << 10))
+        try:
+            solve_with_labelling(search)
+        except OutOfMemory:
+            ends.add("stopped")
+        else:
+            ends.add("tree" if search.stats.lp_solves else "labelling")
+            assert search.cost == pytest.approx(best, abs=SLACK), kibibytes
+        assert search.bound <= best + SLACK <= search.cost + 2 * SLACK, kibibytes
+    assert ends == {"stopped", "tree", "labelling"}
+
+
+@pytest.mark.parametrize("stopped_by", ["time_limit", "interrupt"])
+def test_a_solve_cut_short_at_any_call_into_the_kernel_has_a_true_bound(stopped_by, monkeypatch):
+    (instance, options), best, call = MEDIUM["static"], optimum("static"), Limits.call
+    calls_left, bounds = 0, []
+
+    def counted(limits, *arguments, **keywords):
+        nonlocal calls_left
+        calls_left -= limits.threads == 2  # the search's calls, not the timetable's
+        if calls_left == 0 and limits.threads == 2:
+            if stopped_by == "interrupt":
+                raise KeyboardInterrupt
+            limits.deadline = 0
+        return call(limits, *arguments, **keywords)
+
+    monkeypatch.setattr(Limits, "call", counted)
+    for calls_left in itertools.count(1):  # noqa: B007
+        result = tdtsp.solve(instance, **options, threads=2)
+        assert result.bound <= best + SLACK
+        if result.status == "optimal":
+            break
+        assert (result.stopped_by, result.status) == (
+            stopped_by,
+            "feasible" if result.tour else "unknown",
+        )
+        bounds.append(result.bound)
+    assert result.cost == pytest.approx(best, abs=SLACK)
+    assert max(bounds) > 0
