@@ -130,9 +130,8 @@ class Network:
     @cached_property
     def span(self) -> float:
         """The length of time over which an arc can be taken, summed over all arcs."""
-        arcs = self.underestimate(
-            *np.nonzero(np.isfinite(self.tables.least_cost)), -math.inf, math.inf
-        )
+        tails, heads = np.nonzero(np.isfinite(self.tables.least_cost))
+        arcs = self.underestimate(tails, heads, -math.inf, math.inf)
         return float((arcs.last - arcs.first).sum()) + self.tolerance
 
     def underestimate(

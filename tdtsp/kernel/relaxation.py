@@ -1,6 +1,6 @@
 """Completion bounds: a Lagrangian relaxation over ng-route walks on an optimistic grid of time."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -50,7 +50,7 @@ class Relaxation:
             ),
             held=3 * network.bytes + (0 if parent is None else parent.bytes),
         )
-        self.pointer = ffi.gc(made[0], lib.tdtsp_relaxation_free)
+        self.pointer: Any = ffi.gc(made[0], lib.tdtsp_relaxation_free)
         facts = ffi.new("tdtsp_relaxation_facts *")
         lib.tdtsp_relaxation_describe(self.pointer, facts)
         self.edges: int = facts.edges
