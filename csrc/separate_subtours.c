@@ -129,8 +129,9 @@ static void record(Separator *s) {
 }
 
 /* Search breadth first from the queue's first node, around its predecessors, along edges with room.
- * Returns 0 on reaching the goal, and otherwise the number of nodes reached, now in the queue. */
-static int32_t search(Separator *s) {
+ * Returns 0 on reaching a successor, which goes to *end; otherwise the number of nodes reached, now
+ * in the queue. Every set has a member with no successor in it, so no cut is missed. */
+static int32_t search(Separator *s, int32_t *end) {
     int32_t start = s->queue[0], size = 1;
     uint8_t *closed = s->side;
     memcpy(closed, &s->after[cell(s, start, 0)], (size_t)s->nodes);
@@ -143,7 +144,8 @@ static int32_t search(Separator *s) {
                 closed[other] = true;
                 s->reached_by[other] = e;
                 s->queue[size++] = other;
-                if (other == s->goal) {
+                if (other == s->goal || s->after[cell(s, other, start)]) {
+                    *end = other;
                     return 0;
                 }
             }
@@ -156,25 +158,25 @@ static int32_t came_from(const Separator *s, int32_t node) {
     return s->edges[s->edges[s->reached_by[node]].twin].other;
 }
 
-/* A minimum cut between a node and the goal, without the node's predecessors (Edmonds and Karp). */
+/* A minimum cut between a node and its successors, without its predecessors (Edmonds and Karp). */
 static void cut_from(Separator *s, int32_t start) {
     for (int32_t e = 0; e < s->first_edge[s->nodes]; e++) {
         s->edges[e].room = outward(s, &s->edges[e]);
     }
     s->queue[0] = start;
     for (double sent = 0; sent < s->enough;) {
-        int32_t reached = search(s);
+        int32_t end = start, reached = search(s, &end);
         if (reached > 0) {
             gather(s, reached);
             record(s);
             return;
         }
         double step = 1;
-        for (int32_t node = s->goal; node != start; node = came_from(s, node)) {
+        for (int32_t node = end; node != start; node = came_from(s, node)) {
             double room = s->edges[s->reached_by[node]].room;
             step = room < step ? room : step;
         }
-        for (int32_t node = s->goal; node != start; node = came_from(s, node)) {
+        for (int32_t node = end; node != start; node = came_from(s, node)) {
             Edge *edge = &s->edges[s->reached_by[node]];
             edge->room -= step;
             s->edges[edge->twin].room += step;

@@ -135,6 +135,11 @@ bool tdtsp_path_is_infeasible(const tdtsp_network *network, const int32_t *path,
 tdtsp_status tdtsp_schedule(const tdtsp_network *network, const int32_t *order, double *departures,
                             double *cost);
 
+/* Look for an order that is on time by its earliest arrivals, until the work is spent. The network
+ * has been tightened. *found says whether `order` holds one. */
+tdtsp_status tdtsp_repair(const tdtsp_network *network, double work, uint64_t seed,
+                          const tdtsp_limits *limits, int32_t *order, bool *found);
+
 /* Improve a feasible order in place by or-opt and 2-opt, then kick and repair it `kicks` times, or
  * until the work is spent. The order is whole and no worse whatever the status. */
 tdtsp_status tdtsp_improve(const tdtsp_network *network, int32_t *order, int32_t kicks, double work,

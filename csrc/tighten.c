@@ -4,6 +4,8 @@
  * and FIFO envelopes, so it needs neither the triangle inequality nor FIFO. */
 #include "network.h"
 
+static const double MOST_WORK = 0.1; /* later rounds find little */
+
 typedef struct {
     int node;
     double least_travel;
@@ -127,6 +129,15 @@ static void list_neighbours(tightener *t, bool forward) {
     }
 }
 
+/* The time, as spread_from counts it, past which only nodes bound to come after k are left. */
+static double last_free_time(const tdtsp_network *net, int k, bool forward) {
+    double last = -INFINITY;
+    for (int node = 0; node < net->nodes; node++)
+        if (!precedes(net, node, k) && !precedes(net, k, node))
+            last = greater(last, forward ? net->latest[node] : -net->earliest[node]);
+    return last + 2 * net->tolerance;
+}
+
 /* Dijkstra's algorithm over the FIFO envelopes: forward, the earliest ready times after k;
  * backward, the latest departures before k, negated so that less is better both ways. */
 static void spread_from(tightener *t, int k, bool forward) {
@@ -136,6 +147,7 @@ static void spread_from(tightener *t, int k, bool forward) {
         times[node] = INFINITY;
     times[k] = forward ? net->earliest[k] : -net->latest[k];
     t->open[0] = k;
+    const double enough = last_free_time(net, k, forward);
     for (int waiting = 1; waiting > 0;) {
         int best = 0;
         for (int slot = 1; slot < waiting; slot++)
@@ -144,6 +156,12 @@ static void spread_from(tightener *t, int k, bool forward) {
         const int node = t->open[best];
         const double time = times[node];
         t->open[best] = t->open[--waiting];
+        if (time > enough) { /* a bound will do for the rest */
+            for (int other = 0; other < net->nodes; other++)
+                if (forward ? precedes(net, k, other) : precedes(net, other, k))
+                    times[other] = lesser(times[other], time);
+            return;
+        }
         for (const neighbour *next = &t->neighbours[pair(net, node, 0)]; next->node >= 0; next++) {
             const int other = next->node;
             if (time + next->least_travel >= times[other] ||
@@ -160,7 +178,7 @@ static void spread_from(tightener *t, int k, bool forward) {
     }
 }
 
-static tdtsp_status find_reach(tightener *t) {
+static tdtsp_status reach_by_functions(tightener *t) {
     tdtsp_network *net = t->net;
     for (int forward = 0; forward < 2; forward++) {
         list_neighbours(t, forward);
@@ -174,13 +192,47 @@ static tdtsp_status find_reach(tightener *t) {
                     net->reach_by[pair(net, i, k)] = -t->times[i];
         }
     }
+    return TDTSP_OK;
+}
+
+static void shorten_row(double *restrict row, const double *restrict onward, double to_via,
+                        int nodes) {
+    for (int k = 0; k < nodes; k++)
+        row[k] = lesser(row[k], to_via + onward[k]);
+}
+
+/* For a large, dense network: shortest paths over the least travel times (Floyd and Warshall). */
+static tdtsp_status reach_by_least_travel(tightener *t) {
+    tdtsp_network *net = t->net;
+    double *shortest = net->reach_by;
+    for (size_t cell = 0; cell < pair(net, net->nodes, 0); cell++)
+        shortest[cell] = net->arcs[cell].count ? net->arcs[cell].least_travel : INFINITY;
+    for (int via = 0; via < net->nodes; via++) {
+        TRY(check_watch(&t->timer, 0));
+        shortest[pair(net, via, via)] = 0;
+        for (int i = 0; i < net->nodes; i++)
+            if (i != via && shortest[pair(net, i, via)] < INFINITY)
+                shorten_row(&shortest[pair(net, i, 0)], &shortest[pair(net, via, 0)],
+                            shortest[pair(net, i, via)], net->nodes);
+    }
+    for (int i = 0; i < net->nodes; i++)
+        for (int k = 0; k < net->nodes; k++) {
+            const double travel = precedes(net, k, i) ? INFINITY : shortest[pair(net, i, k)];
+            t->ready_after[pair(net, k, i)] = net->earliest[i] + travel;
+            net->reach_by[pair(net, i, k)] = isinf(travel) ? -INFINITY : net->latest[k] - travel;
+        }
+    return TDTSP_OK;
+}
+
+/* What is out of reach from a node must come before it. */
+static void add_precedences(tightener *t) {
+    tdtsp_network *net = t->net;
     for (int i = 0; i < net->nodes; i++)
         for (int k = 0; k < net->nodes; k++)
             if (reach_by(net, i, k) < net->earliest[i] - net->tolerance && !precedes(net, k, i)) {
                 insert(predecessors_of(net, i), k);
                 t->changed = true;
             }
-    return TDTSP_OK;
 }
 
 /* Every other node comes before the arc or after it. Where one is impossible, the other binds. */
@@ -205,15 +257,20 @@ static void trim_by_reach(tightener *t, int i, int j) {
 
 static tdtsp_status tighten_in_place(tightener *t, double cutoff) {
     tdtsp_network *net = t->net;
-    /* A round takes cubic time, and the later ones find little. */
-    int rounds = (int)clamp(1e8 / pow(net->nodes, 3), 2, 30);
-    for (bool settled = false;; rounds--) {
+    double work_left = MOST_WORK;
+    for (bool settled = false;;) {
         if (!close_precedences(t) || !trim_by_order_and_cost(t, cutoff) || !tighten_windows(net))
             return TDTSP_INFEASIBLE;
-        if (settled || rounds == 0)
+        if (settled || work_left <= 0)
             return TDTSP_OK;
+        double work = 0;
+        for (size_t cell = 0; cell < pair(net, net->nodes, 0); cell++)
+            work += WORK_PER_STEP * net->nodes * ((net->arcs[cell].count > 0) + 0.02);
+        const bool rough = work > MOST_WORK;
+        work_left -= work;
         t->changed = false;
-        TRY(find_reach(t));
+        TRY(rough ? reach_by_least_travel(t) : reach_by_functions(t));
+        add_precedences(t);
         for (int i = 0; i < net->nodes; i++) {
             TRY(check_watch(&t->timer, 0));
             for (int j = 0; j < net->nodes; j++)

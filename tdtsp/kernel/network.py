@@ -120,12 +120,16 @@ class Network:
         return Tables(cost, unfolded, precedes, earliest, latest)
 
     @cached_property
+    def arcs(self) -> int:
+        return int(np.isfinite(self.tables.least_cost).sum())
+
+    @cached_property
     def short_trip(self) -> Trip:
         """The mean of each node's cheapest way out: the scale of a good tour's arcs."""
         costs = self.tables.least_unfolded[:-1]
         tails, heads = np.arange(self.nodes - 1), costs.argmin(axis=1)
         trips = self.underestimate(tails, heads, -math.inf, math.inf)
-        return Trip(costs[tails, heads].mean(), (trips.ready - trips.departure).mean())
+        return Trip(costs[tails, heads].mean(), (trips.latest_ready - trips.last).mean())
 
     @cached_property
     def span(self) -> float:

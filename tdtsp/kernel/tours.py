@@ -1,4 +1,4 @@
-"""The kernel's two ways to find tours: labelling, and local search."""
+"""The kernel's ways to find tours: labelling, and local search."""
 
 import math
 from typing import NamedTuple
@@ -46,6 +46,15 @@ def label(
     )
     best = tuple(order.tolist()) if math.isfinite(found.cost) else None
     return Labelled(best, found.cost, found.bound, found.labels, found.work)
+
+
+def repair(network: Network, limits: Limits, work: float, seed: int) -> Order | None:
+    """An order whose earliest arrivals are all on time, if local search finds one."""
+    order, found = np.empty(network.nodes, np.int32), ffi.new("bool *")
+    limits.call(
+        lambda given: lib.tdtsp_repair(network.pointer, work, seed, given, integers(order), found)
+    )
+    return tuple(order.tolist()) if found[0] else None
 
 
 def improve(

@@ -3,33 +3,27 @@
 import math
 
 from tdtsp.kernel import Network, OutOfMemory
-from tdtsp.kernel.tours import Labelled, improve, label
+from tdtsp.kernel.tours import Labelled, improve, label, repair
 from tdtsp.search.state import Search
 
 # Weights of a state's met deadlines and of its time, from caring for cost to caring to be on time.
 _TEMPERS = ((0.02, 0.3), (0.2, 1.0), (100.0, 1000.0), (1000.0, 100.0))
 _FIRST_STATES = 2000
-_FIRST_POLISH = 2e-6  # work for each pair of nodes
+_FIRST_WORK = 2e-6  # work for each pair of nodes
 _KICKS_PER_NODE = 50
 
 
 def narrowest_beam(network: Network) -> int:
-    return max(_FIRST_STATES // network.nodes, 10)
+    """A width at which a beam costs little beside the set-up."""
+    return max(min(_FIRST_STATES // network.nodes, 100 * _FIRST_STATES // network.arcs), 2)
 
 
-def find_first_tour(search: Search, width: int = 0) -> float:
-    """Try beams that care more and more for being on time, until one gets through.
-
-    Returns the work done.
-    """
-    nodes, work = search.network.nodes, 0.0
-    for urgency, haste in _TEMPERS:
-        found = _beam(search, max(width, narrowest_beam(search.network)), urgency, haste)
-        work += found.work
-        if found.bound >= search.cutoff or search.order is not None:
-            break
-    polish(search, _FIRST_POLISH * nodes**2, kicks=0)
-    return work
+def find_first_tour(search: Search) -> None:
+    """Repair a late tour, try narrow beams, and polish; each for about the work of the set-up."""
+    work = _FIRST_WORK * search.network.nodes**2
+    _repair(search, work)
+    _try_tempers(search, narrowest_beam(search.network))
+    polish(search, work, kicks=0)
 
 
 def polish(search: Search, work: float, kicks: int | None = None) -> None:
@@ -54,10 +48,31 @@ class Heuristics:
         width = max(int(work / self._work_per_width), narrowest_beam(search.network))
         width = min(width, self._widest)
         try:
-            self._work_per_width = max(find_first_tour(search, width), 1e-6) / width
+            self._work_per_width = max(_try_tempers(search, width), 1e-6) / width
         except OutOfMemory:
             self._widest = width // 2
+        _repair(search, work / 2)
         polish(search, work / 2)
+
+
+def _repair(search: Search, work: float) -> None:
+    if search.order is None:
+        order = repair(search.network, search.limits, work, search.random.getrandbits(64))
+        if order is not None:
+            search.offer(order)
+
+
+def _try_tempers(search: Search, width: int) -> float:
+    """Run beams that care more and more for being on time, until there is a tour; their work."""
+    work = 0.0
+    if search.finished:
+        return work
+    for urgency, haste in _TEMPERS:
+        found = _beam(search, width, urgency, haste)
+        work += found.work
+        if search.order is not None or found.bound == math.inf:
+            break
+    return work
 
 
 def _beam(search: Search, width: int, urgency: float, haste: float) -> Labelled:

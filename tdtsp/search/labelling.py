@@ -15,7 +15,6 @@ from tdtsp.search.state import Search
 
 _PLAIN_WIDTH = 1000
 _SWEEPS_PER_CLIMB = 20
-_ROWS_PER_CLIMB = 30
 _LEAST_CLIMB = 0.02  # as a share of the gap
 _MOST_WIDENING = 8
 
@@ -33,12 +32,15 @@ class Labelling:
         self._resolution = Resolution(search.network)
         self._relaxation: Relaxation | None = None
         self._rows: list[Crossing] = []  # to dualise at the next ascent
+        self._fixed_at_gap = math.inf
         self._full = False  # no sharper relaxation fits in memory
         self._width, self._label_work = 0, 0.0
 
     def run(self, work: float, rows: Iterable[tuple[Crossing, float]] = ()) -> None:
         """Take a turn, with the subtour rows and duals that a linear program has found."""
         search = self._search
+        if search.finished:
+            return
         relaxation = self._sharpened(work)
         self._relaxation = None  # its values are no bounds until it has been ascended
         self._rows += [row for row, _ in rows]
@@ -49,7 +51,9 @@ class Labelling:
         self._label_widely(work / 2 * search.limits.threads)
         if search.cost < cost:
             polish(search, work / 10, kicks=0)
-        if search.order is not None and not search.finished:
+        gap = search.cutoff - search.bound
+        if not search.finished and gap < min(0.8 * self._fixed_at_gap, 0.25 * search.cost):
+            self._fixed_at_gap = gap
             search.shrink(relaxation.fixed(search.cutoff))
 
     def close(self, network: Network) -> bool:
@@ -87,7 +91,7 @@ class Labelling:
             ascent = relaxation.ascend(_SWEEPS_PER_CLIMB, search.cutoff)
             search.raise_bound(ascent.bound)
             flow = np.where(ascent.flow > 0.01, ascent.flow, 0.0)
-            self._rows = subtour_cuts(relaxation.network, flow, 0.1)[:_ROWS_PER_CLIMB]
+            self._rows = subtour_cuts(relaxation.network, flow, 0.1)[: search.network.nodes // 2]
             work -= _SWEEPS_PER_CLIMB * relaxation.sweep_work
             if search.finished or work < 0 or ascent.bound <= before + _LEAST_CLIMB * self._gap():
                 self._resolution.learn(ascent.bound)

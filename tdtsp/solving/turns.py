@@ -16,13 +16,21 @@ if TYPE_CHECKING:
 _FIRST_TURN = 0.05
 _GROWTH = 1.7
 _FIRST_TURN_OF_TREE = 1.0  # loading CBC alone takes longer than most proofs by labelling
-_SHARE_OF_HEURISTICS = 0.1
-_LEAST_SHARE_OF_TREE, _MOST_SHARE_OF_TREE = 1 / 16, 4.0
+
+
+class _Share:
+    """A part of each turn's work, which grows while it pays and shrinks while it does not."""
+
+    def __init__(self, first: float, least: float, most: float) -> None:
+        self.size, self._least, self._most = first, least, most
+
+    def learn(self, paid: bool) -> None:
+        self.size = min(max(self.size * (2 if paid else 1 / 2), self._least), self._most)
 
 
 def solve_with_labelling(search: Search) -> None:
-    """The labelling leads. The tree gets more of the work for as long as it raises the bound."""
-    labelling, tree, share = None, None, 1 / 4
+    """The labelling leads, and gives way to the tree if it runs out of memory."""
+    labelling, tree = None, None
     try:
         label_plainly(search)
         if not search.finished:
@@ -30,20 +38,24 @@ def solve_with_labelling(search: Search) -> None:
             search.shrink(search.network.tightened(search.limits, cutoff=search.cutoff))
         if search.finished:
             return
-        labelling, heuristics, work = Labelling(search), Heuristics(search), _FIRST_TURN
+        labelling, heuristics = Labelling(search), Heuristics(search)
+        of_polish, of_tree = _Share(1 / 8, 1 / 16, 1), _Share(1 / 4, 1 / 16, 4)
+        work = _FIRST_TURN * max(search.network.nodes / 100, 1)
         while not search.finished:
-            labelling.run(work, tree.crossings() if tree else ())
             if search.order is None:
                 heuristics.run(work)
-            polish(search, _SHARE_OF_HEURISTICS * work)
+            cost = search.cost
+            polish(search, of_polish.size * work)
+            of_polish.learn(search.cost < cost)
+            labelling.run(work, tree.crossings() if tree else ())
             if work >= _FIRST_TURN_OF_TREE and not search.finished:
-                bound, paused, tree = search.bound, tree or _new_tree(search, labelling), None
-                paused.run(share * work)
-                tree, share = paused, share * (4 if search.bound > bound else 1 / 2)
-                share = min(max(share, _LEAST_SHARE_OF_TREE), _MOST_SHARE_OF_TREE)
+                bound, running, tree = search.bound, tree or _new_tree(search, labelling), None
+                running.run(of_tree.size * work)
+                tree = running  # one that was cut short cannot go on
+                of_tree.learn(search.bound > bound)
             work *= _GROWTH
     except OutOfMemory:
-        pass  # the tree needs far less
+        pass
     if not search.finished:
         _finish(search, tree or _new_tree(search, labelling))
 
@@ -58,7 +70,7 @@ def solve_without_labelling(search: Search) -> None:
 def _finish(search: Search, tree: "BranchAndCut") -> None:
     heuristics, work = Heuristics(search), 4 * _FIRST_TURN
     while not search.finished:
-        heuristics.run(work * (1 if search.order is None else _SHARE_OF_HEURISTICS))
+        heuristics.run(work * (1 if search.order is None else 1 / 10))
         tree.run(work)
         work *= _GROWTH
 
