@@ -1,0 +1,1 @@
+"""Other solvers on the same instances. They come with the extra `bench`."""
