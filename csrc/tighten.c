@@ -44,6 +44,18 @@ static bool close_precedences(tightener *t) {
     return true;
 }
 
+/* Narrow a range of a piece's departures to those that are ready by the deadline, and a margin.
+ *
+ * Whoever is ready within the tolerance after the cut may still leave at it. On a steep piece that
+ * gains enough to get past a jump, so the cut lies where leaving is too late anyway. */
+static bool narrow_to_deadline(const tdtsp_network *net, const piece *p, double *from, double *to,
+                               double deadline) {
+    const double ready = ready_at(p, *from);
+    const double margin = net->facts.time_quantum > 0 ? 0 : 2 * net->tolerance;
+    return lesser(ready, ready_at(p, *to)) <= deadline + net->tolerance &&
+           narrow_below(from, to, ready, p->ready_slope, deadline + margin, net->tolerance);
+}
+
 /* Keep the departures from `from` on that are ready by `deadline` and cost at most `dearest`. */
 static void trim_arc(tightener *t, arc *road, double from, double deadline, double dearest) {
     tdtsp_network *net = t->net;
@@ -51,8 +63,7 @@ static void trim_arc(tightener *t, arc *road, double from, double deadline, doub
     for (piece *p = kept, *end = end_of(net, road); p < end; p++) {
         double first = p->from, last = p->to;
         if (narrow(&first, &last, from, INFINITY, net->tolerance) &&
-            narrow_below(&first, &last, ready_at(p, first), p->ready_slope, deadline,
-                         net->tolerance) &&
+            narrow_to_deadline(net, p, &first, &last, deadline) &&
             narrow_below(&first, &last, cost_at(p, first), p->cost_slope, dearest, 0) &&
             cut_piece(net, p, first, last))
             *kept++ = *p;

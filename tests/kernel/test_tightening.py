@@ -1,8 +1,11 @@
 import itertools
 
 import numpy as np
+import pytest
 
 from tdtsp.kernel import Limits
+from tdtsp.problem import Arc, Arcs, Instance, Stop
+from tests.branch_and_cut.support import feasible_orders, network_of
 from tests.kernel.small_cases import arcs_of, assert_keeps
 
 
@@ -54,3 +57,19 @@ def test_a_path_is_called_infeasible_only_if_no_order_holds_it(open_cases):
                 assert part not in held, (case, path)
                 refused += 1
     assert refused
+
+
+@pytest.mark.parametrize("steepness", [1, 2, 5])
+def test_a_cut_on_a_steep_road_lets_no_one_past_a_closure(steepness):
+    """By x and y, a is left at 4, and b is reached just as its road closes."""
+    lengths = {"sx": 1, "sy": 1, "sa": 1, "xy": 1, "xa": 1, "ya": 2, "cs": 1, "cx": 50, "xs": 50}
+    plain = [Arc(*ends, [0], [length]) for ends, length in lengths.items()]
+    times = [Arc("a", "b", [0, 10], [0, 10 * steepness]), Arc("b", "c", [0], [1])]
+    tolls = [Arc("a", "b", [0], [1]), Arc("b", "c", [0, 4 + 4 * steepness], [1, None])]
+    stops = [Stop("s", [(0, 200)]), *map(Stop, "xyabc")]
+    network = network_of(
+        Instance(stops, Arcs(plain + times, "linear"), Arcs(plain + tolls, "step"))
+    )
+    assert ["".join(network.problem.tour(order)) for order in feasible_orders(network)] == [
+        "syabcxs"
+    ]
