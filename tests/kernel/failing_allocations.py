@@ -51,6 +51,12 @@ def outcomes_of(attempt):
     return outcomes
 
 
+def test_a_block_that_is_kept_is_noticed():
+    kept = []
+    with pytest.raises(AssertionError, match="a leak"):
+        outcomes_of(lambda: kept.append(network_of(rush_hours(0, 4))))
+
+
 SOLVES = {
     profile: (random_instance(seed, size=5, profile=profile, integer=False), random_options(seed))
     for seed, profile in enumerate(PROFILES, 20)
