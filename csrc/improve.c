@@ -3,6 +3,7 @@
 #include "schedule.h"
 
 enum { MOVES_PER_KICK = 6, KICK_SPREAD = 12 };
+static const double LEEWAY = 0.5; /* how much dearer a kept order may be, in mean arcs */
 
 typedef struct {
     const tdtsp_network *net;
@@ -10,6 +11,7 @@ typedef struct {
     uint64_t random;
     double work; /* what may be spent */
     int32_t *order, *spare;
+    int32_t *kept; /* what the next kick starts from */
     double cost, wanted;
     float *least;       /* matrix: each arc's least cost */
     double least_total; /* over the order */
@@ -146,7 +148,8 @@ static tdtsp_status iterate(improver *m, int32_t *best, int kicks) {
         m->least[cell] = (float)least_cost(&m->net->arcs[cell]);
     memcpy(m->order, best, bytes);
     TRY(adopt(m, 1));
-    double least = m->cost;
+    double least = m->cost, kept_cost = INFINITY;
+    const double leeway = LEEWAY * least / m->net->nodes;
     for (;; kicks--) {
         tdtsp_status status = descend(m);
         if (status != TDTSP_NO_MEMORY && m->cost <= least) {
@@ -155,11 +158,16 @@ static tdtsp_status iterate(improver *m, int32_t *best, int kicks) {
         }
         if (status != TDTSP_OK || kicks <= 0 || is_spent(m) || m->net->nodes < 4)
             return status;
-        int first = 1;
-        while (first < m->net->nodes && m->order[first] == best[first])
-            first++;
-        memcpy(m->order, best, bytes);
-        TRY(adopt(m, first));
+        if (m->cost <= kept_cost + leeway * random_below(&m->random, 100) / 100) {
+            kept_cost = m->cost;
+            memcpy(m->kept, m->order, bytes);
+        } else {
+            int first = 1;
+            while (first < m->net->nodes && m->order[first] == m->kept[first])
+                first++;
+            memcpy(m->order, m->kept, bytes);
+            TRY(adopt(m, first));
+        }
         TRY(kick(m));
     }
 }
@@ -175,13 +183,14 @@ tdtsp_status tdtsp_improve(const tdtsp_network *net, int32_t *order, int32_t kic
         .order = allocate(nodes, sizeof(int32_t)),
         .least = allocate(nodes * nodes, sizeof(float)),
         .spent = allocate(nodes, sizeof(double)),
+        .kept = allocate(nodes, sizeof(int32_t)),
         .spare = allocate(nodes, sizeof(int32_t)),
         .deadlines = allocate(nodes, sizeof(double)),
         .rest = allocate(nodes, sizeof(double)),
         .settled = allocate(nodes, sizeof(bool)),
     };
     bool fits = order_labels_init(&m.labels, net) && order_labels_init(&m.scratch, net) &&
-                m.order && m.least && m.spent && m.spare && m.deadlines && m.rest && m.settled;
+                m.order && m.least && m.spent && m.spare && m.kept && m.deadlines && m.rest && m.settled;
     tdtsp_status status = fits ? iterate(&m, order, kicks) : TDTSP_NO_MEMORY;
     order_labels_free(&m.labels);
     order_labels_free(&m.scratch);
@@ -189,6 +198,7 @@ tdtsp_status tdtsp_improve(const tdtsp_network *net, int32_t *order, int32_t kic
     free(m.least);
     free(m.spent);
     free(m.spare);
+    free(m.kept);
     free(m.deadlines);
     free(m.rest);
     free(m.settled);
