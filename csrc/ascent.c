@@ -9,7 +9,7 @@ enum { WALKS_PER_SWEEP = 8, MOST_PLANES = 400 };
  * the next step, and of the gain that earns a longer step. */
 static const double REGRET = 0.3, ACCURACY = 0.05, GOOD_GAIN = 0.4;
 static const double LONGER = 1.5, SHORTER = 0.8;
-static const double LEAST_PROMISE = 0.005; /* as a share of the gap */
+static const double LEAST_PROMISE = 0.01; /* as a share of the gap */
 
 typedef struct {
     tdtsp_relaxation *relaxation;
@@ -106,6 +106,19 @@ static bool keep_solution(climber *c, double *flow) {
     return true;
 }
 
+/* Choose the next point, and return its promised gain. If that is slight, the reach may be to
+ * blame, so try longer ones. */
+static double plan_step(climber *c, double bound, double accuracy, double slight) {
+    tdtsp_relaxation *r = c->relaxation;
+    double promise = bundle_step(&c->planes, c->centre, r->reach, accuracy, c->point) - bound;
+    for (double reach = 4 * r->reach; promise <= 2 * slight && reach <= 16 * r->reach; reach *= 4) {
+        promise = bundle_step(&c->planes, c->centre, reach, ACCURACY * slight, c->point) - bound;
+        if (promise > 2 * slight)
+            r->reach = reach;
+    }
+    return promise;
+}
+
 static tdtsp_status climb(climber *c, int sweeps, double cutoff, watch *timer, double *bound) {
     tdtsp_relaxation *r = c->relaxation;
     const size_t bytes = (size_t)c->planes.size * sizeof(double);
@@ -137,12 +150,9 @@ static tdtsp_status climb(climber *c, int sweeps, double cutoff, watch *timer, d
                 return TDTSP_NO_MEMORY;
             add_plane(c, &c->traced, 0);
         }
-        promise =
-            bundle_step(&c->planes, c->centre, r->reach, ACCURACY * promise, c->point) - *bound;
-        if (!(promise > LEAST_PROMISE * gap)) {
-            r->reach *= 2;
+        promise = plan_step(c, *bound, ACCURACY * promise, LEAST_PROMISE * gap);
+        if (!(promise > LEAST_PROMISE * gap))
             break;
-        }
     }
     if (!at_centre)
         evaluate(c, c->centre);

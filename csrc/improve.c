@@ -93,6 +93,7 @@ static tdtsp_status judge(void *context, move trial) {
                            moved_to(m->order, trial, position),
                            position > last ? m->deadlines[position] : INFINITY));
         current = label_of(&m->scratch, 1);
+        m->scratch.builder.steps += 4 + 4 * current.count;
         if (position > last &&
             (least_of(current) + m->rest[position] >= m->wanted ||
              (!isinf(m->wanted) && is_no_better(net, current, label_of(&m->labels, position)))))
@@ -190,7 +191,8 @@ tdtsp_status tdtsp_improve(const tdtsp_network *net, int32_t *order, int32_t kic
         .settled = allocate(nodes, sizeof(bool)),
     };
     bool fits = order_labels_init(&m.labels, net) && order_labels_init(&m.scratch, net) &&
-                m.order && m.least && m.spent && m.spare && m.kept && m.deadlines && m.rest && m.settled;
+                m.order && m.least && m.spent && m.spare && m.kept && m.deadlines && m.rest &&
+                m.settled;
     tdtsp_status status = fits ? iterate(&m, order, kicks) : TDTSP_NO_MEMORY;
     order_labels_free(&m.labels);
     order_labels_free(&m.scratch);

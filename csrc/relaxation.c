@@ -89,8 +89,8 @@ static void aim_edges(tdtsp_relaxation *r, vertex *v) {
     for (edge *e = front; e < r->edges.at + v->edges_end; e++) {
         const link *over = &r->links.at[e->link];
         edge aimed = {e->link, (uint32_t)value_index(&r->places[over->head], e->target), e->cost};
+        aimed.target += (uint32_t)over->high[0];
         if (over->kind == FORGETS) {
-            aimed.target += (uint32_t)over->high[0];
             *e = *front;
             *front++ = aimed;
         } else {
@@ -271,7 +271,7 @@ void tdtsp_relaxation_describe(const tdtsp_relaxation *r, tdtsp_relaxation_facts
     }
     /* The bundle's step and the pricing of rows come on top. */
     facts->sweep_work =
-        WORK_PER_STEP * (facts->sweep_work / 2 + 200.0 * r->nodes + 2.0 * r->nodes * r->nodes);
+        WORK_PER_STEP * (0.6 * facts->sweep_work + 200.0 * r->nodes + 2.0 * r->nodes * r->nodes);
 }
 
 double total_multipliers(const tdtsp_relaxation *r) {

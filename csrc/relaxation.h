@@ -41,7 +41,7 @@ typedef struct {
 
 typedef struct {
     uint32_t link;
-    uint32_t target; /* the head's slot; once laid out, its first value or the only one reached */
+    uint32_t target; /* the head's slot; once laid out, the value reached from the empty subset */
     float cost;
 } edge;
 
@@ -129,7 +129,7 @@ static inline size_t value_index(const place *at, uint32_t slot) {
 
 /* Where the values of an edge's head start. */
 static inline size_t target_of(const link *over, const edge *e) {
-    return e->target - (over->kind == FORGETS ? (size_t)over->high[0] : 0);
+    return e->target - (size_t)over->high[0];
 }
 
 static inline size_t first_edge(const tdtsp_relaxation *relaxation, const vertex *v) {

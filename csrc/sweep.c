@@ -26,6 +26,12 @@ static inline float best_forgetting(const tdtsp_relaxation *r, const edge *e, co
     return least_float(even, odd);
 }
 
+/* To remember more never helps. So an edge is useless if, from the empty subset, it is no better
+ * than what the full subset already has. */
+static inline bool is_useless(const tdtsp_relaxation *r, const edge *e, float dearest) {
+    return e->cost + r->prices[e->link] + r->values[e->target] >= dearest;
+}
+
 static void sweep_portable(tdtsp_relaxation *r) {
     for (const vertex *v = r->vertices.at; v < r->vertices.at + r->vertices.count; v++) {
         const place *at = &r->places[v->node];
@@ -39,8 +45,11 @@ static void sweep_portable(tdtsp_relaxation *r) {
                     ? common
                     : least_float(common, r->values[value_index(at, v->waits_for) + (size_t)s]);
         for (; e < r->edges.at + v->edges_end; e++) {
+            if (is_useless(r, e, own[subsets - 1]))
+                continue;
             const link *over = &r->links.at[e->link];
-            const float *target = r->values + e->target, cost = e->cost + r->prices[e->link];
+            const float *target = r->values + target_of(over, e),
+                        cost = e->cost + r->prices[e->link];
             for (int block = 0; block < subsets / LANES; block++)
                 for (int lane = 0; lane < LANES && over->high[block] >= 0; lane++) {
                     const float next = target[over->high[block] + over->low[lane]];
@@ -81,18 +90,22 @@ AVX2 static void sweep_avx2(tdtsp_relaxation *r) {
                              later ? _mm256_min_ps(common, _mm256_loadu_ps(later + block * LANES))
                                    : common);
         for (e = middle; e < end; e++) {
+            if (is_useless(r, e, own[blocks * LANES - 1]))
+                continue;
             const link *over = &links[e->link];
             const __m256 costs = _mm256_add_ps(_mm256_set1_ps(e->cost + prices[e->link]),
                                                _mm256_loadu_ps(over->barred));
             const __m256i low = _mm256_loadu_si256((const __m256i *)over->low);
-            const float *target = values + e->target;
+            const float *target = values + target_of(over, e);
             const int32_t *high = over->high;
             const bool scatters = over->kind == SCATTERS;
-            for (int block = 0; block < blocks; block++) {
+            __m256 total = costs;
+            for (int block = 0, fetched = -1; block < blocks; block++) {
                 if (high[block] < 0)
                     continue;
-                const __m256 total =
-                    _mm256_add_ps(costs, values_after(target, scatters, low, high[block]));
+                if (high[block] != fetched)
+                    total = _mm256_add_ps(
+                        costs, values_after(target, scatters, low, fetched = high[block]));
                 float *best = own + block * LANES;
                 _mm256_storeu_ps(best, _mm256_min_ps(_mm256_loadu_ps(best), total));
             }

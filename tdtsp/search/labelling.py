@@ -17,6 +17,7 @@ _PLAIN_WIDTH = 1000
 _SWEEPS_PER_CLIMB = 20
 _LEAST_CLIMB = 0.02  # as a share of the gap
 _MOST_WIDENING = 8
+_SLIPPAGE = 1e-7
 
 
 def label_plainly(search: Search) -> None:
@@ -36,19 +37,20 @@ class Labelling:
         self._full = False  # no sharper relaxation fits in memory
         self._width, self._label_work = 0, 0.0
 
-    def run(self, work: float, rows: Iterable[tuple[Crossing, float]] = ()) -> None:
-        """Take a turn, with the subtour rows and duals that a linear program has found."""
+    def run(self, work: float, duals: Iterable[tuple[Crossing, float]] = ()) -> None:
+        """Take a turn, and dualise the subtour rows that a linear program values most."""
         search = self._search
         if search.finished:
             return
         relaxation = self._sharpened(work)
         self._relaxation = None  # its values are no bounds until it has been ascended
-        self._rows += [row for row, _ in rows]
-        self._climb(relaxation, work / 2)
+        valued = sorted(duals, key=lambda dual: -dual[1])[: search.network.nodes // 2]
+        self._rows += [row for row, _ in valued]
+        spent = self._climb(relaxation, work / 2)
         if search.finished:
             return
         self._relaxation, cost = relaxation, search.cost
-        self._label_widely(work / 2 * search.limits.threads)
+        self._label_widely(max(work / 2, spent) * search.limits.threads)
         if search.cost < cost:
             polish(search, work / 10, kicks=0)
         gap = search.cutoff - search.bound
@@ -82,9 +84,9 @@ class Labelling:
             self._full = True
             return parent
 
-    def _climb(self, relaxation: Relaxation, work: float) -> None:
-        """Ascend, and dualise the subtour rows that the walks break, while the bound rises."""
-        search, before = self._search, -math.inf
+    def _climb(self, relaxation: Relaxation, work: float) -> float:
+        """Ascend and dualise broken subtour rows while the bound rises. Returns the work done."""
+        search, before, spent = self._search, -math.inf, 0.0
         while True:
             for row in self._rows:
                 relaxation.add_row(row)
@@ -92,10 +94,11 @@ class Labelling:
             search.raise_bound(ascent.bound)
             flow = np.where(ascent.flow > 0.01, ascent.flow, 0.0)
             self._rows = subtour_cuts(relaxation.network, flow, 0.1)[: search.network.nodes // 2]
-            work -= _SWEEPS_PER_CLIMB * relaxation.sweep_work
-            if search.finished or work < 0 or ascent.bound <= before + _LEAST_CLIMB * self._gap():
+            spent += _SWEEPS_PER_CLIMB * relaxation.sweep_work
+            stalled = ascent.bound <= before + _LEAST_CLIMB * self._gap()
+            if search.finished or spent > work or stalled:
                 self._resolution.learn(ascent.bound)
-                return
+                return spent
             before = ascent.bound
 
     def _label_widely(self, work: float) -> None:
@@ -121,4 +124,7 @@ def _label(
     search.stats.labels += found.labels
     if found.order is not None:
         search.offer(found.order)
+        # Should rounding ever favour an order here, the beam has proved no more than that cost.
+        if found.cost < search.cutoff - _SLIPPAGE * abs(found.cost):
+            return found._replace(bound=min(found.bound, found.cost))
     return found

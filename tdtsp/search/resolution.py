@@ -7,15 +7,20 @@ from tdtsp.kernel import Network
 
 _FIRST_EDGES, _MOST_FIRST_EDGES = 100_000, 2_000_000
 _FIRST_MEMORY, _MOST_MEMORY = 3, 12
-_LEAST_GAIN = 0.03  # as a share of the gap
+# Shares of the gap: a gain not worth a move, and one so good that the other move need not be tried.
+_LEAST_GAIN, _PLENTY = 0.03, 0.3
+_MOST_MOVES = 2
+_BETTER_TRADE = 5  # memory that promises this many times more is worth coarser buckets
 
 
 @dataclass(eq=False)
 class _Move:
-    """A way to sharpen the relaxation, which about doubles the work of a sweep."""
+    """A way to sharpen the relaxation."""
 
+    growth: float  # of a sweep's work
     decay: float  # of its gain, each time that it is made
-    hope: float = math.inf  # what it is expected to add to the bound
+    hope: float = math.inf  # what it is expected to add to the bound; inf until it has been tried
+    left: float = math.inf  # how often it can still be made
 
 
 class Resolution:
@@ -30,28 +35,49 @@ class Resolution:
         if quantum := network.time_quantum:
             wanted = quantum * 2.0 ** math.ceil(math.log2(wanted / quantum) - 0.5)
         self.bucket_width, self.memory = wanted, _FIRST_MEMORY
-        self._finer, self._longer = _Move(decay=0.5), _Move(decay=0.9)
-        self._made: list[_Move] = []
+        self._finer = _Move(growth=2.0, decay=0.5, left=math.log2(wanted / self._finest) + 1e-9)
+        self._longer = _Move(growth=1.5, decay=0.9, left=_MOST_MEMORY - _FIRST_MEMORY)
+        self._made: list[tuple[_Move, float]] = []
         self._bound = -math.inf
 
     def sharpen(self, growth: float, gap: float) -> bool:
         """Make the moves that pay and that grow a sweep by no more than `growth`, if any."""
-        if self.bucket_width < 2 * self._finest:
-            self._finer.hope = 0.0
-        if self.memory == _MOST_MEMORY:
-            self._longer.hope = 0.0
-        best, other = sorted([self._finer, self._longer], key=lambda move: -move.hope)
-        least = _LEAST_GAIN * gap
-        self._made = [best] if growth >= 2 and best.hope > least else []
-        if growth >= 4 and math.isfinite(best.hope) and other.hope > max(least, best.hope / 2):
-            self._made.append(other)
-        self.bucket_width /= 2 if self._finer in self._made else 1
-        self.memory += self._longer in self._made
+        finer, longer = self._finer, self._longer
+        self._made = []
+        if 0 < _BETTER_TRADE * finer.hope < longer.hope < math.inf and longer.left >= 2:
+            self._bound -= 2 * finer.hope
+            self.bucket_width, growth = 2 * self.bucket_width, 2 * growth
+            finer.hope, finer.left = 2 * finer.hope, finer.left + 1
+            growth = max(growth, longer.growth)
+        while len(self._made) < _MOST_MOVES and (move := self._best_move(gap)):
+            if move.growth > growth or (self._made and math.isinf(move.hope)):
+                break
+            self._made.append((move, move.hope))
+            self.bucket_width /= 2 if move is finer else 1
+            self.memory += move is longer
+            growth, move.hope, move.left = (
+                growth / move.growth,
+                move.hope * move.decay,
+                move.left - 1,
+            )
         return bool(self._made)
 
     def learn(self, bound: float) -> None:
-        """Credit the last moves with the bound that they led to."""
-        gain, self._bound = max(bound - self._bound, 0.0), max(bound, self._bound)
-        hoped = sum(move.hope for move in self._made)
-        for move in self._made:
-            move.hope = move.decay * gain * (move.hope / hoped if len(self._made) > 1 else 1)
+        """Credit the last moves with the bound that they led to, in proportion to their hopes."""
+        gain, self._bound = max(bound - self._bound, 0.0), bound
+        hoped = sum(hope for _, hope in self._made)
+        for move, hope in self._made:
+            move.hope = move.decay * gain * (hope / hoped if len(self._made) > 1 else 1)
+        self._made = []
+
+    def _best_move(self, gap: float) -> _Move | None:
+        moves = [
+            m for m in (self._finer, self._longer) if m.left >= 1 and m.hope > _LEAST_GAIN * gap
+        ]
+        if (
+            self._finer in moves
+            and self._finer.hope > _PLENTY * gap
+            and math.isinf(self._longer.hope)
+        ):
+            return self._finer
+        return max(moves, key=lambda move: move.hope / math.log(move.growth), default=None)

@@ -39,7 +39,7 @@ def solve_with_labelling(search: Search) -> None:
         if search.finished:
             return
         labelling, heuristics = Labelling(search), Heuristics(search)
-        of_polish, of_tree = _Share(1 / 8, 1 / 16, 1), _Share(1 / 4, 1 / 16, 4)
+        of_polish, of_tree = _Share(1 / 8, 1 / 16, 1 / 2), _Share(1 / 4, 1 / 16, 4)
         work = _FIRST_TURN * max(search.network.nodes / 100, 1)
         while not search.finished:
             if search.order is None:
