@@ -4,7 +4,7 @@
 
 #include <stdatomic.h>
 
-enum { SETS_PER_BLOCK = 16, STATES_PER_THREAD = 100 };
+enum { CACHE_LINE = 64, SETS_PER_BLOCK = 16, STATES_PER_THREAD = 100 };
 static const double MARGIN = 0.15; /* of the spread of a layer's ranks */
 
 /* A node that is still to be visited, and the latest time to set out for it. */
@@ -18,7 +18,8 @@ typedef struct {
     brood young;
     double threshold;  /* children of this rank or worse would be culled */
     double *constants; /* by node */
-    char own_cache_lines[64];
+    word *next;        /* the nodes that may follow the set in hand */
+    char own_cache_lines[CACHE_LINE];
 } worker;
 
 typedef struct {
@@ -123,14 +124,28 @@ static bool add_child(const labeller *l, worker *own, uint32_t set, int j, doubl
     return APPEND(young->children, ((child){set, j, (uint32_t)count, float_below(bound), rank}));
 }
 
-static bool expand_set(const labeller *l, worker *own, uint32_t set) {
+static void find_next(const labeller *l, uint32_t set, word *next) {
     const tdtsp_network *net = l->net;
     const layer *parents = &l->current;
     const word *visited = set_of(parents, set, net->words);
+    for (int w = 0; w < net->words; w++) {
+        word heads = next[w] = 0;
+        for (uint32_t k = set ? parents->ends.at[set - 1] : 0; k < parents->ends.at[set]; k++)
+            heads |= l->heads[parents->states.at[k].node * net->words + w];
+        for (heads &= ~visited[w]; heads; heads &= heads - 1)
+            if (is_subset(predecessors_of(net, 64 * w + lowest_bit(heads)), visited, net->words))
+                next[w] |= heads & -heads;
+    }
+}
+
+static bool expand_set(const labeller *l, worker *own, uint32_t set) {
+    const tdtsp_network *net = l->net;
+    const word *visited = set_of(&l->current, set, net->words);
     double bias = 0;
     own->builder.steps += (size_t)net->nodes / 4 + (l->relaxation ? l->relaxation->rows.count : 0);
+    find_next(l, set, own->next);
     if (l->relaxation)
-        price_unvisited(l->relaxation, visited, own->constants);
+        price_unvisited(l->relaxation, visited, own->next, own->constants);
     else
         own->constants[0] = 0;
     for (int node = 0; node < net->nodes && (!l->relaxation || l->beam.urgency != 0); node++)
@@ -139,17 +154,10 @@ static bool expand_set(const labeller *l, worker *own, uint32_t set) {
         else if (!l->relaxation)
             own->constants[0] += l->least_exit[node];
 
-    for (int w = 0; w < net->words; w++) {
-        word heads = 0;
-        for (uint32_t k = set ? parents->ends.at[set - 1] : 0; k < parents->ends.at[set]; k++)
-            heads |= l->heads[parents->states.at[k].node * net->words + w];
-        for (heads &= ~visited[w]; heads; heads &= heads - 1) {
-            int j = 64 * w + lowest_bit(heads);
-            if (is_subset(predecessors_of(net, j), visited, net->words) &&
-                !add_child(l, own, set, j, bias))
+    for (int w = 0; w < net->words; w++)
+        for (word heads = own->next[w]; heads; heads &= heads - 1)
+            if (!add_child(l, own, set, 64 * w + lowest_bit(heads), bias))
                 return false;
-        }
-    }
     return true;
 }
 
@@ -239,7 +247,9 @@ static bool start_at_source(labeller *l) {
 static tdtsp_status run(labeller *l, int32_t *order, tdtsp_labelling_outcome *outcome) {
     const int nodes = l->net->nodes;
     for (int k = 0; k < l->threads; k++) {
-        if (!(l->workers[k].constants = allocate((size_t)nodes, sizeof(double))))
+        l->workers[k].constants = allocate((size_t)nodes, sizeof(double));
+        l->workers[k].next = allocate((size_t)l->net->words + CACHE_LINE, sizeof(word));
+        if (!l->workers[k].constants || !l->workers[k].next)
             return TDTSP_NO_MEMORY;
     }
     if (!start_at_source(l))
@@ -302,6 +312,7 @@ tdtsp_status tdtsp_label(const tdtsp_network *net, const tdtsp_relaxation *relax
         free(l.workers[k].young.children.at);
         free(l.workers[k].young.store.at);
         free(l.workers[k].constants);
+        free(l.workers[k].next);
     }
     free_layer(&l.current);
     free_layer(&l.spare);

@@ -283,11 +283,15 @@ double total_multipliers(const tdtsp_relaxation *r) {
     return total;
 }
 
-void price_unvisited(const tdtsp_relaxation *r, const word *visited, double *constants) {
+void price_unvisited(const tdtsp_relaxation *r, const word *visited, const word *next,
+                     double *constants) {
     double total = 0;
-    for (int node = 0; node < r->nodes; node++) {
-        constants[node] = -r->prizes[node];
-        total += contains(visited, node) ? 0 : r->prizes[node];
+    for (int w = 0; w < r->words; w++) {
+        for (word left = ~visited[w]; left && 64 * w + lowest_bit(left) < r->nodes;
+             left &= left - 1)
+            total += r->prizes[64 * w + lowest_bit(left)];
+        for (word heads = next[w]; heads; heads &= heads - 1)
+            constants[64 * w + lowest_bit(heads)] = -r->prizes[64 * w + lowest_bit(heads)];
     }
     /* A last exit is still to come while a tail is unvisited; a first entry, while all heads are,
      * unless the very next arc makes it. */
@@ -298,11 +302,12 @@ void price_unvisited(const tdtsp_relaxation *r, const word *visited, double *con
             continue;
         total += cut->multiplier;
         for (int w = 0; w < r->words && !cut->leaving; w++)
-            for (word heads = heads_of(r, k)[w]; heads; heads &= heads - 1)
+            for (word heads = heads_of(r, k)[w] & next[w]; heads; heads &= heads - 1)
                 constants[64 * w + lowest_bit(heads)] -= cut->multiplier;
     }
-    for (int node = 0; node < r->nodes; node++)
-        constants[node] += total;
+    for (int w = 0; w < r->words; w++)
+        for (word heads = next[w]; heads; heads &= heads - 1)
+            constants[64 * w + lowest_bit(heads)] += total;
 }
 
 completion completion_from(const tdtsp_relaxation *r, int node, const word *visited,

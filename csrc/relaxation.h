@@ -103,8 +103,9 @@ bool can_vectorise(void);
 bool trace_walk(tdtsp_relaxation *relaxation, double regret, walk *route);
 
 /* What the multipliers add to the value of a walk that follows the visited nodes. constants
- * receives it by the node that comes next. */
-void price_unvisited(const tdtsp_relaxation *relaxation, const word *visited, double *constants);
+ * receives it for each node of `next`, if that comes next. */
+void price_unvisited(const tdtsp_relaxation *relaxation, const word *visited, const word *next,
+                     double *constants);
 
 /* The bound on finishing from `node`, reached after the visited nodes. */
 completion completion_from(const tdtsp_relaxation *relaxation, int node, const word *visited,

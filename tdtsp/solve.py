@@ -121,7 +121,10 @@ def solve(
 
     stats = Stats() if search is None else search.stats
     if search is not None and (search.order is not None or not search.finished):
-        return reporter.result(search, stopped_by)
+        try:
+            return reporter.result(search, stopped_by)
+        except KeyboardInterrupt:  # the search is over, so finishing is the quickest way out
+            return reporter.result(search, stopped_by or "interrupt")
     if search is None and stopped_by is not None:
         return reporter.without_tour(stats, stopped_by=stopped_by)
     return reporter.without_tour(stats, conflict=find_conflict(problem, limits))

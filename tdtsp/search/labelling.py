@@ -17,6 +17,7 @@ _PLAIN_WIDTH = 1000
 _SWEEPS_PER_CLIMB = 20
 _LEAST_CLIMB = 0.02  # as a share of the gap
 _MOST_WIDENING = 8
+_NEARLY = 0.25  # the gap left, as a share of what the labelling adds to the relaxation's bound
 _SLIPPAGE = 1e-7
 
 
@@ -34,12 +35,16 @@ class Labelling:
         self._relaxation: Relaxation | None = None
         self._rows: list[Crossing] = []  # to dualise at the next ascent
         self._fixed_at_gap = math.inf
+        self._nearly_done = False
+        self._root_bound = 0.0
         self._full = False  # no sharper relaxation fits in memory
         self._width, self._label_work = 0, 0.0
 
     def run(self, work: float, duals: Iterable[tuple[Crossing, float]] = ()) -> None:
         """Take a turn, and dualise the subtour rows that a linear program values most."""
         search = self._search
+        if self._nearly_done:
+            self._label_widely(work / 2 * search.limits.threads)
         if search.finished:
             return
         relaxation = self._sharpened(work)
@@ -51,6 +56,8 @@ class Labelling:
             return
         self._relaxation, cost = relaxation, search.cost
         self._label_widely(max(work / 2, spent) * search.limits.threads)
+        lift = search.bound - self._root_bound
+        self._nearly_done = search.cutoff - search.bound < _NEARLY * lift
         if search.cost < cost:
             polish(search, work / 10, kicks=0)
         gap = search.cutoff - search.bound
@@ -92,6 +99,7 @@ class Labelling:
                 relaxation.add_row(row)
             ascent = relaxation.ascend(_SWEEPS_PER_CLIMB, search.cutoff)
             search.raise_bound(ascent.bound)
+            self._root_bound = ascent.bound
             flow = np.where(ascent.flow > 0.01, ascent.flow, 0.0)
             self._rows = subtour_cuts(relaxation.network, flow, 0.1)[: search.network.nodes // 2]
             spent += _SWEEPS_PER_CLIMB * relaxation.sweep_work

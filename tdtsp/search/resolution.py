@@ -36,7 +36,7 @@ class Resolution:
             wanted = quantum * 2.0 ** math.ceil(math.log2(wanted / quantum) - 0.5)
         self.bucket_width, self.memory = wanted, _FIRST_MEMORY
         self._finer = _Move(growth=2.0, decay=0.5, left=math.log2(wanted / self._finest) + 1e-9)
-        self._longer = _Move(growth=1.5, decay=0.9, left=_MOST_MEMORY - _FIRST_MEMORY)
+        self._longer = _Move(growth=1.5, decay=0.7, left=_MOST_MEMORY - _FIRST_MEMORY)
         self._made: list[tuple[_Move, float]] = []
         self._bound = -math.inf
 
@@ -55,6 +55,7 @@ class Resolution:
             self._made.append((move, move.hope))
             self.bucket_width /= 2 if move is finer else 1
             self.memory += move is longer
+            longer.growth = 1.5 if self.memory < 6 else 2.0  # by then the subsets are most of it
             growth, move.hope, move.left = (
                 growth / move.growth,
                 move.hope * move.decay,

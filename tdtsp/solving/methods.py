@@ -4,12 +4,14 @@ from tdtsp.kernel import Limits, Problem
 from tdtsp.problem import Options
 from tdtsp.search.first_tours import find_first_tour
 from tdtsp.search.state import Search
+from tdtsp.solving.late_imports import load_mip
 from tdtsp.solving.turns import solve_with_labelling, solve_without_labelling
 
 
 def require_room(problem: Problem, limits: Limits) -> None:
     """Refuse at once a grid that is too fine for the paper's methods, which expand it."""
     if problem.options.formulation != "interval-z-agg":
+        load_mip()
         from tdtsp import ddd
 
         ddd.require_room_for_grid(problem, limits)

@@ -9,13 +9,15 @@ from tdtsp.kernel import OutOfMemory
 from tdtsp.search.first_tours import Heuristics, find_first_tour, polish
 from tdtsp.search.labelling import Labelling, label_plainly
 from tdtsp.search.state import Search
+from tdtsp.solving.late_imports import load_mip
 
 if TYPE_CHECKING:
     from tdtsp.branch_and_cut import BranchAndCut
 
 _FIRST_TURN = 0.05
 _GROWTH = 1.7
-_FIRST_TURN_OF_TREE = 1.0  # loading CBC alone takes longer than most proofs by labelling
+# Loading CBC alone takes longer than most proofs by labelling.
+_FIRST_TURN_OF_TREE, _FIRST_TURN_IF_TIMELESS = 2.0, 0.1
 
 
 class _Share:
@@ -40,6 +42,9 @@ def solve_with_labelling(search: Search) -> None:
             return
         labelling, heuristics = Labelling(search), Heuristics(search)
         of_polish, of_tree = _Share(1 / 8, 1 / 16, 1 / 2), _Share(1 / 4, 1 / 16, 4)
+        first_turn_of_tree = _FIRST_TURN_OF_TREE
+        if _is_timeless(search):
+            of_tree, first_turn_of_tree = _Share(16, 4, 16), _FIRST_TURN_IF_TIMELESS
         work = _FIRST_TURN * max(search.network.nodes / 100, 1)
         while not search.finished:
             if search.order is None:
@@ -48,7 +53,7 @@ def solve_with_labelling(search: Search) -> None:
             polish(search, of_polish.size * work)
             of_polish.learn(search.cost < cost)
             labelling.run(work, tree.crossings() if tree else ())
-            if work >= _FIRST_TURN_OF_TREE and not search.finished:
+            if work >= first_turn_of_tree and not search.finished:
                 bound, running, tree = search.bound, tree or _new_tree(search, labelling), None
                 running.run(of_tree.size * work)
                 tree = running  # one that was cut short cannot go on
@@ -67,6 +72,15 @@ def solve_without_labelling(search: Search) -> None:
         _finish(search, _new_tree(search, None))
 
 
+def _is_timeless(search: Search) -> bool:
+    """Whether time hardly bears on cost or order. A linear program is at its best then."""
+    if search.order is None:
+        return False
+    tables = search.network.tables
+    least = search.whole_network.tables.least_cost[search.order[:-1], search.order[1:]]
+    return bool(least.sum() >= 0.99 * search.cost and tables.precedes[1:-1, 1:-1].mean() < 0.02)
+
+
 def _finish(search: Search, tree: "BranchAndCut") -> None:
     heuristics, work = Heuristics(search), 4 * _FIRST_TURN
     while not search.finished:
@@ -76,6 +90,7 @@ def _finish(search: Search, tree: "BranchAndCut") -> None:
 
 
 def _new_tree(search: Search, labelling: Labelling | None) -> "BranchAndCut":
+    load_mip()
     from tdtsp.branch_and_cut import BranchAndCut
 
     return BranchAndCut(search, close_node=None if labelling is None else labelling.close)
