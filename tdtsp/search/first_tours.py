@@ -63,14 +63,14 @@ def _repair(search: Search, work: float) -> None:
 
 
 def _try_tempers(search: Search, width: int) -> float:
-    """Run beams that care more and more for being on time, until there is a tour; their work."""
+    """Run beams that care more and more for being on time, until one gets through; their work."""
     work = 0.0
     if search.finished:
         return work
     for urgency, haste in _TEMPERS:
         found = _beam(search, width, urgency, haste)
         work += found.work
-        if search.order is not None or found.bound == math.inf:
+        if found.order is not None or found.bound == math.inf:
             break
     return work
 
@@ -82,7 +82,6 @@ def _beam(search: Search, width: int, urgency: float, haste: float) -> Labelled:
         search.network,
         search.limits,
         width,
-        search.cutoff,
         haste=haste * rate,
         urgency=urgency * rate,
     )

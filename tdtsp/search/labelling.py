@@ -23,6 +23,7 @@ _SLIPPAGE = 1e-7
 
 def label_plainly(search: Search) -> None:
     """Label with no completion bounds, which is quickest where tight windows leave few states."""
+    search.raise_bound(search.network.tables.least_unfolded[:-1].min(axis=1).sum())
     search.raise_bound(_label(search, search.network, _PLAIN_WIDTH, None, exact=True).bound)
 
 
@@ -40,6 +41,10 @@ class Labelling:
         self._full = False  # no sharper relaxation fits in memory
         self._width, self._label_work = 0, 0.0
 
+    def can_start(self, work: float) -> bool:
+        """Whether a turn is long enough for even the first relaxation."""
+        return work >= self._resolution.first_work
+
     def run(self, work: float, duals: Iterable[tuple[Crossing, float]] = ()) -> None:
         """Take a turn, and dualise the subtour rows that a linear program values most."""
         search = self._search
@@ -55,7 +60,7 @@ class Labelling:
         if search.finished:
             return
         self._relaxation, cost = relaxation, search.cost
-        self._label_widely(max(work / 2, spent) * search.limits.threads)
+        self._label_widely(min(max(work / 2, spent), 2 * work) * search.limits.threads)
         lift = search.bound - self._root_bound
         self._nearly_done = search.cutoff - search.bound < _NEARLY * lift
         if search.cost < cost:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from tdtsp.kernel import Network
 
 _FIRST_EDGES, _MOST_FIRST_EDGES = 100_000, 2_000_000
+_WORK_PER_EDGE = 2e-7
 _FIRST_MEMORY, _MOST_MEMORY = 3, 12
 # Shares of the gap: a gain not worth a move, and one so good that the other move need not be tried.
 _LEAST_GAIN, _PLENTY = 0.03, 0.3
@@ -35,6 +36,9 @@ class Resolution:
         if quantum := network.time_quantum:
             wanted = quantum * 2.0 ** math.ceil(math.log2(wanted / quantum) - 0.5)
         self.bucket_width, self.memory = wanted, _FIRST_MEMORY
+        self.first_work = _WORK_PER_EDGE * max(
+            network.span / min(wanted, trip) - _MOST_FIRST_EDGES / 2, 0
+        )
         self._finer = _Move(growth=2.0, decay=0.5, left=math.log2(wanted / self._finest) + 1e-9)
         self._longer = _Move(growth=1.5, decay=0.7, left=_MOST_MEMORY - _FIRST_MEMORY)
         self._made: list[tuple[_Move, float]] = []

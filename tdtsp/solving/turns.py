@@ -47,12 +47,13 @@ def solve_with_labelling(search: Search) -> None:
             of_tree, first_turn_of_tree = _Share(16, 4, 16), _FIRST_TURN_IF_TIMELESS
         work = _FIRST_TURN * max(search.network.nodes / 100, 1)
         while not search.finished:
-            if search.order is None:
+            if search.order is None or not labelling.can_start(work):
                 heuristics.run(work)
             cost = search.cost
             polish(search, of_polish.size * work)
             of_polish.learn(search.cost < cost)
-            labelling.run(work, tree.crossings() if tree else ())
+            if labelling.can_start(work):
+                labelling.run(work, tree.crossings() if tree else ())
             if work >= first_turn_of_tree and not search.finished:
                 bound, running, tree = search.bound, tree or _new_tree(search, labelling), None
                 running.run(of_tree.size * work)
