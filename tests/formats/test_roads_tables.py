@@ -5,6 +5,8 @@ from math import inf
 import pytest
 
 import tdtsp
+from tdtsp.formats.source import Source
+from tdtsp.formats.tables.sheet import Sheet
 from tests.formats.files import LONG, SAMPLES, SQUARE, STOPS, matrix, refusal, sample
 
 ROADS = [[0, 1, 2], [3, 0, 4], [5, 6, 0]]
@@ -141,3 +143,14 @@ def test_a_fault_is_blamed_on_the_file_of_roads(save, stops, text, message):
 )
 def test_options_that_do_not_fit_are_refused(options, message):
     assert message in refusal(STOPS, **options)
+
+
+@pytest.mark.parametrize("mark", ".,")
+@pytest.mark.parametrize("shown", ["", "2.5", "2,5"])
+@pytest.mark.parametrize(
+    "text", ["7", "007", "1.25", "1,25", "1.250", "0,250", "1234.567", "1.2500"]
+)
+def test_the_quick_reading_of_a_number_is_the_careful_one(save, mark, shown, text):
+    sheet = Sheet(Source(save(f"a;b\n{shown};1"), None), None if shown else mark)
+    quick = sheet.bare_number(text)
+    assert quick == sheet.number(text) or (quick is None and text[-4] in ".,")

@@ -24,6 +24,7 @@ UNIT_WORDS = {
 }
 
 _PLAIN = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?")
+_BARE = re.compile(r"[0-9]{1,15}(?:([.,])([0-9]{1,20}))?")
 _TWO_READINGS = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([., '\u2019])\d{3}(?:\1\d{3})*(?:(?!\1)([.,])\d+)?")
 _LOOKALIKES = str.maketrans("\u2212\uff0e", "-.")
@@ -62,6 +63,14 @@ def decimal_mark_shown(text: str) -> str | None:
     if grouped := _GROUPED.fullmatch(text):
         return grouped[2] or {",": ".", ".": ","}.get(grouped[1])
     return next((mark for mark in ".," if mark in text), None) if _PLAIN.fullmatch(text) else None
+
+
+def bare_number(text: str, is_decimal: Callable[[str], bool | None]) -> float | None:
+    """Read digits and a decimal mark as `parse_number` does, but quickly; None for all else."""
+    bare = _BARE.fullmatch(text)
+    if bare is None or (bare[1] and len(bare[2]) == 3 and not is_decimal(bare[1])):
+        return None
+    return float(text.replace(",", "."))
 
 
 def parse_number(text: str, is_decimal: Callable[[str], bool | None]) -> float | None:

@@ -54,7 +54,8 @@ def read(sheet: Sheet, names: Collection[str], unit: str | None, *, is_time: boo
         origin, destination = places.index(ends[0], row), places.index(ends[1], row)
         if origin != destination:
             keys.extend((row.number, periods.index(row), origin, destination))
-            values.extend([reader.read(column, row) for column, reader in readers])
+            for column, reader in readers:
+                values.append(reader.read(column, row))
     if not places.labels:
         raise InputError(f"No roads follow the header in row {table.header.number}.")
 

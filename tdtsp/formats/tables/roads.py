@@ -22,6 +22,7 @@ NO_ROAD = {"-", "\u2013", "\u2014", "x", "inf", "infinity", "∞", "null", "none
     "no road",
     "closed",
 }
+_MOST_REMEMBERED = 100_000  # texts of cells; in a table of measured times hardly any two are alike
 
 
 @dataclass
@@ -95,9 +96,18 @@ class ValueReader:
 
     def read(self, column: Column, row: Row) -> float:
         text = column.text(row)
-        if text not in self._known:
-            self._known[text] = math.inf if text.lower() in NO_ROAD else self._parse(column, row)
-        return self._known[text]
+        if (value := self._known.get(text)) is not None:
+            return value
+        value = column.sheet.bare_number(text) if self._takes_bare_numbers() else None
+        if value is None:
+            value = math.inf if text.lower() in NO_ROAD else self._parse(column, row)
+        if len(self._known) < _MOST_REMEMBERED:
+            self._known[text] = value
+        return value
+
+    def _takes_bare_numbers(self) -> bool:
+        """Whether a number without a unit is known to be in order."""
+        return self._has_unit or not self._is_time or self._bare_place is not None
 
     def _parse(self, column: Column, row: Row) -> float:
         if not self._is_time:

@@ -9,11 +9,12 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from functools import cached_property, lru_cache
 from itertools import chain, islice
+from operator import itemgetter
 from typing import NamedTuple
 
 from tdtsp.formats.source import Source
 from tdtsp.formats.tables import workbook
-from tdtsp.formats.tables.cells import decimal_mark_shown, parse_number
+from tdtsp.formats.tables.cells import bare_number, decimal_mark_shown, parse_number
 from tdtsp.problem import InputError
 
 _HEAD_ROWS = 40
@@ -54,6 +55,10 @@ class Sheet:
         """Read a number as this sheet spells them, or return None if the text is none."""
         return parse_number(text, self._mark_of)
 
+    def bare_number(self, text: str) -> float | None:
+        """Read the commonest spellings of a number quickly, or return None."""
+        return bare_number(text, self._mark_of)
+
     def _mark_of(self, mark: str) -> bool | None:
         """Tell whether the mark in a number such as 1,234 is the decimal one, if that is known."""
         if mark == "." and self.source.is_workbook:
@@ -66,7 +71,8 @@ class Sheet:
 
     @cached_property
     def _marks_shown(self) -> set[str]:
-        shown = (decimal_mark_shown(cell) for row in self.rows() for cell in row.cells)
+        cells = chain.from_iterable(row.cells for row in self.rows())
+        shown = (decimal_mark_shown(cell) for cell in cells if "." in cell or "," in cell)
         return {mark for mark in shown if mark}
 
     @cached_property
@@ -85,7 +91,7 @@ class Sheet:
         return None if sum(word[0].isdigit() for word in words) > 0.6 * len(words) else ","
 
     def _lines(self) -> Iterator[str]:
-        return (match[0] for match in _LINE.finditer(self.source.text))
+        return map(itemgetter(0), _LINE.finditer(self.source.text))
 
     def _split_text(self) -> Iterable[list[str]]:
         if self._delimiter is None:
