@@ -176,3 +176,16 @@ def test_what_is_wrong_or_ambiguous_is_named(plan, text, message):
 
 def test_stops_alone_ask_for_travel_times():
     assert "--travel-times" in refusal(STOPS)
+
+
+def test_a_late_cost_without_a_due_time_is_mentioned(save):
+    stops = save("name,closes,late cost\na,,\nb,30,2", "stops.csv")
+    with pytest.warns(UserWarning, match="'late cost' has no effect without a column 'due'"):
+        tdtsp.read(stops, travel_times=save("0,1\n1,0"))
+
+
+def test_bare_service_times_in_seconds_beside_clock_times_are_mentioned(save):
+    stops = save("name,opens,service\na,08:00,\nb,09:00,10", "stops.csv")
+    with pytest.warns(UserWarning, match="Row 3, column 'service': reading .* as seconds"):
+        instance = tdtsp.read(stops, travel_times=save("seconds,a,b\na,0,60\nb,60,0"))
+    assert instance.stops[1].service == 10

@@ -107,15 +107,21 @@ def _costs(travel: list[Roads], request: Request, reader: Reader) -> list[Roads]
 
 
 def _check_service_unit(table: StopsTable, travel: Roads, timeline: Timeline) -> None:
-    """Let bare service times share the unit of the travel times, aloud unless a header says so.
+    """Let bare service times share the unit of the travel times, aloud where that is doubtful.
 
-    Someone who writes clock times hardly counts in a routing service's seconds, and is asked.
+    Someone who writes clock times hardly counts in a routing service's seconds, and is asked. If a
+    header states such a unit, they are told.
     """
-    if not travel.unit_is_stated_for_all and (place := table.bare_service()):
-        cure = "Give --unit minutes or --unit seconds, or name the unit in the header."
-        if not travel.source.is_json or timeline.notation in ("clock", "date"):
-            raise InputError(f"{place}: the service time may be minutes or seconds. {cure}")
-        table.warn(f"{place}: reading service times as seconds, like the travel times. {cure}")
+    if not (place := table.bare_service()):
+        return
+    cure = "Give --unit minutes or --unit seconds, or name the unit in the header."
+    by_the_clock = timeline.notation in ("clock", "date")
+    if travel.unit_is_stated_for_all:
+        if not by_the_clock or travel.unit == "minutes":
+            return
+    elif by_the_clock or not travel.source.is_json:
+        raise InputError(f"{place}: the service time may be minutes or seconds. {cure}")
+    table.warn(f"{place}: reading service times as {travel.unit}, like the travel times. {cure}")
 
 
 def _located(stops: list[Stop], roads: Roads) -> list[Stop]:

@@ -128,7 +128,13 @@ class StopsTable:
 
     def _settle_due(self) -> None:
         """Take "due" for the hard deadline, as Solomon's tables do, if lateness has no price."""
-        if "due" not in self._columns or "late_cost" in self._columns:
+        if ("due" in self._columns) == ("late_cost" in self._columns):
+            return
+        if "late_cost" in self._columns:
+            self.warn(
+                f"The column {self._columns['late_cost'].label} has no effect without a column "
+                "'due', the soft deadline. A window's closing time is a hard one."
+            )
             return
         label = self._columns["due"].label
         if self._columns.keys() & {"closes", "window"}:
