@@ -3,9 +3,11 @@
 import argparse
 import io
 import os
+import re
 import sys
 import warnings
 from collections.abc import Sequence
+from difflib import get_close_matches
 from functools import partial
 from typing import NoReturn
 
@@ -97,10 +99,28 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def _run(argv: Sequence[str] | None) -> Exit:
     parser = build_parser()
-    arguments = parser.parse_args(argv)
+    arguments, unknown = parser.parse_known_args(argv)
+    if unknown:
+        raise InputError(_about_unknown(unknown[0], arguments.command))
     if arguments.command is None:
         say(parser.format_help().rstrip())
         return Exit.BAD_INPUT
     code: Exit = COMMANDS[arguments.command].run(arguments)
     sys.stdout.flush()
     return code
+
+
+def _about_unknown(word: str, command: str | None) -> str:
+    """Name the nearest flag, or say that a file needs one."""
+    if command is None:
+        return f"There is no flag {word}. See 'tdtsp --help'."
+    parser = _Parser()
+    COMMANDS[command].configure(parser)
+    flags = re.findall(r"--[a-z-]+", parser.format_help())
+    see = f"See 'tdtsp {command} --help'."
+    if not word.startswith("-"):
+        offered = " or ".join(flag for flag in ("--travel-times", "--output") if flag in flags)
+        return f"{word!r} is one argument too many. Does it need a flag, such as {offered}? {see}"
+    flag = word.partition("=")[0]
+    nearest = "".join(f"Did you mean {near}? " for near in get_close_matches(flag, flags, n=1))
+    return f"{command} has no flag {flag}. {nearest}{see}"

@@ -19,6 +19,7 @@ from tdtsp.cli.console import Exit, live_line, on_terminal, say
 from tdtsp.cli.files import add_instance, check_writable, input_paths, read_instance, same_file
 from tdtsp.cli.keywords import add_keywords, given_keywords
 from tdtsp.formats import read_tour, write
+from tdtsp.formats.source import blaming
 from tdtsp.formats.writing import is_stream
 from tdtsp.plot import check_picture_format, save_plot
 from tdtsp.problem import InputError, Instance, Progress, Result
@@ -93,6 +94,9 @@ def solve_and_report(
     instance: Instance, keywords: dict[str, Any], arguments: argparse.Namespace
 ) -> Exit:
     """Solve with progress on standard error, then write and print the result."""
+    if arguments.tour_file:
+        with blaming(arguments.tour_file):
+            instance.order(keywords["initial_tour"], "the tour")
     watcher = _Watcher(arguments.output, lines=not arguments.quiet and not on_terminal())
     with nullcontext() if arguments.quiet else live_line(watcher.describe):
         result = solve(instance, **keywords, progress=watcher.notice)

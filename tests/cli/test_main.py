@@ -38,7 +38,14 @@ def test_no_command_shows_the_help(run):
 
 @pytest.mark.parametrize(
     ("line", "word"),
-    [("slove day.json", "slove"), ("solve", "FILE"), ("solve day.json --gapp 1", "--gapp")],
+    [
+        ("slove day.json", "slove"),
+        ("solve", "FILE"),
+        ("--verbose", "no flag --verbose"),
+        ("solve day.json --timelimit=1", "no flag --timelimit. Did you mean --time-limit?"),
+        ("solve stops.csv times.csv", "such as --travel-times"),
+        ("generate 5 out.json", "such as --output? See 'tdtsp generate --help'"),
+    ],
 )
 def test_bad_usage_gets_one_line(line, word, run):
     assert run(line).is_refusal(word)

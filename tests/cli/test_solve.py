@@ -210,3 +210,8 @@ def test_a_terminal_gets_one_live_line_that_is_erased():
             shown += chunk
     assert b"\n" not in shown
     assert shown.endswith(b"\r\x1b[K")
+
+
+def test_an_initial_tour_of_other_stops_is_refused_by_its_file(run, folder):
+    (folder / "old.txt").write_text("depot\nwharf\n")
+    assert run("solve day.json --initial-tour old.txt").is_refusal("old.txt: ", "'wharf'")
