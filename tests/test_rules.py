@@ -143,3 +143,11 @@ def test_each_objective_on_one_timetable(objective, value):
     result = tdtsp.solve(instance, objective=objective, wait=False, fixed_start=True)
     assert result.cost == pytest.approx(value)
     assert sum(result.breakdown.values()) == pytest.approx(value)
+
+
+def test_figures_are_plain_floats():
+    seen = []
+    result = tdtsp.solve(tdtsp.generate(8), gap=1, threads=1, progress=seen.append)
+    figures = [getattr(each, key) for each in (result, *seen) for key in ("cost", "bound", "gap")]
+    figures += [figure for entry in result.history for figure in entry]
+    assert {type(figure) for figure in figures if figure is not None} == {float}

@@ -27,8 +27,8 @@ class Reporter:
         if math.isinf(search.bound):
             return
         problem, seconds = self._problem, self._seconds()
-        cost = None if search.order is None else search.cost + problem.clock_offset
-        bound = search.bound + problem.clock_offset
+        cost = None if search.order is None else self._on_the_clock(search.cost)
+        bound = self._on_the_clock(search.bound)
         self._history.append((seconds, cost, bound))
         logger.debug("%.3f s: cost %s, bound %s", seconds, cost, bound)
         if problem.options.progress is not None:
@@ -50,8 +50,8 @@ class Reporter:
         result = Result(
             status="optimal" if search.finished else "feasible",
             stopped_by=None if search.finished else stopped_by,
-            cost=table.cost + problem.clock_offset,
-            bound=bound + problem.clock_offset,
+            cost=self._on_the_clock(table.cost),
+            bound=self._on_the_clock(bound),
             gap=_gap(table.cost, bound),
             tour=problem.tour(order),
             schedule=table.visits,
@@ -77,7 +77,7 @@ class Reporter:
         return Result(
             status="unknown" if conflict is None else "infeasible",
             stopped_by=stopped_by,
-            bound=bound + self._problem.clock_offset,
+            bound=self._on_the_clock(bound),
             conflict=conflict,
             seconds=self._seconds(),
             stats=copy.copy(stats),
@@ -97,9 +97,13 @@ class Reporter:
             )
         return table
 
+    def _on_the_clock(self, value: float) -> float:
+        """A cost or a bound as the caller counts it, and never as one of numpy's numbers."""
+        return float(value + self._problem.clock_offset)
+
     def _seconds(self) -> float:
         return time.monotonic() - self._started
 
 
 def _gap(cost: float, bound: float) -> float:
-    return (cost - bound) / cost if cost > 0 else 0.0
+    return float((cost - bound) / cost) if cost > 0 else 0.0
