@@ -1,11 +1,10 @@
 """`solve` and `schedule`: the steps from an instance to a checked result."""
 
-import math
 import time
 import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
 
-from tdtsp.kernel import LimitReached, Limits, Network, Order, Problem
+from tdtsp.kernel import LimitReached, Limits, Network, Problem
 from tdtsp.problem import InputError, Instance, Objective, Options, Progress, Result, Stats
 from tdtsp.problem.errors import quote
 from tdtsp.problem.options import tour_names
@@ -13,7 +12,7 @@ from tdtsp.search.state import Search
 from tdtsp.solving.infeasibility import conflict_in_order, find_conflict
 from tdtsp.solving.methods import require_room, run_method
 from tdtsp.solving.report import Reporter
-from tdtsp.solving.setup import limits_for, new_search, warn_if_not_fifo
+from tdtsp.solving.setup import limits_for, new_search, search_of_one, warn_if_not_fifo
 
 
 def solve(
@@ -158,7 +157,7 @@ def schedule(
     options = Options(objective=objective, wait=wait, fixed_start=fixed_start, time_step=time_step)
     problem = Problem(_checked(instance), options)
     order = problem.order(tour_names(tour, "the tour") or (), "the tour")
-    search = _search_of_one(problem, order, limits_for(options, started))
+    search = search_of_one(problem, order, limits_for(options, started))
     reporter = Reporter(problem, started)
     if search.order is None:
         return reporter.without_tour(
@@ -187,18 +186,11 @@ def _initial_search(
     problem: Problem, tour: Sequence[str], limits: Limits, reporter: Reporter
 ) -> Search | None:
     """The caller's tour comes first, so that no limit, however short, loses it."""
-    search = _search_of_one(problem, problem.order(tour, "initial_tour"), limits)
+    search = search_of_one(problem, problem.order(tour, "initial_tour"), limits)
     if search.order is None:
         warnings.warn(
             "initial_tour is not feasible, so the search starts without it.", stacklevel=3
         )
         return None
     reporter.on_change(search)
-    return search
-
-
-def _search_of_one(problem: Problem, order: Order, limits: Limits) -> Search:
-    unhurried = Limits(math.inf, limits.memory)
-    search = new_search(Network.compile(problem, unhurried, only=order), limits)
-    search.offer(order)
     return search

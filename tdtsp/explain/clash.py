@@ -66,6 +66,14 @@ class Clash:
         if self._lateness is not None:
             self.rules = [(stop.name,) for stop in timed if stop.name in self._lateness.stops]
 
+    @property
+    def least_miss(self) -> float | None:
+        """By how much any tour misses one of these windows at least, if that is evident."""
+        late = self._lateness
+        if late is None or late.amount == math.inf or len(late.stops) != len(self.rules):
+            return None
+        return float(late.amount)
+
     def narrow(self) -> None:
         """Make the rules minimal: first by the small optimistic solves, then by true ones."""
         if not self.evident and self._clashes_optimistically(self.rules):

@@ -96,7 +96,10 @@ def _describe(instance: Instance, clash: Clash) -> str:
 
 def _cure(instance: Instance, clash: Clash, lifted: str) -> str:
     if clash.move is None:
-        return ""
+        if clash.least_miss is None:
+            return ""
+        missed = "It" if len(clash.rules) == 1 else "One of them"
+        return f" {missed} is missed by at least {show_duration(clash.least_miss, instance.clock)}."
     stop, later, amount = clash.move
     change = "closed {} later" if later else "opened {} earlier"
     outcome = {

@@ -15,6 +15,7 @@ from tdtsp.problem import Instance
 from tdtsp.problem.arrays import Floats
 
 MAX_STOPS = 600  # shortest paths take cubic time, and cannot be interrupted
+_CACHED_VALUES = 15_000  # a block of rows this small stays in the processor's cache
 
 
 class Lateness(NamedTuple):
@@ -31,10 +32,12 @@ class Shortcuts:
     def __init__(self, instance: Instance, least: Floats) -> None:
         self._instance = instance
         self._times = least.copy()
+        blocks = np.array_split(self._times, 1 + least.size // _CACHED_VALUES)
         for via, stop in enumerate(instance.stops):  # Floyd and Warshall
             if stop.name not in (instance.start, instance.end):
-                detours = self._times[:, via, None] + (stop.service + self._times[via])
-                np.minimum(self._times, detours, out=self._times)
+                onward = stop.service + self._times[via]
+                for rows in blocks:
+                    np.minimum(rows, rows[:, via, None] + onward, out=rows)
 
     def only(self, variant: Instance, names: Collection[str]) -> Instance:
         """Keep just these stops of a variant, and its ends. If that has no tour, nor has it."""

@@ -1,5 +1,6 @@
 """Finds the reason for an infeasibility, with trial solves that stay within the time limit."""
 
+import math
 import time
 from dataclasses import replace
 
@@ -8,7 +9,7 @@ from tdtsp.kernel import LimitReached, Limits, Network, Order, Problem
 from tdtsp.problem import Conflict, InputError, Instance, Objective, Options
 from tdtsp.search.first_tours import find_first_tour
 from tdtsp.solving.methods import run_method
-from tdtsp.solving.setup import new_search
+from tdtsp.solving.setup import new_search, search_of_one
 
 _MOST_SECONDS = 10.0
 
@@ -22,7 +23,12 @@ def find_conflict(problem: Problem, limits: Limits) -> Conflict:
         options = replace(options, objective=Objective(), labelling=True)
         try:
             budget.check()
-            network = Network.compile(Problem(instance, options), budget).tightened(budget)
+            trial = Problem(instance, options)
+            # With most windows lifted the plain order often does, and needs no whole network.
+            order = trial.order(_by_closing_time(instance), "the tour")
+            if search_of_one(trial, order, budget).order is not None:
+                return True
+            network = Network.compile(trial, budget).tightened(budget)
             if network is None:
                 return False
             search = new_search(network, budget)
@@ -36,6 +42,14 @@ def find_conflict(problem: Problem, limits: Limits) -> Conflict:
         return explain(problem.instance, problem.options, feasible)
     except KeyboardInterrupt:
         return Conflict([], "No tour meets every window, road and precedence.")
+
+
+def _by_closing_time(instance: Instance) -> list[str]:
+    """The start, the other stops as they close, and the end if there is one."""
+    ends = list(dict.fromkeys(name for name in (instance.start, instance.end) if name is not None))
+    others = [stop for stop in instance.stops if stop.name not in ends]
+    others.sort(key=lambda stop: stop.windows[-1][1] if stop.windows else math.inf)
+    return [ends[0], *(stop.name for stop in others), *ends[1:]]
 
 
 def conflict_in_order(network: Network, order: Order) -> Conflict:

@@ -39,6 +39,14 @@ def new_search(
     return search
 
 
+def search_of_one(problem: Problem, order: Order, limits: Limits) -> Search:
+    """A search of this order alone, which holds the order if it can be driven."""
+    unhurried = Limits(math.inf, limits.memory)
+    search = new_search(Network.compile(problem, unhurried, only=order), limits)
+    search.offer(order)
+    return search
+
+
 def warn_if_not_fifo(network: Network) -> None:
     if (found := network.overtaking) is not None:
         problem = network.problem

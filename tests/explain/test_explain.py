@@ -8,6 +8,8 @@ import pytest
 
 from tdtsp.explain import explain
 from tdtsp.problem import Clock, Instance, Options, Slices, Stop
+from tdtsp.solving import infeasibility
+from tdtsp.solving.methods import run_method
 from tests.support.cases import load_case
 from tests.support.exhaustive import Search, best_cost
 from tests.support.judge import solve_quietly
@@ -179,3 +181,29 @@ def test_stays_true_when_the_budget_runs_out(budget):
         conflict = why(instance, limited)
         assert best_cost(keeping_windows(instance, conflict.stops)) is None
         assert next(calls) <= budget + 1
+
+
+@pytest.mark.parametrize(
+    ("windows", "words"),
+    [
+        ([[(0, 4)], [], []], "It is missed by at least 6."),
+        ([[(20, 23)], [(20, 22)], []], "One of them is missed by at least 7."),
+    ],
+)
+def test_an_evident_clash_has_a_size_without_any_solve(windows, words):
+    instance = Instance([Stop("y"), *map(Stop, "abc", windows)], TENS)
+    assert why(instance, lambda *_: None).message.endswith(words)
+
+
+def test_lifted_windows_need_no_search_where_the_plain_order_does(monkeypatch):
+    """On hundreds of stops, one search without windows takes the explanation's whole budget."""
+    sizes = []
+
+    def counted(search, options):
+        sizes.append(len(search.network.problem.instance.stops))
+        run_method(search, options)
+
+    monkeypatch.setattr(infeasibility, "run_method", counted)
+    stops = [Stop("y"), Stop("a"), Stop("b"), Stop("c", [(0, 4)])]
+    assert "'c' closed 6 later" in solve_quietly(Instance(stops, TENS)).conflict.message
+    assert len(stops) not in sizes
