@@ -3,14 +3,13 @@
  * A path's row counts every arc that leads forward along it, and allows one fewer than the path
  * has. A further node adds at most 1 to the count and exactly 1 to what is allowed, so only paths
  * that still break their row are worth extending, and there are few of those. */
-#include "support.h"
+#include "network.h"
 
-#define NO_FLOW 1e-7
-#define LONGEST_PATH 16 /* a longer one gives a weak row, and takes long to check */
+enum { LONGEST_PATH = 16 }; /* a longer one gives a weak row, and takes long to check */
+static const double NO_FLOW = 1e-7;
 
 typedef struct {
-    const tdtsp_network *network;
-    int32_t nodes;
+    const tdtsp_network *net;
     const double *flow;
     double violation;
     int32_t *path;
@@ -19,37 +18,34 @@ typedef struct {
 
     int32_t capacity, count;
     int32_t *paths, *lengths;
-} Separator;
+} separator;
 
-static double flow_on(const Separator *s, int32_t tail, int32_t head) {
-    return s->flow[(size_t)tail * (size_t)s->nodes + (size_t)head];
+static double flow_on(const separator *s, int32_t tail, int32_t head) {
+    return s->flow[pair(s->net, tail, head)];
 }
 
 /* excess is by how much the path breaks its row. */
-static void extend(Separator *s, int32_t length, double excess) {
+static void extend(separator *s, int32_t length, double excess) {
     int32_t part[2];
-    if (length > 1 && tdtsp_path_is_infeasible(s->network, s->path, length, part)) {
+    if (length > 1 && tdtsp_path_is_infeasible(s->net, s->path, length, part)) {
         /* A part that starts later is found from its own start. */
         if (part[0] == 0 && s->count < s->capacity) {
-            int32_t *row = &s->paths[(size_t)s->count * (size_t)s->nodes];
+            int32_t *row = &s->paths[pair(s->net, s->count, 0)];
             memcpy(row, s->path, (size_t)part[1] * sizeof *row);
             s->lengths[s->count++] = part[1];
         }
         return;
     }
-    if (length == LONGEST_PATH) {
+    if (length == LONGEST_PATH)
         return;
-    }
     int32_t last = s->path[length - 1];
     s->on_path[last] = true;
-    for (int32_t next = 0; next < s->nodes && s->steps_left > 0; next++) {
-        if (flow_on(s, last, next) <= NO_FLOW || s->on_path[next]) {
+    for (int32_t next = 0; next < s->net->nodes && s->steps_left > 0; next++) {
+        if (flow_on(s, last, next) <= NO_FLOW || s->on_path[next])
             continue;
-        }
         double longer = excess - 1;
-        for (int32_t k = 0; k < length; k++) {
+        for (int32_t k = 0; k < length; k++)
             longer += flow_on(s, s->path[k], next);
-        }
         if (longer > s->violation) {
             s->path[length] = next;
             s->steps_left--;
@@ -59,12 +55,11 @@ static void extend(Separator *s, int32_t length, double excess) {
     s->on_path[last] = false;
 }
 
-tdtsp_status tdtsp_separate_paths(const tdtsp_network *network, int32_t nodes, const double *flow,
+tdtsp_status tdtsp_separate_paths(const tdtsp_network *net, int32_t nodes, const double *flow,
                                   double violation, int32_t capacity, int32_t *paths,
                                   int32_t *lengths, int32_t *count) {
-    Separator s = {
-        .network = network,
-        .nodes = nodes,
+    separator s = {
+        .net = net,
         .flow = flow,
         .violation = violation,
         .path = allocate((size_t)nodes, sizeof *s.path),

@@ -5,15 +5,15 @@
  * run backwards, and is found by the same code on the mirrored graph. */
 #include "support.h"
 
-#define NO_FLOW 1e-7
-#define LARGEST_GROWN_SET 40
+enum { LARGEST_GROWN_SET = 40 };
+static const double NO_FLOW = 1e-7;
 
 /* Each arc of the support is listed at both of its ends. */
 typedef struct {
     int32_t other, twin;
     double out, in; /* the flow to the other end, or from it */
     double room;    /* left for a maximum flow towards the other end */
-} Edge;
+} edge;
 
 /* PASSED: before some member of U. */
 enum { AHEAD, MEMBER, PASSED };
@@ -23,7 +23,7 @@ typedef struct {
     bool mirrored;
     uint8_t *after; /* matrix: the row's node comes after the column's */
     int32_t *first_edge;
-    Edge *edges;
+    edge *edges;
     uint8_t *side; /* by node */
     int32_t *queue, *reached_by;
     double *attachment;
@@ -31,28 +31,27 @@ typedef struct {
     double enough; /* a row with less flow is violated */
     int32_t capacity, count;
     uint8_t *tails, *heads, *leaving;
-} Separator;
+} separator;
 
-static size_t cell(const Separator *s, int32_t row, int32_t column) {
+static size_t cell(const separator *s, int32_t row, int32_t column) {
     return (size_t)row * (size_t)s->nodes + (size_t)column;
 }
 
-static void list_edges(Separator *s, const double *flow) {
+static void list_edges(separator *s, const double *flow) {
     int32_t *next = s->queue;
     memcpy(next, s->first_edge, (size_t)s->nodes * sizeof *next);
-    for (int32_t i = 0; i < s->nodes; i++) {
+    for (int32_t i = 0; i < s->nodes; i++)
         for (int32_t j = 0; j < i; j++) {
             double there = flow[cell(s, i, j)], back = flow[cell(s, j, i)];
             if (there > NO_FLOW || back > NO_FLOW) {
                 int32_t at_i = next[i]++, at_j = next[j]++;
-                s->edges[at_i] = (Edge){j, at_j, there, back, 0};
-                s->edges[at_j] = (Edge){i, at_i, back, there, 0};
+                s->edges[at_i] = (edge){j, at_j, there, back, 0};
+                s->edges[at_j] = (edge){i, at_i, back, there, 0};
             }
         }
-    }
 }
 
-static void count_edges(Separator *s, const double *flow) {
+static void count_edges(separator *s, const double *flow) {
     for (int32_t i = 0; i < s->nodes; i++) {
         s->first_edge[i + 1] = s->first_edge[i];
         for (int32_t j = 0; j < s->nodes; j++) {
@@ -62,21 +61,21 @@ static void count_edges(Separator *s, const double *flow) {
     }
 }
 
-static double outward(const Separator *s, const Edge *edge) {
-    return s->mirrored ? edge->in : edge->out;
+static double outward(const separator *s, const edge *link) {
+    return s->mirrored ? link->in : link->out;
 }
 
-static double inward(const Separator *s, const Edge *edge) {
-    return s->mirrored ? edge->out : edge->in;
+static double inward(const separator *s, const edge *link) {
+    return s->mirrored ? link->out : link->in;
 }
 
 /* Move a node to another side, and return the change in the flow from MEMBER to AHEAD. */
-static double move(Separator *s, int32_t node, uint8_t side) {
+static double change_side(separator *s, int32_t node, uint8_t side) {
     double to_ahead = 0, from_members = 0;
     for (int32_t e = s->first_edge[node]; e < s->first_edge[node + 1]; e++) {
-        const Edge *edge = &s->edges[e];
-        to_ahead += s->side[edge->other] == AHEAD ? outward(s, edge) : 0;
-        from_members += s->side[edge->other] == MEMBER ? inward(s, edge) : 0;
+        const edge *link = &s->edges[e];
+        to_ahead += s->side[link->other] == AHEAD ? outward(s, link) : 0;
+        from_members += s->side[link->other] == MEMBER ? inward(s, link) : 0;
     }
     double before = s->side[node] == MEMBER ? to_ahead : s->side[node] == AHEAD ? from_members : 0;
     s->side[node] = side;
@@ -84,32 +83,28 @@ static double move(Separator *s, int32_t node, uint8_t side) {
 }
 
 /* Put a node into U, and return the change in the row's flow. */
-static double join(Separator *s, int32_t node) {
-    double change = s->side[node] == AHEAD ? move(s, node, MEMBER) : 0;
+static double join(separator *s, int32_t node) {
+    double change = s->side[node] == AHEAD ? change_side(s, node, MEMBER) : 0;
     const uint8_t *after = &s->after[cell(s, node, 0)];
-    for (int32_t other = 0; other < s->nodes; other++) {
-        if (after[other] && s->side[other] != PASSED) {
-            change += move(s, other, PASSED);
-        }
-    }
+    for (int32_t other = 0; other < s->nodes; other++)
+        if (after[other] && s->side[other] != PASSED)
+            change += change_side(s, other, PASSED);
     return change;
 }
 
 /* Make U the first `size` nodes of the queue, and return the row's flow. */
-static double gather(Separator *s, int32_t size) {
+static double gather(separator *s, int32_t size) {
     memset(s->side, AHEAD, (size_t)s->nodes);
     double flow = 0;
-    for (int32_t k = 0; k < size; k++) {
+    for (int32_t k = 0; k < size; k++)
         flow += join(s, s->queue[k]);
-    }
     return flow;
 }
 
 /* Keep the current row, unless it is known or only says that one node is left. */
-static void record(Separator *s) {
-    if (s->count == s->capacity) {
+static void record(separator *s) {
+    if (s->count == s->capacity)
         return;
-    }
     uint8_t *tails = &s->tails[cell(s, s->count, 0)], *heads = &s->heads[cell(s, s->count, 0)];
     int32_t members = 0;
     for (int32_t node = 0; node < s->nodes; node++) {
@@ -117,21 +112,18 @@ static void record(Separator *s) {
         tails[node] = s->side[node] == (s->mirrored ? AHEAD : MEMBER);
         heads[node] = s->side[node] == (s->mirrored ? MEMBER : AHEAD);
     }
-    for (int32_t known = 0; known < s->count; known++) {
+    for (int32_t known = 0; known < s->count; known++)
         if (memcmp(tails, &s->tails[cell(s, known, 0)], (size_t)s->nodes) == 0 &&
-            memcmp(heads, &s->heads[cell(s, known, 0)], (size_t)s->nodes) == 0) {
+            memcmp(heads, &s->heads[cell(s, known, 0)], (size_t)s->nodes) == 0)
             return;
-        }
-    }
-    if (members > 1) {
+    if (members > 1)
         s->leaving[s->count++] = !s->mirrored;
-    }
 }
 
 /* Search breadth first from the queue's first node, around its predecessors, along edges with room.
  * Returns 0 on reaching a successor, which goes to *end; otherwise the number of nodes reached, now
  * in the queue. Every set has a member with no successor in it, so no cut is missed. */
-static int32_t search(Separator *s, int32_t *end) {
+static int32_t search(separator *s, int32_t *end) {
     int32_t start = s->queue[0], size = 1;
     uint8_t *closed = s->side;
     memcpy(closed, &s->after[cell(s, start, 0)], (size_t)s->nodes);
@@ -154,15 +146,14 @@ static int32_t search(Separator *s, int32_t *end) {
     return size;
 }
 
-static int32_t came_from(const Separator *s, int32_t node) {
+static int32_t came_from(const separator *s, int32_t node) {
     return s->edges[s->edges[s->reached_by[node]].twin].other;
 }
 
 /* A minimum cut between a node and its successors, without its predecessors (Edmonds and Karp). */
-static void cut_from(Separator *s, int32_t start) {
-    for (int32_t e = 0; e < s->first_edge[s->nodes]; e++) {
+static void cut_from(separator *s, int32_t start) {
+    for (int32_t e = 0; e < s->first_edge[s->nodes]; e++)
         s->edges[e].room = outward(s, &s->edges[e]);
-    }
     s->queue[0] = start;
     for (double sent = 0; sent < s->enough;) {
         int32_t end = start, reached = search(s, &end);
@@ -172,14 +163,12 @@ static void cut_from(Separator *s, int32_t start) {
             return;
         }
         double step = 1;
+        for (int32_t node = end; node != start; node = came_from(s, node))
+            step = lesser(s->edges[s->reached_by[node]].room, step);
         for (int32_t node = end; node != start; node = came_from(s, node)) {
-            double room = s->edges[s->reached_by[node]].room;
-            step = room < step ? room : step;
-        }
-        for (int32_t node = end; node != start; node = came_from(s, node)) {
-            Edge *edge = &s->edges[s->reached_by[node]];
-            edge->room -= step;
-            s->edges[edge->twin].room += step;
+            edge *link = &s->edges[s->reached_by[node]];
+            link->room -= step;
+            s->edges[link->twin].room += step;
         }
         sent += step;
     }
@@ -187,25 +176,23 @@ static void cut_from(Separator *s, int32_t start) {
 
 /* A minimum cut sees one node's predecessors only. To find rows that owe their violation to those
  * of several, grow U by the node that takes most of its flow, and keep the best set on the way. */
-static void grow_from(Separator *s, int32_t start) {
+static void grow_from(separator *s, int32_t start) {
     memset(s->attachment, 0, (size_t)s->nodes * sizeof *s->attachment);
     s->queue[0] = start;
     double flow = gather(s, 1), least = s->enough;
     int32_t best_size = 0;
     for (int32_t size = 1; size < LARGEST_GROWN_SET; size++) {
         int32_t last = s->queue[size - 1], chosen = -1;
-        for (int32_t e = s->first_edge[last]; e < s->first_edge[last + 1]; e++) {
+        for (int32_t e = s->first_edge[last]; e < s->first_edge[last + 1]; e++)
             s->attachment[s->edges[e].other] += s->edges[e].out + s->edges[e].in;
-        }
         double most = NO_FLOW;
-        for (int32_t node = 0; node < s->nodes; node++) {
+        for (int32_t node = 0; node < s->nodes; node++)
             if (s->attachment[node] > most && s->side[node] == AHEAD && node != s->goal) {
-                most = s->attachment[chosen = node];
+                chosen = node;
+                most = s->attachment[node];
             }
-        }
-        if (chosen < 0) {
+        if (chosen < 0)
             break;
-        }
         s->queue[size] = chosen;
         flow += join(s, chosen);
         if (flow < least - NO_FLOW) {
@@ -219,14 +206,12 @@ static void grow_from(Separator *s, int32_t start) {
     }
 }
 
-static void separate(Separator *s, const uint8_t *precedes, bool mirrored) {
+static void separate(separator *s, const uint8_t *precedes, bool mirrored) {
     s->mirrored = mirrored;
     s->goal = mirrored ? 0 : s->nodes - 1;
-    for (int32_t i = 0; i < s->nodes; i++) {
-        for (int32_t j = 0; j < s->nodes; j++) {
+    for (int32_t i = 0; i < s->nodes; i++)
+        for (int32_t j = 0; j < s->nodes; j++)
             s->after[cell(s, i, j)] = precedes[mirrored ? cell(s, i, j) : cell(s, j, i)];
-        }
-    }
     for (int32_t node = 1; node < s->nodes - 1; node++) {
         cut_from(s, node);
         grow_from(s, node);
@@ -237,7 +222,7 @@ tdtsp_status tdtsp_separate_subtours(int32_t nodes, const uint8_t *precedes, con
                                      double violation, int32_t capacity, uint8_t *tails,
                                      uint8_t *heads, uint8_t *leaving, int32_t *count) {
     size_t n = (size_t)nodes;
-    Separator s = {
+    separator s = {
         .nodes = nodes,
         .after = allocate(n * n, sizeof *s.after),
         .first_edge = allocate(n + 1, sizeof *s.first_edge),
