@@ -22,6 +22,7 @@ from tdtsp.kernel.calls import Flags, Floats
 from tdtsp.kernel.network import Estimates, Network
 
 _UNLINKED = -1
+_RANGES = ("first", "last", "soonest", "latest_ready")
 
 
 class Intervals:
@@ -147,9 +148,6 @@ class Intervals:
 
     def _enter(self, tails: Indices, heads: Indices, columns: ArrayLike, found: Estimates) -> None:
         self.table.append(len(tails), tail=tails, head=heads, column=columns, **found._asdict())
-
-
-_RANGES = ("first", "last", "soonest", "latest_ready")
 
 
 def _parts(
