@@ -1,22 +1,26 @@
 """The flags that the benchmark commands share."""
 
 import argparse
+from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 
 from benchmarks.public import DEFAULT_DATA
 
 
 def new_parser(
-    module: str, description: str | None, *, data: bool = True
+    module: str, description: str | None, *, folders: Sequence[str] = ("expected",)
 ) -> argparse.ArgumentParser:
+    """`folders` are those that --data must hold; with none, there is no such flag."""
     parser = argparse.ArgumentParser(
         prog=f"python -m benchmarks.{module}",
         description=description,
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     add = parser.add_argument
-    if data:
-        add("--data", type=_data, default=str(DEFAULT_DATA), help="default: ../shared/data")
+    if folders:
+        data = partial(_data, folders)
+        add("--data", type=data, default=str(DEFAULT_DATA), help="default: ../shared/data")
     add("--output", type=_output, required=True, help="a JSON Lines file, to go on from")
     add("--jobs", type=count, default=1, help="solves at a time (default 1)")
     add("--memory-limit", type=count, default=4096, help="MiB for each solve (default 4096)")
@@ -30,9 +34,10 @@ def count(text: str) -> int:
     return int(text)
 
 
-def _data(text: str) -> Path:
-    if not Path(text, "expected").is_dir():
-        raise argparse.ArgumentTypeError(f"{text} should hold the public files and expected/")
+def _data(folders: Sequence[str], text: str) -> Path:
+    for folder in folders:
+        if not Path(text, folder).is_dir():
+            raise argparse.ArgumentTypeError(f"{text} should hold the public files, with {folder}/")
     return Path(text)
 
 

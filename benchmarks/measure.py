@@ -2,12 +2,17 @@
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import asdict
 from typing import Any
 
 import tdtsp
+from benchmarks.markdown import number, share
+from benchmarks.public import PAPER_SIZES, Known, size
 from benchmarks.worker import Record, peak_mib
+
+FAULTS = "Faults: a failed solve, or a claim that a known value contradicts."
+WARM_UP_SECONDS = 10.0  # to allow a worker on top of its time limit
 
 
 def solve(load: Callable[[], tdtsp.Instance], **options: Any) -> Record:
@@ -33,6 +38,23 @@ def solve(load: Callable[[], tdtsp.Instance], **options: Any) -> Record:
     }
 
 
+def warm_up(**options: Any) -> None:
+    """Load CBC off the clock, by a tiny solve with options that need it."""
+    stops = [tdtsp.Stop(name, [(0, 30)]) for name in "abcd"]
+    minutes = [[0, 1, 5, 6], [1, 0, 7, 5], [5, 7, 0, 1], [6, 5, 1, 0]]
+    tdtsp.solve(tdtsp.Instance(stops, minutes), **options)
+
+
+def fault(record: Record, known: Known | None) -> str | None:
+    """Why the solve failed, or which of its claims the known value contradicts."""
+    if record["status"] == "failed":
+        return record["error"]
+    if known and known.contradicts(record["cost"], record["bound"]):
+        claim = f"cost {number(record['cost'])}, bound {number(record['bound'])}"
+        return f"{record['status']}, {claim}; but {number(known.cost)} is known"
+    return None
+
+
 def proved(record: Record) -> bool:
     return record["status"] in ("optimal", "infeasible")
 
@@ -45,3 +67,11 @@ def seconds_to(record: Record, cost: float = math.inf) -> float:
 def charged_seconds(record: Record) -> float:
     """The time to a proof. A solve without one counts as its time limit."""
     return record["seconds"] if proved(record) else record["time_limit"]
+
+
+def shares_by_size(records: Sequence[Record], holds: Callable[[Record], bool]) -> Record:
+    """A cell for each of the paper's sizes: of how many of its records something holds."""
+    return {
+        f"n = {n}": share(holds(record) for record in records if size(record["file"]) == n)
+        for n in PAPER_SIZES
+    }

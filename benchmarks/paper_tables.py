@@ -1,31 +1,29 @@
 """Rebuild the paper's three tables, and compare re-solving with keeping one model.
 
-    python benchmarks/paper_tables.py --data DATA --output paper.jsonl
-    python benchmarks/paper_tables.py --data DATA --output paper.jsonl --all-files --jobs 8
+    python -m benchmarks.paper_tables --output paper.jsonl
+    python -m benchmarks.paper_tables --output paper.jsonl --all-files --jobs 8
 
 Step 1, a gap of 1% and one thread, on a seeded sample of the files that have a tour at that step.
-Each result is held against the default method's optimum and appended to the output at once, and a
-second run goes on where the first one stopped.
+The exit code is 1 if a solve failed or the default method's optimum contradicts it.
 """
 
 import argparse
 import itertools
-import json
-import random
-import statistics
-from collections.abc import Iterable, Iterator
-from concurrent.futures import ProcessPoolExecutor, as_completed
+import sys
+from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
+from statistics import mean
 from typing import Any, NamedTuple
 
 import tdtsp
+from benchmarks import arguments, journal, measure, public
+from benchmarks.markdown import page, table
+from benchmarks.measure import proved, shares_by_size
+from benchmarks.public import PAPER_SETS, PAPER_SIZES, Known
+from benchmarks.worker import Record, in_worker
 
-Record = dict[str, Any]
-
-SIZES = [15, 20, 30, 40]
 GAP = 0.01
-FOLDERS = {"set1": "Set 1", "w100": "Set w100"}
-SETTINGS: dict[str, dict[str, Any]] = {"free": {}, "no_wait": {"wait": False, "fixed_start": True}}
 FROM_OPTIMUM = "Z-Agg, given an optimal tour"
 METHODS: dict[str, dict[str, Any]] = {
     "Full network": {"method": "full"},
@@ -38,10 +36,6 @@ METHODS: dict[str, dict[str, Any]] = {
     "Z-Flow, persistent": {"formulation": "z-flow"},
     "Intervals, persistent": {"labelling": False},
 }
-WARM_UP = tdtsp.Instance(
-    [tdtsp.Stop(name, [(0, 30)]) for name in "abcd"],
-    [[0, 1, 5, 6], [1, 0, 7, 5], [5, 7, 0, 1], [6, 5, 1, 0]],
-)
 
 
 class Series(NamedTuple):
@@ -72,141 +66,125 @@ SOLVED_WITH_WAITING = {
 COMPARED = [Series("set1", "free", method) for method in list(METHODS)[3:]]
 
 
+def files_of(data: Path, folder: str, size: int) -> list[str]:
+    return public.files(data, f"{folder}/{size}_*.json")
+
+
 def sample(data: Path, folder: str, size: int, count: int | None, seed: int) -> list[str]:
     """Files with a tour at step 1. A larger `count` only adds to a smaller one; None is all."""
-    files = sorted((data / folder).glob(f"{size}_*.json"))
-    random.Random(f"{seed} {folder} {size}").shuffle(files)
-    feasible = (file for file in files if tdtsp.solve(tdtsp.read(file), time_step=1).tour)
-    return [file.name for file in itertools.islice(feasible, count)]
+    files = public.sample(files_of(data, folder, size), None, seed)
+    feasible = (file for file in files if tdtsp.solve(tdtsp.read(data / file), time_step=1).tour)
+    return list(itertools.islice(feasible, count))
 
 
 def tasks(given: argparse.Namespace) -> Iterator[Record]:
     """One file of each size in turn, so that a run cut short is a fair sample too."""
     count = None if given.all_files else given.files
-    groups = itertools.product(FOLDERS, given.sizes)
+    groups = itertools.product(PAPER_SETS, given.sizes)
     files = {group: sample(given.data, *group, count, given.seed) for group in groups}
+    limits = {"time_limit": given.time_limit, "memory_limit": given.memory_limit}
     every_series = dict.fromkeys([*SOLVED_WITHOUT_WAITING, *SOLVED_WITH_WAITING, *COMPARED])
     turns = range(max(map(len, files.values())))
     for turn, size, series in itertools.product(turns, given.sizes, every_series):
         for file in files[series.folder, size][turn : turn + 1]:
-            yield series._asdict() | {"size": size, "file": file, "time_limit": given.time_limit}
+            yield series._asdict() | {"file": file} | limits
 
 
-def measure(data: Path, task: Record) -> Record:
-    instance = tdtsp.read(data / task["folder"] / task["file"])
-    common = {"time_step": 1, "threads": 1, **SETTINGS[task["setting"]]}
-    method = METHODS[task["method"]]
+def solve(data: Path, task: Record) -> Record:
+    instance = tdtsp.read(data / task["file"])
+    common = {"time_step": 1, "threads": 1, **public.SETTINGS[task["setting"]]}
     best = tdtsp.solve(instance, **common)
-    tdtsp.solve(WARM_UP, **common, **method)  # loads CBC, off the clock
-    result = tdtsp.solve(
-        instance,
+    options = common | METHODS[task["method"]]
+    measure.warm_up(**options)
+    return {"optimum": best.cost} | measure.solve(
+        lambda: instance,
         gap=GAP,
         time_limit=task["time_limit"],
+        memory_limit=task["memory_limit"],
         initial_tour=best if task["method"] == FROM_OPTIMUM else None,
-        **common,
-        **method,
+        **options,
     )
-    assert best.cost is not None
-    too_cheap = result.cost is not None and result.cost < best.cost - 1e-6
-    if too_cheap or result.status == "infeasible" or result.bound > best.cost + 1e-6:
-        raise AssertionError(f"{task}: the optimum is {best.cost}, but the result is\n{result}")
-    return task | {
-        "solved": result.status == "optimal",
-        "found": result.tour is not None,
-        "cost": result.cost,
-        "bound": result.bound,
-        "optimum": best.cost,
-        "seconds": result.seconds,
-        "models": result.stats.models_built,
-    }
 
 
-def run(wanted: Iterable[Record], given: argparse.Namespace) -> Iterator[Record]:
-    """The record of each task: from the output file if it is there, or else measured."""
-    lines = given.output.read_text(encoding="utf-8").splitlines() if given.output.exists() else []
-    keys = (*Series._fields, "file", "time_limit")
-    known = {tuple(record[key] for key in keys): record for record in map(json.loads, lines)}
-    pool, running = ProcessPoolExecutor(given.jobs), []
-    try:
-        for task in wanted:
-            if record := known.get(tuple(task[key] for key in keys)):
-                yield record
-            else:
-                running.append(pool.submit(measure, given.data, task))
-        for done in as_completed(running):
-            with given.output.open("a", encoding="utf-8") as output:
-                print(json.dumps(done.result()), file=output)
-            yield done.result()
-    finally:
-        pool.shutdown(cancel_futures=True)
+def attempt(data: Path, task: Record) -> Record:
+    seconds = task["time_limit"] + measure.WARM_UP_SECONDS
+    return in_worker(partial(solve, data, task), seconds, task["memory_limit"])
+
+
+def has_tour(record: Record) -> bool:
+    return record["cost"] is not None
 
 
 def of_series(records: list[Record], series: Series) -> list[Record]:
     return [record for record in records if series._asdict().items() <= record.items()]
 
 
-def counts(records: list[Record], field: str) -> list[str]:
-    """For each size: in how many of its records the field holds."""
-    by_size = [[record[field] for record in records if record["size"] == n] for n in SIZES]
-    return [f"{sum(flags)}/{len(flags)}" if flags else "-" for flags in by_size]
-
-
-def table(title: str, rows: list[list[str]]) -> str:
-    lines = [rows[0], ["---"] * len(rows[0]), *rows[1:]]
-    return "\n".join([title, "", *("| " + " | ".join(line) + " |" for line in lines)])
-
-
 def beside_published(
-    title: str, records: list[Record], field: str, published: dict[Series, list[int]]
-) -> str:
-    rows = [["Set", "Method", *(f"n = {n}" for n in SIZES), "Published, of 240 each"]]
+    records: list[Record], holds: Callable[[Record], bool], published: dict[Series, list[int]]
+) -> Iterator[Record]:
     for series, theirs in published.items():
-        ours = counts(of_series(records, series), field)
-        rows.append([FOLDERS[series.folder], series.method, *ours, ", ".join(map(str, theirs))])
-    return table(title, rows)
+        yield (
+            {"Set": PAPER_SETS[series.folder], "Method": series.method}
+            | shares_by_size(of_series(records, series), holds)
+            | {"Published, of 240 each": ", ".join(map(str, theirs))}
+        )
 
 
-def comparison(records: list[Record]) -> str:
-    means = ["Mean time", "Mean models built", "Mean bound / optimum"]
-    rows = [["Method", *(f"n = {n}" for n in SIZES), *means]]
+def comparison(records: list[Record]) -> Iterator[Record]:
     for series in COMPARED:
         own = of_series(records, series)
-        seconds = statistics.mean(record["seconds"] for record in own)
-        models = statistics.mean(record["models"] for record in own)
-        share = statistics.mean(record["bound"] / record["optimum"] for record in own)
-        cells = [f"{seconds:.1f} s", f"{models:.1f}", f"{share:.1%}"]
-        rows.append([series.method, *counts(own, "solved"), *cells])
-    return table("Re-solved against persistent: solved, Set 1 with free waiting", rows)
+        row = {"Method": series.method} | shares_by_size(own, proved)
+        if ended := [record for record in own if record["status"] != "failed"]:
+            row |= {
+                "Mean time": f"{mean(r['seconds'] for r in ended):.1f} s",
+                "Mean models built": f"{mean(r['stats']['models_built'] for r in ended):.1f}",
+                "Mean bound / optimum": f"{mean(_share_proved(r) for r in ended):.1%}",
+            }
+        yield row
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--data", type=Path, required=True, help="holds set1/ and w100/")
-    parser.add_argument("--output", type=Path, required=True, help="a JSON Lines file")
-    parser.add_argument("--files", type=int, default=8, help="of each set and size (default 8)")
-    parser.add_argument("--all-files", action="store_true", help="the full sets, not a sample")
-    parser.add_argument("--sizes", type=int, nargs="+", choices=SIZES, default=SIZES)
-    parser.add_argument("--time-limit", type=float, default=20.0, help="seconds (default 20)")
-    parser.add_argument("--seed", type=int, default=0, help="of the sample")
-    parser.add_argument("--jobs", type=int, default=1, help="solves at a time")
-    given = parser.parse_args()
-    if min(given.files, given.jobs) < 1:
-        parser.error("--files and --jobs must be at least 1")
-    for folder, size in itertools.product(FOLDERS, given.sizes):
-        if not any((given.data / folder).glob(f"{size}_*.json")):
-            parser.error(f"there is no file {given.data / folder / f'{size}_*.json'}")
+def _share_proved(record: Record) -> float:
+    return (record["bound"] or 0.0) / record["optimum"]
 
-    records = list(run(tasks(given), given))
-    files = "All files" if given.all_files else f"{given.files} files a size, seed {given.seed}"
-    print(
-        f"{files}; {given.time_limit:g} s each; step 1; gap {GAP:.0%}.",
-        beside_published("Table 1: solved, no waiting", records, "solved", SOLVED_WITHOUT_WAITING),
-        beside_published("Table 2: tour found, free waiting", records, "found", FOUND_WITH_WAITING),
-        beside_published("Table 3: solved, free waiting", records, "solved", SOLVED_WITH_WAITING),
-        comparison(records),
-        sep="\n\n",
+
+def faults(records: list[Record]) -> Iterator[Record]:
+    for record in records:
+        if fault := measure.fault(record, Known(record.get("optimum"), exact=True)):
+            where = {key.capitalize(): record[key] for key in ("file", "setting", "method")}
+            yield where | {"Fault": fault}
+
+
+def report(records: list[Record]) -> str:
+    published = [
+        ("Table 1: solved, no waiting", proved, SOLVED_WITHOUT_WAITING),
+        ("Table 2: tour found, free waiting", has_tour, FOUND_WITH_WAITING),
+        ("Table 3: solved, free waiting", proved, SOLVED_WITH_WAITING),
+    ]
+    return page(
+        *(table(title, beside_published(records, *rest)) for title, *rest in published),
+        table("Re-solved against persistent: solved, Set 1 with free waiting", comparison(records)),
+        table(measure.FAULTS, faults(records)),
     )
 
 
+def main() -> int:
+    parser = arguments.new_parser("paper_tables", __doc__, folders=list(PAPER_SETS))
+    add = parser.add_argument
+    add("--files", type=arguments.count, default=8, help="of each set and size (default 8)")
+    add("--all-files", action="store_true", help="the full sets, not a sample")
+    add("--sizes", type=int, nargs="+", choices=PAPER_SIZES, default=PAPER_SIZES)
+    add("--time-limit", type=float, default=20.0, help="seconds (default 20)")
+    given = parser.parse_args()
+    for folder, size in itertools.product(PAPER_SETS, given.sizes):
+        if not files_of(given.data, folder, size):
+            parser.error(f"{given.data / folder} has no file of size {size}")
+
+    due = list(tasks(given))
+    records = journal.complete(given.output, due, partial(attempt, given.data), given.jobs)
+    files = "All files" if given.all_files else f"{given.files} files a size, seed {given.seed}"
+    print(page(f"{files}; {given.time_limit:g} s each; step 1; gap {GAP:.0%}.", report(records)))
+    return any(faults(records))
+
+
 if __name__ == "__main__":
-    main()
+    sys.exit(main())

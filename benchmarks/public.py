@@ -10,6 +10,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 DEFAULT_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
+PAPER_SETS = {"set1": "Set 1", "w100": "Set w100"}  # by folder
+PAPER_SIZES = (15, 20, 30, 40)
 SETTINGS: dict[str, dict[str, Any]] = {"free": {}, "no_wait": {"wait": False, "fixed_start": True}}
 NOISE = 1e-6
 PUBLISHED_SLACK = 0.01

@@ -7,7 +7,7 @@ from statistics import geometric_mean, median
 from typing import NamedTuple
 
 from benchmarks.markdown import duration, number, page, share, table
-from benchmarks.measure import charged_seconds, proved, seconds_to
+from benchmarks.measure import FAULTS, charged_seconds, fault, proved, seconds_to
 from benchmarks.public import PUBLISHED_ROUNDING, PUBLISHED_SLACK, Known
 from benchmarks.suites.catalogue import SUITES
 from benchmarks.worker import Record
@@ -26,13 +26,7 @@ class Solve(NamedTuple):
 
     @property
     def fault(self) -> str | None:
-        record, known = self
-        if record["status"] == "failed":
-            return record["error"]
-        if known and known.contradicts(record["cost"], record["bound"]):
-            claim = f"cost {number(record['cost'])}, bound {number(record['bound'])}"
-            return f"{record['status']}, {claim}; but {number(known.cost)} is known"
-        return None
+        return fault(self.record, self.known)
 
     @property
     def seconds_to_known(self) -> float:
@@ -59,7 +53,7 @@ def report(suites: dict[str, list[Solve]]) -> str:
             (_overview(name, suite) for name, suite in suites.items()),
         ),
         table(
-            "Faults: a failed solve, or a claim that a known value contradicts.",
+            FAULTS,
             (solve.label | {"Fault": solve.fault} for solve in solves if solve.fault),
         ),
         table("Against the times listed for a plain labelling on one thread.", _speed_ups(suites)),

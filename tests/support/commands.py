@@ -9,6 +9,7 @@ from pathlib import Path
 
 import tdtsp
 
+ROOT = Path(__file__).resolve().parents[2]
 ENVIRONMENT = os.environ | {"PYTHONPATH": str(Path(tdtsp.__file__).parent.parent)}
 
 
@@ -22,6 +23,12 @@ def started(*arguments, **options):
             yield process
         finally:
             process.kill()
+
+
+def run_python(*arguments):
+    """Run a fresh Python, which can import tdtsp, the tests and the benchmarks, to its end."""
+    command = [sys.executable, *map(str, arguments)]
+    return subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
 
 
 def wait_until(condition, seconds=120):
