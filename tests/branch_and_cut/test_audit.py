@@ -11,8 +11,9 @@ import pytest
 from tdtsp.branch_and_cut import BranchAndCut
 from tdtsp.kernel import Limits
 from tdtsp.search.state import Search
-from tests.branch_and_cut.support import feasible_orders, network_of, rush_hours
+from tests.support.networks import feasible_orders, network_of
 from tests.support.random_instances import random_instance, random_options
+from tests.support.rush_hours import rush_hours
 
 AUDITED_ORDERS = 4
 NOISE = 1e-7

@@ -1,8 +1,8 @@
-import subprocess
 import sys
-from pathlib import Path
 
 import pytest
+
+from tests.support.commands import run_python
 
 # In a fresh process, because CBC changes the process on its first solve.
 SCRIPT = """
@@ -34,10 +34,5 @@ assert handlers() == before
 
 @pytest.mark.skipif(sys.platform == "win32", reason="reads handlers with sigaction")
 def test_solves_in_any_thread_are_silent_and_leave_signal_handlers_alone():
-    run = subprocess.run(
-        [sys.executable, "-X", "faulthandler", "-c", SCRIPT],
-        cwd=Path(__file__).parents[2],
-        capture_output=True,
-        text=True,
-    )
+    run = run_python("-X", "faulthandler", "-c", SCRIPT)
     assert (run.returncode, run.stdout, run.stderr) == (0, "", "")

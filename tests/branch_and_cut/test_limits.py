@@ -1,21 +1,22 @@
 """The tree inside a process that it must leave as it was, and under limits."""
 
-import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
 
 import mip
 import pytest
 
 from tdtsp.branch_and_cut import BranchAndCut
 from tdtsp.kernel import LimitReached, OutOfMemory
-from tests.branch_and_cut.support import best_of, rush_hours, search_of
+from tests.support.commands import run_python
+from tests.support.networks import best_of, search_of
+from tests.support.rush_hours import rush_hours
 
 MANY_SOLVES = """
 import resource, sys
 from tdtsp.branch_and_cut import BranchAndCut
-from tests.branch_and_cut.support import rush_hours, search_of
+from tests.support.networks import search_of
+from tests.support.rush_hours import rush_hours
 for rounds in (10, 40):
     for _ in range(rounds):
         BranchAndCut(search_of(rush_hours(0, 5))).run()
@@ -26,9 +27,8 @@ for rounds in (10, 40):
 
 @pytest.mark.skipif(sys.platform != "linux", reason="reads Linux's memory figures")
 def test_many_solves_print_nothing_and_do_not_grow_memory():
-    root = Path(__file__).parents[2]
-    run = subprocess.run([sys.executable, "-c", MANY_SOLVES], cwd=root, capture_output=True)
-    assert (run.returncode, run.stdout) == (0, b"")
+    run = run_python("-c", MANY_SOLVES)
+    assert (run.returncode, run.stdout) == (0, "")
     warm_kib, last_kib = map(int, run.stderr.split())
     assert last_kib - warm_kib < 1000
 
@@ -68,7 +68,7 @@ def test_the_memory_limit_ends_the_search_with_a_true_bound():
     search.limits.memory = 100_000
     with pytest.raises(OutOfMemory):
         solver.run()
-    assert search.bound <= best_of(search)
+    assert search.bound <= best_of(search.whole_network)
 
 
 def test_an_interrupted_tree_keeps_a_true_bound_and_does_not_go_on(monkeypatch):
@@ -86,4 +86,4 @@ def test_an_interrupted_tree_keeps_a_true_bound_and_does_not_go_on(monkeypatch):
             solver.run()
     with pytest.raises(RuntimeError, match="cannot go on"):
         solver.run()
-    assert search.bound <= best_of(search)
+    assert search.bound <= best_of(search.whole_network)

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from tdtsp.kernel.separation import infeasible_paths, subtour_cuts
-from tests.branch_and_cut.support import feasible_orders, network_of, rush_hours
+from tests.support.networks import arcs_of, feasible_orders, network_of
+from tests.support.rush_hours import rush_hours
 
 
 def mixed_assignments(network):
@@ -12,7 +13,7 @@ def mixed_assignments(network):
     draw, nodes = np.random.default_rng(0), network.nodes
     heads = np.array(list(itertools.permutations(range(1, nodes))))
     tails = np.arange(nodes - 1)
-    heads = heads[np.isfinite(network.tables.least_cost[tails, heads]).all(axis=1)]
+    heads = heads[arcs_of(network)[tails, heads].all(axis=1)]
     flows = np.zeros((30, nodes, nodes))
     for flow, share in itertools.product(flows, (0.7, 0.3)):
         flow[tails, draw.choice(heads)] += share

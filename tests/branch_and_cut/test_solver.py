@@ -12,10 +12,11 @@ from tdtsp.branch_and_cut.callbacks.refinement import IntervalZAgg
 from tdtsp.branch_and_cut.callbacks.subtours import Subtours
 from tdtsp.branch_and_cut.callbacks.tours import WholeTours
 from tdtsp.kernel.tours import label
-from tests.branch_and_cut.support import best_of, rush_hours, search_of
 from tests.stress import Forbid
 from tests.support.judge import assert_solves, solve_quietly
+from tests.support.networks import WIDE, best_of, search_of
 from tests.support.random_instances import random_instance, random_options
+from tests.support.rush_hours import rush_hours
 
 ALONE = [{"labelling": False}]
 
@@ -62,7 +63,7 @@ def test_rejecting_every_tour_is_infeasible():
 def test_agrees_with_the_labelling_on_more_stops(options, time_step):
     search = search_of(rush_hours(1, 11), time_step=time_step, **options)
     BranchAndCut(search).run()
-    assert search.cost == pytest.approx(best_of(search))
+    assert search.cost == pytest.approx(best_of(search.whole_network))
     assert search.bound == search.cost
 
 
@@ -103,7 +104,7 @@ def test_the_tree_is_exact_with_no_formulation_of_time():
 
     search = search_of(rush_hours(3, 7))
     BranchAndCut(search, lambda _: Timeless()).run()
-    assert search.cost == pytest.approx(best_of(search))
+    assert search.cost == pytest.approx(best_of(search.whole_network))
     assert search.stats.refinements == 0
 
 
@@ -111,7 +112,7 @@ def test_arcs_that_start_outside_cbc_are_priced_in(monkeypatch):
     monkeypatch.setattr("tdtsp.branch_and_cut.model.FIRST_ARCS", 1)
     search = search_of(rush_hours(2, 10))
     BranchAndCut(search).run()
-    assert search.cost == pytest.approx(best_of(search))
+    assert search.cost == pytest.approx(best_of(search.whole_network))
 
 
 @pytest.mark.parametrize("closes_from", [1, 3])
@@ -122,12 +123,12 @@ def test_close_node_takes_the_place_of_branching(closes_from):
         given.append(network)
         if len(given) < closes_from:
             return False
-        if order := label(network, search.limits, 10**6, search.cutoff).order:
+        if order := label(network, search.limits, WIDE, search.cutoff).order:
             search.offer(order)
         return True
 
     BranchAndCut(search, close_node=close_node).run()
-    assert search.cost == pytest.approx(best_of(search))
+    assert search.cost == pytest.approx(best_of(search.whole_network))
     assert len(given) >= closes_from
     assert (search.stats.nodes == 1) == (closes_from == 1)
 
@@ -149,7 +150,7 @@ def test_a_tour_and_a_network_found_during_a_pause_are_taken_up(turns):
     solver = BranchAndCut(search)
     for _ in range(turns):
         solver.run(1e-9)
-    best = label(search.whole_network, search.limits, 10**6)
+    best = label(search.whole_network, search.limits, WIDE)
     arcs = np.zeros((search.network.nodes,) * 2, np.bool_)
     arcs[best.order[:-1], best.order[1:]] = True
     search.shrink(search.network.tightened(search.limits, arcs))
@@ -165,7 +166,7 @@ def test_crossings_hold_for_the_best_tour_and_have_positive_duals():
     assert solver.crossings() == []
     while search.stats.lp_solves < 3:
         solver.run(1e-9)
-    order = np.array(label(search.whole_network, search.limits, 10**6).order)
+    order = np.array(label(search.whole_network, search.limits, WIDE).order)
     assert solver.crossings()
     for crossing, dual in solver.crossings():
         assert 0 < dual < math.inf

@@ -8,10 +8,10 @@ import numpy as np
 from tdtsp import Instance, Slices, Stop
 from tdtsp.ddd.cbc_process import Worker
 from tdtsp.ddd.partial_network import Node
-from tdtsp.kernel import Limits, Network, Problem
-from tdtsp.problem import Options, Steps
+from tdtsp.kernel import Limits
+from tdtsp.problem import Steps
 from tdtsp.problem.options import FORMULATIONS
-from tdtsp.search.state import Search
+from tests.support.networks import search_of
 
 WAITING = ("free", "priced", "none")
 METHODS = {
@@ -53,8 +53,7 @@ class Drawn:
 
     def search(self):
         """A new search on the tightened network, whose nodes are the stops and then the sink."""
-        problem = Problem(self.instance, Options(**self.options))
-        return Search(Network.compile(problem, Limits()).tightened(Limits()), Limits())
+        return search_of(self.instance, **self.options)
 
     def add_nodes(self, network, share):
         """Add about this share of the full network's timed nodes, in a random order."""

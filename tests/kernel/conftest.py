@@ -1,6 +1,6 @@
 import pytest
 
-from tests.kernel.small_cases import FAMILIES, cases_of
+from tests.support.small_cases import FAMILIES, cases_of, open_cases_of
 
 
 @pytest.fixture(params=FAMILIES)
@@ -8,7 +8,6 @@ def cases(request):
     return cases_of(request.param)
 
 
-@pytest.fixture
-def open_cases(cases):
-    """Those that tightening alone does not prove infeasible."""
-    return [case for case in cases if case.network is not None]
+@pytest.fixture(params=FAMILIES)
+def open_cases(request):
+    return open_cases_of(request.param)

@@ -10,16 +10,16 @@ import tdtsp
 from tdtsp.kernel import Limits, OutOfMemory, _native
 from tdtsp.kernel.relaxation import Relaxation
 from tdtsp.kernel.separation import infeasible_paths
-from tdtsp.kernel.tours import label
+from tdtsp.kernel.tours import label, repair
 from tdtsp.search.first_tours import find_first_tour
 from tdtsp.search.labelling import Labelling
 from tdtsp.search.state import Search
-from tests.branch_and_cut.support import network_of, rush_hours
-from tests.kernel.medium_cases import medium_network
 from tests.kernel.relaxations import some_rows
-from tests.kernel.small_cases import SLACK, WIDE, arcs_of
 from tests.support.cases import load_case
+from tests.support.medium_cases import medium_network
+from tests.support.networks import SLACK, arcs_of, best_of, network_of
 from tests.support.random_instances import PROFILES, random_instance, random_options
+from tests.support.rush_hours import rush_hours
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*FIFO")
 
@@ -82,7 +82,7 @@ def test_a_solve_is_right_or_says_that_memory_ran_out(name):
 @pytest.mark.parametrize("options", [{}, {"wait": False, "time_step": 2}], ids=["waiting", "not"])
 def test_turns_of_the_labelling_keep_a_true_bound(options):
     network = network_of(rush_hours(1, 8, 200), **options)
-    best = label(network, Limits(), WIDE).cost
+    best = best_of(network)
 
     def attempt():
         search = Search(network, Limits())
@@ -105,9 +105,16 @@ def test_a_beam_in_several_threads_gives_its_usual_answer_or_none():
     assert set(outcomes) <= {None, expected}
 
 
+def test_repair_gives_its_usual_order_or_says_that_memory_ran_out():
+    network = network_of(rush_hours(0, 7, 40))
+    *outcomes, (expected,) = outcomes_of(lambda: (repair(network, Limits(), 1e-3, seed=0),))
+    assert expected is not None
+    assert set(outcomes) == {None}
+
+
 def test_fixing_and_separating_give_their_usual_answers_or_none():
     network = network_of(rush_hours(0, 7, 40))
-    cutoff = 1.05 * label(network, Limits(), WIDE).cost
+    cutoff = 1.05 * best_of(network)
 
     def attempt():
         first = Relaxation(network, Limits(), 10, 0)

@@ -2,7 +2,7 @@ import math
 
 from tdtsp.kernel import Limits
 from tdtsp.kernel.tours import improve
-from tests.kernel.small_cases import SLACK
+from tests.support.networks import SLACK
 
 
 def test_local_search_never_worsens_an_order(open_cases):

@@ -7,7 +7,7 @@ import pytest
 from tdtsp.kernel import Limits
 from tdtsp.kernel.tours import label
 from tests.kernel.relaxations import lineage
-from tests.kernel.small_cases import SLACK, WIDE, arcs_of
+from tests.support.networks import SLACK, WIDE, arcs_of
 
 
 def assert_true(case, found, cutoff, best):

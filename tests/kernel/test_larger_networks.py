@@ -8,10 +8,10 @@ from tdtsp.kernel import Limits
 from tdtsp.kernel.relaxation import Relaxation
 from tdtsp.kernel.separation import subtour_cuts
 from tdtsp.kernel.tours import label
-from tests.branch_and_cut.support import network_of, rush_hours
-from tests.kernel.medium_cases import MEDIUM, medium_network, optimum
 from tests.kernel.relaxations import SWEEPS, bucket_width
-from tests.kernel.small_cases import SLACK, WIDE, cost_on
+from tests.support.medium_cases import MEDIUM, medium_network, optimum
+from tests.support.networks import SLACK, WIDE, cost_on, network_of
+from tests.support.rush_hours import rush_hours
 from tests.support.transform import relabelled
 
 

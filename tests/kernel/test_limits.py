@@ -10,8 +10,8 @@ import tdtsp
 from tdtsp.kernel import LimitReached, Limits, OutOfMemory
 from tdtsp.kernel.relaxation import Relaxation
 from tdtsp.kernel.tours import improve, label
-from tests.branch_and_cut.support import network_of
-from tests.kernel.medium_cases import medium_network
+from tests.support.medium_cases import medium_network
+from tests.support.networks import WIDE, network_of
 
 CALLS = {
     "tighten": lambda network, limits: network.tightened(limits),
@@ -46,7 +46,7 @@ def test_a_layer_that_outgrows_the_memory_limit_raises(threads):
     limits = Limits(memory=3 * network.bytes + 200_000, threads=threads)
     assert label(network, limits, 20).order
     with pytest.raises(OutOfMemory):
-        label(network, limits, 10**6)
+        label(network, limits, WIDE)
 
 
 @pytest.fixture(scope="module")

@@ -5,8 +5,9 @@ import math
 import numpy as np
 import pytest
 
-from tests.kernel.small_cases import SLACK, arcs_of, cases_of
 from tests.support.exhaustive import TOLERANCE, best_cost, is_exact
+from tests.support.networks import SLACK, arcs_of
+from tests.support.small_cases import cases_of
 
 
 @pytest.mark.parametrize("family", ["mixed", "wide", "round", "crowded"])

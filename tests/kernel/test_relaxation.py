@@ -6,7 +6,8 @@ import pytest
 from tdtsp.kernel import Limits
 from tdtsp.kernel.relaxation import Relaxation
 from tests.kernel.relaxations import BUCKET_WIDTHS, SWEEPS, bucket_width, lineage
-from tests.kernel.small_cases import SLACK, arcs_of, assert_keeps
+from tests.support.networks import SLACK, arcs_of
+from tests.support.small_cases import assert_keeps
 
 
 def test_no_bound_passes_the_optimum_at_any_resolution(open_cases):

@@ -5,8 +5,8 @@ import pytest
 
 from tdtsp.kernel import Limits
 from tdtsp.problem import Arc, Arcs, Instance, Stop
-from tests.branch_and_cut.support import feasible_orders, network_of
-from tests.kernel.small_cases import arcs_of, assert_keeps
+from tests.support.networks import arcs_of, feasible_orders, network_of
+from tests.support.small_cases import assert_keeps
 
 
 def test_keeps_every_order_below_the_cutoff_at_its_cost(cases):

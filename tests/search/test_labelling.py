@@ -7,8 +7,9 @@ from tdtsp.kernel import Limits
 from tdtsp.kernel.tours import label
 from tdtsp.search.labelling import Labelling
 from tdtsp.search.state import Search
-from tests.kernel.medium_cases import MEDIUM, medium_network, optimum
-from tests.kernel.small_cases import FAMILIES, SLACK, WIDE, arcs_of, cases_of
+from tests.support.medium_cases import MEDIUM, medium_network, optimum
+from tests.support.networks import SLACK, WIDE, arcs_of
+from tests.support.small_cases import FAMILIES, open_cases_of
 
 
 def take_turns(search, best):
@@ -24,7 +25,7 @@ def take_turns(search, best):
 
 @pytest.mark.parametrize("family", FAMILIES)
 def test_turns_end_at_the_cheapest_of_all_orders(family):
-    for case in (case for case in cases_of(family) if case.network is not None):
+    for case in open_cases_of(family):
         search = Search(case.network, Limits())
         take_turns(search, case.best)
         assert search.cost == pytest.approx(case.best, abs=SLACK), case

@@ -4,7 +4,8 @@ import pytest
 
 from tdtsp.kernel import Limits
 from tdtsp.search.state import Search
-from tests.kernel.small_cases import FAMILIES, SLACK, cases_of
+from tests.support.networks import SLACK
+from tests.support.small_cases import FAMILIES, cases_of
 
 
 def feasible(family):

@@ -8,8 +8,9 @@ import tdtsp
 from tdtsp.kernel import Limits, OutOfMemory
 from tdtsp.search.state import Search
 from tdtsp.solving.turns import solve_with_labelling
-from tests.kernel.medium_cases import MEDIUM, medium_network, optimum
-from tests.kernel.small_cases import SLACK, cases_of
+from tests.support.medium_cases import MEDIUM, medium_network, optimum
+from tests.support.networks import SLACK
+from tests.support.small_cases import open_cases_of
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*FIFO")
 
@@ -30,7 +31,7 @@ def test_the_tree_takes_over_where_no_label_fits(monkeypatch):
 
     monkeypatch.setattr("tdtsp.search.labelling.label", no_room)
     solved_by_tree = 0
-    for case in [case for case in cases_of("mixed") if case.network is not None][:8]:
+    for case in open_cases_of("mixed")[:8]:
         search = Search(case.network, Limits())
         solve_with_labelling(search)
         assert search.cost == pytest.approx(case.best, abs=SLACK), case

@@ -3,11 +3,9 @@
 from functools import cache
 
 import tdtsp
-from tdtsp.kernel import Limits
-from tdtsp.kernel.tours import label
-from tests.branch_and_cut.support import network_of, rush_hours
-from tests.kernel.small_cases import WIDE
+from tests.support.networks import best_of, network_of
 from tests.support.random_instances import random_instance
+from tests.support.rush_hours import rush_hours
 from tests.support.transform import keeping_windows
 
 
@@ -34,6 +32,4 @@ def medium_network(name):
 
 @cache
 def optimum(name):
-    found = label(medium_network(name), Limits(), WIDE, exact=True)
-    assert found.bound > found.cost
-    return found.cost
+    return best_of(medium_network(name))

@@ -8,20 +8,15 @@ import os
 import random
 from dataclasses import dataclass, field, replace
 from functools import cache
-from itertools import permutations
 
-import numpy as np
-
-from tdtsp.kernel import Limits, Network, Order, Problem
-from tdtsp.problem import Instance, Options
-from tests.branch_and_cut.support import feasible_orders
+from tdtsp.kernel import Limits, Network, Order
+from tdtsp.problem import Instance
 from tests.support.crowded_instances import crowded_instance
+from tests.support.networks import SLACK, compiled, feasible_orders
 from tests.support.random_instances import random_instance, random_options
 from tests.support.transform import keeping_windows, retimed
 
 SEEDS = range(*map(int, os.environ.get("TDTSP_TEST_SEEDS", "0:24").split(":")))
-SLACK = 1e-5  # on costs: what the tolerance on times can add up to
-WIDE = 10**6  # a beam that drops nothing
 
 
 def _mixed(seed):
@@ -97,38 +92,23 @@ def cases_of(family):
         instance, options = make(seed), random_options(seed + 1000 * len(family))
         if "time_step" in options:
             options["time_step"] *= unit
-        compiled = Network.compile(Problem(instance, Options(**options)), Limits())
-        networks = compiled, compiled.tightened(Limits())
-        round_time = 1 if compiled.grid else unit
-        costs = feasible_orders(compiled)
+        whole = compiled(instance, **options)
+        networks = whole, whole.tightened(Limits())
+        round_time = 1 if whole.grid else unit
+        costs = feasible_orders(whole)
         cases.append(Case(f"{family} {seed}", instance, options, round_time, *networks, costs))
     return cases
 
 
-def cost_on(network, order):
-    timing = None if network is None else network.schedule(order)
-    return math.inf if timing is None else timing.cost
-
-
-def arcs_of(network):
-    return np.isfinite(network.tables.least_cost)
+def open_cases_of(family):
+    """Those that tightening alone does not prove infeasible."""
+    return [case for case in cases_of(family) if case.network is not None]
 
 
 def assert_keeps(case, network, kept):
     """The network holds these orders at their costs, and makes no order cheaper than it is."""
-    found = {} if network is None else _costs_over_arcs(network)
+    found = {} if network is None else feasible_orders(network)
     for order, cost in kept.items():
         assert found.get(order, math.inf) <= cost + SLACK, (case, order)
     for order, cost in found.items():
         assert cost >= case.costs.get(order, math.inf) - SLACK, (case, order)
-
-
-def _costs_over_arcs(network):
-    orders = _all_orders(network.nodes)
-    orders = orders[arcs_of(network)[orders[:, :-1], orders[:, 1:]].all(axis=1)]
-    return {order: cost_on(network, order) for order in map(tuple, orders.tolist())}
-
-
-@cache
-def _all_orders(nodes):
-    return np.array([(0, *middle, nodes - 1) for middle in permutations(range(1, nodes - 1))])
