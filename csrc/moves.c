@@ -28,10 +28,11 @@ tdtsp_status try_moves_from(const tdtsp_network *net, const int32_t *order, int 
             break;
         if (length > 1 && reversible)
             status = judge(context, (move){first, end, first, true});
-        const int variants = length > LONGEST_RUN ? 0 : length > 1 && reversible ? 4 : 2;
-        for (int variant = 0; variant < variants && status == TDTSP_INFEASIBLE; variant++)
-            status = slide(net, order, (move){first, end, first, variant >= 2},
-                           variant % 2 ? -1 : 1, judge, context);
+        if (length > LONGEST_RUN)
+            continue;
+        for (int reverse = 0; reverse <= (length > 1 && reversible); reverse++)
+            for (int way = 1; way >= -1 && status == TDTSP_INFEASIBLE; way -= 2)
+                status = slide(net, order, (move){first, end, first, reverse}, way, judge, context);
     }
     return status;
 }

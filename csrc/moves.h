@@ -53,8 +53,7 @@ static inline int random_below(uint64_t *random, int limit) {
     return (int)(next_random(random) % (uint64_t)limit);
 }
 
-/* Draw a move within `spread` of a position; false if it breaks a precedence or the order's ends.
- */
+/* Draw a move within `spread` of a position; false if it breaks a precedence or moves an end. */
 static inline bool draw_move(const tdtsp_network *net, const int32_t *order, int centre, int spread,
                              uint64_t *random, move *drawn) {
     const int first = centre + random_below(random, 2 * spread) - spread;

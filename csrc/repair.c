@@ -28,7 +28,7 @@ static arrival drive(repairer *r, int i, int j, arrival at) {
         return (arrival){clamp(at.time, net->earliest[j], net->latest[j]),
                          at.warp + r->missing + greater(at.time - net->latest[j], 0)};
     const double last = end_of(net, road)[-1].to;
-    if (at.time > last + net->tolerance)
+    if (last < at.time - net->tolerance) /* rounds as piece_from does, so that a piece is found */
         at = (arrival){last, at.warp + at.time - last};
     return (arrival){soonest_ready(net, i, j, at.time), at.warp};
 }
@@ -55,8 +55,7 @@ static void apply(repairer *r, move m) {
     retime(r, lowest_changed(m));
 }
 
-/* Make a move that saves warp, or time at no cost in warp. A longer way can help only a late run.
- */
+/* Make a move that saves warp, or time at no cost in warp. A detour helps only a late run. */
 static tdtsp_status judge(void *context, move m) {
     repairer *r = context;
     const tdtsp_network *net = r->net;
@@ -139,17 +138,22 @@ static void order_by_middles(repairer *r) {
     }
 }
 
-static tdtsp_status iterate(repairer *r) {
+/* A missing arc counts as longer than any that exists, and as some warp even if those take none. */
+static void tabulate_travel(repairer *r) {
     const tdtsp_network *net = r->net;
-    const size_t bytes = (size_t)net->nodes * sizeof(int32_t);
     for (size_t cell = 0; cell < pair(net, net->nodes, 0); cell++)
         r->missing = greater(r->missing, net->arcs[cell].count ? net->arcs[cell].least_travel : 0);
     r->missing = 1.5 * r->missing + 1e3 * net->tolerance;
     for (size_t cell = 0; cell < pair(net, net->nodes, 0); cell++)
         r->travel[cell] =
             (float)(net->arcs[cell].count ? net->arcs[cell].least_travel : r->missing);
+}
+
+static tdtsp_status iterate(repairer *r) {
+    const size_t bytes = (size_t)r->net->nodes * sizeof(int32_t);
+    tabulate_travel(r);
     order_by_middles(r);
-    r->arrivals[0] = (arrival){net->earliest[0], 0};
+    r->arrivals[0] = (arrival){r->net->earliest[0], 0};
     retime(r, 1);
     for (double least = INFINITY;; kick(r)) {
         TRY(descend(r));
