@@ -32,10 +32,6 @@ class Arc(NamedTuple):
         return self.tail.city == self.head.city
 
     @property
-    def too_short(self) -> bool:
-        return self.head.time < self.ready
-
-    @property
     def correct(self) -> bool:
         """Whether it is an arc of the full network, with the correct travel time."""
         return self.head.time == self.ready and self.cost < math.inf

@@ -77,5 +77,5 @@ def test_no_arc_of_a_heuristic_is_too_short(network, timed_nodes):
     nodes = timed_nodes(network)
     arcs = heuristics.rounded_up(network, nodes, 10_000)
     assert arcs
-    assert all(arc.head in nodes and not arc.too_short and not arc.waits for arc in arcs)
+    assert all(arc.head in nodes and arc.head.time >= arc.ready and not arc.waits for arc in arcs)
     assert heuristics.rounded_up(network, nodes, len(arcs) - 1) is None
