@@ -2,6 +2,8 @@
 
 PYTHON ?= python3
 VENV ?= .venv
+# Test processes: one a core, up to four. JOBS=0 runs the tests in pytest's own, as --pdb needs.
+JOBS ?= auto
 BIN := $(VENV)/bin
 C_SOURCES := $(wildcard csrc/*.c)
 C_FILES := $(wildcard csrc/*.[ch] tests/kernel/*.[ch])
@@ -15,7 +17,7 @@ demo: $(VENV)/.installed
 	$(BIN)/tdtsp demo
 
 test: $(VENV)/.installed-dev
-	$(BIN)/python -m pytest $(ARGS)
+	$(BIN)/python -m pytest -n $(JOBS) --maxprocesses 4 --dist worksteal $(ARGS)
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .
