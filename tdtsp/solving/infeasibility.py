@@ -19,8 +19,8 @@ def find_conflict(problem: Problem, limits: Limits) -> Conflict:
     budget = replace(limits, deadline=min(limits.deadline, time.monotonic() + _MOST_SECONDS))
 
     def feasible(instance: Instance, options: Options) -> bool | None:
-        # Where all tours cost nothing, the first one found ends the search.
-        options = replace(options, objective=Objective(), labelling=True)
+        # At this gap the first tour ends the search; a bound on the finish shows a day too short.
+        options = replace(options, objective=Objective(makespan=1.0), gap=1.0, labelling=True)
         try:
             budget.check()
             trial = Problem(instance, options)

@@ -4,11 +4,13 @@ import math
 import os
 import warnings
 from collections.abc import Callable, Sequence
+from functools import cache, partial
 
 from tdtsp.kernel import Limits, Network, Order, Problem
 from tdtsp.problem import InputError, Options
 from tdtsp.problem.errors import quote
 from tdtsp.search.state import Search
+from tdtsp.solving.ceiling import cost_ceiling
 
 _MIB = 1 << 20
 _MOST_DEFAULT_THREADS = 8
@@ -31,8 +33,16 @@ def new_search(
     """A search with the options of the network's problem, and the tour of the search it follows."""
     options = network.problem.options
     reject = None if options.reject is None else _reject_orders(network.problem, options.reject)
+    ceiling = cache(partial(cost_ceiling, network.problem))
+
+    def changed(search: Search) -> None:
+        if search.order is None and ceiling() < search.bound < math.inf:
+            search.raise_bound(math.inf)
+        elif on_change is not None:
+            on_change(search)
+
     search = Search(
-        network, limits, gap=options.gap, seed=options.seed, reject=reject, on_change=on_change
+        network, limits, gap=options.gap, seed=options.seed, reject=reject, on_change=changed
     )
     if after is not None:
         search.order, search.cost = after.order, after.cost
