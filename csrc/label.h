@@ -46,10 +46,6 @@ static inline double segment_end(const segment *s) {
     return segment_at(s, s->to);
 }
 
-static inline label view_of(segments list) {
-    return (label){list.at, list.count};
-}
-
 static inline prospects any_prospects(double deadline) {
     return (prospects){deadline, INFINITY, constant_completion(0)};
 }

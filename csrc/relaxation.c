@@ -1,7 +1,7 @@
 /* A relaxation's life: its memory, its rows, and the bounds that it gives the labelling. */
 #include "relaxation.h"
 
-static const double FIRST_REACH = 0.4;        /* of the cost scale, or of the parent's last reach */
+static const double FIRST_REACH = 0.4; /* of the cost scale, or of the parent's reach if less */
 static const float WORTH_REMEMBERING = 0.02f; /* the least `circling` that earns a place */
 enum { MOST_IDLE = 2 };
 
@@ -169,7 +169,7 @@ tdtsp_status tdtsp_relaxation_add_row(tdtsp_relaxation *r, const uint8_t *tails,
 static bool inherit_multipliers(tdtsp_relaxation *r, const tdtsp_relaxation *parent) {
     memcpy(r->prizes, parent->prizes, (size_t)r->nodes * sizeof(double));
     r->cost_scale = parent->cost_scale;
-    r->reach = parent->reach * FIRST_REACH;
+    r->reach = FIRST_REACH * lesser(parent->reach, r->cost_scale);
     for (size_t k = 0; k < parent->rows.count; k++) {
         row kept = parent->rows.at[k];
         kept.idle = kept.multiplier > 0 ? 0 : kept.idle + 1;

@@ -60,7 +60,7 @@ class Tree:
         self._branching = Branching(model.network.nodes)
         self._open: list[tuple[float, int, Node]] = []
         self._numbers = itertools.count()
-        self._next: Node | None = Node(-math.inf, 0, _pack(_arcs(model.network)))
+        self._next: Node | None = Node(-math.inf, 0, _pack(model.network.arcs))
         self._visit: Visit | None = None
         self._network, self._cutoff = model.network, math.inf
         self._root_arc_bounds = np.full(model.x.shape, -math.inf)
@@ -92,13 +92,13 @@ class Tree:
             self._fix_at_root()
         if search.network is not self._network:
             self._network = search.network
-            model.lp.drop(model.columns(~_arcs(search.network)))
+            model.lp.drop(model.columns(~search.network.arcs))
             self._formulation.shrink(model, math.inf)
 
     def _fix_at_root(self) -> None:
         search = self._search
         useful = self._root_arc_bounds < search.cutoff
-        if search.cutoff < self._cutoff or (_arcs(search.network) & ~useful).any():
+        if search.cutoff < self._cutoff or (search.network.arcs & ~useful).any():
             search.shrink(self._tightened(useful))
             self._cutoff = search.cutoff
 
@@ -140,7 +140,7 @@ class Tree:
         if search.finished or (model.lp.size > size and not stalled):
             return False
         self._learn(node)
-        self._branch(visit, _arcs(visit.network) & (arc_bounds < search.cutoff))
+        self._branch(visit, visit.network.arcs & (arc_bounds < search.cutoff))
         return True
 
     def _arc_bounds(self) -> Floats:
@@ -172,7 +172,7 @@ class Tree:
         network = self._tightened(allowed)
         if network is None or (self._close_node is not None and self._close_node(network)):
             return
-        allowed = _arcs(network)
+        allowed = network.arcs
         if allowed.sum(axis=1).max() <= 1:
             if (order := order_along(allowed)) is not None:
                 search.offer(order)
@@ -188,7 +188,7 @@ class Tree:
 
     def _children(self, node: Node, network: Network) -> list[Node]:
         """Split a node, whose network leaves a choice and whose solution is the model's."""
-        model, search, allowed = self._model, self._search, _arcs(network)
+        model, search, allowed = self._model, self._search, network.arcs
         evident = _evident_bound(network)
         bound = max(model.solution.bound, evident)
         blind = bound - evident <= BLIND * self._gap(evident)
@@ -222,17 +222,13 @@ class Tree:
     def _closed(self, network: Network) -> Indices:
         if network is self._network:
             return np.zeros(0, np.intp)
-        missing = self._model.columns(~_arcs(network))
+        missing = self._model.columns(~network.arcs)
         return np.append(missing, self._formulation.unusable(network))
 
     def _tightened(self, allowed: Flags) -> Network | None:
         search = self._search
         self._work += WORK_PER_TIGHTENED_BYTE * search.network.bytes
         return search.network.tightened(search.limits, allowed, search.cutoff)
-
-
-def _arcs(network: Network) -> Flags:
-    return np.isfinite(network.tables.least_cost)
 
 
 def _evident_bound(network: Network) -> float:

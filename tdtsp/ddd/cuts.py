@@ -37,7 +37,7 @@ class CutPool:
         self._add(Cut(np.take(path, earlier), np.take(path, later), "<", len(path) - 2))
 
     def _add(self, cut: Cut) -> None:
-        roads = np.isfinite(self.search.network.tables.least_cost[cut.tails, cut.heads])
+        roads = self.search.network.arcs[cut.tails, cut.heads]
         cut = cut._replace(tails=cut.tails[roads], heads=cut.heads[roads])
         key = cut.tails.tobytes(), cut.heads.tobytes(), cut.sense, cut.limit
         if key not in self._known:

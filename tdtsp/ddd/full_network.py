@@ -34,7 +34,7 @@ class FullNetwork:
         self.network = network
         self.cities = network.nodes
         self.sink = network.nodes - 1
-        self.roads = np.isfinite(network.tables.least_cost)
+        self.roads = network.arcs
         self.heads: list[list[int]] = [np.flatnonzero(row).tolist() for row in self.roads]
 
         opens, closes = np.rint(network.tables.earliest), np.rint(network.tables.latest)

@@ -1,7 +1,5 @@
 """A printed formulation inside the persistent model, refined through a lazy callback."""
 
-import numpy as np
-
 from tdtsp.branch_and_cut import Formulation, Model
 from tdtsp.ddd.formulations.z import ArcBased
 from tdtsp.ddd.partial_network import PartialNetwork
@@ -24,7 +22,7 @@ class Refinement(Formulation):
             self._update()
 
     def shrink(self, model: Model, room: float) -> None:
-        roads = np.isfinite(model.network.tables.least_cost)
+        roads = model.network.arcs
         if (roads != self._roads).any():
             self._roads = roads
             self._update()

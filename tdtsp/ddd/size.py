@@ -27,7 +27,7 @@ def require_room_for_grid(problem: Problem, limits: Limits) -> None:
 def require_room(network: Network, limits: Limits, whole: bool, step: float = 1.0) -> None:
     """Require room for the `whole` program, or else for the first partial one."""
     tables = network.tables
-    tails, heads = np.nonzero(np.isfinite(tables.least_cost))
+    tails, heads = np.nonzero(network.arcs)
     times = (tables.latest[:-1] - tables.earliest[:-1]) / step + 1
     roads = network.underestimate(tails, heads, 0.0, np.inf)
     timed_arcs = float(((roads.last - roads.first) / step + 1).sum() + times.sum())

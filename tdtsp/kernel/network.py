@@ -120,8 +120,9 @@ class Network:
         return Tables(cost, unfolded, precedes, earliest, latest)
 
     @cached_property
-    def arcs(self) -> int:
-        return int(np.isfinite(self.tables.least_cost).sum())
+    def arcs(self) -> Flags:
+        """By tail and head: whether there is such an arc."""
+        return np.isfinite(self.tables.least_cost)
 
     @cached_property
     def short_trip(self) -> Trip:
@@ -134,7 +135,7 @@ class Network:
     @cached_property
     def span(self) -> float:
         """The length of time over which an arc can be taken, summed over all arcs."""
-        tails, heads = np.nonzero(np.isfinite(self.tables.least_cost))
+        tails, heads = np.nonzero(self.arcs)
         arcs = self.underestimate(tails, heads, -math.inf, math.inf)
         return float((arcs.last - arcs.first).sum()) + self.tolerance
 

@@ -15,7 +15,9 @@ _KICKS_PER_NODE = 50
 
 def narrowest_beam(network: Network) -> int:
     """A width at which a beam costs little beside the set-up."""
-    return max(min(_FIRST_STATES // network.nodes, 100 * _FIRST_STATES // network.arcs), 2)
+    return max(
+        min(_FIRST_STATES // network.nodes, 100 * _FIRST_STATES // int(network.arcs.sum())), 2
+    )
 
 
 def find_first_tour(search: Search) -> None:

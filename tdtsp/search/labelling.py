@@ -14,8 +14,8 @@ from tdtsp.search.resolution import Resolution
 from tdtsp.search.state import Search
 
 _PLAIN_WIDTH = 1000
-_SWEEPS_PER_CLIMB = 20
-_LEAST_CLIMB = 0.02  # as a share of the gap
+# Rises of the bound in one ascent, as shares of the gap.
+_STALLED, _SETTLED = 0.02, 0.12
 _MOST_WIDENING = 8
 _NEARLY = 0.25  # the gap left, as a share of what the labelling adds to the relaxation's bound
 _SLIPPAGE = 1e-7
@@ -37,7 +37,9 @@ class Labelling:
         self._rows: list[Crossing] = []  # to dualise at the next ascent
         self._fixed_at_gap = math.inf
         self._nearly_done = False
-        self._root_bound = 0.0
+        self._sweeps = min(max(search.network.nodes // 3, 14), 25)  # of one ascent
+        self._root_bound = -math.inf
+        self._settled = False
         self._full = False  # no sharper relaxation fits in memory
         self._width, self._label_work = 0, 0.0
 
@@ -83,11 +85,13 @@ class Labelling:
         search, parent, resolution = self._search, self._relaxation, self._resolution
         if parent is not None:
             shrinkage = search.network.span / parent.network.span
-            growth = work / (_SWEEPS_PER_CLIMB * parent.sweep_work * shrinkage)
-            if self._full or not (resolution.sharpen(growth, self._gap()) or shrinkage < 0.8):
+            growth = work / (2 * self._sweeps * parent.sweep_work * shrinkage)
+            gap = min(search.cutoff - search.bound, 0.1 * search.bound)
+            sharper = self._settled and resolution.sharpen(growth, gap)
+            if self._full or not (sharper or shrinkage < 0.8):
                 return parent
         try:
-            return Relaxation(
+            made = Relaxation(
                 search.network, search.limits, resolution.bucket_width, resolution.memory, parent
             )
         except OutOfMemory:
@@ -95,24 +99,29 @@ class Labelling:
                 raise
             self._full = True
             return parent
+        self._root_bound = -math.inf
+        return made
 
     def _climb(self, relaxation: Relaxation, work: float) -> float:
         """Ascend and dualise broken subtour rows while the bound rises. Returns the work done."""
-        search, before, spent = self._search, -math.inf, 0.0
+        search, spent = self._search, 0.0
         while True:
             for row in self._rows:
                 relaxation.add_row(row)
-            ascent = relaxation.ascend(_SWEEPS_PER_CLIMB, search.cutoff)
+            ascent = relaxation.ascend(self._sweeps, search.cutoff)
             search.raise_bound(ascent.bound)
-            self._root_bound = ascent.bound
+            if search.finished:
+                return spent
             flow = np.where(ascent.flow > 0.01, ascent.flow, 0.0)
             self._rows = subtour_cuts(relaxation.network, flow, 0.1)[: search.network.nodes // 2]
-            spent += _SWEEPS_PER_CLIMB * relaxation.sweep_work
-            stalled = ascent.bound <= before + _LEAST_CLIMB * self._gap()
-            if search.finished or spent > work or stalled:
-                self._resolution.learn(ascent.bound)
+            spent += self._sweeps * relaxation.sweep_work
+            rise, self._root_bound = ascent.bound - self._root_bound, ascent.bound
+            if rise <= _STALLED * self._gap() or (spent > work and math.isfinite(rise)):
+                # While the bound still rises, sharpening would be credited with the ascent's gain.
+                self._settled = rise <= _SETTLED * self._gap()
+                if self._settled:
+                    self._resolution.learn(ascent.bound)
                 return spent
-            before = ascent.bound
 
     def _label_widely(self, work: float) -> None:
         search = self._search
@@ -126,8 +135,9 @@ class Labelling:
                 return
 
     def _gap(self) -> float:
+        """What the relaxation leaves open, or a guess while there is no good tour."""
         search = self._search
-        return min(search.cutoff - search.bound, 0.1 * search.bound)
+        return min(search.cutoff - self._root_bound, 0.25 * search.bound)
 
 
 def _label(

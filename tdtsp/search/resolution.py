@@ -31,13 +31,13 @@ class Resolution:
         self._finest = max(network.time_quantum, 1e3 * network.tolerance)
         # Buckets much longer than a trip save nothing, since trips within one need extra levels.
         trip = network.short_trip.time or network.span / _FIRST_EDGES
-        wanted = min(max(network.span / _FIRST_EDGES, trip / 3), trip)
+        wanted = min(max(network.span / _FIRST_EDGES, trip / 3), 2 * trip)
         wanted = max(wanted, network.span / _MOST_FIRST_EDGES, self._finest)
         if quantum := network.time_quantum:
             wanted = quantum * 2.0 ** math.ceil(math.log2(wanted / quantum) - 0.5)
         self.bucket_width, self.memory = wanted, _FIRST_MEMORY
         self.first_work = _WORK_PER_EDGE * max(
-            network.span / min(wanted, trip) - _MOST_FIRST_EDGES / 2, 0
+            network.span / min(wanted, 2 * trip) - _MOST_FIRST_EDGES / 2, 0
         )
         self._finer = _Move(growth=2.0, decay=0.5, left=math.log2(wanted / self._finest) + 1e-9)
         self._longer = _Move(growth=1.5, decay=0.7, left=_MOST_MEMORY - _FIRST_MEMORY)
@@ -47,12 +47,9 @@ class Resolution:
     def sharpen(self, growth: float, gap: float) -> bool:
         """Make the moves that pay and that grow a sweep by no more than `growth`, if any."""
         finer, longer = self._finer, self._longer
-        self._made = []
-        if 0 < _BETTER_TRADE * finer.hope < longer.hope < math.inf and longer.left >= 2:
-            self._bound -= 2 * finer.hope
-            self.bucket_width, growth = 2 * self.bucket_width, 2 * growth
-            finer.hope, finer.left = 2 * finer.hope, finer.left + 1
-            growth = max(growth, longer.growth)
+        self._made, before = [], (self.bucket_width, self.memory)
+        if self._give_back_buckets():
+            growth = max(2 * growth, longer.growth)
         while len(self._made) < _MOST_MOVES and (move := self._best_move(gap)):
             if move.growth > growth or (self._made and math.isinf(move.hope)):
                 break
@@ -65,7 +62,7 @@ class Resolution:
                 move.hope * move.decay,
                 move.left - 1,
             )
-        return bool(self._made)
+        return (self.bucket_width, self.memory) != before
 
     def learn(self, bound: float) -> None:
         """Credit the last moves with the bound that they led to, in proportion to their hopes."""
@@ -74,6 +71,16 @@ class Resolution:
         for move, hope in self._made:
             move.hope = move.decay * gain * (hope / hoped if len(self._made) > 1 else 1)
         self._made = []
+
+    def _give_back_buckets(self) -> bool:
+        """Undo one halving of the buckets, if memory would make far better use of its work."""
+        finer, longer = self._finer, self._longer
+        if not (0 < _BETTER_TRADE * finer.hope < longer.hope < math.inf and longer.left >= 2):
+            return False
+        self.bucket_width *= 2
+        finer.hope, finer.left = 2 * finer.hope, finer.left + 1
+        self._bound -= finer.hope
+        return True
 
     def _best_move(self, gap: float) -> _Move | None:
         moves = [

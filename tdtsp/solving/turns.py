@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 _FIRST_TURN = 0.05
 _GROWTH = 1.7
 # Loading CBC alone takes longer than most proofs by labelling.
-_FIRST_TURN_OF_TREE, _FIRST_TURN_IF_TIMELESS = 2.0, 0.1
+_FIRST_TURN_OF_TREE, _FIRST_TURN_IF_TIMELESS = 3.0, 0.1
 
 
 class _Share:
@@ -41,7 +41,7 @@ def solve_with_labelling(search: Search) -> None:
         if search.finished:
             return
         labelling, heuristics = Labelling(search), Heuristics(search)
-        of_polish, of_tree = _Share(1 / 8, 1 / 16, 1 / 2), _Share(1 / 4, 1 / 16, 4)
+        of_polish, of_tree = _Share(1 / 8, 1 / 16, 1 / 2), _Share(1 / 16, 1 / 32, 4)
         first_turn_of_tree = _FIRST_TURN_OF_TREE
         if _is_timeless(search):
             of_tree, first_turn_of_tree = _Share(16, 4, 16), _FIRST_TURN_IF_TIMELESS

@@ -18,7 +18,7 @@ class Subtours(Callback):
         self._root_rows: dict[int, Crossing] = {}
 
     def generate_constrs(self, model: Model, depth: int = 0, npass: int = 0) -> None:
-        arcs = np.nonzero(np.isfinite(model.network.tables.least_cost))
+        arcs = np.nonzero(model.network.arcs)
         for crossing in subtour_cuts(model.network, model.flow, VIOLATION)[:ROWS_PER_PASS]:
             row = _add(model, crossing, *arcs)
             if depth == 0:
