@@ -8,16 +8,14 @@ from tdtsp.search.state import Search
 
 # Weights of a state's met deadlines and of its time, from caring for cost to caring to be on time.
 _TEMPERS = ((0.02, 0.3), (0.2, 1.0), (100.0, 1000.0), (1000.0, 100.0))
-_FIRST_STATES = 2000
+_FIRST_STATES, _FIRST_STEPS = 2_000, 200_000
 _FIRST_WORK = 2e-6  # work for each pair of nodes
 _KICKS_PER_NODE = 50
 
 
 def narrowest_beam(network: Network) -> int:
     """A width at which a beam costs little beside the set-up."""
-    return max(
-        min(_FIRST_STATES // network.nodes, 100 * _FIRST_STATES // int(network.arcs.sum())), 2
-    )
+    return max(min(_FIRST_STATES // network.nodes, _FIRST_STEPS // int(network.arcs.sum())), 2)
 
 
 def find_first_tour(search: Search) -> None:
@@ -80,13 +78,7 @@ def _try_tempers(search: Search, width: int) -> float:
 def _beam(search: Search, width: int, urgency: float, haste: float) -> Labelled:
     trip = search.network.short_trip
     rate = trip.cost / trip.time if trip.cost > 0 and trip.time > 0 else 1.0
-    found = label(
-        search.network,
-        search.limits,
-        width,
-        haste=haste * rate,
-        urgency=urgency * rate,
-    )
+    found = label(search.network, search.limits, width, haste=haste * rate, urgency=urgency * rate)
     if found.order is not None:
         search.offer(found.order)
     return found

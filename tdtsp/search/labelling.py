@@ -16,9 +16,10 @@ from tdtsp.search.state import Search
 _PLAIN_WIDTH = 1000
 # Rises of the bound in one ascent, as shares of the gap.
 _STALLED, _SETTLED = 0.02, 0.12
-_MOST_WIDENING = 8
+_MOST_WIDENING, _WIDEST = 8, 1 << 31
 _NEARLY = 0.25  # the gap left, as a share of what the labelling adds to the relaxation's bound
 _SLIPPAGE = 1e-7
+_LARGEST_COST = 1e25  # so that no sum overflows the relaxation's single precision
 
 
 def label_plainly(search: Search) -> None:
@@ -33,6 +34,8 @@ class Labelling:
     def __init__(self, search: Search) -> None:
         self._search = search
         self._resolution = Resolution(search.network)
+        costs = search.network.tables.least_cost[search.network.arcs]
+        self._in_range = bool(np.abs(costs).max() < _LARGEST_COST)
         self._relaxation: Relaxation | None = None
         self._rows: list[Crossing] = []  # to dualise at the next ascent
         self._fixed_at_gap = math.inf
@@ -44,8 +47,8 @@ class Labelling:
         self._width, self._label_work = 0, 0.0
 
     def can_start(self, work: float) -> bool:
-        """Whether a turn is long enough for even the first relaxation."""
-        return work >= self._resolution.first_work
+        """Whether the network can be relaxed, and a turn is long enough to do so."""
+        return self._in_range and work >= self._resolution.first_work
 
     def run(self, work: float, duals: Iterable[tuple[Crossing, float]] = ()) -> None:
         """Take a turn, and dualise the subtour rows that a linear program values most."""
@@ -127,11 +130,12 @@ class Labelling:
         search = self._search
         while not search.finished:
             widening = min(work / max(self._label_work, 1e-9), _MOST_WIDENING)
-            self._width = max(int(self._width * widening), narrowest_beam(search.network))
+            wanted = max(int(self._width * widening), narrowest_beam(search.network))
+            self._width = min(wanted, _WIDEST)
             found = _label(search, search.network, self._width, self._relaxation)
             search.raise_bound(found.bound)
             self._label_work = found.work
-            if found.work > work / 3:
+            if found.work > work / 3 or self._width == _WIDEST:
                 return
 
     def _gap(self) -> float:

@@ -81,3 +81,18 @@ def test_a_solve_cut_short_at_any_call_into_the_kernel_has_a_true_bound(stopped_
         bounds.append(result.bound)
     assert result.cost == pytest.approx(best, abs=SLACK)
     assert max(bounds) > 0
+
+
+@pytest.mark.parametrize("scale", [1e-40, 1e24, 1e29])
+def test_costs_at_the_ends_of_single_precision(scale, monkeypatch):
+    monkeypatch.setattr("tdtsp.solving.turns.label_plainly", lambda _: None)
+    minutes = [[1 + (3 * i + 5 * j) % 7 for j in range(6)] for i in range(6)]
+
+    def cheapest(unit):
+        stops = [tdtsp.Stop(name, [(0, 60)], waiting_cost=0.1 * unit) for name in "abcdef"]
+        tolls = tdtsp.Factors(minutes, times=[0, 9, 20], factors=[3 * unit, unit, 2 * unit])
+        result = tdtsp.solve(tdtsp.Instance(stops, minutes, cost=tolls))
+        assert result.status == "optimal"
+        return result.cost / unit
+
+    assert cheapest(scale) == pytest.approx(cheapest(1))
