@@ -17,7 +17,7 @@ from tdtsp.batch.workers import LocalWorkers, WorkerDied
 from tdtsp.formats import read
 from tdtsp.problem import InputError, Instance, Options, Result, scalars
 from tdtsp.solve import solve
-from tdtsp.solving.setup import default_memory_limit, machine_cores
+from tdtsp.solve.setup import default_memory_limit, machine_cores
 
 Source = Instance | str | os.PathLike[str]
 Reply = tuple[Result, list[str]]

@@ -17,7 +17,7 @@ from tdtsp.branch_and_cut.lp import LinearProgram, Solution
 from tdtsp.branch_and_cut.table import Indices
 from tdtsp.kernel.calls import Flags, Floats, Order
 from tdtsp.kernel.network import Network, Tables
-from tdtsp.search.state import Search
+from tdtsp.search import Search
 
 NO_ARC = -1
 FIRST_ARCS = 10  # at each node; the others are priced in when they are wanted

@@ -11,7 +11,7 @@ from tdtsp.branch_and_cut.model import Formulation, Model
 from tdtsp.branch_and_cut.tree import Tree
 from tdtsp.kernel.network import Network
 from tdtsp.kernel.separation import Crossing
-from tdtsp.search.state import Search
+from tdtsp.search import Search
 
 
 class BranchAndCut:

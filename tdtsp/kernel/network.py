@@ -20,7 +20,7 @@ from numpy.typing import ArrayLike
 
 from tdtsp.kernel._native import ffi, lib
 from tdtsp.kernel.calls import Flags, Floats, Limits, Order, doubles, flags, integers, succeeded
-from tdtsp.kernel.problem import Problem
+from tdtsp.kernel.canonical import Problem
 
 
 class Estimates(NamedTuple):

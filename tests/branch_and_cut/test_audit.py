@@ -10,7 +10,7 @@ import pytest
 
 from tdtsp.branch_and_cut import BranchAndCut
 from tdtsp.kernel import Limits
-from tdtsp.search.state import Search
+from tdtsp.search import Search
 from tests.support.networks import feasible_orders, network_of
 from tests.support.random_instances import random_instance, random_options
 from tests.support.rush_hours import rush_hours

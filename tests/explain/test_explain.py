@@ -8,8 +8,8 @@ import pytest
 
 from tdtsp.explain import explain
 from tdtsp.problem import Clock, Instance, Options, Slices, Stop
-from tdtsp.solving import infeasibility
-from tdtsp.solving.methods import run_method
+from tdtsp.solve import infeasibility
+from tdtsp.solve.methods import run_method
 from tests.support.cases import load_case
 from tests.support.exhaustive import Search, best_cost
 from tests.support.judge import solve_quietly

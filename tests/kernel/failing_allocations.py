@@ -7,13 +7,13 @@ import random
 import pytest
 
 import tdtsp
+from tdtsp.heuristics.first_tours import find_first_tour
 from tdtsp.kernel import Limits, OutOfMemory, _native
 from tdtsp.kernel.relaxation import Relaxation
 from tdtsp.kernel.separation import infeasible_paths
 from tdtsp.kernel.tours import label, repair
-from tdtsp.search.first_tours import find_first_tour
-from tdtsp.search.labelling import Labelling
-from tdtsp.search.state import Search
+from tdtsp.labelling.solver import Labelling
+from tdtsp.search import Search
 from tests.kernel.relaxations import some_rows
 from tests.support.cases import load_case
 from tests.support.medium_cases import medium_network

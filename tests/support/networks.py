@@ -9,7 +9,7 @@ import numpy as np
 from tdtsp.kernel import Limits, Network, Problem
 from tdtsp.kernel.tours import label
 from tdtsp.problem import Options
-from tdtsp.search.state import Search
+from tdtsp.search import Search
 
 SLACK = 1e-5  # on costs: what the tolerance on times can add up to
 WIDE = 10**6  # a beam that drops nothing

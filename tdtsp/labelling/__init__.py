@@ -1,0 +1,1 @@
+"""Proofs by dynamic programming, under bounds from walks."""

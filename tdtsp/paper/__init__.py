@@ -1,0 +1,57 @@
+"""The methods of Vu, Hewitt and Vu (arXiv 2311.08111) as printed.
+
+Each takes a search on a grid, reports to it, and returns once it is finished. Equation, line,
+property and lemma numbers in this package are the paper's. python-mip is slow to import, so the
+modules that need it are imported late.
+"""
+
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from tdtsp.paper.algorithm import Discovery
+from tdtsp.paper.cbc_process import SolverFailed
+from tdtsp.paper.formulations.z import ARC_BASED
+from tdtsp.paper.full_program import solve_whole_program
+from tdtsp.paper.partial_network import PartialNetwork
+from tdtsp.paper.size import require_room_for_grid
+from tdtsp.search import Search
+
+__all__ = ["require_room_for_grid", "solve_ddd", "solve_full", "solve_persistent"]
+
+
+def solve_full(search: Search) -> None:
+    """Solve the whole time-expanded program."""
+    with _own_tree_if_cbc_fails(search):
+        solve_whole_program(search)
+
+
+def solve_ddd(search: Search, formulation: str) -> None:
+    """Run Algorithm 1 with one of the lower-bound formulations."""
+    with _own_tree_if_cbc_fails(search):
+        Discovery(search, formulation).run()
+
+
+def solve_persistent(search: Search, formulation: str = "z-agg") -> None:
+    """Run the branch-and-cut with the printed Z-Agg, or with its strengthening "z-flow"."""
+    if search.finished:
+        return
+    network = PartialNetwork.of(search)
+
+    from tdtsp.branch_and_cut import BranchAndCut
+    from tdtsp.paper.persistent import Refinement
+
+    BranchAndCut(search, lambda model: Refinement(model, network, ARC_BASED[formulation])).run()
+
+
+@contextmanager
+def _own_tree_if_cbc_fails(search: Search) -> Iterator[None]:
+    """A crash of CBC's search must cost the caller neither the tour so far nor the proof."""
+    try:
+        yield
+    except SolverFailed as failure:
+        from tdtsp.branch_and_cut import BranchAndCut
+
+        message = f"CBC's search failed ({failure}), so the branch-and-cut takes over."
+        warnings.warn(message, RuntimeWarning, stacklevel=6)
+        BranchAndCut(search).run()

@@ -1,0 +1,196 @@
+"""`solve` and `schedule`: the steps from an instance to a checked result."""
+
+import time
+import warnings
+from collections.abc import Callable, Iterable, Mapping, Sequence
+
+from tdtsp.kernel import LimitReached, Limits, Network, Problem
+from tdtsp.problem import InputError, Instance, Objective, Options, Progress, Result, Stats
+from tdtsp.problem.errors import quote
+from tdtsp.problem.options import tour_names
+from tdtsp.search import Search
+from tdtsp.solve.infeasibility import conflict_in_order, find_conflict
+from tdtsp.solve.methods import require_room, run_method
+from tdtsp.solve.report import Reporter
+from tdtsp.solve.setup import limits_for, new_search, search_of_one, warn_if_not_fifo
+
+
+def solve(
+    instance: Instance,
+    *,
+    objective: str | Mapping[str, float] | Objective = "cost",
+    wait: bool = True,
+    fixed_start: bool = False,
+    time_step: float | None = None,
+    method: str = "branch-and-cut",
+    formulation: str | None = None,
+    labelling: bool = True,
+    gap: float = 0.0,
+    time_limit: float | None = None,
+    memory_limit: float | None = None,
+    threads: int | None = None,
+    seed: int | None = 0,
+    initial_tour: Iterable[str] | Result | None = None,
+    progress: Callable[[Progress], object] | None = None,
+    reject: Callable[[list[str]], Sequence[str] | None] | None = None,
+) -> Result:
+    """Find the best tour and its timetable, and prove it best.
+
+    Parameters
+    ----------
+    instance
+        The stops, travel times and costs.
+    objective
+        ``"cost"``, ``"travel_time"``, ``"makespan"``, ``"duration"``, ``"latency"``, or a mapping
+        from these to weights.
+    wait
+        If false, leave every stop but the start as soon as its service ends.
+    fixed_start
+        If true, leave the start as soon as its service ends.
+    time_step
+        Depart only on a grid with this step. By default times are real-valued and exact.
+    method
+        ``"branch-and-cut"``, or the paper's ``"ddd"`` or ``"full"``, which need a grid.
+    formulation
+        For branch-and-cut ``"interval-z-agg"`` (default) or ``"z-agg"``; for ddd ``"z-agg"``
+        (default), ``"z"``, ``"path"`` or ``"base"``; for both ``"z-flow"``, a tighter Z-Agg.
+    labelling
+        If false, every bound and proof comes from the mixed-integer program.
+    gap
+        Stop once the tour is proved within this share of the optimum.
+    time_limit
+        Seconds, counted from the call.
+    memory_limit
+        MiB that the solve may take; by default half the machine's memory.
+    threads
+        For the labelling; by default the machine's cores, up to 8.
+    seed
+        Of the local search. The same seed and threads give the same tour.
+    initial_tour
+        Names in order, or an earlier `Result`, to start from.
+    progress
+        Called with a `Progress` at each new tour or bound.
+    reject
+        Your own constraint: given a tour's names, it returns None to accept the tour, or a run of
+        consecutive stops that no tour may hold. It turns the labelling off.
+
+    Returns
+    -------
+    Result
+        Also when there is no tour, when a limit is reached, and after Ctrl-C.
+
+    Raises
+    ------
+    InputError
+        If an option is not valid, or the method cannot take the instance.
+    """
+    started = time.monotonic()
+    options = Options(
+        objective=objective,
+        wait=wait,
+        fixed_start=fixed_start,
+        time_step=time_step,
+        method=method,
+        formulation=formulation,
+        labelling=labelling,
+        gap=gap,
+        time_limit=time_limit,
+        memory_limit=memory_limit,
+        threads=threads,
+        seed=seed,
+        initial_tour=initial_tour,
+        progress=progress,
+        reject=reject,
+    )
+    problem = Problem(_checked(instance), options)
+    limits, reporter = limits_for(options, started), Reporter(problem, started)
+    search, stopped_by = None, None
+    try:
+        if options.initial_tour is not None:
+            search = _initial_search(problem, options.initial_tour, limits, reporter)
+        if (network := _tightened_network(problem, limits)) is not None:
+            search = new_search(network, limits, reporter.on_change, after=search)
+            run_method(search, options)
+    except LimitReached as reached:
+        stopped_by = reached.limit
+    except MemoryError:
+        stopped_by = "memory_limit"
+    except KeyboardInterrupt:
+        stopped_by = "interrupt"
+
+    stats = Stats() if search is None else search.stats
+    if search is not None and (search.order is not None or not search.finished):
+        try:
+            return reporter.result(search, stopped_by)
+        except KeyboardInterrupt:  # the search is over, so finishing is the quickest way out
+            return reporter.result(search, stopped_by or "interrupt")
+    if search is None and stopped_by is not None:
+        return reporter.without_tour(stats, stopped_by=stopped_by)
+    return reporter.without_tour(stats, conflict=find_conflict(problem, limits))
+
+
+def schedule(
+    instance: Instance,
+    tour: Iterable[str] | Result,
+    *,
+    objective: str | Mapping[str, float] | Objective = "cost",
+    wait: bool = True,
+    fixed_start: bool = False,
+    time_step: float | None = None,
+) -> Result:
+    """Find the best timing of a given order.
+
+    Parameters
+    ----------
+    instance, objective, wait, fixed_start, time_step
+        As for `solve`.
+    tour
+        Every stop's name in order, the start first, or a `Result`.
+
+    Returns
+    -------
+    Result
+        ``"feasible"``, with the cheapest timetable of this order, which says nothing of other
+        orders; or ``"infeasible"`` if this order cannot be driven.
+    """
+    started = time.monotonic()
+    options = Options(objective=objective, wait=wait, fixed_start=fixed_start, time_step=time_step)
+    problem = Problem(_checked(instance), options)
+    order = problem.order(tour_names(tour, "the tour") or (), "the tour")
+    search = search_of_one(problem, order, limits_for(options, started))
+    reporter = Reporter(problem, started)
+    if search.order is None:
+        return reporter.without_tour(
+            search.stats, conflict=conflict_in_order(search.network, order)
+        )
+    return reporter.result(search)
+
+
+def _checked(instance: object) -> Instance:
+    if not isinstance(instance, Instance):
+        raise InputError(
+            f"Expected an Instance, but got {quote(instance)}. For a file, use tdtsp.read(path)."
+        )
+    return instance
+
+
+def _tightened_network(problem: Problem, limits: Limits) -> Network | None:
+    require_room(problem, limits)
+    network = Network.compile(problem, limits)
+    if problem.options.formulation in ("interval-z-agg", None):  # the others refuse such data
+        warn_if_not_fifo(network)
+    return network.tightened(limits)
+
+
+def _initial_search(
+    problem: Problem, tour: Sequence[str], limits: Limits, reporter: Reporter
+) -> Search | None:
+    """The caller's tour comes first, so that no limit, however short, loses it."""
+    search = search_of_one(problem, problem.order(tour, "initial_tour"), limits)
+    if search.order is None:
+        warnings.warn(
+            "initial_tour is not feasible, so the search starts without it.", stacklevel=3
+        )
+        return None
+    reporter.on_change(search)
+    return search

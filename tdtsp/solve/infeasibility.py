@@ -1,0 +1,64 @@
+"""Finds the reason for an infeasibility, with trial solves that stay within the time limit."""
+
+import math
+import time
+from dataclasses import replace
+
+from tdtsp.explain import explain
+from tdtsp.heuristics.first_tours import find_first_tour
+from tdtsp.kernel import LimitReached, Limits, Network, Order, Problem
+from tdtsp.problem import Conflict, InputError, Instance, Objective, Options
+from tdtsp.solve.methods import run_method
+from tdtsp.solve.setup import new_search, search_of_one
+
+_MOST_SECONDS = 10.0
+
+
+def find_conflict(problem: Problem, limits: Limits) -> Conflict:
+    """Why the problem has no tour. A limit or Ctrl-C only makes the reason less exact."""
+    budget = replace(limits, deadline=min(limits.deadline, time.monotonic() + _MOST_SECONDS))
+
+    def feasible(instance: Instance, options: Options) -> bool | None:
+        # At this gap the first tour ends the search; a bound on the finish shows a day too short.
+        options = replace(options, objective=Objective(makespan=1.0), gap=1.0, labelling=True)
+        try:
+            budget.check()
+            trial = Problem(instance, options)
+            # With most windows lifted the plain order often does, and needs no whole network.
+            order = trial.order(_by_closing_time(instance), "the tour")
+            if search_of_one(trial, order, budget).order is not None:
+                return True
+            network = Network.compile(trial, budget).tightened(budget)
+            if network is None:
+                return False
+            search = new_search(network, budget)
+            find_first_tour(search)  # with most windows lifted, tours abound and states do too
+            run_method(search, options)
+        except (LimitReached, MemoryError, InputError):  # lifted windows may pass a limit on size
+            return None
+        return search.order is not None
+
+    try:
+        return explain(problem.instance, problem.options, feasible)
+    except KeyboardInterrupt:
+        return Conflict([], "No tour meets every window, road and precedence.")
+
+
+def _by_closing_time(instance: Instance) -> list[str]:
+    """The start, the other stops as they close, and the end if there is one."""
+    ends = list(dict.fromkeys(name for name in (instance.start, instance.end) if name is not None))
+    others = [stop for stop in instance.stops if stop.name not in ends]
+    others.sort(key=lambda stop: stop.windows[-1][1] if stop.windows else math.inf)
+    return [ends[0], *(stop.name for stop in others), *ends[1:]]
+
+
+def conflict_in_order(network: Network, order: Order) -> Conflict:
+    """Why one order cannot be driven."""
+    names = network.problem.tour(order)
+    if (part := network.infeasible_part(order)) is not None:
+        names = names[order.index(part[0]) :][: len(part)]
+    return Conflict(
+        list(dict.fromkeys(names)),
+        f"No timing of this order meets every window, road and precedence: it fails along "
+        f"{' -> '.join(map(repr, names))}. Another order may do.",
+    )

@@ -1,0 +1,99 @@
+"""The default method as a whole: with any threads, short of memory, and cut short."""
+
+import itertools
+
+import pytest
+
+import tdtsp
+from tdtsp.kernel import Limits, OutOfMemory
+from tdtsp.search import Search
+from tdtsp.solve import turns
+from tdtsp.solve.turns import solve_with_labelling
+from tests.support.medium_cases import MEDIUM, medium_network, optimum
+from tests.support.networks import SLACK
+from tests.support.small_cases import open_cases_of
+
+pytestmark = pytest.mark.filterwarnings("ignore:.*FIFO")
+
+
+@pytest.mark.parametrize("name", MEDIUM)
+def test_threads_change_no_cost_and_a_seed_fixes_the_tour(name):
+    instance, options = MEDIUM[name]
+    results = [tdtsp.solve(instance, **options, threads=count, seed=7) for count in (1, 3, 3)]
+    best = optimum(name) + medium_network(name).problem.clock_offset
+    assert {result.status for result in results} == {"optimal"}
+    assert [result.cost for result in results] == pytest.approx([best] * 3, abs=1e-4)
+    assert (results[1].schedule, results[1].stats) == (results[2].schedule, results[2].stats)
+
+
+def test_the_tree_takes_over_where_no_label_fits(monkeypatch):
+    def no_room(*_, **__):
+        raise OutOfMemory
+
+    monkeypatch.setattr("tdtsp.labelling.solver.label", no_room)
+    solved_by_tree = 0
+    for case in open_cases_of("mixed")[:8]:
+        search = Search(case.network, Limits())
+        solve_with_labelling(search)
+        assert search.cost == pytest.approx(case.best, abs=SLACK), case
+        solved_by_tree += search.stats.lp_solves > 0
+    assert solved_by_tree
+
+
+def test_any_memory_limit_gives_the_optimum_or_a_true_bound():
+    network, best, ends = medium_network("static"), optimum("static"), set()
+    for kibibytes in (1, 100, 200, 400, 800, 1600, 100_000):
+        search = Search(network, Limits(memory=kibibytes << 10))
+        try:
+            solve_with_labelling(search)
+        except OutOfMemory:
+            ends.add("stopped")
+        else:
+            ends.add("tree" if search.stats.lp_solves else "labelling")
+            assert search.cost == pytest.approx(best, abs=SLACK), kibibytes
+        assert search.bound <= best + SLACK <= search.cost + 2 * SLACK, kibibytes
+    assert ends == {"stopped", "tree", "labelling"}
+
+
+@pytest.mark.parametrize("stopped_by", ["time_limit", "interrupt"])
+def test_a_solve_cut_short_at_any_call_into_the_kernel_has_a_true_bound(stopped_by, monkeypatch):
+    (instance, options), best, call = MEDIUM["static"], optimum("static"), Limits.call
+    calls_left, bounds = 0, []
+
+    def counted(limits, *arguments, **keywords):
+        nonlocal calls_left
+        calls_left -= limits.threads == 2  # the search's calls, not the timetable's
+        if calls_left == 0 and limits.threads == 2:
+            if stopped_by == "interrupt":
+                raise KeyboardInterrupt
+            limits.deadline = 0
+        return call(limits, *arguments, **keywords)
+
+    monkeypatch.setattr(Limits, "call", counted)
+    for calls_left in itertools.count(1):  # noqa: B007
+        result = tdtsp.solve(instance, **options, threads=2)
+        assert result.bound <= best + SLACK
+        if result.status == "optimal":
+            break
+        assert (result.stopped_by, result.status) == (
+            stopped_by,
+            "feasible" if result.tour else "unknown",
+        )
+        bounds.append(result.bound)
+    assert result.cost == pytest.approx(best, abs=SLACK)
+    assert max(bounds) > 0
+
+
+@pytest.mark.parametrize("scale", [1e-40, 1e24, 1e29])
+def test_costs_at_the_ends_of_single_precision(scale, monkeypatch):
+    monkeypatch.setattr(turns, "label_plainly", lambda _: None)
+    minutes = [[1 + (3 * i + 5 * j) % 7 for j in range(6)] for i in range(6)]
+
+    def cheapest(unit):
+        stops = [tdtsp.Stop(name, [(0, 60)], waiting_cost=0.1 * unit) for name in "abcdef"]
+        tolls = tdtsp.Factors(minutes, times=[0, 9, 20], factors=[3 * unit, unit, 2 * unit])
+        result = tdtsp.solve(tdtsp.Instance(stops, minutes, cost=tolls))
+        assert result.status == "optimal"
+        return result.cost / unit
+
+    assert cheapest(scale) == pytest.approx(cheapest(1))
