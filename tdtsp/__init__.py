@@ -2,8 +2,9 @@
 
 from tdtsp.batch import solve_many
 from tdtsp.check import CheckError, check
-from tdtsp.formats import read, write
+from tdtsp.formats import read
 from tdtsp.generate import generate
+from tdtsp.output.writing import write
 from tdtsp.problem import (
     Arc,
     Arcs,

@@ -13,7 +13,7 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from tdtsp.batch.rows import Row
-from tdtsp.formats.writing import replace_file
+from tdtsp.output.writing import replace_file
 from tdtsp.problem import InputError, Instance, Options, Result
 
 ROW_OPENING = b'{"file": '

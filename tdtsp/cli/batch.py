@@ -22,7 +22,7 @@ from tdtsp.cli.console import Exit, live_line, on_terminal, say
 from tdtsp.cli.files import add_reading, check_writable, input_paths, reader, same_file
 from tdtsp.cli.keywords import add_keywords, given_keywords
 from tdtsp.problem import InputError
-from tdtsp.problem.timetable import printable, show_number
+from tdtsp.problem.display import printable, show_number
 
 EXAMPLES = """\
   tdtsp batch instances/*.json --output results.jsonl --time-limit 60

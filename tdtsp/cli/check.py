@@ -14,7 +14,7 @@ from tdtsp.check import CheckError, check
 from tdtsp.cli.console import Exit, say
 from tdtsp.cli.files import add_instance, read_instance
 from tdtsp.formats import read_result
-from tdtsp.problem.timetable import show_number
+from tdtsp.problem.display import show_number
 
 EXAMPLES = """\
   tdtsp check day.json plan.json

@@ -8,8 +8,8 @@ from collections.abc import Callable, Iterable
 from functools import partial
 from pathlib import Path
 
-from tdtsp.formats import read, write
-from tdtsp.formats.writing import is_stream, json_text
+from tdtsp.formats import read
+from tdtsp.output.writing import is_stream, json_text, write
 from tdtsp.problem import InputError, Instance
 
 

@@ -18,12 +18,12 @@ from typing import Any
 from tdtsp.cli.console import Exit, live_line, on_terminal, say
 from tdtsp.cli.files import add_instance, check_writable, input_paths, read_instance, same_file
 from tdtsp.cli.keywords import add_keywords, given_keywords
-from tdtsp.formats import read_tour, write
+from tdtsp.formats import read_tour
 from tdtsp.formats.source import blaming
-from tdtsp.formats.writing import is_stream
+from tdtsp.output.writing import is_stream, write
 from tdtsp.plot import check_picture_format, save_plot
 from tdtsp.problem import InputError, Instance, Progress, Result
-from tdtsp.problem.timetable import show_number
+from tdtsp.problem.display import show_number
 from tdtsp.solve import solve
 
 EXAMPLES = """\

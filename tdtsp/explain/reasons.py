@@ -8,7 +8,7 @@ from tdtsp.explain.structure import least_travel, precedence_conflict, road_conf
 from tdtsp.explain.trials import BudgetSpentError, Feasible, Trials
 from tdtsp.explain.wording import listed, with_hours
 from tdtsp.problem import Conflict, Instance, Options
-from tdtsp.problem.timetable import show_duration
+from tdtsp.problem.display import show_duration
 
 
 def explain(instance: Instance, options: Options, feasible: Feasible) -> Conflict:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 from tdtsp.problem import Clock, Stop
-from tdtsp.problem.timetable import show_time
+from tdtsp.problem.display import show_time
 
 MOST_LISTED = 8
 

@@ -1,7 +1,6 @@
-"""Files in and out: a module for each format, and one place that decodes text."""
+"""Files in: a module for each format, and one place that decodes text."""
 
 from tdtsp.formats.reading import read
 from tdtsp.formats.results import read_result, read_tour
-from tdtsp.formats.writing import write
 
-__all__ = ["read", "read_result", "read_tour", "write"]
+__all__ = ["read", "read_result", "read_tour"]

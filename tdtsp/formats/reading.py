@@ -7,7 +7,7 @@ from types import EllipsisType
 from typing import Any
 
 from tdtsp.formats import instance_json
-from tdtsp.formats.benchmarks import (
+from tdtsp.formats.literature import (
     arrival_functions,
     coordinates,
     matrix_text,

@@ -1,19 +1,17 @@
-"""Result files: the timetable as CSV, and reading a result or a tour back."""
+"""Read a result or a tour back."""
 
 from __future__ import annotations
 
-import csv
-import io
 import re
 
 from tdtsp.formats.fields import as_list, member
 from tdtsp.formats.source import PathLike, Source, opened
 from tdtsp.formats.tables.sheet import Sheet
-from tdtsp.problem import Clock, InputError, Instance, Result, Visit, scalars
+from tdtsp.problem import InputError, Instance, Result, scalars
 
 # A spreadsheet runs text that starts so, unless an apostrophe stands before it. Names that
 # start with an apostrophe get a second one, so that the guard can be taken off again.
-_NEEDS_GUARD = re.compile(r"['\t\r\n]|\s*[-=+@\uff0d\uff1d\uff0b\uff20]")
+NEEDS_GUARD = re.compile(r"['\t\r\n]|\s*[-=+@\uff0d\uff1d\uff0b\uff20]")
 _NAME_HEADERS = ("stop", "name")
 
 
@@ -60,49 +58,6 @@ def read_tour(path: PathLike, *, encoding: str | None = None) -> list[str]:
         return names
 
 
-def timetable_text(result: Result, delimiter: str) -> str:
-    """Return a row for each visit, with moments in the user's notation."""
-    clock = result.instance.clock if result.instance else None
-    unit = f" ({clock.unit})" if clock else ""
-    text = io.StringIO()
-    table = csv.writer(text, delimiter=delimiter)
-    quoted = csv.writer(text, delimiter=delimiter, quoting=csv.QUOTE_ALL)
-    table.writerow(
-        ["stop", "arrive", f"idle{unit}", "start", f"service{unit}", "end", f"wait{unit}", "depart"]
-    )
-    for visit in result.schedule or ():
-        # Where the list separator is a semicolon, a spreadsheet would split a bare name at it.
-        writer = quoted if re.search("[;,\t]", visit.stop) else table
-        writer.writerow(_row(visit, clock))
-    # Excel takes a file for UTF-8 only if it has a byte-order mark.
-    return text.getvalue() if text.getvalue().isascii() else "\ufeff" + text.getvalue()
-
-
-def _row(visit: Visit, clock: Clock | None) -> list[str]:
-    def moment(time: float | None) -> str:
-        if time is None:
-            return ""
-        return _number(time) if clock is None or clock.notation == "number" else clock.show(time)
-
-    def span(first: float | None, last: float | None) -> str:
-        return "" if first is None or last is None else _number(last - first)
-
-    return [
-        f"'{visit.stop}" if _NEEDS_GUARD.match(visit.stop) else visit.stop,
-        moment(visit.arrive),
-        span(visit.arrive, visit.start),
-        moment(visit.start),
-        span(visit.start, visit.end),
-        moment(visit.end),
-        span(visit.end, visit.depart),
-        moment(visit.depart),
-    ]
-
-
-def _number(value: float) -> str:
-    return f"{value:z.6f}".rstrip("0").rstrip(".")
-
-
 def _names_in_json(source: Source) -> list[str]:
     tour = source.json if isinstance(source.json, list) else member(source.json, "tour")
     return [
@@ -128,4 +83,4 @@ def _names_in_table(source: Source) -> list[str]:
 
 
 def _unguarded(name: str) -> str:
-    return name[1:] if name.startswith("'") and _NEEDS_GUARD.match(name[1:]) else name
+    return name[1:] if name.startswith("'") and NEEDS_GUARD.match(name[1:]) else name

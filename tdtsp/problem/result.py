@@ -11,7 +11,6 @@ from tdtsp.problem.instance import Instance
 from tdtsp.problem.objective import Objective
 from tdtsp.problem.options import Options
 from tdtsp.problem.records import Breakdown, Conflict, Stats, Visit
-from tdtsp.problem.timetable import describe
 
 
 @dataclass(frozen=True)
@@ -71,7 +70,7 @@ class Result:
             scalars.assign(self, bound=None)
 
     def __str__(self) -> str:
-        return describe(self)
+        return str(import_module("tdtsp.output.text").describe(self))
 
     def __getstate__(self) -> dict[str, Any]:
         # The caller's callbacks are often lambdas, which would keep the result from pickling.

@@ -18,7 +18,7 @@ from tdtsp.formats.tables.columns import Table
 from tdtsp.formats.tables.moments import Moment, parse_moment
 from tdtsp.formats.tables.roads import Roads
 from tdtsp.formats.tables.sheet import Sheet
-from tdtsp.formats.tables.timeline import Timeline, unknown_unit
+from tdtsp.formats.tables.time_axis import Timeline, unknown_unit
 from tdtsp.problem import Arc, Arcs, Factors, InputError, Profile, Slices, scalars
 from tdtsp.problem.arrays import Floats
 from tdtsp.problem.errors import quote

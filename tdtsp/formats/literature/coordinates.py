@@ -7,8 +7,8 @@ from itertools import islice
 
 import numpy as np
 
-from tdtsp.formats.benchmarks.numbered import numbered_stops, warn_about_fleet
-from tdtsp.formats.benchmarks.words import Words, content_lines, is_number, stop_count
+from tdtsp.formats.literature.numbered import numbered_stops, warn_about_fleet
+from tdtsp.formats.literature.words import Words, content_lines, is_number, stop_count
 from tdtsp.formats.source import Source
 from tdtsp.problem import InputError, Instance
 from tdtsp.problem.arrays import Floats

@@ -8,9 +8,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from tdtsp.formats.benchmarks.coordinates import euclidean_distances
-from tdtsp.formats.benchmarks.numbered import numbered_stops, warn_about_fleet
-from tdtsp.formats.benchmarks.words import Words, stop_count
+from tdtsp.formats.literature.coordinates import euclidean_distances
+from tdtsp.formats.literature.numbered import numbered_stops, warn_about_fleet
+from tdtsp.formats.literature.words import Words, stop_count
 from tdtsp.formats.source import Source
 from tdtsp.problem import InputError, Instance
 from tdtsp.problem.arrays import Floats

@@ -6,8 +6,8 @@ import re
 
 import numpy as np
 
-from tdtsp.formats.benchmarks.speed_zones import speed_instance
-from tdtsp.formats.benchmarks.words import Words, is_number, stop_count
+from tdtsp.formats.literature.speed_zones import speed_instance
+from tdtsp.formats.literature.words import Words, is_number, stop_count
 from tdtsp.formats.source import PathLike, Source, opened
 from tdtsp.problem import InputError, Instance
 

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from tdtsp.formats.benchmarks.numbered import numbered_stops
-from tdtsp.formats.benchmarks.words import Words, content_lines, is_number, stop_count
+from tdtsp.formats.literature.numbered import numbered_stops
+from tdtsp.formats.literature.words import Words, content_lines, is_number, stop_count
 from tdtsp.formats.source import Source
 from tdtsp.problem import Instance
 

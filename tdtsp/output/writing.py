@@ -15,9 +15,10 @@ from typing import Any
 
 import numpy as np
 
-from tdtsp.formats import instance_json, results
+from tdtsp.formats import instance_json
 from tdtsp.formats.fields import without_point
 from tdtsp.formats.source import PathLike, blaming
+from tdtsp.output.delimited import timetable_text
 from tdtsp.problem import InputError, Instance, Result
 from tdtsp.problem.errors import quote
 
@@ -52,7 +53,7 @@ def write(value: Instance | Result, path: PathLike) -> None:
         if suffix not in _DELIMITERS:
             text = json_text(value)
         elif isinstance(value, Result):
-            text = [results.timetable_text(value, _DELIMITERS[suffix])]
+            text = [timetable_text(value, _DELIMITERS[suffix])]
         else:
             raise InputError("An instance is written as JSON. End the name in .json.")
         try:

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from tdtsp.formats.benchmarks.numbered import numbered_stops, warn_about_fleet
 from tdtsp.formats.fields import as_array, as_index, as_list, member
+from tdtsp.formats.literature.numbered import numbered_stops, warn_about_fleet
 from tdtsp.formats.source import Source, opened
 from tdtsp.problem import Arc, Arcs, InputError, Instance
 from tdtsp.problem.clock import UNITS, Clock

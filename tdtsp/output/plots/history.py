@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from tdtsp.plot import canvas
+from tdtsp.output.plots import canvas
 from tdtsp.problem import Result
 
 if TYPE_CHECKING:

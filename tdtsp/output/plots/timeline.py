@@ -6,7 +6,7 @@ import math
 from itertools import pairwise
 from typing import TYPE_CHECKING
 
-from tdtsp.plot import canvas
+from tdtsp.output.plots import canvas
 from tdtsp.problem import Clock, Result, Stop, Visit
 from tdtsp.problem.clock import SECONDS_PER_DAY, UNITS
 

@@ -7,7 +7,7 @@ from types import ModuleType
 from typing import TYPE_CHECKING
 
 from tdtsp.problem import InputError, Result, Stop
-from tdtsp.problem.timetable import printable
+from tdtsp.problem.display import printable
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from tdtsp.formats.benchmarks.numbered import numbered_stops, warn_about_fleet
 from tdtsp.formats.fields import as_array, as_index, member
+from tdtsp.formats.literature.numbered import numbered_stops, warn_about_fleet
 from tdtsp.formats.source import Source
 from tdtsp.problem import InputError, Instance, Speeds
 from tdtsp.problem.arrays import Floats

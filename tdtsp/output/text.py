@@ -2,13 +2,11 @@
 
 import unicodedata
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 from tdtsp.problem.clock import Clock
+from tdtsp.problem.display import printable, show_duration, show_number, show_time
 from tdtsp.problem.records import Visit
-
-if TYPE_CHECKING:
-    from tdtsp.problem.result import Result
+from tdtsp.problem.result import Result
 
 _HEADER = ("stop", "arrive", "idle", "start", "service", "wait", "depart")
 _STOPPED = {
@@ -18,7 +16,7 @@ _STOPPED = {
 }
 
 
-def describe(result: "Result") -> str:
+def describe(result: Result) -> str:
     """Return the verdict, the timetable and the breakdown of the cost."""
     clock = result.instance.clock if result.instance else None
     lines = [f"Status: {result.status}. {_verdict(result)}"]
@@ -37,32 +35,7 @@ def describe(result: "Result") -> str:
     return "\n".join(lines)
 
 
-def show_number(value: float) -> str:
-    """Show a number to three decimals, or to three digits if it is tiny; no trailing zeros."""
-    if 1e-5 < abs(value) < 0.1:
-        return f"{value:.3g}"
-    return f"{round(value, 3) + 0.0:.3f}".rstrip("0").rstrip(".")
-
-
-def show_time(time: float, clock: Clock | None) -> str:
-    """Show a moment in the instance's notation."""
-    return show_number(time) if clock is None else clock.show(time)
-
-
-def show_duration(length: float, clock: Clock | None) -> str:
-    """Show a length of time in the instance's notation."""
-    return show_number(length) if clock is None else clock.show_duration(length)
-
-
-def printable(text: str) -> str:
-    """Escape the control characters in a user's text, which a terminal would obey."""
-    return "".join(
-        repr(letter)[1:-1] if unicodedata.category(letter) in ("Cc", "Zl", "Zp") else letter
-        for letter in text
-    )
-
-
-def _verdict(result: "Result") -> str:
+def _verdict(result: Result) -> str:
     step = result.options.time_step
     grid = "" if step is None else f" on a grid of step {step:g}"
     if result.status == "infeasible":
@@ -79,7 +52,7 @@ def _verdict(result: "Result") -> str:
     return verdict if reason is None else f"{verdict} {reason}."
 
 
-def _figures(result: "Result", clock: Clock | None) -> str:
+def _figures(result: Result, clock: Clock | None) -> str:
     figures = []
     if result.cost is not None:
         objective = str(result.objective)

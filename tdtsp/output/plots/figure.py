@@ -5,12 +5,12 @@ from __future__ import annotations
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from tdtsp.plot import canvas
-from tdtsp.plot.history import plot_history
-from tdtsp.plot.route import plot_route
-from tdtsp.plot.timeline import plot_timeline, timeline_height
+from tdtsp.output.plots import canvas
+from tdtsp.output.plots.history import plot_history
+from tdtsp.output.plots.route import plot_route
+from tdtsp.output.plots.timeline import plot_timeline, timeline_height
 from tdtsp.problem import InputError, Result
-from tdtsp.problem.timetable import show_number
+from tdtsp.problem.display import show_number
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
