@@ -5,9 +5,9 @@ VENV ?= .venv
 # Test processes: one a core, up to four. JOBS=0 runs the tests in pytest's own, as --pdb needs.
 JOBS ?= auto
 BIN := $(VENV)/bin
-C_SOURCES := $(wildcard csrc/*.c)
-C_FILES := $(wildcard csrc/*.[ch] tests/kernel/*.[ch])
-BUILD_INPUTS := pyproject.toml setup.py $(wildcard csrc/*.[ch] csrc/*.py)
+C_SOURCES := $(wildcard csrc/*/*.c)
+C_FILES := $(wildcard csrc/*.h csrc/*/*.[ch] tests/kernel/*.[ch])
+BUILD_INPUTS := pyproject.toml setup.py $(wildcard csrc/*.h csrc/*/*.[ch] csrc/*.py)
 # Removed before each install, since one built by csrc/build.py would hide the new one.
 KERNEL := tdtsp/kernel/_native.*.so
 
@@ -25,7 +25,7 @@ lint: $(VENV)/.installed-dev
 	$(BIN)/mypy
 	$(BIN)/clang-format --dry-run --Werror $(C_FILES)
 	for source in $(C_SOURCES); do \
-	    $(CC) -std=c11 -O2 -Wall -Wextra -Wpedantic -Werror -c $$source -o /dev/null || exit 1; \
+	    $(CC) -std=c11 -O2 -Wall -Wextra -Wpedantic -Werror -Icsrc -c $$source -o /dev/null || exit 1; \
 	done
 
 sanitize: $(VENV)/.installed-dev

@@ -33,8 +33,8 @@ def builder(sources: Path) -> FFI:
     ffi.set_source(
         "tdtsp.kernel._native",
         '#include "tdtsp.h"',
-        sources=sorted(str(sources / path.name) for path in SOURCES.glob("*.c")),
-        depends=sorted(str(sources / path.name) for path in SOURCES.glob("*.h")),
+        sources=sorted(str(sources / path.relative_to(SOURCES)) for path in SOURCES.rglob("*.c")),
+        depends=sorted(str(sources / path.relative_to(SOURCES)) for path in SOURCES.rglob("*.h")),
         include_dirs=[str(sources)],
         extra_compile_args=(WINDOWS_FLAGS if windows else POSIX_FLAGS) + extra,
         extra_link_args=([] if windows else ["-pthread", "-lm"]) + extra,

@@ -1,0 +1,64 @@
+/* One layer of the labelling: the states that have visited the same number of nodes.
+ *
+ * States are grouped by visited set. All ways into the state (set + j, j) start in that one group,
+ * so a worker finishes each child alone, and labels are never merged across threads. */
+#ifndef TDTSP_LAYER_H
+#define TDTSP_LAYER_H
+
+#include "timing/label.h"
+
+typedef struct {
+    int32_t node;
+    uint32_t count;
+    size_t first; /* its label, in the layer's store */
+    double least;
+} state;
+
+typedef struct {
+    LIST(word) sets;
+    LIST(uint32_t) ends; /* by set: where its states end */
+    LIST(state) states;
+    segments store;
+} layer;
+
+/* A state of the next layer, before the beam has chosen. */
+typedef struct {
+    uint32_t set; /* its parent's */
+    int32_t node;
+    uint32_t count;
+    float bound;
+    double rank;
+} child;
+
+/* One worker's children; their labels lie end to end in the store. */
+typedef struct {
+    LIST(child) children;
+    segments store;
+    double dropped; /* the least bound of anything that the beam has dropped */
+} brood;
+
+/* A partial tour: its last node, and the partial tour before that. */
+typedef struct {
+    uint32_t before;
+    int32_t node;
+} footstep;
+
+typedef LIST(footstep) footsteps;
+
+static inline const word *set_of(const layer *from, size_t index, int words) {
+    return from->sets.at + index * (size_t)words;
+}
+
+/* Keep the best `width` children of the broods. *threshold receives the rank from which they were
+ * dropped, or infinity. False when memory runs out. */
+bool cull(brood *broods, int count, size_t width, double *threshold);
+
+/* Make the broods' children the next layer, and give their segments new trails. */
+bool gather(const layer *parents, brood *broods, int count, int words, footsteps *trails,
+            layer *next);
+
+size_t layer_bytes(const layer *of);
+size_t brood_bytes(const brood *of);
+void free_layer(layer *of);
+
+#endif

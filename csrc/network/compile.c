@@ -1,0 +1,337 @@
+/* Compiles profiles, windows and every term of the objective into the pieces of a network. */
+#include "network/profile.h"
+#include "network/quantum.h"
+
+typedef struct {
+    const tdtsp_problem *problem;
+    tdtsp_network *net;
+    spans travel, tolls, scratch;
+    double *paid; /* the waiting cost accrued by each of the problem's rate_times */
+    /* By node, from the windows alone: when it may be left, and left for. */
+    double *leave_by, *approach_from;
+    int tail, head;
+    double latest_arrival; /* of the arc's departures so far */
+    watch timer;
+    size_t unwatched; /* spans compiled since the limits were last checked */
+} compiler;
+
+/* Departures over which travel time, toll and the start of service are all linear. */
+typedef struct {
+    double from, to;
+    const span *travel, *toll;
+    double opens; /* the vehicle stands until then; minus infinity if served on arrival */
+} leg;
+
+static double opening(const tdtsp_problem *problem, int node) {
+    return problem->opens[problem->window_offsets[node]];
+}
+
+static double closing(const tdtsp_problem *problem, int node) {
+    return problem->closes[problem->window_offsets[node + 1] - 1];
+}
+
+/* Which of the problem's waiting rates holds at a node and time. */
+static size_t rate_index(const tdtsp_problem *problem, int node, double time) {
+    size_t first = (size_t)problem->rate_offsets[node];
+    size_t count = (size_t)problem->rate_offsets[node + 1] - first;
+    return first + count_up_to(problem->rate_times + first + 1, count - 1, time);
+}
+
+/* W(time) less the clock's share. Taking that out first keeps a makespan's costs exactly 0. */
+static double paid_by(const compiler *c, size_t rate, double time) {
+    const tdtsp_problem *problem = c->problem;
+    return c->paid[rate] + problem->rates[rate] * (time - problem->rate_times[rate]) -
+           problem->weights.clock * time;
+}
+
+static double start_at(const leg *trip, double time) {
+    return greater(trip->opens, time + value_at(trip->travel, time));
+}
+
+static double start_slope(const leg *trip) {
+    return isinf(trip->opens) ? 1 + trip->travel->slope : 0;
+}
+
+static bool continues(const tdtsp_network *net, const piece *p, double time, double ready,
+                      double cost) {
+    return fabs(ready_at(p, time) - ready) <= 1e-15 * fabs(ready) + 1e-3 * net->tolerance &&
+           fabs(cost_at(p, time) - cost) <= 1e-14 * fabs(cost);
+}
+
+static bool append_piece(tdtsp_network *net, arc *road, piece next) {
+    if (road->count) {
+        piece *last = end_of(net, road) - 1;
+        bool touches = next.from <= last->to + (net->grid ? 1 : 0);
+        bool in_line = next.from == next.to || (next.ready_slope == last->ready_slope &&
+                                                next.cost_slope == last->cost_slope);
+        if (touches && in_line && continues(net, last, next.from, next.ready, next.cost)) {
+            last->to = greater(last->to, next.to);
+            return true;
+        }
+        if (last->from == next.from && last->to == next.from &&
+            continues(net, last, next.from, next.ready, next.cost)) {
+            *last = next;
+            return true;
+        }
+    }
+    road->count++;
+    return APPEND(net->pieces, next);
+}
+
+/* Price a part of a leg in which no rate changes and the due time is not crossed. */
+static bool add_piece(compiler *c, const leg *trip, double from, double to) {
+    const tdtsp_problem *problem = c->problem;
+    const tdtsp_weights *weight = &problem->weights;
+    const int head = c->head;
+    const double middle = (from + to) / 2, service = problem->service[head];
+    const double travel = value_at(trip->travel, from), travel_slope = trip->travel->slope;
+    const double start = start_at(trip, from), slope = start_slope(trip);
+    piece p = {.from = from, .to = to, .ready = start + service, .ready_slope = slope};
+
+    p.cost = weight->travel * travel + weight->toll * value_at(trip->toll, from);
+    p.cost_slope = weight->travel * travel_slope + weight->toll * trip->toll->slope;
+    if (c->tail == 0)
+        p.cost += weight->constant;
+    if (head != problem->nodes - 1) {
+        p.cost += weight->latency * start;
+        p.cost_slope += weight->latency * slope;
+    }
+    if (!isinf(trip->opens)) {
+        p.cost += problem->early_rate[head] * (start - from - travel);
+        p.cost_slope -= problem->early_rate[head] * (1 + travel_slope);
+    }
+    if (start_at(trip, middle) > problem->due[head]) {
+        p.cost += problem->late_rate[head] * (start - problem->due[head]);
+        p.cost_slope += problem->late_rate[head] * slope;
+    }
+
+    arc *road = arc_of(c->net, c->tail, head);
+    double first = p.cost + weight->clock * (p.ready - from);
+    double last = cost_at(&p, to) + weight->clock * (ready_at(&p, to) - to);
+    road->least_unfolded = lesser(road->least_unfolded, greater(lesser(first, last), 0));
+
+    size_t leaving = rate_index(problem, c->tail, middle);
+    size_t arriving = rate_index(problem, head, ready_at(&p, middle));
+    p.cost += paid_by(c, leaving, from) - paid_by(c, arriving, p.ready);
+    p.cost_slope += (problem->rates[leaving] - weight->clock) -
+                    (problem->rates[arriving] - weight->clock) * slope;
+    return append_piece(c->net, road, p);
+}
+
+/* The first departure after `time` at which the leg's cost bends. */
+static double next_bend(const compiler *c, const leg *trip, double time) {
+    const tdtsp_problem *problem = c->problem;
+    double bend = INFINITY, slope = start_slope(trip);
+    size_t leaving = rate_index(problem, c->tail, time) + 1;
+    if (leaving < (size_t)problem->rate_offsets[c->tail + 1])
+        bend = problem->rate_times[leaving];
+    if (slope == 0)
+        return bend;
+    double start = start_at(trip, time), service = problem->service[c->head];
+    double due = time + (problem->due[c->head] - start) / slope;
+    if (due > time && problem->late_rate[c->head] > 0)
+        bend = lesser(bend, due);
+    size_t first = (size_t)problem->rate_offsets[c->head];
+    size_t end = (size_t)problem->rate_offsets[c->head + 1];
+    size_t rate = rate_index(problem, c->head, start + service);
+    for (size_t k = rate > first ? rate - 1 : first; k < end && k <= rate + 2; k++) {
+        double change = time + (problem->rate_times[k] - service - start) / slope;
+        if (change > time && k > first)
+            bend = lesser(bend, change);
+    }
+    return bend;
+}
+
+static bool add_leg(compiler *c, leg trip) {
+    const bool grid = c->problem->grid;
+    if (grid && !snap_inward(&trip.from, &trip.to, c->problem->tolerance))
+        return true;
+    for (double time = trip.from;;) {
+        double bend = next_bend(c, &trip, time);
+        double end = lesser(grid ? floor(bend) : bend, trip.to);
+        if (!add_piece(c, &trip, time, end))
+            return false;
+        if (end >= trip.to)
+            return true;
+        time = grid ? end + 1 : end;
+    }
+}
+
+/* Add the part of a leg that arrives within [low, high]. */
+static bool add_arrivals(compiler *c, leg trip, double low, double high) {
+    const double slope = 1 + trip.travel->slope, tolerance = c->problem->tolerance;
+    double arrival = trip.from + value_at(trip.travel, trip.from);
+    if (!narrow_below(&trip.from, &trip.to, arrival, slope, high, tolerance))
+        return true;
+    arrival = trip.from + value_at(trip.travel, trip.from);
+    return !narrow_below(&trip.from, &trip.to, -arrival, -slope, -low, tolerance) ||
+           add_leg(c, trip);
+}
+
+/* Split a leg by where its arrivals fall: before each window, or in it. */
+static bool add_windows(compiler *c, leg trip) {
+    const tdtsp_problem *problem = c->problem;
+    const int first = problem->window_offsets[c->head];
+    const int stretches = 2 * (problem->window_offsets[c->head + 1] - first);
+    for (int k = 0; k < stretches; k++) {
+        int stretch = trip.travel->slope < -1 ? stretches - 1 - k : k, window = first + stretch / 2;
+        double low = problem->opens[window], high = problem->closes[window];
+        trip.opens = -INFINITY;
+        if (stretch % 2 == 0) {
+            trip.opens = high = low;
+            low = window > first ? problem->closes[window - 1] + problem->clearance : -INFINITY;
+        }
+        if (high >= low && high > -INFINITY && !add_arrivals(c, trip, low, high))
+            return false;
+    }
+    return true;
+}
+
+/* The FIFO check: note the first departure that arrives before an earlier one does. */
+static void check_fifo(compiler *c) {
+    tdtsp_network_facts *facts = &c->net->facts;
+    for (size_t k = 0; k < c->travel.count && facts->overtaking_tail < 0; k++) {
+        const span *s = &c->travel.at[k];
+        double first = s->from + s->value, last = s->to + value_at(s, s->to);
+        bool at_once = first < c->latest_arrival - c->problem->clearance;
+        if (at_once || last < first - c->problem->clearance) {
+            facts->overtaking_tail = c->tail;
+            facts->overtaking_head = c->head;
+            facts->overtaking_time = at_once ? s->from : s->to;
+        }
+        c->latest_arrival = greater(c->latest_arrival, last);
+    }
+}
+
+/* Add the departures for which travel times and tolls have been read. */
+static bool add_spans(compiler *c) {
+    const double tolerance = c->problem->tolerance;
+    const span *tolls = c->tolls.at, *no_more_tolls = tolls + c->tolls.count;
+    for (const span *travel = c->travel.at; travel < c->travel.at + c->travel.count; travel++) {
+        while (tolls < no_more_tolls && tolls->to < travel->from - tolerance)
+            tolls++;
+        for (const span *toll = tolls; toll < no_more_tolls; toll++) {
+            leg trip = {travel->from, travel->to, travel, toll, 0};
+            if (!narrow(&trip.from, &trip.to, toll->from, toll->to, tolerance))
+                break;
+            if (!add_windows(c, trip))
+                return false;
+        }
+    }
+    return true;
+}
+
+static tdtsp_status check_limits(compiler *c) {
+    c->unwatched += c->travel.count + c->tolls.count + 1;
+    if (c->unwatched < 4096)
+        return TDTSP_OK;
+    c->unwatched = 0;
+    return check_watch(&c->timer, 2 * network_bytes(c->net)); /* tightening makes a copy */
+}
+
+static tdtsp_status compile_arc(compiler *c, int i, int j) {
+    const tdtsp_problem *problem = c->problem;
+    double from = greater(opening(problem, i) + problem->service[i], c->approach_from[j]);
+    double to = lesser(lesser(closing(problem, j), problem->horizon), c->leave_by[i]);
+    if (i == 0)
+        to = lesser(to, problem->last_start);
+    else if (!problem->waiting)
+        to = lesser(to, closing(problem, i) + problem->service[i]);
+    if (from > to + problem->tolerance)
+        return TDTSP_OK;
+    to = greater(from, to);
+
+    c->tail = i;
+    c->head = j;
+    c->latest_arrival = -INFINITY;
+    arc *road = arc_of(c->net, i, j);
+    *road = (arc){.first = c->net->pieces.count, .least_unfolded = INFINITY};
+    if (!toll_spans(problem, i, j, from, to, &c->tolls))
+        return TDTSP_NO_MEMORY;
+    for (;; from = c->travel.at[c->travel.count - 1].to + 1) {
+        if (!travel_spans(problem, i, j, from, to, &c->travel, &c->scratch) || !add_spans(c))
+            return TDTSP_NO_MEMORY;
+        check_fifo(c);
+        TRY(check_limits(c));
+        if (!problem->grid || c->travel.count < MOST_ROUNDED_SPANS)
+            break;
+    }
+    summarise_arc(c->net, road);
+    return TDTSP_OK;
+}
+
+/* A node that closes before another opens comes first, whatever the roads. That bounds departures
+ * before any function is built. */
+static void order_by_windows(compiler *c) {
+    const tdtsp_problem *problem = c->problem;
+    tdtsp_network *net = c->net;
+    const int sink = net->nodes - 1;
+    for (int node = 0; node <= sink; node++) {
+        c->leave_by[node] = INFINITY;
+        net->earliest[node] = greater(opening(problem, node) + problem->service[node], 0);
+        net->latest[node] = INFINITY;
+    }
+    for (int a = 0; a <= sink; a++)
+        for (int b = 0; b <= sink; b++) {
+            net->reach_by[pair(net, a, b)] = INFINITY;
+            if (a != b &&
+                (a == 0 || b == sink || problem->precedes[pair(net, a, b)] ||
+                 (a != sink && closing(problem, a) + problem->clearance < opening(problem, b)))) {
+                insert(predecessors_of(net, b), a);
+                c->leave_by[a] = lesser(c->leave_by[a], closing(problem, b));
+                c->approach_from[b] = greater(c->approach_from[b], net->earliest[a]);
+            }
+        }
+}
+
+static tdtsp_status compile_network(compiler *c, const int32_t *order) {
+    const tdtsp_problem *problem = c->problem;
+    tdtsp_network *net = c->net;
+    net->waiting = problem->waiting;
+    net->grid = problem->grid;
+    net->tolerance = problem->tolerance;
+    net->facts.overtaking_tail = net->facts.overtaking_head = -1;
+    for (int node = 0; node < net->nodes; node++)
+        for (int k = problem->rate_offsets[node] + 1; k < problem->rate_offsets[node + 1]; k++)
+            c->paid[k] = c->paid[k - 1] + problem->rates[k - 1] *
+                                              (problem->rate_times[k] - problem->rate_times[k - 1]);
+    order_by_windows(c);
+
+    for (int k = 0; k + 1 < net->nodes; k++)
+        for (int j = 1; j < net->nodes; j++) {
+            int i = order ? order[k] : k;
+            if (i == j || precedes(net, j, i) || (order && j != order[k + 1]))
+                continue;
+            TRY(compile_arc(c, i, j));
+        }
+    if (!order) /* one order's lattice says nothing of the others' */
+        find_quanta(net);
+    return TDTSP_OK;
+}
+
+tdtsp_status tdtsp_compile(const tdtsp_problem *problem, const int32_t *order,
+                           const tdtsp_limits *limits, tdtsp_network **network) {
+    const size_t nodes = (size_t)problem->nodes;
+    compiler c = {
+        .problem = problem,
+        .net = network_new(problem->nodes, NULL),
+        .paid = allocate((size_t)problem->rate_offsets[nodes], sizeof(double)),
+        .leave_by = allocate(nodes, sizeof(double)),
+        .approach_from = allocate(nodes, sizeof(double)),
+        .timer = start_watch(limits),
+    };
+    tdtsp_status status = c.net && c.paid && c.leave_by && c.approach_from
+                              ? compile_network(&c, order)
+                              : TDTSP_NO_MEMORY;
+    free(c.travel.at);
+    free(c.tolls.at);
+    free(c.scratch.at);
+    free(c.paid);
+    free(c.leave_by);
+    free(c.approach_from);
+    if (status == TDTSP_OK)
+        *network = c.net;
+    else
+        tdtsp_network_free(c.net);
+    return status;
+}

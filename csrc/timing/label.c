@@ -1,0 +1,291 @@
+#include "timing/label.h"
+
+/* A gain smaller than this share of a cost is rounding noise. */
+static const double NOISE = 1e-14;
+
+/* A long segment's bound is taken over about this many parts. */
+enum { BOUND_PARTS = 8 };
+
+static inline double just_under(double cost) {
+    return cost - NOISE * fabs(cost);
+}
+
+static inline void start_at(segment *s, double time) {
+    s->cost = segment_at(s, time);
+    s->from = time;
+}
+
+void free_envelope(envelope *e) {
+    free(e->result.at);
+    free(e->run.at);
+    free(e->spare.at);
+}
+
+/* Append a segment that starts no earlier than the last one ends, less whatever that one beats.
+ * There is room for it. */
+static inline void append(const envelope *e, segments *list, segment next) {
+    if (list->count) {
+        segment *last = &list->at[list->count - 1];
+        const double best = segment_end(last);
+        if (e->waiting) {
+            if (segment_end(&next) >= just_under(best))
+                return;
+            if (next.cost > best)
+                start_at(&next, lesser(next.from + (best - next.cost) / next.slope, next.to));
+        } else if (next.to <= last->to + e->tolerance && next.cost >= just_under(best)) {
+            return;
+        }
+        if (next.from <= last->from + 1e-3 * e->tolerance && next.cost <= best) {
+            *last = next; /* the last was a point, and is beaten */
+            return;
+        }
+        if (next.from == last->to && next.slope == last->slope && next.trail == last->trail &&
+            fabs(next.cost - best) <= NOISE * fabs(best)) {
+            last->to = next.to;
+            return;
+        }
+    }
+    list->at[list->count++] = next;
+}
+
+static inline void append_until(const envelope *e, segments *list, segment part, double time) {
+    part.to = time;
+    append(e, list, part);
+}
+
+/* Lower the result by the run, and empty the run. */
+static void merge_run(envelope *e) {
+    segments *out = &e->spare;
+    if (e->result.count == 0) {
+        out = &e->run;
+    } else if (!RESERVE(*out, 4 * (e->result.count + e->run.count))) {
+        e->failed = true;
+        e->run.count = 0;
+        return;
+    } else {
+        /* a is whichever starts first; both lists are used up in place. */
+        segment *a = e->result.at, *a_end = a + e->result.count;
+        segment *b = e->run.at, *b_end = b + e->run.count;
+        out->count = 0;
+        while (a < a_end && b < b_end) {
+            if (b->from < a->from || (b->from == a->from && b->cost < a->cost)) {
+                segment *other = a, *other_end = a_end;
+                a = b, a_end = b_end, b = other, b_end = other_end;
+            }
+            if (a->to <= b->from) {
+                append(e, out, *a++);
+            } else if (a->from < b->from) {
+                append_until(e, out, *a, b->from);
+                start_at(a, b->from);
+            } else {
+                double end = lesser(a->to, b->to);
+                if (segment_at(b, end) < just_under(segment_at(a, end))) {
+                    double crossing = a->from + (b->cost - a->cost) / (a->slope - b->slope);
+                    crossing = clamp(crossing, a->from, end);
+                    append_until(e, out, *a, crossing);
+                    start_at(b, crossing);
+                    append_until(e, out, *b, end);
+                } else {
+                    append_until(e, out, *a, end);
+                }
+                start_at(a, end);
+                start_at(b, end);
+                a += a->to <= end;
+                b += b->to <= end;
+            }
+        }
+        while (a < a_end)
+            append(e, out, *a++);
+        while (b < b_end)
+            append(e, out, *b++);
+    }
+    segments merged = *out;
+    *out = e->result;
+    e->result = merged;
+    e->run.count = 0;
+}
+
+/* Add the departures [from, to] of a piece, before which the label costs `cost` + `slope` t. */
+static inline void add_departures(envelope *e, const piece *p, double from, double to, double cost,
+                                  double slope, uint32_t trail) {
+    e->steps += 4;
+    segment next = {ready_at(p, from), ready_at(p, to), cost + cost_at(p, from), 0, trail, 0};
+    double last_cost = next.cost + (slope + p->cost_slope) * (to - from);
+    if (next.to < next.from) {
+        double first_cost = next.cost;
+        next = (segment){next.to, next.from, last_cost, 0, trail, 0};
+        last_cost = first_cost;
+    }
+    if (next.to - next.from <= 1e-3 * e->tolerance) {
+        next.to = next.from;
+        next.cost = lesser(next.cost, last_cost);
+    } else if (e->waiting && last_cost >= just_under(next.cost)) {
+        next.to = next.from;
+    } else {
+        next.slope = (slope + p->cost_slope) / p->ready_slope;
+    }
+    if (e->run.count && next.from < e->run.at[e->run.count - 1].to - 1e-3 * e->tolerance)
+        merge_run(e); /* this departure overtakes an earlier one */
+    if (RESERVE(e->run, e->run.count + 1))
+        append(e, &e->run, next);
+    else
+        e->failed = true;
+}
+
+/* Whether nothing that is ready from `time` on and costs at least `cost` can improve the list. */
+static inline bool is_beaten(const segments *list, double time, double cost, double tolerance) {
+    for (size_t k = list->count; k-- > 0;) {
+        const segment *s = &list->at[k];
+        if (s->from <= time + tolerance)
+            return segment_at(s, clamp(time, s->from, s->to)) <= cost;
+        if (s->cost > cost)
+            break;
+    }
+    return false;
+}
+
+static void extend_with_waiting(envelope *e, const tdtsp_network *net, label source,
+                                const arc *road, const prospects *hope) {
+    const double tolerance = net->tolerance;
+    const segment *s = source.at, *last = s + source.count - 1;
+    const segment *cheapest = s; /* of those that start before the piece ends */
+    const double first = s->from, least = segment_end(last);
+    for (const piece *p = piece_from(net, road, first), *end = end_of(net, road); p < end; p++) {
+        double from = clamp(first, p->from, p->to), to = p->to;
+        double soonest = p->ready_slope < 0 ? p->soonest : ready_at(p, from);
+        if (p + 1 < end)
+            soonest = lesser(soonest, p[1].soonest);
+        if (soonest > hope->deadline + tolerance)
+            return;
+        while (s < last && s[1].from < from)
+            s++;
+        if (e->waiting) {
+            const double rest = completion_at(&hope->rest, soonest), floor = least + p->cheapest;
+            e->steps++;
+            if (floor + rest >= hope->ceiling)
+                return;
+            while (cheapest < last && cheapest[1].from <= to + tolerance)
+                cheapest++;
+            const double before = segment_at(cheapest, clamp(to, cheapest->from, cheapest->to));
+            if (before + lesser(cost_at(p, from), cost_at(p, to)) + rest >= hope->ceiling)
+                continue;
+            if (is_beaten(&e->run, soonest, floor, 0) ||
+                is_beaten(&e->result, soonest, floor, 1e-3 * tolerance))
+                return;
+        }
+        if (!narrow_below(&from, &to, ready_at(p, from), p->ready_slope, hope->deadline, tolerance))
+            continue;
+        for (const segment *part = s; part <= last && part->from <= to + tolerance; part++) {
+            double start = clamp(part->from, from, to), bend = clamp(part->to, from, to);
+            double stop = part < last ? clamp(part[1].from, from, to) : to;
+            if (bend > start)
+                add_departures(e, p, start, bend, segment_at(part, start), part->slope,
+                               part->trail);
+            if (bend == start || stop > bend)
+                add_departures(e, p, bend, stop,
+                               segment_at(part, clamp(bend, part->from, part->to)), 0, part->trail);
+        }
+    }
+}
+
+static void extend_at_once(envelope *e, const tdtsp_network *net, label source, const arc *road,
+                           const prospects *hope) {
+    const double tolerance = net->tolerance;
+    const piece *first = piece_from(net, road, source.at->from), *end = end_of(net, road);
+    for (const segment *s = source.at; s < source.at + source.count; s++) {
+        while (first < end && first->to < s->from - tolerance)
+            first++;
+        if (first == end || first->soonest > hope->deadline + tolerance)
+            return;
+        for (const piece *p = first; p < end; p++) {
+            double from = p->from, to = p->to;
+            if (!narrow(&from, &to, s->from, s->to, tolerance))
+                break;
+            if (narrow_below(&from, &to, ready_at(p, from), p->ready_slope, hope->deadline,
+                             tolerance))
+                add_departures(e, p, from, to, segment_at(s, clamp(from, s->from, s->to)), s->slope,
+                               s->trail);
+        }
+    }
+}
+
+void extend_label(envelope *e, const tdtsp_network *net, label source, int i, int j,
+                  const prospects *hope) {
+    e->steps += 8;
+    if (may_wait_at(net, i))
+        extend_with_waiting(e, net, source, arc_of(net, i, j), hope);
+    else
+        extend_at_once(e, net, source, arc_of(net, i, j), hope);
+    if (e->run.count)
+        merge_run(e);
+}
+
+/* Trim a segment to the buckets from the first promising one to the last; its bound, or infinity.
+ */
+static inline double trim_segment(const envelope *e, segment *s, const prospects *hope) {
+    const completion *rest = &hope->rest;
+    if (!rest->values || s->from == s->to)
+        return lesser(s->cost, segment_end(s)) + completion_at(rest, s->from);
+    const int first = bucket_of(rest, s->from), last = bucket_of(rest, s->to);
+    const int step = e->waiting ? 1 + (last - first) / BOUND_PARTS : 1;
+    double bound = INFINITY, from = INFINITY, to = s->to, start = s->from;
+    for (int bucket = first; bucket <= last; bucket += step) {
+        double end = s->to;
+        if (bucket + step <= last)
+            end = clamp(bucket_start(rest, bucket + step), start, s->to);
+        double cost = segment_at(s, s->slope < 0 ? end : start) + completion_in(rest, bucket);
+        if (cost < hope->ceiling) {
+            bound = lesser(bound, cost);
+            from = lesser(from, start);
+            to = end;
+        }
+        start = end;
+    }
+    if (bound < INFINITY) {
+        start_at(s, from);
+        s->to = to;
+    }
+    return bound;
+}
+
+double keep_promising(envelope *e, const prospects *hope) {
+    double least = INFINITY;
+    size_t kept = 0;
+    for (size_t k = 0; k < e->result.count; k++) {
+        segment s = e->result.at[k];
+        double bound = trim_segment(e, &s, hope);
+        if (bound >= hope->ceiling)
+            continue;
+        s.bound = float_below(bound);
+        e->result.at[kept++] = s;
+        least = lesser(least, bound);
+    }
+    e->result.count = kept;
+    return least;
+}
+
+double least_of(label function) {
+    double least = INFINITY;
+    for (size_t k = 0; k < function.count; k++)
+        least = lesser(least, lesser(function.at[k].cost, segment_end(&function.at[k])));
+    return least;
+}
+
+double label_at(label function, double time, bool waiting, double tolerance) {
+    size_t begun = 0;
+    for (size_t high = function.count; begun < high;) {
+        size_t middle = (begun + high) / 2;
+        if (function.at[middle].from <= time + tolerance)
+            begun = middle + 1;
+        else
+            high = middle;
+    }
+    double value = INFINITY;
+    while (begun-- > 0 && (waiting || function.at[begun].to >= time - tolerance)) {
+        const segment *s = &function.at[begun];
+        value = lesser(value, segment_at(s, clamp(time, s->from, s->to)));
+        if (waiting)
+            break;
+    }
+    return value;
+}

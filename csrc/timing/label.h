@@ -1,0 +1,73 @@
+/* Labels: the least cost of a partial tour as a function of the time at which it is ready. */
+#ifndef TDTSP_LABEL_H
+#define TDTSP_LABEL_H
+
+#include "network/network.h"
+#include "timing/completion.h"
+
+/* A closed range of ready times, often a single one, over which a label is linear.
+ *
+ * Where waiting is allowed a label keeps only what improves on all earlier times, and the flat
+ * stretches between its segments are implied. Otherwise it has no value between them. */
+typedef struct {
+    double from, to, cost, slope;
+    uint32_t trail; /* the partial tour behind it; handed on unchanged by extension */
+    float bound;    /* no tour through it is cheaper; set by keep_promising */
+} segment;
+
+typedef struct {
+    const segment *at;
+    size_t count;
+} label;
+
+typedef LIST(segment) segments;
+
+/* Builds one label as the lower envelope of extensions; zero is a fresh one. */
+typedef struct {
+    segments result, run, spare;
+    bool waiting; /* at the node being reached */
+    bool failed;  /* memory ran out at some point */
+    double tolerance;
+    uint64_t steps;
+} envelope;
+
+/* What makes an extension useless: being ready after `deadline`, or reaching `ceiling` once the
+ * completion bound is added. */
+typedef struct {
+    double deadline, ceiling;
+    completion rest;
+} prospects;
+
+static inline double segment_at(const segment *s, double time) {
+    return s->cost + s->slope * (time - s->from);
+}
+
+static inline double segment_end(const segment *s) {
+    return segment_at(s, s->to);
+}
+
+static inline prospects any_prospects(double deadline) {
+    return (prospects){deadline, INFINITY, constant_completion(0)};
+}
+
+static inline void start_envelope(envelope *e, const tdtsp_network *net) {
+    e->result.count = 0;
+    e->waiting = net->waiting;
+    e->tolerance = net->tolerance;
+}
+
+void free_envelope(envelope *e);
+
+/* Lower the envelope by the label at i, extended over the arc to j. */
+void extend_label(envelope *e, const tdtsp_network *net, label source, int i, int j,
+                  const prospects *hope);
+
+/* Trim the envelope to what stays under the ceiling, and return its least bound, or infinity. */
+double keep_promising(envelope *e, const prospects *hope);
+
+double least_of(label function);
+
+/* The label's value for a departure at `time`, or infinity. */
+double label_at(label function, double time, bool waiting, double tolerance);
+
+#endif

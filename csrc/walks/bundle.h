@@ -1,0 +1,35 @@
+/* A proximal bundle (Kiwiel, 1990): the planes known to lie above a concave function, and the step
+ * from the centre that they make most promising. */
+#ifndef TDTSP_BUNDLE_H
+#define TDTSP_BUNDLE_H
+
+#include "support/support.h"
+
+typedef struct {
+    double height; /* at the origin */
+    double weight; /* in the last step's direction; the weights sum to 1 */
+    double slope;  /* of the step's objective in the weight */
+    int idle;      /* steps since it had weight */
+} plane;
+
+typedef struct {
+    int size, unsigned_from; /* of a point; coordinates from unsigned_from on are never negative */
+    int count, capacity;
+    plane *planes;
+    int16_t *gradients;         /* a row for each plane */
+    float *products;            /* of the gradients, capacity x capacity */
+    double *direction, *pushes; /* by coordinate; a push keeps it from going below zero */
+} bundle;
+
+bool bundle_init(bundle *b, int size, int unsigned_from, int capacity);
+void bundle_free(bundle *b);
+
+/* Add a plane, in place of the most useless one if the bundle is full. Returns its index, or -1 if
+ * it adds nothing. */
+int bundle_add(bundle *b, double height, const int16_t *gradient);
+
+/* Maximise the lowest plane less |point - centre|^2 / (2 reach), to within `accuracy`. Returns the
+ * lowest plane's height at the point. */
+double bundle_step(bundle *b, const double *centre, double reach, double accuracy, double *point);
+
+#endif
