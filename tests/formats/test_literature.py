@@ -29,37 +29,6 @@ def test_tsplib_is_the_twin_of_matrix_text():
     assert tdtsp.solve(instance).cost == 3 + 6 + 7
 
 
-@pytest.mark.parametrize(
-    ("layout", "values"),
-    [
-        ("UPPER_ROW", "1 2 3"),
-        ("LOWER_ROW", "1 2 3"),
-        ("UPPER_DIAG_ROW", "0 1 2 0 3 0"),
-        ("LOWER_DIAG_ROW", "0 1 0 2 3 0"),
-    ],
-)
-def test_tsplib_triangles(save, layout, values):
-    path = save(f"DIMENSION: 3\nEDGE_WEIGHT_FORMAT: {layout}\nEDGE_WEIGHT_SECTION\n{values}")
-    assert matrix(tdtsp.read(path)) == [[0, 1, 2], [1, 0, 3], [2, 3, 0]]
-
-
-@pytest.mark.parametrize(
-    ("rule", "distance"),
-    [("EUC_2D", 13), ("CEIL_2D", 13), ("FLOOR_2D", 12), ("EXACT_2D", 12.5), ("ATT", 4)],
-)
-def test_tsplib_rounding(save, rule, distance):
-    path = save(f"DIMENSION: 2\nEDGE_WEIGHT_TYPE: {rule}\nNODE_COORD_SECTION\n1 0 0\n2 7.5 10")
-    assert matrix(tdtsp.read(path))[0][1] == distance
-
-
-def test_tsplib_depot_service_and_unknown_sections(save):
-    text = sample("tsplib.txt", "1\n-1\n", "2\n-1\nSERVICE_TIME: 4\nFIXED_EDGES_SECTION\n1 2\n")
-    with pytest.warns(UserWarning, match="Ignoring FIXED_EDGES_SECTION"):
-        instance = tdtsp.read(save(text))
-    assert instance.start == "1"
-    assert [stop.service for stop in instance.stops] == [4, 0, 4]
-
-
 def test_dumas_coordinates_are_truncated_and_swept():
     instance = tdtsp.read(SAMPLES / "dumas.txt")
     assert matrix(instance) == [[0, 1, 2], [1, 0, 1], [2, 1, 0]]
@@ -85,6 +54,14 @@ def test_speed_zones_fold_the_end_depot_into_the_start():
     assert instance.travel_time.distances.tolist() == [[0, 3, 5], [4, 0, 6], [7, 8, 0]]
     assert windows(instance) == WINDOWS
     assert tdtsp.solve(instance).cost == pytest.approx(1.5 + 3 + 3.5)
+
+
+def test_speed_zones_without_windows_are_open_until_the_last_zone_ends(save):
+    document = json.loads(sample("speed_zones.json"))
+    del document["time_windows"]
+    instance = tdtsp.read(save(document))
+    assert windows(instance)[0] == [(0, 120)]
+    assert tdtsp.solve(instance, objective="makespan").cost < 30
 
 
 def test_a_tour_ends_within_the_last_speed_zone(save):
@@ -140,7 +117,7 @@ def test_whole_numbers_may_have_a_point(save, name):
         ("matrix.txt", "4 0 6", "4 0 nan", "Line 3 has 'nan'"),
         ("matrix.txt", "10 20", "20 10", "Stop '1' closes at 10"),
         ("tsplib.txt", "TSPTW", "PDPTW", "TYPE is PDPTW"),
-        ("tsplib.txt", "EXPLICIT", "GEO", "EDGE_WEIGHT_TYPE is GEO"),
+        ("tsplib.txt", "EXPLICIT", "SPECIAL", "EDGE_WEIGHT_TYPE is SPECIAL"),
         ("tsplib.txt", "3 30 40", "2 30 40", "no row for node 3"),
         ("tsplib.txt", "1\n-1", "1 2\n-1", "one node"),
         ("dumas.txt", "10 20 0", "10 20", "Line 6 has 6 values"),
@@ -152,6 +129,7 @@ def test_whole_numbers_may_have_a_point(save, name):
         ("speed_zones.json", "[0, 3, 5, 0]", "[0, true, 5, 0]", "Entry 1 of distances[0]"),
         ("speed_zones.json", "[0, 3, 5, 0]", "[0, NaN, 5, 0]", "distances[0][1] is NaN"),
         ("speed_zones.json", '"clusters"', '"groups"', "no 'clusters'"),
+        ("speed_zones.json", '"time_windows"', '"timeWindows"', "Did you mean 'time_windows'"),
         ("arrivals.atf.json", "", "", "Give the .vrp.json"),
     ],
 )

@@ -7,6 +7,7 @@ from itertools import islice
 
 import numpy as np
 
+from tdtsp.formats.literature.metrics import euclidean_distances
 from tdtsp.formats.literature.numbered import numbered_stops, warn_about_fleet
 from tdtsp.formats.literature.words import Words, content_lines, is_number, stop_count
 from tdtsp.formats.source import Source
@@ -51,11 +52,6 @@ def read(source: Source) -> Instance:
         # Potvin and Bengio count service as travel, and so do the published values.
         return Instance(numbered_stops(windows, None, locations), times + service[:, None])
     return Instance(numbered_stops(windows, service, locations), times)
-
-
-def euclidean_distances(locations: Floats) -> Floats:
-    x, y = locations.T
-    return np.asarray(np.sqrt((x[:, None] - x) ** 2 + (y[:, None] - y) ** 2))
 
 
 def _is_column_header(words: list[str]) -> bool:

@@ -26,4 +26,4 @@ def read(source: Source) -> Instance:
 def _is_one_stream(text: str, first: str) -> bool:
     """Tell a count that shares its line with the matrix from a bare matrix."""
     count = float(first)
-    return sum(len(words) for _, words in content_lines(text)) == 1 + count * (count + 2)
+    return Words(text).count() == 1 + count * (count + 2)

@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+from difflib import get_close_matches
 from typing import Any
 
 import numpy as np
 
-from tdtsp.formats.fields import as_array, as_index, member
+from tdtsp.formats.fields import as_array, as_index, as_list, member
 from tdtsp.formats.literature.numbered import numbered_stops, warn_about_fleet
 from tdtsp.formats.source import Source
 from tdtsp.problem import InputError, Instance, Speeds
 from tdtsp.problem.arrays import Floats
+from tdtsp.problem.errors import quote
 from tdtsp.problem.scalars import number
 
 
@@ -21,8 +23,8 @@ def recognises(document: dict[str, Any]) -> bool:
 def read(source: Source) -> Instance:
     """Read the instance, folding the end depot into the start depot."""
     document = source.json
-    windows = as_array(member(document, "time_windows"), "time_windows", None, 2)
-    count = len(windows)
+    count = len(as_list(member(document, "distances"), "distances"))
+    windows = _windows(document, count)
     roads = member(member(document, "digraph"), "arcs", "digraph")
     exists = as_array(roads, "digraph.arcs", count, count) != 0
     distances = as_array(member(document, "distances"), "distances", count, count)
@@ -46,6 +48,17 @@ def read(source: Source) -> Instance:
     windows[start, 1] = windows[end, 1]
     distances = np.where(exists, distances, np.inf)
     return speed_instance(windows[origins], distances[arcs], classes[arcs], zones, speeds)
+
+
+def _windows(document: dict[str, Any], count: int) -> Floats:
+    """Read the windows. A file that has none is open throughout its horizon."""
+    if "time_windows" in document:
+        return as_array(document["time_windows"], "time_windows", count, 2)
+    for key in document:
+        if "window" in key.lower() or get_close_matches(key[:40], ["time_windows"], cutoff=0.8):
+            raise InputError(f"Unknown key {quote(key)}. Did you mean 'time_windows'?")
+    horizon = as_array(document["horizon"], "horizon", 2) if "horizon" in document else [0, np.inf]
+    return np.tile(horizon, (count, 1))
 
 
 def speed_instance(

@@ -46,8 +46,13 @@ class Words:
 
     def __init__(self, text: str, first_line: int = 1) -> None:
         self.line = first_line
+        self._text = text
         self._lines = content_lines(text, first_line)
         self._left: list[str] = []  # Reversed, so that taking a word is cheap.
+
+    def count(self) -> int:
+        """Return how many words the whole text has."""
+        return sum(len(words) for _, words in content_lines(self._text))
 
     def peek(self) -> str | None:
         """Return the next word without taking it, or None at the end."""
@@ -65,8 +70,9 @@ class Words:
 
     def numbers(self, what: str, *shape: int) -> Floats:
         values = []
+        expected = f"all {' x '.join(map(str, shape))} {what}"
         for _ in range(math.prod(shape)):
-            word = self.word(f"all {' x '.join(map(str, shape))} {what}")
+            word = self.word(expected)
             if not is_number(word):
                 raise InputError(
                     f"Line {self.line} has {word[:40]!r} among the {what}. "
