@@ -2,9 +2,7 @@
 #include "labelling/layer.h"
 #include "walks/relaxation.h"
 
-#include <stdatomic.h>
-
-enum { CACHE_LINE = 64, SETS_PER_BLOCK = 16, STATES_PER_THREAD = 100 };
+enum { SETS_PER_BLOCK = 16, STATES_PER_THREAD = 100 };
 static const double MARGIN = 0.15; /* of the spread of a layer's ranks */
 
 /* A node that is still to be visited, and the latest time to set out for it. */
@@ -37,8 +35,8 @@ typedef struct {
     double threshold; /* to try first for the next layer */
     double dropped;   /* the least bound of anything that the beam has dropped */
     int threads, busy;
-    size_t room; /* bytes for each busy worker */
-    _Atomic tdtsp_status status;
+    size_t room;          /* bytes for each busy worker */
+    shared_number status; /* a tdtsp_status */
 } labeller;
 
 static int by_deadline(const void *a, const void *b) {
@@ -166,7 +164,8 @@ static void expand_share(void *context, int index) {
     labeller *l = context;
     worker *own = &l->workers[index];
     const size_t sets = l->current.ends.count;
-    for (size_t first = (size_t)index * SETS_PER_BLOCK; first < sets && l->status == TDTSP_OK;
+    for (size_t first = (size_t)index * SETS_PER_BLOCK;
+         first < sets && read_shared(&l->status) == TDTSP_OK;
          first += (size_t)l->busy * SETS_PER_BLOCK) {
         bool fits = true;
         for (size_t set = first; fits && set < first + SETS_PER_BLOCK && set < sets; set++)
@@ -180,7 +179,7 @@ static void expand_share(void *context, int index) {
                               : index > 0 ? TDTSP_OK
                                           : check_watch(&l->timer, 0);
         if (status != TDTSP_OK)
-            l->status = status;
+            write_shared(&l->status, status);
     }
 }
 
@@ -217,7 +216,7 @@ static tdtsp_status advance(labeller *l) {
     double threshold = l->threshold;
     if (expand(l, threshold) < l->beam.width / 2 && threshold < INFINITY)
         expand(l, threshold = INFINITY);
-    TRY(l->status);
+    TRY((tdtsp_status)read_shared(&l->status));
 
     for (int k = 0; k < l->busy; k++)
         threshold = lesser(threshold, l->workers[k].threshold);
@@ -288,7 +287,7 @@ tdtsp_status tdtsp_label(const tdtsp_network *net, const tdtsp_relaxation *relax
                          const tdtsp_beam *beam, const tdtsp_limits *limits, int32_t *order,
                          tdtsp_labelling_outcome *outcome) {
     const size_t nodes = (size_t)net->nodes;
-    const int threads = (int)clamp(limits->threads, 1, 256);
+    const int threads = threads_of(limits);
     labeller l = {
         .net = net,
         .relaxation = relaxation,
@@ -302,7 +301,7 @@ tdtsp_status tdtsp_label(const tdtsp_network *net, const tdtsp_relaxation *relax
         .threshold = INFINITY,
         .dropped = INFINITY,
         .threads = threads,
-        .status = TDTSP_OK,
+        .status = {TDTSP_OK},
     };
     tdtsp_status status = l.errands && l.heads && l.least_exit && l.workers && l.broods
                               ? run(&l, order, outcome)

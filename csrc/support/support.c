@@ -1,13 +1,5 @@
-#define _POSIX_C_SOURCE 200809L
-
 #include "support/support.h"
 
-#include <time.h>
-#ifndef _WIN32
-#include <pthread.h>
-#endif
-
-enum { MOST_THREADS = 256 };
 static const double SECONDS_BETWEEN_REQUESTS = 0.05;
 
 #ifdef TDTSP_FAILING_ALLOCATIONS
@@ -39,14 +31,9 @@ void *grown(void *block, size_t *capacity, size_t needed, size_t size) {
     return larger;
 }
 
-static double seconds_now(void) {
-    struct timespec now;
-#ifdef _WIN32
-    timespec_get(&now, TIME_UTC);
-#else
-    clock_gettime(CLOCK_MONOTONIC, &now);
-#endif
-    return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
+void free_all(void *const *blocks, size_t count) {
+    for (size_t k = 0; k < count; k++)
+        free(blocks[k]);
 }
 
 watch start_watch(const tdtsp_limits *limits) {
@@ -66,38 +53,3 @@ tdtsp_status check_watch(watch *timer, size_t bytes) {
         return TDTSP_STOPPED;
     return bytes > limits->bytes ? TDTSP_NO_MEMORY : TDTSP_OK;
 }
-
-#ifdef _WIN32
-void run_in_parallel(void (*job)(void *context, int index), void *context, int count) {
-    for (int index = 0; index < count; index++)
-        job(context, index);
-}
-#else
-typedef struct {
-    void (*job)(void *context, int index);
-    void *context;
-    int index;
-    pthread_t thread;
-} task;
-
-static void *run_task(void *argument) {
-    task *own = argument;
-    own->job(own->context, own->index);
-    return NULL;
-}
-
-void run_in_parallel(void (*job)(void *context, int index), void *context, int count) {
-    task tasks[MOST_THREADS];
-    int started = 1;
-    for (; started < count && started < MOST_THREADS; started++) {
-        tasks[started] = (task){.job = job, .context = context, .index = started};
-        if (pthread_create(&tasks[started].thread, NULL, run_task, &tasks[started]) != 0)
-            break;
-    }
-    job(context, 0);
-    for (int index = started; index < count; index++) /* those that got no thread */
-        job(context, index);
-    for (int index = 1; index < started; index++)
-        pthread_join(tasks[index].thread, NULL);
-}
-#endif

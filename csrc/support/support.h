@@ -2,6 +2,7 @@
 #ifndef TDTSP_SUPPORT_H
 #define TDTSP_SUPPORT_H
 
+#include "support/platform.h"
 #include "tdtsp.h"
 
 #include <math.h>
@@ -10,6 +11,11 @@
 
 /* Zeroed memory, or NULL. Release it with free. */
 void *allocate(size_t count, size_t size);
+
+/* Free each of the blocks given. */
+#define FREE_ALL(...)                                                                              \
+    free_all((void *[]){__VA_ARGS__}, sizeof((void *[]){__VA_ARGS__}) / sizeof(void *))
+void free_all(void *const *blocks, size_t count);
 
 /* The block grown to hold `needed` items; on failure the block as it was, capacity unchanged. */
 void *grown(void *block, size_t *capacity, size_t needed, size_t size);
@@ -50,8 +56,11 @@ watch start_watch(const tdtsp_limits *limits);
 /* TDTSP_OK while the call may go on holding `bytes`. For the calling thread only. */
 tdtsp_status check_watch(watch *timer, size_t bytes);
 
-/* Run job(context, 0) on this thread and job(context, 1..count-1) beside it, then wait for all. */
-void run_in_parallel(void (*job)(void *context, int index), void *context, int count);
+static inline int threads_of(const tdtsp_limits *limits) {
+    return limits->threads < 1              ? 1
+           : limits->threads > MOST_THREADS ? MOST_THREADS
+                                            : limits->threads;
+}
 
 static inline double lesser(double a, double b) {
     return a < b ? a : b;
@@ -84,6 +93,15 @@ static inline uint64_t next_random(uint64_t *state) {
     mixed = (mixed ^ (mixed >> 30)) * 0xbf58476d1ce4e5b9u;
     mixed = (mixed ^ (mixed >> 27)) * 0x94d049bb133111ebu;
     return mixed ^ (mixed >> 31);
+}
+
+static inline int random_below(uint64_t *state, int limit) {
+    return (int)((next_random(state) >> 32) * (uint64_t)limit >> 32);
+}
+
+/* Above 0, and up to 1. */
+static inline double random_share(uint64_t *state) {
+    return (double)((next_random(state) >> 11) + 1) * 0x1p-53;
 }
 
 #endif

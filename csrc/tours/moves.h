@@ -49,10 +49,6 @@ static inline bool is_blocking(const tdtsp_network *net, const int32_t *order, i
     return false;
 }
 
-static inline int random_below(uint64_t *random, int limit) {
-    return (int)(next_random(random) % (uint64_t)limit);
-}
-
 /* Draw a move within `spread` of a position; false if it breaks a precedence or moves an end. */
 static inline bool draw_move(const tdtsp_network *net, const int32_t *order, int centre, int spread,
                              uint64_t *random, move *drawn) {

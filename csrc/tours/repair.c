@@ -187,8 +187,6 @@ tdtsp_status tdtsp_repair(const tdtsp_network *net, double work, uint64_t seed,
     const bool fits = r.travel && r.best && r.spare && r.arrivals && r.settled;
     const tdtsp_status status = fits ? iterate(&r) : TDTSP_NO_MEMORY;
     *found = status == TDTSP_OK && total_warp(&r) == 0;
-    void *blocks[] = {r.travel, r.best, r.spare, r.arrivals, r.settled};
-    for (size_t k = 0; k < sizeof blocks / sizeof *blocks; k++)
-        free(blocks[k]);
+    FREE_ALL(r.travel, r.best, r.spare, r.arrivals, r.settled);
     return status;
 }

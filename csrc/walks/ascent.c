@@ -184,9 +184,6 @@ tdtsp_status tdtsp_relaxation_ascend(tdtsp_relaxation *r, int32_t sweeps, double
     for (int k = 0; c.walks && k < capacity; k++)
         free(c.walks[k].nodes.at);
     bundle_free(&c.planes);
-    void *blocks[] = {c.walks,    c.traced.nodes.at, c.centre,   c.point,
-                      c.gradient, c.prices,          c.last_seen};
-    for (size_t k = 0; k < sizeof blocks / sizeof *blocks; k++)
-        free(blocks[k]);
+    FREE_ALL(c.walks, c.traced.nodes.at, c.centre, c.point, c.gradient, c.prices, c.last_seen);
     return status;
 }

@@ -246,11 +246,9 @@ void tdtsp_relaxation_free(tdtsp_relaxation *r) {
         return;
     for (size_t k = 0; k < r->solution.count; k++)
         free(r->solution.at[k].nodes.at);
-    void *blocks[] = {r->solution.at, r->prices,      r->places,    r->links.at, r->edges.at,
-                      r->vertices.at, r->vertex_of,   r->high_maps, r->values,   r->prizes,
-                      r->rows.at,     r->row_sets.at, r->circling};
-    for (size_t k = 0; k < sizeof blocks / sizeof *blocks; k++)
-        free(blocks[k]);
+    FREE_ALL(r->solution.at, r->prices, r->places, r->links.at, r->edges.at, r->vertices.at,
+             r->vertex_of, r->high_maps, r->values, r->prizes, r->rows.at, r->row_sets.at,
+             r->circling);
     free(r);
 }
 

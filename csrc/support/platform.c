@@ -1,0 +1,116 @@
+#define _POSIX_C_SOURCE 200809L
+
+#include "support/platform.h"
+
+#include <stdbool.h>
+#include <stddef.h>
+
+#ifdef _WIN32
+#include <process.h>
+#include <windows.h>
+typedef HANDLE thread;
+#else
+#include <pthread.h>
+#include <sched.h>
+#include <time.h>
+typedef pthread_t thread;
+#endif
+
+typedef struct {
+    void (*job)(void *context, int index);
+    void *context;
+    int index;
+    thread handle;
+} task;
+
+#ifdef _WIN32
+double seconds_now(void) {
+    LARGE_INTEGER ticks, per_second;
+    QueryPerformanceCounter(&ticks);
+    QueryPerformanceFrequency(&per_second);
+    return (double)ticks.QuadPart / (double)per_second.QuadPart;
+}
+
+static unsigned __stdcall run_task(void *argument) {
+    task *own = argument;
+    own->job(own->context, own->index);
+    return 0;
+}
+
+static bool start_thread(task *own) {
+    own->handle = (HANDLE)_beginthreadex(NULL, 0, run_task, own, 0, NULL);
+    return own->handle != NULL;
+}
+
+static void join_thread(task *own) {
+    WaitForSingleObject(own->handle, INFINITE);
+    CloseHandle(own->handle);
+}
+
+void yield_core(void) {
+    SwitchToThread();
+}
+
+int32_t read_shared(const shared_number *number) {
+    return InterlockedCompareExchange((volatile LONG *)&number->value, 0, 0);
+}
+
+void write_shared(shared_number *number, int32_t value) {
+    InterlockedExchange((volatile LONG *)&number->value, value);
+}
+
+int32_t add_to_shared(shared_number *number, int32_t amount) {
+    return InterlockedExchangeAdd((volatile LONG *)&number->value, amount);
+}
+#else
+double seconds_now(void) {
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
+}
+
+static void *run_task(void *argument) {
+    task *own = argument;
+    own->job(own->context, own->index);
+    return NULL;
+}
+
+static bool start_thread(task *own) {
+    return pthread_create(&own->handle, NULL, run_task, own) == 0;
+}
+
+static void join_thread(task *own) {
+    pthread_join(own->handle, NULL);
+}
+
+void yield_core(void) {
+    sched_yield();
+}
+
+int32_t read_shared(const shared_number *number) {
+    return __atomic_load_n(&number->value, __ATOMIC_ACQUIRE);
+}
+
+void write_shared(shared_number *number, int32_t value) {
+    __atomic_store_n(&number->value, value, __ATOMIC_RELEASE);
+}
+
+int32_t add_to_shared(shared_number *number, int32_t amount) {
+    return __atomic_fetch_add(&number->value, amount, __ATOMIC_ACQ_REL);
+}
+#endif
+
+void run_in_parallel(void (*job)(void *context, int index), void *context, int count) {
+    task tasks[MOST_THREADS];
+    int started = 1;
+    for (; started < count && started < MOST_THREADS; started++) {
+        tasks[started] = (task){.job = job, .context = context, .index = started};
+        if (!start_thread(&tasks[started]))
+            break;
+    }
+    job(context, 0);
+    for (int index = started; index < count; index++) /* those that got no thread */
+        job(context, index);
+    for (int index = 1; index < started; index++)
+        join_thread(&tasks[index]);
+}

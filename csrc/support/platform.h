@@ -1,0 +1,30 @@
+/* All that differs between operating systems: the clock, threads and atomic counters. */
+#ifndef TDTSP_PLATFORM_H
+#define TDTSP_PLATFORM_H
+
+#include <stdint.h>
+
+enum { MOST_THREADS = 256, CACHE_LINE = 64 };
+
+/* On a clock that never goes back. */
+double seconds_now(void);
+
+/* Run job(context, 0) on this thread and the other indices beside it, then wait for all.
+ * Jobs that get no thread run afterwards, so they must not wait for each other. */
+void run_in_parallel(void (*job)(void *context, int index), void *context, int count);
+
+/* Let another thread have the core. */
+void yield_core(void);
+
+/* A number that threads share. Whoever reads a value sees all that was written before it. */
+typedef struct {
+    volatile int32_t value;
+} shared_number;
+
+int32_t read_shared(const shared_number *number);
+void write_shared(shared_number *number, int32_t value);
+
+/* Add to the number, and return what it was. */
+int32_t add_to_shared(shared_number *number, int32_t amount);
+
+#endif
