@@ -63,6 +63,19 @@ def live_line(describe: Callable[[float], str]) -> Iterator[None]:
         _write(ERASE_LINE)
 
 
+@contextmanager
+def saying_later(seconds: float, message: str) -> Iterator[None]:
+    """Say the message once, if the work within takes that long."""
+    timer = threading.Timer(seconds, say, [message])
+    timer.daemon = True
+    timer.start()
+    try:
+        yield
+    finally:
+        timer.cancel()
+        timer.join()
+
+
 def _write(text: str) -> None:
     if sys.stderr is not None:
         with suppress(OSError):  # that nobody reads the progress is no reason to stop solving

@@ -11,11 +11,11 @@ import argparse
 import json
 import math
 import warnings
-from contextlib import nullcontext
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
-from tdtsp.cli.console import Exit, live_line, on_terminal, say
+from tdtsp.cli.console import Exit, live_line, on_terminal, say, saying_later
 from tdtsp.cli.files import add_instance, check_writable, input_paths, read_instance, same_file
 from tdtsp.cli.keywords import add_keywords, given_keywords
 from tdtsp.formats import read_tour
@@ -36,6 +36,11 @@ EXAMPLES = """\
 """
 
 SECONDS_BETWEEN_BOUND_LINES = 1.0
+SECONDS_BEFORE_HINT = 10.0
+HINT = (
+    "Still searching. Ctrl-C stops and keeps the best tour so far. "
+    "To end a search sooner, give --time-limit SECONDS, or --gap 0.01 to settle for 1%."
+)
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -98,7 +103,10 @@ def solve_and_report(
         with blaming(arguments.tour_file):
             instance.order(keywords["initial_tour"], "the tour")
     watcher = _Watcher(arguments.output, lines=not arguments.quiet and not on_terminal())
-    with nullcontext() if arguments.quiet else live_line(watcher.describe):
+    with ExitStack() as stack:
+        if not arguments.quiet:
+            stack.enter_context(live_line(watcher.describe))
+            stack.enter_context(saying_later(SECONDS_BEFORE_HINT, HINT))
         result = solve(instance, **keywords, progress=watcher.notice)
     # Files come first, since printing ends the command if the pipe is closed.
     try:

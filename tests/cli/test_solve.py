@@ -5,6 +5,7 @@ import os
 import pty
 import signal
 import sys
+import threading
 from contextlib import suppress
 from dataclasses import fields
 
@@ -210,6 +211,25 @@ def test_a_terminal_gets_one_live_line_that_is_erased():
             shown += chunk
     assert b"\n" not in shown
     assert shown.endswith(b"\r\x1b[K")
+
+
+@pytest.mark.parametrize(("flags", "hints"), [("", 1), ("--quiet", 0)])
+def test_a_long_solve_says_once_how_to_end_it(flags, hints, run, monkeypatch):
+    def outlast_the_hint(instance, **keywords):
+        for thread in threading.enumerate():
+            if isinstance(thread, threading.Timer):
+                thread.join()
+        return tdtsp.solve(instance, **keywords)
+
+    monkeypatch.setattr(command, "SECONDS_BEFORE_HINT", 0)
+    monkeypatch.setattr(command, "solve", outlast_the_hint)
+    err = run(f"solve day.json {flags}").err
+    assert [err.count(word) for word in ("Ctrl-C", "--time-limit", "--gap")] == [hints] * 3
+
+
+def test_a_short_solve_gives_no_hint(run, monkeypatch):
+    monkeypatch.setattr(command, "SECONDS_BEFORE_HINT", 3600)
+    assert "Ctrl-C" not in run("solve day.json").err
 
 
 def test_an_initial_tour_of_other_stops_is_refused_by_its_file(run, folder):
