@@ -4,7 +4,24 @@ import numpy as np
 import pytest
 
 import tdtsp
-from tdtsp.generate import generate, generate_with_tour
+from tdtsp.generate import generate
+from tdtsp.generate.ordinary import OBJECTIVES
+from tdtsp.generate.windows import day_with_tour
+
+BEST_TOURS = {
+    "plain": "0 28 4 39 31 19 16 9 32 35 8 10 14 12 1 27 20 21 23 18 "
+    "24 34 36 13 30 2 6 38 33 25 3 7 17 11 5 29 37 15 26 22",
+    "driving": "0 28 39 4 19 16 31 9 32 35 8 10 14 12 1 21 27 20 23 18 "
+    "24 34 36 13 30 2 6 38 33 25 3 7 17 11 5 29 37 15 26 22",
+    "toll": "0 28 39 4 19 16 31 9 32 35 8 10 14 12 1 21 27 20 23 18 "
+    "24 34 36 13 30 2 6 38 33 25 3 7 17 11 5 29 37 15 26 22",
+    "latency": "0 28 39 4 19 16 31 9 32 35 20 27 21 1 12 14 24 18 30 34 "
+    "36 13 2 6 38 33 25 3 7 17 11 5 29 37 15 26 22 23 8 10",
+    "slots": "0 28 23 21 1 12 14 10 8 35 32 9 31 39 4 29 5 11 17 3 "
+    "25 33 38 6 2 13 36 34 30 18 24 27 20 16 19 22 7 37 15 26",
+    "soft": "0 39 4 8 29 5 11 17 7 3 25 33 38 6 2 13 36 34 24 18 "
+    "30 23 20 27 21 1 12 14 10 35 32 9 31 16 19 37 15 26 22 28",
+}
 
 
 @pytest.mark.parametrize(
@@ -13,7 +30,7 @@ from tdtsp.generate import generate, generate_with_tour
 )
 @pytest.mark.parametrize("seed", range(3))
 def test_the_planted_tour_is_on_time_without_waiting(stops, periods, window, seed):
-    instance, tour = generate_with_tour(stops, periods=periods, seed=seed, window=window)
+    instance, tour = day_with_tour(stops, periods, seed, window)
     assert instance.travel_time.matrices.shape == (periods, stops, stops)
     assert tdtsp.schedule(instance, tour, wait=False, fixed_start=True).tour == tour
 
@@ -24,7 +41,7 @@ def test_the_seed_decides_the_instance():
 
 
 def test_the_order_of_the_stops_does_not_give_the_tour_away():
-    instance, tour = generate_with_tour(200)
+    instance, tour = day_with_tour(200, 24, 0, None)
     assert abs(np.corrcoef(instance.order(tour), range(200))[0, 1]) < 0.3
 
 
@@ -47,10 +64,35 @@ def test_leaving_later_never_arrives_earlier(stops, periods):
     assert (np.diff(profile.matrices + profile.times[:, None, None], axis=0) > 0).all()
 
 
-def test_the_matrices_are_held_once():
+@pytest.mark.parametrize(
+    ("kind", "cost"),
+    [
+        ("plain", 513.885),
+        ("driving", 278.4004),
+        ("toll", 278.4743),
+        ("latency", 25607.9189),
+        ("slots", 583.9401),
+        ("soft", 351.1331),
+    ],
+)
+def test_ordinary_days_stay_those_whose_best_tours_are_known(kind, cost):
+    tour = [f"s{number}" for number in BEST_TOURS[kind].split()]
+    timed = tdtsp.schedule(generate(40, kind=kind), tour, objective=OBJECTIVES[kind])
+    assert timed.cost == pytest.approx(cost, abs=1e-4)
+
+
+def test_an_ordinary_day_takes_periods_and_the_width_of_its_slots():
+    instance = generate(20, kind="slots", periods=6, window=90)
+    assert (instance.travel_time.times / 60).tolist() == [6, 10, 14, 18, 22]
+    hours = [window for stop in instance.stops[1:] for window in stop.windows]
+    assert [closes - opens for opens, closes in hours] == [90] * 5
+
+
+@pytest.mark.parametrize("keywords", [{"periods": 240}, {"kind": "plain"}])
+def test_the_matrices_are_held_once(keywords):
     generate(2)
     tracemalloc.start()
-    instance = generate(100, periods=240)
+    instance = generate(200, **keywords)
     _, peak = tracemalloc.get_traced_memory()
     tracemalloc.stop()
     assert peak < 1.3 * instance.travel_time.matrices.nbytes
@@ -66,6 +108,8 @@ def test_the_matrices_are_held_once():
         ({"stops": 5, "seed": -1}, "seed"),
         ({"stops": 5, "window": 0}, "window"),
         ({"stops": 5, "window": float("nan")}, "window"),
+        ({"stops": 5, "kind": "slot"}, "Did you mean 'slots'"),
+        ({"stops": 5, "kind": "plain", "window": 60}, "no windows"),
         ({"stops": 700, "periods": 1440}, "limit"),
     ],
 )

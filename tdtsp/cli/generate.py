@@ -1,6 +1,13 @@
-"""Make a random instance that is certain to have a tour.
+"""Make a random day of deliveries in a town with two rush hours.
 
-It is a day of deliveries in a town with two rush hours, in minutes after midnight.
+kinds of day, and the objective that goes with each:
+  windows   a window at every stop, around a tour that is on time
+  plain     a shift from 07:00 to 21:00, and no windows       duration
+  driving   the same day                                      travel_time
+  latency   the same day                                      latency
+  slots     a quarter of the stops have a four-hour window    duration
+  soft      a quarter have a due time                         cost
+  toll      fuel, and a toll into the centre at rush hour     cost=1, duration=0.4
 """
 
 import argparse
@@ -12,6 +19,7 @@ from tdtsp.generate import generate
 EXAMPLES = """\
   tdtsp generate 30 --output day.json
   tdtsp generate 100 --window 120 --periods 48 --seed 7 --output wide.json
+  tdtsp generate 80 --kind plain --output plain.json
 """
 
 
@@ -19,6 +27,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.usage = "%(prog)s STOPS [options]"
     add = parser.add_argument
     add("stops", type=int, metavar="STOPS", help="how many stops, the depot included")
+    add("--kind", default="windows", help="one of those above (default: %(default)s)")
     add(
         "--periods",
         type=int,
@@ -30,7 +39,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--window",
         type=float,
         metavar="MINUTES",
-        help="the width of each time window; wider is harder (default: about six visits)",
+        help="the width of each time window (default: about six visits; for slots, 240)",
     )
     add("--seed", type=int, default=0, metavar="N", help="default: %(default)s")
     add_instance_output(parser)
@@ -40,7 +49,11 @@ def run(arguments: argparse.Namespace) -> Exit:
     if arguments.output:
         check_writable(arguments.output, [])
     instance = generate(
-        arguments.stops, periods=arguments.periods, seed=arguments.seed, window=arguments.window
+        arguments.stops,
+        periods=arguments.periods,
+        seed=arguments.seed,
+        window=arguments.window,
+        kind=arguments.kind,
     )
     write_instance(instance, arguments.output)
     return Exit.OK

@@ -4,6 +4,8 @@ import tdtsp
 def test_the_flags_reach_the_generator(run):
     assert run("generate 9 --periods 4 --window 50 --seed 3 --output new.json").code == 0
     assert tdtsp.read("new.json") == tdtsp.generate(9, periods=4, window=50, seed=3)
+    assert run("generate 9 --kind toll --output new.json").code == 0
+    assert tdtsp.read("new.json") == tdtsp.generate(9, kind="toll")
 
 
 def test_the_defaults_are_the_librarys(run, folder):

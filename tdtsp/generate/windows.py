@@ -1,12 +1,12 @@
-"""Seeded random instances: a day of deliveries in a town, feasible by construction."""
+"""Days on which every stop has a window, feasible by construction."""
 
 import math
-from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
 
-from tdtsp.problem import Clock, InputError, Instance, Slices, Stop, scalars
+from tdtsp.generate.deferred import interpolated
+from tdtsp.problem import Clock, Instance, Slices, Stop
 from tdtsp.problem.arrays import Floats
 
 # Times are minutes after midnight and locations are kilometres.
@@ -18,44 +18,16 @@ KILOMETRES_PER_MINUTE = 0.5
 # Keeps the longest trip short beside a rush hour's decline, so that FIFO holds.
 WIDEST_TOWN = 30.0
 VISITS_PER_WINDOW = 6
-MOST_STOPS = 2_000
 
 
-def generate(
-    stops: int, *, periods: int = 24, seed: int = 0, window: float | None = None
-) -> Instance:
-    """Make a random day of deliveries that is certain to have a tour.
-
-    Times are in minutes after midnight. Traffic is heaviest towards the centre in the morning
-    and away from it in the evening, by an amount that differs from road to road.
-
-    Parameters
-    ----------
-    stops
-        The number of stops, the depot included.
-    periods
-        The number of travel-time matrices, spread evenly over 24 hours and interpolated.
-    seed
-        The same seed gives the same instance.
-    window
-        The width of every time window in minutes; wider is harder. By default a window lasts
-        about as long as six visits.
-    """
-    return generate_with_tour(stops, periods=periods, seed=seed, window=window)[0]
-
-
-def generate_with_tour(
-    stops: int, *, periods: int = 24, seed: int = 0, window: float | None = None
+def day_with_tour(
+    stops: int, periods: int, seed: int, window: float | None
 ) -> tuple[Instance, list[str]]:
-    """Return the instance of `generate` and the closed tour that its windows were laid around.
+    """Return a day, and the closed tour that its windows were laid around.
 
     That tour is on time without waiting. It is seldom the best one.
     """
-    stops = scalars.whole(stops, "stops", 2, MOST_STOPS)
-    periods = scalars.whole(periods, "periods", 1, DAY)
-    if window is not None and scalars.number(window, "window") < 1:
-        raise InputError(f"window is {window!r}, but must be at least 1 minute.")
-    random = np.random.default_rng(scalars.whole(seed, "seed", 0, 2**64 - 1))
+    random = np.random.default_rng(seed)
     points = _scatter(stops, random)
     distances = np.hypot(*(axis[:, None] - axis for axis in points.T))
     order = _wander(distances, random)
@@ -115,26 +87,16 @@ def _traffic(
     inbound = from_centre[:, None] > from_centre
     morning = free_flow * random.uniform(0.3, 1.0, shape) * np.where(inbound, 1.0, 0.4)
     evening = free_flow * random.uniform(0.3, 1.0, shape) * np.where(inbound, 0.4, 1.0)
-    times = np.arange(periods) * (DAY / periods)
-    return Slices(times, [_Period(time, free_flow, morning, evening) for time in times], "linear")
+
+    def matrix_at(time: float) -> Floats:
+        delay = morning * _rush(time, MORNING_PEAK) + evening * _rush(time, EVENING_PEAK)
+        return np.round(free_flow + delay, 2)
+
+    return interpolated([period * (DAY / periods) for period in range(periods)], matrix_at)
 
 
-@dataclass
-class _Period:
-    """A matrix that is computed as `Slices` copies it in, which halves the peak memory."""
-
-    time: float
-    free_flow: Floats
-    morning: Floats
-    evening: Floats
-    ndim = 2
-
-    def __array__(self, dtype: object = None, copy: object = None) -> Floats:
-        delay = self.morning * self._rush(MORNING_PEAK) + self.evening * self._rush(EVENING_PEAK)
-        return np.round(self.free_flow + delay, 2)
-
-    def _rush(self, peak: float) -> float:
-        return math.exp(-0.5 * ((self.time - peak) / PEAK_SPREAD) ** 2)
+def _rush(time: float, peak: float) -> float:
+    return math.exp(-0.5 * ((time - peak) / PEAK_SPREAD) ** 2)
 
 
 def _drive(order: list[int], travel_time: Slices, services: Floats) -> Floats:
