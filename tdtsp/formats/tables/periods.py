@@ -12,7 +12,7 @@ import numpy as np
 from tdtsp.formats.fields import as_array, as_list
 from tdtsp.formats.services import replies
 from tdtsp.formats.source import PathLike, Source, blaming, opened
-from tdtsp.formats.tables import long_table, square_table
+from tdtsp.formats.tables import long_table, reply_roads, square_table
 from tdtsp.formats.tables.cells import at, parse_number
 from tdtsp.formats.tables.columns import Table
 from tdtsp.formats.tables.moments import Moment, parse_moment
@@ -54,9 +54,12 @@ class Reader:
     def files(self, given: FilesByPeriod, flag: str, *, is_time: bool) -> list[Roads]:
         """Read one file, or a constant matrix for each period."""
         files = []
-        for moment, path in _by_period(given, flag):
-            with opened(path, self.encoding) as source:
-                roads = self.roads(source, is_time=is_time)
+        for moment, paths in _tiled(_by_period(given, flag, may_repeat=True)):
+            with opened(paths[0], self.encoding) as source:
+                if len(paths) > 1:
+                    roads = reply_roads.read_tiles(source, paths[1:], flag, is_time=is_time)
+                else:
+                    roads = self.roads(source, is_time=is_time)
                 if moment is not None and len(roads.departures) > 1:
                     raise InputError("This table has its own departure times. Give it alone.")
                 if moment is not None:
@@ -137,14 +140,16 @@ def shared_unit(files: list[Roads]) -> str | None:
     return files[0].unit
 
 
-def _by_period(given: Any, flag: str) -> list[tuple[Moment | None, Any]]:
-    """Return a lone path with None, or each value with the time at which its period starts."""
+def _by_period(
+    given: Any, flag: str, *, may_repeat: bool = False
+) -> list[tuple[Moment | None, Any]]:
+    """Return a lone path or its tiles with None, or each value with its period's start."""
     if isinstance(given, Mapping):
         pairs = list(given.items())
     else:
         listed = [given] if isinstance(given, str | os.PathLike) else scalars.items(given, flag)
         pairs = [_split(entry) for entry in listed]
-    if len(pairs) == 1 and pairs[0][0] is None:
+    if (may_repeat or len(pairs) == 1) and all(time is None for time, _ in pairs):
         return pairs
     for value in (value for time, value in pairs if time is None):
         raise InputError(
@@ -152,6 +157,15 @@ def _by_period(given: Any, flag: str) -> list[tuple[Moment | None, Any]]:
             f"as in {quote(f'07:00={value}')}."
         )
     return [(parse_moment(str(time).strip(), flag, _typed_number), value) for time, value in pairs]
+
+
+def _tiled(pairs: list[tuple[Moment | None, Any]]) -> list[tuple[Moment | None, list[Any]]]:
+    """Gather the paths of each period, which are the tiles of its matrix."""
+    periods: dict[str | None, tuple[Moment | None, list[Any]]] = {}
+    for moment, value in pairs:
+        _, paths = periods.setdefault(None if moment is None else moment.text, (moment, []))
+        paths += value if isinstance(value, list | tuple) and value else [value]
+    return list(periods.values())
 
 
 def _split(entry: Any) -> tuple[Any, Any]:
@@ -167,21 +181,14 @@ def _typed_number(text: str) -> float | None:
 
 def _roads_in_json(source: Source, *, is_time: bool) -> Roads:
     document = source.json
-    if isinstance(document, list):
-        size = len(as_list(document, "The matrix"))
-        return Roads(source, as_array(document, "The matrix", None, size, nulls=True)[None])
-    if not replies.recognises(document):
+    if replies.recognises(document):
+        return reply_roads.read([source], is_time=is_time)
+    if not isinstance(document, list):
         raise InputError(
-            "This JSON is neither a list of rows nor a matrix reply of OSRM, OpenRouteService, "
-            "Valhalla or Google."
+            f"This JSON is neither a list of rows nor a matrix reply of {replies.NAMES}."
         )
-    if not is_time:
-        source.warn("Using the reply's distances as the costs.")
-    reply = replies.read(document, "duration" if is_time else "distance")
-    unit = "seconds" if is_time else None
-    return Roads(
-        source, reply.matrix[None], labels=reply.addresses, unit=unit, locations=reply.locations
-    )
+    size = len(as_list(document, "The matrix"))
+    return Roads(source, as_array(document, "The matrix", None, size, nulls=True)[None])
 
 
 def _factors_in_table(sheet: Sheet) -> list[tuple[Moment, float]]:

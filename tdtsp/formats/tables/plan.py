@@ -7,6 +7,7 @@ from types import EllipsisType
 from typing import Any
 
 from tdtsp.formats.source import Source
+from tdtsp.formats.tables import reply_roads
 from tdtsp.formats.tables import stops as stops_table
 from tdtsp.formats.tables.periods import (
     Builder,
@@ -63,6 +64,7 @@ def read(source: Source, request: Request) -> Instance:
         start = scalars.choice(request.start or names[0], "The start", names)
         stops = table.stops(timeline, start, is_closed=request.end in (..., start))
 
+    reply_roads.align(travel + costs, stops)
     builder = Builder(names, table.ids if table else {}, timeline, request.between)
     travel_time = builder.profile(travel, factors)
     cost = builder.profile(costs) if costs else None

@@ -1,0 +1,61 @@
+"""Find the stops among the places of a reply, by their coordinates."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from tdtsp.formats.services.reply import Place, Point
+from tdtsp.problem.arrays import Floats
+
+_EARTH_RADIUS_METRES = 6_371_009
+SAME_METRES = 15  # Services round coordinates.
+NEAR_METRES = 250  # From a door to its road.
+FAR_METRES = 2000  # Past even a coordinate with two decimals.
+
+
+def as_points(places: Sequence[Place] | None) -> Floats | None:
+    """Return a row of longitude, latitude and metres moved for each place, if they are points."""
+    return np.array(places) if places and isinstance(places[0], Point) else None
+
+
+def metres_apart(first: Floats, second: Floats) -> Floats:
+    """Measure great circles between points, whose last axis starts with longitude and latitude."""
+    start, end = np.radians(first[..., :2]), np.radians(second[..., :2])
+    half_chords = np.sin((end - start) / 2) ** 2
+    narrowing = np.cos(start[..., 1]) * np.cos(end[..., 1])
+    haversine = np.clip(half_chords[..., 1] + narrowing * half_chords[..., 0], 0, 1)
+    return np.asarray(2 * _EARTH_RADIUS_METRES * np.arcsin(np.sqrt(haversine)))
+
+
+def misfits(stops: Floats, points: Floats) -> Floats:
+    """Return the metres from stops to points that snapping does not explain; NaN if unlocated."""
+    return np.asarray(np.maximum(metres_apart(stops, points) - points[..., 2], 0))
+
+
+def matching(stops: Floats, points: Floats) -> list[int]:
+    """Return the position of each stop's point: its own, unless others fit clearly better."""
+    order = list(range(len(stops)))
+    own = misfits(stops, points)
+    astray = np.flatnonzero(~(own <= SAME_METRES))
+    apart = misfits(stops[astray, None], points[astray])
+    is_better = (apart <= FAR_METRES) & (apart < own[astray, None] / 2)
+    is_better &= is_better.any(axis=1) | np.isnan(own[astray])  # A settled stop keeps its point.
+    found: dict[int, int] = {}
+    taken: set[int] = set()
+    for stop, point in astray[np.argwhere(is_better)[np.argsort(apart[is_better])]].tolist():
+        if stop not in found and point not in taken:
+            found[stop] = point
+            taken.add(point)
+    # A stop may lose its point without finding another only if it has no coordinates to go by.
+    losers, spare = taken - found.keys(), found.keys() - taken
+    if len(losers) == 1 and np.isnan(own[min(losers)]):
+        found[losers.pop()] = spare.pop()
+    while losers:
+        loser = losers.pop()
+        winner = next((stop for stop, point in found.items() if point == loser), None)
+        if winner is not None:
+            del found[winner]
+            losers.add(winner)
+    return [found.get(stop, stop) for stop in order]

@@ -1,0 +1,149 @@
+"""Make one square matrix of a reply, or of several that each hold a tile of it."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+from itertools import chain
+
+import numpy as np
+
+from tdtsp.formats.services.places import SAME_METRES, metres_apart
+from tdtsp.formats.services.reply import Place, Point, Reply, describe
+from tdtsp.problem import InputError
+from tdtsp.problem.arrays import Floats
+from tdtsp.problem.limits import MAX_STOPS, check_size
+
+_Axis = tuple[Hashable, ...]
+_ALL_TO_ALL = "Ask the service again with every stop as both origin and destination"
+_AS_PERIODS = "If they are periods, give each the time at which it starts, as in 07:00=am.json."
+
+
+@dataclass
+class Square:
+    """A value from each place to each other."""
+
+    matrix: Floats
+    places: list[Place] | None
+    follows_files: bool = False  # Whether only the order of the files tells that of the places.
+
+
+def joined(tiles: Sequence[Reply]) -> Square:
+    if len(tiles) == 1:
+        square = _alone(tiles[0])
+    elif all(tile.origins and tile.destinations for tile in tiles):
+        square = _by_places(tiles)
+    elif any(np.isnan(tile.matrix).any() for tile in tiles):
+        square = _by_indices(tiles)
+    else:
+        square = _side_by_side(tiles)
+    is_missing = np.isnan(square.matrix)
+    np.fill_diagonal(is_missing, False)
+    if len(missing := np.argwhere(is_missing)):
+        origin, destination = (
+            describe(square.places[k]) if square.places else f"place {k}" for k in missing[0]
+        )
+        raise InputError(
+            f"There is no value for {len(missing):,} of the pairs, such as from {origin} to "
+            f"{destination}. {_ALL_TO_ALL}, or add the tile that is missing."
+        )
+    return square
+
+
+def _alone(reply: Reply) -> Square:
+    rows, columns = reply.matrix.shape
+    if rows != columns:
+        raise InputError(
+            f"The reply is not square: it has {rows} x {columns} entries. "
+            f"{_ALL_TO_ALL}, or give each tile with a flag of its own."
+        )
+    if not reply.origins or not reply.destinations:
+        return Square(reply.matrix, reply.origins or reply.destinations)
+    for position, pair in enumerate(zip(reply.origins, reply.destinations, strict=True)):
+        if not _is_same(*pair):
+            raise InputError(
+                f"The reply's origins and destinations are different places: origin {position} is "
+                f"{describe(pair[0])}, but destination {position} is {describe(pair[1])}. "
+                "Ask the service again with the same list for both."
+            )
+    return Square(reply.matrix, reply.origins)
+
+
+def _is_same(first: Place, second: Place) -> bool:
+    if first != second and isinstance(first, Point) and isinstance(second, Point):
+        return bool(metres_apart(np.array(first), np.array(second)) <= SAME_METRES)
+    return first == second
+
+
+def _key(place: Place) -> Hashable:
+    return place[:2] if isinstance(place, Point) else place
+
+
+def _by_places(tiles: Sequence[Reply]) -> Square:
+    origins, destinations = [t.origins or [] for t in tiles], [t.destinations or [] for t in tiles]
+    places = {_key(place): place for place in chain(*origins, *destinations)}
+    if len({type(place) for place in places.values()}) > 1:
+        raise InputError("The tiles are from different services. Ask one for them all.")
+    rows, columns = ([tuple(map(_key, axis)) for axis in side] for side in (origins, destinations))
+    order, follows_files = _order(rows, columns)
+    return Square(_laid(tiles, rows, columns, order), [places[key] for key in order], follows_files)
+
+
+def _order(rows: list[_Axis], columns: list[_Axis]) -> tuple[_Axis, bool]:
+    """Return the places in the order asked for, in which two stops may share one."""
+    every_place = tuple(dict.fromkeys(chain(*rows, *columns)))
+    down, across = (tuple(chain(*dict.fromkeys(side))) for side in (rows, columns))
+    order = down if Counter(down) == Counter(across) else every_place
+    for axis in sorted(rows + columns, key=len, reverse=True):
+        if len(axis) >= len(order) and set(axis) == set(order):
+            return axis, False
+    return order, True
+
+
+def _by_indices(tiles: Sequence[Reply]) -> Square:
+    """Overlay lists of pairs that already count their places within the whole matrix."""
+    rows, columns = ([tuple(range(tile.matrix.shape[side])) for tile in tiles] for side in (0, 1))
+    return Square(_laid(tiles, rows, columns, max(rows + columns, key=len)), None)
+
+
+def _laid(
+    tiles: Sequence[Reply], rows: Sequence[_Axis], columns: Sequence[_Axis], order: _Axis
+) -> Floats:
+    check_size(len(order), MAX_STOPS, "places")
+    position = {key: k for k, key in enumerate(order)}
+    matrix = np.full((len(order), len(order)), math.nan)
+    for tile, origins, destinations in zip(tiles, rows, columns, strict=True):
+        cells = np.ix_([position[key] for key in origins], [position[key] for key in destinations])
+        earlier = matrix[cells]
+        if ((earlier < tile.matrix) | (earlier > tile.matrix)).any():
+            raise InputError(f"Two replies give one pair different values. {_AS_PERIODS}")
+        matrix[cells] = np.fmin(earlier, tile.matrix)
+    np.fill_diagonal(matrix, 0)
+    listed = [position[key] for key in order]
+    return matrix[np.ix_(listed, listed)]
+
+
+def _side_by_side(tiles: Sequence[Reply]) -> Square:
+    """Lay tiles that name no places from left to right, and then from top to bottom."""
+    matrices = [tile.matrix for tile in tiles]
+    if all(len(matrix) == len(matrix.T) and not matrix.diagonal().any() for matrix in matrices):
+        raise InputError(f"Each of these replies is a whole matrix. {_AS_PERIODS}")
+    cells = sum(matrix.size for matrix in matrices)
+    size = math.isqrt(cells)
+    bands: list[list[Floats]] = [[]]
+    for matrix in matrices:
+        if sum(tile.shape[1] for tile in bands[-1]) >= size:
+            bands.append([])
+        bands[-1].append(matrix)
+    if size * size != cells or not all(_is_band(band, size) for band in bands):
+        raise InputError(
+            "The tiles do not make a square. They name no places, so give them all, "
+            "from left to right and then from top to bottom."
+        )
+    return Square(np.block(bands), None, follows_files=True)
+
+
+def _is_band(tiles: list[Floats], width: int) -> bool:
+    return len(set(map(len, tiles))) == 1 and sum(tile.shape[1] for tile in tiles) == width

@@ -1,0 +1,219 @@
+"""Roads from routing replies, held against the table's stops and against each other."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from tdtsp.formats.services import replies, tiles
+from tdtsp.formats.services.places import FAR_METRES, NEAR_METRES, as_points, matching, misfits
+from tdtsp.formats.services.reply import Place, Reply, describe
+from tdtsp.formats.source import PathLike, Source, blaming, opened
+from tdtsp.formats.tables.cells import folded
+from tdtsp.formats.tables.roads import Roads
+from tdtsp.problem import InputError, Stop, scalars
+from tdtsp.problem.arrays import Floats
+from tdtsp.problem.errors import quote
+
+_ASK_AGAIN = "Ask the service again for the same stops."
+_LONGEST_TRIP_TO_ITSELF = 120  # seconds or metres
+
+
+@dataclass(kw_only=True)
+class ReplyRoads(Roads):
+    """Roads whose places are known only as the service names them."""
+
+    places: list[Place] | None
+    distance_unit: str | None
+    follows_files: bool
+
+    def reorder(self, order: list[int], guide: str, names: Sequence[str]) -> None:
+        """Give each stop the row and column at its entry of `order`."""
+        moved = [name for k, name in enumerate(names) if order[k] != k]
+        if moved and not self.follows_files:
+            self.source.warn(
+                f"The reply lists {len(moved):,} of the stops in another order, such as "
+                f"{moved[0]!r}. Matching them by {guide}."
+            )
+        if moved:
+            self.matrices = self.matrices[:, order][:, :, order]
+            self._set_places([(self.places or [])[k] for k in order])
+        self.follows_files = False
+
+    def _set_places(self, places: list[Place] | None) -> None:
+        self.places = places
+        points = as_points(places)
+        self.locations = None if points is None else points[:, :2]
+        addresses = [place for place in places or [] if isinstance(place, str) and place]
+        is_labelled = len(set(addresses)) == self.matrices.shape[1]
+        self.labels = [scalars.name(a, "An address") for a in addresses] if is_labelled else None
+
+    def __post_init__(self) -> None:
+        self._set_places(self.places)
+
+
+def read_tiles(first: Source, others: Sequence[PathLike], flag: str, *, is_time: bool) -> Roads:
+    """Read files that were given for one period, which only replies can share."""
+    sources = [first]
+    for path in others:
+        with opened(path, first.encoding) as source:
+            sources.append(source)
+    for source in sources:
+        with blaming(source.name):
+            if not source.is_json or not replies.recognises(source.json):
+                raise InputError(
+                    f"{flag} is given more than once, so each needs the time at which its period "
+                    f"starts, as in {quote(f'07:00={source.name}')}, and each time one file."
+                )
+    return read(sources, is_time=is_time)
+
+
+def read(sources: Sequence[Source], *, is_time: bool) -> Roads:
+    """Read one reply, or the tiles of one matrix."""
+    parts = [_reply(source, is_time=is_time) for source in sources]
+    first = sources[0]
+    with blaming(first.name if len(sources) == 1 else f"{first.name} to {sources[-1].name}"):
+        if not is_time:
+            _check_one_unit([part.distance_unit for part in parts])
+            first.warn(f"Using the reply's distances as the costs, in {parts[0].distance_unit}.")
+        square = tiles.joined(parts)
+        trips = square.matrix.diagonal()
+        if square.places is None and trips[trips < np.inf].max(initial=0) > _LONGEST_TRIP_TO_ITSELF:
+            first.warn(
+                "The trip from a place to itself is not 0, so origins and destinations may be "
+                "different places, which could change the tour."
+            )
+        return ReplyRoads(
+            first,
+            square.matrix[None],
+            unit="seconds" if is_time else None,
+            places=square.places,
+            distance_unit=None if is_time else parts[0].distance_unit,
+            follows_files=square.follows_files,
+        )
+
+
+def align(files: Sequence[Roads], stops: Sequence[Stop]) -> None:
+    """Put each reply's places in the order of the stops, and voice what does not fit."""
+    names = [stop.name for stop in stops]
+    served = [roads for roads in files if isinstance(roads, ReplyRoads)]
+    _check_one_unit([roads.distance_unit for roads in served if roads.distance_unit])
+    first_of_kind: dict[type, ReplyRoads] = {}
+    for roads in served:
+        with blaming(roads.source.name):
+            if roads.places and len(roads.places) == len(stops):
+                first = first_of_kind.setdefault(type(roads.places[0]), roads)
+                if roads.locations is None:
+                    _align_addresses(roads, first, names)
+                else:
+                    _align_points(roads, first, stops)
+            if roads.follows_files and not set(names) <= set(roads.labels or ()):
+                roads.source.warn(
+                    "Joining the tiles in the order given, from left to right and then from top "
+                    "to bottom. Another order would change the tour."
+                )
+
+
+def _reply(source: Source, *, is_time: bool) -> Reply:
+    with blaming(source.name):
+        reply = replies.read(source.json, "duration" if is_time else "distance")
+    for warning in reply.warnings:
+        source.warn(warning)
+    return reply
+
+
+def _check_one_unit(units: Sequence[str]) -> None:
+    if len(distinct := sorted(set(units))) > 1:
+        raise InputError(
+            f"The replies have distances in {' and in '.join(distinct)}. Ask for one unit."
+        )
+
+
+def _align_addresses(roads: ReplyRoads, first: ReplyRoads, names: list[str]) -> None:
+    """Match by name, which may be an address up to its first comma, or else by another reply."""
+    addresses = [str(place) for place in roads.places or []]
+    wanted = [folded(name) for name in names]
+    if sorted(map(folded, addresses)) == sorted(wanted):
+        roads.follows_files = False
+    elif order := _positions(wanted, [folded(text.partition(",")[0]) for text in addresses]):
+        roads.reorder(order, "their names", names)
+    elif order := _positions([str(place) for place in first.places or []], addresses):
+        if roads is not first:
+            roads.reorder(order, f"the addresses in {first.source.name}", names)
+    else:
+        pairs = zip(addresses, first.places or [], strict=True)
+        own, other = next(pair for pair in pairs if pair[0] != pair[1])
+        raise InputError(
+            f"This reply has {describe(own)} where {first.source.name} has {describe(other)}. "
+            + _ASK_AGAIN
+        )
+
+
+def _positions(wanted: list[str], listed: list[str]) -> list[int] | None:
+    """Find each of `wanted` in `listed`, if the two hold the same."""
+    if sorted(wanted) != sorted(listed):
+        return None
+    ranks = (sorted(range(len(texts)), key=texts.__getitem__) for texts in (wanted, listed))
+    return [position for _, position in sorted(zip(*ranks, strict=True))]
+
+
+def _align_points(roads: ReplyRoads, first: ReplyRoads, stops: Sequence[Stop]) -> None:
+    names = [stop.name for stop in stops]
+    coordinates = _comparable_coordinates(roads, stops)
+    if coordinates is not None:
+        _hold_against(roads, coordinates, "the table", names)
+    if roads is not first and (coordinates is None or np.isnan(coordinates).any()):
+        _hold_against(roads, _points(first), first.source.name, names)
+    moved = _points(roads)[:, 2]
+    if count := int((moved > NEAR_METRES).sum()):
+        roads.source.warn(
+            f"The service snapped {count:,} of the stops to a road far away, such as "
+            f"{names[moved.argmax()]!r} by {_length(moved.max())}. The times are from there, "
+            "which could change the tour. Check the coordinates, their order and the map's extent."
+        )
+
+
+def _comparable_coordinates(roads: ReplyRoads, stops: Sequence[Stop]) -> Floats | None:
+    """Return the table's longitudes and latitudes, unless it has none near the reply's."""
+    table = np.array([stop.location or (np.nan, np.nan) for stop in stops])
+    if np.isnan(table).all() or np.nanmax(np.abs(table)) > 360:
+        return None
+    points = _points(roads)
+    for coordinates in (table, table[:, ::-1]):
+        if (misfits(coordinates, points[matching(coordinates, points)]) <= FAR_METRES).any():
+            if coordinates is not table:
+                roads.source.warn(
+                    "Longitude and latitude are swapped in the table or in the request. "
+                    "If in the request, the times are for other places and the tour is wrong."
+                )
+            return coordinates
+    roads.source.warn(
+        f"The reply's places, such as {describe((roads.places or [])[0])}, are far from the "
+        "table's coordinates. If it was made for other stops, the tour is wrong."
+    )
+    return None
+
+
+def _hold_against(roads: ReplyRoads, coordinates: Floats, guide: str, names: list[str]) -> None:
+    order = matching(coordinates, _points(roads))
+    metres = np.nan_to_num(misfits(coordinates, _points(roads)[order]))
+    worst = int(metres.argmax())
+    misfit = (
+        f"The reply's place for {names[worst]!r} is {_length(metres[worst])} from where "
+        f"{guide} has it"
+    )
+    if metres[worst] > FAR_METRES:
+        raise InputError(f"{misfit}. {_ASK_AGAIN}")
+    if metres[worst] > NEAR_METRES:
+        roads.source.warn(f"{misfit}, which could change the tour.")
+    roads.reorder(order, f"the coordinates in {guide}", names)
+
+
+def _points(roads: ReplyRoads) -> Floats:
+    return np.array(roads.places)
+
+
+def _length(metres: float) -> str:
+    return f"{metres:.0f} m" if metres < 1000 else f"{metres / 1000:,.1f} km"
