@@ -18,10 +18,10 @@ from tdtsp.formats.literature import (
 from tdtsp.formats.services import replies, vroom
 from tdtsp.formats.source import PathLike, Source, opened
 from tdtsp.formats.tables import plan
-from tdtsp.formats.tables.cells import unit_named
 from tdtsp.formats.tables.periods import FactorsByPeriod, FilesByPeriod
 from tdtsp.problem import Clock, InputError, Instance, scalars
 from tdtsp.problem.errors import quote
+from tdtsp.problem.notation.amounts import unit_named
 
 # Formats that hold a whole instance. Each module has `recognises` and `read`; the first wins.
 _JSON_FORMATS = (instance_json, speed_zones, arrival_functions, vroom)

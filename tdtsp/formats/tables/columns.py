@@ -7,11 +7,11 @@ import unicodedata
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
-from tdtsp.formats.tables.cells import UNIT_WORDS, Unreadable, at, parse_seconds
-from tdtsp.formats.tables.moments import Moment, parse_moment
 from tdtsp.formats.tables.sheet import Row, Sheet
 from tdtsp.problem import InputError
 from tdtsp.problem.errors import quote
+from tdtsp.problem.notation.amounts import UNIT_WORDS, Unreadable, at, parse_seconds
+from tdtsp.problem.notation.moments import Moment, parse_moment
 
 _FILLERS = {"in", "per", "of", "the", "hh", "mm", "ss", "eur", "usd", "gbp", "unix", "optional"}
 _LAYOUTS = {"h:mm": re.compile(r"\bh?h:mm?\b"), "m:ss": re.compile(r"(?<!:)\bm?m:ss?\b")}

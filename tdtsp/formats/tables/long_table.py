@@ -9,14 +9,14 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from tdtsp.formats.tables.cells import folded
 from tdtsp.formats.tables.columns import Column, Table
-from tdtsp.formats.tables.moments import Moment
 from tdtsp.formats.tables.roads import Roads, ValueReader
 from tdtsp.formats.tables.sheet import Row, Sheet
 from tdtsp.problem import InputError
 from tdtsp.problem.arrays import Floats
 from tdtsp.problem.limits import MAX_PROFILE_VALUES, MAX_STOPS, check_size
+from tdtsp.problem.notation.amounts import folded
+from tdtsp.problem.notation.moments import Moment
 
 DEPARTURE_HEADERS = (
     "depart departs departure departuretime departtime departat departsat leave leaveat "

@@ -13,15 +13,15 @@ from tdtsp.formats.fields import as_array, as_list
 from tdtsp.formats.services import replies
 from tdtsp.formats.source import PathLike, Source, blaming, opened
 from tdtsp.formats.tables import long_table, reply_roads, square_table
-from tdtsp.formats.tables.cells import at, parse_number
 from tdtsp.formats.tables.columns import Table
-from tdtsp.formats.tables.moments import Moment, parse_moment
 from tdtsp.formats.tables.roads import Roads
 from tdtsp.formats.tables.sheet import Sheet
-from tdtsp.formats.tables.time_axis import Timeline, unknown_unit
 from tdtsp.problem import Arc, Arcs, Factors, InputError, Profile, Slices, scalars
 from tdtsp.problem.arrays import Floats
 from tdtsp.problem.errors import quote
+from tdtsp.problem.notation.amounts import at, parse_number
+from tdtsp.problem.notation.moments import Moment, parse_moment
+from tdtsp.problem.notation.timeline import Timeline, unknown_unit
 
 FilesByPeriod: TypeAlias = PathLike | Mapping[Any, PathLike] | Iterable[PathLike]
 FactorsByPeriod: TypeAlias = PathLike | Mapping[Any, float] | Iterable[PathLike]

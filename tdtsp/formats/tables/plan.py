@@ -19,8 +19,8 @@ from tdtsp.formats.tables.periods import (
 from tdtsp.formats.tables.roads import Roads
 from tdtsp.formats.tables.sheet import Sheet
 from tdtsp.formats.tables.stops import StopsTable
-from tdtsp.formats.tables.time_axis import Timeline
 from tdtsp.problem import InputError, Instance, Stop, scalars
+from tdtsp.problem.notation.timeline import Timeline
 
 
 @dataclass(frozen=True)

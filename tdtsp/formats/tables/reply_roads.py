@@ -11,11 +11,11 @@ from tdtsp.formats.services import replies, tiles
 from tdtsp.formats.services.places import FAR_METRES, NEAR_METRES, as_points, matching, misfits
 from tdtsp.formats.services.reply import Place, Reply, describe
 from tdtsp.formats.source import PathLike, Source, blaming, opened
-from tdtsp.formats.tables.cells import folded
 from tdtsp.formats.tables.roads import Roads
 from tdtsp.problem import InputError, Stop, scalars
 from tdtsp.problem.arrays import Floats
 from tdtsp.problem.errors import quote
+from tdtsp.problem.notation.amounts import folded
 
 _ASK_AGAIN = "Ask the service again for the same stops."
 _LONGEST_TRIP_TO_ITSELF = 120  # seconds or metres

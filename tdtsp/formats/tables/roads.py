@@ -10,13 +10,13 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from tdtsp.formats.source import Source
-from tdtsp.formats.tables.cells import converted, folded
 from tdtsp.formats.tables.columns import Column
-from tdtsp.formats.tables.moments import Moment
 from tdtsp.formats.tables.sheet import Row
 from tdtsp.problem import InputError
 from tdtsp.problem.arrays import Floats
 from tdtsp.problem.errors import quote
+from tdtsp.problem.notation.amounts import converted, folded
+from tdtsp.problem.notation.moments import Moment
 
 NO_ROAD = {"-", "\u2013", "\u2014", "x", "inf", "infinity", "∞", "null", "none", "n/a", "na"} | {
     "no road",

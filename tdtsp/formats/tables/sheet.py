@@ -14,8 +14,8 @@ from typing import NamedTuple
 
 from tdtsp.formats.source import Source
 from tdtsp.formats.tables import workbook
-from tdtsp.formats.tables.cells import bare_number, decimal_mark_shown, parse_number
 from tdtsp.problem import InputError
+from tdtsp.problem.notation.amounts import bare_number, decimal_mark_shown, parse_number
 
 _HEAD_ROWS = 40
 _DELIMITERS = ("\t", ";", "|", ",")  # The comma is last, since it may be a decimal mark.

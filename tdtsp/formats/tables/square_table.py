@@ -8,13 +8,13 @@ from itertools import dropwhile
 
 import numpy as np
 
-from tdtsp.formats.tables.cells import UNIT_WORDS, folded
 from tdtsp.formats.tables.columns import Column
 from tdtsp.formats.tables.roads import NO_ROAD, Roads, ValueReader, are_positions
 from tdtsp.formats.tables.sheet import Row, Sheet
 from tdtsp.problem import InputError
 from tdtsp.problem.errors import quote
 from tdtsp.problem.limits import MAX_STOPS, check_size
+from tdtsp.problem.notation.amounts import UNIT_WORDS, folded
 
 _NUMERIC = re.compile(r"[-+$€£¥]? ?[\d.,: ']*\d[\d.,]*(?:e[-+]?\d+| ?[$€£¥])?|pt\d\w+")
 _WITH_UNIT = re.compile(rf"(?:[\d.,]+ ?(?:m|{'|'.join(UNIT_WORDS)})\.? ?)+")

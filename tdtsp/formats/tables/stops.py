@@ -8,12 +8,12 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from tdtsp.formats.tables.columns import Column, Table
-from tdtsp.formats.tables.moments import Moment
 from tdtsp.formats.tables.sheet import Row, Sheet
-from tdtsp.formats.tables.time_axis import Timeline, Window
 from tdtsp.problem import InputError, Stop
 from tdtsp.problem.errors import quote
 from tdtsp.problem.limits import MAX_STOPS, check_size
+from tdtsp.problem.notation.moments import Moment
+from tdtsp.problem.notation.timeline import Timeline, Window
 
 _SYNONYMS = {
     "name": "name stopname stop customername customer client locationname location site place "

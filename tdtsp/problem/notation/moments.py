@@ -7,8 +7,8 @@ from collections.abc import Callable
 from datetime import UTC, datetime, timedelta
 from typing import NamedTuple
 
-from tdtsp.formats.tables.cells import Unreadable, at
 from tdtsp.problem.clock import SECONDS_PER_DAY, UNITS, UNIX_UNITS
+from tdtsp.problem.notation.amounts import Unreadable, at
 
 _CLOCK = re.compile(
     r"(?P<hours>\d{1,3})(?:[:h](?P<minutes>[0-5]\d)(?::(?P<seconds>[0-5]\d(?:[.,]\d+)?))?)?"

@@ -6,11 +6,10 @@ import math
 from collections.abc import Sequence
 from datetime import UTC, datetime
 
-from tdtsp.formats.tables.cells import converted
-from tdtsp.formats.tables.moments import Moment
-from tdtsp.problem import Clock, InputError
-from tdtsp.problem.clock import SECONDS_PER_DAY, UNIX_UNITS
-from tdtsp.problem.errors import quote
+from tdtsp.problem.clock import SECONDS_PER_DAY, UNIX_UNITS, Clock
+from tdtsp.problem.errors import InputError, quote
+from tdtsp.problem.notation.amounts import converted
+from tdtsp.problem.notation.moments import Moment
 
 MAX_DAYS = 62  # Over which periods given as times of day are repeated.
 

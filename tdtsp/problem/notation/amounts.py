@@ -7,9 +7,9 @@ import unicodedata
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from tdtsp.problem import InputError, scalars
+from tdtsp.problem import scalars
 from tdtsp.problem.clock import UNITS
-from tdtsp.problem.errors import quote
+from tdtsp.problem.errors import InputError, quote
 from tdtsp.problem.limits import MAX_MAGNITUDE
 
 UNIT_WORDS = {
