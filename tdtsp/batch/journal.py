@@ -6,7 +6,7 @@ import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import fields, is_dataclass
+from dataclasses import MISSING, fields, is_dataclass
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -14,7 +14,7 @@ import numpy as np
 
 from tdtsp.batch.rows import Row
 from tdtsp.output.writing import replace_file
-from tdtsp.problem import InputError, Instance, Options, Result
+from tdtsp.problem import Clock, InputError, Instance, Options, Result
 
 ROW_OPENING = b'{"file": '
 
@@ -38,13 +38,27 @@ def _flatten(value: object) -> Iterator[bytes]:
         yield hashlib.sha256(value.data).digest()
     elif is_dataclass(value):
         yield type(value).__name__.encode()
-        yield from _flatten(tuple(getattr(value, field.name) for field in fields(value)))
+        yield from _flatten(tuple(_keyed_fields(value)))
     elif isinstance(value, tuple):
         yield b"(%d:" % len(value)
         for part in value:
             yield from _flatten(part)
     else:
         yield f"{value!a},".encode()
+
+
+def _keyed_fields(record: Any) -> Iterator[object]:
+    """Yield what the key depends on, so that a field added since a release leaves its keys alone.
+
+    Outside `Clock`, only such fields have a default. They count once they are set, unless they
+    are only for show.
+    """
+    for field in fields(record):
+        value = getattr(record, field.name)
+        if field.default is MISSING or isinstance(record, Clock):
+            yield value
+        elif field.compare and value != field.default:
+            yield field.name, value
 
 
 class Journal:

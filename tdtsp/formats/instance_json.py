@@ -12,7 +12,7 @@ from tdtsp.problem.errors import check_keys, quote
 FORMAT = "tdtsp/1"
 
 _REQUIRED = ("stops", "travel_time")
-_OPTIONAL = ("format", "cost", "start", "end", "precedences", "clock")
+_OPTIONAL = ("format", "cost", "start", "end", "precedences", "clock", "geographic", "distances")
 
 
 def recognises(document: dict[str, Any]) -> bool:
@@ -50,9 +50,13 @@ def encode(instance: Instance) -> dict[str, Any]:
         document["precedences"] = instance.precedences
     if instance.clock is not None:
         document["clock"] = instance.clock.to_dict()
+    if instance.geographic:
+        document["geographic"] = True
     document["travel_time"] = _encode_profile(instance.travel_time)
     if instance.cost is not None:
         document["cost"] = _encode_profile(instance.cost)
+    if instance.distances is not None:
+        document["distances"] = instance.distances
     return document
 
 

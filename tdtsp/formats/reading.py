@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
 from types import EllipsisType
-from typing import Any
 
 from tdtsp.formats import instance_json
 from tdtsp.formats.literature import (
@@ -125,7 +125,7 @@ def _amended(instance: Instance, source: Source, request: plan.Request) -> Insta
             source.warn(f"Ignoring --unit {request.unit}: this file's times are in {clock.unit}.")
     if (request.start, request.end, clock) == (None, ..., instance.clock):
         return instance
-    ends: dict[str, Any] = {} if instance.end == instance.start else {"end": instance.end}
-    ends |= {"start": instance.start} | request.ends
-    parts = (instance.stops, instance.travel_time, instance.cost)
-    return Instance(*parts, precedences=instance.precedences, clock=clock, **ends)
+    ends = request.ends
+    if instance.end == instance.start:
+        ends.setdefault("end", ends.get("start", instance.start))
+    return replace(instance, clock=clock, **ends)

@@ -34,6 +34,15 @@ def bind_profile(given: object, role: str, names: Sequence[str]) -> Profile:
     return profile
 
 
+def bind_distances(given: object, names: Sequence[str]) -> arrays.Floats:
+    """Check a matrix of the roads' lengths."""
+    profile = bind_profile(given, "distances", names)
+    if not isinstance(profile, Slices) or len(profile.times) > 1:
+        raise InputError("distances must be one matrix.")
+    matrix: arrays.Floats = profile.matrices[0]
+    return matrix
+
+
 def _build(given: object) -> Profile:
     if isinstance(given, Profile):
         return given

@@ -6,9 +6,11 @@ from dataclasses import dataclass, field, fields
 from typing import Any
 
 from tdtsp.problem import scalars
-from tdtsp.problem.binding import bind_profile
+from tdtsp.problem.arrays import Floats
+from tdtsp.problem.binding import bind_distances, bind_profile
 from tdtsp.problem.clock import Clock
 from tdtsp.problem.errors import InputError, check_keys, quote
+from tdtsp.problem.globe import is_on_globe
 from tdtsp.problem.limits import MAX_STOPS, check_size
 from tdtsp.problem.profiles import Numbers, Profile
 from tdtsp.problem.stop import Stop
@@ -42,6 +44,14 @@ class Instance:
         Pairs of names ``(a, b)``: a is visited before b.
     clock
         How to show times to people. It has no effect on the solution.
+    geographic
+        Whether the stops' locations are ``(longitude, latitude)`` in degrees, not plain ``(x, y)``.
+    distances
+        A matrix of the roads' lengths in metres, to show beside the plan.
+    osrm
+        The address of the OSRM server that may be asked for the course of the roads. It is never
+        written to a file or read from one. Like `geographic` and `distances`, it has no effect on
+        the solution, nor on whether two instances are equal.
 
     Raises
     ------
@@ -57,6 +67,9 @@ class Instance:
     precedences: tuple[tuple[str, str], ...]
     clock: Clock | None
     _positions: dict[str, int] = field(init=False, compare=False)
+    geographic: bool = field(default=False, compare=False)
+    distances: Floats | None = field(default=None, compare=False)
+    osrm: str | None = field(default=None, compare=False)
 
     def __init__(
         self,
@@ -67,6 +80,10 @@ class Instance:
         end: str | _Default | None = _Default.START,
         precedences: Iterable[Iterable[str]] | None = (),
         clock: Clock | None = None,
+        *,
+        geographic: bool = False,
+        distances: Numbers | None = None,
+        osrm: str | None = None,
     ) -> None:
         checked = _stops(stops)
         positions = _positions(checked)
@@ -76,6 +93,8 @@ class Instance:
             end = start if end is _Default.START else _known(end, "The end", positions)
         if not isinstance(clock, Clock | None):
             raise InputError(f"clock must be a Clock or None, not {quote(clock)}.")
+        if scalars.flag(geographic, "geographic"):
+            _check_on_globe(checked)
         scalars.assign(
             self,
             stops=checked,
@@ -86,6 +105,9 @@ class Instance:
             precedences=() if precedences is None else _precedences(precedences, positions),
             clock=clock,
             _positions=positions,
+            geographic=bool(geographic),
+            distances=None if distances is None else bind_distances(distances, names),
+            osrm=None if osrm is None else scalars.name(osrm, "osrm"),
         )
 
     def __repr__(self) -> str:
@@ -152,6 +174,15 @@ def _stop(entry: object, position: int) -> Stop:
     what = f"stop {quote(entry['name'])}" if "name" in entry else f"stops[{position}]"
     check_keys(entry, what, ["name"], [known.name for known in fields(Stop)[1:]])
     return Stop(**entry)
+
+
+def _check_on_globe(stops: Iterable[Stop]) -> None:
+    for stop in stops:
+        if stop.location is not None and not is_on_globe(stop.location):
+            raise InputError(
+                f"The location of stop {stop.name!r} is {stop.location}, which is not on the "
+                "globe. Give (longitude, latitude) in degrees, in that order."
+            )
 
 
 def _positions(stops: Iterable[Stop]) -> dict[str, int]:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from numpy.typing import ArrayLike
@@ -60,7 +60,11 @@ class Stop:
     due, late_cost
         A soft deadline for the start of service, and the price of a unit of time past it.
     location
-        ``(x, y)``, used only to draw the route.
+        ``(x, y)``, or ``(longitude, latitude)`` if the instance is `geographic`. Used only to draw
+        the route.
+    details
+        Text for the driver, such as an address: pairs ``(heading, text)``, or a mapping. It has no
+        effect on the solution, nor on whether two stops are equal.
     """
 
     name: str
@@ -71,6 +75,7 @@ class Stop:
     due: float | None
     late_cost: float
     location: tuple[float, float] | None
+    details: tuple[tuple[str, str], ...] = field(default=(), compare=False)
 
     def __init__(
         self,
@@ -82,6 +87,7 @@ class Stop:
         due: float | None = None,
         late_cost: float = 0,
         location: Iterable[float] | None = None,
+        details: Mapping[str, str] | Iterable[Iterable[str]] | None = (),
     ) -> None:
         name = scalars.name(name, "The name of a stop")
         stop = f"stop {name!r}"
@@ -95,6 +101,7 @@ class Stop:
             due=None if due is None else scalars.number(due, f"The due time of {stop}"),
             late_cost=scalars.non_negative(late_cost, f"The late_cost of {stop}"),
             location=None if location is None else _location(location, f"The location of {stop}"),
+            details=() if details is None else _details(details, stop),
         )
 
 
@@ -141,3 +148,18 @@ def _window(window: object, name: str) -> tuple[float, float]:
 def _location(location: object, what: str) -> tuple[float, float]:
     x, y = scalars.pair(location, what, "a pair (x, y)")
     return scalars.number(x, f"{what} (x)"), scalars.number(y, f"{what} (y)")
+
+
+def _details(details: object, stop: str) -> tuple[tuple[str, str], ...]:
+    given = details.items() if isinstance(details, Mapping) else details
+    pairs = (
+        scalars.pair(entry, f"Each detail of {stop}", "a pair [heading, text]")
+        for entry in scalars.items(given, f"The details of {stop}", "a list of pairs")
+    )
+    return tuple(
+        (
+            scalars.name(heading, f"The heading of a detail of {stop}"),
+            scalars.name(text, f"The detail {quote(heading)} of {stop}"),
+        )
+        for heading, text in pairs
+    )

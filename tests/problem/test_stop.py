@@ -51,3 +51,10 @@ def test_bad_field_is_refused_with_the_stop_and_the_value(fields, words):
 def test_bad_name(name):
     with pytest.raises(InputError, match="name of a stop"):
         Stop(name)
+
+
+def test_details_are_pairs_of_text_in_order():
+    stop = Stop("mill", details={"Phone": "0171", "Notes": "=ring twice"})
+    assert stop.details == (("Phone", "0171"), ("Notes", "=ring twice"))
+    with pytest.raises(InputError, match="The detail 'Phone' of stop 'mill' is 171"):
+        Stop("mill", details={"Phone": 171})

@@ -20,6 +20,7 @@ from tdtsp.formats.tables.roads import Roads
 from tdtsp.formats.tables.sheet import Sheet
 from tdtsp.formats.tables.stops import StopsTable
 from tdtsp.problem import InputError, Instance, Stop, scalars
+from tdtsp.problem.globe import is_on_globe
 from tdtsp.problem.notation.timeline import Timeline
 
 
@@ -69,7 +70,11 @@ def read(source: Source, request: Request) -> Instance:
     travel_time = builder.profile(travel, factors)
     cost = builder.profile(costs) if costs else None
     located = _located(stops, travel[0])
-    return Instance(located, travel_time, cost, clock=timeline.clock, **request.ends)
+    in_degrees = located is not stops or (table is not None and table.geographic)
+    geographic = in_degrees and all(is_on_globe(stop.location) for stop in located if stop.location)
+    return Instance(
+        located, travel_time, cost, clock=timeline.clock, geographic=geographic, **request.ends
+    )
 
 
 def _stops_and_travel_times(

@@ -74,6 +74,9 @@ class StopsTable:
         roles = [role for role in _SYNONYMS if role not in ("name", "id")]
         self._columns = {role: column for role in roles if (column := table.take(role))}
         self._settle_due()
+        self._others = [*filter(None, [id_column]), *table.unclaimed()]
+        self._others = [column for column in self._others if column != name_column]
+        self.geographic = "y" in self._columns and "lat" in self._columns["y"].title.lower()
         self._entries: dict[str, _Entry] = {}
         self.ids: dict[str, str] = {}
         for row in table.rows():
@@ -199,7 +202,14 @@ class StopsTable:
         if (x is None) != (y is None):
             self.warn(f"Row {entry.rows[0].number}: not using one coordinate without the other.")
         windows = self._windows(name, timeline) if windows is None else windows
-        return Stop(name, windows, location=None if None in (x, y) else (x, y), **values)
+        details = dict.fromkeys(
+            (column.title or f"Column {column.label}", column.text(row))
+            for column in self._others
+            for row in entry.rows
+            if column.text(row)
+        )
+        location = None if None in (x, y) else (x, y)
+        return Stop(name, windows, location=location, details=list(details), **values)
 
     def _value(self, role: str, row: Row, entry: _Entry, timeline: Timeline) -> float:
         column = self._columns[role]
