@@ -8,8 +8,8 @@ import numpy as np
 
 from tdtsp.formats.services.reply import Place, Point
 from tdtsp.problem.arrays import Floats
+from tdtsp.problem.globe import metres_between
 
-_EARTH_RADIUS_METRES = 6_371_009
 SAME_METRES = 15  # Services round coordinates.
 NEAR_METRES = 250  # From a door to its road.
 FAR_METRES = 2000  # Past even a coordinate with two decimals.
@@ -22,11 +22,7 @@ def as_points(places: Sequence[Place] | None) -> Floats | None:
 
 def metres_apart(first: Floats, second: Floats) -> Floats:
     """Measure great circles between points, whose last axis starts with longitude and latitude."""
-    start, end = np.radians(first[..., :2]), np.radians(second[..., :2])
-    half_chords = np.sin((end - start) / 2) ** 2
-    narrowing = np.cos(start[..., 1]) * np.cos(end[..., 1])
-    haversine = np.clip(half_chords[..., 1] + narrowing * half_chords[..., 0], 0, 1)
-    return np.asarray(2 * _EARTH_RADIUS_METRES * np.arcsin(np.sqrt(haversine)))
+    return metres_between(first[..., :2], second[..., :2])
 
 
 def misfits(stops: Floats, points: Floats) -> Floats:
