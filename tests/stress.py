@@ -1,7 +1,8 @@
-"""Solve random instances over all rules and methods, and compare with exhaustive search.
+"""Solve random instances over all rules and methods, and compare with an oracle.
 
 python -m tests.stress --count 20000
 python -m tests.stress --count 200 --stops 9                 # larger, and slower
+python -m tests.stress --count 2000 --wide --time-limit 2    # 13 to 15 stops, wide windows
 python -m tests.stress --first 1234 --count 1 --traceback    # look at one fault
 """
 
@@ -14,10 +15,12 @@ import traceback
 from collections import Counter
 
 from tdtsp.problem.options import FORMULATIONS
+from tests.support import dense
 from tests.support.crowded_instances import crowded_instance
 from tests.support.judge import assert_solves
 from tests.support.random_instances import random_instance, random_options
 from tests.support.transform import retimed
+from tests.support.wide_cases import FAMILIES, wide_case
 
 DEFAULT_METHOD = [{"labelling": True}, {"labelling": False}]
 FULL = {"method": "full"}
@@ -28,7 +31,6 @@ PAPER_METHODS = [FULL] + [
     if name != "interval-z-agg"
 ]
 MOST_STOPS_WITH_REJECT = 7  # the oracle then times every order on its own
-SECONDS_PER_SOLVE = 60  # so that a solve that hangs is reported as a fault
 
 
 def case(seed, size=None):
@@ -58,29 +60,48 @@ class Forbid(list):
         return list(self) if self in runs else None
 
 
+def solve_case(seed, given):
+    """The results of each method, once they have been held against the oracle."""
+    limit = {"time_limit": given.time_limit}
+    if given.wide:
+        instance, options = wide_case(seed, given.family, given.stops)
+        return assert_solves(instance, options | limit, DEFAULT_METHOD, dense, may_stop=True)
+    instance, options, variants = case(seed, given.stops)
+    return assert_solves(instance, options | limit, variants)
+
+
 def main(arguments=None):
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--count", type=int, default=1000, help="how many instances")
-    parser.add_argument("--first", type=int, default=0, help="the first seed")
-    parser.add_argument("--stops", type=int, help="of each instance; by default 1 to 6")
-    parser.add_argument("--traceback", action="store_true", help="show where each fault arose")
+    add = parser.add_argument
+    add("--count", type=int, default=1000, help="how many instances")
+    add("--first", type=int, default=0, help="the first seed")
+    add("--wide", action="store_true", help="wide windows, against the dense dynamic program")
+    add("--family", choices=FAMILIES, help="with --wide; by default each in turn")
+    add("--stops", type=int, help="of each instance; by default 1 to 6, or 13 to 15 with --wide")
+    add(
+        "--time-limit",
+        type=float,
+        default=60.0,
+        help="seconds for a solve (default 60). To meet it is a fault; "
+        "with --wide, the tour and the bounds so far are checked instead",
+    )
+    add("--traceback", action="store_true", help="show where each fault arose")
     given = parser.parse_args(arguments)
     tally, began = Counter(), time.perf_counter()
     for done, seed in enumerate(range(given.first, given.first + given.count), 1):
-        instance, options, variants = case(seed, given.stops)
         try:
-            results = assert_solves(instance, options | {"time_limit": SECONDS_PER_SOLVE}, variants)
-            tally.update(result.status for result in results)
+            tally.update(result.status for result in solve_case(seed, given))
         except Exception as error:
             tally["faults"] += 1
-            print(f"seed {seed}, {options}: {type(error).__name__}: {error}", flush=True)
+            print(f"seed {seed}: {type(error).__name__}: {error}", flush=True)
             if given.traceback:
                 traceback.print_exc()
-        if done % 250 == 0 or done == given.count:
-            solves = f"{tally['optimal']} solves optimal, {tally['infeasible']} infeasible"
-            seconds = time.perf_counter() - began
+        if done % (25 if given.wide else 250) == 0 or done == given.count:
             print(
-                f"{done} instances, {seconds:.0f} s: {solves}, {tally['faults']} faults", flush=True
+                f"{done} instances, {time.perf_counter() - began:.0f} s: "
+                f"{tally['optimal']} solves optimal, {tally['infeasible']} infeasible, "
+                f"{tally['feasible'] + tally['unknown']} unfinished, {tally['faults']} faults",
+                flush=True,
             )
     return int(tally["faults"] > 0)
 

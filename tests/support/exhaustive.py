@@ -37,7 +37,7 @@ def is_exact(instance, **options):
     return _has_integer_steps(instance)
 
 
-def _events(instance):
+def event_times(instance):
     """The times at which anything changes."""
     times = []
     for stop in instance.stops:
@@ -52,7 +52,7 @@ def _has_integer_steps(instance):
     """If so, a timing is bound by integer differences, and some best one is at k or k ± ε."""
     if not is_stepped(instance.travel_time):
         return False
-    events, stops = _events(instance), range(len(instance.stops))
+    events, stops = event_times(instance), range(len(instance.stops))
     travel = [
         arc_values(instance, instance.travel_time, i, j, events) for i in stops for j in stops
     ]
@@ -109,13 +109,13 @@ class Search:
         begin = self._service_start(stop, arrival)
         usable &= np.isfinite(begin)
         begin = np.where(usable, begin, arrival)
-        penalties = stop.early_cost * (begin - arrival) + self._late_cost(stop, begin)
+        penalties = stop.early_cost * (begin - arrival) + self.late_cost(stop, begin)
         paid = paid + weight["cost"] * penalties + weight["latency"] * begin
         return np.where(usable, begin + self.rounded_up(stop.service), np.inf), paid
 
     def _lattice(self):
         instance, stops = self.instance, range(len(self.instance.stops))
-        events = _events(instance)
+        events = event_times(instance)
         unit = self.step or 1
         probes = np.concatenate([events, events + unit])
         # Once nothing changes any more, no best tour waits.
@@ -146,7 +146,7 @@ class Search:
                 begin = np.where(arrival <= closes + NOISE, np.maximum(arrival, opens), begin)
         return begin
 
-    def _late_cost(self, stop, begin):
+    def late_cost(self, stop, begin):
         if stop.due is None:
             return 0
         return stop.late_cost * np.maximum(begin - (stop.due - self.instance.origin), 0)
@@ -186,7 +186,7 @@ class Search:
         if not self._may_follow((), self.start, order):
             return math.inf
         ready = np.array([self.rounded_up(home.service)])
-        paid = np.zeros(1) + self.weight["cost"] * self._late_cost(home, 0.0)
+        paid = np.zeros(1) + self.weight["cost"] * self.late_cost(home, 0.0)
         if len(stops) == 1 and not self.closed:
             return paid[0] + self.weight["makespan"] * ready[0]
         times, costs = (
