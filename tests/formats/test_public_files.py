@@ -30,9 +30,9 @@ def public(name, **options):
     return tdtsp.read(shared_path("data", name), **options)
 
 
-@pytest.mark.parametrize("folder", ["data/formats", "cases"])
-def test_every_file_is_read_or_refused_by_name(tmp_path, folder):
-    paths = [path for path in shared_path(folder).rglob("*") if path.is_file()]
+@pytest.mark.parametrize(("folder", "pattern"), [("data/formats", "**/*"), ("cases", "*")])
+def test_every_file_is_read_or_refused_by_name(tmp_path, folder, pattern):
+    paths = [path for path in shared_path(folder).glob(pattern) if path.is_file()]
     assert paths
     warnings.simplefilter("ignore", UserWarning)
     for path in paths:

@@ -1,4 +1,4 @@
-"""Saved replies of routing services, and VROOM problems."""
+"""Saved replies of routing services."""
 
 import json
 from math import inf
@@ -9,6 +9,8 @@ import tdtsp
 from tests.formats.files import SAMPLES, matrix, refusal, sample
 
 REPLIES = ["osrm", "openrouteservice", "valhalla", "valhalla_concise", "google"]
+REPLIES += ["google_routes", "graphhopper", "here"]
+FILES = SAMPLES.parent / "files"
 
 
 @pytest.mark.parametrize("service", REPLIES)
@@ -64,55 +66,118 @@ def test_a_reply_that_is_no_tour_matrix_is_refused(save, document, message):
     assert message in refusal(save(document))
 
 
-@pytest.fixture
-def problem():
-    return json.loads(sample("vroom.json"))
-
-
-def test_vroom_jobs_become_stops(save, problem):
-    instance = tdtsp.read(save(problem))
-    assert instance.stops[1] == tdtsp.Stop("7", [(10, 20), (50, 60)], service=3)
-    assert matrix(instance) == [[0, 7, 8], [5, 0, 3], [6, 4, 0]]
-    problem["matrix"] = problem.pop("matrices")["car"]["durations"]
-    assert tdtsp.read(save(problem)) == instance
+def reply_case(name, *replies):
+    folder = FILES / name
+    return tdtsp.read(folder / "stops.csv", travel_times=[folder / reply for reply in replies])
 
 
 @pytest.mark.parametrize(
-    ("vehicle", "tour", "cost"),
+    ("case", "replies", "cost"),
     [
-        ({"start_index": 2, "end_index": 2}, ["start", "7", "8", "start"], 16),
-        ({"start_index": 2, "end_index": 0}, ["start", "8", "7", "end"], 12),
-        ({"start_index": 2}, ["start", "7", "8"], 10),
-        ({"start_index": 2, "speed_factor": 2}, ["start", "7", "8"], 5),
-        ({"end_index": 1}, ["start", "7", "8", "end"], 3),
+        ("google_routes", ["routes.json"], 6360),
+        ("google_in_tiles", ["top.json", "bottom.json"], 6360),
+        ("google_in_tiles", ["bottom.json", "top.json"], 6360),
+        ("graphhopper", ["graphhopper.json"], 1900),
     ],
 )
-def test_vroom_ends(save, problem, vehicle, tour, cost):
-    result = tdtsp.solve(tdtsp.read(save(problem | {"vehicles": [vehicle]})))
-    assert (result.tour, result.cost) == (tour, cost)
+def test_optima(case, replies, cost):
+    assert tdtsp.solve(reply_case(case, *replies)).cost == cost
 
 
-def test_a_vroom_shipment_is_a_precedence(save, problem):
-    first, second = problem.pop("jobs")
-    problem["shipments"] = [{"pickup": second, "delivery": first}]
-    assert tdtsp.read(save(problem)).precedences == (("pickup 8", "delivery 7"),)
+def test_a_reply_in_another_order_is_matched_by_coordinates():
+    with pytest.warns(UserWarning, match="2 of the stops in another order, such as 'Mill'"):
+        instance = reply_case("reply_in_another_order", "other_order.json")
+    assert tdtsp.solve(instance).status == "infeasible"
 
 
-def test_vroom_rules_that_are_not_honoured_are_named(save, problem):
-    problem["vehicles"][0]["capacity"] = [4]
-    problem["jobs"][1]["skills"] = [1]
-    with pytest.warns(UserWarning, match="the vehicle's 'capacity', the job's 'skills'"):
-        tdtsp.read(save(problem))
+def test_points_snapped_far_away_are_named():
+    with pytest.warns(UserWarning, match="far") as caught:
+        reply_case("snapped_far_away", "r.json")
+    assert "'Depot' by 1,404.2 km" in str(caught[-1].message)
+
+
+def test_slightly_negative_values_are_zero():
+    with pytest.warns(UserWarning, match="origin 1 to destination 2, the value is slightly neg"):
+        instance = reply_case("slightly_negative", "d.json")
+    assert tdtsp.solve(instance).cost == 1600
+
+
+def edited(service, **changes):
+    return json.loads(sample(f"{service}.json")) | changes
+
+
+def here(codes):
+    return edited("here", matrix=edited("here")["matrix"] | {"errorCodes": codes})
+
+
+def routes(**changes):
+    first, *others = json.loads(sample("google_routes.json"))
+    return [first | changes, *others]
 
 
 @pytest.mark.parametrize(
-    ("change", "message"),
+    ("document", "warning", "first_row"),
     [
-        ({"vehicles": [{}, {}]}, "fleet of 2 vehicles"),
-        ({"jobs": [{"id": 1}, {"id": 1}]}, "Two jobs have the id '1'"),
-        ({"jobs": [{"id": 1, "location_index": 3}]}, "location_index of job 1 is 3"),
-        ({"matrices": {"bike": {}}}, "no 'car'"),
+        (edited("osrm", fallback_speed_cells=[[0, 2]]), "0 to destination 2.*estimated", 300),
+        (edited("valhalla", warnings=[{"code": 200, "text": "No time"}]), "warns: 'No time'", 300),
+        (edited("graphhopper", hints=[{"message": "Not found"}]), "warns: 'Not found'", 300),
+        (edited("openrouteservice", metadata={"system_message": "Old map"}), "'Old map'", 300),
+        (sample("google.json", "ZERO_RESULTS", "NOT_FOUND"), "'NOT_FOUND' is taken as no", 300),
+        (sample("google.json", ', "duration_in_traffic": {"value": 300}'), "without traffic", 150),
+        (here([0, 0, 3, 0, 0, 1, 0, 0, 0]), "breaks the request's options", 300),
+        (here([0, 0, 4, 0, 0, 1, 0, 0, 0]), "error is taken as no road", inf),
+        (routes(fallbackInfo={"reason": "SERVER_ERROR"}), "fell back", 300),
+        (routes(status={"code": 13, "message": "Internal"}), r"failed \('Internal'\)", inf),
+        (sample("graphhopper.json", "[0, 180", "[900, 180"), "to itself is not 0", 300),
     ],
+    ids=range(11),
 )
-def test_a_vroom_fault_is_named(save, problem, change, message):
-    assert message in refusal(save(problem | change))
+def test_what_a_service_doubts_is_said(save, document, warning, first_row):
+    with pytest.warns(UserWarning, match=warning):
+        assert matrix(tdtsp.read(save(document)))[0] == [0, 180, first_row]
+
+
+@pytest.mark.parametrize(
+    ("document", "unit"),
+    [
+        (edited("osrm"), "metres"),
+        (edited("osrm", metadata={"query": {"units": "km"}}), "kilometres"),
+        ({"sources_to_targets": {"distances": edited("osrm")["distances"]}}, "kilometres"),
+        ({"sources_to_targets": edited("osrm"), "units": "miles"}, "miles"),
+        (routes(), "metres"),
+        (edited("here"), "metres"),
+        (edited("graphhopper"), "metres"),
+    ],
+    ids=range(7),
+)
+def test_the_unit_of_distances_is_said(save, document, unit):
+    with pytest.warns(UserWarning, match=f"distances as the costs, in {unit}"):
+        instance = tdtsp.read(SAMPLES / "osrm.json", costs=save(document))
+    assert instance.cost.matrices[0, 0].tolist() == [0, 1500, 2500]
+
+
+def test_other_spellings_of_a_reply(save):
+    expected = tdtsp.read(SAMPLES / "here.json")
+    job = {"status": "finished", "solution": edited("graphhopper")}
+    from_a_client = sample("google_routes.json").replace("Index", "_index")
+    assert tdtsp.read(save(job)) == tdtsp.read(save(from_a_client)) == expected
+
+
+@pytest.mark.parametrize(
+    ("document", "message"),
+    [
+        ([{"error": {"code": 403, "message": "No key"}}], "without a matrix: 'No key'"),
+        ({"message": "Too many points", "hints": []}, "'Too many points'"),
+        ({"matrixId": "a", "status": "inProgress"}, "without a matrix: 'inProgress'"),
+        (routes()[1:], "no value for 1 of the pairs, such as from place 0 to place 2"),
+        (routes() + routes(), "repeats the pair"),
+        (routes(duration=300), "should be seconds"),
+        ([{"originIndex": 0}, {"originIndex": 1}], "No element has a 'duration'"),
+        (sample("here.json", "[0, 180,", "[180,"), "travelTimes has 8 entries"),
+        (sample("osrm.json", "180", "-1"), "null for no road"),
+        (sample("osrm.json", "180", "-180"), "null for no road"),
+    ],
+    ids=range(10),
+)
+def test_a_fault_is_named(save, document, message):
+    assert message in refusal(save(document))

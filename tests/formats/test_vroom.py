@@ -1,0 +1,110 @@
+"""VROOM problems, read as VROOM means them."""
+
+import json
+
+import pytest
+
+import tdtsp
+from tests.formats.files import SAMPLES, matrix, refusal, sample
+
+FILES = SAMPLES.parent / "files"
+
+
+@pytest.fixture
+def problem():
+    return json.loads(sample("vroom.json"))
+
+
+def test_jobs_become_stops(save, problem):
+    instance = tdtsp.read(save(problem))
+    assert instance.stops[1] == tdtsp.Stop("7", [(10, 20), (50, 60)], service=3)
+    assert matrix(instance) == [[0, 7, 8], [5, 0, 3], [6, 4, 0]]
+    problem["matrix"] = problem.pop("matrices")["car"]["durations"]
+    assert tdtsp.read(save(problem)) == instance
+
+
+@pytest.mark.parametrize(
+    ("vehicle", "tour", "cost"),
+    [
+        ({"start_index": 2, "end_index": 2}, ["start", "7", "8", "start"], 16),
+        ({"start_index": 2, "end_index": 0}, ["start", "8", "7", "end"], 12),
+        ({"start_index": 2}, ["start", "7", "8"], 10),
+        ({"start_index": 2, "speed_factor": 2}, ["start", "7", "8"], 5),
+        ({"end_index": 1}, ["start", "7", "8", "end"], 3),
+    ],
+)
+def test_ends(save, problem, vehicle, tour, cost):
+    result = tdtsp.solve(tdtsp.read(save(problem | {"vehicles": [vehicle]})))
+    assert (result.tour, result.cost) == (tour, cost)
+
+
+def test_a_shipment_is_a_precedence(save, problem):
+    first, second = problem.pop("jobs")
+    problem["shipments"] = [{"pickup": second, "delivery": first}]
+    assert tdtsp.read(save(problem)).precedences == (("pickup 8", "delivery 7"),)
+
+
+def test_rules_that_are_not_honoured_are_named(save, problem):
+    problem["vehicles"][0]["capacity"] = [4]
+    problem["jobs"][1]["skills"] = [1]
+    with pytest.warns(UserWarning, match="the vehicle's 'capacity', the job's 'skills'"):
+        tdtsp.read(save(problem))
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"vehicles": [{}, {}]}, "fleet of 2 vehicles"),
+        ({"jobs": [{"id": 1}, {"id": 1}]}, "Two jobs have the id '1'"),
+        ({"jobs": [{"id": 1, "location_index": 3}]}, "location_index of job 1 is 3"),
+        ({"vehicles": [{"speed_factor": 6}]}, "at most 5"),
+        ({"vehicles": [{"costs": {"per_km": 1}}]}, "Add 'distances' to matrices.car"),
+        (
+            {
+                "vehicles": [{"costs": {"per_hour": 1}}],
+                "matrices": {"car": {"durations": [[0]], "costs": [[0]]}},
+            },
+            "Keep one of the two",
+        ),
+        ({"matrices": {"bike": {}}}, "no 'car'"),
+    ],
+)
+def test_a_fault_is_named(save, problem, change, message):
+    assert message in refusal(save(problem | change))
+
+
+def test_a_setup_counts_once_at_a_location():
+    with pytest.warns(UserWarning, match="share a location"):
+        instance = tdtsp.read(FILES / "vroom_setup" / "p.json")
+    assert tdtsp.solve(instance).cost == 1200
+    assert tdtsp.solve(instance, objective="makespan").cost == 1200 + 300 + 3 * 60
+
+
+@pytest.mark.parametrize(("opens", "closes", "finish"), [(0, 600, 1680), (700, 700, 1780)])
+def test_a_window_bounds_the_start_of_a_setup(save, opens, closes, finish):
+    problem = json.loads((FILES / "vroom_setup" / "p.json").read_text())
+    problem["jobs"][0]["time_windows"] = [[opens, closes]]
+    with pytest.warns(UserWarning, match="share a location"):
+        result = tdtsp.solve(tdtsp.read(save(problem)), objective="makespan")
+    assert (result.tour[1], result.cost) == ("1", finish)
+
+
+def test_the_speed_factor_is_rounded():
+    assert tdtsp.solve(tdtsp.read(FILES / "vroom_speed_factor" / "p.json")).cost == 5976
+
+
+def test_a_cost_per_km():
+    result = tdtsp.solve(tdtsp.read(FILES / "vroom_per_km" / "p.json"))
+    assert (result.tour, result.cost) == (["start", "2", "1", "start"], 300)
+
+
+def test_fixed_and_hourly_costs_and_times_by_type(save, problem):
+    costs = {"fixed": 1000, "per_hour": 7200, "per_task_hour": 36000}
+    problem["vehicles"][0] |= {"type": "van", "costs": costs}
+    problem["jobs"][0] |= {"service_per_type": {"van": 4}, "setup_per_type": {"bike": 9}}
+    assert tdtsp.solve(tdtsp.read(save(problem))).cost == 1000 + 2 * 16 + 10 * (1 + 4)
+
+
+def test_a_misspelt_key_gets_the_nearest():
+    with pytest.warns(UserWarning, match="'time_windows'.*Did you mean 'time_window'"):
+        tdtsp.read(FILES / "vroom_misspelt_key" / "vroom.json")

@@ -1,0 +1,87 @@
+"""Seeded random problems, solved by VROOM itself and by us."""
+
+import random
+import warnings
+
+import pytest
+
+import tdtsp
+
+vroom = pytest.importorskip("vroom")
+
+
+def random_problem(seed):
+    """A few jobs at even fewer locations, with every key that is honoured."""
+    draw = random.Random(seed)
+    size = draw.randint(2, 5)
+
+    def some(**keys):
+        return {key: value for key, value in keys.items() if draw.random() < 0.5}
+
+    def matrix(most):
+        return [[draw.randint(1, most) * (i != j) for j in range(size)] for i in range(size)]
+
+    def task(number):
+        ends = sorted(draw.sample(range(0, 5000, 50), draw.choice([2, 2, 4])))
+        return {"id": number, "location_index": draw.randrange(size)} | some(
+            setup=draw.randint(0, 600),
+            service=draw.randint(0, 300),
+            setup_per_type={draw.choice(["van", "bike"]): draw.randint(0, 600)},
+            service_per_type={draw.choice(["van", "bike"]): draw.randint(0, 300)},
+            time_windows=[ends[k : k + 2] for k in range(0, len(ends), 2)],
+        )
+
+    matrices = {"durations": matrix(900), "distances": matrix(9000)}
+    costs = some(fixed=draw.randint(0, 999), per_task_hour=draw.randint(0, 7200))
+    if draw.random() < 0.2:
+        matrices["costs"] = matrix(500)
+    else:
+        costs |= some(per_hour=draw.randint(0, 7200), per_km=draw.randint(0, 300))
+    ends = draw.choice([["start_index"], ["end_index"], *[["start_index", "end_index"]] * 3])
+    vehicle = {"id": 1, "costs": costs} | {key: draw.randrange(size) for key in ends}
+    vehicle |= some(
+        type="van",
+        time_window=[draw.randint(0, 500), draw.randint(3000, 7000)],
+        speed_factor=round(draw.uniform(0.6, 2.5), 2),
+    )
+    return {
+        "vehicles": [vehicle],
+        "jobs": [task(number) for number in range(draw.randint(1, 4))],
+        "shipments": [{"pickup": task(8), "delivery": task(9)}] if draw.random() < 0.3 else [],
+        "matrices": {"car": matrices},
+    }
+
+
+def solved_by_vroom(path):
+    """Return VROOM's cost and its tasks in order, or None if it leaves one out."""
+    solution = vroom.Input.from_json(path).solve(exploration_level=5, nb_threads=1).to_dict()
+    if solution["unassigned"]:
+        return None
+    steps = [step for step in solution["routes"][0]["steps"] if "id" in step]
+    names = [f"{step['type']} {step['id']}".removeprefix("job ") for step in steps]
+    return solution["summary"]["cost"], names
+
+
+def with_steps(problem, names):
+    """Give the vehicle a route to start from, which VROOM refuses if it cannot be driven."""
+    tasks = [name.rpartition(" ") for name in names]
+    steps = [{"type": kind or "job", "id": int(number)} for kind, _, number in tasks]
+    return problem | {"vehicles": [problem["vehicles"][0] | {"steps": steps}]}
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_each_accepts_the_others_tour_at_the_same_cost(save, seed):
+    problem = random_problem(seed)
+    warnings.filterwarnings("ignore", ".*share a location")
+    instance = tdtsp.read(save(problem))
+    ours, theirs = tdtsp.solve(instance, threads=1), solved_by_vroom(save(problem))
+    rounding = 3.5  # VROOM rounds each kind of cost, and drops parts of a second.
+    if theirs is not None:
+        cost, names = theirs
+        tour = ["start", *names, *["end"] * (instance.end == "end")]
+        assert tdtsp.schedule(instance, tour).cost == pytest.approx(cost, abs=rounding)
+        assert ours.cost <= cost + rounding
+    if ours.tour:
+        names = [name for name in ours.tour if name not in ("start", "end")]
+        cost, _ = solved_by_vroom(save(with_steps(problem, names)))
+        assert ours.cost == pytest.approx(cost, abs=rounding)
