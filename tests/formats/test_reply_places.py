@@ -100,6 +100,11 @@ def test_coordinates_that_do_not_fit_are_doubted(table, files, points, warning):
         assert matrix(tdtsp.read(table(points), travel_times=files(osrm(ALL)))) == TIMES.tolist()
 
 
+def test_a_reply_for_another_town_is_refused_if_the_table_has_degrees(save, table, files):
+    stops = save(table(POINTS - 10).read_text().replace("x,y", "lon,lat"))
+    assert "far from the table's coordinates" in refusal(stops, travel_times=files(osrm(ALL)))
+
+
 def test_projected_coordinates_are_only_for_plots(table, files):
     assert matrix(tdtsp.read(table(POINTS * 1e4), travel_times=files(osrm(ALL)))) == TIMES.tolist()
 

@@ -19,7 +19,10 @@ def random_problem(seed):
         return {key: value for key, value in keys.items() if draw.random() < 0.5}
 
     def matrix(most):
-        return [[draw.randint(1, most) * (i != j) for j in range(size)] for i in range(size)]
+        """With no short cuts, since VROOM holds a job unreachable if the direct trip is late."""
+        return [
+            [draw.randint(most // 2, most) * (i != j) for j in range(size)] for i in range(size)
+        ]
 
     def task(number):
         ends = sorted(draw.sample(range(0, 5000, 50), draw.choice([2, 2, 4])))

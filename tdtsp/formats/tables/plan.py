@@ -65,7 +65,7 @@ def read(source: Source, request: Request) -> Instance:
         start = scalars.choice(request.start or names[0], "The start", names)
         stops = table.stops(timeline, start, is_closed=request.end in (..., start))
 
-    reply_roads.align(travel + costs, stops)
+    reply_roads.align(travel + costs, stops, in_degrees=table is not None and table.geographic)
     builder = Builder(names, table.ids if table else {}, timeline, request.between)
     travel_time = builder.profile(travel, factors)
     cost = builder.profile(costs) if costs else None

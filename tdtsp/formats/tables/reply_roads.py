@@ -95,8 +95,11 @@ def read(sources: Sequence[Source], *, is_time: bool) -> Roads:
         )
 
 
-def align(files: Sequence[Roads], stops: Sequence[Stop]) -> None:
-    """Put each reply's places in the order of the stops, and voice what does not fit."""
+def align(files: Sequence[Roads], stops: Sequence[Stop], *, in_degrees: bool) -> None:
+    """Put each reply's places in the order of the stops, and voice what does not fit.
+
+    Unless the table says that its coordinates are `in_degrees`, they may be those of a drawing.
+    """
     names = [stop.name for stop in stops]
     served = [roads for roads in files if isinstance(roads, ReplyRoads)]
     _check_one_unit([roads.distance_unit for roads in served if roads.distance_unit])
@@ -108,7 +111,7 @@ def align(files: Sequence[Roads], stops: Sequence[Stop]) -> None:
                 if roads.locations is None:
                     _align_addresses(roads, first, names)
                 else:
-                    _align_points(roads, first, stops)
+                    _align_points(roads, first, stops, in_degrees=in_degrees)
             if roads.follows_files and not set(names) <= set(roads.labels or ()):
                 roads.source.warn(
                     "Joining the tiles in the order given, from left to right and then from top "
@@ -159,9 +162,11 @@ def _positions(wanted: list[str], listed: list[str]) -> list[int] | None:
     return [position for _, position in sorted(zip(*ranks, strict=True))]
 
 
-def _align_points(roads: ReplyRoads, first: ReplyRoads, stops: Sequence[Stop]) -> None:
+def _align_points(
+    roads: ReplyRoads, first: ReplyRoads, stops: Sequence[Stop], *, in_degrees: bool
+) -> None:
     names = [stop.name for stop in stops]
-    coordinates = _comparable_coordinates(roads, stops)
+    coordinates = _comparable_coordinates(roads, stops, in_degrees=in_degrees)
     if coordinates is not None:
         _hold_against(roads, coordinates, "the table", names)
     if roads is not first and (coordinates is None or np.isnan(coordinates).any()):
@@ -175,7 +180,9 @@ def _align_points(roads: ReplyRoads, first: ReplyRoads, stops: Sequence[Stop]) -
         )
 
 
-def _comparable_coordinates(roads: ReplyRoads, stops: Sequence[Stop]) -> Floats | None:
+def _comparable_coordinates(
+    roads: ReplyRoads, stops: Sequence[Stop], *, in_degrees: bool
+) -> Floats | None:
     """Return the table's longitudes and latitudes, unless it has none near the reply's."""
     table = np.array([stop.location or (np.nan, np.nan) for stop in stops])
     if np.isnan(table).all() or np.nanmax(np.abs(table)) > 360:
@@ -189,10 +196,13 @@ def _comparable_coordinates(roads: ReplyRoads, stops: Sequence[Stop]) -> Floats 
                     "If in the request, the times are for other places and the tour is wrong."
                 )
             return coordinates
-    roads.source.warn(
+    misfit = (
         f"The reply's places, such as {describe((roads.places or [])[0])}, are far from the "
-        "table's coordinates. If it was made for other stops, the tour is wrong."
+        "table's coordinates."
     )
+    if in_degrees and points[:, 2].max() <= FAR_METRES:  # Else the snapping is what to report.
+        raise InputError(f"{misfit} {_ASK_AGAIN}")
+    roads.source.warn(f"{misfit} If it was made for other stops, the tour is wrong.")
     return None
 
 
