@@ -47,6 +47,8 @@ def random_problem(seed):
         time_window=[draw.randint(0, 500), draw.randint(3000, 7000)],
         speed_factor=round(draw.uniform(0.6, 2.5), 2),
     )
+    if "speed_factor" in vehicle:  # With no window at all, VROOM prices the unrounded factor.
+        vehicle.setdefault("time_window", [0, 10**6])
     return {
         "vehicles": [vehicle],
         "jobs": [task(number) for number in range(draw.randint(1, 4))],
