@@ -1,9 +1,13 @@
 """Measurements of tdtsp, for Linux. Run them from the root of the checkout; each has a --help.
 
-pytest benchmarks                           Set 1, the vector sweep and the batch, in this process
-python -m benchmarks.suites                 the public files against their known values
+python -m benchmarks.tours                  how good the tour is after a short time
+python -m benchmarks.gaps                   the gap reported on ordinary days
+python -m benchmarks.heuristics             ordinary days, beside four heuristics at equal time
+python -m benchmarks.suites                 proofs: the public files against their known values
+python -m benchmarks.optima                 adds the suites' unpublished optima to optima.csv
+python -m benchmarks.peers                  proofs beside HiGHS, DIDPPy and CP-SAT
 python -m benchmarks.scaling                generated instances of growing size
-python -m benchmarks.peers                  beside HiGHS, DIDPPy and PyVRP
 python -m benchmarks.branch_and_cut_alone   the paper's sets without the labelling
 python -m benchmarks.paper_tables           the paper's methods beside its published counts
+pytest benchmarks                           Set 1, the vector sweep and the batch, in this process
 """

@@ -25,7 +25,7 @@ def complete(
     def key(record: Record) -> str:
         return json.dumps([record.get(field) for field in tasks[0]])
 
-    records = {key(record): record for record in _read(path)} if tasks else {}
+    records = {key(record): record for record in read(path)} if tasks else {}
     due = [task for task in tasks if key(task) not in records or outdated(records[key(task)])]
     pool = ThreadPoolExecutor(jobs)
     try:
@@ -41,7 +41,8 @@ def complete(
     return [records[key(task)] for task in tasks]
 
 
-def _read(path: Path) -> list[Record]:
+def read(path: Path) -> list[Record]:
+    """The records of a file, which is made if there is none."""
     records = []
     with path.open("a+", encoding="utf-8") as file:
         file.seek(0)

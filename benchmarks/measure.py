@@ -10,7 +10,9 @@ import tdtsp
 from benchmarks.markdown import number, share
 from benchmarks.public import PAPER_SIZES, Known, size
 from benchmarks.worker import Record, peak_mib
+from tdtsp.problem import Objective
 
+OURS = "tdtsp"
 FAULTS = "Faults: a failed solve, or a claim that a known value contradicts."
 WARM_UP_SECONDS = 10.0  # to allow a worker on top of its time limit
 
@@ -33,9 +35,15 @@ def solve(load: Callable[[], tdtsp.Instance], **options: Any) -> Record:
         "loaded_mib": loaded_mib,
         "checked_cost": tdtsp.check(instance, result.to_dict()),
         "tour": result.tour,
+        "clock_offset": clock_offset(instance, result.objective),
         "improvements": sorted((at, cost) for cost, at in first_seen.items()),
         "stats": asdict(result.stats),
     }
+
+
+def clock_offset(instance: tdtsp.Instance, objective: Objective) -> float:
+    """The part of every tour's cost that is only the time of day at which the start opens."""
+    return instance.origin * (objective.makespan + objective.latency * (len(instance.stops) - 1))
 
 
 def warm_up(**options: Any) -> None:
@@ -62,6 +70,11 @@ def proved(record: Record) -> bool:
 def seconds_to(record: Record, cost: float = math.inf) -> float:
     """When the solve first had a tour that costs no more than this; inf if it never did."""
     return next((at for at, found in record.get("improvements", ()) if found <= cost), math.inf)
+
+
+def cost_at(record: Record, seconds: float) -> float | None:
+    """The cost of the best tour that the solve had by then."""
+    return min((cost for at, cost in record.get("improvements", ()) if at <= seconds), default=None)
 
 
 def charged_seconds(record: Record) -> float:

@@ -3,13 +3,15 @@
 import csv
 import itertools
 import random
+import re
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Hashable, Iterable
 from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
 DEFAULT_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
+DEFAULT_ORDINARY = DEFAULT_DATA.with_name("ordinary")
 PAPER_SETS = {"set1": "Set 1", "w100": "Set w100"}  # by folder
 PAPER_SIZES = (15, 20, 30, 40)
 SETTINGS: dict[str, dict[str, Any]] = {"free": {}, "no_wait": {"wait": False, "fixed_start": True}}
@@ -64,6 +66,15 @@ def published(data: Path, objective: str) -> dict[str, Known]:
     return _least(values, PUBLISHED_SLACK)
 
 
+def hard(data: Path) -> dict[str, Known]:
+    """By file of open/, no_windows/ and tsplib/, its published value. Only TSPLIB's are proved."""
+    return {
+        row["file"]: Known(float(row["value"]), row["source"] == "tsplib", PUBLISHED_SLACK)
+        for row in _rows(data, "hard.csv")
+        if row["value"]
+    }
+
+
 def files(data: Path, *patterns: str) -> list[str]:
     return sorted(path.relative_to(data).as_posix() for of in patterns for path in data.glob(of))
 
@@ -74,16 +85,31 @@ def size(file: str) -> int | None:
     return int(lead) if lead.isdigit() else None
 
 
-def sample(names: Iterable[str], count: int | None, seed: int = 0) -> list[str]:
+def tsplib_size(file: str) -> int:
+    """The number in the name of a TSPLIB file, which is near enough its count of stops."""
+    return int(re.findall(r"\d+", Path(file).name)[0])
+
+
+def is_for_a_proof(file: str) -> bool:
+    """Whether a file of tsplib/ is an ATSP, or a TSP of up to 200 stops."""
+    return file.endswith(".atsp") or (file.endswith(".tsp") and tsplib_size(file) <= 200)
+
+
+def sample(
+    names: Iterable[str],
+    count: int | None,
+    seed: int = 0,
+    group_of: Callable[[str], Hashable] = lambda name: f"{Path(name).parent} {size(name)}",
+) -> list[str]:
     """One file of each folder and size in turn, so that a run cut short is a fair sample too.
 
     A larger `count` only adds to a smaller one; None is all.
     """
     groups = defaultdict(list)
     for name in sorted(names):
-        groups[Path(name).parent, size(name)].append(name)
-    for (folder, of_size), group in groups.items():
-        random.Random(f"{seed} {folder} {of_size}").shuffle(group)
+        groups[group_of(name)].append(name)
+    for key, group in groups.items():
+        random.Random(f"{seed} {key}").shuffle(group)
     in_turn = itertools.chain.from_iterable(itertools.zip_longest(*groups.values()))
     return list(filter(None, in_turn))[:count]
 

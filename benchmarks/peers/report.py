@@ -5,9 +5,9 @@ from pathlib import PurePosixPath
 from statistics import geometric_mean
 from typing import NamedTuple
 
-from benchmarks.markdown import duration, number, page, share, table
-from benchmarks.measure import charged_seconds, proved
-from benchmarks.peers.contests import AT_EQUAL_TIME, OURS, PEERS, TO_A_PROOF
+from benchmarks.markdown import duration, grouped, number, page, share, table
+from benchmarks.measure import OURS, charged_seconds, proved
+from benchmarks.peers.contests import AT_EQUAL_TIME, CONTESTS, PEERS, TO_A_PROOF
 from benchmarks.public import Known
 from benchmarks.worker import Record
 
@@ -76,15 +76,14 @@ def report(records: list[Record], best_known: dict[str, Known]) -> str:
 def _races(races: list[Match]) -> Iterator[Record]:
     for contest, peer in dict.fromkeys((m.theirs["contest"], m.theirs["solver"]) for m in races):
         own = [m for m in races if (m.theirs["contest"], m.theirs["solver"]) == (contest, peer)]
-        by_folder: dict[str, list[Match]] = {}
-        for match in own:
-            by_folder.setdefault(PurePosixPath(match.ours["file"]).parent.name, []).append(match)
-        for folder, group in (by_folder | {"all": own}).items():
+        by_folder = grouped(own, lambda match: PurePosixPath(match.ours["file"]).parent.name)
+        for folder, group in ((by_folder if len(by_folder) > 1 else {}) | {"all": own}).items():
             ours, theirs = zip(*group, strict=True)
             yield {
-                "Contest": contest,
+                "Contest": CONTESTS[contest].title,
                 "Peer": peer,
                 "Files": folder,
+                "Threads": ours[0]["threads"],
                 "We proved": share(map(proved, ours)),
                 "Peer proved": share(map(proved, theirs)),
                 "Equal optima": share(not m.disagrees for m in group if all(map(proved, m))),

@@ -1,39 +1,76 @@
-"""One vehicle with time windows, on PyVRP's search as it comes. Travel times must be constant."""
+"""One vehicle on the mean matrix, on PyVRP's search as it comes. It has no due times."""
 
 from collections.abc import Callable
 
-import numpy as np
 import pyvrp
 
 import tdtsp
+from benchmarks.peers.mean_day import MARGINS, MeanDay
+from benchmarks.peers.trail import Trail
 from benchmarks.worker import Record
+from tdtsp.problem import Objective
 
-_SCALE = 10**5  # PyVRP takes whole numbers, and the static files have up to five decimals
+_STATIC_SCALE = 10**5  # PyVRP takes whole numbers, and the static files have up to five decimals
+_DAY_SCALE = 100
+_WEIGHT_SCALE = 5  # makes the ordinary days' weights whole
 
 
 def solve(instance: tdtsp.Instance, objective: str, seconds_left: Callable[[], float]) -> Record:
-    times = _whole(instance.travel_time.matrices[0])
-    np.fill_diagonal(times, 0)
-    windows = _whole([stop.windows[0] for stop in instance.stops]).tolist()
-    depot, *clients = ({"tw_early": opens, "tw_late": closes} for opens, closes in windows)
-    problem = pyvrp.ProblemData(
-        locations=[pyvrp.Location(0, 0) for _ in windows],
-        clients=[pyvrp.Client(place, **hours) for place, hours in enumerate(clients, 1)],
-        depots=[pyvrp.Depot(0, **depot)],
-        vehicle_types=[pyvrp.VehicleType(1, **depot)],
-        distance_matrices=[times],
-        duration_matrices=[times],
-    )
+    """A static file, with the set-up on the clock."""
+    problem = _problem(MeanDay(instance, Objective.parse(objective), _STATIC_SCALE))
     best = pyvrp.solve(problem, lambda _: seconds_left() == 0, collect_stats=False).best
     if not best.is_feasible():
         return {"status": "unknown", "cost": None}
-    places = [0, *(visit.idx + 1 for visit in best.routes()[0] if visit.is_client())]
     # Its tour is priced on the instance as given, so that the scaling cannot flatter it.
-    timed = tdtsp.schedule(
-        instance, [instance.stops[at].name for at in places], objective=objective
-    )
+    names = [instance.stops[at].name for at in _order(best)]
+    timed = tdtsp.schedule(instance, names, objective=objective)
     return {"status": "unknown" if timed.cost is None else "feasible", "cost": timed.cost}
 
 
-def _whole(values: object) -> np.ndarray:
-    return np.rint(np.multiply(values, _SCALE)).astype(np.int64)
+def search(instance: tdtsp.Instance, objective: Objective, trail: Trail) -> None:
+    """An ordinary day."""
+
+    class Callbacks(pyvrp.IteratedLocalSearchCallbacks):
+        def on_best(self, best: pyvrp.Solution) -> None:
+            trail.add(_order(best))
+
+    day = MeanDay(instance, objective, _DAY_SCALE, MARGINS[trail.variant % len(MARGINS)])
+    problem = _problem(day, _WEIGHT_SCALE, round(_WEIGHT_SCALE * objective.duration))
+    params = pyvrp.SolveParams(ils=pyvrp.IteratedLocalSearchParams(callbacks=Callbacks()))
+    trail.start()
+    result = pyvrp.solve(
+        problem,
+        lambda _: trail.seconds() >= trail.time_limit,
+        seed=trail.variant,
+        collect_stats=False,
+        params=params,
+    )
+    trail.add(_order(result.best))
+
+
+def _problem(day: MeanDay, price_weight: int = 1, duration_weight: int = 0) -> pyvrp.ProblemData:
+    prices = day.price
+    if duration_weight and not day.has_windows:
+        # Nothing makes the vehicle wait, and PyVRP is far quicker on distances than on durations.
+        prices, price_weight, duration_weight = (
+            price_weight * prices + duration_weight * day.travel,
+            1,
+            0,
+        )
+    depot, *clients = ({"tw_early": opens, "tw_late": closes} for opens, closes in day.windows)
+    weights = {"unit_distance_cost": price_weight, "unit_duration_cost": duration_weight}
+    return pyvrp.ProblemData(
+        locations=[pyvrp.Location(0, 0) for _ in day.windows],
+        clients=[
+            pyvrp.Client(place, service_duration=day.service[place], **hours)
+            for place, hours in enumerate(clients, 1)
+        ],
+        depots=[pyvrp.Depot(0, **depot)],
+        vehicle_types=[pyvrp.VehicleType(1, **depot, **weights)],
+        distance_matrices=[prices],
+        duration_matrices=[day.travel],
+    )
+
+
+def _order(solution: pyvrp.Solution) -> list[int]:
+    return [0, *(visit.idx + 1 for visit in solution.routes()[0] if visit.is_client())]

@@ -36,9 +36,9 @@ def run(name: str, given: argparse.Namespace) -> list[Solve]:
         tried = limits.items() <= record.items() and record["status"] != "failed"
         return given.redo_unproved and not measure.proved(record) and not tried
 
-    files = public.sample(suite.files(given.data), given.sample, given.seed)
-    if not files:
+    if not (files := suite.files(given.data)):
         sys.exit(f"{given.data} has no files for the suite {name}: {', '.join(suite.patterns)}")
+    files = public.sample(arguments.only(given, files), given.sample, given.seed)
     tasks = [{"suite": name, "file": file} for file in files]
     records = journal.complete(given.output, tasks, solve, given.jobs, outdated)
     known = suite.known(given.data)
@@ -53,11 +53,15 @@ def main() -> int:
     add("--threads", type=arguments.count, help="default: 1 on the paper's sets, else 2")
     add("--time-limit", type=float, default=60.0, help="seconds (default 60)")
     add("--redo-unproved", action="store_true", help="unless tried with these threads and limits")
+    add("--each", action="store_true", help="also list the time of every proof")
+    arguments.add_only(parser)
     given = parser.parse_args()
 
     names = SUITES if "all" in given.suites else given.suites
-    solved = {name: run(name, given) for name in names}
-    print(report(solved))
+    solved = {name: solves for name in names if (solves := run(name, given))}
+    if not solved:
+        parser.error("--only leaves no file")
+    print(report(solved, each=given.each))
     return any(solve.fault for solves in solved.values() for solve in solves)
 
 

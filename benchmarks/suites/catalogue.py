@@ -18,9 +18,10 @@ class Suite:
     target: str
     threads: int = 2
     known_files_only: bool = False
+    takes: Callable[[str], bool] = lambda file: True
 
     def files(self, data: Path) -> list[str]:
-        found = public.files(data, *self.patterns)
+        found = list(filter(self.takes, public.files(data, *self.patterns)))
         return sorted(self.known(data).keys() & found) if self.known_files_only else found
 
 
@@ -45,6 +46,10 @@ def _against_plain_labelling(patterns: tuple[str, ...]) -> Suite:
     return Suite(patterns, _STEP_1, public.at_step_1, target, known_files_only=True)
 
 
+def _hard(patterns: tuple[str, ...], objective: str, target: str, **more: Any) -> Suite:
+    return Suite(patterns, {"objective": objective}, public.hard, target, **more)
+
+
 SUITES = {
     "grid": _paper_grid("free"),
     "grid-no-wait": _paper_grid("no_wait"),
@@ -58,10 +63,20 @@ SUITES = {
     "makespan": _published(_PAPER, "makespan", "all proved and met", threads=1),
     "duration": _published(_PAPER, "duration", "all proved and met", threads=1),
     "cities": _published(("cities/*.vrp.json",), "duration", "9 met, 1 infeasible"),
-    "wide": Suite(_WIDE, _TRAVEL_TIME, public.on_any_grid, "205 of 216 proved"),
+    "wide": Suite(_WIDE, _TRAVEL_TIME, public.on_any_grid, "all 216 proved"),
     "wide-makespan": _published(_WIDE, "makespan", "195 of 216 proved, all met"),
     "wide-grid": _against_plain_labelling(_WIDE),
     "large": Suite(_LARGE, _TRAVEL_TIME, public.on_any_grid, "all 84 proved"),
     "large-grid": _against_plain_labelling(_LARGE),
     "static": _published(("static/*/*",), "travel_time", "215 of 235 proved, 230 met in 10 s"),
+    "open": _hard(("open/*.json",), "makespan", "all 44 proved"),
+    "no-windows": _hard(("no_windows/[345]0_*.json",), "makespan", "all 30 proved"),
+    "no-windows-60": _hard(("no_windows/60_*.json",), "makespan", "5 of 10 proved"),
+    "tsplib": _hard(
+        ("tsplib/*",),
+        "travel_time",
+        "15 of 17 proved, with ftv170 and ch150; att48 in 1 s",
+        takes=public.is_for_a_proof,
+    ),
+    "sop": _hard(("tsplib/*.sop",), "travel_time", "8 of 11 proved"),
 }

@@ -43,7 +43,7 @@ class Solve(NamedTuple):
         return seconds_to(self.record, best * (1 + NEAR))
 
 
-def report(suites: dict[str, list[Solve]]) -> str:
+def report(suites: dict[str, list[Solve]], *, each: bool = False) -> str:
     solves = [solve for suite in suites.values() for solve in suite]
     return page(
         table(
@@ -62,6 +62,7 @@ def report(suites: dict[str, list[Solve]]) -> str:
             "whichever is less.",
             (_unproved(solve) for solve in solves if not proved(solve.record)),
         ),
+        table("Each proof.", (_proof(s) for s in solves if each and proved(s.record))),
         table(
             "Proved infeasible, where no value is known.",
             (s.label for s in solves if s.record["status"] == "infeasible" and s.known is None),
@@ -107,6 +108,11 @@ def _speed_ups(suites: dict[str, list[Solve]]) -> Iterator[Record]:
                 "Speed-up, geometric mean": f"{geometric_mean(ratios):.1f}x",
                 "Range": f"{min(ratios):.1f}x to {max(ratios):.1f}x",
             }
+
+
+def _proof(solve: Solve) -> Record:
+    record = solve.record
+    return solve.label | {"Cost": number(record["cost"]), "Time": duration(record["seconds"])}
 
 
 def _unproved(solve: Solve) -> Record:

@@ -1,0 +1,1 @@
+"""Ordinary days beside other heuristics, which come with the extra `bench`."""

@@ -1,0 +1,74 @@
+"""The benchmark commands, on folders of tiny instances whose optima the tests know."""
+
+import csv
+import json
+
+import pytest
+
+import tdtsp
+from benchmarks.peers.trail import Trail
+from tests.support.commands import run_python
+
+OPENING = 420
+
+
+@pytest.fixture
+def run(tmp_path):
+    def command(name, *arguments):
+        done = run_python("-m", f"benchmarks.{name}", *arguments)
+        assert "Traceback" not in done.stderr, done.stderr
+        return done
+
+    (tmp_path / "expected").mkdir()
+    (tmp_path / "expected" / "hard.csv").write_text(
+        "file,objective,value,source\nopen/6_a.json,makespan,,\nopen/6_b.json,makespan,9999,\n"
+    )
+    return command
+
+
+def ordinary_flags(folder, share_of_optimum):
+    """List one day, with a best known latency that is this share of the true one."""
+    best = tdtsp.solve(tdtsp.generate(6, kind="latency"), objective="latency").cost
+    value = 5 * OPENING + share_of_optimum * (best - 5 * OPENING)
+    (folder / "best_known.csv").write_text(
+        f"file,objective,value\nlatency_6_0.json,latency,{value}\n"
+    )
+    return "--ordinary", folder, "--output", folder / "runs.jsonl", "--time-limits", 60
+
+
+def test_excess_counts_latency_from_the_opening(run, tmp_path):
+    done = run("tours", "ordinary", "--data", tmp_path, *ordinary_flags(tmp_path, 1.25))
+    assert done.returncode == 0
+    assert "| ordinary | 60 s | 1 | -20.00% |" in done.stdout
+
+
+def test_a_bound_above_the_best_known_tour_is_a_fault(run, tmp_path):
+    done = run("gaps", *ordinary_flags(tmp_path, 0.9))
+    assert done.returncode == 1
+    assert "| 60 s | 1 | 0.00% |" in done.stdout
+    assert "Faults" in done.stdout
+
+
+def test_only_unpublished_optima_are_listed_and_a_false_one_is_refused(run, tmp_path):
+    (tmp_path / "open").mkdir()
+    instance = tdtsp.generate(6)
+    for name in "6_a.json", "6_b.json":
+        tdtsp.write(instance, tmp_path / "open" / name)
+    proofs, table = tmp_path / "proofs.jsonl", tmp_path / "optima.csv"
+    assert run("suites", "open", "--data", tmp_path, "--output", proofs).returncode == 0
+    assert run("optima", proofs, "--data", tmp_path, "--table", table).returncode == 0
+    (row,) = csv.DictReader(table.read_text().splitlines())
+    best = tdtsp.solve(instance, objective="makespan").cost
+    assert (row["file"], float(row["value"])) == ("open/6_a.json", pytest.approx(best))
+
+    records = map(json.loads, proofs.read_text().splitlines())
+    proofs.write_text("".join(json.dumps(record | {"cost": 1}) + "\n" for record in records))
+    assert "and not 1" in run("optima", proofs, "--data", tmp_path, "--table", table).stderr
+
+
+def test_a_trail_gives_the_last_order_by_each_moment_once(monkeypatch):
+    trail = Trail(time_limit=1.0)
+    for seconds in 0.2, 0.3, 0.6, 1.1:
+        monkeypatch.setattr(trail, "seconds", lambda seconds=seconds: seconds)
+        trail.add([round(10 * seconds)])
+    assert trail.at([0.1, 0.4, 0.5, 1.0]) == [(0.3, [3]), (1.0, [11])]
