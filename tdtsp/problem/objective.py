@@ -5,10 +5,11 @@ from dataclasses import dataclass, fields
 
 from tdtsp.problem import scalars
 from tdtsp.problem.errors import InputError, quote
+from tdtsp.problem.records import Record
 
 
 @dataclass(frozen=True)
-class Objective:
+class Objective(Record):
     """The non-negative weight of each term in the sum to minimise.
 
     Parameters
@@ -35,6 +36,7 @@ class Objective:
         for term, weight in list(vars(self).items()):
             checked = scalars.non_negative(weight, f"The objective's weight for {term}")
             scalars.assign(self, **{term: checked})
+        super().__post_init__()
 
     @classmethod
     def parse(cls, given: "str | Mapping[str, float] | Objective") -> "Objective":

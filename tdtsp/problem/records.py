@@ -1,19 +1,26 @@
 """The parts of a result. Each reads both as ``record.key`` and as ``record["key"]``."""
 
-from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NoReturn
 
 
-class _Record(Mapping[str, Any]):
-    def __getitem__(self, key: str) -> Any:
-        return self.to_dict()[key]
+class Record(dict[str, Any]):
+    """The base of dataclasses that are also a read-only dict, which `json.dumps` takes."""
 
-    def __iter__(self) -> Iterator[str]:
-        return iter(self.to_dict())
+    def __post_init__(self) -> None:
+        super().update(self.to_dict())
 
-    def __len__(self) -> int:
-        return len(self.to_dict())
+    def __reduce__(self) -> tuple[Any, ...]:
+        return dict.__new__, (type(self),), dict(vars(self))
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self.__post_init__()
+
+    def _refuse(self, *arguments: Any, **keywords: Any) -> NoReturn:
+        raise TypeError(f"A {type(self).__name__} is read-only. to_dict() gives a copy to change.")
+
+    __setitem__ = __delitem__ = __ior__ = clear = pop = popitem = setdefault = update = _refuse
 
     def to_dict(self) -> dict[str, Any]:
         """Return the record as it stands in the result JSON."""
@@ -21,7 +28,7 @@ class _Record(Mapping[str, Any]):
 
 
 @dataclass(frozen=True, eq=False)
-class Visit(_Record):
+class Visit(Record):
     """One line of the timetable.
 
     Attributes
@@ -44,7 +51,7 @@ class Visit(_Record):
 
 
 @dataclass(frozen=True, eq=False)
-class Breakdown(_Record):
+class Breakdown(Record):
     """The objective's parts, each times its weight, so that they add up to the result's cost.
 
     Attributes
@@ -70,7 +77,7 @@ class Breakdown(_Record):
 
 
 @dataclass(eq=False)
-class Stats(_Record):
+class Stats(Record):
     """Counts of the work done.
 
     Attributes
@@ -88,9 +95,13 @@ class Stats(_Record):
     refinements: int = 0
     labels: int = 0
 
+    def __setattr__(self, key: str, count: int) -> None:
+        super().__setattr__(key, count)
+        dict.__setitem__(self, key, int(count))
+
 
 @dataclass(frozen=True, eq=False)
-class Conflict(_Record):
+class Conflict(Record):
     """Why there is no tour.
 
     Attributes

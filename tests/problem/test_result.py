@@ -1,3 +1,4 @@
+import copy
 import json
 import math
 import pickle
@@ -12,6 +13,7 @@ from tdtsp.problem import (
     Conflict,
     InputError,
     Instance,
+    Objective,
     Options,
     Result,
     Stats,
@@ -108,3 +110,26 @@ def test_a_clock_shows_in_the_timetable_and_beside_the_numbers():
 def test_damaged_json_is_refused(changes, words):
     with pytest.raises(InputError, match=words):
         Result.from_dict(RESULT.to_dict() | changes)
+
+
+def test_the_parts_of_a_result_go_through_json_and_pickle():
+    stats = Stats()
+    stats.nodes += 3
+    parts = {
+        "schedule": [Visit("a", None, 0, 1, 2)],
+        "breakdown": Breakdown(arcs=1, duration=2),
+        "conflict": Conflict(["a"], "Too far."),
+        "stats": stats,
+        "objective": Objective(duration=1),
+    }
+    plain = json.loads(json.dumps(parts))
+    assert (plain["schedule"][0]["depart"], plain["stats"]["nodes"]) == (2, 3)
+    assert (plain["objective"], "makespan" in plain["breakdown"]) == ({"duration": 1}, False)
+    for again in (pickle.loads(pickle.dumps(parts)), copy.deepcopy(parts)):
+        assert json.loads(json.dumps(again)) == plain
+        assert again["breakdown"].duration == 2
+
+
+def test_a_record_cannot_be_changed_through_its_keys():
+    with pytest.raises(TypeError, match="to_dict"):
+        Visit("a", None, 0, 1, 2)["start"] = 5
