@@ -31,6 +31,9 @@ def add_reading(parser: argparse.ArgumentParser) -> None:
         help="for a table of stops: a long table, a matrix or a routing service's reply; "
         "repeat it with TIME= for a matrix per period",
     )
+    add("--speed", help="estimate travel times from coordinates, at a speed such as 30km/h")
+    add("--detour", type=float, metavar="FACTOR", help="of roads over straight lines (default: 1)")
+    add("--osrm", metavar="URL", help="ask this OSRM server for travel times between coordinates")
     add("--costs", action="append", metavar="[TIME=]FILE", help="arc costs, in the same forms")
     add(
         "--factors",
@@ -43,6 +46,12 @@ def add_reading(parser: argparse.ArgumentParser) -> None:
     add("--start", metavar="STOP", help="the first stop (default: the first listed)")
     add("--end", metavar="STOP", help="the last stop (default: back at the start)")
     add("--open-route", action="store_true", help="finish at whichever stop comes last")
+    add(
+        "--column",
+        action="append",
+        metavar="FIELD=HEADER",
+        help="which column holds a field, as in opens=Ouverture",
+    )
     add("--decimal", metavar="MARK", help="'.' or ',' where a table does not show which")
     add("--encoding", metavar="NAME", help="of files that are not Unicode, such as cp1250")
     add("--jam", metavar="FILE", help="the congestion factors of raw speed text")

@@ -12,7 +12,17 @@ from tdtsp.problem.errors import check_keys, quote
 FORMAT = "tdtsp/1"
 
 _REQUIRED = ("stops", "travel_time")
-_OPTIONAL = ("format", "cost", "start", "end", "precedences", "clock", "geographic", "distances")
+_OPTIONAL = (
+    "format",
+    "cost",
+    "start",
+    "end",
+    "precedences",
+    "clock",
+    "unit",
+    "geographic",
+    "distances",
+)
 
 
 def recognises(document: dict[str, Any]) -> bool:

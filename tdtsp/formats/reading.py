@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from types import EllipsisType
+from typing import Any
 
-from tdtsp.formats import instance_json
+from tdtsp.formats import instance_json, memory
 from tdtsp.formats.literature import (
     arrival_functions,
     coordinates,
@@ -15,10 +17,14 @@ from tdtsp.formats.literature import (
     speed_zones,
     tsplib,
 )
+from tdtsp.formats.osrm import Server
 from tdtsp.formats.services import replies, vroom
-from tdtsp.formats.source import PathLike, Source, opened
+from tdtsp.formats.source import Held, PathLike, Source
 from tdtsp.formats.tables import plan
-from tdtsp.formats.tables.periods import FactorsByPeriod, FilesByPeriod
+from tdtsp.formats.tables.frames import opened_or_held
+from tdtsp.formats.tables.from_coordinates import parse_speed
+from tdtsp.formats.tables.headers import named_columns
+from tdtsp.formats.tables.periods import FactorsByPeriod, FilesByPeriod, Given
 from tdtsp.problem import Clock, InputError, Instance, scalars
 from tdtsp.problem.errors import quote
 from tdtsp.problem.notation.amounts import unit_named
@@ -29,7 +35,7 @@ _TEXT_FORMATS = (tsplib, coordinates, matrix_text)
 
 
 def read(
-    path: PathLike,
+    path: Given,
     *,
     travel_times: FilesByPeriod | None = None,
     costs: FilesByPeriod | None = None,
@@ -41,6 +47,12 @@ def read(
     decimal: str | None = None,
     encoding: str | None = None,
     jam: PathLike | None = None,
+    column: Mapping[str, str] | Iterable[str] | None = None,
+    speed: str | float | None = None,
+    detour: float = 1,
+    osrm: str | None = None,
+    progress: Callable[[int, int], object] | None = None,
+    memory_limit: float | None = None,
 ) -> Instance:
     """Read an instance from a file in any supported format, recognised by its content.
 
@@ -48,7 +60,8 @@ def read(
     ----------
     path
         A whole instance, a table of stops, or a matrix alone. ``"plan.xlsx#Stops"`` names one
-        sheet of a workbook.
+        sheet of a workbook. Here and below, a pandas frame may stand for the path of a table,
+        and an array for that of a matrix.
     travel_times, costs
         For a table of stops: the path of a long table, a square matrix or a routing service's
         saved reply. For one matrix per period, a mapping such as ``{"07:00": "am.json"}`` or a
@@ -69,6 +82,18 @@ def read(
         The code page of files that are not Unicode; by default Windows-1252, with a warning.
     jam
         For raw speed text: the path of its file of congestion factors.
+    column
+        Which column holds a field: ``{"opens": "Ouverture"}`` or ``["opens=Ouverture"]``.
+    speed, detour
+        Estimate the travel times from the stops' coordinates: straight lines times `detour`, at a
+        speed such as ``"30km/h"``.
+    osrm
+        Ask the OSRM server at this address for the travel times and distances between the stops'
+        coordinates. For a whole instance, it is kept only to draw the roads.
+    progress
+        Called with the number of pairs that the server has answered, and the number of all.
+    memory_limit
+        In MiB. A file whose matrices would take more to read is refused before they are made.
 
     Raises
     ------
@@ -83,10 +108,27 @@ def read(
     scalars.choice(between, "between", ("step", "linear"))
     if decimal not in (None, ".", ","):
         raise InputError(f"decimal is {quote(decimal)}, but must be '.' or ','.")
-    unit = None if unit is None else unit_named(unit)
-    request = plan.Request(travel_times, costs, factors, between, unit, start, end, decimal)
-    with opened(path, encoding) as source:
-        if not source.is_workbook and not source.is_json and speed_text.recognises(source.text):
+    request = plan.Request(
+        travel_times=_unless_empty(travel_times),
+        costs=_unless_empty(costs),
+        factors=_unless_empty(factors),
+        between=between,
+        unit=None if unit is None else unit_named(unit),
+        start=start,
+        end=end,
+        decimal=decimal,
+        columns={} if column is None else named_columns(column),
+        speed=None if speed is None else parse_speed(speed),
+        detour=scalars.number(detour, "--detour"),
+        osrm=osrm,
+        progress=progress,
+    )
+    if osrm is not None:
+        Server(osrm)  # Refuses a bad address before any file is read.
+    if memory_limit not in (None, math.inf):
+        memory_limit = scalars.positive(memory_limit, "memory_limit")
+    with memory.limited_to(memory_limit), opened_or_held(path, encoding) as source:
+        if _is_text(source) and not source.is_json and speed_text.recognises(source.text):
             return _amended(speed_text.read(source, jam), source, request)
         if jam is not None:
             raise InputError("--jam goes only with raw speed text, which this is not.")
@@ -95,9 +137,18 @@ def read(
         return plan.read(source, request)
 
 
+def _unless_empty(given: Any) -> Any:
+    """Return None for an empty text, list or mapping. Frames and arrays have no truth value."""
+    return None if isinstance(given, str | list | tuple | Mapping) and not given else given
+
+
+def _is_text(source: Source) -> bool:
+    return not source.is_workbook and not isinstance(source, Held)
+
+
 def _whole_instance_reader(source: Source) -> Callable[[Source], Instance] | None:
     """Return the file's reader, or None if it can only be a table of stops or a matrix."""
-    if source.is_workbook:
+    if not _is_text(source):
         return None
     if not source.is_json:
         return next((form.read for form in _TEXT_FORMATS if form.recognises(source.text)), None)
@@ -111,13 +162,23 @@ def _whole_instance_reader(source: Source) -> Callable[[Source], Instance] | Non
 def _amended(instance: Instance, source: Source, request: plan.Request) -> Instance:
     """Apply the options that make sense for a whole instance, and refuse the others."""
     for flag, is_given in {
-        "--travel-times": request.travel_times,
-        "--costs": request.costs,
-        "--factors": request.factors,
+        "--travel-times": request.travel_times is not None,
+        "--costs": request.costs is not None,
+        "--factors": request.factors is not None,
+        "--column": request.columns,
+        "--speed": request.speed,
         "--between": request.between != "step",
     }.items():
         if is_given:
             raise InputError(f"This file holds a whole instance, so {flag} does not apply.")
+    if request.osrm is not None:
+        if not instance.geographic:
+            raise InputError(
+                "This file holds a whole instance, without latitudes and longitudes, so --osrm "
+                "does not apply."
+            )
+        source.warn("The travel times are this file's own. --osrm serves only to draw the roads.")
+        instance = replace(instance, osrm=request.osrm)
     clock = instance.clock
     if request.unit is not None:
         clock = clock or Clock("number", request.unit)

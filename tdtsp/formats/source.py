@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import codecs
+import copy
 import gzip
 import io
 import json
 import os
 import re
-import warnings
 import zlib
 from collections import Counter
 from collections.abc import Iterator
@@ -20,6 +20,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from tdtsp.problem import InputError
+from tdtsp.problem.errors import warn
 
 PathLike: TypeAlias = str | os.PathLike[str]
 
@@ -87,9 +88,15 @@ class Source:
         except ValueError:
             raise InputError("A number has thousands of digits. Shorten it.") from None
 
+    def at_sheet(self, title: str) -> Source:
+        """Return one sheet of this workbook."""
+        sheet = copy.copy(self)
+        sheet.name, sheet.sheet = f"{self.path}#{title}", title
+        return sheet
+
     def warn(self, message: str) -> None:
         """Voice a doubt about this file."""
-        warnings.warn(f"{self.name}: {message}", stacklevel=2)
+        warn(f"{self.name}: {message}")
 
     def _decode(self) -> str:
         if self.data.startswith(_OLD_EXCEL_MARK):
@@ -112,6 +119,18 @@ class Source:
                 "--encoding."
             )
         return text
+
+
+class Held(Source):
+    """What stands in the place of a file: a data frame, an array or a server's reply."""
+
+    def __init__(self, name: str, value: Any, encoding: str | None = None) -> None:
+        self.name, self.value, self.encoding = name, value, encoding
+        self.sheet, self.data = None, b""
+
+    @property
+    def is_json(self) -> bool:
+        return False
 
 
 @contextmanager

@@ -32,7 +32,7 @@ class CellError(InputError):
 
 def vector(values: object, what: str) -> Floats:
     """Read a list of numbers, with inf for None."""
-    listed = _listed(values, what, "a list of numbers")
+    listed = as_sequence(values, what, "a list of numbers")
     check_size(len(listed), MAX_BREAKPOINTS, f"entries in {what}")
     return read_only(np.array(_numbers(listed, what), dtype=np.float64))
 
@@ -68,7 +68,7 @@ def square(rows: object, what: str) -> Floats:
 
 def squares(matrices: object, what: str) -> Floats:
     """Read square matrices of one size, without holding a second copy at any time."""
-    listed = _listed(matrices, what, "a list of matrices")
+    listed = as_sequence(matrices, what, "a list of matrices")
     if not len(listed):
         raise InputError(f"At least one matrix is needed in {what}.")
     size = len(_rows(listed[0], f"{what}[0]"))
@@ -109,7 +109,8 @@ def read_only(array: NDArray[Any]) -> NDArray[Any]:
     return array
 
 
-def _listed(value: Any, what: str, expected: str) -> Sequence[Any] | NDArray[Any]:
+def as_sequence(value: Any, what: str, expected: str) -> Sequence[Any] | NDArray[Any]:
+    """Return a list, an array or an iterator in a form that has a length."""
     if isinstance(value, np.ma.MaskedArray):
         value = value.tolist()  # masked entries become None
     if hasattr(value, "__array__") and np.ndim(value) > 0:
@@ -118,7 +119,7 @@ def _listed(value: Any, what: str, expected: str) -> Sequence[Any] | NDArray[Any
 
 
 def _rows(matrix: object, what: str) -> Sequence[Any] | NDArray[Any]:
-    rows = _listed(matrix, what, "a square matrix, as a list of rows")
+    rows = as_sequence(matrix, what, "a square matrix, as a list of rows")
     if not len(rows):
         raise InputError(f"There are no rows in {what}; it needs one for each stop.")
     check_size(len(rows), MAX_STOPS, f"rows in {what}")
@@ -136,7 +137,7 @@ def _fill(target: Floats, rows: Any, what: str) -> None:
         target[:] = rows
     else:
         for index, row in enumerate(rows):
-            listed = _listed(row, f"Row {index} of {what}", "a list of numbers")
+            listed = as_sequence(row, f"Row {index} of {what}", "a list of numbers")
             if len(listed) != len(target):
                 raise InputError(
                     f"Row {index} of {what} has {len(listed)} entries, but there are "

@@ -1,10 +1,15 @@
 """Turn whatever was given as travel time or cost into a profile that fits the stops."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 from tdtsp.problem import arrays, scalars
 from tdtsp.problem.errors import InputError, check_keys, quote
+from tdtsp.problem.labelled import Labelled, needing_stops
+from tdtsp.problem.notation.moments import Moment
+from tdtsp.problem.notation.objects import moment_of
+from tdtsp.problem.notation.timeline import Timeline
 from tdtsp.problem.profiles import Arcs, Factors, Profile, Slices, Speeds
 
 # Each profile's mapping: its required keys and its optional one.
@@ -16,15 +21,18 @@ _MAPPINGS: dict[type[Profile], tuple[list[str], str]] = {
 }
 
 
-def bind_profile(given: object, role: str, names: Sequence[str]) -> Profile:
-    """Build and check the profile that plays `role`, ``"travel_time"`` or ``"cost"``."""
-    try:
-        profile = _build(given)
-    except InputError as error:
-        where = role
-        if isinstance(error, arrays.CellError) and max(error.row, error.column) < len(names):
-            where += f" from {names[error.row]!r} to {names[error.column]!r}"
-        raise InputError(f"In {where}: {error}") from None
+def build_profile(given: object, role: str, names: Sequence[str]) -> Profile:
+    """Make a profile of a matrix or a mapping; `role` is the argument that it was given as."""
+    with _naming(role, names):
+        return _build(given)
+
+
+def bind_profile(
+    profile: Profile, role: str, names: Sequence[str], timeline: Timeline | None = None
+) -> Profile:
+    """Fit a profile to the stops and the timeline, and check its values."""
+    with _naming(role, names):
+        profile = _settled(profile, role, names, timeline)
     if isinstance(profile, Speeds) and role != "travel_time":
         raise InputError(f"Speeds describe travel_time only. Give {role} as another profile.")
     if isinstance(profile, Arcs):
@@ -36,11 +44,73 @@ def bind_profile(given: object, role: str, names: Sequence[str]) -> Profile:
 
 def bind_distances(given: object, names: Sequence[str]) -> arrays.Floats:
     """Check a matrix of the roads' lengths."""
-    profile = bind_profile(given, "distances", names)
+    profile = bind_profile(build_profile(given, "distances", names), "distances", names)
     if not isinstance(profile, Slices) or len(profile.times) > 1:
         raise InputError("distances must be one matrix.")
     matrix: arrays.Floats = profile.matrices[0]
     return matrix
+
+
+def needs_clock(profile: Profile) -> bool:
+    """Whether a profile has times or values that are no plain numbers."""
+    return _has_written_times(profile) or holds_durations(profile)
+
+
+def holds_durations(profile: Profile) -> bool:
+    return any(matrix.holds_durations for matrix in _labelled(profile))
+
+
+def starts(profile: Slices | Factors | Speeds) -> list[Moment]:
+    """Return the times at which the periods start."""
+    return [moment_of(time, f"Entry {k} of times") for k, time in enumerate(profile.times)]
+
+
+@contextmanager
+def _naming(role: str, names: Sequence[str]) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        where = role
+        if isinstance(error, arrays.CellError) and max(error.row, error.column) < len(names):
+            where += f" from {names[error.row]!r} to {names[error.column]!r}"
+        raise InputError(f"In {where}: {error}") from None
+
+
+def _has_written_times(profile: Profile) -> bool:
+    return isinstance(vars(profile).get("times"), tuple)
+
+
+def _labelled(profile: Profile) -> list[Labelled]:
+    parts = vars(profile)
+    matrices = parts["matrices"] if isinstance(parts.get("matrices"), tuple) else parts.values()
+    return [matrix for matrix in matrices if isinstance(matrix, Labelled)]
+
+
+def _settled(
+    profile: Profile, role: str, names: Sequence[str], timeline: Timeline | None
+) -> Profile:
+    """Read what a profile has kept as it was given."""
+    if isinstance(profile, Arcs) or not (_has_written_times(profile) or _labelled(profile)):
+        return profile
+    if holds_durations(profile) and (role != "travel_time" or isinstance(profile, Speeds)):
+        raise InputError("The matrix holds durations, but must hold numbers.")
+
+    def plain(matrix: Any) -> Any:
+        if not isinstance(matrix, Labelled):
+            return matrix
+        return matrix.for_stops(names, timeline.unit if timeline else None)
+
+    times: Any = profile.times
+    order = list(range(len(times)))
+    if timeline is not None and _has_written_times(profile):
+        periods = timeline.periods(starts(profile))
+        times, order = [time for time, _ in periods], [index for _, index in periods]
+    if isinstance(profile, Slices):
+        matrices = [plain(matrix) for matrix in profile.matrices]
+        return Slices(times, [matrices[index] for index in order], profile.between)
+    if isinstance(profile, Factors):
+        return Factors(plain(profile.matrix), times, profile.factors[order], profile.between)
+    return Speeds(plain(profile.distances), times, profile.speeds[:, order], plain(profile.classes))
 
 
 def _build(given: object) -> Profile:
@@ -48,7 +118,7 @@ def _build(given: object) -> Profile:
         return given
     if isinstance(given, Mapping):
         return _from_mapping(given)
-    return Slices([0], [arrays.square(given, "the matrix")])
+    return Slices([0], [needing_stops(given) or arrays.square(given, "the matrix")])
 
 
 def _from_mapping(given: Mapping[str, Any]) -> Profile:

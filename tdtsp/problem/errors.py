@@ -2,6 +2,8 @@
 
 import difflib
 import reprlib
+import sys
+import warnings
 from collections.abc import Collection, Iterable
 
 import numpy as np
@@ -11,9 +13,19 @@ class InputError(ValueError):
     """The instance, a file or an option is not valid; the message says where and why."""
 
 
+_MOST_LISTED = 20
+_OURS = ("tdtsp.", "contextlib")
 _BRIEF = reprlib.Repr()
 _BRIEF.maxstring = _BRIEF.maxother = 80
 _BRIEF.maxlevel = 2
+
+
+def warn(message: str) -> None:
+    """Voice a doubt about the input, at the line of the caller's own program."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith(_OURS):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, stacklevel=level)
 
 
 def quote(value: object) -> str:
@@ -27,13 +39,25 @@ def quote(value: object) -> str:
     return _BRIEF.repr(value)
 
 
+def listing(noun: str, items: Iterable[str]) -> str:
+    """Return "row 3" or "rows 3, 4", with only the first of very many."""
+    listed = list(items)
+    more = f" and {len(listed) - _MOST_LISTED:,} more" * (len(listed) > _MOST_LISTED)
+    return f"{noun}{'s' * (len(listed) > 1)} {', '.join(listed[:_MOST_LISTED])}{more}"
+
+
 def suggest(word: object, known: Collection[str]) -> str:
     """Return a sentence that offers the known word nearest to `word`, or else lists them."""
     if isinstance(word, str):
-        for nearest in difflib.get_close_matches(word[:200].lower(), known, n=1):
-            return f"Did you mean {nearest!r}?"
+        for close in difflib.get_close_matches(word[:200].lower(), known, n=1):
+            return f"Did you mean {close!r}?"
     listed = ", ".join(map(quote, list(known)[:16]))
     return f"Choose from {listed}{', ...' if len(known) > 16 else '.'}"
+
+
+def nearest(word: str, others: Collection[str]) -> str:
+    """Return the most alike of `others`, however unlike it is."""
+    return difflib.get_close_matches(word[:200], others, n=1, cutoff=0)[0]
 
 
 def check_keys(

@@ -5,13 +5,14 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any
 
-from tdtsp.problem import scalars
+from tdtsp.problem import placing, scalars
 from tdtsp.problem.arrays import Floats
-from tdtsp.problem.binding import bind_distances, bind_profile
+from tdtsp.problem.binding import bind_distances, bind_profile, build_profile
 from tdtsp.problem.clock import Clock
 from tdtsp.problem.errors import InputError, check_keys, quote
 from tdtsp.problem.globe import is_on_globe
 from tdtsp.problem.limits import MAX_STOPS, check_size
+from tdtsp.problem.notation.amounts import unit_named
 from tdtsp.problem.profiles import Numbers, Profile
 from tdtsp.problem.stop import Stop
 
@@ -44,6 +45,9 @@ class Instance:
         Pairs of names ``(a, b)``: a is visited before b.
     clock
         How to show times to people. It has no effect on the solution.
+    unit
+        What a plain number of time counts: ``"minutes"``, ``"seconds"`` and so on. It is needed
+        when stops or periods are given in clock times, dates or durations, and sets the clock.
     geographic
         Whether the stops' locations are ``(longitude, latitude)`` in degrees, not plain ``(x, y)``.
     distances
@@ -81,6 +85,7 @@ class Instance:
         precedences: Iterable[Iterable[str]] | None = (),
         clock: Clock | None = None,
         *,
+        unit: str | None = None,
         geographic: bool = False,
         distances: Numbers | None = None,
         osrm: str | None = None,
@@ -95,11 +100,18 @@ class Instance:
             raise InputError(f"clock must be a Clock or None, not {quote(clock)}.")
         if scalars.flag(geographic, "geographic"):
             _check_on_globe(checked)
+        given = {"travel_time": travel_time} | ({} if cost is None else {"cost": cost})
+        profiles = {role: build_profile(part, role, names) for role, part in given.items()}
+        unit = None if unit is None else unit_named(unit)
+        if timeline := placing.timeline_for(checked, list(profiles.values()), clock, unit):
+            checked = placing.placed(checked, timeline, positions[start], is_closed=end == start)
+            clock = clock or timeline.clock
+        bound = {role: bind_profile(part, role, names, timeline) for role, part in profiles.items()}
         scalars.assign(
             self,
             stops=checked,
-            travel_time=bind_profile(travel_time, "travel_time", names),
-            cost=None if cost is None else bind_profile(cost, "cost", names),
+            travel_time=bound["travel_time"],
+            cost=bound.get("cost"),
             start=start,
             end=end,
             precedences=() if precedences is None else _precedences(precedences, positions),

@@ -1,7 +1,8 @@
 """The ways to give travel time or cost as a function of the departure time.
 
 A profile checks its shape when it is built. Its values are checked when it joins an `Instance`,
-which knows the names of the stops to put in the message.
+which knows the names of the stops to put in the message. Matrices with labels or durations, and
+times that are no plain numbers, are kept as given until then; `binding` reads them.
 """
 
 import math
@@ -15,7 +16,9 @@ from numpy.typing import ArrayLike, NDArray
 from tdtsp.problem import arrays, scalars
 from tdtsp.problem.arrays import Floats
 from tdtsp.problem.errors import InputError, check_keys, quote
+from tdtsp.problem.labelled import Labelled, needing_stops
 from tdtsp.problem.limits import MAX_PROFILE_VALUES, check_size
+from tdtsp.problem.notation.objects import is_written
 
 Between = Literal["step", "linear"]
 Numbers = ArrayLike | Iterable[Any]  # nested lists may hold None
@@ -47,10 +50,11 @@ class Slices(_HoldsArrays):
     Parameters
     ----------
     times
-        Increasing; when each matrix starts to hold.
+        Increasing; when each matrix starts to hold. Numbers, or times as a `Stop` takes them.
     matrices
         ``matrices[k][i][j]`` is the value for leaving stop i for stop j at ``times[k]``.
-        None or inf means no road. Diagonals are ignored.
+        None or inf means no road. Diagonals are ignored. A data frame is matched to the stops by
+        its labels, here and in the other profiles.
     between
         ``"step"`` holds each value up to the next time; ``"linear"`` interpolates.
     """
@@ -62,8 +66,8 @@ class Slices(_HoldsArrays):
     def __init__(self, times: Numbers, matrices: Numbers, between: str = "step") -> None:
         scalars.assign(
             self,
-            times=arrays.breakpoints(times, "times"),
-            matrices=arrays.squares(matrices, "matrices"),
+            times=_times(times),
+            matrices=_matrices(matrices),
             between=_between(between),
         )
         _check_lengths(self.times, len(self.matrices), "matrices")
@@ -126,8 +130,8 @@ class Factors(_HoldsArrays):
     ) -> None:
         scalars.assign(
             self,
-            matrix=arrays.square(matrix, "matrix"),
-            times=arrays.breakpoints(times, "times"),
+            matrix=needing_stops(matrix) or arrays.square(matrix, "matrix"),
+            times=_times(times),
             factors=arrays.vector(factors, "factors"),
             between=_between(between),
         )
@@ -164,16 +168,15 @@ class Speeds(_HoldsArrays):
     def __init__(
         self, distances: Numbers, times: Numbers, speeds: Numbers, classes: Numbers | None = None
     ) -> None:
-        lengths = arrays.square(distances, "distances")
-        starts = arrays.breakpoints(times, "times")
+        lengths = needing_stops(distances) or arrays.square(distances, "distances")
+        starts = _times(times)
         table = _speed_table(speeds, starts)
-        scalars.assign(
-            self,
-            distances=lengths,
-            times=starts,
-            speeds=table,
-            classes=_road_classes(classes, lengths, len(table)),
-        )
+        kinds: object
+        if isinstance(lengths, Labelled) or needing_stops(classes):
+            kinds = None if classes is None else _kept(classes, "classes")
+        else:
+            kinds = _road_classes(classes, lengths, len(table))
+        scalars.assign(self, distances=lengths, times=starts, speeds=table, classes=kinds)
 
 
 @dataclass(frozen=True, init=False, eq=False)
@@ -256,6 +259,24 @@ Profile = Slices | Factors | Speeds | Arcs
 
 def _between(between: object) -> str:
     return scalars.choice(between, "between", ("step", "linear"))
+
+
+def _times(times: object) -> Any:
+    listed = arrays.as_sequence(times, "times", "a list of numbers")
+    if len(listed) and is_written(listed[0]):
+        return tuple(listed)
+    return arrays.breakpoints(listed, "times")
+
+
+def _matrices(matrices: object) -> Any:
+    listed = arrays.as_sequence(matrices, "matrices", "a list of matrices")
+    if not any(map(needing_stops, listed)):
+        return arrays.squares(listed, "matrices")
+    return tuple(_kept(matrix, f"matrices[{period}]") for period, matrix in enumerate(listed))
+
+
+def _kept(matrix: object, what: str) -> Labelled:
+    return needing_stops(matrix) or Labelled(arrays.square(matrix, what))
 
 
 def _check_lengths(times: Floats, count: int, what: str) -> None:

@@ -10,6 +10,8 @@ from numpy.typing import ArrayLike
 from tdtsp.problem import arrays, scalars
 from tdtsp.problem.errors import InputError, check_keys, quote
 from tdtsp.problem.limits import MAX_WINDOWS, check_size
+from tdtsp.problem.notation.objects import Written, is_written, moment_of, seconds_of
+from tdtsp.problem.notation.opening_hours import is_always, split_windows
 
 
 @dataclass(frozen=True, init=False)
@@ -44,6 +46,10 @@ class Steps:
 class Stop:
     """A place that the vehicle visits once.
 
+    A time is a plain number, or else a text such as ``"08:30"``, a `time` or a `datetime`. A
+    duration is a plain number, a text such as ``"10 min"`` or a `timedelta`. These stay as they
+    are given; the `Instance` holds a copy of the stop with plain numbers.
+
     Parameters
     ----------
     name
@@ -51,6 +57,7 @@ class Stop:
     windows
         Pairs ``(opens, closes)`` within which service may start, both ends included; none means
         always open. ``closes`` may be None or inf. They are sorted, and merged where they overlap.
+        Or opening hours as a table has them, such as ``"08:00-12:00; 14:00-18:00"``.
     service
         How long the visit takes.
     waiting_cost
@@ -80,11 +87,11 @@ class Stop:
     def __init__(
         self,
         name: str,
-        windows: Iterable[Iterable[float | None]] | None = (),
-        service: float = 0,
+        windows: Iterable[Iterable[float | Written | None]] | str | None = (),
+        service: float | Written = 0,
         waiting_cost: float | Steps | Mapping[str, Any] = 0,
         early_cost: float = 0,
-        due: float | None = None,
+        due: float | Written | None = None,
         late_cost: float = 0,
         location: Iterable[float] | None = None,
         details: Mapping[str, str] | Iterable[Iterable[str]] | None = (),
@@ -95,14 +102,28 @@ class Stop:
             self,
             name=name,
             windows=() if windows is None else _windows(windows, name),
-            service=scalars.non_negative(service, f"The service time of {stop}"),
+            service=_duration(service, f"The service time of {stop}"),
             waiting_cost=_rate(waiting_cost, f"waiting_cost of {stop}"),
             early_cost=scalars.non_negative(early_cost, f"The early_cost of {stop}"),
-            due=None if due is None else scalars.number(due, f"The due time of {stop}"),
+            due=None if due is None else _moment(due, f"The due time of {stop}"),
             late_cost=scalars.non_negative(late_cost, f"The late_cost of {stop}"),
             location=None if location is None else _location(location, f"The location of {stop}"),
             details=() if details is None else _details(details, stop),
         )
+
+
+def _moment(value: object, what: str) -> object:
+    if not is_written(value):
+        return scalars.number(value, what)
+    moment_of(value, what)
+    return value
+
+
+def _duration(value: object, what: str) -> object:
+    if not is_written(value):
+        return scalars.non_negative(value, what)
+    seconds_of(value, what)
+    return value
 
 
 def _rate(rate: object, what: str) -> float | Steps:
@@ -117,11 +138,30 @@ def _rate(rate: object, what: str) -> float | Steps:
         raise InputError(f"In the {what}: {error}") from None
 
 
-def _windows(windows: object, name: str) -> tuple[tuple[float, float], ...]:
-    listed = scalars.items(windows, f"The windows of stop {name!r}", "a list of pairs")
+def _windows(windows: object, name: str) -> tuple[tuple[Any, Any], ...]:
+    what = f"The windows of stop {name!r}"
+    if isinstance(windows, str) and not windows.replace("-", "").isdigit():
+        windows = [] if is_always(windows) else split_windows(windows) or windows
+    listed = scalars.items(windows, what, "a list of pairs, or hours such as '08:00-12:00'")
     check_size(len(listed), MAX_WINDOWS, f"windows at stop {name!r}")
+    expected = "a pair, as in windows=[[opens, closes]]"
+    pairs = [scalars.pair(window, f"Each window of stop {name!r}", expected) for window in listed]
+    if not any(is_written(end) for pair in pairs for end in pair):
+        return _merged([_window(*pair, name) for pair in pairs])
+    for end in (end for pair in pairs for end in pair if end is not None):
+        if not is_written(end):
+            raise InputError(
+                f"{what}, {quote(pairs)}, mix plain numbers and times. Write all in one notation."
+            )
+        moment_of(end, f"A window of stop {name!r}")
+    if any(opens is None and closes is None for opens, closes in pairs):
+        raise InputError(f"A window of stop {name!r} has neither end. Remove it.")
+    return tuple(pairs)
+
+
+def _merged(windows: list[tuple[float, float]]) -> tuple[tuple[float, float], ...]:
     merged: list[tuple[float, float]] = []
-    for opens, closes in sorted(_window(window, name) for window in listed):
+    for opens, closes in sorted(windows):
         if merged and opens <= merged[-1][1]:
             merged[-1] = (merged[-1][0], max(merged[-1][1], closes))
         else:
@@ -129,10 +169,7 @@ def _windows(windows: object, name: str) -> tuple[tuple[float, float], ...]:
     return tuple(merged)
 
 
-def _window(window: object, name: str) -> tuple[float, float]:
-    first, last = scalars.pair(
-        window, f"Each window of stop {name!r}", "a pair, as in windows=[[opens, closes]]"
-    )
+def _window(first: object, last: object, name: str) -> tuple[float, float]:
     opens = scalars.number(first, f"The opening time of stop {name!r}")
     if last is None or scalars.as_float(last) == math.inf:
         return opens, math.inf

@@ -3,6 +3,8 @@ import warnings
 
 import pytest
 
+import tdtsp
+
 
 @pytest.fixture(autouse=True)
 def _no_unexpected_warnings():
@@ -25,3 +27,14 @@ def save(tmp_path):
         return path
 
     return saved
+
+
+@pytest.fixture
+def plan(save):
+    """Read a table of the stops a and b, which are ten minutes apart."""
+
+    def read(text, **options):
+        roads = save("from,to,minutes\na,b,10\nb,a,10", "roads.csv")
+        return tdtsp.read(save(text), travel_times=roads, **options)
+
+    return read

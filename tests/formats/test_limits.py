@@ -4,10 +4,12 @@ import gzip
 import os
 import subprocess
 import sys
+import tracemalloc
 from pathlib import Path
 
 import pytest
 
+from tdtsp.cli import main
 from tdtsp.formats import source
 from tdtsp.problem.limits import MAX_BREAKPOINTS, MAX_STOPS
 from tests.formats.files import SQUARE, refusal, sample
@@ -81,3 +83,20 @@ def test_too_many_breakpoints(save):
     profile = {"matrix": [[0]], "times": [0] * (MAX_BREAKPOINTS + 1), "factors": [1]}
     message = refusal(save({"stops": [{"name": "a"}], "travel_time": profile}))
     assert "the limit is 1,000,000" in message
+
+
+def test_a_small_table_of_many_places_is_refused_within_the_memory_limit(save, capsys):
+    chain = save("from,to,time" + "".join(f"\n{k},{k + 1},1" for k in range(MAX_STOPS - 1)))
+    tracemalloc.start()
+    try:
+        assert main(["solve", str(chain), "--memory-limit", "500"]) == 2
+        assert tracemalloc.get_traced_memory()[1] < 20 * 2**20
+    finally:
+        tracemalloc.stop()
+    assert "10,000 places takes about 3,052 MiB, past the memory limit" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("options", [{"speed": 1}, {"osrm": "http://127.0.0.1:1"}])
+def test_so_is_a_table_of_many_coordinates(save, options):
+    stops = save("name,x,y" + "".join(f"\ns{k},0,{k}" for k in range(2000)))
+    assert "past the memory limit of 100 MiB" in refusal(stops, memory_limit=100, **options)

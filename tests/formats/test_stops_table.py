@@ -8,17 +8,6 @@ import tdtsp
 from tests.formats.files import LONG, SAMPLES, SQUARE, STOPS, refusal, sample, windows
 
 
-@pytest.fixture
-def plan(save):
-    """Read a table of the stops a and b, which are ten minutes apart."""
-
-    def read(text, **options):
-        roads = save("from,to,minutes\na,b,10\nb,a,10", "roads.csv")
-        return tdtsp.read(save(text), travel_times=roads, **options)
-
-    return read
-
-
 def test_the_night_shift():
     instance = tdtsp.read(STOPS, travel_times=LONG)
     assert windows(instance) == [[(1320, 1620)], [(1410, 1470)], [(1335, 1380)], []]
@@ -125,10 +114,19 @@ def test_dates_with_different_offsets_and_a_soft_deadline():
         ("service (m:ss)", "90:00"),
         ("service", "1h 30m"),
         ("service", "PT1H30M"),
+        ("service", "1h30"),
+        ("service", "0 days 01:30:00"),
+        ("service", "P0DT1H30M0S"),
+        ("Dauer (Std.)", "1.5"),
     ],
 )
 def test_durations(plan, header, cell):
     assert plan(f"name,{header}\na,\nb,{cell}").stops[1].service == 90
+
+
+@pytest.mark.parametrize("cell", ["1 days 01:30:00", '"1 day, 1:30:00"', "P1DT1H30M"])
+def test_durations_of_over_a_day(plan, cell):
+    assert plan(f"name,service\na,NaT\nb,{cell}").stops[1].service == 1440 + 90
 
 
 def test_rates_follow_the_unit_of_their_header(plan):

@@ -1,6 +1,7 @@
 """A planner's own files: a table of stops, and tables or replies of travel times and costs.
 
-`sheet` and `workbook` yield rows of text, and `columns` understands their headers and values.
- `stops`, `long_table` and `square_table` read one kind of table each, the
-last two into `roads`. `periods` makes profiles of those, and `plan` joins all on one `timeline`.
+`sheet` yields rows of text, from a file or from the `grid` of a `workbook` or of `frames`.
+`headers` finds the `columns` by the `vocabulary`. `stops`, `long_table`, `square_table` and
+`factor_table` read one kind of table each. Tables, replies and `from_coordinates` give `roads`,
+`periods` makes profiles of those, and `plan` joins all on one timeline.
 """

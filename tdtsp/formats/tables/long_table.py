@@ -9,7 +9,9 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from tdtsp.formats.tables.columns import Column, Table
+from tdtsp.formats import memory
+from tdtsp.formats.tables.columns import Column
+from tdtsp.formats.tables.headers import Table
 from tdtsp.formats.tables.roads import Roads, ValueReader
 from tdtsp.formats.tables.sheet import Row, Sheet
 from tdtsp.problem import InputError
@@ -18,28 +20,21 @@ from tdtsp.problem.limits import MAX_PROFILE_VALUES, MAX_STOPS, check_size
 from tdtsp.problem.notation.amounts import folded
 from tdtsp.problem.notation.moments import Moment
 
-DEPARTURE_HEADERS = (
-    "depart departs departure departuretime departtime departat departsat leave leaveat "
-    "timeofday timeday period periodstart start starttime validfrom at when hour abfahrt"
-)
-_SYNONYMS = {
-    "from": "from origin source fromstop fromname fromid fromlocation originid originname src von",
-    "to": "to destination target tostop toname toid tolocation destinationid destinationname "
-    "dest dst nach",
-    "departure": DEPARTURE_HEADERS,
-    "travel time": "- traveltime travel duration travelduration drivetime drivingtime drive "
-    "driving transittime fahrzeit dauer",
-    "time": "time",
-    "cost": "cost costs price toll",
-    "value": "value",
-}
+_FIELDS = ("from", "to", "depart", "travel_time", "time", "cost", "value")
 _ALL_DAY = -1
+
+
+def has_header(sheet: Sheet) -> bool:
+    table = Table(sheet, _FIELDS)
+    return "from" in table and "to" in table and not table.is_matrix
 
 
 def read(sheet: Sheet, names: Collection[str], unit: str | None, *, is_time: bool) -> Roads | None:
     """Read travel times or costs, or return None if the sheet has no such header."""
-    table = Table(sheet, _SYNONYMS)
-    if "from" not in table or "to" not in table:
+    table, is_long = Table(sheet, _FIELDS), has_header(sheet)
+    if is_time and (is_long or sheet.named.keys() & {"from", "to"}):
+        table.check_named()
+    if not is_long:
         return None
     ends = [column for role in ("from", "to") if (column := table.take(role, prefer=True))]
     departure, value = _departure_and_value(table, is_time=is_time)
@@ -56,12 +51,14 @@ def read(sheet: Sheet, names: Collection[str], unit: str | None, *, is_time: boo
             keys.extend((row.number, periods.index(row), origin, destination))
             for column, reader in readers:
                 values.append(reader.read(column, row))
+    table.mention_unused()
     if not places.labels:
         raise InputError(f"No roads follow the header in row {table.header.number}.")
 
     rows = np.reshape(keys, (-1, 4)).astype(np.int64)
     shape = (max(len(periods.moments), 1), len(places.labels), len(places.labels))
     check_size(shape[0] * shape[1] ** 2, MAX_PROFILE_VALUES, "pairs of places times departures")
+    memory.make_room(shape[1], shape[0] * len(readers))
     by_column = np.reshape(values, (-1, len(readers))).T
     _mind_empty_cells([column for column, _ in readers], by_column, rows[:, 0])
     times, *costs = (_matrices(rows, column, shape) for column in by_column)
@@ -76,8 +73,8 @@ def read(sheet: Sheet, names: Collection[str], unit: str | None, *, is_time: boo
 
 def _departure_and_value(table: Table, *, is_time: bool) -> tuple[Column | None, Column]:
     """Pick the two columns. "time" is the departure if another column holds the value."""
-    departure = table.take("departure")
-    value = table.take("travel time" if is_time else "cost") or table.take("value")
+    departure = table.take("depart")
+    value = table.take("travel_time" if is_time else "cost") or table.take("value")
     if value is None and is_time:
         value = table.take("time")
     elif departure is None:
@@ -88,7 +85,8 @@ def _departure_and_value(table: Table, *, is_time: bool) -> tuple[Column | None,
     if value is None:
         raise InputError(
             f"Row {table.header.number}: no column holds the "
-            + ("travel time. Name it 'minutes' or 'seconds'." if is_time else "cost. Name it so.")
+            + ("travel time. Name it 'minutes' or 'seconds'" if is_time else "cost. Name it so")
+            + f", or give --column {'travel_time' if is_time else 'cost'}=HEADER."
         )
     return departure, value
 

@@ -8,28 +8,30 @@ from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from tdtsp.formats import memory
 from tdtsp.formats.fields import as_array, as_list
 from tdtsp.formats.services import replies
-from tdtsp.formats.source import PathLike, Source, blaming, opened
-from tdtsp.formats.tables import long_table, reply_roads, square_table
-from tdtsp.formats.tables.columns import Table
-from tdtsp.formats.tables.roads import Roads
-from tdtsp.formats.tables.sheet import Sheet
-from tdtsp.problem import Arc, Arcs, Factors, InputError, Profile, Slices, scalars
+from tdtsp.formats.source import Held, PathLike, Source, blaming
+from tdtsp.formats.tables import factor_table, long_table, lookalikes, reply_roads, square_table
+from tdtsp.formats.tables.frames import is_bare_matrix, is_held, opened_or_held
+from tdtsp.formats.tables.roads import Aliases, Roads
+from tdtsp.formats.tables.sheet import NamedColumns, Sheet
+from tdtsp.formats.tables.sheet_choice import Sheets
+from tdtsp.problem import Arc, Arcs, Factors, InputError, Profile, Slices, arrays, scalars
 from tdtsp.problem.arrays import Floats
 from tdtsp.problem.errors import quote
-from tdtsp.problem.notation.amounts import at, parse_number
+from tdtsp.problem.labelled import is_frame, labels_of, needing_stops
+from tdtsp.problem.notation.amounts import at, typed_number
 from tdtsp.problem.notation.moments import Moment, parse_moment
+from tdtsp.problem.notation.objects import spelled
 from tdtsp.problem.notation.timeline import Timeline, unknown_unit
 
-FilesByPeriod: TypeAlias = PathLike | Mapping[Any, PathLike] | Iterable[PathLike]
-FactorsByPeriod: TypeAlias = PathLike | Mapping[Any, float] | Iterable[PathLike]
-
-_FACTOR_SYNONYMS = {
-    "time": f"time from {long_table.DEPARTURE_HEADERS}",
-    "factor": "factor factors multiplier trafficfactor congestion congestionfactor faktor value",
-}
+# A path, or in its place a data frame or an array.
+Given: TypeAlias = PathLike | ArrayLike
+FilesByPeriod: TypeAlias = Given | Mapping[Any, Given] | Iterable[Given]
+FactorsByPeriod: TypeAlias = Given | Mapping[Any, float] | Iterable[PathLike]
 
 
 @dataclass(frozen=True)
@@ -40,22 +42,33 @@ class Reader:
     unit: str | None
     decimal: str | None
     encoding: str | None
+    columns: NamedColumns
+
+    def sheet(self, source: Source) -> Sheet:
+        return Sheet(source, self.decimal, self.columns)
 
     def roads(self, source: Source, *, is_time: bool) -> Roads:
         if source.is_json:
             return _roads_in_json(source, is_time=is_time)
-        return self.roads_in_sheet(Sheet(source, self.decimal), is_time=is_time)
+        if isinstance(source, Held) and not is_table(source):
+            return _roads_in_array(source, is_time=is_time)
+        if source.sheet is None:
+            source = Sheets(source, self.columns).of_roads(is_time=is_time)
+        with blaming(source.name):
+            return self.roads_in_sheet(self.sheet(source), is_time=is_time)
 
     def roads_in_sheet(self, sheet: Sheet, *, is_time: bool) -> Roads:
-        count = None if self.names is None else len(self.names)
         roads = long_table.read(sheet, self.names or (), self.unit, is_time=is_time)
-        return roads or square_table.read(sheet, count, self.unit, is_time=is_time)
+        roads = roads or square_table.read(sheet, self.names, self.unit, is_time=is_time)
+        if is_time and (doubt := lookalikes.doubt_about_durations(roads.matrices, roads.unit)):
+            sheet.source.warn(f"Reading the travel times {doubt}")
+        return roads
 
     def files(self, given: FilesByPeriod, flag: str, *, is_time: bool) -> list[Roads]:
         """Read one file, or a constant matrix for each period."""
         files = []
         for moment, paths in _tiled(_by_period(given, flag, may_repeat=True)):
-            with opened(paths[0], self.encoding) as source:
+            with opened_or_held(paths[0], self.encoding) as source:
                 if len(paths) > 1:
                     roads = reply_roads.read_tiles(source, paths[1:], flag, is_time=is_time)
                 else:
@@ -71,10 +84,10 @@ class Reader:
         factors = []
         for moment, value in _by_period(given, "--factors"):
             if moment is None:
-                with opened(value, self.encoding) as source:
-                    return _factors_in_table(Sheet(source, self.decimal))
+                with opened_or_held(value, self.encoding) as source:
+                    return factor_table.read(self.sheet(Sheets(source, self.columns).of_factors()))
             with at("--factors", value):
-                number = _typed_number(value) if isinstance(value, str) else None
+                number = typed_number(value) if isinstance(value, str) else None
             what = f"The factor from {moment.text}"
             factors.append(
                 (moment, scalars.non_negative(value if number is None else number, what))
@@ -87,7 +100,7 @@ class Builder:
     """Builds profiles for one list of stops on one timeline."""
 
     names: Sequence[str]
-    ids: Mapping[str, str]
+    aliases: Aliases
     timeline: Timeline
     between: str
 
@@ -110,13 +123,14 @@ class Builder:
         for matrix in matrices:
             matrix[np.isnan(matrix)] = np.inf
         periods = self.timeline.periods(departures)
+        memory.make_room(len(self.names), len(periods))
         return Slices(
             [time for time, _ in periods], [matrices[k] for _, k in periods], self.between
         )
 
     def _matrices(self, roads: Roads) -> Floats:
         with blaming(roads.source.name):
-            matrices: Any = roads.for_stops(self.names, self.ids)
+            matrices: Any = roads.for_stops(self.names, self.aliases)
             return np.asarray(self.timeline.length(matrices, roads.unit, "This file"))
 
     def _arcs(self, matrices: Floats, departures: list[Moment]) -> Arcs:
@@ -129,6 +143,11 @@ class Builder:
             times = [time for time, _ in periods]
             arcs.append(Arc(self.names[origin], self.names[destination], times, values))
         return Arcs(arcs, self.between)
+
+
+def is_table(source: Source) -> bool:
+    """Tell rows with a header or labels from JSON and from bare numbers in an array."""
+    return not (is_bare_matrix(source.value) if isinstance(source, Held) else source.is_json)
 
 
 def shared_unit(files: list[Roads]) -> str | None:
@@ -144,11 +163,15 @@ def _by_period(
     given: Any, flag: str, *, may_repeat: bool = False
 ) -> list[tuple[Moment | None, Any]]:
     """Return a lone path or its tiles with None, or each value with its period's start."""
-    if isinstance(given, Mapping):
+    if is_held(given):
+        return [(None, given)]
+    if isinstance(given, Mapping) or _is_labelled_series(given):
         pairs = list(given.items())
     else:
         listed = [given] if isinstance(given, str | os.PathLike) else scalars.items(given, flag)
         pairs = [_split(entry) for entry in listed]
+        if len(pairs) > 1 and any(map(is_held, listed)):
+            raise _periods_unnamed()
     if (may_repeat or len(pairs) == 1) and all(time is None for time, _ in pairs):
         return pairs
     for value in (value for time, value in pairs if time is None):
@@ -156,7 +179,20 @@ def _by_period(
             f"{flag} is given more than once, so each needs the time at which its period starts, "
             f"as in {quote(f'07:00={value}')}."
         )
-    return [(parse_moment(str(time).strip(), flag, _typed_number), value) for time, value in pairs]
+    return [
+        (parse_moment(spelled(time).strip(), flag, typed_number), value) for time, value in pairs
+    ]
+
+
+def _is_labelled_series(given: Any) -> bool:
+    return hasattr(given, "to_frame") and hasattr(given, "items") and bool(labels_of(given.index))
+
+
+def _periods_unnamed() -> InputError:
+    return InputError(
+        "There are several matrices, so each needs the time at which its period starts. "
+        "Give a mapping, as in {'07:00': morning, '10:00': day}."
+    )
 
 
 def _tiled(pairs: list[tuple[Moment | None, Any]]) -> list[tuple[Moment | None, list[Any]]]:
@@ -164,7 +200,8 @@ def _tiled(pairs: list[tuple[Moment | None, Any]]) -> list[tuple[Moment | None, 
     periods: dict[str | None, tuple[Moment | None, list[Any]]] = {}
     for moment, value in pairs:
         _, paths = periods.setdefault(None if moment is None else moment.text, (moment, []))
-        paths += value if isinstance(value, list | tuple) and value else [value]
+        is_tiled = isinstance(value, list | tuple) and value and not is_held(value)
+        paths += value if is_tiled else [value]
     return list(periods.values())
 
 
@@ -173,10 +210,6 @@ def _split(entry: Any) -> tuple[Any, Any]:
         time, _, value = entry.partition("=")
         return time, value
     return None, entry
-
-
-def _typed_number(text: str) -> float | None:
-    return parse_number(text, lambda mark: True if mark == "." else None)
 
 
 def _roads_in_json(source: Source, *, is_time: bool) -> Roads:
@@ -191,11 +224,10 @@ def _roads_in_json(source: Source, *, is_time: bool) -> Roads:
     return Roads(source, as_array(document, "The matrix", None, size, nulls=True)[None])
 
 
-def _factors_in_table(sheet: Sheet) -> list[tuple[Moment, float]]:
-    table = Table(sheet, _FACTOR_SYNONYMS)
-    time, factor = table.take("time"), table.take("factor")
-    if time is None or factor is None:
-        raise InputError("A table of factors needs the headers 'time' and 'factor'.")
-    if not (factors := [(time.moment(row), factor.number(row)) for row in table.rows()]):
-        raise InputError(f"No factors follow the header in row {table.header.number}.")
-    return factors
+def _roads_in_array(source: Held, *, is_time: bool) -> Roads:
+    matrix, unit = source.value, None
+    if not is_frame(matrix) and len(matrix) and is_held(matrix[0]):
+        raise _periods_unnamed()
+    if is_time and (durations := needing_stops(matrix)):
+        matrix, unit = durations.in_unit("minutes"), "minutes"
+    return Roads(source, arrays.square(matrix, "the matrix")[None].copy(), unit=unit)

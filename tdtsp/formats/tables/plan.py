@@ -6,20 +6,25 @@ from dataclasses import dataclass, replace
 from types import EllipsisType
 from typing import Any
 
-from tdtsp.formats.source import Source
-from tdtsp.formats.tables import reply_roads
-from tdtsp.formats.tables import stops as stops_table
+from tdtsp.formats.osrm import OnProgress, Server
+from tdtsp.formats.source import Source, blaming
+from tdtsp.formats.tables import from_coordinates, reply_roads
+from tdtsp.formats.tables.from_coordinates import Speed
 from tdtsp.formats.tables.periods import (
     Builder,
     FactorsByPeriod,
     FilesByPeriod,
     Reader,
+    is_table,
     shared_unit,
 )
-from tdtsp.formats.tables.roads import Roads
-from tdtsp.formats.tables.sheet import Sheet
-from tdtsp.formats.tables.stops import StopsTable
+from tdtsp.formats.tables.roads import Aliases, Roads
+from tdtsp.formats.tables.sheet import NamedColumns, Sheet
+from tdtsp.formats.tables.sheet_choice import Sheets
+from tdtsp.formats.tables.stops import StopsTable, fields_in_header
+from tdtsp.formats.tables.stops.coordinates import mistake_in_degrees
 from tdtsp.problem import InputError, Instance, Stop, scalars
+from tdtsp.problem.arrays import Floats
 from tdtsp.problem.globe import is_on_globe
 from tdtsp.problem.notation.timeline import Timeline
 
@@ -36,6 +41,29 @@ class Request:
     start: str | None
     end: str | EllipsisType | None
     decimal: str | None
+    columns: NamedColumns
+    speed: Speed | None
+    detour: float
+    osrm: str | None
+    progress: OnProgress | None
+
+    def __post_init__(self) -> None:
+        if len(self.sources_of_times) > 1:
+            first, second, *_ = self.sources_of_times
+            raise InputError(f"{first} and {second} both give the travel times. Keep one.")
+        if self.detour != 1 and self.speed is None:
+            raise InputError("--detour goes with --speed, as in --speed 30km/h --detour 1.3.")
+        if self.detour < 1:
+            raise InputError(
+                f"--detour is {self.detour:g}, but no road is shorter than the straight line. "
+                "For roads that are 30% longer, give 1.3."
+            )
+
+    @property
+    def sources_of_times(self) -> list[str]:
+        """The flags given that say where the travel times come from."""
+        flags = {"--travel-times": self.travel_times, "--speed": self.speed, "--osrm": self.osrm}
+        return [flag for flag, given in flags.items() if given is not None]
 
     @property
     def ends(self) -> dict[str, Any]:
@@ -46,11 +74,74 @@ class Request:
 
 def read(source: Source, request: Request) -> Instance:
     """Read a table of stops with its travel times, or travel times alone."""
-    reader = Reader(None, request.unit, request.decimal, source.encoding)
-    table, travel = _stops_and_travel_times(source, request, reader)
+    reader = Reader(None, request.unit, request.decimal, source.encoding, request.columns)
+    if not is_table(source):
+        if request.sources_of_times:
+            raise InputError("This holds travel times itself. Give a table of stops first.")
+        return _instance(None, [reader.roads(source, is_time=True)], request, reader)
+    sheets = Sheets(source, request.columns)
+    first, of_times = (
+        (sheets.of_stops(), None) if request.sources_of_times else sheets.of_whole_plan()
+    )
+    with blaming(first.name):
+        sheet = reader.sheet(first)
+        if of_times is None and not request.sources_of_times:
+            _check_is_roads(sheet)
+            return _instance(None, [reader.roads_in_sheet(sheet, is_time=True)], request, reader)
+        table = StopsTable(sheet)
+        reader = replace(reader, names=[entry.given_name for entry in table.entries])
+        if request.travel_times is not None:
+            travel = reader.files(request.travel_times, "--travel-times", is_time=True)
+        elif of_times is not None:
+            travel = [reader.roads(of_times, is_time=True)]
+        else:
+            return _from_coordinates(table, request, reader)
+        return _instance(table, travel, request, reader)
+
+
+def _check_is_roads(sheet: Sheet) -> None:
+    if fields_in_header(sheet):
+        raise InputError(
+            "This is a table of stops, without travel times. Give them with --travel-times FILE. "
+            "Or, from the columns lat and lon, estimate them with --speed 30km/h or ask your OSRM "
+            "server with --osrm URL."
+        )
+    if all(len(row.cells) == 1 for row in sheet.head):
+        raise InputError(
+            "The content is in no known format. Give an instance's JSON, a table of stops, "
+            "a matrix, or a benchmark file."
+        )
+
+
+def _from_coordinates(table: StopsTable, request: Request, reader: Reader) -> Instance:
+    distances = None
+    if request.speed is not None:
+        roads = from_coordinates.estimated(table, request.speed, request.detour, request.unit)
+    else:
+        server = Server(request.osrm or "")
+        roads, distances = from_coordinates.fetched(table, server, request.progress)
+        table.coordinates.in_degrees = True
+    if request.unit is None and roads.unit is not None:
+        # No file shows the user these travel times, so they come in the unit that planners use.
+        request = replace(request, unit="minutes")
+        if bare := [m for m in table.moments if m.notation == "number" and m.unit is None]:
+            table.source.warn(
+                f"{bare[0].place}: reading plain numbers as minutes. If they are not, the tour "
+                "is wrong: give --unit."
+            )
+    return _instance(table, [roads], request, reader, distances)
+
+
+def _instance(
+    table: StopsTable | None,
+    travel: list[Roads],
+    request: Request,
+    reader: Reader,
+    distances: Floats | None = None,
+) -> Instance:
     names = table.names if table else _names(travel[0])
-    reader = replace(reader, names=names)
-    factors = reader.factors(request.factors) if request.factors else []
+    reader = replace(reader, names=reader.names or names)
+    factors = [] if request.factors is None else reader.factors(request.factors)
     costs = _costs(travel, request, reader)
 
     unit = request.unit or shared_unit(travel)
@@ -65,38 +156,34 @@ def read(source: Source, request: Request) -> Instance:
         start = scalars.choice(request.start or names[0], "The start", names)
         stops = table.stops(timeline, start, is_closed=request.end in (..., start))
 
-    reply_roads.align(travel + costs, stops, in_degrees=table is not None and table.geographic)
-    builder = Builder(names, table.ids if table else {}, timeline, request.between)
+    in_degrees = table is not None and _has_sound_degrees(table)
+    reply_roads.align(travel + costs, stops, in_degrees=in_degrees)
+    builder = Builder(names, table.aliases if table else Aliases(), timeline, request.between)
     travel_time = builder.profile(travel, factors)
     cost = builder.profile(costs) if costs else None
-    located = _located(stops, travel[0])
-    in_degrees = located is not stops or (table is not None and table.geographic)
-    geographic = in_degrees and all(is_on_globe(stop.location) for stop in located if stop.location)
+    if travel[0].locations is not None and not any(stop.location for stop in stops):
+        points = travel[0].locations.tolist()
+        stops = [replace(stop, location=xy) for stop, xy in zip(stops, points, strict=True)]
+        in_degrees = all(map(is_on_globe, points))
     return Instance(
-        located, travel_time, cost, clock=timeline.clock, geographic=geographic, **request.ends
+        stops,
+        travel_time,
+        cost,
+        clock=timeline.clock,
+        geographic=in_degrees,
+        distances=distances,
+        osrm=request.osrm,
+        **request.ends,
     )
 
 
-def _stops_and_travel_times(
-    source: Source, request: Request, reader: Reader
-) -> tuple[StopsTable | None, list[Roads]]:
-    if source.is_json:
-        if request.travel_times:
-            raise InputError("This file holds travel times itself. Give a table of stops first.")
-        return None, [reader.roads(source, is_time=True)]
-    sheet = Sheet(source, request.decimal)
-    if request.travel_times:
-        table = StopsTable(sheet)
-        reader = replace(reader, names=table.names)
-        return table, reader.files(request.travel_times, "--travel-times", is_time=True)
-    if stops_table.has_header(sheet):
-        raise InputError("This is a table of stops. Give its travel times with --travel-times.")
-    if all(len(row.cells) == 1 for row in sheet.head):
-        raise InputError(
-            "The content is in no known format. Give an instance's JSON, a table of stops, "
-            "a matrix, or a benchmark file."
-        )
-    return None, [reader.roads_in_sheet(sheet, is_time=True)]
+def _has_sound_degrees(table: StopsTable) -> bool:
+    points = [entry.location for entry in table.entries if entry.location]
+    if not table.coordinates.in_degrees or not points:
+        return False
+    if mistake := mistake_in_degrees(table.entries):
+        table.source.warn(mistake)
+    return all(map(is_on_globe, points))
 
 
 def _names(roads: Roads) -> list[str]:
@@ -106,11 +193,11 @@ def _names(roads: Roads) -> list[str]:
 def _costs(travel: list[Roads], request: Request, reader: Reader) -> list[Roads]:
     """Read the costs from their own files, or else from a column beside the travel times."""
     beside = [roads.costs for roads in travel if roads.costs is not None]
-    if request.costs or len(beside) < len(travel):
-        for roads in beside:
-            roads.source.warn("Not using the column of costs.")
-        return reader.files(request.costs, "--costs", is_time=False) if request.costs else []
-    return beside
+    if request.costs is None and len(beside) == len(travel):
+        return beside
+    for roads in beside:
+        roads.source.warn("Not using the column of costs.")
+    return [] if request.costs is None else reader.files(request.costs, "--costs", is_time=False)
 
 
 def _check_service_unit(table: StopsTable, travel: Roads, timeline: Timeline) -> None:
@@ -128,12 +215,6 @@ def _check_service_unit(table: StopsTable, travel: Roads, timeline: Timeline) ->
             return
     elif by_the_clock or not travel.source.is_json:
         raise InputError(f"{place}: the service time may be minutes or seconds. {cure}")
-    table.warn(f"{place}: reading service times as {travel.unit}, like the travel times. {cure}")
-
-
-def _located(stops: list[Stop], roads: Roads) -> list[Stop]:
-    """Give stops that have no location the one in a service's reply."""
-    if roads.locations is None or any(stop.location for stop in stops):
-        return stops
-    locations = roads.locations.tolist()
-    return [replace(stop, location=xy) for stop, xy in zip(stops, locations, strict=True)]
+    table.source.warn(
+        f"{place}: reading service times as {travel.unit}, like the travel times. {cure}"
+    )

@@ -2,19 +2,19 @@
 
 from __future__ import annotations
 
-import difflib
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from tdtsp.formats.source import Source
+from tdtsp.formats.source import Held, Source
 from tdtsp.formats.tables.columns import Column
 from tdtsp.formats.tables.sheet import Row
 from tdtsp.problem import InputError
 from tdtsp.problem.arrays import Floats
-from tdtsp.problem.errors import quote
+from tdtsp.problem.errors import nearest, quote
+from tdtsp.problem.labelled import read_by_position
 from tdtsp.problem.notation.amounts import converted, folded
 from tdtsp.problem.notation.moments import Moment
 
@@ -23,6 +23,14 @@ NO_ROAD = {"-", "\u2013", "\u2014", "x", "inf", "infinity", "∞", "null", "none
     "closed",
 }
 _MOST_REMEMBERED = 100_000  # texts of cells; in a table of measured times hardly any two are alike
+
+
+@dataclass(frozen=True)
+class Aliases:
+    """What else a file of roads may call the stops, each by the stop's name."""
+
+    ids: Mapping[str, str] = field(default_factory=dict)
+    places: Sequence[Mapping[str, str]] = ()  # Such as addresses, which stops may share.
 
 
 @dataclass
@@ -38,16 +46,16 @@ class Roads:
     locations: Floats | None = None
     costs: Roads | None = None  # From a second column of the same table.
 
-    def for_stops(self, names: Sequence[str], ids: Mapping[str, str]) -> Floats:
+    def for_stops(self, names: Sequence[str], aliases: Aliases) -> Floats:
         """Return the matrices with a row and a column for each stop, in the stops' order."""
         size = self.matrices.shape[1]
-        order = self._positions(names, ids)
+        order = self._positions(names, aliases)
         if order is None and size != len(names):
             raise InputError(
                 f"The matrix is {size} x {size}, but there are {len(names)} stops. "
                 "It needs a row and a column for each, in the stops' order."
             )
-        matrices = self.matrices if order is None else self.matrices[:, order][:, :, order]
+        matrices = self.matrices if order is None else self._reordered(order, names)
         absent = np.isnan(matrices).all(axis=0) & ~np.eye(len(names), dtype=bool)
         if absent.any():
             origin, destination = np.argwhere(absent)[0]
@@ -58,23 +66,42 @@ class Roads:
             )
         return matrices
 
-    def _positions(self, names: Sequence[str], ids: Mapping[str, str]) -> list[int] | None:
+    def _reordered(self, order: list[int], names: Sequence[str]) -> Floats:
+        positions = np.array(order)
+        matrices = self.matrices[:, positions[:, None], positions]
+        if len(set(order)) < len(order):
+            is_one_place = positions[:, None] == positions
+            matrices[:, is_one_place] = 0
+            first, second = np.argwhere(np.triu(is_one_place, 1))[0]
+            self.source.warn(
+                f"Some stops, such as {names[first]!r} and {names[second]!r}, are one place in "
+                "this file, so there is no travel between them."
+            )
+        return matrices
+
+    def _positions(self, names: Sequence[str], aliases: Aliases) -> list[int] | None:
         """Find each stop among the labels; None means that only the order can tell."""
-        if self.labels is None:
+        if (labels := self.labels) is None:
             return None
-        by_name = _matched(self.labels, {name: name for name in names})
-        found = max(by_name, _matched(self.labels, ids), key=len)
-        if len(found) < len(names) and len(self.labels) == len(names):
-            if not found and are_positions(self.labels):
-                return sorted(range(len(names)), key=lambda k: int((self.labels or [])[k]))
-            if not found and self.source.is_json:  # A service respells the addresses.
+        ways = [_matched(labels, way) for way in ({name: name for name in names}, aliases.ids)]
+        ways += [
+            way for place in aliases.places if len(way := _matched(labels, place)) == len(names)
+        ]
+        found = max(ways, key=len)
+        if not found and len(labels) == len(names):
+            if are_positions(labels):
+                return sorted(range(len(names)), key=lambda k: int(labels[k]))
+            if self.source.is_json:  # A service respells the addresses.
                 return None
-        spare = sorted(set(range(len(self.labels))) - set(found.values()))
-        unknown = [self.labels[position] for position in spare]
+            if isinstance(self.source, Held):
+                self.source.warn(read_by_position(labels[0]))
+                return None
+        unknown = [labels[k] for k in sorted(set(range(len(labels))) - set(found.values()))]
         for name in (name for name in names if name not in found):
             cure = "Add it, or check its spelling."
-            for nearest in difflib.get_close_matches(name[:200], unknown, n=1, cutoff=0):
-                cure = f"Is it the same as {quote(nearest)}? Spell it alike in both files."
+            if unknown:
+                closest = quote(nearest(name, unknown))
+                cure = f"Is it the same as {closest}? Spell it alike in both files."
             raise InputError(f"The stop {name!r} is not in this file. {cure}")
         if unknown:
             self.source.warn(
@@ -130,13 +157,12 @@ def are_positions(labels: Sequence[str]) -> bool:
     return any(set(labels) == {str(first + k) for k in range(len(labels))} for first in (0, 1))
 
 
-def _matched(labels: Sequence[str], stops: Mapping[str, str]) -> dict[str, int]:
+def _matched(labels: Sequence[str], spellings: Mapping[str, str]) -> dict[str, int]:
     """Return the position of each stop's label, in any letter case if that leaves no doubt."""
+    wanted = dict.fromkeys(spellings.values())
     exact = {label: position for position, label in enumerate(labels)}
-    spare = {folded(label): k for label, k in exact.items() if label not in stops}
-    found = {}
-    for spelling, name in stops.items():
-        position = exact[spelling] if spelling in exact else spare.pop(folded(spelling), None)
-        if position is not None:
-            found[name] = position
-    return found
+    spare = {folded(label): k for label, k in exact.items() if label not in wanted}
+    for spelling in wanted:
+        if spelling not in exact and folded(spelling) in spare:
+            exact[spelling] = spare.pop(folded(spelling))
+    return {name: exact[spelling] for name, spelling in spellings.items() if spelling in exact}

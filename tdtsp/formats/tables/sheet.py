@@ -1,21 +1,29 @@
-"""Rows of text from a CSV or TSV file or a workbook, however it was saved."""
+"""Rows of text from a CSV or TSV file, a workbook or a data frame, however it was saved."""
 
 from __future__ import annotations
 
 import csv
 import re
 import unicodedata
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import cached_property, lru_cache
 from itertools import chain, islice
 from operator import itemgetter
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
-from tdtsp.formats.source import Source
-from tdtsp.formats.tables import workbook
+from tdtsp.formats.source import Held, Source
+from tdtsp.formats.tables import frames, workbook
+from tdtsp.formats.tables.grid import Grid
 from tdtsp.problem import InputError
-from tdtsp.problem.notation.amounts import bare_number, decimal_mark_shown, parse_number
+from tdtsp.problem.notation.amounts import (
+    bare_number,
+    decimal_mark_shown,
+    parse_number,
+    typed_number,
+)
+
+NamedColumns: TypeAlias = Mapping[str, Sequence[str]]  # The headers that --column gives a field.
 
 _HEAD_ROWS = 40
 _DELIMITERS = ("\t", ";", "|", ",")  # The comma is last, since it may be a decimal mark.
@@ -35,17 +43,26 @@ class Row(NamedTuple):
 class Sheet:
     """A table that can be walked again and again, without holding all its cells."""
 
-    def __init__(self, source: Source, decimal: str | None = None) -> None:
+    def __init__(
+        self,
+        source: Source,
+        decimal: str | None = None,
+        named: NamedColumns | None = None,
+        grid: Grid | None = None,
+    ) -> None:
         self.source = source
+        self.named = named or {}
         self._decimal = decimal
-        self._workbook_rows = workbook.read_rows(source) if source.is_workbook else None
+        self._grid = grid or _grid_of(source)
+        self._typed = self._grid.typed if self._grid else set()
+        self._topics: set[str] = set()
         self.head = list(islice(self.rows(), _HEAD_ROWS))
         if not self.head:
             raise InputError("The table is empty.")
 
     def rows(self, *, tidy: bool = True) -> Iterator[Row]:
         """Yield the rows that are neither empty nor a ``#`` remark."""
-        rows = self._split_text() if self._workbook_rows is None else self._workbook_rows
+        rows = self._split_text() if self._grid is None else self._grid.rows
         for number, cells in enumerate(rows, 1):
             tidied = list(map(_tidied, cells))
             if any(tidied) and not (tidied[0].startswith("# ") and not any(tidied[1:])):
@@ -53,16 +70,24 @@ class Sheet:
 
     def number(self, text: str) -> float | None:
         """Read a number as this sheet spells them, or return None if the text is none."""
-        return parse_number(text, self._mark_of)
+        return typed_number(text) if text in self._typed else parse_number(text, self._mark_of)
 
     def bare_number(self, text: str) -> float | None:
         """Read the commonest spellings of a number quickly, or return None."""
-        return bare_number(text, self._mark_of)
+        return bare_number(text, ".".__eq__ if text in self._typed else self._mark_of)
+
+    def is_typed(self, text: str) -> bool:
+        """Whether a cell was a number or a time in its workbook or frame, and not text."""
+        return text in self._typed
+
+    def warn_once(self, message: str, topic: str) -> None:
+        """Voice a doubt at the first cell that raises it."""
+        if topic not in self._topics:
+            self._topics.add(topic)
+            self.source.warn(message)
 
     def _mark_of(self, mark: str) -> bool | None:
         """Tell whether the mark in a number such as 1,234 is the decimal one, if that is known."""
-        if mark == "." and self.source.is_workbook:
-            return True
         if self._decimal is not None:
             return mark == self._decimal
         if len(self._marks_shown) == 1:
@@ -72,13 +97,14 @@ class Sheet:
     @cached_property
     def _marks_shown(self) -> set[str]:
         cells = chain.from_iterable(row.cells for row in self.rows())
-        shown = (decimal_mark_shown(cell) for cell in cells if "." in cell or "," in cell)
+        texts = (cell for cell in cells if ("." in cell or "," in cell) and cell not in self._typed)
+        shown = map(decimal_mark_shown, texts)
         return {mark for mark in shown if mark}
 
     @cached_property
     def _delimiter(self) -> str | None:
         """The delimiter that most of the first lines have; None for numbers between spaces."""
-        if self.source.is_workbook:
+        if self._grid is not None:
             return ","
         if declared := _DECLARED_DELIMITER.match(self.source.text):
             return declared[1]
@@ -115,6 +141,12 @@ class Sheet:
             f"A cell in or after line {max(first_line, 1)} never ends. "
             "Is a quotation mark left open?"
         )
+
+
+def _grid_of(source: Source) -> Grid | None:
+    if isinstance(source, Held):
+        return frames.grid_of(source.value)
+    return workbook.read_sheet(source) if source.is_workbook else None
 
 
 @lru_cache(maxsize=4096)

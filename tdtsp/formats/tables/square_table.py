@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import re
 from collections import Counter
+from collections.abc import Sequence
 from itertools import dropwhile
 
 import numpy as np
 
 from tdtsp.formats.tables.columns import Column
+from tdtsp.formats.tables.grid import UNCOMPUTED
 from tdtsp.formats.tables.roads import NO_ROAD, Roads, ValueReader, are_positions
 from tdtsp.formats.tables.sheet import Row, Sheet
 from tdtsp.problem import InputError
@@ -16,12 +18,21 @@ from tdtsp.problem.errors import quote
 from tdtsp.problem.limits import MAX_STOPS, check_size
 from tdtsp.problem.notation.amounts import UNIT_WORDS, folded
 
-_NUMERIC = re.compile(r"[-+$€£¥]? ?[\d.,: ']*\d[\d.,]*(?:e[-+]?\d+| ?[$€£¥])?|pt\d\w+")
-_WITH_UNIT = re.compile(rf"(?:[\d.,]+ ?(?:m|{'|'.join(UNIT_WORDS)})\.? ?)+")
-_NOT_UNITS = ("hour", "second")  # As in "rush hour" and "second shift".
+_NUMERIC = re.compile(r"[-+$€£¥]? ?[\d.,: ']*\d[\d.,]*(?:e[-+]?\d+| ?[$€£¥])?|p(?:\d+d)?t\d[\w.]+")
+_WITH_UNIT = re.compile(rf"(?:[\d.,]+ ?(?:m|days?,?|{'|'.join(UNIT_WORDS)})\.? ?)+[\d:.]*")
+_NOT_UNITS = (
+    "hour",
+    "second",
+    "seconde",
+    "segundo",
+    "stunde",
+    "std",
+    "ore",
+    "uur",
+)  # As in "rush hour" and "second shift".
 
 
-def read(sheet: Sheet, stop_count: int | None, unit: str | None, *, is_time: bool) -> Roads:
+def read(sheet: Sheet, names: Sequence[str] | None, unit: str | None, *, is_time: bool) -> Roads:
     """Read a matrix whose rows are origins. A title or the corner may state the unit."""
     everything = list(sheet.rows())
     rows = list(dropwhile(_is_title, everything[:-1])) + everything[-1:]
@@ -29,7 +40,7 @@ def read(sheet: Sheet, stop_count: int | None, unit: str | None, *, is_time: boo
     check_size(len(rows) - 1, MAX_STOPS, "rows")
     left = min(next(k for k, cell in enumerate(row.cells) if cell) for row in rows)
     right = max(k for row in rows for k, cell in enumerate(row.cells) if cell) + 1
-    has_top, has_side = _headers(rows, left, right, stop_count)
+    has_top, has_side = _headers(rows, left, right, None if names is None else len(names))
 
     top, body = (rows[0], rows[1:]) if has_top else (None, rows)
     positions = range(left + has_side, right)
@@ -47,12 +58,18 @@ def read(sheet: Sheet, stop_count: int | None, unit: str | None, *, is_time: boo
             f"The matrix from row {rows[0].number} on is not square: it has {len(body)} rows of "
             f"{len(columns)} values. {cure}"
         )
-    labels = _labels([side.text(row) for row in body], "row") if has_side else None
-    if top is not None:
-        above = _labels([column.title for column in columns], "column")
-        labels = labels or above
-        columns = _in_order_of(labels, columns)
-        titles.append(side.text(top) if has_side else "")
+    beside = [side.text(row) for row in body] if has_side else None
+    above = [column.title for column in columns] if top else None
+    labels = None
+    # A matrix made from the table of stops repeats a name wherever that table does.
+    if not (_has_repeats(names) and names == (beside or above) == (above or beside)):
+        labels = None if beside is None else _labels(beside, "row")
+        if above is not None:
+            _labels(above, "column")
+            labels = labels or above
+            columns = _in_order_of(labels, columns)
+    if top is not None and has_side:
+        titles.append(side.text(top))
 
     stated = Column(sheet, 0, " ".join(_unit_words(titles))).unit if is_time else None
     reader = ValueReader(stated or unit, is_time=is_time)
@@ -73,7 +90,21 @@ def read(sheet: Sheet, stop_count: int | None, unit: str | None, *, is_time: boo
     )
 
 
+def is_likely(sheet: Sheet) -> bool:
+    """Tell from its first rows whether a sheet may hold a matrix, and not prose or a list."""
+    rows = [row for row in sheet.head if not _is_title(row)]
+    cells = [cell for row in rows[1:] for cell in list(filter(None, row.cells))[1:]]
+    width = max((sum(map(bool, row.cells)) for row in rows), default=0)
+    return len(rows) > 1 and len(rows) <= width + 1 and 2 * sum(map(_is_value, cells)) > len(cells)
+
+
+def _has_repeats(names: Sequence[str] | None) -> bool:
+    return names is not None and len(set(names)) < len(names)
+
+
 def _is_value(text: str) -> bool:
+    if text == UNCOMPUTED:
+        return True
     text = text.lower()
     is_numeric = len(text) < 100 and (_NUMERIC.fullmatch(text) or _WITH_UNIT.fullmatch(text))
     return not text or text in NO_ROAD or bool(is_numeric)

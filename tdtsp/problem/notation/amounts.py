@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from tdtsp.problem import scalars
-from tdtsp.problem.clock import UNITS
+from tdtsp.problem.clock import SECONDS_PER_DAY, UNITS
 from tdtsp.problem.errors import InputError, quote
 from tdtsp.problem.limits import MAX_MAGNITUDE
 
@@ -16,9 +16,10 @@ UNIT_WORDS = {
     word: unit
     for unit, words in {
         "milliseconds": "milliseconds millisecond millis msec ms",
-        "seconds": "seconds second secs sec s sekunden secondes segundos",
-        "minutes": "minutes minute mins min minuten minutos",
-        "hours": "hours hour hrs hr h stunden heures horas",
+        "seconds": "seconds second secs sec s sekunden sekunde sek secondes seconde segundos "
+        "segundo seg secondi seconden",
+        "minutes": "minutes minute mins min minuten minutos minuto minuti minuut mn",
+        "hours": "hours hour hrs hr h stunden stunde std heures horas ore uren uur",
     }.items()
     for word in words.split()
 }
@@ -30,6 +31,9 @@ _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([., '\u2019])\d{3}(?:\1\d{3})*(?:(?!\1
 _LOOKALIKES = str.maketrans("\u2212\uff0e", "-.")
 _CURRENCY = "$€£¥ "
 _COLONS = re.compile(r"(\d{1,6}):([0-5]\d)(?::([0-5]?\d(?:[.,]\d+)?))?")
+# As pandas and Python print a timedelta, and as ISO 8601 begins one.
+DAYS = re.compile(r"(\d{1,5}) days?(?:,? (?=\d+:\d\d:)|$)|p(?:(\d{1,5})d)?(?:t|$)", re.IGNORECASE)
+_HOURS_AND_MINUTES = re.compile(r"\d{1,3} ?h ?[0-5]\d")
 _AMOUNT = re.compile(r"([\d.,]{1,20}) ?([a-z]+)\.? ?")
 
 
@@ -54,6 +58,11 @@ def folded(name: str) -> str:
 def unit_named(word: str) -> str:
     """Return the full name of a unit that may be abbreviated."""
     return UNIT_WORDS.get(str(word).lower()) or scalars.choice(word, "The unit", UNITS)
+
+
+def typed_number(text: str) -> float | None:
+    """Read a number from a flag or from Python, where a point is always the decimal mark."""
+    return parse_number(text, lambda mark: True if mark == "." else None)
 
 
 def decimal_mark_shown(text: str) -> str | None:
@@ -95,10 +104,17 @@ def parse_number(text: str, is_decimal: Callable[[str], bool | None]) -> float |
 
 
 def parse_seconds(text: str, number: Callable[[str], float | None], layout: str | None) -> float:
-    """Read a duration that states its own unit: 1:30:00, 90 min, 1h 30m or PT90M.
+    """Read a duration that states its own unit: 1:30:00, 90 min, 1h30, PT90M or 0 days 01:30:00.
 
     `layout` is ``"h:mm"`` or ``"m:ss"`` if the header says how to read 1:30.
     """
+    if (days := DAYS.match(text)) and (count := days[1] or days[2]):
+        rest = text[days.end() :]
+        return int(count) * SECONDS_PER_DAY + (_seconds_in(rest, number, None) if rest else 0.0)
+    return _seconds_in(text, number, layout)
+
+
+def _seconds_in(text: str, number: Callable[[str], float | None], layout: str | None) -> float:
     if colons := _COLONS.fullmatch(text):
         first, second = int(colons[1]), int(colons[2])
         if colons[3] is None and layout is None and (first or second):
@@ -110,6 +126,8 @@ def parse_seconds(text: str, number: Callable[[str], float | None], layout: str 
             return 60.0 * first + second
         return 3600 * first + 60 * second + float((colons[3] or "0").replace(",", "."))
     words = text.lower().removeprefix("pt")
+    if _HOURS_AND_MINUTES.fullmatch(words):
+        words += "min"
     seconds, position = 0.0, 0
     while match := _AMOUNT.match(words, position):
         # Alone, "m" may as well be metres.

@@ -8,16 +8,24 @@ from datetime import UTC, datetime, timedelta
 from typing import NamedTuple
 
 from tdtsp.problem.clock import SECONDS_PER_DAY, UNITS, UNIX_UNITS
-from tdtsp.problem.notation.amounts import Unreadable, at
+from tdtsp.problem.notation.amounts import DAYS, Unreadable, at
 
 _CLOCK = re.compile(
-    r"(?P<hours>\d{1,3})(?:[:h](?P<minutes>[0-5]\d)(?::(?P<seconds>[0-5]\d(?:[.,]\d+)?))?)?"
-    r" ?(?:(?P<half>[ap])\.? ?m\.?|h|uhr)?(?: ?\(?\+(?P<days>\d{1,3}) ?(?:d|days?)?\)?)?"
+    r"(?P<hours>\d{1,3})"
+    # A point parts hours and minutes only before a word that rules out a decimal number.
+    r"(?:(?:[:hu]| h |\.(?=\d\d ?[apu]))(?P<minutes>[0-5]\d)"
+    r"(?::(?P<seconds>[0-5]\d(?:[.,]\d+)?))?)?"
+    r" ?(?:(?P<half>[ap])(?:\.? ?m\.?)?|h|hrs?|hs|uhr|u|uur|heures|horas)?"
+    r"(?: ?\(?\+(?P<days>\d{1,3}) ?(?:d|days?)?\)?)?"
 )
 _DATE = re.compile(r"(\d{1,4})([-./])(\d{1,2})\2(\d{1,4})(?:(?:T|,? )(.+))?", re.IGNORECASE)
 _OFFSET = re.compile(r" ?(z|utc|[-+]\d\d(?::?\d\d)?)$")
+_TWELVE_HOURS = re.compile(r"(0?[1-9]|1[0-2])([:.][0-5]\d(:[0-5]\d)?)?")
+_NAMES_DAY = re.compile(r"\+|^[1-9]\d* day")
 _CLOCK_WITHOUT_COLON = re.compile(r"0\d[.,]?[0-5]\d")
-_NAMED_TIMES = {"midnight": "0:00", "noon": "12:00"}
+_NAMED_TIMES = {"midnight": "0:00", "noon": "12:00", "12 noon": "12:00", "midday": "12:00"}
+_NAMED_TIMES |= {"minuit": "0:00", "midi": "12:00"}
+_NUMBER_OR_COMPACT_DATE = re.compile(r"[-+]?[\d.,']*\d\.?(e[-+]?\d+)?|\d{8}t\d{4,6}(z|\+\d+)?")
 # Numbers of ten and of thirteen digits are Unix seconds and milliseconds from 2001 to 2286.
 _UNIX_RANGES = {"unix": (1e9, 1e10), "unix_ms": (1e12, 1e13)}
 
@@ -35,7 +43,11 @@ class Moment(NamedTuple):
     @property
     def recurs_daily(self) -> bool:
         """Whether this is a time of day that names no day, unlike 25:30 and 01:30 +1d."""
-        return self.notation == "clock" and self.value <= SECONDS_PER_DAY and "+" not in self.text
+        return (
+            self.notation == "clock"
+            and self.value <= SECONDS_PER_DAY
+            and not _NAMES_DAY.search(self.text)
+        )
 
 
 def parse_moment(
@@ -56,7 +68,42 @@ def parse_moment(
         return Moment("date", 0, _date(text), None, text, place)
 
 
+def is_moment(text: str) -> bool:
+    """Tell whether a text has the form of one moment, even if `parse_moment` finds it ambiguous."""
+    if date := _DATE.fullmatch(text):
+        return date[5] is None or _seconds_of_day(_OFFSET.sub("", date[5].lower())) is not None
+    return _seconds_of_day(text) is not None or bool(
+        _NUMBER_OR_COMPACT_DATE.fullmatch(text.lower())
+    )
+
+
+def date_part(text: str) -> str | None:
+    """Return the date with which a moment begins, if it does."""
+    date = _DATE.fullmatch(text)
+    return None if date is None else text[: date.end(4)]
+
+
+def with_half_of_day(text: str, other: str, *, comes_first: bool) -> str:
+    """Add AM or PM to one end of a window if only the other has it, as in 1:00-5:00 PM.
+
+    The half that makes the window shorter is meant, so 11-2pm opens in the morning.
+    """
+    bare = _TWELVE_HOURS.fullmatch(text)
+    marked = _CLOCK.fullmatch(other.lower())
+    anchor = _seconds_of_day(other)
+    if bare is None or anchor is None or marked is None or not marked["half"]:
+        return text
+
+    def length(candidate: str) -> float:
+        ahead = anchor - (_seconds_of_day(candidate) or 0)
+        return (ahead if comes_first else -ahead) % SECONDS_PER_DAY or SECONDS_PER_DAY
+
+    return min(f"{text} AM", f"{text} PM", key=length)
+
+
 def _seconds_of_day(text: str) -> float | None:
+    if (days := DAYS.match(text)) and days[1]:  # A timedelta, counted from midnight.
+        text = f"{text[days.end() :] or '0:00'} +{days[1]}"
     match = _CLOCK.fullmatch(_NAMED_TIMES.get(text.lower(), text.lower()))
     if match is None:
         return None

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import UTC, datetime
 
 from tdtsp.problem.clock import SECONDS_PER_DAY, UNIX_UNITS, Clock
@@ -23,17 +23,23 @@ _DESCRIPTIONS = {
 }
 
 Window = tuple[float, float]
+Hours = list[tuple[Moment | None, Moment | None]]  # A stop's windows; None is an open end.
 
 
 class Timeline:
     """The instance's unit and time 0, and the shift on which times of day are placed.
 
     `stop_times` decide the notation, or else `period_times`. `unit` is None if no file states
-    one, which is fine as long as all times are plain numbers.
+    one, which is fine as long as all times are plain numbers. `zero` is the date of time 0, if that
+    is settled already.
     """
 
     def __init__(
-        self, stop_times: Sequence[Moment], period_times: Sequence[Moment], unit: str | None
+        self,
+        stop_times: Sequence[Moment],
+        period_times: Sequence[Moment],
+        unit: str | None,
+        zero: datetime | None = None,
     ) -> None:
         self.unit = unit
         self.shift: Window = (0.0, math.inf)
@@ -46,11 +52,13 @@ class Timeline:
                 _check_comparable(moments[0], moment)
         if unit is None and self.notation != "number":
             raise unknown_unit(f"{moments[0].place} is {_DESCRIPTIONS[self.notation]}")
-        self._zero = None
+        self._zero = zero
+        if zero is not None:
+            return
         if unit is not None and unit == UNIX_UNITS.get(self.notation):
             self._zero = _EPOCH  # The instance's numbers are then the user's own.
         elif dates := [moment.date for moment in stop_times or moments if moment.date]:
-            self._zero = min(dates).replace(hour=0, minute=0, second=0, microsecond=0)
+            self._zero = _midnight_before(min(dates))
 
     @property
     def clock(self) -> Clock | None:
@@ -100,6 +108,48 @@ class Timeline:
             return met
         return [min(returns[1:], key=lambda window: max(window[0] - end, begin - window[1], 0))]
 
+    def place(
+        self, stops: Sequence[Hours], start: int, warn: Callable[[str], None], *, is_closed: bool
+    ) -> list[list[Window]]:
+        """Set the shift from the start's hours, and return the windows of all stops."""
+        if stops[start] and (opens := stops[start][0][0]) is not None:
+            self.shift = (self.literal(opens), math.inf)
+        if at_start := self._placed(stops[start], warn):
+            closes = max(window[1] for window in at_start) if is_closed else math.inf
+            self.shift = (min(at_start)[0], closes)
+        placed = [
+            at_start if index == start else self._placed(hours, warn)
+            for index, hours in enumerate(stops)
+        ]
+        ends = (end for windows in placed for window in windows for end in window)
+        self.latest = max((end for end in ends if end < math.inf), default=0.0)
+        return placed
+
+    def _placed(self, hours: Hours, warn: Callable[[str], None]) -> list[Window]:
+        windows = []
+        for opens, closes in hours:
+            if opens and closes:
+                windows += self.windows(opens, closes)
+                if doubt := self._doubt_about_midnight(opens, closes):
+                    warn(f"{closes.place}: reading {opens.text} to {closes.text} as {doubt}")
+            elif opens:
+                windows.append((self.instant(opens), math.inf))
+            elif closes:
+                deadline = self.instant(closes)
+                windows.append((min(self.shift[0], deadline), deadline))
+        return windows
+
+    def _doubt_about_midnight(self, opens: Moment, closes: Moment) -> str | None:
+        if opens.date and opens.date == closes.date == _midnight_before(opens.date):
+            return "the instant of midnight. For the whole day, write its hours."
+        if opens.notation != "clock" or not 0 < closes.value < opens.value:
+            return None
+        if opens.value - closes.value < 8 * 3600:
+            return "across midnight, which is over 16 hours. Are the two swapped, or is PM missing?"
+        if self.shift == (0, math.inf):
+            return "across midnight. Give the start an opening time, to place the other windows."
+        return None
+
     def periods(self, moments: Sequence[Moment]) -> list[tuple[float, int]]:
         """Return increasing times, each with the index of the moment that starts a period then.
 
@@ -135,6 +185,10 @@ def unknown_unit(cause: str) -> InputError:
         f"{cause}, but nothing says whether the travel times are minutes or seconds. "
         "Give --unit minutes or --unit seconds, or name the unit in their header."
     )
+
+
+def _midnight_before(date: datetime) -> datetime:
+    return date.replace(hour=0, minute=0, second=0, microsecond=0)
 
 
 def _check_comparable(first: Moment, other: Moment) -> None:

@@ -1,0 +1,143 @@
+"""The columns of coordinates, and the mistakes in them that can be told."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from tdtsp.formats.tables.columns import Column, words_of
+from tdtsp.formats.tables.headers import Table
+from tdtsp.formats.tables.sheet import Row
+from tdtsp.formats.tables.stops.identity import Entry
+from tdtsp.problem import InputError
+from tdtsp.problem.errors import quote
+from tdtsp.problem.globe import Point, is_on_globe, metres_between
+
+METRES = {"m": 1.0, "km": 1000.0, "mi": 1609.344}
+
+_NUMBER = r"(\d{1,3}(?:[.,]\d+)?)"
+_DEGREES = re.compile(
+    rf"([-+NSEW]?) ?{_NUMBER}(?: ?[°º] ?(?:{_NUMBER} ?['\u2032\u2019] ?"
+    rf"(?:{_NUMBER} ?(?:[\"\u2033\u201d]|''))?)?)? ?([NSEW]?)"
+)
+_PAIR_MARKS = (re.compile(" ?; ?|, "), re.compile(","), re.compile(r"(?<=[\dNS]) (?=[-+\d])"))
+_OUTLIER_METRES = 50_000
+_OUTLIER_RATIO = 10
+_SWAP = "Swap the two, or name the columns with --column lat=HEADER --column lon=HEADER."
+
+
+class Coordinates:
+    """Longitude and latitude in two columns or in one, or plain x and y."""
+
+    def __init__(self, table: Table) -> None:
+        self._warn = table.sheet.source.warn
+        has_degrees = "lon" in table and "lat" in table
+        has_plain = "x" in table and "y" in table
+        prefers_plain = has_plain and (
+            not has_degrees or (table.sureness("x") or 0) < (table.sureness("lon") or 0)
+        )
+        self._x = (None if prefers_plain else table.take("lon")) or table.take("x")
+        self._y = (None if prefers_plain else table.take("lat")) or table.take("y")
+        self._both = None if self._x or self._y else _column_of_pairs(table)
+        self.in_degrees = not prefers_plain and bool(self._both or "lon" in table or "lat" in table)
+
+    @property
+    def metres_per_unit(self) -> float | None:
+        """For plain x and y, the unit of length that the header states."""
+        words = words_of(self._x.title) if self._x else []
+        stated = next((METRES[word] for word in words if word in METRES), None)
+        return stated or (1.0 if "easting" in words else None)
+
+    def read(self, row: Row) -> Point | None:
+        if self._both is not None:
+            return self._pair(self._both, row) if self._both.is_filled(row) else None
+        x, y = (self._number(column, row) for column in (self._x, self._y))
+        if (x is None) != (y is None):
+            self._warn(f"Row {row.number}: not using one coordinate without the other.")
+        return None if x is None or y is None else (x, y)
+
+    def _number(self, column: Column | None, row: Row) -> float | None:
+        if column is None or not column.is_filled(row):
+            return None
+        degrees = _degrees(column.text(row)) if self.in_degrees else None
+        return column.number(row, signed=True) if degrees is None else degrees
+
+    def _pair(self, column: Column, row: Row) -> Point:
+        if (pair := _two_degrees(column.text(row))) is None:
+            raise InputError(
+                f"{column.place(row)}: {quote(column.text(row))} is not a latitude and a "
+                "longitude. Write them as 52.52, 13.40."
+            )
+        # Maps hand out the latitude first.
+        return (
+            pair if words_of(column.title)[:1] in (["lon"], ["lng"], ["longitude"]) else pair[::-1]
+        )
+
+
+def mistake_in_degrees(entries: Sequence[Entry]) -> str | None:
+    """Say what is wrong with the stops' longitudes and latitudes, if anything can be told."""
+    located = [(entry, entry.location) for entry in entries if entry.location]
+    for entry, (longitude, latitude) in located:
+        if not is_on_globe((longitude, latitude)):
+            is_swapped = is_on_globe((latitude, longitude))
+            cure = f"They seem to be swapped. {_SWAP}" if is_swapped else "Give them in degrees."
+            return f"{_about(entry)}, which is not on the globe. {cure}"
+    if len(located) < 3:
+        return None
+    points = np.array([point for _, point in located])
+    centre = np.median(points, axis=0)
+    away, if_swapped = metres_between(points, centre), metres_between(points[:, ::-1], centre)
+    for k in np.flatnonzero(away > max(_OUTLIER_METRES, _OUTLIER_RATIO * float(np.median(away)))):
+        far = f"{_about(located[k][0])}, {away[k] / 1000:,.0f} km from the other stops."
+        if away[k] > _OUTLIER_RATIO * if_swapped[k]:
+            return f"{far} They seem to be swapped in this row. Swap them back."
+        if not points[k].any():
+            return f"{far} That is what a failed search for an address gives. Look it up again."
+    return None
+
+
+def doubt_about_degrees(entries: Sequence[Entry]) -> str | None:
+    """Speak up if all stops lie where hardly anyone drives, as New York does when swapped."""
+    points = [entry.location for entry in entries if entry.location]
+    if all(not -60 < latitude < 72 and abs(longitude) <= 72 for longitude, latitude in points):
+        return f"{_about(entries[0])}, near a pole. If the two are swapped, the tour is wrong."
+    return None
+
+
+def _about(entry: Entry) -> str:
+    longitude, latitude = map(quote, entry.location or ())
+    row = entry.rows[0].number
+    return f"Row {row}: {entry.name!r} has latitude {latitude} and longitude {longitude}"
+
+
+def _column_of_pairs(table: Table) -> Column | None:
+    """Claim a column such as "coordinates", unless it holds something else than degrees."""
+    is_named = "coordinates" in table.sheet.named
+    if (column := table.take("coordinates", prefer=True)) is None or is_named:
+        return column
+    cells = [column.raw(row) for row in table.body_head if column.raw(row)]
+    if any(_two_degrees(cell) and re.search(r"[.,]\d{2,}.*[.,]\d{2,}|°", cell) for cell in cells):
+        return column
+    table.release(column)
+    return None
+
+
+def _degrees(text: str) -> float | None:
+    """Read 52.520, -0,12 or 52°31'12"N. No angle has thousands, so any mark is the decimal one."""
+    match = _DEGREES.fullmatch(text.replace("\u2212", "-"))
+    if match is None:
+        return None
+    parts = (float((part or "0").replace(",", ".")) for part in match.groups()[1:4])
+    size = sum(part / 60**place for place, part in enumerate(parts))
+    return -size if {match[1], match[5]} & {"-", "S", "W"} else size
+
+
+def _two_degrees(text: str) -> Point | None:
+    for mark in _PAIR_MARKS:
+        halves = [_degrees(half) for half in mark.split(text.strip("()[] "))]
+        match halves:
+            case [float(first), float(second)]:
+                return first, second
+    return None

@@ -1,0 +1,151 @@
+"""The columns of opening hours, however the windows are spread over them."""
+
+from __future__ import annotations
+
+from itertools import zip_longest
+
+from tdtsp.formats.tables.columns import Column
+from tdtsp.formats.tables.headers import Table
+from tdtsp.formats.tables.sheet import Row
+from tdtsp.problem import InputError
+from tdtsp.problem.errors import quote
+from tdtsp.problem.notation.moments import Moment, is_moment, parse_moment, with_half_of_day
+from tdtsp.problem.notation.opening_hours import as_clock_time, is_always, split_windows
+from tdtsp.problem.notation.timeline import Hours
+
+_MORNING_HOUR = 6  # A bare hour below this may as well be in the afternoon.
+
+
+class HoursColumns:
+    """Pairs of columns for opening and closing, and columns that hold whole windows."""
+
+    def __init__(self, table: Table) -> None:
+        self._sheet = table.sheet
+        self._in_words: set[Moment] = set()
+        ends = [rank for end in ("opens", "closes") if (rank := table.sureness(end)) is not None]
+        whole = table.sureness("window")
+        # "Business hours" beside "opens" and "closes" would widen the windows that those give.
+        self._pairs = _pairs(table) if ends and (whole is None or min(ends) <= whole) else []
+        is_taken = whole is not None and whole <= min(ends, default=whole)
+        self._whole: list[Column] = []
+        for column in table.take_numbered("window") if is_taken else []:
+            if second := _second_half(table, column):
+                self._pairs.append((column, table.claim(second)))
+            else:
+                self._whole.append(column)
+
+    @property
+    def can_close(self) -> bool:
+        return bool(self._whole) or any(closes for _, closes in self._pairs)
+
+    def close_at(self, column: Column) -> None:
+        """Take a column for the closing times, where there is none."""
+        self._pairs = [(opens, column) for opens, _ in self._pairs] or [(None, column)]
+
+    def read(self, row: Row) -> Hours:
+        """Return the windows of a row; none if it is always open."""
+        paired = [window for pair in self._pairs for window in self._in_pair(*pair, row)]
+        whole = [window for column in self._whole for window in self._in_cell(column, row)]
+        if paired and whole:
+            self._sheet.warn_once(
+                f"Row {row.number} has opening hours both in {self._whole[0].label} and in other "
+                "columns. Service may start in any of them, which could change the tour.",
+                topic="two kinds of hours",
+            )
+        return paired + whole
+
+    def in_one_notation(self, stops: list[Hours]) -> list[Hours]:
+        """Take "8-12" for hours of the day, if the table has clock times elsewhere."""
+        ends = (end for hours in stops for window in hours for end in window if end)
+        if not any(end.notation == "clock" for end in ends):
+            return stops
+        return [[(self._by_clock(a), self._by_clock(b)) for a, b in hours] for hours in stops]
+
+    def _by_clock(self, moment: Moment | None) -> Moment | None:
+        if moment is None or moment not in self._in_words or 0 < moment.value < _MORNING_HOUR:
+            return moment
+        text = as_clock_time(moment.text)
+        return moment if text is None else parse_moment(text, moment.place, self._sheet.number)
+
+    def _in_cell(self, column: Column, row: Row) -> Hours:
+        text = column.text(row)
+        if not column.is_filled(row) or is_always(text):
+            return []
+        if (windows := split_windows(text)) is None:
+            raise InputError(
+                f"{column.place(row)}: {quote(text)} is not a window. Write the hours of the day "
+                "to be planned as 08:00-12:00, or remove the row if the stop is not to be visited."
+            )
+        hours: Hours = [
+            (
+                column.moment(row, opens) if opens else None,
+                column.moment(row, closes) if closes else None,
+            )
+            for opens, closes in windows
+        ]
+        self._in_words.update(end for window in hours for end in window if end)
+        return hours
+
+    def _in_pair(self, opens: Column | None, closes: Column | None, row: Row) -> Hours:
+        if opens and closes and opens.text(row) == closes.text(row) and is_always(opens.text(row)):
+            return []
+        first, second = self._at_end(opens, row, is_opening=True), self._at_end(closes, row)
+        match first, second:
+            case [(Moment() as opening, None)], [(None, Moment() as closing)]:
+                return [self._with_halves_of_day(opening, closing)]
+        if first and second and not all(all(window) for window in first + second):
+            raise InputError(
+                f"Row {row.number}: {quote(opens and opens.text(row))} and "
+                f"{quote(closes and closes.text(row))} are no window. Write one time in each."
+            )
+        return first + second
+
+    def _at_end(self, column: Column | None, row: Row, *, is_opening: bool = False) -> Hours:
+        """Read a time of opening or closing, or whatever a column of whole windows could hold."""
+        if column is None or not column.is_filled(row):
+            return []
+        text = column.text(row)
+        is_time = is_moment(text) and not (is_opening and is_always(text))  # "24h" may be either.
+        if not is_time and (is_always(text) or split_windows(text)):
+            return self._in_cell(column, row)
+        return [(column.moment(row), None) if is_opening else (None, column.moment(row))]
+
+    def _with_halves_of_day(self, opens: Moment, closes: Moment) -> tuple[Moment, Moment]:
+        """Read 1:00 and 5:00 PM as the afternoon. In two cells, that is a guess."""
+        if opens.notation != "clock" or closes.notation != "clock":
+            return opens, closes
+        return self._with_half(opens, closes, is_opening=True), self._with_half(closes, opens)
+
+    def _with_half(self, moment: Moment, other: Moment, *, is_opening: bool = False) -> Moment:
+        text = with_half_of_day(moment.text, other.text, comes_first=is_opening)
+        likely = parse_moment(text, moment.place, self._sheet.number)
+        if likely.value == moment.value:
+            return moment
+        is_meant = not is_opening or moment.value < 3600 * _MORNING_HOUR
+        self._sheet.warn_once(
+            f"{moment.place}: reading {moment.text} beside {other.text} as "
+            f"{text if is_meant else 'on the 24-hour clock'}, which could change the tour. "
+            "Write AM or PM on both.",
+            topic=f"half of the day {is_meant}",
+        )
+        return likely if is_meant else moment
+
+
+def _pairs(table: Table) -> list[tuple[Column | None, Column | None]]:
+    opens, closes = table.take_numbered("opens"), table.take_numbered("closes")
+    if len(opens) != len(closes) and max(len(opens), len(closes)) > 1:
+        odd = max(opens, closes, key=len)[-1]
+        raise InputError(
+            f"Row {table.header.number}: the column {odd.label} is one end of a window, and no "
+            "column is the other. Add that, or rename this one."
+        )
+    return list(zip_longest(opens, closes))
+
+
+def _second_half(table: Table, column: Column) -> Column | None:
+    """Return the closing times, where one header spans them and the opening times."""
+    following = next((c for c in table.unclaimed() if c.position == column.position + 1), None)
+    if following is None or following.title:
+        return None
+    cells = ((column.raw(row), following.raw(row)) for row in table.body_head)
+    return following if any(all(map(is_moment, pair)) for pair in cells) else None

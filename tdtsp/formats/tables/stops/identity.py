@@ -1,0 +1,110 @@
+"""Which rows are one stop, what it is called, and what else a matrix may call it."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass
+
+from tdtsp.formats.tables.columns import Column
+from tdtsp.formats.tables.headers import Table
+from tdtsp.formats.tables.roads import Aliases
+from tdtsp.formats.tables.sheet import Row
+from tdtsp.problem import InputError
+from tdtsp.problem.errors import listing
+from tdtsp.problem.globe import Point
+from tdtsp.problem.limits import MAX_STOPS, check_size
+from tdtsp.problem.notation.amounts import folded
+
+
+@dataclass
+class Entry:
+    """The rows of one stop."""
+
+    given_name: str
+    name: str  # Unique, unlike the given one.
+    rows: list[Row]
+    marks: dict[Column, str]  # Its id and the parts of its address.
+    location: Point | None
+
+    def admits(self, marks: dict[Column, str], location: Point | None) -> bool:
+        """Whether nothing says that a row of the same name is another stop."""
+        if location and self.location and location != self.location:
+            return False
+        return all(folded(self.marks.get(key, text)) == folded(text) for key, text in marks.items())
+
+
+class Identity:
+    """The columns that tell stops apart."""
+
+    def __init__(self, table: Table) -> None:
+        self._warn = table.sheet.source.warn
+        self._id = table.take("id", prefer=True)
+        addresses, towns = table.take_all("address"), table.take_all("town")
+        self._places = addresses + towns
+        self._address = self._places + table.take_all("house_number")
+        first = table.column(0)
+        choices = (*addresses, self._id, *towns, None if first.title else first)
+        name = table.take("name", prefer=True) or next(filter(None, choices), None)
+        if name is None or (not name.title and not any(map(name.raw, table.body_head))):
+            raise InputError(
+                "No column names the stops. The table needs a header such as: name, opens, "
+                "closes, service. Or say which column it is, with --column name=HEADER."
+            )
+        self.name = table.claim(name)
+        self.others = [c for c in (*self._address, self._id) if c is not None and c != name]
+
+    def entries(self, rows: Iterable[tuple[Row, Point | None]]) -> list[Entry]:
+        """Gather the rows of each stop, in the order of their first rows."""
+        entries: list[Entry] = []
+        namesakes: dict[str, list[Entry]] = {}
+        for row, location in rows:
+            if not (name := self.name.text(row)):
+                raise InputError(f"{self.name.place(row)} is empty. Give the stop a name.")
+            marks = {column: column.raw(row) for column in self.others if column.is_filled(row)}
+            earlier = namesakes.setdefault(name, [])
+            if entry := next((e for e in reversed(earlier) if e.admits(marks, location)), None):
+                entry.rows.append(row)
+                entry.marks, entry.location = marks | entry.marks, entry.location or location
+            else:
+                earlier.append(Entry(name, name, [row], marks, location))
+                entries.append(earlier[-1])
+                check_size(len(entries), MAX_STOPS, "stops")
+        if shared := [group for group in namesakes.values() if len(group) > 1]:
+            for group in shared:
+                self._tell_apart(group, namesakes)
+            self._mention(shared)
+        return entries
+
+    def aliases(self, entries: list[Entry]) -> Aliases:
+        ids = {e.name: e.marks[self._id] for e in entries if self._id in e.marks}
+        uses = Counter(ids.values())
+        places = [
+            {entry.name: entry.marks[column] for entry in entries if column in entry.marks}
+            for column in self._places
+        ]
+        # Namesakes are at one place, unless their addresses or coordinates say otherwise.
+        sites = {(e.given_name, e.location, *map(e.marks.get, self._address)) for e in entries}
+        if len(sites) == len({entry.given_name for entry in entries}):
+            places.insert(0, {entry.name: entry.given_name for entry in entries})
+        return Aliases({name: text for name, text in ids.items() if uses[text] == 1}, places)
+
+    def _tell_apart(self, group: list[Entry], taken: Collection[str]) -> None:
+        """Add to each name the first of address, id and row that differs."""
+        choices = [[entry.marks.get(column) for entry in group] for column in self.others]
+        choices.append([f"row {entry.rows[0].number}" for entry in group])
+        for tags in choices:
+            for entry, tag in zip(group, tags, strict=True):
+                entry.name = f"{entry.given_name} ({tag})"
+            is_free = not any(entry.name in taken for entry in group)
+            if is_free and all(tags) and len(set(tags)) == len(group):
+                return
+
+    def _mention(self, shared: list[list[Entry]]) -> None:
+        rows = listing("row", (str(entry.rows[0].number) for entry in shared[0]))
+        names = listing("stop", (repr(entry.name) for entry in shared[0]))
+        more = f" So it is for {len(shared) - 1:,} more of the names." if len(shared) > 1 else ""
+        self._warn(
+            f"The {rows} have one name but differ in id, address or coordinates, so they are the "
+            f"{names}, each with a visit of its own.{more}"
+        )

@@ -1,0 +1,101 @@
+"""Turn the clock times, dates and durations given to an `Instance` into its plain numbers."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import datetime
+from typing import Any
+
+from tdtsp.problem import binding
+from tdtsp.problem.clock import Clock
+from tdtsp.problem.errors import InputError, warn
+from tdtsp.problem.notation.moments import Moment
+from tdtsp.problem.notation.objects import is_written, moment_of, seconds_of
+from tdtsp.problem.notation.timeline import Hours, Timeline
+from tdtsp.problem.profiles import Arcs, Profile
+from tdtsp.problem.stop import Stop
+
+
+def timeline_for(
+    stops: Sequence[Stop], profiles: Sequence[Profile], clock: Clock | None, unit: str | None
+) -> Timeline | None:
+    """Return the axis for whatever is no plain number, or None if all are.
+
+    The first of `profiles` is the travel time.
+    """
+    if clock is not None and unit not in (None, clock.unit):
+        raise InputError(f"unit is {unit!r}, but the clock counts in {clock.unit}. Give one.")
+    is_plain = not any(map(_has_written_times, stops)) and not any(
+        map(binding.needs_clock, profiles)
+    )
+    if is_plain and (unit is None or clock is not None):
+        return None
+    at_stops = [moment for stop in stops for moment in _moments(stop)]
+    periods = [moment for profile in profiles for moment in _period_starts(profile)]
+    if is_plain or clock is None:
+        return Timeline(at_stops, periods, unit or _assumed_unit(profiles[0]))
+    # The clock says what plain numbers mean, so they may stand beside times in its notation.
+    zero = None if clock.reference is None else datetime.fromisoformat(clock.reference)
+    own = Moment(clock.notation, 0, zero, None, clock.show(0), "the instance's clock")
+    at_stops, periods = (
+        [m for m in some if m.notation != "number"] for some in (at_stops, periods)
+    )
+    return Timeline([own, *at_stops], periods, clock.unit, zero)
+
+
+def placed(
+    stops: Sequence[Stop], timeline: Timeline, start: int, *, is_closed: bool
+) -> tuple[Stop, ...]:
+    """Return the stops with plain numbers for times, and set the timeline's shift."""
+    windows = timeline.place([_hours(stop) for stop in stops], start, warn, is_closed=is_closed)
+    return tuple(
+        _with_numbers(stop, own, timeline) for stop, own in zip(stops, windows, strict=True)
+    )
+
+
+def _with_numbers(stop: Stop, windows: Any, timeline: Timeline) -> Stop:
+    service, place = stop.service, f"The service time of stop {stop.name!r}"
+    if is_written(service):
+        service = timeline.length(seconds_of(service, place), "seconds", place)
+    due = _due(stop)
+    return replace(stop, windows=windows, service=service, due=due and timeline.instant(due))
+
+
+def _has_written_times(stop: Stop) -> bool:
+    return any(
+        map(is_written, (stop.service, stop.due, *(stop.windows[0] if stop.windows else ())))
+    )
+
+
+def _hours(stop: Stop) -> Hours:
+    def end(value: object) -> Moment | None:
+        is_open = value is None or (isinstance(value, float) and value == math.inf)
+        return None if is_open else moment_of(value, f"A window of stop {stop.name!r}")
+
+    return [(end(opens), end(closes)) for opens, closes in stop.windows]
+
+
+def _due(stop: Stop) -> Moment | None:
+    return None if stop.due is None else moment_of(stop.due, f"The due time of stop {stop.name!r}")
+
+
+def _moments(stop: Stop) -> list[Moment]:
+    return [end for ends in (*_hours(stop), [_due(stop)]) for end in ends if end is not None]
+
+
+def _period_starts(profile: Profile) -> list[Moment]:
+    if isinstance(profile, Arcs):
+        return []
+    starts = binding.starts(profile)
+    return [] if [start.notation for start in starts] == ["number"] else starts  # It holds all day.
+
+
+def _assumed_unit(travel_time: Profile) -> str:
+    if not binding.holds_durations(travel_time):
+        warn(
+            "The travel times state no unit, so they are taken for minutes. If they are not, the "
+            "tour is wrong. Give unit='minutes' or unit='seconds'."
+        )
+    return "minutes"
