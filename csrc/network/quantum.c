@@ -8,8 +8,8 @@ static const double PARTS = 1000;  /* quanta are whole thousandths */
 static const double NOISE = 1e-10; /* a value this close to the lattice is on it */
 
 typedef struct {
-    uint64_t parts; /* the greatest common divisor so far */
-    double noise;
+    uint64_t parts;      /* the greatest common divisor so far */
+    double noise, share; /* how far off the lattice a value may be: at all, and for its size */
     bool broken;
 } lattice;
 
@@ -17,7 +17,8 @@ static void include(lattice *grid, double value) {
     if (grid->broken || value == 0)
         return;
     double scaled = fabs(value) * PARTS, whole = floor(scaled + 0.5);
-    grid->broken = !(whole < 1e15) || fabs(scaled - whole) > grid->noise * PARTS;
+    double forgiven = lesser(grid->noise, grid->share * fabs(value));
+    grid->broken = !(whole < 1e15) || fabs(scaled - whole) > forgiven * PARTS;
     for (uint64_t other = grid->broken ? 0 : (uint64_t)whole; grid->parts != other && other;) {
         uint64_t rest = grid->parts % other;
         grid->parts = other;
@@ -32,7 +33,8 @@ static double quantum_of(lattice grid) {
 void find_quanta(tdtsp_network *net) {
     const piece *end = net->pieces.at + net->pieces.count;
     /* "Just before" a jump is two tolerances from it, and must not pass for the jump's own time. */
-    lattice times = {.noise = lesser(NOISE, net->tolerance / 10)}, costs = {.noise = NOISE};
+    lattice times = {.noise = lesser(NOISE, net->tolerance / 10), .share = INFINITY};
+    lattice costs = {.noise = NOISE, .share = NOISE}; /* a tiny cost must not pass for 0 */
     for (const piece *p = net->pieces.at; p < end && !times.broken && !net->grid; p++) {
         times.broken = p->ready_slope != 0 && p->ready_slope != 1;
         include(&times, p->from);

@@ -36,6 +36,8 @@ static inline double completion_at(const completion *rest, double time) {
 
 /* The nearest float that is not above the value. */
 static inline float float_below(double value) {
+    if (fabs(value) < 1e-37) /* below this a float has too few digits for the margin */
+        return value < 0 ? -2e-37f : 0;
     return isinf(value) ? (float)value : (float)lesser(value - 6e-8 * fabs(value), 3e38);
 }
 

@@ -65,6 +65,14 @@ def waiting_cost(rate: float | Steps, first: float, last: float) -> float:
     )
 
 
+def highest_rate(rate: float | Steps, first: float, last: float) -> float:
+    """Return the most that a waiting rate is from `first` to `last`."""
+    if not isinstance(rate, Steps):
+        return rate
+    begins, ends = (bisect_right(rate.times, time, lo=1) for time in sorted((first, last)))
+    return max(rate.values[begins - 1 : ends])
+
+
 def _reached(times: Any, moment: Moment) -> int:
     """Count the breakpoints at or before the moment."""
     return bisect_right(times, moment.offset, key=moment.offset_of)

@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
-from tdtsp.check.profiles import Moment, Reading, read_arc, waiting_cost
-from tdtsp.problem import Instance, Options, Steps, Stop, Visit
+from tdtsp.check.profiles import Moment, Reading, highest_rate, read_arc, waiting_cost
+from tdtsp.problem import Instance, Options, Stop, Visit
 from tdtsp.problem.errors import quote
 
 TIME_TOLERANCE = 4e-9  # of the tour's span
@@ -116,13 +116,14 @@ class Replay:
         if first_open is None:
             raise _fault(visit, f"the arrival at {quote(arrival)} is after its last window closes")
         start = self._expect(visit, "start", first_open, "the first open moment after arrival is")
-        self._add("early", stop.early_cost * max(start - arrival, 0.0), 2 * stop.early_cost)
+        if start != arrival:  # A price that is plainly not paid adds no doubt, however steep.
+            self._add("early", stop.early_cost * max(start - arrival, 0.0), 2 * stop.early_cost)
         self._add("latency", start)
         return start
 
     def _serve(self, visit: Visit, start: float) -> float:
         stop = self._stop(visit)
-        if stop.due is not None:
+        if stop.due is not None and start > stop.due - self._tolerance:
             self._add("late", stop.late_cost * max(start - stop.due, 0.0), stop.late_cost)
         return self._expect(visit, "end", start + self._rounded_up(stop.service), "service ends at")
 
@@ -134,8 +135,9 @@ class Replay:
             option = "fixed_start=True" if is_start else "wait=False"
             self._expect(visit, "depart", ready, f"with {option} it must be")
         rate = self._stop(visit).waiting_cost
-        highest = max(rate.values) if isinstance(rate, Steps) else rate
-        self._add("waiting", waiting_cost(rate, ready, departure), 2 * highest)
+        if departure != ready:
+            highest = highest_rate(rate, ready - self._tolerance, departure + self._tolerance)
+            self._add("waiting", waiting_cost(rate, ready, departure), 2 * highest)
         return departure
 
     def _moment(self, visit: Visit, departure: float) -> Moment:

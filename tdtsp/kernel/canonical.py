@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from tdtsp.kernel._native import ffi, lib
 from tdtsp.kernel.calls import Floats, Order, doubles, flags, integers, succeeded
+from tdtsp.kernel.prices import Prices
 from tdtsp.kernel.profiles import profile_fields
 from tdtsp.kernel.timescale import CLEARANCE, Timescale
 from tdtsp.problem import InputError, Instance, Options, Steps
@@ -27,15 +28,18 @@ class Problem:
     The source is the start, the sink is the finish, and the other stops lie between in the order
     of the instance. Makespan and duration are a price on all time: while driving, and as a
     waiting rate. All times are network time, and costs count time from the start's opening.
+    The rates in `stops` and the tolls are those of `prices`, which may be capped.
     """
 
-    def __init__(self, instance: Instance, options: Options) -> None:
+    def __init__(self, instance: Instance, options: Options, prices: Prices | None = None) -> None:
         self.instance, self.options = instance, options
         self.time = Timescale.of(instance, options.time_step)
         self.waiting, self.grid, self.tolerance = options.wait, self.time.grid, self.time.tolerance
+        day = self.time.span * self.time.unit
+        self.prices = prices or Prices.of(instance, options.objective, day)
         start = instance.index(instance.start)
         self._stop_of = [start, *(k for k in range(len(instance.stops)) if k != start)]
-        self.stops = [instance.stops[k] for k in self._stop_of]
+        self.stops = [self.prices.stop(instance.stops[k]) for k in self._stop_of]
         self.nodes = len(self.stops) + 1
         self.closed = instance.end == instance.start
         self._node_of = {stop.name: node for node, stop in enumerate(self.stops)}
@@ -87,6 +91,12 @@ class Problem:
         trips = count, integers(order[:-1]), integers(order[1:]), doubles(departures)
         succeeded(lib.tdtsp_drive(self.pointer, *trips, doubles(travel), doubles(toll)))
         return travel, toll
+
+    def with_higher_cap(self, least_cost: float = math.inf) -> "Problem":
+        """The same with prices nearer the true ones, or by default the true ones."""
+        if not self.prices.are_capped:
+            return self
+        return Problem(self.instance, self.options, self.prices.raised(least_cost))
 
     def clear_of_jumps(self) -> "Problem":
         """The same, but "just before" a jump is as far from it as a timetable should be.
@@ -156,7 +166,7 @@ class Problem:
             "stops": len(stops),
             "stop_of": integers([*self._stop_of, self._stop_of[0] if returns else NOWHERE]),
             "travel": profile_fields(instance, instance.travel_time, time, 1 / time.unit),
-            "toll": profile_fields(instance, instance.cost, time, 1.0),
+            "toll": profile_fields(instance, self.prices.tolls, time, 1.0),
             "weights": self._weights(),
             **_window_fields(self.windows),
             "service": doubles(self.service),

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from tdtsp.kernel.calls import Floats
+from tdtsp.kernel.extremes import largest_value
 from tdtsp.problem import Arcs, Factors, InputError, Instance, Profile, Slices
 from tdtsp.problem.limits import MAX_GRID_STEPS
 
@@ -56,7 +57,7 @@ class Timescale:
         openings = [stop.windows[-1][0] for stop in stops if stop.windows]
         settled = max([origin, *last_changes, *openings]) - origin
         settled += sum(stop.service for stop in stops) + (2 * len(stops) + 2) * (step or 0)
-        longest, typical = _trip_lengths(instance.travel_time)
+        longest, typical = largest_value(instance.travel_time), _typical_trip(instance.travel_time)
         closings = [stop.windows[-1][1] - origin if stop.windows else math.inf for stop in stops]
         deadlines = sorted(closing for closing in closings if closing < math.inf)
         horizon = settled + (len(stops) + 1) * (longest or unit)
@@ -105,13 +106,7 @@ class Timescale:
     def to_clock(self, times: Floats) -> Floats:
         """Clock times; one that is a breakpoint but for rounding becomes exactly that."""
         clock = self.origin + self.unit * times
-        if len(self.breakpoints):
-            reach = self.tolerance * self.unit
-            nearest = self.breakpoints.take(
-                self.breakpoints.searchsorted(clock - reach), mode="clip"
-            )
-            clock = np.where(abs(nearest - clock) <= reach, nearest, clock)
-        return clock
+        return snapped(clock, self.breakpoints, self.tolerance * self.unit)
 
     def windows(self, given: tuple[tuple[float, float], ...]) -> list[tuple[float, float]]:
         """A stop's windows, rounded inward on a grid. There is always one."""
@@ -129,6 +124,14 @@ class Timescale:
             return given
         steps = given / self.unit
         return float(math.ceil(steps - max(FORGIVEN_STEPS, FORGIVEN_SHARE * steps)))
+
+
+def snapped(times: Floats, marks: Floats, reach: float) -> Floats:
+    """Move each time that is within reach of one of the sorted marks onto it."""
+    if not len(marks):
+        return times
+    nearest = marks.take(marks.searchsorted(times - reach), mode="clip")
+    return np.where(abs(nearest - times) <= reach, nearest, times)
 
 
 def _breakpoints(profile: Profile) -> tuple[Floats, float]:
@@ -152,24 +155,16 @@ def _breakpoints(profile: Profile) -> tuple[Floats, float]:
     return np.empty(0), -math.inf
 
 
-def _trip_lengths(profile: Profile) -> tuple[float, float]:
-    """A travel time that no trip exceeds, and a typical one, even if a period is all but closed."""
+def _typical_trip(profile: Profile) -> float:
+    """A travel time that stays typical even if a period is all but closed."""
     if isinstance(profile, Slices):
         sample = profile.matrices[:: math.ceil(len(profile.times) / SAMPLED_PERIODS)]
-        typical = min(filter(None, map(_typical, sample)), default=0.0)
-        return max(map(_largest, profile.matrices)), typical
+        return min(filter(None, map(_typical, sample)), default=0.0)
     if isinstance(profile, Arcs):
-        values = np.concatenate([np.empty(0), *(arc.values for arc in profile.arcs)])
-        return _largest(values), _typical(values)
+        return _typical(np.concatenate([np.empty(0), *(arc.values for arc in profile.arcs)]))
     if isinstance(profile, Factors):
-        values, factors = profile.matrix, profile.factors
-    else:
-        values, factors = profile.distances, 1 / profile.speeds
-    return _largest(values) * _largest(factors), _typical(values) * _typical(factors)
-
-
-def _largest(values: Floats) -> float:
-    return float(values.max(initial=0.0, where=values < math.inf))
+        return _typical(profile.matrix) * _typical(profile.factors)
+    return _typical(profile.distances) * _typical(1 / profile.speeds)
 
 
 def _typical(values: Floats) -> float:

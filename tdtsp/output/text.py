@@ -4,7 +4,7 @@ import unicodedata
 from collections.abc import Sequence
 
 from tdtsp.problem.clock import Clock
-from tdtsp.problem.display import printable, show_duration, show_number, show_time
+from tdtsp.problem.display import printable, show_cost, show_duration, show_number, show_time
 from tdtsp.problem.records import Visit
 from tdtsp.problem.result import Result
 
@@ -62,9 +62,9 @@ def _figures(result: Result, clock: Clock | None) -> str:
         elif clock is not None and objective in ("duration", "travel_time"):
             notes.append(clock.show_duration(result.cost))
         note = f" ({', '.join(notes)})" if notes else ""
-        figures.append(f"Cost: {show_number(result.cost)}{note}")
+        figures.append(f"Cost: {show_cost(result.cost)}{note}")
     if result.bound is not None:
-        figures.append(f"Bound: {show_number(result.bound)}")
+        figures.append(f"Bound: {show_cost(result.bound)}")
     if result.gap is not None:
         figures.append(f"Gap: {result.gap:.2%}")
     return "   ".join([*figures, f"Time: {result.seconds:.3f} s"]) if figures else ""

@@ -12,6 +12,11 @@ def show_number(value: float) -> str:
     return f"{round(value, 3) + 0.0:.3f}".rstrip("0").rstrip(".")
 
 
+def show_cost(cost: float) -> str:
+    """Show a cost, which unlike a time may well be tiny without being 0."""
+    return f"{cost:.3g}" if 0 < abs(cost) < 0.1 else show_number(cost)
+
+
 def show_time(time: float, clock: Clock | None) -> str:
     """Show a moment in the instance's notation."""
     return show_number(time) if clock is None else clock.show(time)

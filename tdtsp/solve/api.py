@@ -13,6 +13,7 @@ from tdtsp.solve.infeasibility import conflict_in_order, find_conflict
 from tdtsp.solve.methods import require_room, run_method
 from tdtsp.solve.report import Reporter
 from tdtsp.solve.setup import limits_for, new_search, search_of_one, warn_if_not_fifo
+from tdtsp.solve.steep_prices import next_search
 
 
 def solve(
@@ -111,6 +112,9 @@ def solve(
         if (network := _tightened_network(problem, limits)) is not None:
             search = new_search(network, limits, reporter.on_change, after=search)
             run_method(search, options)
+            while (following := next_search(search, reporter)) is not None:
+                search = following
+                run_method(search, options)
     except LimitReached as reached:
         stopped_by = reached.limit
     except MemoryError:

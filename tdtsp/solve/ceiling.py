@@ -4,11 +4,9 @@ Where the day is simply too short, no few windows clash and the search may never
 Its bound, though, soon passes the length of the day.
 """
 
-import math
-
 from tdtsp.kernel import Problem
-from tdtsp.problem import Arcs, Factors, Profile, Slices, Steps, Stop
-from tdtsp.problem.arrays import Floats
+from tdtsp.kernel.extremes import largest_value
+from tdtsp.problem import Steps, Stop
 
 _MARGIN = 1e-4  # far above the rounding in any bound
 
@@ -20,7 +18,7 @@ def cost_ceiling(problem: Problem) -> float:
     # Driving, waiting and standing idle share the one day, so the dearest rate bounds all three.
     cost = finish * max(float(instance.cost is None), *map(_dearest_rate, stops))
     if instance.cost is not None:
-        cost += len(stops) * _largest_value(instance.cost)
+        cost += len(stops) * largest_value(instance.cost)
     for stop in stops:
         if stop.due is not None:
             cost += stop.late_cost * max(instance.origin + finish - stop.due, 0.0)
@@ -31,7 +29,7 @@ def cost_ceiling(problem: Problem) -> float:
 
 def _latest_finish(problem: Problem) -> float:
     time = problem.time
-    last_trip = _largest_value(problem.instance.travel_time) + time.grid * time.unit
+    last_trip = largest_value(problem.instance.travel_time) + time.grid * time.unit
     deadline = problem.windows[-1][0][1]
     return min(deadline * time.unit, time.horizon * time.unit + last_trip)
 
@@ -39,17 +37,3 @@ def _latest_finish(problem: Problem) -> float:
 def _dearest_rate(stop: Stop) -> float:
     waiting = stop.waiting_cost
     return max(stop.early_cost, *(waiting.values if isinstance(waiting, Steps) else [waiting]))
-
-
-def _largest_value(profile: Profile) -> float:
-    if isinstance(profile, Arcs):
-        return max((_largest(arc.values) for arc in profile.arcs), default=0.0)
-    if isinstance(profile, Slices):
-        return max(map(_largest, profile.matrices))
-    if isinstance(profile, Factors):
-        return _largest(profile.matrix) * _largest(profile.factors)
-    return _largest(profile.distances) / float(profile.speeds.min())
-
-
-def _largest(values: Floats) -> float:
-    return float(values.max(initial=0.0, where=values < math.inf))

@@ -4,15 +4,18 @@ import copy
 import logging
 import math
 import time
+import warnings
 from functools import partial
 
 from tdtsp.check import check
-from tdtsp.kernel import Order, Problem
+from tdtsp.kernel import Problem
 from tdtsp.problem import Conflict, Progress, Result, Stats
-from tdtsp.search import Search
-from tdtsp.solve.timing import Timetable, preferred_timing
+from tdtsp.search import COST_TOLERANCE, Search
+from tdtsp.solve.timing import Timetable, best_timetable
 
 logger = logging.getLogger("tdtsp")
+
+_COARSEST_PROOF = 1e-6  # the share of a cost that rounding may blur, if it is to be called optimal
 
 
 class Reporter:
@@ -21,39 +24,57 @@ class Reporter:
     def __init__(self, problem: Problem, started: float) -> None:
         self._problem, self._started = problem, started
         self._history: list[tuple[float, float | None, float]] = []
+        self._best: Timetable | None = None
 
     def on_change(self, search: Search) -> None:
         """Record a new tour or bound, and tell the caller's `progress`."""
         if math.isinf(search.bound):
             return
         problem, seconds = self._problem, self._seconds()
-        cost = None if search.order is None else self._on_the_clock(search.cost)
-        bound = self._on_the_clock(search.bound)
+        order, own_cost = search.order, search.cost
+        if order is not None and problem.prices.are_capped:  # then the search's cost may be too low
+            table, _ = self._timetable(search)
+            order, own_cost = table.order, table.cost
+        cost = None if order is None else self._on_the_clock(own_cost)
+        own_bound = min(search.bound, own_cost)
+        bound = self._on_the_clock(own_bound)
         self._history.append((seconds, cost, bound))
         logger.debug("%.3f s: cost %s, bound %s", seconds, cost, bound)
         if problem.options.progress is not None:
-            tour = None if search.order is None else problem.tour(search.order)
-            gap = None if search.order is None else _gap(search.cost, search.bound)
-            result = partial(self.result, copy.copy(search))
+            tour = None if order is None else problem.tour(order)
+            gap = None if order is None else _gap(own_cost, own_bound)
+            result = partial(copy.copy(self).result, copy.copy(search))
             problem.options.progress(Progress(seconds, cost, bound, gap, tour, result))
+
+    def needs_higher_cap(self, search: Search) -> bool:
+        """Whether a finished search has proved too little, since its tour pays a capped price."""
+        is_capped = search.order is not None and search.whole_network.problem.prices.are_capped
+        return is_capped and not self._timetable(search)[1]
 
     def result(self, search: Search, stopped_by: str | None = None) -> Result:
         """The result of a search that has a tour, or has stopped without one."""
         if search.order is None:
             return self.without_tour(search.stats, stopped_by=stopped_by, bound=search.bound)
-        problem, order = self._problem, search.order
-        table = self._timetable(search, order)
+        problem = self._problem
+        table, is_priced_truly = self._timetable(search)
+        is_proved = search.finished and is_priced_truly
         # The timetable keeps clear of jumps, so it may cost a trifle more than the search found.
         bound = max(table.cost - (search.cost - search.bound), 0.0)
-        if search.bound < search.cost and not search.finished:
+        if not is_priced_truly or (search.bound < search.cost and not is_proved):
             bound = min(search.bound, table.cost)
+        blur = search.whole_network.problem.prices.rounding
+        if 0 < _COARSEST_PROOF * table.cost < blur:
+            bound = max(bound - blur, 0.0)
+            if is_proved and _gap(table.cost, bound) > search.gap:
+                is_proved = False
+                _warn_about_blur(blur)
         result = Result(
-            status="optimal" if search.finished else "feasible",
-            stopped_by=None if search.finished else stopped_by,
+            status="optimal" if is_proved else "feasible",
+            stopped_by=None if is_proved else stopped_by,
             cost=self._on_the_clock(table.cost),
             bound=self._on_the_clock(bound),
             gap=_gap(table.cost, bound),
-            tour=problem.tour(order),
+            tour=problem.tour(table.order),
             schedule=table.visits,
             breakdown=table.breakdown,
             seconds=self._seconds(),
@@ -86,16 +107,14 @@ class Reporter:
             instance=self._problem.instance,
         )
 
-    def _timetable(self, search: Search, order: Order) -> Timetable:
-        timing = preferred_timing(search.whole_network, order)
-        table = Timetable(self._problem, order, timing.departures)
-        # The checker vouches for the timetable; this, for the network that the proof was about.
-        if not math.isclose(table.cost, timing.cost, rel_tol=1e-5, abs_tol=1e-4):
-            raise RuntimeError(
-                f"The tour {self._problem.tour(order)} costs {table.cost}, but was priced at "
-                f"{timing.cost}. This is a fault in tdtsp; please report it with the instance."
-            )
-        return table
+    def _timetable(self, search: Search) -> tuple[Timetable, bool]:
+        """The best timetable so far, and whether the search's cost and gap hold for it."""
+        assert search.order is not None
+        table, is_priced_truly = best_timetable(search.whole_network, search.order)
+        if is_priced_truly or self._best is None or table.cost < self._best.cost:
+            self._best = table
+        # What the search takes for better at capped prices may be worse at the true ones.
+        return self._best, is_priced_truly or self._best.cost <= search.cost * (1 + COST_TOLERANCE)
 
     def _on_the_clock(self, value: float) -> float:
         """A cost or a bound as the caller counts it, and never as one of numpy's numbers."""
@@ -103,6 +122,15 @@ class Reporter:
 
     def _seconds(self) -> float:
         return time.monotonic() - self._started
+
+
+def _warn_about_blur(blur: float) -> None:
+    warnings.warn(
+        f"The tour is not proved optimal: it pays a very steep price for a very short time, and "
+        f"rounding blurs its cost by {blur:.2g}. Lower the largest waiting_cost, early_cost or "
+        "late_cost, or give a time_step.",
+        stacklevel=4,
+    )
 
 
 def _gap(cost: float, bound: float) -> float:

@@ -6,26 +6,66 @@ import numpy as np
 
 from tdtsp.kernel import Limits, Network, Order, Problem
 from tdtsp.kernel.network import Timing
+from tdtsp.kernel.timescale import snapped
 from tdtsp.problem import Breakdown, Steps, Stop, Visit
+from tdtsp.problem.arrays import Floats
+from tdtsp.search import COST_TOLERANCE
 
 # Keeping clear of a jump costs a millionth of a time unit's worth, which is far below this share.
 _PRICE_OF_CLEARANCE = 1e-4
 # Standing for the whole tour is made to cost this share of it, which can only break a tie.
 _PRICE_OF_IDLING = 1e-7
+# How far a timetable's cost may be from the network's before that is a fault.
+_LARGEST_DISAGREEMENT = 1e-5
 
 
-def preferred_timing(network: Network, order: Order) -> Timing:
+def best_timetable(network: Network, order: Order) -> tuple["Timetable", bool]:
+    """The best timetable of a feasible order at the true prices, and whether the network has it.
+
+    It has not if its own best timing pays a price that it has capped.
+    """
+    given, uncapped = network, network.problem.with_higher_cap()
+    while True:
+        problem, timing = network.problem, _preferred_timing(network, order)
+        table = Timetable(problem, order, timing.departures)
+        _check_agreement(problem, order, table.cost, timing.cost)
+        true = table if problem is uncapped else Timetable(uncapped, order, timing.departures)
+        if true.cost <= table.cost * (1 + COST_TOLERANCE):
+            return true, network is given
+        network = Network.compile(problem.with_higher_cap(table.cost), Limits(), only=order)
+
+
+def _check_agreement(problem: Problem, order: Order, cost: float, priced: float) -> None:
+    """The checker vouches for the timetable; this, for the network that the proof was about."""
+    blur = 4 * problem.nodes * problem.tolerance / problem.time.span * problem.prices.rise
+    if not abs(cost - priced) <= _LARGEST_DISAGREEMENT * cost + _trifle(problem) + blur:
+        raise RuntimeError(
+            f"The tour {problem.tour(order)} costs {cost}, but was priced at {priced}. "
+            "This is a fault in tdtsp; please report it with the instance."
+        )
+
+
+def _trifle(problem: Problem) -> float:
+    """What keeping clear of jumps may add even to a cost of 0, in the objective's own unit."""
+    weights, prices = problem.options.objective, problem.prices
+    rate = weights.travel_time + weights.makespan + weights.duration + weights.latency
+    rate += weights.cost * (problem.instance.cost is None) + prices.scale / prices.day
+    return _PRICE_OF_CLEARANCE * rate * min(prices.day, 1.0)
+
+
+def _preferred_timing(network: Network, order: Order) -> Timing:
     """The cheapest timing of a feasible order; of ties, the first done, then the least idle."""
     problem, best = network.problem, network.schedule(order)
     assert best is not None
     clear = problem.clear_of_jumps()
     timing = _timing(clear, order)
-    if timing and timing.cost <= best.cost + _PRICE_OF_CLEARANCE * (1 + abs(best.cost)):
+    affordable = best.cost + _PRICE_OF_CLEARANCE * abs(best.cost) + _trifle(problem)
+    if timing and timing.cost <= affordable:
         problem, best = clear, timing
 
     finish = best.departures[-1]
     if finish > 0:
-        rate = _PRICE_OF_IDLING * (abs(best.cost) or 1.0) / finish
+        rate = _PRICE_OF_IDLING * (abs(best.cost) or _trifle(problem) or 1.0) / finish
         timing = _timing(problem.with_idling_priced(rate, finish), order)
         if timing:
             driven = problem.drive(order, timing.departures)[0].sum()
@@ -49,32 +89,37 @@ class Timetable:
     """
 
     def __init__(self, problem: Problem, order: Order, departures: np.ndarray) -> None:
-        self._problem, self._order = problem, order
-        self._travel, self._tolls = problem.drive(order, departures)
-        arrive = [0.0, *(departures[:-1] + self._travel).tolist()]
-        served = [self._served(node, time) for node, time in zip(order, arrive, strict=True)]
-        self._start = np.array(served)
-        self._arrive = np.minimum(arrive, self._start)
+        self._problem, self.order = problem, order
+        time = problem.time
+        self._travel, _ = problem.drive(order, departures)
+        # Tolls are read where the timetable shows a departure, since they may be steep.
+        shown = snapped(departures, time.of_clock(time.breakpoints), problem.tolerance)
+        _, self._tolls = problem.drive(order, shown)
+        arrive = np.append(0.0, departures[:-1] + self._travel)
+        self._start = np.array(list(map(self._served, order, arrive.tolist())))
         self._end = self._start + np.take(problem.service, order)
-        # A departure that is at once but for rounding is shown as at once.
-        at_once = departures - self._end <= problem.tolerance / 2
-        self._depart = np.where(at_once, self._end, departures)
+        # What is at once but for rounding is shown as at once.
+        self._arrive = np.where(self._start - arrive <= problem.tolerance / 2, self._start, arrive)
+        self._depart = np.where(
+            departures - self._end <= problem.tolerance / 2, self._end, departures
+        )
         self.breakdown, self.cost = self._priced()
 
     @property
     def visits(self) -> list[Visit]:
         problem = self._problem
-        times = np.array([self._arrive, self._start, self._end, self._depart])
-        rows = problem.time.to_clock(times).T.tolist()
+        rows = self._on_the_clock().T.tolist()
         rows[0][0] = None
         if problem.closed:
             rows[-1][1:] = None, None, None
         else:
             rows.pop()
             rows[-1][3] = None
-        return [
-            Visit(name, *row) for name, row in zip(problem.tour(self._order), rows, strict=True)
-        ]
+        return [Visit(name, *row) for name, row in zip(problem.tour(self.order), rows, strict=True)]
+
+    def _on_the_clock(self) -> Floats:
+        times = np.array([self._arrive, self._start, self._end, self._depart])
+        return self._problem.time.to_clock(times)
 
     def _served(self, node: int, arrival: float) -> float:
         """The first open moment from the arrival on."""
@@ -91,17 +136,23 @@ class Timetable:
             for times in (self._arrive, self._start, self._end, self._depart)
         )
         driven = unit * float(self._travel.sum())
-        stops = [problem.stops[node] for node in self._order[:-1]]
+        stops = [problem.stops[node] for node in self.order[:-1]]
+        clock = self._on_the_clock()
+        idles, waits = np.flatnonzero(clock[0] != clock[1]), np.flatnonzero(clock[2] != clock[3])
+        noise = unit * problem.tolerance / 2
         costs = {
             "arcs": driven if problem.instance.cost is None else float(self._tolls.sum()),
-            "waiting": sum(
-                _waiting(stop, origin, end[k], depart[k]) for k, stop in enumerate(stops)
+            "waiting": math.fsum(
+                _waiting(stops[k], origin, end[k], depart[k], noise)
+                for k in waits[waits < len(stops)]
             ),
-            "early": sum(stop.early_cost * (start[k] - arrive[k]) for k, stop in enumerate(stops)),
-            "late": sum(
-                stop.late_cost * max(start[k] - (stop.due - origin), 0.0)
+            "early": math.fsum(
+                stops[k].early_cost * (start[k] - arrive[k]) for k in idles[idles < len(stops)]
+            ),
+            "late": math.fsum(
+                stop.late_cost * lateness
                 for k, stop in enumerate(stops)
-                if stop.due is not None
+                if stop.due is not None and (lateness := start[k] - (stop.due - origin)) > noise
             ),
         }
         parts = {key: weights.cost * part for key, part in costs.items()}
@@ -119,10 +170,11 @@ class Timetable:
         return Breakdown(**parts), cost
 
 
-def _waiting(stop: Stop, origin: float, since: float, until: float) -> float:
+def _waiting(stop: Stop, origin: float, since: float, until: float, noise: float) -> float:
     """What it costs to stay between two times, counted from the origin."""
     rate = stop.waiting_cost
     if not isinstance(rate, Steps):
         return rate * (until - since)
     edges = np.clip([-math.inf, *np.subtract(rate.times[1:], origin), math.inf], since, until)
-    return float(np.diff(edges) @ rate.values)
+    stays = np.diff(edges)
+    return float(np.where(stays > noise, stays, 0.0) @ rate.values)
