@@ -88,6 +88,6 @@ def test_an_initial_tour_good_or_infeasible_leaves_the_optimum_alone(seed):
 
 def test_the_stress_command_passes_and_can_fail(monkeypatch, capsys):
     assert stress.main(["--first", "1000", "--count", "12"]) == 0
-    monkeypatch.setattr("tests.support.judge.best_cost", lambda *_, **__: -1e9)
+    monkeypatch.setattr("tests.support.exhaustive.best_cost", lambda *_, **__: -1e9)
     assert stress.main(["--count", "2"]) == 1
     assert "2 faults" in capsys.readouterr().out
