@@ -11,7 +11,7 @@ BUILD_INPUTS := pyproject.toml setup.py $(wildcard csrc/*.h csrc/*/*.[ch] csrc/*
 # Removed before each install, since one built by csrc/build.py would hide the new one.
 KERNEL := tdtsp/kernel/_native.*.so
 
-.PHONY: demo test lint sanitize bench check-release clean
+.PHONY: demo test lint osrm sanitize bench check-release clean
 
 demo: $(VENV)/.installed
 	$(BIN)/tdtsp demo
@@ -27,6 +27,12 @@ lint: $(VENV)/.installed-dev
 	for source in $(C_SOURCES); do \
 	    $(CC) -std=c11 -O2 -Wall -Wextra -Wpedantic -Werror -Icsrc -c $$source -o /dev/null || exit 1; \
 	done
+
+# The routing engine for the tests of --osrm, which skip without it. Only its Python module needs
+# Python 3.12, and the tests use just its programs.
+osrm: | $(BIN)/pip
+	$(BIN)/pip install --quiet --upgrade --target $(VENV)/osrm --python-version 3.12 \
+	    --only-binary :all: "osrm-bindings~=26.10"
 
 sanitize: $(VENV)/.installed-dev
 	bash tests/kernel/sanitize.sh $(abspath $(BIN))/python

@@ -18,7 +18,7 @@ from pathlib import Path
 
 from tdtsp.batch import Failure, Row, run_batch
 from tdtsp.batch.cluster import dask_executor
-from tdtsp.cli.console import Exit, live_line, on_terminal, say
+from tdtsp.cli.console import Exit, live_line, on_terminal, progress_bar, say
 from tdtsp.cli.files import add_reading, check_writable, input_paths, reader, same_file
 from tdtsp.cli.keywords import add_keywords, given_keywords
 from tdtsp.problem import InputError
@@ -31,7 +31,6 @@ EXAMPLES = """\
 """
 
 STATUSES = ("optimal", "feasible", "infeasible", "unknown", "error", "cancelled")
-BAR_WIDTH = 24
 MOST_FAILURES_LISTED = 10
 
 
@@ -124,8 +123,7 @@ class _Tally:
             say(f"[{self._done}/{self._total}] {name}: {news}")
 
     def bar(self, seconds: float) -> str:
-        filled = BAR_WIDTH * self._done // self._total
-        parts = [f"[{'#' * filled:-<{BAR_WIDTH}}] {self._done}/{self._total}", _clock(seconds)]
+        parts = [progress_bar(self._done, self._total), _clock(seconds)]
         if solved := self._done - self._skipped:
             parts.append(f"{_clock(seconds / solved * (self._total - self._done))} left")
         if self.failures:

@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 
 REDRAW_SECONDS = 0.1
+BAR_WIDTH = 24
 ERASE_LINE = "\r\x1b[K"
 
 
@@ -37,6 +38,10 @@ def say(message: str) -> None:
 def show_warning(message: Warning | str, *_where: object, **_more: object) -> None:
     """Stand in for `warnings.showwarning`, without the source line that means nothing to users."""
     say(f"tdtsp: warning: {message}")
+
+
+def progress_bar(done: int, total: int) -> str:
+    return f"[{'#' * (BAR_WIDTH * done // total):-<{BAR_WIDTH}}] {done}/{total}"
 
 
 @contextmanager

@@ -15,6 +15,7 @@ from tdtsp.cli.files import (
 EXAMPLES = """\
   tdtsp convert n20w120.002.txt --output instance.json
   tdtsp convert stops.csv --travel-times times.csv --output day.json
+  tdtsp convert stops.csv --osrm http://localhost:5000 --output day.json
 """
 
 

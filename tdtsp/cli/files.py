@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterable
 from functools import partial
 from pathlib import Path
 
+from tdtsp.cli.console import live_line, progress_bar
 from tdtsp.formats import read
 from tdtsp.output.writing import is_stream, json_text, write
 from tdtsp.problem import InputError, Instance
@@ -57,7 +58,7 @@ def add_reading(parser: argparse.ArgumentParser) -> None:
     add("--jam", metavar="FILE", help="the congestion factors of raw speed text")
 
 
-def reader(arguments: argparse.Namespace) -> Callable[[Path], Instance]:
+def reader(arguments: argparse.Namespace) -> Callable[..., Instance]:
     """Return `tdtsp.read` with the keywords that were given."""
     given = vars(arguments)
     keywords = {name: given[name] for name in read.__kwdefaults__ or {} if name in given}
@@ -71,7 +72,17 @@ def reader(arguments: argparse.Namespace) -> Callable[[Path], Instance]:
 
 
 def read_instance(arguments: argparse.Namespace) -> Instance:
-    return reader(arguments)(arguments.file)
+    """Read the command's instance, and show how far a server has come if one is asked."""
+    if "osrm" not in arguments or getattr(arguments, "quiet", False):
+        return reader(arguments)(arguments.file)
+    line = "Reading"
+
+    def notice(done: int, total: int) -> None:
+        nonlocal line
+        line = f"Asking the OSRM server   {progress_bar(done, total)} pairs"
+
+    with live_line(lambda seconds: f"{line}   {seconds:.0f} s"):
+        return reader(arguments)(arguments.file, progress=notice)
 
 
 def input_paths(arguments: argparse.Namespace) -> list[Path]:

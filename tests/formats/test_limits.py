@@ -100,3 +100,8 @@ def test_a_small_table_of_many_places_is_refused_within_the_memory_limit(save, c
 def test_so_is_a_table_of_many_coordinates(save, options):
     stops = save("name,x,y" + "".join(f"\ns{k},0,{k}" for k in range(2000)))
     assert "past the memory limit of 100 MiB" in refusal(stops, memory_limit=100, **options)
+
+
+def test_and_a_benchmark_file_of_many_coordinates(save):
+    path = save("2000\n" + "1 0 0 0 0 9 0\n" * 2000)
+    assert "past the memory limit of 100 MiB" in refusal(path, memory_limit=100)

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from tdtsp.formats import memory
 from tdtsp.problem import InputError
 from tdtsp.problem.arrays import Floats
 from tdtsp.problem.limits import MAX_MAGNITUDE, MAX_STOPS
@@ -38,6 +39,7 @@ def stop_count(word: str, line: int) -> int:
         raise InputError(
             f"Line {line} claims {word[:40]} stops, more than the limit of {MAX_STOPS:,}."
         )
+    memory.make_room(int(float(word)))
     return int(float(word))
 
 

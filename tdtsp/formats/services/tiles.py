@@ -10,6 +10,7 @@ from itertools import chain
 
 import numpy as np
 
+from tdtsp.formats import memory
 from tdtsp.formats.services.places import SAME_METRES, metres_apart
 from tdtsp.formats.services.reply import Place, Point, Reply, describe
 from tdtsp.problem import InputError
@@ -112,6 +113,7 @@ def _laid(
     tiles: Sequence[Reply], rows: Sequence[_Axis], columns: Sequence[_Axis], order: _Axis
 ) -> Floats:
     check_size(len(order), MAX_STOPS, "places")
+    memory.make_room(len(order))
     position = {key: k for k, key in enumerate(order)}
     matrix = np.full((len(order), len(order)), math.nan)
     for tile, origins, destinations in zip(tiles, rows, columns, strict=True):
