@@ -1,5 +1,6 @@
 """Exact solver for the time-dependent travelling salesman problem with time windows."""
 
+from tdtsp import startup  # noqa: F401 (first, since the others take a while)
 from tdtsp.batch import solve_many
 from tdtsp.check import CheckError, check
 from tdtsp.formats import read

@@ -1,9 +1,10 @@
 """An existing Dask cluster as an executor."""
 
+import logging
 import warnings
 from collections.abc import Iterator
 from concurrent.futures import Executor
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 
 from tdtsp.problem import InputError
 
@@ -27,7 +28,12 @@ def dask_executor(address: str) -> Iterator[Executor]:
             f"No Dask scheduler answers at {address!r} ({error}). "
             "Give the address that 'dask scheduler' printed, such as tcp://127.0.0.1:8786."
         ) from None
-    with client:
+    with ExitStack() as stack:
+        # Dask would log a traceback for each of its parts that misses the scheduler.
+        for logger in map(logging.getLogger, ("distributed", "distributed.client")):
+            stack.callback(logger.setLevel, logger.level)
+            logger.setLevel(logging.CRITICAL)
+        stack.enter_context(client)
         if not client.nthreads():
             warnings.warn(f"The cluster at {address} has no workers yet. Waiting.", stacklevel=3)
         yield client.get_executor(pure=False)

@@ -3,9 +3,8 @@
 import hashlib
 import json
 import os
-import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import MISSING, fields, is_dataclass
 from pathlib import Path
 from typing import Any, BinaryIO
@@ -13,6 +12,7 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from tdtsp.batch.rows import Row
+from tdtsp.machine.platform import lock
 from tdtsp.output.writing import replace_file
 from tdtsp.problem import Clock, InputError, Instance, Options, Result
 
@@ -137,27 +137,25 @@ def open_journal(path: str | os.PathLike[str]) -> Iterator[Journal]:
     except OSError as error:
         raise InputError(f"{path} cannot be written: {error.strerror}.") from None
     with file:
-        _lock(file, path)
+        if not lock(file):
+            raise InputError(f"Another batch is writing to {path}. Name another file.")
         _check_is_journal(file, path)
         journal = Journal(file)
         try:
             yield journal
         finally:
             if (text := journal.tidied()) is not None:
-                replace_file(path, [text])
+                _replace(file, path, text)
 
 
-def _lock(file: BinaryIO, path: Path) -> None:
-    if sys.platform == "win32":
-        return
-    import fcntl
-
+def _replace(file: BinaryIO, path: Path, text: str) -> None:
+    """Keep the lock until the file is replaced, unless the system replaces no open file."""
     try:
-        fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-    except BlockingIOError:
-        raise InputError(f"Another batch is writing to {path}. Name another file.") from None
-    except OSError:
-        pass  # some network file systems have no locks
+        replace_file(path, [text])
+    except PermissionError:
+        file.close()
+        with suppress(PermissionError):  # Someone else has it open. Untidy, it is as valid.
+            replace_file(path, [text])
 
 
 def _check_is_journal(file: BinaryIO, path: Path) -> None:

@@ -13,7 +13,7 @@ class Failure:
     Attributes
     ----------
     status
-        ``"error"``, or ``"cancelled"`` if the batch was interrupted first.
+        ``"error"``, or ``"cancelled"`` if the batch was interrupted or lost its cluster first.
     error
         The reason.
     cost, tour
@@ -35,6 +35,11 @@ class Failure:
 
 
 CANCELLED = Failure("cancelled", "The batch was interrupted before this instance was solved.")
+LOST = Failure(
+    "cancelled",
+    "The cluster's scheduler was lost, or dropped its jobs, before the batch was done. "
+    "Once it is back, run the batch again with the same output file to carry on.",
+)
 
 
 @dataclass(frozen=True)

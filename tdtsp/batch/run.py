@@ -2,22 +2,23 @@
 
 import os
 import queue
-import threading
 import time
 import warnings
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import CancelledError, Executor, Future
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, suppress
 from dataclasses import replace
 from typing import Any
 
+from tdtsp.batch.doubts import collected_warnings
 from tdtsp.batch.journal import Journal, digest, open_journal
-from tdtsp.batch.rows import CANCELLED, Failure, Row
+from tdtsp.batch.rows import CANCELLED, LOST, Failure, Row
 from tdtsp.batch.workers import LocalWorkers, WorkerDied
 from tdtsp.formats import read
+from tdtsp.machine.quotas import usable_cores
 from tdtsp.problem import InputError, Instance, Options, Result, scalars
 from tdtsp.solve import solve
-from tdtsp.solve.setup import default_memory_limit, machine_cores
+from tdtsp.solve.setup import default_memory_limit
 
 Source = Instance | str | os.PathLike[str]
 Reply = tuple[Result, list[str]]
@@ -26,6 +27,11 @@ Reply = tuple[Result, list[str]]
 JOBS_FOR_AN_EXECUTOR = 256
 MOST_WORKERS = 100_000
 SECONDS_TO_STOP = 2.0
+SECONDS_OF_A_WAIT = 0.25  # On Windows, Ctrl-C is noticed only between waits.
+
+
+class ExecutorLost(Exception):
+    """The executor has dropped its jobs or takes no more, as Dask does without its scheduler."""
 
 
 def solve_many(
@@ -40,7 +46,8 @@ def solve_many(
     """Solve instances side by side, and return their results in the order given.
 
     A bad file or a killed worker gives a `Failure` in place of that one result. After Ctrl-C the
-    list is still returned, with the status ``"cancelled"`` for what was not begun.
+    list is still returned, with the status ``"cancelled"`` for what was not begun; and so it is,
+    with a warning, if a cluster's scheduler is lost.
 
     Parameters
     ----------
@@ -76,7 +83,10 @@ def solve_many(
         if progress is not None and row.outcome.status != "cancelled":
             progress(row)
 
-    run_batch(sources, keywords, collect, output=output, workers=workers, executor=executor)
+    try:
+        run_batch(sources, keywords, collect, output=output, workers=workers, executor=executor)
+    except ExecutorLost as lost:
+        warnings.warn(str(lost), stacklevel=2)
     return outcomes
 
 
@@ -90,7 +100,10 @@ def run_batch(
     executor: Executor | None = None,
     reader: Callable[[Any], Instance] = read,
 ) -> bool:
-    """Do the work of `solve_many`, giving each row to `report`. Return False if interrupted."""
+    """Do the work of `solve_many`, giving each row to `report`. Return False if interrupted.
+
+    Every row has been reported also when it raises `ExecutorLost`.
+    """
     options = Options(**keywords)
     keywords = {**keywords, "threads": options.threads or 1, "initial_tour": options.initial_tour}
     if workers is not None:
@@ -98,7 +111,7 @@ def run_batch(
     with ExitStack() as stack:
         journal = None if output is None else stack.enter_context(open_journal(output))
         if executor is None:
-            workers = workers or max(1, machine_cores() // keywords["threads"])
+            workers = workers or max(1, usable_cores() // keywords["threads"])
             workers = max(1, min(workers, len(sources)))
             keywords["memory_limit"] = options.memory_limit or default_memory_limit() / workers
             executor = stack.enter_context(LocalWorkers(workers))
@@ -143,8 +156,11 @@ class _Batch:
             while self._jobs:
                 self._collect()
         except KeyboardInterrupt:
-            self._wind_down()
+            self._wind_down(CANCELLED)
             return False
+        except ExecutorLost:
+            self._wind_down(LOST)
+            raise
         finally:
             for job in self._jobs:
                 job.cancel()
@@ -152,7 +168,7 @@ class _Batch:
 
     def _begin(self, row: Row, source: Source) -> None:
         try:
-            with _recorded_warnings() as doubts:
+            with collected_warnings() as doubts:
                 instance = source if isinstance(source, Instance) else self._reader(source)
             row = replace(row, warnings=tuple(doubts))
             earlier = None
@@ -166,18 +182,26 @@ class _Batch:
                 return
             row = replace(row, outcome=earlier, skipped=True)
         except Exception as error:
+            if type(error).__name__ == "ClosedClientError":  # Dask's, which may not be installed
+                raise ExecutorLost(LOST.error) from None
             row = replace(row, outcome=_failure(error))
         self._finish(row)
 
-    def _collect(self, timeout: float | None = None) -> None:
-        """Wait for one job and report it."""
-        job = self._returned.get(timeout=timeout)
+    def _collect(self) -> None:
+        """Wait a moment for one job, and report it if it comes back."""
+        try:
+            job = self._returned.get(timeout=SECONDS_OF_A_WAIT)
+        except queue.Empty:
+            return
         row, instance = self._jobs.pop(job)
         try:
             result, doubts = job.result()
+        except CancelledError:
+            if self._stopping:
+                return
+            raise ExecutorLost(LOST.error) from None
         except Exception as error:
-            if not (self._stopping and isinstance(error, CancelledError)):
-                self._finish(replace(row, outcome=_failure(error)))
+            self._finish(replace(row, outcome=_failure(error)))
             return
         result = replace(result, instance=instance)
         self._finish(replace(row, outcome=result, warnings=(*row.warnings, *doubts)))
@@ -194,49 +218,27 @@ class _Batch:
                 warnings.warn(named, stacklevel=2)
         self._report(row)
 
-    def _wind_down(self) -> None:
+    def _wind_down(self, outcome: Failure) -> None:
         """Keep what the running jobs give back in a moment, and report the rest as cancelled."""
         self._stopping = True
-        with suppress(queue.Empty, KeyboardInterrupt):
+        with suppress(KeyboardInterrupt):
             for job in self._jobs:
                 job.cancel()
             deadline = time.monotonic()
             if isinstance(self._executor, LocalWorkers):
                 self._executor.interrupt()
                 deadline += SECONDS_TO_STOP
-            while self._jobs:
-                self._collect(timeout=max(0, deadline - time.monotonic()))
+            while self._jobs and (time.monotonic() < deadline or not self._returned.empty()):
+                self._collect()
         for row in self._unreported.values():
-            self._report(row)
+            self._report(replace(row, outcome=outcome))
 
 
 def _solve_one(instance: Instance, keywords: Mapping[str, Any]) -> Reply:
     """The job that a worker runs. The sender has the instance, so it does not travel back."""
-    with _recorded_warnings() as doubts:
+    with collected_warnings() as doubts:
         result = solve(instance, **keywords)
     return replace(result, instance=None), doubts
-
-
-@contextmanager
-def _recorded_warnings() -> Iterator[list[str]]:
-    """Collect warnings in the main thread. Elsewhere let them pass: the filters are global."""
-    messages: list[str] = []
-    if threading.current_thread() is not threading.main_thread():
-        yield messages
-        return
-    thread = threading.get_ident()
-    with warnings.catch_warnings():
-        show = warnings.showwarning
-
-        def record(message: Warning | str, *where: Any, **more: Any) -> None:
-            if threading.get_ident() == thread:
-                messages.append(str(message))
-            else:
-                show(message, *where, **more)
-
-        warnings.simplefilter("always", UserWarning)
-        warnings.showwarning = record
-        yield messages
 
 
 def _name(source: object, position: int) -> str:

@@ -18,7 +18,11 @@ from typing import Any, TypeVar
 
 import cloudpickle
 
+from tdtsp.machine.platform import apart_from_the_terminal, interrupt_this_process
+
 T = TypeVar("T")
+
+_SIGKILL = 9  # which the `signal` module lacks on Windows
 
 
 class WorkerDied(Exception):
@@ -80,7 +84,7 @@ class _Worker:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env=os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
-            start_new_session=True,  # so that Ctrl-C reaches it once: from us, not the terminal
+            **apart_from_the_terminal(),  # so that Ctrl-C reaches it once, from us
         )
         assert self._process.stdin is not None
         assert self._process.stdout is not None
@@ -121,7 +125,7 @@ class _Worker:
 def _describe_exit(code: int) -> str:
     if code >= 0:
         return f"The worker process ended with exit code {code}."
-    hint = " The machine may have run out of memory." if -code == signal.SIGKILL else ""
+    hint = " The machine may have run out of memory." if -code == _SIGKILL else ""
     return f"The worker process was killed by signal {-code}.{hint}"
 
 
@@ -130,23 +134,26 @@ def serve() -> None:
 
     The end of the input acts as Ctrl-C, so a worker stops whether it is told to or its parent dies.
     """
-    replies = os.fdopen(os.dup(1), "wb")
+    messages, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    # On Windows, loading a library can block for as long as a thread reads standard input.
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)  # nothing that a job prints may get among the replies
     signal.signal(signal.SIGINT, signal.default_int_handler)
-    jobs: queue.SimpleQueue[bytes] = queue.SimpleQueue()
+    jobs: queue.SimpleQueue[bytes | None] = queue.SimpleQueue()
     hung_up = threading.Event()
 
     def listen() -> None:
         with suppress(EOFError, pickle.UnpicklingError):
             while True:
-                jobs.put(pickle.load(sys.stdin.buffer))
+                jobs.put(pickle.load(messages))
         hung_up.set()
-        os.kill(os.getpid(), signal.SIGINT)
+        jobs.put(None)  # on Windows no signal ends the wait for a job
+        interrupt_this_process()
 
     try:
         threading.Thread(target=listen, daemon=True).start()
-        while not hung_up.is_set():
-            pickle.dump(_reply(jobs.get()), replies)
+        while not hung_up.is_set() and (job := jobs.get()) is not None:
+            pickle.dump(_reply(job), replies)
             replies.flush()
     finally:
         os._exit(0)  # quietly, whether by the interrupt or by a broken pipe

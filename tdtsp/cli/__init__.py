@@ -11,7 +11,7 @@ from difflib import get_close_matches
 from functools import partial
 from typing import NoReturn
 
-from tdtsp import __version__
+from tdtsp import __version__, startup
 from tdtsp.cli import batch, check, convert, demo, generate, solve
 from tdtsp.cli.console import Exit, say, show_warning
 from tdtsp.problem import InputError
@@ -75,6 +75,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a name the terminal cannot spell
     try:
+        startup.hand_over()
         with warnings.catch_warnings():
             warnings.showwarning = show_warning
             return _run(argv)
@@ -93,7 +94,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         say("tdtsp: error: The machine ran out of memory.")
         return Exit.NO_TOUR
     except KeyboardInterrupt:
-        say("tdtsp: interrupted")
+        say(startup.MESSAGE)
         return Exit.INTERRUPTED
 
 

@@ -18,6 +18,7 @@ from pathlib import Path
 
 from tdtsp.batch import Failure, Row, run_batch
 from tdtsp.batch.cluster import dask_executor
+from tdtsp.batch.run import ExecutorLost
 from tdtsp.cli.console import Exit, live_line, on_terminal, progress_bar, say
 from tdtsp.cli.files import add_reading, check_writable, input_paths, reader, same_file
 from tdtsp.cli.keywords import add_keywords, given_keywords
@@ -56,22 +57,29 @@ def run(arguments: argparse.Namespace) -> Exit:
     files = list(dict.fromkeys(_expand(arguments.files, arguments.output)))
     check_writable(arguments.output, [*files, *input_paths(arguments)])
     tally = _Tally(len(files), lines=not arguments.quiet and not on_terminal())
+    lost = None
     with ExitStack() as stack:
         executor = None
         if arguments.scheduler:
             executor = stack.enter_context(dask_executor(arguments.scheduler))
         if not arguments.quiet:
             stack.enter_context(live_line(tally.bar))
-        finished = run_batch(
-            files,
-            keywords,
-            tally.add,
-            output=arguments.output,
-            workers=arguments.workers,
-            executor=executor,
-            reader=reader(arguments),
-        )
+        try:
+            finished = run_batch(
+                files,
+                keywords,
+                tally.add,
+                output=arguments.output,
+                workers=arguments.workers,
+                executor=executor,
+                reader=reader(arguments),
+            )
+        except ExecutorLost as error:
+            lost = error
     print(*tally.summary(), sep="\n")
+    if lost is not None:
+        say(f"tdtsp: error: {lost}")
+        return Exit.FAILED
     if not finished:
         say("tdtsp: interrupted; run the same command again to carry on")
         return Exit.INTERRUPTED

@@ -5,7 +5,6 @@ property and lemma numbers in this package are the paper's. python-mip is slow t
 modules that need it are imported late.
 """
 
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -15,6 +14,7 @@ from tdtsp.paper.formulations.z import ARC_BASED
 from tdtsp.paper.full_program import solve_whole_program
 from tdtsp.paper.partial_network import PartialNetwork
 from tdtsp.paper.size import require_room_for_grid
+from tdtsp.problem.errors import warn
 from tdtsp.search import Search
 
 __all__ = ["require_room_for_grid", "solve_ddd", "solve_full", "solve_persistent"]
@@ -53,5 +53,5 @@ def _own_tree_if_cbc_fails(search: Search) -> Iterator[None]:
         from tdtsp.branch_and_cut import BranchAndCut
 
         message = f"CBC's search failed ({failure}), so the branch-and-cut takes over."
-        warnings.warn(message, RuntimeWarning, stacklevel=6)
+        warn(message, RuntimeWarning)
         BranchAndCut(search).run()

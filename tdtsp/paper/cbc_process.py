@@ -20,6 +20,7 @@ from pathlib import Path
 from typing import Any
 
 from tdtsp.kernel.calls import LimitReached, Limits, OutOfMemory
+from tdtsp.machine.platform import apart_from_the_terminal, resident_memory
 
 POLL_SECONDS = 0.1
 GRACE_SECONDS = 0.4  # for a stopped search to hand over its solutions
@@ -47,7 +48,7 @@ class Worker:
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
             env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path), "OPENBLAS_NUM_THREADS": "1"},
-            start_new_session=True,  # out of reach of the terminal's Ctrl-C
+            **apart_from_the_terminal(),
         )
         self._columns = 0
 
@@ -80,7 +81,7 @@ class Worker:
             self.close()
             raise
         self._columns += len(job["costs"])
-        if self._columns > WORKER_COLUMNS or self._bytes() > WORKER_BYTES:
+        if self._columns > WORKER_COLUMNS or resident_memory(self.process.pid) > WORKER_BYTES:
             self.close()
         else:
             _idle.append(self)
@@ -112,7 +113,7 @@ class Worker:
             try:
                 reply = replies.get(timeout=POLL_SECONDS)
             except queue.Empty:
-                if self._bytes() > limits.memory + WORKER_BYTES:
+                if resident_memory(self.process.pid) > limits.memory + WORKER_BYTES:
                     raise OutOfMemory from None
             else:
                 if isinstance(reply, SolverFailed):
@@ -133,14 +134,6 @@ class Worker:
         finally:
             self.close()
         return found
-
-    def _bytes(self) -> int:
-        """The process's resident memory, on systems that tell."""
-        try:
-            pages = Path(f"/proc/{self.process.pid}/statm").read_text().split()[1]
-        except OSError:
-            return 0
-        return int(pages) * os.sysconf("SC_PAGE_SIZE")
 
 
 _idle: list[Worker] = []

@@ -5,6 +5,7 @@ import reprlib
 import sys
 import warnings
 from collections.abc import Collection, Iterable
+from contextvars import ContextVar
 
 import numpy as np
 
@@ -13,6 +14,9 @@ class InputError(ValueError):
     """The instance, a file or an option is not valid; the message says where and why."""
 
 
+# Where a batch has set it, this list takes the warnings of one thread.
+COLLECTED: ContextVar[list[str] | None] = ContextVar("collected warnings", default=None)
+
 _MOST_LISTED = 20
 _OURS = ("tdtsp.", "contextlib")
 _BRIEF = reprlib.Repr()
@@ -20,12 +24,15 @@ _BRIEF.maxstring = _BRIEF.maxother = 80
 _BRIEF.maxlevel = 2
 
 
-def warn(message: str) -> None:
+def warn(message: str, category: type[Warning] = UserWarning) -> None:
     """Voice a doubt about the input, at the line of the caller's own program."""
+    if (collected := COLLECTED.get()) is not None:
+        collected.append(message)
+        return
     frame, level = sys._getframe(), 1
     while frame.f_back and frame.f_globals.get("__name__", "").startswith(_OURS):
         frame, level = frame.f_back, level + 1
-    warnings.warn(message, stacklevel=level)
+    warnings.warn(message, category, stacklevel=level)
 
 
 def quote(value: object) -> str:

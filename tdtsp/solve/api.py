@@ -1,12 +1,11 @@
 """`solve` and `schedule`: the steps from an instance to a checked result."""
 
 import time
-import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
 
 from tdtsp.kernel import LimitReached, Limits, Network, Problem
 from tdtsp.problem import InputError, Instance, Objective, Options, Progress, Result, Stats
-from tdtsp.problem.errors import quote
+from tdtsp.problem.errors import quote, warn
 from tdtsp.problem.options import tour_names
 from tdtsp.search import Search
 from tdtsp.solve.infeasibility import conflict_in_order, find_conflict
@@ -192,9 +191,7 @@ def _initial_search(
     """The caller's tour comes first, so that no limit, however short, loses it."""
     search = search_of_one(problem, problem.order(tour, "initial_tour"), limits)
     if search.order is None:
-        warnings.warn(
-            "initial_tour is not feasible, so the search starts without it.", stacklevel=3
-        )
+        warn("initial_tour is not feasible, so the search starts without it.")
         return None
     reporter.on_change(search)
     return search

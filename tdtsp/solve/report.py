@@ -4,12 +4,12 @@ import copy
 import logging
 import math
 import time
-import warnings
 from functools import partial
 
 from tdtsp.check import check
 from tdtsp.kernel import Problem
 from tdtsp.problem import Conflict, Progress, Result, Stats
+from tdtsp.problem.errors import warn
 from tdtsp.search import COST_TOLERANCE, Search
 from tdtsp.solve.timing import Timetable, best_timetable
 
@@ -125,11 +125,10 @@ class Reporter:
 
 
 def _warn_about_blur(blur: float) -> None:
-    warnings.warn(
+    warn(
         f"The tour is not proved optimal: it pays a very steep price for a very short time, and "
         f"rounding blurs its cost by {blur:.2g}. Lower the largest waiting_cost, early_cost or "
-        "late_cost, or give a time_step.",
-        stacklevel=4,
+        "late_cost, or give a time_step."
     )
 
 

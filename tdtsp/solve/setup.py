@@ -1,14 +1,13 @@
 """Prepares a search from the caller's options: its limits, its network and its lazy constraint."""
 
 import math
-import os
-import warnings
 from collections.abc import Callable, Sequence
 from functools import cache, partial
 
 from tdtsp.kernel import Limits, Network, Order, Problem
+from tdtsp.machine.quotas import usable_cores, usable_memory
 from tdtsp.problem import InputError, Options
-from tdtsp.problem.errors import quote
+from tdtsp.problem.errors import quote, warn
 from tdtsp.search import Search
 from tdtsp.solve.ceiling import cost_ceiling
 
@@ -17,10 +16,10 @@ _MOST_DEFAULT_THREADS = 8
 
 
 def limits_for(options: Options, started: float) -> Limits:
-    """By default: no deadline, half the machine's memory, and its cores."""
+    """By default: no deadline, half the memory that the process may use, and its cores."""
     seconds = math.inf if options.time_limit is None else options.time_limit
     mebibytes = default_memory_limit() if options.memory_limit is None else options.memory_limit
-    threads = options.threads or min(machine_cores(), _MOST_DEFAULT_THREADS)
+    threads = options.threads or min(usable_cores(), _MOST_DEFAULT_THREADS)
     return Limits(started + seconds, int(min(mebibytes * _MIB, 1 << 62)), threads)
 
 
@@ -62,12 +61,11 @@ def warn_if_not_fifo(network: Network) -> None:
         problem = network.problem
         time = problem.time.origin + problem.time.unit * found.time
         clock = problem.instance.clock
-        warnings.warn(
+        warn(
             f"Travel times break FIFO: from {problem.name(found.tail)!r} to "
             f"{problem.name(found.head)!r}, leaving at "
             f"{f'{time:.12g}' if clock is None else clock.show(time)} arrives before an earlier "
-            "departure does. They are taken exactly as given, so waiting may pay.",
-            stacklevel=4,
+            "departure does. They are taken exactly as given, so waiting may pay."
         )
 
 
@@ -95,22 +93,4 @@ def _reject_orders(
 
 def default_memory_limit() -> float:
     """In MiB."""
-    return _machine_memory() / 2 / _MIB
-
-
-def machine_cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
-
-
-def _machine_memory() -> float:
-    """In bytes; in a container, what the container may use."""
-    memory = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
-    for path in ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"):
-        try:
-            with open(path, encoding="ascii") as file:
-                memory = min(memory, int(file.read()))
-        except (OSError, ValueError):  # no such limit
-            continue
-    return memory
+    return usable_memory() / 2 / _MIB

@@ -19,3 +19,10 @@ def files(instances, tmp_path):
     for instance, path in zip(instances, paths, strict=True):
         tdtsp.write(instance, path)
     return paths
+
+
+@pytest.fixture
+def overtaking():
+    """An instance whose solve warns that it breaks FIFO."""
+    roads = tdtsp.Slices([0, 1], [[[0, 9], [9, 0]], [[0, 1], [1, 0]]])
+    return tdtsp.Instance([tdtsp.Stop("yard"), tdtsp.Stop("mill")], roads)

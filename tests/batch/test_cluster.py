@@ -6,6 +6,7 @@ import signal
 import socket
 import subprocess
 import sys
+from concurrent.futures import Executor
 from contextlib import ExitStack
 
 import pytest
@@ -13,7 +14,7 @@ import pytest
 import tdtsp
 from tdtsp.batch import cluster
 from tdtsp.cli import main
-from tests.support.commands import ENVIRONMENT, wait_until
+from tests.support.commands import ENVIRONMENT, hard_instance, started, wait_until
 
 distributed = pytest.importorskip("distributed", reason="needs the extra 'dask'")
 
@@ -21,7 +22,13 @@ LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127
 
 
 @pytest.fixture
-def address(tmp_path_factory):
+def processes():
+    """The scheduler, and then the workers."""
+    return []
+
+
+@pytest.fixture
+def address(tmp_path_factory, processes):
     folder = tmp_path_factory.mktemp("cluster")
     contact = folder / "scheduler.json"
     settings = {
@@ -36,6 +43,7 @@ def address(tmp_path_factory):
                 cwd=folder,
                 env=ENVIRONMENT | settings,
             )
+            processes.append(process)
             stack.callback(process.wait)
             stack.callback(process.kill)
 
@@ -67,6 +75,35 @@ def test_a_cluster_needs_no_shared_disk_and_survives_a_killed_worker(
         results = tdtsp.solve_many(names, executor=executor, workers=1, reject=die_on_six_stops)
     assert [result.status for result in results] == ["optimal", "error", "optimal", "optimal"]
     assert "KilledWorker" in results[1].error
+
+
+def test_rows_keep_their_warnings_and_a_lost_scheduler_gives_one_message(
+    address, processes, overtaking, tmp_path
+):
+    days, rows = [tmp_path / f"{name}.json" for name in "abcd"], tmp_path / "rows.jsonl"
+    for day, instance in zip(days, [overtaking, *[hard_instance()] * 3], strict=True):
+        tdtsp.write(instance, day)
+    flags = ["--scheduler", address, "--quiet", "--workers", "1", "--time-limit", "60"]
+    with started("batch", *days, "--output", rows, *flags) as batch:
+        wait_until(lambda: rows.exists() and rows.read_text())
+        processes[0].kill()
+        said = batch.communicate(timeout=60)[1]
+    assert (batch.returncode, said.count("\n")) == (1, 2), said
+    warning, error = said.splitlines()
+    assert "scheduler was lost" in error
+    [row] = map(json.loads, rows.read_text().splitlines())
+    assert "FIFO" in row["warnings"][0]
+    assert row["warnings"][0] in warning
+
+
+def test_a_closed_client_cancels_the_batch_with_one_warning(instances):
+    class Closed(Executor):
+        def submit(self, *_):
+            raise distributed.client.ClosedClientError
+
+    with pytest.warns(UserWarning, match="scheduler was lost") as caught:
+        results = tdtsp.solve_many(instances, executor=Closed())
+    assert ([result.status for result in results], len(caught)) == (["cancelled"] * 4, 1)
 
 
 def test_an_address_without_a_scheduler_is_refused(monkeypatch):

@@ -4,7 +4,9 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 import tdtsp
+from tdtsp.batch import journal
 from tdtsp.batch.journal import digest, open_journal
+from tdtsp.output.writing import replace_file
 from tdtsp.problem import Options
 
 
@@ -100,6 +102,22 @@ def test_a_failed_row_is_tried_again_and_replaced(run, files, output):
     files[0].write_bytes(good)
     assert run(files) == [0]
     assert [row["status"] for row in rows_of(output)] == ["optimal"] * 4
+
+
+def test_the_file_is_tidied_where_no_open_file_can_be_replaced(run, files, output, monkeypatch):
+    """As on Windows."""
+    locked = []
+
+    def replace_if_closed(path, text):
+        if not locked[0].closed:
+            raise PermissionError
+        replace_file(path, text)
+
+    monkeypatch.setattr(journal, "lock", lambda file: not locked.append(file))
+    monkeypatch.setattr(journal, "replace_file", replace_if_closed)
+    output.write_text('{"file": "torn')
+    run(files)
+    assert len(rows_of(output)) == len(files)
 
 
 def test_an_interrupted_row_is_not_done(run, files, output):

@@ -31,6 +31,13 @@ def test_any_executor_serves_and_is_left_running(pool, instances, costs):
         assert executor.submit(abs, -1).result() == 1
 
 
+def test_each_row_keeps_its_own_warnings_on_threads(instances, overtaking):
+    rows = []
+    with ThreadPoolExecutor(2) as executor, pytest.warns(UserWarning, match=r"instances\[1\]: "):
+        tdtsp.solve_many([instances[0], overtaking], executor=executor, progress=rows.append)
+    assert {row.position: len(row.warnings) for row in rows} == {0: 0, 1: 1}
+
+
 def test_workers_share_the_cores_and_the_memory(instances):
     alone, _ = tdtsp.solve_many(instances[:2], workers=1, objective="duration")
     shared, _ = tdtsp.solve_many(instances[:2], workers=2, threads=2)
