@@ -30,11 +30,21 @@ STOP = tdtsp.Stop("b", [(540, 600)], 5)
         "Local;Início;Fim;Duração (min)",
         "Morada;Das;Às;Tempo de serviço",
         "Customer;Delivery window from;Delivery window to;Time on site",
+        "Kunde;Öffnungszeit;Schließzeit;Verweildauer",
+        "Cliente;Horario de apertura;Horario de cierre;Duración",
+        "Name;Deliver after;Deliver before;Service",
         ";TIME_FROM;timeTo;service",
     ],
 )
 def test_the_usual_headers(plan, header):
     assert plan(header + ROWS).stops[1] == STOP
+
+
+@pytest.mark.parametrize("header", ["Hours", "Delivery time", "Lieferzeit"])
+def test_a_vague_header_counts_if_its_cells_hold_windows(plan, header):
+    assert windows(plan(f"name,{header}\na,\nb,9:00-10:00"))[1] == [(540, 600)]
+    with pytest.warns(UserWarning, match="Not using"):
+        assert windows(plan(f"name,{header}\na,\nb,2"))[1] == []
 
 
 def test_no_header_of_a_stop_has_two_meanings(save):

@@ -92,15 +92,13 @@ def test_hours_that_leave_a_doubt_are_refused(plan, cell, message):
         ("opens,closes", "9:00-11:00,", hours((9, 11))),
         ("opens,closes", "9:00-11:00,14:00-15:00", hours((9, 11), (14, 15))),
         ("opens,closes", "0 days 09:00:00,0 days 11:00:00", hours((9, 11))),
-        ("opens,closes", "9:00,5:00 PM", None),
+        ("opens,closes", "9:00,5:00 PM", hours((9, 17))),
         ("opening hours,", "9:00,11:00", hours((9, 11))),
         ("von 1,bis 1,von 2,bis 2", "9:00,11:00,14:00,15:00", hours((9, 11), (14, 15))),
     ],
 )
 def test_hours_in_several_columns(plan, header, cells, expected):
-    assert windows(plan(f"name,{header}\na,7:00,20:00\nb,{cells}"))[1] == (
-        hours((9, 17)) if expected is None else expected
-    )
+    assert windows(plan(f"name,{header}\na,7:00,20:00\nb,{cells}"))[1] == expected
 
 
 @pytest.mark.parametrize(
@@ -114,6 +112,15 @@ def test_hours_in_several_columns(plan, header, cells, expected):
 def test_half_a_day_named_in_the_other_column_is_guessed_aloud(plan, cells, expected, reading):
     with pytest.warns(UserWarning, match=reading):
         assert windows(plan(f"name,opens,closes\na,6:00,22:00\nb,{cells}"))[1] == hours(expected)
+
+
+@pytest.mark.parametrize(
+    ("cell", "reading"),
+    [("1:00-3:00", "1:00 as at night"), ("00:00-00:00", "as the instant of midnight")],
+)
+def test_an_unlikely_window_is_kept_aloud(plan, cell, reading):
+    with pytest.warns(UserWarning, match=reading):
+        plan(f"name,window\na,7am-6pm\nb,{cell}")
 
 
 def test_hours_given_in_two_ways_add_up_aloud(plan):

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from tdtsp.formats import memory
 from tdtsp.formats.fields import as_index, as_object
 from tdtsp.formats.services.reply import Measure, Reply
 from tdtsp.problem import InputError, scalars
@@ -32,6 +33,7 @@ def read(elements: list[Any], measure: Measure) -> Reply:
     if len(by_cell) > 1 and not any(key in element for element in by_cell.values()):
         raise InputError(f"No element has a {key!r}. Ask for the fields {_FIELD_MASK}.")
     shape = np.max(list(by_cell), axis=0) + 1
+    memory.make_room(int(shape.max()))
     reply = Reply(np.full(shape, math.nan))
     has_failed, is_fallback = np.zeros(shape, dtype=bool), np.zeros(shape, dtype=bool)
     reason = None

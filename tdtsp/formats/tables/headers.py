@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Collection, Iterator, Mapping
 from functools import cache
@@ -19,10 +20,10 @@ from tdtsp.formats.tables.vocabulary import (
 from tdtsp.problem import InputError, scalars
 from tdtsp.problem.errors import listing, nearest, quote
 from tdtsp.problem.notation.amounts import UNIT_WORDS, folded
-from tdtsp.problem.notation.opening_hours import is_always
+from tdtsp.problem.notation.opening_hours import is_always, split_windows
 
 # How sure a match is. Of two columns for one field the surer wins, and equals are refused.
-_NAMED, _ENGLISH, _TRANSLATED, _QUALIFIED = range(4)
+_NAMED, _ENGLISH, _TRANSLATED, _QUALIFIED, _BY_CONTENT = range(5)
 
 _FILLERS, _QUALIFIERS = {*FILLERS.split(), *FOREIGN_FILLERS.split()}, set(QUALIFIERS.split())
 _HOURS = ("opens", "closes", "window")
@@ -71,7 +72,7 @@ class Table:
 
     def __init__(self, sheet: Sheet, fields: Collection[str]) -> None:
         self.sheet = sheet
-        self._spellings = _spellings(tuple(fields))
+        self._fields, self._spellings = fields, _spellings(tuple(fields))
         self._named = {field: sheet.named[field] for field in fields if field in sheet.named}
         self.header = max(sheet.head, key=lambda row: len(self._candidates(row)))
         self._found = self._plausible(self._candidates(self.header))
@@ -97,9 +98,9 @@ class Table:
         side = {next(filter(None, row.cells)) for row in rows}
         return 2 * len(side & set(self.header.cells[1:])) > max(len(rows), 2)
 
-    def sureness(self, field: str) -> int | None:
+    def sureness(self, field: str) -> float:
         """How sure the match for a field is: the lower, the surer."""
-        return min(self._found[field]).sureness if field in self else None
+        return min(self._found[field]).sureness if field in self else math.inf
 
     def check_named(self) -> None:
         """Refuse a header that ``--column`` names and the table lacks."""
@@ -116,7 +117,8 @@ class Table:
         if field not in self:
             return None
         best, *others = self._surest(field)
-        if others and (not prefer or best.rank == others[0].rank):
+        is_tie = bool(others) and best.rank == others[0].rank and best.sureness <= _ENGLISH
+        if is_tie or (others and not prefer):
             raise self._clash(field, best, others[0])
         return self.claim(self.column(best.position))
 
@@ -224,7 +226,9 @@ class Table:
             match = self._spellings.get("".join(word for word in some if word not in _QUALIFIERS))
             if match and match[0] in _HOURS:
                 return match[0], _QUALIFIED, match[2]
-        return None
+        if words and _QUALIFIERS.issuperset(words) and "window" in self._fields:
+            return "window", _BY_CONTENT, 0
+        return ("id", _QUALIFIED, 0) if words[-1:] == ["id"] and "id" in self._fields else None
 
     def _plausible(self, found: dict[str, list[_Match]]) -> dict[str, list[_Match]]:
         """Drop the unsure matches that the cells below, or the other headers, speak against."""
@@ -238,6 +242,8 @@ class Table:
                 if all(partner.sureness == _ENGLISH for partner in partners):
                     return False
             cells = [text for row in self.body_head if (text := column.raw(row))]
+            if match.sureness == _BY_CONTENT:
+                return any(":" in text and split_windows(text) for text in cells)
             is_figure = (_FIGURES.search(text) or is_always(text) for text in cells)
             return field not in _IN_FIGURES or not cells or any(is_figure)
 

@@ -58,7 +58,7 @@ class Roads:
         matrices = self.matrices if order is None else self._reordered(order, names)
         absent = np.isnan(matrices).all(axis=0) & ~np.eye(len(names), dtype=bool)
         if absent.any():
-            origin, destination = np.argwhere(absent)[0]
+            origin, destination = divmod(int(absent.argmax()), len(names))
             one_way = " A value holds in one direction only." * bool((absent & ~absent.T).any())
             self.source.warn(
                 f"There is no value, and so no road, for {absent.sum():,} of the pairs of stops, "
@@ -72,7 +72,7 @@ class Roads:
         if len(set(order)) < len(order):
             is_one_place = positions[:, None] == positions
             matrices[:, is_one_place] = 0
-            first, second = np.argwhere(np.triu(is_one_place, 1))[0]
+            first, second = divmod(int(np.triu(is_one_place, 1).argmax()), len(names))
             self.source.warn(
                 f"Some stops, such as {names[first]!r} and {names[second]!r}, are one place in "
                 "this file, so there is no travel between them."

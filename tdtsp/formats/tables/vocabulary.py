@@ -23,6 +23,8 @@ HEADERS: dict[str, dict[str, str]] = {
         "it": "codice, codice cliente",
         "nl": "klantnummer, klant-nr",
         "pt": "identificador",
+        "any": "customer no, customer number, order no, order number, stop no, stop number, "
+        "store no, store number, reference, ref",
     },
     "address": {
         "en": "address, delivery address, street address, full address, address line, street",
@@ -62,6 +64,7 @@ HEADERS: dict[str, dict[str, str]] = {
         "nl": "opent, geopend vanaf, open vanaf, openingstijd, van, vanaf, begin, begintijd, "
         "starttijd, vroegste",
         "pt": "abertura, das",
+        "any": "after, available from",
     },
     "closes": {
         "en": "closes, close, closing, closes at, close at, closing time, close time, open until, "
@@ -75,6 +78,7 @@ HEADERS: dict[str, dict[str, str]] = {
         "nl": "sluit, sluiting, sluitingstijd, open tot, geopend tot, tot, einde, eind, eindtijd, "
         "uiterlijk",
         "pt": "fecho, fechamento, encerramento, até, fim, término, às",
+        "any": "before, by, till, available until, available to",
     },
     "window": {
         "en": "window, windows, time window, time windows, opening hours",
@@ -95,7 +99,7 @@ HEADERS: dict[str, dict[str, str]] = {
         "en": "service, service time, service duration, duration, stop time, stop duration, "
         "visit time, visit duration, dwell, dwell time, handling time, unloading time",
         "de": "Dauer, Servicezeit, Servicedauer, Standzeit, Stoppzeit, Stoppdauer, Aufenthalt, "
-        "Aufenthaltsdauer, Entladezeit, Besuchsdauer, Bearbeitungszeit",
+        "Aufenthaltsdauer, Verweildauer, Entladezeit, Besuchsdauer, Bearbeitungszeit",
         "fr": "durée, durée de service, temps de service, durée d'arrêt, temps d'arrêt, "
         "durée de visite, temps sur place, temps de déchargement",
         "es": "duración, tiempo de servicio, duración del servicio, servicio, tiempo de parada, "
@@ -249,8 +253,9 @@ FILLERS = "in per of the hh mm ss eur usd gbp unix optional"
 FOREIGN_FILLERS = "pro par por en em de du d des del la di della do da"
 
 # Beside a header of opening hours these add nothing, as in "Delivery time from" or "Ora inizio".
+# On their own they head windows, if the cells hold some.
 QUALIFIERS = (
-    "time times window tw slot delivery pickup visit appointment arrival hour business "
+    "time times window tw slot deliver delivery pickup visit appointment arrival hour hours "
     "zeit uhrzeit zeitfenster fenster lieferung lieferzeit lieferfenster anlieferung ankunft "
     "heure horaire creneau plage fenetre livraison arrivee "
     "hora horario horaria franja ventana entrega llegada "

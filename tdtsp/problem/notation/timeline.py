@@ -97,6 +97,8 @@ class Timeline:
             raise InputError(
                 f"{closes.place}: the window closes at {quote(closes.text)}, "
                 f"before it opens at {quote(opens.text)}."
+                + " If these are clock times, write them as 17:00."
+                * (opens.notation == "number")
             )
         if not opens.recurs_daily:
             return [(first, last)]
@@ -140,7 +142,8 @@ class Timeline:
         return windows
 
     def _doubt_about_midnight(self, opens: Moment, closes: Moment) -> str | None:
-        if opens.date and opens.date == closes.date == _midnight_before(opens.date):
+        is_at_zero = opens.notation == "clock" and opens.value == closes.value == 0
+        if is_at_zero or (opens.date and opens.date == closes.date == _midnight_before(opens.date)):
             return "the instant of midnight. For the whole day, write its hours."
         if opens.notation != "clock" or not 0 < closes.value < opens.value:
             return None

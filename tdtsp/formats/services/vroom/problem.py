@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from tdtsp.formats import memory
 from tdtsp.formats.fields import as_index, as_list, member, without_point
 from tdtsp.formats.services.vroom.keys import warn_about_ignored
 from tdtsp.formats.services.vroom.setups import with_setups_on_the_way
@@ -39,6 +40,7 @@ def read(source: Source) -> Instance:
     vehicle = Vehicle(document)
     tasks, precedences = _tasks(document)
     check_size(len(tasks), MAX_STOPS, "jobs")
+    memory.make_room(len(tasks))
     entries = {
         "problem": [document],
         "profile": [vehicle.matrices],

@@ -33,11 +33,8 @@ class Coordinates:
 
     def __init__(self, table: Table) -> None:
         self._warn = table.sheet.source.warn
-        has_degrees = "lon" in table and "lat" in table
-        has_plain = "x" in table and "y" in table
-        prefers_plain = has_plain and (
-            not has_degrees or (table.sureness("x") or 0) < (table.sureness("lon") or 0)
-        )
+        of_plain = max(table.sureness("x"), table.sureness("y"))
+        prefers_plain = of_plain < max(table.sureness("lon"), table.sureness("lat"))
         self._x = (None if prefers_plain else table.take("lon")) or table.take("x")
         self._y = (None if prefers_plain else table.take("lat")) or table.take("y")
         self._both = None if self._x or self._y else _column_of_pairs(table)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from itertools import zip_longest
 
 from tdtsp.formats.tables.columns import Column
@@ -14,6 +15,8 @@ from tdtsp.problem.notation.opening_hours import as_clock_time, is_always, split
 from tdtsp.problem.notation.timeline import Hours
 
 _MORNING_HOUR = 6  # A bare hour below this may as well be in the afternoon.
+_SMALL_HOUR = re.compile(r"[1-5]:\d\d")
+_WITH_HALF = re.compile(r"[ap]\.? ?m?\.?$", re.IGNORECASE)
 
 
 class HoursColumns:
@@ -22,14 +25,27 @@ class HoursColumns:
     def __init__(self, table: Table) -> None:
         self._sheet = table.sheet
         self._in_words: set[Moment] = set()
-        ends = [rank for end in ("opens", "closes") if (rank := table.sureness(end)) is not None]
-        whole = table.sureness("window")
-        # "Business hours" beside "opens" and "closes" would widen the windows that those give.
-        self._pairs = _pairs(table) if ends and (whole is None or min(ends) <= whole) else []
-        is_taken = whole is not None and whole <= min(ends, default=whole)
+        self._pairs: list[tuple[Column | None, Column | None]] = []
         self._whole: list[Column] = []
-        for column in table.take_numbered("window") if is_taken else []:
-            if second := _second_half(table, column):
+        wholes = table.take_numbered("window")
+        if (
+            "closes" in table
+            and "opens" not in table
+            and any(_has_one_time(table, c) for c in wholes)
+        ):
+            # Such as "Öffnungszeit" beside "Schließzeit".
+            self._pairs = _paired(table, wholes, table.take_numbered("closes"))
+            return
+        # "Business hours" beside "opens" and "closes" would widen the windows that those give.
+        of_ends, of_whole = min(map(table.sureness, ("opens", "closes"))), table.sureness("window")
+        if of_ends <= of_whole:
+            self._pairs = _paired(
+                table, table.take_numbered("opens"), table.take_numbered("closes")
+            )
+        for column in wholes:
+            if of_ends < of_whole:
+                table.release(column)
+            elif second := _second_half(table, column):
                 self._pairs.append((column, table.claim(second)))
             else:
                 self._whole.append(column)
@@ -57,8 +73,15 @@ class HoursColumns:
     def in_one_notation(self, stops: list[Hours]) -> list[Hours]:
         """Take "8-12" for hours of the day, if the table has clock times elsewhere."""
         ends = (end for hours in stops for window in hours for end in window if end)
-        if not any(end.notation == "clock" for end in ends):
+        if not (by_clock := [end for end in ends if end.notation == "clock"]):
             return stops
+        if any(_WITH_HALF.search(end.text) for end in by_clock):
+            for end in (end for end in by_clock if _SMALL_HOUR.fullmatch(end.text)):
+                self._sheet.warn_once(
+                    f"{end.place}: reading {end.text} as at night, which could change the tour. "
+                    "Add AM or PM, as other times have.",
+                    topic="no half of the day",
+                )
         return [[(self._by_clock(a), self._by_clock(b)) for a, b in hours] for hours in stops]
 
     def _by_clock(self, moment: Moment | None) -> Moment | None:
@@ -131,8 +154,15 @@ class HoursColumns:
         return likely if is_meant else moment
 
 
-def _pairs(table: Table) -> list[tuple[Column | None, Column | None]]:
-    opens, closes = table.take_numbered("opens"), table.take_numbered("closes")
+def _has_one_time(table: Table, column: Column) -> bool:
+    return any(
+        is_moment(column.raw(row)) and not is_always(column.raw(row)) for row in table.body_head
+    )
+
+
+def _paired(
+    table: Table, opens: list[Column], closes: list[Column]
+) -> list[tuple[Column | None, Column | None]]:
     if len(opens) != len(closes) and max(len(opens), len(closes)) > 1:
         odd = max(opens, closes, key=len)[-1]
         raise InputError(

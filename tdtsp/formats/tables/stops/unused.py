@@ -17,7 +17,7 @@ _TIME_OF_DAY = re.compile(
 )
 # "9h" is a time of day in French, and "00:10" is hardly one anywhere.
 _DURATION = re.compile(
-    rf"(?!\d+h$)[\d.,]+ ?(?:{'|'.join(UNIT_WORDS)})\.?|(?:0 days )?00?:\d\d(?::\d\d)?",
+    rf"(?!\d+h$)[\d.,]+ ?(?:{'|'.join(UNIT_WORDS)})\.?|(?:0 days |(?!00?:00$))00?:\d\d(?::\d\d)?",
     re.IGNORECASE,
 )
 _NUMBER = re.compile(r"[\d.,]+")
