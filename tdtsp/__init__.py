@@ -5,6 +5,7 @@ from tdtsp.batch import solve_many
 from tdtsp.check import CheckError, check
 from tdtsp.formats import read
 from tdtsp.generate import generate
+from tdtsp.output.exports import export
 from tdtsp.output.writing import write
 from tdtsp.problem import (
     Arc,
@@ -37,6 +38,7 @@ __all__ = [
     "Steps",
     "Stop",
     "check",
+    "export",
     "generate",
     "read",
     "schedule",

@@ -5,9 +5,12 @@ one is what it must print, but for the seconds taken.
 """
 
 import re
+import shlex
 from pathlib import Path
 
 import pytest
+
+from tdtsp.cli import main
 
 ROOT = Path(__file__).resolve().parents[1]
 EXAMPLE = re.compile(r"^```python\n(.*?)^```\n(?:\n```text\n(.*?)^```$)?", re.DOTALL | re.MULTILINE)
@@ -33,3 +36,15 @@ def test_examples_run_and_print_what_the_page_says(page, tmp_path, monkeypatch, 
         printed = capsys.readouterr().out
         if example[2] is not None:
             assert untimed(printed) == untimed(example[2]), f"{page.name}, line {line}"
+
+
+@pytest.mark.filterwarnings("ignore:stops.csv")
+def test_the_readmes_table_and_command_give_the_page(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    readme = (ROOT / "README.md").read_text(encoding="utf-8")
+    table, command = re.search(r"```csv\n(.*?)```\n\n```sh\n(.*?)```", readme, re.DOTALL).groups()
+    Path("stops.csv").write_text(table, encoding="utf-8")
+    assert main(shlex.split(command)[1:]) == 0
+    page = Path("plan.html").read_text(encoding="utf-8")
+    assert "It is proved that no tour is better" in page
+    assert all(row.split(",")[1] in page for row in table.splitlines()[1:])

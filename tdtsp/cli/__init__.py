@@ -12,12 +12,13 @@ from functools import partial
 from typing import NoReturn
 
 from tdtsp import __version__, startup
-from tdtsp.cli import batch, check, convert, demo, generate, solve
+from tdtsp.cli import batch, check, convert, demo, generate, schedule, solve
 from tdtsp.cli.console import Exit, say, show_warning
 from tdtsp.problem import InputError
 
 COMMANDS = {
     "solve": solve,
+    "schedule": schedule,
     "check": check,
     "convert": convert,
     "generate": generate,
@@ -32,7 +33,7 @@ with travel times and costs that change through the day, and prove it best."""
 EXAMPLES = """\
   tdtsp demo
   tdtsp solve day.json --time-limit 60 --output plan.json
-  tdtsp solve stops.csv --travel-times times.csv --plot day.png
+  tdtsp solve stops.csv --travel-times times.csv --export plan.html
   tdtsp batch instances/*.json --output results.jsonl
   tdtsp solve --help
 """

@@ -23,7 +23,7 @@ from tdtsp.cli.console import Exit, live_line, on_terminal, progress_bar, say
 from tdtsp.cli.files import add_reading, check_writable, input_paths, reader, same_file
 from tdtsp.cli.keywords import add_keywords, given_keywords
 from tdtsp.problem import InputError
-from tdtsp.problem.display import printable, show_number
+from tdtsp.problem.display import printable, show_cost
 
 EXAMPLES = """\
   tdtsp batch instances/*.json --output results.jsonl --time-limit 60
@@ -125,7 +125,7 @@ class _Tally:
             self.failures.append(f"{name}: {news}")
         else:
             self._seconds[outcome.status].append(outcome.seconds)
-            cost = "" if outcome.cost is None else f", cost {show_number(outcome.cost)}"
+            cost = "" if outcome.cost is None else f", cost {show_cost(outcome.cost)}"
             news = f"{outcome.status}{cost}, {outcome.seconds:.2f} s"
         if self._lines and not row.skipped:
             say(f"[{self._done}/{self._total}] {name}: {news}")

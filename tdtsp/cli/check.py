@@ -14,7 +14,7 @@ from tdtsp.check import CheckError, check
 from tdtsp.cli.console import Exit, say
 from tdtsp.cli.files import add_instance, read_instance
 from tdtsp.formats import read_result
-from tdtsp.problem.display import show_number
+from tdtsp.problem.display import show_cost
 
 EXAMPLES = """\
   tdtsp check day.json plan.json
@@ -38,5 +38,5 @@ def run(arguments: argparse.Namespace) -> Exit:
     if result.cost is None:
         print(f"Nothing to replay: the result is {result.status!r} and has no tour.")
     else:
-        print(f"Valid: the timetable keeps every rule and costs {show_number(result.cost)}.")
+        print(f"Valid: the timetable keeps every rule and costs {show_cost(result.cost)}.")
     return Exit.OK

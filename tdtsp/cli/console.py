@@ -8,6 +8,8 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 
+from tdtsp.problem.display import printable
+
 REDRAW_SECONDS = 0.1
 BAR_WIDTH = 24
 ERASE_LINE = "\r\x1b[K"
@@ -32,7 +34,8 @@ def on_terminal() -> bool:
 
 def say(message: str) -> None:
     """Write a line to standard error, in place of the live line if there is one."""
-    _write(f"{ERASE_LINE if on_terminal() else ''}{message}\n")
+    inert = printable(message, keep="\n")
+    _write(f"{ERASE_LINE if on_terminal() else ''}{inert}\n")
 
 
 def show_warning(message: Warning | str, *_where: object, **_more: object) -> None:

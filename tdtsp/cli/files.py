@@ -111,14 +111,14 @@ def write_instance(instance: Instance, path: Path | None) -> None:
     sys.stdout.buffer.writelines(piece.encode() for piece in json_text(instance))
 
 
-def check_writable(path: Path, inputs: Iterable[Path]) -> None:
+def check_writable(path: Path, inputs: Iterable[Path], *, is_export: bool = False) -> None:
     """Refuse, before any work is done, an output that cannot or must not be written."""
     if path.is_dir():
         raise InputError(f"{path} is a folder. Name a file to write.")
     if any(same_file(path, source) for source in inputs):
         raise InputError(f"{path} is an input, and would be overwritten. Name another file.")
-    if path.suffix.lower() in (".xlsx", ".xls"):
-        raise InputError(f"{path}: Workbooks cannot be written. Use .json or, for a result, .csv.")
+    if path.suffix.lower() in (".xlsx", ".xls") and not is_export:
+        raise InputError(f"{path}: Only --export writes workbooks. Use it, or .json or .csv.")
     if is_stream(path):
         return
     folder = Path(os.path.realpath(path)).parent

@@ -8,10 +8,8 @@ from tdtsp.problem import InputError, Options
 from tdtsp.problem.options import FORMULATIONS
 
 
-def add_keywords(
-    parser: argparse.ArgumentParser, *, default_threads: str = "the cores, up to 8"
-) -> None:
-    """Add the flags. They have no defaults of their own, so the library's hold."""
+def add_timing(parser: argparse.ArgumentParser) -> None:
+    """Add the flags that are keywords of `tdtsp.schedule` too."""
     add = parser.add_argument_group(
         "what to solve", argument_default=argparse.SUPPRESS
     ).add_argument
@@ -36,6 +34,12 @@ def add_keywords(
         help="round times to a grid (default: nothing is rounded)",
     )
 
+
+def add_keywords(
+    parser: argparse.ArgumentParser, *, default_threads: str = "the cores, up to 8"
+) -> None:
+    """Add the flags. They have no defaults of their own, so the library's hold."""
+    add_timing(parser)
     add = parser.add_argument_group("when to stop", argument_default=argparse.SUPPRESS).add_argument
     add("--gap", type=float, help="relative gap to the bound; 0.01 is 1%% (default: 0)")
     add("--time-limit", type=float, metavar="SECONDS", help="default: none")

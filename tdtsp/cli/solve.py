@@ -8,7 +8,6 @@ exit codes:
 """
 
 import argparse
-import json
 import math
 import warnings
 from contextlib import ExitStack
@@ -16,20 +15,22 @@ from pathlib import Path
 from typing import Any
 
 from tdtsp.cli.console import Exit, live_line, on_terminal, say, saying_later
-from tdtsp.cli.files import add_instance, check_writable, input_paths, read_instance, same_file
+from tdtsp.cli.files import add_instance, input_paths, read_instance
 from tdtsp.cli.keywords import add_keywords, given_keywords
+from tdtsp.cli.orders import whole_order
+from tdtsp.cli.outputs import add_outputs, check_exports, check_outputs, report
 from tdtsp.formats import read_tour
-from tdtsp.formats.source import blaming
+from tdtsp.output import wording
+from tdtsp.output.plan import Plan
 from tdtsp.output.writing import is_stream, write
-from tdtsp.plot import check_picture_format, save_plot
 from tdtsp.problem import InputError, Instance, Progress, Result
-from tdtsp.problem.display import show_number
-from tdtsp.solve import solve
+from tdtsp.problem.display import show_cost
+from tdtsp.solve import schedule, solve
 
 EXAMPLES = """\
   tdtsp solve day.json
   tdtsp solve day.json --objective cost=1 --objective duration=0.5 --json
-  tdtsp solve stops.csv --travel-times times.csv --output plan.csv
+  tdtsp solve stops.csv --travel-times times.csv --export plan.html
   tdtsp solve stops.csv --travel-times 07:00=am.json --travel-times 10:00=day.json
   tdtsp solve day.json --time-limit 600 --output best.json
   tdtsp solve day.json --initial-tour best.json --output best.json
@@ -59,17 +60,7 @@ def add_solving(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         help="start from an earlier --output, or from a list of names",
     )
-    add = parser.add_argument_group("output").add_argument
-    add("--json", action="store_true", help="print the result as JSON, not as a timetable")
-    add(
-        "-o",
-        "--output",
-        type=Path,
-        metavar="FILE",
-        help="also write the result, as .json or .csv; rewritten at each better tour",
-    )
-    add("--plot", type=Path, metavar="FILE", help="draw the result, as .png, .svg or .pdf")
-    add("-q", "--quiet", action="store_true", help="show no progress")
+    add_outputs(parser, rewritten="; rewritten at each better tour")
 
 
 def run(arguments: argparse.Namespace) -> Exit:
@@ -80,16 +71,7 @@ def run(arguments: argparse.Namespace) -> Exit:
 def checked_keywords(arguments: argparse.Namespace, inputs: list[Path]) -> dict[str, Any]:
     """Return the keywords for `solve`, and refuse now whatever would fail after it."""
     keywords = given_keywords(arguments)
-    if arguments.output:
-        check_writable(arguments.output, inputs)
-    if arguments.plot:
-        if arguments.output and same_file(arguments.plot, arguments.output):
-            raise InputError(f"--plot and --output are both {arguments.plot}. Give two names.")
-        check_writable(arguments.plot, inputs)
-        try:
-            check_picture_format(arguments.plot)
-        except ImportError as error:
-            raise InputError(str(error)) from None
+    check_outputs(arguments, inputs)
     if arguments.tour_file:
         keywords["initial_tour"] = read_tour(arguments.tour_file)
     return keywords
@@ -99,28 +81,36 @@ def solve_and_report(
     instance: Instance, keywords: dict[str, Any], arguments: argparse.Namespace
 ) -> Exit:
     """Solve with progress on standard error, then write and print the result."""
+    check_exports(arguments, instance)
     if arguments.tour_file:
-        with blaming(arguments.tour_file):
-            instance.order(keywords["initial_tour"], "the tour")
+        tour = whole_order(keywords["initial_tour"], instance, arguments.tour_file)
+        keywords = keywords | {"initial_tour": tour}
     watcher = _Watcher(arguments.output, lines=not arguments.quiet and not on_terminal())
     with ExitStack() as stack:
         if not arguments.quiet:
             stack.enter_context(live_line(watcher.describe))
             stack.enter_context(saying_later(SECONDS_BEFORE_HINT, HINT))
         result = solve(instance, **keywords, progress=watcher.notice)
-    # Files come first, since printing ends the command if the pipe is closed.
-    try:
-        if arguments.output and not _would_erase_initial_tour(result, arguments):
-            write(result, arguments.output)
-    finally:
-        print(json.dumps(result.to_dict(), indent=2) if arguments.json else result)
-    if arguments.plot and result.tour:
-        save_plot(result, arguments.plot)
-    elif arguments.plot:
-        warnings.warn(
-            f"There is no tour to draw, so {arguments.plot} was not written.", stacklevel=1
-        )
-    return _exit_code(result)
+    text = str(result)
+    if arguments.tour_file and result.tour:
+        saving = _saving(instance, keywords["initial_tour"], result)
+        text += f"\n{saving}"
+        if arguments.json and not arguments.quiet:
+            say(saving)
+    return report(result, text, arguments, kept=arguments.tour_file)
+
+
+def _saving(instance: Instance, initial_tour: list[str], result: Result) -> str:
+    options = result.options
+    before = schedule(
+        instance,
+        initial_tour,
+        objective=options.objective,
+        wait=options.wait,
+        fixed_start=options.fixed_start,
+        time_step=options.time_step,
+    )
+    return wording.saving(Plan(result), before)
 
 
 class _Watcher:
@@ -149,18 +139,6 @@ class _Watcher:
         latest = self._latest
         if latest is None:
             return f"{seconds:7.2f} s   no tour yet"
-        best = "no tour yet" if latest.cost is None else f"best {show_number(latest.cost)}"
+        best = "no tour yet" if latest.cost is None else f"best {show_cost(latest.cost)}"
         gap = "" if latest.gap is None else f"   gap {latest.gap:.2%}"
-        return f"{seconds:7.2f} s   {best}   bound {show_number(latest.bound)}{gap}"
-
-
-def _would_erase_initial_tour(result: Result, arguments: argparse.Namespace) -> bool:
-    if result.tour or not arguments.tour_file:
-        return False
-    return same_file(arguments.output, arguments.tour_file)
-
-
-def _exit_code(result: Result) -> Exit:
-    if result.stopped_by == "interrupt":
-        return Exit.INTERRUPTED
-    return {"infeasible": Exit.INFEASIBLE, "unknown": Exit.NO_TOUR}.get(result.status, Exit.OK)
+        return f"{seconds:7.2f} s   {best}   bound {show_cost(latest.bound)}{gap}"

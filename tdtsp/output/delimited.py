@@ -3,49 +3,40 @@
 import csv
 import io
 import re
+from typing import Any
 
 from tdtsp.formats.results import NEEDS_GUARD
-from tdtsp.problem import Clock, Result, Visit
+from tdtsp.output.columns import Kind, timetable_columns
+from tdtsp.output.plan import Plan
+from tdtsp.problem import Clock, Result
+from tdtsp.problem.display import printable
 
 
 def timetable_text(result: Result, delimiter: str) -> str:
     """Return a row for each visit, with moments in the user's notation."""
-    clock = result.instance.clock if result.instance else None
-    unit = f" ({clock.unit})" if clock else ""
+    plan = Plan(result)
+    columns, clock = timetable_columns(plan), plan.notation.clock
     text = io.StringIO()
     table = csv.writer(text, delimiter=delimiter)
     quoted = csv.writer(text, delimiter=delimiter, quoting=csv.QUOTE_ALL)
     table.writerow(
-        ["stop", "arrive", f"idle{unit}", "start", f"service{unit}", "end", f"wait{unit}", "depart"]
+        f"{heading} ({clock.unit})" if clock and kind == "length" else heading
+        for heading, kind, _ in columns
     )
-    for visit in result.schedule or ():
+    for position, row in enumerate(plan.rows):
         # Where the list separator is a semicolon, a spreadsheet would split a bare name at it.
-        writer = quoted if re.search("[;,\t]", visit.stop) else table
-        writer.writerow(_row(visit, clock))
+        writer = quoted if re.search("[;,\t]", row.stop.name) else table
+        writer.writerow(_cell(values[position], kind, clock) for _, kind, values in columns)
     # Excel takes a file for UTF-8 only if it has a byte-order mark.
     return text.getvalue() if text.getvalue().isascii() else "\ufeff" + text.getvalue()
 
 
-def _row(visit: Visit, clock: Clock | None) -> list[str]:
-    def moment(time: float | None) -> str:
-        if time is None:
-            return ""
-        return _number(time) if clock is None or clock.notation == "number" else clock.show(time)
-
-    def span(first: float | None, last: float | None) -> str:
-        return "" if first is None or last is None else _number(last - first)
-
-    return [
-        f"'{visit.stop}" if NEEDS_GUARD.match(visit.stop) else visit.stop,
-        moment(visit.arrive),
-        span(visit.arrive, visit.start),
-        moment(visit.start),
-        span(visit.start, visit.end),
-        moment(visit.end),
-        span(visit.end, visit.depart),
-        moment(visit.depart),
-    ]
-
-
-def _number(value: float) -> str:
+def _cell(value: Any, kind: Kind, clock: Clock | None) -> str:
+    if value is None:
+        return ""
+    if kind == "text":
+        text = printable(value, keep="\t\n")
+        return f"'{text}" if NEEDS_GUARD.match(text) else text
+    if kind == "moment" and clock is not None and clock.notation != "number":
+        return clock.show(value)
     return f"{value:z.6f}".rstrip("0").rstrip(".")

@@ -1,92 +1,84 @@
-"""A result in words and columns, for people."""
+"""A result in words and columns, for the terminal."""
 
 import unicodedata
 from collections.abc import Sequence
 
-from tdtsp.problem.clock import Clock
-from tdtsp.problem.display import printable, show_cost, show_duration, show_number, show_time
-from tdtsp.problem.records import Visit
-from tdtsp.problem.result import Result
+from tdtsp.output import wording
+from tdtsp.output.plan import Activity, Plan, Row
+from tdtsp.problem import Result
+from tdtsp.problem.display import printable, show_cost
 
-_HEADER = ("stop", "arrive", "idle", "start", "service", "wait", "depart")
-_STOPPED = {
-    "time_limit": "The time limit was reached",
-    "memory_limit": "The memory limit was reached",
-    "interrupt": "The search was interrupted",
-}
+HEADER = ("stop", "arrive", "idle", "start", "service", "wait", "depart")
 
 
-def describe(result: Result) -> str:
-    """Return the verdict, the timetable and the breakdown of the cost."""
-    clock = result.instance.clock if result.instance else None
-    lines = [f"Status: {result.status}. {_verdict(result)}"]
+def describe(result: Result, verdict: str | None = None) -> str:
+    """Return the verdict, the timetable, its totals and the breakdown of the cost."""
+    plan = Plan(result)
+    table = _columns(timetable(plan)) if plan.rows else []
+    paragraphs = [headlines(plan, verdict), table, footlines(plan)]
+    return "\n\n".join("\n".join(lines) for lines in paragraphs if lines)
+
+
+def headlines(plan: Plan, verdict: str | None = None) -> list[str]:
+    """Return what stands above the timetable."""
+    result = plan.result
+    lines = [f"Status: {result.status}. {verdict or wording.verdict(result)}"]
     if result.conflict is not None:
         lines.append(printable(result.conflict.message))
-    if figures := _figures(result, clock):
-        lines.append(figures)
-    if result.schedule:
-        lines += ["", *_columns([_HEADER, *(_row(visit, clock) for visit in result.schedule)])]
-    if result.breakdown is not None:
+    figures = [] if result.cost is None else [f"Cost: {wording.cost(plan)}"]
+    if result.bound is not None and wording.has_bound(result):
+        figures.append(f"Bound: {wording.amount(plan, result.bound)}")
+        if result.gap is not None:
+            figures.append(f"Gap: {result.gap:.2%}")
+    if figures:
+        lines.append("   ".join([*figures, f"Time: {result.seconds:.3f} s"]))
+    return lines
+
+
+def timetable(plan: Plan) -> list[tuple[str, ...]]:
+    """Return the header, and the cells of each row."""
+    return [HEADER, *(_cells(plan, row) for row in plan.rows)]
+
+
+def footlines(plan: Plan) -> list[str]:
+    """Return what stands below the timetable."""
+    lines = [_totals(plan)] if plan.rows else []
+    result = plan.result
+    if result.breakdown is not None and wording.time_minimised(plan) is None:
         parts = result.breakdown.to_dict()
         if not result.objective.cost and len(parts) > 4:
             parts = dict(list(parts.items())[4:])  # the four parts of an unused `cost` are zero
-        listed = " + ".join(f"{key} {show_number(part)}" for key, part in parts.items())
-        lines += ["", f"Breakdown: {listed}"]
-    return "\n".join(lines)
+        listed = " + ".join(f"{key} {show_cost(part)}" for key, part in parts.items())
+        lines.append(f"Breakdown: {listed}")
+    return lines
 
 
-def _verdict(result: Result) -> str:
-    step = result.options.time_step
-    grid = "" if step is None else f" on a grid of step {step:g}"
-    if result.status == "infeasible":
-        return f"It is proved that there is no tour{grid}."
-    if result.status == "optimal":
-        if result.gap is not None and result.gap > 1e-6:
-            return f"This tour is proved to be within {100 * result.gap:.3g}% of the best{grid}."
-        return f"It is proved that no tour is better{grid}."
-    reason = _STOPPED.get(result.stopped_by or "")
-    if result.status == "feasible":
-        verdict = f"This tour keeps every rule{grid}, but is not proved to be the best."
-    else:
-        verdict = f"No tour was found{grid}, and it is not proved that there is none."
-    return verdict if reason is None else f"{verdict} {reason}."
-
-
-def _figures(result: Result, clock: Clock | None) -> str:
-    figures = []
-    if result.cost is not None:
-        objective = str(result.objective)
-        notes = [] if objective == "cost" else [objective]
-        if clock is not None and objective == "makespan":
-            notes.append(clock.show(result.cost))
-        elif clock is not None and objective in ("duration", "travel_time"):
-            notes.append(clock.show_duration(result.cost))
-        note = f" ({', '.join(notes)})" if notes else ""
-        figures.append(f"Cost: {show_cost(result.cost)}{note}")
-    if result.bound is not None:
-        figures.append(f"Bound: {show_cost(result.bound)}")
-    if result.gap is not None:
-        figures.append(f"Gap: {result.gap:.2%}")
-    return "   ".join([*figures, f"Time: {result.seconds:.3f} s"]) if figures else ""
-
-
-def _row(visit: Visit, clock: Clock | None) -> tuple[str, ...]:
+def _cells(plan: Plan, row: Row) -> tuple[str, ...]:
     def moment(time: float | None) -> str:
-        return "" if time is None else show_time(time, clock)
+        return "" if time is None else plan.notation.moment(time)
 
-    def span(first: float | None, last: float | None) -> str:
-        if first is None or last is None:
-            return ""
-        return "-" if show_number(last - first) == "0" else show_duration(last - first, clock)
+    def length(activity: Activity) -> str:
+        spell = row.spell(activity)
+        return "" if spell is None else plan.notation.between(spell.first, spell.last) or "-"
 
+    stay = moment(row.start), length("service"), length("wait")
+    if row.role == "start" and row.depart is not None:
+        # The day begins with the departure, so the time before it is no wait.
+        stay = (*stay[:2], "leave") if row.stop.service else ("", "", "leave")
+    return printable(row.stop.name), moment(row.arrive), length("idle"), *stay, moment(row.depart)
+
+
+def _totals(plan: Plan) -> str:
+    totals, notation = plan.totals, plan.notation
+    whole = notation.total([(totals.leave, totals.finish)])
+    spells = (spell for row in plan.rows[1:] for spell in row.spells)
+    # There are few of these, so a reader would notice if they did not add up.
+    waiting = notation.total(spell[1:] for spell in spells if spell.activity in ("idle", "wait"))
+    distance = "" if totals.metres is None else f" for {wording.kilometres(totals.metres)}"
     return (
-        printable(visit.stop),
-        moment(visit.arrive),
-        span(visit.arrive, visit.start),
-        moment(visit.start),
-        span(visit.start, visit.end),
-        span(visit.end, visit.depart),
-        moment(visit.depart),
+        f"Totals: {wording.count(totals.stops, 'stop')} in {whole}; "
+        f"driving {notation.length(totals.driving)}{distance}, "
+        f"service {notation.length(totals.service)}, waiting {waiting}"
     )
 
 
@@ -101,6 +93,6 @@ def _columns(rows: Sequence[Sequence[str]]) -> list[str]:
 
 
 def _width(text: str) -> int:
-    """Count the cells that a terminal gives to a text."""
-    spacing = (letter for letter in text if not unicodedata.combining(letter))
+    """Count the cells that a terminal gives to a text. Accents and joiners take none."""
+    spacing = (letter for letter in text if unicodedata.category(letter) not in ("Mn", "Me", "Cf"))
     return sum(2 if unicodedata.east_asian_width(letter) in "WF" else 1 for letter in spacing)

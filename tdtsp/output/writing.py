@@ -20,6 +20,7 @@ from tdtsp.formats.fields import without_point
 from tdtsp.formats.source import PathLike, blaming
 from tdtsp.output.delimited import timetable_text
 from tdtsp.problem import InputError, Instance, Result
+from tdtsp.problem.display import ACTIVE
 from tdtsp.problem.errors import quote
 
 _DELIMITERS = {".csv": ",", ".tsv": "\t"}
@@ -48,7 +49,7 @@ def write(value: Instance | Result, path: PathLike) -> None:
     with blaming(path):
         suffix = Path(path).suffix.lower()
         if suffix in (".xlsx", ".xls"):
-            raise InputError("Workbooks cannot be written. Use .json or, for a result, .csv.")
+            raise InputError("Workbooks are written by tdtsp.export. Use it, or .json or .csv.")
         text: Iterable[str]
         if suffix not in _DELIMITERS:
             text = json_text(value)
@@ -56,8 +57,14 @@ def write(value: Instance | Result, path: PathLike) -> None:
             text = [timetable_text(value, _DELIMITERS[suffix])]
         else:
             raise InputError("An instance is written as JSON. End the name in .json.")
+        save(path, text)
+
+
+def save(path: PathLike, content: Iterable[str | bytes]) -> None:
+    """Replace a file, or raise an `InputError` that names it."""
+    with blaming(path):
         try:
-            replace_file(Path(path), text)
+            replace_file(Path(path), content)
         except OSError as error:
             raise InputError(f"The file cannot be written ({error.strerror}).") from None
 
@@ -68,22 +75,29 @@ def json_text(value: Instance | Result) -> Iterator[str]:
     return chain(_json_lines(document), "\n")
 
 
+def inert_json(value: object) -> str:
+    """Return JSON in which letters stand as they are, but nothing that a terminal would obey."""
+    text = json.dumps(value, ensure_ascii=False, allow_nan=False)
+    return text if text.isascii() else ACTIVE.sub(lambda found: json.dumps(found[0])[1:-1], text)
+
+
 def is_stream(path: Path) -> bool:
     """Whether `path` is a pipe, a device or the file behind /dev/stdout: none may be replaced."""
     return (path.exists() and not path.is_file()) or str(path).startswith(_STREAMS)
 
 
-def replace_file(path: Path, text: Iterable[str]) -> None:
-    """Put `text` in the place of a file in one step; add it to a stream."""
+def replace_file(path: Path, content: Iterable[str | bytes]) -> None:
+    """Put the pieces in the place of a file in one step; add them to a stream. Text is UTF-8."""
+    pieces = (piece.encode() if isinstance(piece, str) else piece for piece in content)
     if is_stream(path):
-        with path.open("a", encoding="utf-8", newline="") as file:
-            file.writelines(text)
+        with path.open("ab") as file:
+            file.writelines(pieces)
         return
     path = Path(os.path.realpath(path))
     draft = path.with_name(f".tdtsp-{uuid.uuid4().hex}.tmp")
     try:
-        with draft.open("x", encoding="utf-8", newline="") as file:
-            file.writelines(text)
+        with draft.open("xb") as file:
+            file.writelines(pieces)
             file.flush()
             os.fsync(file.fileno())
         with suppress(OSError):
@@ -100,7 +114,7 @@ def _json_lines(value: Any, indent: str = "", in_list: bool = False) -> Iterator
     elif _is_nested(value) and not isinstance(value, dict) and _is_nested(value[0]):
         brackets, entries = "[]", [("", part) for part in value]
     else:
-        yield json.dumps(_plain(value), ensure_ascii=False, allow_nan=False)
+        yield inert_json(_plain(value))
         return
     for position, (key, part) in enumerate(entries):
         yield f"{',' if position else brackets[0]}\n{indent}  {key}"

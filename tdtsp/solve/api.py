@@ -163,9 +163,8 @@ def schedule(
     search = search_of_one(problem, order, limits_for(options, started))
     reporter = Reporter(problem, started)
     if search.order is None:
-        return reporter.without_tour(
-            search.stats, conflict=conflict_in_order(search.network, order)
-        )
+        conflict = conflict_in_order(search.network, order, schedule)
+        return reporter.without_tour(search.stats, conflict=conflict)
     return reporter.result(search)
 
 

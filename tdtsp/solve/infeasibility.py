@@ -2,12 +2,15 @@
 
 import math
 import time
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 from tdtsp.explain import explain
+from tdtsp.explain.lateness import explain_order
 from tdtsp.heuristics.first_tours import find_first_tour
 from tdtsp.kernel import LimitReached, Limits, Network, Order, Problem
-from tdtsp.problem import Conflict, InputError, Instance, Objective, Options
+from tdtsp.problem import Conflict, InputError, Instance, Objective, Options, Result
 from tdtsp.solve.methods import run_method
 from tdtsp.solve.setup import new_search, search_of_one
 
@@ -52,9 +55,15 @@ def _by_closing_time(instance: Instance) -> list[str]:
     return [ends[0], *(stop.name for stop in others), *ends[1:]]
 
 
-def conflict_in_order(network: Network, order: Order) -> Conflict:
-    """Why one order cannot be driven."""
-    names = network.problem.tour(order)
+def conflict_in_order(network: Network, order: Order, schedule: Callable[..., Result]) -> Conflict:
+    """Why one order cannot be driven. `schedule` is `tdtsp.schedule`."""
+    names, options = network.problem.tour(order), network.problem.options
+    timing = {key: getattr(options, key) for key in ("wait", "fixed_start", "time_step")}
+    soonest = partial(schedule, tour=names, objective={"latency": 1, "makespan": 1}, **timing)
+    if conflict := explain_order(
+        network.problem.instance, names, lambda day: soonest(day).schedule
+    ):
+        return conflict
     if (part := network.infeasible_part(order)) is not None:
         names = names[order.index(part[0]) :][: len(part)]
     return Conflict(

@@ -1,4 +1,5 @@
 import os
+import re
 import shlex
 import subprocess
 import sys
@@ -16,7 +17,15 @@ def test_version_and_help_load_nothing_heavy():
     imported = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
     assert done.stdout == f"tdtsp {tdtsp.__version__}\n"
     assert "tdtsp.cli.batch" in imported
-    assert not imported & {"mip", "matplotlib", "dask", "distributed", "openpyxl"}
+    assert not imported & {
+        "mip",
+        "matplotlib",
+        "dask",
+        "distributed",
+        "openpyxl",
+        "jinja2",
+        "xlsxwriter",
+    }
 
 
 @pytest.mark.parametrize("command", ["", *cli.COMMANDS])
@@ -51,15 +60,21 @@ def test_bad_usage_gets_one_line(line, word, run):
     assert run(line).is_refusal(word)
 
 
-@pytest.mark.parametrize("line", ["solve day.json -q -o plan.json", "convert day.json"])
+@pytest.mark.parametrize(
+    "line",
+    ["solve day.json -q -o plan.json --export plan.html --plot plan.svg", "convert day.json"],
+)
 def test_a_closed_pipe_is_no_error_to_report(line, folder):
     reading, writing = os.pipe()
     os.close(reading)
-    with started(*line.split(), stdout=writing) as process:
+    unbuffered = ENVIRONMENT | {
+        "PYTHONUNBUFFERED": "1"
+    }  # or a short answer would fail only at exit
+    with started(*line.split(), stdout=writing, env=unbuffered) as process:
         os.close(writing)
         assert process.communicate(timeout=60)[1] == ""
         assert process.returncode == 141
-    assert (folder / "plan.json").exists() == ("plan.json" in line)
+    assert {path.name for path in folder.glob("plan.*")} == set(re.findall(r"plan\.\w+", line))
 
 
 def test_a_name_that_the_terminal_cannot_spell_is_escaped():

@@ -64,11 +64,12 @@ def test_timetable():
         "Status: optimal. It is proved that no tour is better.",
         "Cost: 18   Bound: 18   Gap: 0.00%   Time: 0.000 s",
         "",
-        "stop   arrive  idle  start  service  wait  depart",
-        "depot                    0        -     1       1",
-        "mill       10     2     12        3   0.5    15.5",
+        "stop   arrive  idle  start  service   wait  depart",
+        "depot                                leave       1",
+        "mill       10     2     12        3    0.5    15.5",
         "depot    24.5",
         "",
+        "Totals: 1 stop in 23.5; driving 18, service 3, waiting 2.5",
         "Breakdown: arcs 18 + waiting 0 + early 0 + late 0",
     ]
 

@@ -1,4 +1,4 @@
-"""What the plots share: matplotlib itself, the colours, and a result's stops."""
+"""What the plots share: matplotlib itself, the colours, and the stops' labels."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ from importlib import import_module
 from types import ModuleType
 from typing import TYPE_CHECKING
 
-from tdtsp.problem import InputError, Result, Stop
+from tdtsp.problem import Stop
 from tdtsp.problem.display import printable
 
 if TYPE_CHECKING:
@@ -36,18 +36,6 @@ def prepare(ax: Axes | None, size: tuple[float, float]) -> Axes:
     ax.spines[["top", "right"]].set_visible(False)
     ax.set_axisbelow(True)
     return ax
-
-
-def stops_in_order(result: Result) -> list[Stop]:
-    """Return the stop of each line of the timetable."""
-    if not result.tour or not result.schedule:
-        raise InputError(f"The result is {result.status!r} and has no tour to draw.")
-    if result.instance is None:
-        raise InputError(
-            "The result was loaded without its instance, which holds the windows and locations. "
-            "Load it with Result.from_dict(data, instance)."
-        )
-    return [result.instance.stops[result.instance.index(name)] for name in result.tour]
 
 
 def label(stop: Stop) -> str:

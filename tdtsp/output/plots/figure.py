@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+import io
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from tdtsp.output import wording
+from tdtsp.output.plan import Plan
 from tdtsp.output.plots import canvas
 from tdtsp.output.plots.history import plot_history
-from tdtsp.output.plots.route import plot_route
-from tdtsp.output.plots.timeline import plot_timeline, timeline_height
+from tdtsp.output.plots.route import names_collide, plot_route
+from tdtsp.output.plots.timeline import number_rows, plot_timeline, timeline_height
+from tdtsp.output.writing import save
 from tdtsp.problem import InputError, Result
-from tdtsp.problem.display import show_number
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -41,16 +44,19 @@ def plot_result(result: Result, ax: Axes | None = None, *, figure: Figure | None
         drawn_on = plot_timeline(result, ax).get_figure(root=True)
         assert drawn_on is not None
         return drawn_on
-    heights = _heights(result)
+    plan = Plan.of_tour(result, "draw")
+    heights = _heights(plan)
     if figure is None:
         pyplot = canvas.matplotlib_module("pyplot")
         figure = pyplot.figure(figsize=(WIDTH, sum(heights)), layout="constrained")
-    lower = [plot_route, plot_history] if _has_locations(result) else [plot_history]
-    grid = figure.add_gridspec(2, len(lower), height_ratios=heights)
-    plot_timeline(result, figure.add_subplot(grid[0, :]))
-    for column, plot in enumerate(lower):
-        plot(result, figure.add_subplot(grid[1, column]))
-    figure.suptitle(_headline(result))
+    grid = figure.add_gridspec(2, 2 if plan.is_located else 1, height_ratios=heights)
+    timeline = plot_timeline(result, figure.add_subplot(grid[0, :]))
+    if plan.is_located:
+        route = plot_route(result, figure.add_subplot(grid[1, 0]))
+        if names_collide(plan, route):
+            number_rows(timeline, plan)
+    plot_history(result, figure.add_subplot(grid[1, -1]))
+    figure.suptitle(_headline(plan))
     return figure
 
 
@@ -63,21 +69,19 @@ def check_picture_format(path: Path) -> None:
 
 def save_plot(result: Result, path: Path) -> None:
     """Write the figure of `plot_result` to a file, with no need of a screen."""
-    size = (WIDTH, sum(_heights(result)))
+    size = (WIDTH, sum(_heights(Plan.of_tour(result, "draw"))))
     figure = canvas.matplotlib_module("figure").Figure(figsize=size, layout="constrained")
-    plot_result(result, figure=figure).savefig(path, dpi=130)
+    picture = io.BytesIO()
+    kind = Path(path).suffix.removeprefix(".") or None
+    plot_result(result, figure=figure).savefig(picture, format=kind, dpi=130)
+    save(path, [picture.getvalue()])
 
 
-def _has_locations(result: Result) -> bool:
-    return all(stop.location is not None for stop in canvas.stops_in_order(result))
+def _heights(plan: Plan) -> tuple[float, float]:
+    return timeline_height(len(plan.rows)), 4.2 if plan.is_located else 2.4
 
 
-def _heights(result: Result) -> tuple[float, float]:
-    rows = len(canvas.stops_in_order(result))
-    return timeline_height(rows), 4.2 if _has_locations(result) else 2.4
-
-
-def _headline(result: Result) -> str:
-    assert result.cost is not None
-    gap = f", gap {result.gap:.2%}" if result.gap else ""
-    return f"{result.status.capitalize()}: {result.objective} = {show_number(result.cost)}{gap}"
+def _headline(plan: Plan) -> str:
+    result = plan.result
+    gap = f", gap {result.gap:.2%}" if result.gap and wording.has_bound(result) else ""
+    return f"{result.status.capitalize()}: cost {wording.cost(plan)}{gap}"

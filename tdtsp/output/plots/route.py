@@ -2,28 +2,35 @@
 
 from __future__ import annotations
 
+import math
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from tdtsp.output import maps
+from tdtsp.output.plan import Plan
 from tdtsp.output.plots import canvas
-from tdtsp.problem import InputError, Result
+from tdtsp.problem import Result
+from tdtsp.problem.arrays import Floats
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-MOST_NAMES = 25
+MARGIN = 0.12
+MOST_NAMES = 40
+# In points. A letter is about 0.6 of its size wide.
+NAME_SIZE, NAME_LIFT, LETTER_WIDTH = 8, 6, 0.6
 
 
 def plot_route(result: Result, ax: Axes | None = None) -> Axes:
-    """Draw the stops and the legs between them on `ax`, or on new axes."""
-    stops = canvas.stops_in_order(result)
-    for stop in stops:
-        if stop.location is None:
-            raise InputError(f"Stop {stop.name!r} has no location, so there is no route to draw.")
+    """Draw the stops and the legs between them on `ax`, or on new axes.
+
+    Where names would collide, the stops are numbered in the order of the tour, the start being 0.
+    """
+    plan = Plan.of_tour(result, "draw")
+    points = _points(plan)
     ax = canvas.prepare(ax, (6, 6))
-    points = np.array([stop.location for stop in stops])
-    few = len(stops) <= MOST_NAMES
+    few = len(points) <= MOST_NAMES
 
     ax.plot(*points.T, "o-", color=canvas.BLUE, lw=1.2 if few else 0.8, ms=4.5 if few else 2.5)
     legs = np.diff(points, axis=0)
@@ -32,21 +39,79 @@ def plot_route(result: Result, ax: Axes | None = None) -> Axes:
             arrow = {"arrowstyle": "-|>", "color": canvas.BLUE, "lw": 0, "shrinkA": 0, "shrinkB": 0}
             ax.annotate("", origin + 0.55 * leg, origin + 0.45 * leg, arrowprops=arrow, size=12)
     ax.plot(*points[0], "s", color=canvas.RED, markersize=8)
-    for stop in dict.fromkeys(stops) if few else stops[:1]:
-        assert stop.location is not None
+    (_write_numbers if names_collide(plan, ax) else _write_names)(plan, ax)
+
+    ax.margins(MARGIN)
+    ax.set_aspect(_aspect(plan), adjustable="datalim")
+    ax.tick_params(labelsize=8)
+    if plan.is_geographic:
+        ax.ticklabel_format(useOffset=False)
+        ax.locator_params(nbins=5)
+        ax.set_xlabel("longitude", size=9)
+        ax.set_ylabel("latitude", size=9)
+    ax.set_title("Route", loc="left", size=10)
+    return ax
+
+
+def names_collide(plan: Plan, ax: Axes) -> bool:
+    """Whether a name would cover another name or a stop, on axes of this size."""
+    if len(plan.places) > MOST_NAMES:
+        return True
+    widths = np.array([len(canvas.label(row.stop)) for row in plan.places])
+    widths = LETTER_WIDTH * NAME_SIZE * widths
+    places = _on_paper(plan, ax)
+    across, up = np.abs(places[:, None] - places).transpose(2, 0, 1)
+    covers = (across < (widths[:, None] + widths) / 2) & (up < NAME_LIFT + NAME_SIZE)
+    return bool(np.triu(covers, 1).any())
+
+
+def _write_names(plan: Plan, ax: Axes) -> None:
+    for row, point in zip(plan.places, _points(plan), strict=False):
         ax.annotate(
-            canvas.label(stop),
-            stop.location,
-            xytext=(0, 6),
+            canvas.label(row.stop),
+            point,
+            xytext=(0, NAME_LIFT),
             textcoords="offset points",
             ha="center",
-            size=8,
+            size=NAME_SIZE,
             parse_math=False,
             bbox={"facecolor": "white", "alpha": 0.7, "linewidth": 0, "pad": 0.5},
         )
 
-    ax.margins(0.12 if few else 0.05)
-    ax.set_aspect("equal", adjustable="datalim")
-    ax.tick_params(labelsize=8)
-    ax.set_title("Route", loc="left", size=10)
-    return ax
+
+def _write_numbers(plan: Plan, ax: Axes) -> None:
+    chosen = maps.numbered(len(plan.places))
+    size = 7 if len(chosen) <= MOST_NAMES else 5
+    places, points = _on_paper(plan, ax)[chosen], _points(plan)
+    offsets = maps.spread(places, 1.9 * size) - places
+    for position, offset in zip(chosen, offsets, strict=True):
+        colour = canvas.BLUE if position else canvas.RED
+        ax.annotate(
+            str(plan.places[position].number),
+            points[position],
+            xytext=offset,
+            textcoords="offset points",
+            ha="center",
+            va="center",
+            size=size,
+            bbox={"boxstyle": "circle,pad=0.2", "fc": "white", "ec": colour, "lw": 0.7},
+        )
+
+
+def _points(plan: Plan) -> Floats:
+    points = maps.locations(plan)
+    return maps.near(points, points[0][0]) if plan.is_geographic else np.array(points)
+
+
+def _aspect(plan: Plan) -> float:
+    """How much longer a unit is upwards than across. Meridians draw together towards the poles."""
+    if not plan.is_geographic:
+        return 1.0
+    return 1 / max(math.cos(math.radians(_points(plan)[:, 1].mean())), 0.01)
+
+
+def _on_paper(plan: Plan, ax: Axes) -> Floats:
+    """About where each place will be drawn, in points."""
+    places: Floats = _points(plan)[: len(plan.places)] * (1, _aspect(plan))
+    room = np.array(ax.bbox.size) * 72 / ax.figure.dpi / (1 + 2 * MARGIN)
+    return places / (float((np.ptp(places, axis=0) / room).max()) or 1.0)

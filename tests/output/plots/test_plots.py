@@ -8,6 +8,7 @@ import pytest
 import tdtsp
 from tdtsp.examples import DELIVERIES
 from tdtsp.plot import plot_history, plot_route, plot_timeline
+from tests.support.plans import hostile_day, town_day
 
 
 @pytest.fixture(scope="module")
@@ -35,6 +36,32 @@ def test_the_route_follows_the_tour(demo, figure):
     line = plot_route(demo, figure.add_subplot()).lines[0]
     places = {stop.name: list(stop.location) for stop in demo.instance.stops}
     assert line.get_xydata().tolist() == [places[name] for name in demo.tour]
+
+
+def test_a_kilometre_is_as_long_to_the_north_as_to_the_east(figure):
+    ax = plot_route(town_day(6), figure.add_subplot())
+    figure.draw_without_rendering()
+    east, north = ax.transData.transform([(1, 0), (0, 1)]) - ax.transData.transform((0, 0))
+    assert east[0] / north[1] == pytest.approx(np.cos(np.radians(51.46)), rel=0.01)
+
+
+@pytest.mark.parametrize(("apart", "texts"), [(5, ["Yard", "Mill", "Quay"]), (0, ["0", "1", "2"])])
+def test_stops_are_numbered_where_names_would_collide(apart, texts, figure):
+    places = {"Yard": (0, 0), "Mill": (10, 10), "Quay": (10, 10 - apart)}
+    stops = [tdtsp.Stop(name, location=location) for name, location in places.items()]
+    result = tdtsp.schedule(tdtsp.Instance(stops, np.ones((3, 3))), list(places))
+    timeline, route, _ = result.plot(figure=figure).axes
+    labels = [label for label in route.texts if label.get_text()]
+    assert [label.get_text() for label in labels] == texts
+    key = [label.get_text() for right in timeline.child_axes for label in right.get_yticklabels()]
+    assert key == ([] if apart else ["0", "1", "2", "0"])
+    figure.draw_without_rendering()
+    assert not labels[1].get_window_extent().overlaps(labels[2].get_window_extent())
+
+
+def test_control_and_direction_characters_are_spelt_out(figure):
+    labels = plot_timeline(hostile_day(), figure.add_subplot()).get_yticklabels()
+    assert labels[4].get_text().startswith(r"bell\x07 esc\x1b[2J \u202e")
 
 
 def test_the_history_ends_at_the_result(demo, figure):

@@ -1,0 +1,53 @@
+"""Time an order of stops that you give, such as the driver's own.
+
+It finds the best timetable of that order. If the order is late, it says where
+and by how much.
+
+exit codes:
+  0 the order can be driven    2 bad usage or input    3 it cannot
+"""
+
+import argparse
+from pathlib import Path
+
+from tdtsp.cli.console import Exit
+from tdtsp.cli.files import add_instance, input_paths, read_instance
+from tdtsp.cli.keywords import add_timing, given_keywords
+from tdtsp.cli.orders import whole_order
+from tdtsp.cli.outputs import add_outputs, check_exports, check_outputs, report
+from tdtsp.formats import read_tour
+from tdtsp.output.text import describe
+from tdtsp.solve import schedule
+
+EXAMPLES = """\
+  tdtsp schedule day.json --tour order.txt
+  tdtsp schedule stops.csv --travel-times times.csv --tour stops.csv --export plan.html
+"""
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.usage = "%(prog)s FILE --tour FILE [options]"
+    add_instance(parser)
+    parser.add_argument(
+        "--tour",
+        dest="tour_file",
+        type=Path,
+        required=True,
+        metavar="FILE",
+        help="the stops' names in order: a list, a table, or an earlier --output",
+    )
+    add_timing(parser)
+    add_outputs(parser)
+
+
+def run(arguments: argparse.Namespace) -> Exit:
+    keywords, tour_file = given_keywords(arguments), arguments.tour_file
+    check_outputs(arguments, [*input_paths(arguments), tour_file])
+    names = read_tour(tour_file, encoding=vars(arguments).get("encoding"))
+    instance = read_instance(arguments)
+    check_exports(arguments, instance)
+    result = schedule(instance, whole_order(names, instance, tour_file), **keywords)
+    verdict = "This order cannot be driven."
+    if result.tour:
+        verdict = "This is the best timetable of the order given. Another order may be better."
+    return report(result, describe(result, verdict), arguments, kept=None)

@@ -1,0 +1,68 @@
+"""The plan as GeoJSON (RFC 7946): a point for each stop, and a line for each leg."""
+
+from collections.abc import Iterator
+from datetime import datetime
+from itertools import pairwise
+from typing import Any
+
+from tdtsp.output import maps
+from tdtsp.output.columns import Kind, all_columns
+from tdtsp.output.plan import Plan
+from tdtsp.output.writing import inert_json
+from tdtsp.problem.globe import Point
+
+_OF_THE_WAY = ("arrive", "drive", "time_unit", "km")
+_IN_THE_GEOMETRY = ("latitude", "longitude")
+
+
+def render(plan: Plan, roads: list[list[Point]] | None) -> str:
+    """Return a collection with a feature on each line."""
+    features = ",\n".join(map(inert_json, _features(plan, roads or maps.straight_legs(plan))))
+    return f'{{"type": "FeatureCollection", "features": [\n{features}\n]}}\n'
+
+
+def _features(plan: Plan, legs: list[list[Point]]) -> Iterator[dict[str, Any]]:
+    columns = [column for column in all_columns(plan) if column.heading not in _IN_THE_GEOMETRY]
+    unit = {} if plan.notation.clock is None else {"time_unit": plan.notation.clock.unit}
+    rows = [
+        unit | {heading: _value(plan, values[position], kind) for heading, kind, values in columns}
+        for position in range(len(plan.rows))
+    ]
+    for row, properties in zip(plan.places, rows, strict=False):
+        # Map viewers label a point with its "name".
+        point = {"type": "Point", "coordinates": row.stop.location}
+        yield _feature(point, {"name": row.stop.name} | properties)
+    for course, (before, after) in zip(legs, pairwise(rows), strict=True):
+        ends = {"from": before["stop"], "to": after["stop"], "depart": before["depart"]}
+        yield _feature(
+            _line(course), ends | {key: after[key] for key in _OF_THE_WAY if key in after}
+        )
+
+
+def _feature(geometry: dict[str, Any], properties: dict[str, Any]) -> dict[str, Any]:
+    return {"type": "Feature", "geometry": geometry, "properties": properties}
+
+
+def _line(course: list[Point]) -> dict[str, Any]:
+    """A line is cut where it crosses the date line, or it would be drawn around the world."""
+    parts = [[course[0]]]
+    for (x, y), there in pairwise(course):
+        if 180 < abs(there[0] - x) < 360:
+            edge = 180.0 if x > 0 else -180.0
+            latitude = y + (there[1] - y) * (edge - x) / (there[0] + 2 * edge - x)
+            parts[-1].append((edge, latitude))
+            parts.append([(-edge, latitude)])
+        parts[-1].append(there)
+    if len(parts) == 1:
+        return {"type": "LineString", "coordinates": course}
+    return {"type": "MultiLineString", "coordinates": parts}
+
+
+def _value(plan: Plan, value: Any, kind: Kind) -> object:
+    notation = plan.notation
+    if value is None or kind in ("text", "number"):
+        return value
+    if kind == "length" or notation.clock is None or notation.step is None:
+        return round(value, 6)
+    moment = notation.value(value)
+    return moment.isoformat() if isinstance(moment, datetime) else notation.clock.show(value)

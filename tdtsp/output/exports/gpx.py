@@ -1,0 +1,56 @@
+"""The plan as GPX 1.1: waypoints, a route through them, and the roads as a track."""
+
+from datetime import UTC, datetime
+from xml.etree.ElementTree import Element, SubElement, indent, tostring
+
+from tdtsp.output import maps, wording
+from tdtsp.output.plan import Plan, Row
+from tdtsp.problem.display import printable
+from tdtsp.problem.globe import Point
+
+_NAMESPACE = "http://www.topografix.com/GPX/1/1"
+
+
+def render(plan: Plan, roads: list[list[Point]] | None) -> bytes:
+    """Return the document. The schema fixes the order of every element's children."""
+    gpx = Element("gpx", version="1.1", creator="tdtsp", xmlns=_NAMESPACE)
+    title, locations = wording.title(plan), maps.locations(plan)
+    for row, location in zip(plan.places, locations, strict=False):
+        _describe(_point(gpx, "wpt", location), plan, row)
+    route = SubElement(gpx, "rte")
+    SubElement(route, "name").text = title
+    SubElement(route, "desc").text = wording.verdict(plan.result)
+    for row, location in zip(plan.rows, locations, strict=True):
+        _describe(_point(route, "rtept", location), plan, row)
+    if roads:
+        track = SubElement(gpx, "trk")
+        SubElement(track, "name").text = title
+        for course in roads:
+            segment = SubElement(track, "trkseg")
+            for point in course:
+                _point(segment, "trkpt", point)
+    indent(gpx)
+    return bytes(tostring(gpx, "UTF-8", xml_declaration=True)) + b"\n"
+
+
+def _point(parent: Element, tag: str, point: Point) -> Element:
+    longitude, latitude = (round(degrees, 7) for degrees in point)
+    if longitude == 180:  # the schema's longitudes end just short of it
+        longitude = -180
+    return SubElement(parent, tag, lat=f"{latitude:.7f}", lon=f"{longitude:.7f}")
+
+
+def _describe(point: Element, plan: Plan, row: Row) -> None:
+    times = {"arrive": row.arrive, "leave": row.depart}
+    known = {verb: time for verb, time in times.items() if time is not None}
+    for time in list(known.values())[:1]:
+        # GPX times are in UTC, so one without a date and a zone has no place there.
+        if isinstance(moment := plan.notation.value(time), datetime) and moment.tzinfo:
+            SubElement(point, "time").text = f"{moment.astimezone(UTC):%Y-%m-%dT%H:%M:%S}Z"
+    SubElement(point, "name").text = printable(row.stop.name)
+    phrases = [f"{verb} {plan.notation.time_of_day(time)}" for verb, time in known.items()]
+    if hours := wording.hours(plan, row):
+        phrases.append(f"open {' and '.join(hours)}")
+    lines = [", ".join([f"Stop {row.number}" if row.number else "Start", *phrases])]
+    lines += (f"{heading}: {text}" for heading, text in row.stop.details)
+    SubElement(point, "desc").text = printable("\n".join(lines), keep="\t\n")

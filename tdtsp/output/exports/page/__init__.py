@@ -1,0 +1,75 @@
+"""The driver's page: one file that works offline, on a phone and on paper."""
+
+import base64
+import hashlib
+from importlib.resources import files
+
+import jinja2
+
+from tdtsp.output import wording
+from tdtsp.output.exports.page.chart import Chart
+from tdtsp.output.exports.page.lines import lines
+from tdtsp.output.exports.page.sketch import TILE_SERVER, Sketch
+from tdtsp.output.plan import Plan
+from tdtsp.problem.display import printable
+from tdtsp.problem.globe import Point
+
+MOST_ROOMY_STOPS = 25  # More are set closer, so that a hundred fit on two sheets.
+
+
+def render(plan: Plan, roads: list[list[Point]] | None) -> str:
+    """Return the page. Its policy lets it run only its own script, and load only map tiles."""
+    parts = {kind: _source(f"page.{kind}") for kind in ("html", "css", "js")}
+    script_hash = base64.b64encode(hashlib.sha256(parts["js"].encode()).digest()).decode()
+    templates = jinja2.Environment(
+        autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    )
+    templates.filters["text"] = lambda text: printable(text, keep="\t\n")
+    result, chart = plan.result, Chart(plan)
+    return templates.from_string(parts["html"]).render(
+        style=parts["css"],
+        script=parts["js"],
+        policy=(
+            f"default-src 'none'; style-src 'unsafe-inline'; script-src 'sha256-{script_hash}'; "
+            f"img-src data: {TILE_SERVER}"
+        ),
+        title=wording.title(plan),
+        is_long=len(plan.places) > MOST_ROOMY_STOPS,
+        figures=_figures(plan),
+        is_proved=result.status == "optimal",
+        verdict=wording.verdict(result),
+        remarks=_remarks(plan),
+        lines=list(lines(plan, chart)),
+        chart=chart,
+        sketch=Sketch(plan, roads) if plan.is_located else None,
+    )
+
+
+def _source(name: str) -> str:
+    return files(__name__).joinpath(name).read_text(encoding="utf-8")
+
+
+def _figures(plan: Plan) -> dict[str, str]:
+    totals, notation = plan.totals, plan.notation
+    finish = "Back" if plan.rows[-1].role == "return" else "Done"
+    figures = {
+        "Leave": notation.time_of_day(totals.leave),
+        finish: notation.time_of_day(totals.finish),
+        "Driving": notation.length(totals.driving),
+    }
+    if totals.metres is not None:
+        figures["Distance"] = wording.kilometres(totals.metres)
+    return figures
+
+
+def _remarks(plan: Plan) -> str:
+    """The small print: the cost, how far it may be from the best, and how to read the times."""
+    result, notation = plan.result, plan.notation
+    remarks = [f"Cost: {wording.cost(plan)}."]
+    if result.status != "optimal" and result.gap and wording.has_bound(result):
+        remarks.append(f"No tour is more than {result.gap:.2%} better.")
+    if notation.zero is not None and notation.zero.tzinfo is not None:
+        remarks.append(f"Times are in {notation.zero.tzname()}.")
+    elif notation.clock is not None and notation.step is None:
+        remarks.append(f"Times are in {notation.clock.unit}.")
+    return " ".join(remarks)

@@ -1,0 +1,102 @@
+"""What the page says of each stop."""
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+from urllib.parse import quote
+
+from tdtsp.output import wording
+from tdtsp.output.exports.page.chart import Bar, Chart
+from tdtsp.output.plan import Plan, Row
+
+# It opens the maps app of most phones, and a web page elsewhere.
+_DIRECTIONS = "https://www.google.com/maps/dir/?api=1&destination="
+# Headings in the languages that tables are read in.
+_ADDRESS = re.compile(r"(?!.*mail).*(add?res|anschrift|direcci|indirizzo|endere|morada)", re.I)
+_PHONE = re.compile(r"phone|\bt[eé]l|mobi|m[oó]vil|handy|cel+ul|\bcell|portable|gsm", re.I)
+_PHONE_NUMBER = re.compile(r"\+?[0-9 ()./-]{5,25}")
+
+
+class Detail(NamedTuple):
+    heading: str
+    text: str
+    link: str | None
+
+
+class Line(NamedTuple):
+    """One row of the page's list. Times are written out, and empty where there is none."""
+
+    role: str
+    number: int
+    name: str
+    details: list[Detail]
+    notes: list[str]
+    drive: str
+    distance: str
+    arrive: str
+    leave: str
+    hours: list[str]
+    bars: list[Bar]
+    directions: str | None
+
+
+def lines(plan: Plan, chart: Chart) -> Iterator[Line]:
+    notation = plan.notation
+
+    def moment(time: float | None) -> str:
+        return "" if time is None else notation.time_of_day(time)
+
+    for row in plan.rows:
+        details = () if row.role == "return" else row.stop.details
+        yield Line(
+            role=row.role,
+            number=row.number,
+            name=row.stop.name,
+            details=[Detail(heading, text, _call(heading, text)) for heading, text in details],
+            notes=list(_notes(plan, row)),
+            drive=_drive(plan, row),
+            distance="" if row.metres is None else wording.kilometres(row.metres),
+            arrive=moment(row.arrive),
+            leave=moment(row.end if row.depart is None else row.depart),
+            hours=wording.hours(plan, row),
+            bars=chart.bars(row),
+            directions=_directions(plan, row),
+        )
+
+
+def _drive(plan: Plan, row: Row) -> str:
+    if (drive := row.spell("drive")) is None:
+        return ""
+    # A short hop may leave the clock's minute as it was.
+    return plan.notation.between(drive.first, drive.last) or plan.notation.length(
+        drive.last - drive.first
+    )
+
+
+def _notes(plan: Plan, row: Row) -> Iterator[str]:
+    """What a driver would not guess from the times."""
+    notation = plan.notation
+    if (idle := row.spell("idle")) and (early := notation.between(idle.first, idle.last)):
+        yield f"{early} early; begin at {notation.time_of_day(idle.last)}"
+    if row.due is not None and row.start is not None:
+        late = notation.between(row.due, row.start) if row.late else None
+        yield f"Due at {notation.time_of_day(row.due)}" + (f"; {late} late" if late else "")
+    wait = row.spell("wait") if row.role == "stop" else None
+    if wait and (stay := notation.between(wait.first, wait.last)):
+        yield f"Wait {stay} before leaving"
+
+
+def _directions(plan: Plan, row: Row) -> str | None:
+    if plan.is_geographic and row.stop.location is not None:
+        longitude, latitude = row.stop.location
+        return f"{_DIRECTIONS}{latitude:.6f},{longitude:.6f}"
+    addresses = [text for heading, text in row.stop.details if _ADDRESS.match(heading)]
+    return _DIRECTIONS + quote(", ".join(addresses), safe="") if addresses else None
+
+
+def _call(heading: str, text: str) -> str | None:
+    if not _PHONE.search(heading) or not _PHONE_NUMBER.fullmatch(text):
+        return None
+    # As in +44 (0)20 ..., where the zero is not dialled from abroad.
+    dialled = text.replace("(0)", "") if text.startswith("+") else text
+    return f"tel:{re.sub('[^+0-9]', '', dialled)}"

@@ -1,0 +1,193 @@
+"""The one table of a plan's rows, from which every text, file and picture is made."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Literal, NamedTuple
+
+from tdtsp.output.notation import Notation
+from tdtsp.problem import InputError, Instance, Result, Stop, Visit
+
+Role = Literal["start", "stop", "return"]
+Activity = Literal["drive", "idle", "service", "wait"]
+ACTIVITIES: tuple[Activity, ...] = ("drive", "idle", "service", "wait")
+
+_INSTANT = 1e-5  # A timetable keeps clear of a jump by less than this.
+
+
+class Spell(NamedTuple):
+    """A stretch of time in which the vehicle does one thing."""
+
+    activity: Activity
+    first: float
+    last: float
+
+
+@dataclass(frozen=True)
+class Row:
+    """The way to a stop, and the stay there. What does not apply is None.
+
+    Attributes
+    ----------
+    number
+        What the stop is called on a map: 0 for the start, and for the return to it.
+    metres
+        Of the way here, if the instance has distances.
+    set_off
+        The departure from the stop before.
+    """
+
+    role: Role
+    number: int
+    stop: Stop
+    metres: float | None
+    set_off: float | None
+    arrive: float | None
+    start: float | None
+    end: float | None
+    depart: float | None
+
+    def spell(self, activity: Activity) -> Spell | None:
+        times = pairwise((self.set_off, self.arrive, self.start, self.end, self.depart))
+        first, last = dict(zip(ACTIVITIES, times, strict=True))[activity]
+        return None if first is None or last is None else Spell(activity, first, last)
+
+    def length(self, activity: Activity) -> float | None:
+        spell = self.spell(activity)
+        return None if spell is None else spell.last - spell.first
+
+    @property
+    def spells(self) -> list[Spell]:
+        """Those that take any time."""
+        spells = filter(None, map(self.spell, ACTIVITIES))
+        return [spell for spell in spells if spell.last - spell.first > _INSTANT]
+
+    @property
+    def window(self) -> tuple[float, float] | None:
+        """The one in which the service starts; for the return, the last."""
+        time = math.inf if self.start is None else self.start
+        begun = [window for window in self.stop.windows if window[0] <= time + _INSTANT]
+        return begun[-1] if begun else None
+
+    @property
+    def due(self) -> float | None:
+        return None if self.start is None else self.stop.due
+
+    @property
+    def late(self) -> float | None:
+        """By how much the service starts after the due time."""
+        if self.start is None or self.due is None:
+            return None
+        return self.start - self.due if self.start - self.due > _INSTANT else 0.0
+
+
+class Totals(NamedTuple):
+    """From leaving the start to the finish. `standing` is idle time and waiting together."""
+
+    stops: int
+    leave: float
+    finish: float
+    driving: float
+    service: float
+    standing: float
+    metres: float | None
+
+
+class Plan:
+    """A result as people read it. Without a tour it has no rows.
+
+    Attributes
+    ----------
+    instance
+        None if the result was loaded without it. The rows' stops then have only their names.
+    """
+
+    def __init__(self, result: Result) -> None:
+        self.result, self.instance = result, result.instance
+        self.rows = list(_rows(result.schedule or [], result.instance))
+        clock = self.instance.clock if self.instance else None
+        departures = [row.depart for row in self.rows if row.depart is not None]
+        self.notation = Notation(clock, departures)
+
+    @classmethod
+    def of_tour(cls, result: Result, verb: str) -> Plan:
+        """Return the plan, but refuse to `verb` a result that lacks its tour or its instance."""
+        if not result.tour or not result.schedule:
+            raise InputError(f"The result is {result.status!r} and has no tour to {verb}.")
+        if result.instance is None:
+            raise InputError(
+                "The result was loaded without its instance, which holds the windows and "
+                "locations. Load it with Result.from_dict(data, instance)."
+            )
+        result.instance.order(result.tour, "the result's tour")
+        return cls(result)
+
+    @property
+    def places(self) -> list[Row]:
+        """A row for each stop: all but the return."""
+        return [row for row in self.rows if row.role != "return"]
+
+    @property
+    def is_located(self) -> bool:
+        return all(row.stop.location is not None for row in self.rows)
+
+    @property
+    def is_geographic(self) -> bool:
+        return self.instance is not None and self.instance.geographic
+
+    @property
+    def span(self) -> tuple[float, float]:
+        """The first and the last time in the rows."""
+        first, last = self.rows[0], self.rows[-1]
+        return _given(first.start, first.arrive), _given(last.end, last.arrive)
+
+    @property
+    def totals(self) -> Totals:
+        first, *later = self.rows
+        spent = {
+            activity: math.fsum(row.length(activity) or 0.0 for row in later)
+            for activity in ACTIVITIES
+        }
+        legs = [row.metres for row in later if row.metres is not None]
+        return Totals(
+            stops=len(self.places) - 1,
+            leave=_given(first.depart, first.end),
+            finish=self.span[1],
+            driving=spent["drive"],
+            service=spent["service"],
+            standing=spent["idle"] + spent["wait"],
+            metres=math.fsum(legs) if legs and len(legs) == len(later) else None,
+        )
+
+
+def _rows(visits: list[Visit], instance: Instance | None) -> Iterator[Row]:
+    if instance and not {visit.stop for visit in visits} <= {stop.name for stop in instance.stops}:
+        instance = None  # A result that was loaded beside another instance can still be shown.
+    for position, visit in enumerate(visits):
+        before = visits[position - 1] if position else None
+        is_back = before is not None and visit.stop == visits[0].stop
+        yield Row(
+            role="start" if before is None else "return" if is_back else "stop",
+            number=0 if is_back else position,
+            stop=instance.stops[instance.index(visit.stop)] if instance else Stop(visit.stop),
+            metres=_metres(instance, before.stop, visit.stop) if before and instance else None,
+            set_off=None if before is None else before.depart,
+            arrive=visit.arrive,
+            start=visit.start,
+            end=visit.end,
+            depart=visit.depart,
+        )
+
+
+def _metres(instance: Instance, origin: str, destination: str) -> float | None:
+    if instance.distances is None:
+        return None
+    metres = float(instance.distances[instance.index(origin), instance.index(destination)])
+    return metres if math.isfinite(metres) else None
+
+
+def _given(*times: float | None) -> float:
+    return next((time for time in times if time is not None), 0.0)

@@ -1,0 +1,117 @@
+"""What is said of a plan in words, alike on the terminal and in the exports."""
+
+import math
+
+from tdtsp.output.plan import Plan, Row
+from tdtsp.problem import Result, Steps
+from tdtsp.problem.clock import UNITS
+from tdtsp.problem.display import show_cost
+
+_STOPPED = {
+    "time_limit": "The time limit was reached",
+    "memory_limit": "The memory limit was reached",
+    "interrupt": "The search was interrupted",
+}
+_SAME_COST = 1e-7  # as a share; timetables keep clear of jumps, which costs a trifle
+_DECIMALS = {"milliseconds": 0, "seconds": 0, "minutes": 1, "hours": 3}
+
+
+def verdict(result: Result) -> str:
+    """Say what is proved, and what is not."""
+    step = result.options.time_step
+    grid = "" if step is None else f" on a grid of step {step:g}"
+    if result.status == "infeasible":
+        return f"It is proved that there is no tour{grid}."
+    if result.status == "optimal":
+        if result.gap is not None and result.gap > 1e-6:
+            return f"This tour is proved to be within {100 * result.gap:.3g}% of the best{grid}."
+        return f"It is proved that no tour is better{grid}."
+    reason = _STOPPED.get(result.stopped_by or "")
+    if result.status == "feasible":
+        words = f"This tour keeps every rule{grid}, but is not proved to be the best."
+    else:
+        words = f"No tour was found{grid}, and it is not proved that there is none."
+    return words if reason is None else f"{words} {reason}."
+
+
+def has_bound(result: Result) -> bool:
+    """Whether the bound says more than that no cost is negative."""
+    return result.bound is not None and (result.gap is None or result.gap < 1)
+
+
+def time_minimised(plan: Plan) -> str | None:
+    """Return the term of the objective if the cost is a time in a known unit."""
+    weights, instance = plan.result.objective.to_dict(), plan.instance
+    if instance is None or instance.clock is None or list(weights.values()) != [1]:
+        return None
+    if "cost" not in weights:
+        return next(iter(weights))
+    is_priced = instance.cost is not None or any(
+        isinstance(stop.waiting_cost, Steps)
+        or stop.waiting_cost
+        or stop.early_cost
+        or (stop.late_cost and stop.due is not None)
+        for stop in instance.stops
+    )
+    return None if is_priced else "travel_time"
+
+
+def amount(plan: Plan, value: float) -> str:
+    """Write a value of the objective, with its unit if it has one."""
+    clock = plan.notation.clock
+    if clock is None or time_minimised(plan) is None:
+        return show_cost(value)
+    if plan.notation.step is not None:
+        value = round(value, _DECIMALS[clock.unit]) or value
+    return f"{show_cost(value)} {UNITS[clock.unit].symbol}"
+
+
+def cost(plan: Plan) -> str:
+    """Write the cost, and say what it is."""
+    value, notation = plan.result.cost, plan.notation
+    assert value is not None
+    figure, term = amount(plan, value), time_minimised(plan)
+    note = {None: str(plan.result.objective), "travel_time": "driving"}.get(term, term)
+    if term == "makespan":
+        note = f"makespan, done at {notation.moment(value)}"
+    elif term in ("travel_time", "duration") and notation.step and not figure.endswith("min"):
+        note = f"{note}, {notation.length(value)}"
+    return figure if note == "cost" else f"{figure} ({note})"
+
+
+def saving(plan: Plan, before: Result) -> str:
+    """Compare a plan with the result of timing the tour that its search began with."""
+    assert plan.result.cost is not None
+    if before.cost is None:
+        assert before.conflict is not None
+        return f"The initial tour cannot be driven. {before.conflict.message}"
+    saved = before.cost - plan.result.cost
+    if saved <= _SAME_COST * abs(before.cost):
+        return "Nothing was saved: no tour better than the initial one was found."
+    figure = amount(plan, saved) if time_minimised(plan) is None else plan.notation.length(saved)
+    # A share of a time of day would depend on when the clock begins.
+    if not before.objective.makespan and not before.objective.latency:
+        figure += f" ({saved / before.cost:.1%})"
+    return f"Saved {figure} against the initial tour, which costs {amount(plan, before.cost)}."
+
+
+def title(plan: Plan) -> str:
+    day = plan.notation.day
+    return f"Plan for {count(plan.totals.stops, 'stop')}" + (f" on {day.date()}" if day else "")
+
+
+def hours(plan: Plan, row: Row) -> list[str]:
+    """Write each of a stop's windows, as times of day."""
+    show = plan.notation.time_of_day
+    return [
+        f"from {show(opens)}" if closes == math.inf else f"{show(opens)}\N{EN DASH}{show(closes)}"
+        for opens, closes in row.stop.windows
+    ]
+
+
+def kilometres(metres: float) -> str:
+    return f"{metres / 1000:.1f} km"
+
+
+def count(number: int, noun: str) -> str:
+    return f"{number} {noun}{'' if number == 1 else 's'}"

@@ -1,0 +1,178 @@
+"""The driver's page in headless Chromium. No request leaves the browser: the tests answer all.
+
+To look at the pages and their screenshots, run with --basetemp FOLDER.
+"""
+
+import base64
+import math
+import os
+import re
+import shutil
+from dataclasses import replace
+from itertools import combinations
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+import tdtsp
+from tdtsp.examples import DELIVERIES
+from tdtsp.problem import Clock
+from tests.support.plans import HOSTILE, changed, hostile_day, town_day
+
+CHROMIUM = shutil.which("chromium")
+PHONE, PAPER, DESK = 360, 718, 1280  # in pixels; A4 within its margins
+PIXEL = base64.b64decode("R0lGODlhAQABAAAAACH5BAEKAAEALAAAAAABAAEAAAICTAEAOw==")
+
+pytestmark = pytest.mark.skipif(
+    CHROMIUM is None and "CI" not in os.environ, reason="needs Debian's package chromium"
+)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with sync_playwright() as playwright:
+        offline = ["--host-resolver-rules=MAP * ~NOTFOUND"]
+        yield playwright.chromium.launch(executable_path=CHROMIUM, args=offline)
+
+
+@pytest.fixture
+def fetched():
+    return []
+
+
+@pytest.fixture
+def show(browser, tmp_path, fetched):
+    """Open a result's page. By the test's end it must have caused no error and no request."""
+    page, errors = browser.new_page(), []
+
+    def answer(route):
+        fetched.append(route.request.url)
+        route.fulfill(body=PIXEL, content_type="image/gif")
+
+    page.route(re.compile("^(?!file:)"), answer)
+    page.on("pageerror", errors.append)
+    page.on("console", lambda message: errors.append(message.text))
+
+    def opened(result, width=PHONE):
+        tdtsp.export(result, tmp_path / "plan.html")
+        page.set_viewport_size({"width": width, "height": 800})
+        page.goto((tmp_path / "plan.html").as_uri())
+        return page
+
+    yield opened
+    page.close()
+    assert (errors, fetched) == ([], [])
+
+
+def boxes(page, selector):
+    return page.eval_on_selector_all(selector, "all => all.map(e => e.getBoundingClientRect())")
+
+
+def overflows(page):
+    return page.evaluate("document.documentElement.scrollWidth > window.innerWidth")
+
+
+@pytest.mark.parametrize("count", [10, 100])
+@pytest.mark.parametrize("width", [PHONE, PAPER, DESK])
+def test_every_stop_is_listed_and_marked_within_the_width(count, width, show, tmp_path):
+    day = town_day(count, lambda number: {"notes": "Ring twice"} if number % 5 == 0 else {})
+    page = show(day, width)
+    page.emulate_media(media="print" if width == PAPER else "screen")
+    page.screenshot(path=tmp_path / "plan.png")
+    assert page.locator(".name bdi").all_inner_texts() == day.tour
+    assert sorted(map(int, page.locator(".marker text").all_text_contents())) == [*range(count)]
+    assert not overflows(page)
+    for one, other in combinations(boxes(page, ".marker circle"), 2):
+        assert math.hypot(one["x"] - other["x"], one["y"] - other["y"]) > 0.8 * one["width"]
+    if width == PAPER:
+        paper = page.pdf(path=tmp_path / "plan.pdf", format="Letter")  # shorter than A4
+        assert len(re.findall(rb"/Type /Page\b", paper)) == (1 if count == 10 else 2)
+
+
+def test_a_row_tells_the_driver_all_of_a_stop(show):
+    day = town_day(10)
+    row = show(day).locator("#stop-2")
+    words = " ".join(row.inner_text().split())
+    assert words.startswith("2 Clinic 2 address 2 Mill Lane phone 0117 496 0002 40 min early")
+    assert words.endswith("6 min 2.6 km 07:20 08:05 08:00\N{EN DASH}09:00 Navigate")
+    phone, directions = (link.get_attribute("href") for link in row.locator("a").all())
+    longitude, latitude = day.instance.stops[2].location
+    assert phone == "tel:01174960002"
+    assert directions.endswith(f"destination={latitude:.6f},{longitude:.6f}")
+
+
+def test_it_says_whether_the_tour_is_proved(show):
+    best = tdtsp.solve(tdtsp.read(DELIVERIES))
+    page = show(best)
+    assert "It is proved that no tour is better" in page.inner_text("header")
+    assert "Wait 26 min before leaving" in page.inner_text("#stop-3")
+    assert page.locator("#streets, .go a").count() == 0  # its locations are not on the globe
+    header = show(replace(best, status="feasible", gap=0.04)).inner_text("header")
+    assert "not proved to be the best" in header
+    assert "more than 4.00% better" in header
+
+
+def test_the_timeline_is_to_scale(show):
+    day = town_day(10)
+    page = show(day, DESK)
+    (whole,), (idle,) = boxes(page, ".day .bars"), boxes(page, ".day .bars .idle")
+    clinic, length = day.schedule[2], day.schedule[-1].arrive - 420
+    shares = [(edge - whole["x"]) / whole["width"] for edge in (idle["left"], idle["right"])]
+    assert shares == pytest.approx([(clinic.arrive - 420) / length, 60 / length], abs=0.005)
+
+
+def test_a_date_stands_in_the_title_and_not_in_each_time(show):
+    page = show(changed(town_day(4), clock=Clock("date", "minutes", "2030-05-16T16:00+02:00")))
+    assert page.title() == "Plan for 3 stops on 2030-05-16"
+    assert page.locator("td.leave").all_inner_texts()[0:3:2] == ["23:00", "00:05 +1d"]
+    assert "UTC+02:00" in page.inner_text("header")
+
+
+def test_names_and_notes_stay_text(show):
+    page = show(hostile_day())
+    assert page.title() == "Plan for 5 stops"
+    assert (page.locator("script").count(), page.locator("img").count()) == (1, 0)
+    names = page.locator(".name bdi").all_inner_texts()[1:-1]
+    assert names == [*HOSTILE[:3], r"bell\x07 esc\x1b[2J \u202eright to left", "0123"]
+    assert HOSTILE[1] in page.inner_text("#stop-2 .detail")
+    assert not overflows(page)
+
+
+def test_streets_are_fetched_when_asked_for_and_lie_under_the_right_stop(show, fetched):
+    day = town_day(10)
+    page = show(day)
+    assert not fetched
+    with page.expect_request_finished():
+        page.click("#streets")
+    expect(page.locator("#credit")).to_be_visible()
+
+    # Where the usual formula for tiles puts the depot.
+    address = page.locator("[data-tile]").first.get_attribute("href")
+    zoom, (longitude, latitude) = int(address.split("/")[3]), day.instance.stops[0].location
+    across = (longitude + 180) / 360 * 2**zoom
+    down = (1 - math.log(math.tan(math.radians(45 + latitude / 2))) / math.pi) / 2 * 2**zoom
+    (tile,) = boxes(page, f"[href$='/{zoom}/{int(across)}/{int(down)}.png']")
+    (depot,) = boxes(page, ".marker.start circle")
+    centre = depot["x"] + depot["width"] / 2, depot["y"] + depot["height"] / 2
+    in_tile = tile["x"] + across % 1 * tile["width"], tile["y"] + down % 1 * tile["height"]
+    assert centre == pytest.approx(in_tile, abs=3)
+    page.close()
+    assert {url.split("/")[2] for url in fetched} == {"tile.openstreetmap.org"}
+    fetched.clear()
+
+
+def test_streets_that_do_not_load_are_reported(show):
+    page = show(town_day(4))
+    page.route("**/*.png", lambda route: route.fulfill(body="not a picture"))
+    page.click("#streets")
+    expect(page.locator("#offline")).to_be_visible()
+
+
+def test_the_map_is_enlarged_within_its_frame_and_a_marker_leads_to_its_stop(show):
+    page = show(town_day(100))
+    (before,) = boxes(page, "svg")
+    page.click("#enlarge")
+    assert boxes(page, "svg")[0]["width"] > 2 * before["width"]
+    assert not overflows(page)
+    page.click(".marker[href='#stop-57']")
+    expect(page.locator("#stop-57")).to_be_in_viewport()
