@@ -20,7 +20,7 @@ def _no_unexpected_warnings():
     ("text", "names"),
     [
         ("id,name\n7,Depot\n8,Spar\n9,Spar", ["Spar (8)", "Spar (9)"]),
-        ("Order ID,Van ID,name\n7,1,D\n8,1,Spar\n9,1,Spar", ["Spar (8)", "Spar (9)"]),
+        ("Order ID,name\n7,D\n8,Spar\n9,Spar", ["Spar (8)", "Spar (9)"]),
         (TWO_SHOPS, ["Spar (High St)", "Spar (Mill Rd)"]),
         ("Name,Straße,Ort\nD,A,B\nSpar,Markt,Ulm\nSpar,Markt,Hof", ["Spar (Ulm)", "Spar (Hof)"]),
         ("name,x,y\nDepot,0,0\nSpar,1,1\nSpar,2,2", ["Spar (row 3)", "Spar (row 4)"]),

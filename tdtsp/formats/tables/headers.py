@@ -202,6 +202,8 @@ class Table:
 
     def _meaning(self, title: str) -> tuple[str, int, int, str] | None:
         """Return a header's field, sureness, rank and number."""
+        if not title.strip("0123456789.,:-"):  # As most cells of a large table are.
+            return None
         words = words_of(title.replace("m:ss", "mm"))  # A lone "m" may be metres.
         if match := self._look_up(words):
             return *match, ""

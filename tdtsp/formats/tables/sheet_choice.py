@@ -13,7 +13,7 @@ from tdtsp.problem import InputError
 
 
 class Sheets:
-    """The visible sheets of a workbook that have anything in them. A text file has none."""
+    """The sheets that there are to choose from; none in a text file or a frame."""
 
     def __init__(self, source: Source, named: NamedColumns) -> None:
         self._source = source

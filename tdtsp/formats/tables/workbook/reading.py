@@ -25,9 +25,13 @@ _PLACEHOLDERS = ("0", "00:00", "00:00:00")
 
 
 def previews(source: Source) -> dict[str, Grid]:
-    """Return the first filled rows of each visible sheet that has any, by the sheet's title."""
+    """Return the first filled rows of each visible sheet that has any, by the sheet's title.
+
+    A workbook of one sheet leaves nothing to choose, and gives none.
+    """
     with _opened(source) as book:
-        grids = {sheet.title: _preview(sheet) for sheet in _visible(book)}
+        sheets = _visible(book) if len(book.worksheets) > 1 else []
+        grids = {sheet.title: _preview(sheet) for sheet in sheets}
     return {title: grid for title, grid in grids.items() if grid.rows}
 
 
@@ -77,7 +81,7 @@ def _visible(book: Any) -> list[Any]:
 
 def _chosen(book: Any, wanted: str | None) -> Any:
     if wanted is None:
-        for sheet in (sheet for sheet in _visible(book) if _preview(sheet).rows):
+        for sheet in (sheet for sheet in _visible(book) if _preview(sheet, 1).rows):
             return sheet
         raise InputError("The workbook is empty.")
     for sheet in book.worksheets:
@@ -95,10 +99,10 @@ def _texts(cells: Any, grid: Grid, epoch: Any) -> list[str]:
     ]
 
 
-def _preview(sheet: Any) -> Grid:
+def _preview(sheet: Any, count: int = _PREVIEW_ROWS) -> Grid:
     grid = Grid()
     rows = (_texts(cells, grid, sheet.parent.epoch) for cells in sheet.iter_rows())
-    grid.rows += islice(filter(any, rows), _PREVIEW_ROWS)
+    grid.rows += islice(filter(any, rows), count)
     return grid
 
 
