@@ -4,13 +4,16 @@ import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from importlib import import_module
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 from tdtsp.problem import result_json, scalars
 from tdtsp.problem.instance import Instance
 from tdtsp.problem.objective import Objective
 from tdtsp.problem.options import Options
 from tdtsp.problem.records import Breakdown, Conflict, Stats, Visit
+
+if TYPE_CHECKING:
+    import pandas
 
 
 @dataclass(frozen=True)
@@ -102,6 +105,18 @@ class Result:
             If `data` does not have the form of a result.
         """
         return cls(**result_json.decode(data), instance=instance)
+
+    def to_frame(self) -> "pandas.DataFrame":
+        """Return the timetable as a pandas frame, with a row for each visit.
+
+        Moments are timestamps if the instance has dates, and the time since the first midnight if
+        it has clock times; durations are then timedeltas. Otherwise all are plain numbers.
+        """
+        frame: pandas.DataFrame = import_module("tdtsp.output.frame").timetable_frame(self)
+        return frame
+
+    def _repr_html_(self) -> str:
+        return str(import_module("tdtsp.output.notebook").as_html(self))
 
     def plot(self, *args: Any, **kwargs: Any) -> Any:
         """Draw the result with `tdtsp.plot.plot_result`, which needs matplotlib."""
