@@ -12,7 +12,8 @@ from tdtsp.problem.display import printable
 
 REDRAW_SECONDS = 0.1
 BAR_WIDTH = 24
-ERASE_LINE = "\r\x1b[K"
+# The older console of Windows prints escape codes instead of obeying them.
+OBEYS_ESCAPES = sys.platform != "win32"
 
 
 class Exit(enum.IntEnum):
@@ -35,7 +36,7 @@ def on_terminal() -> bool:
 def say(message: str) -> None:
     """Write a line to standard error, in place of the live line if there is one."""
     inert = printable(message, keep="\n")
-    _write(f"{ERASE_LINE if on_terminal() else ''}{inert}\n")
+    _write(f"{_erase_line() if on_terminal() else ''}{inert}\n")
 
 
 def show_warning(message: Warning | str, *_where: object, **_more: object) -> None:
@@ -58,8 +59,7 @@ def live_line(describe: Callable[[float], str]) -> Iterator[None]:
     def redraw() -> None:
         while not finished.wait(REDRAW_SECONDS):
             # A line that wraps cannot be erased. The slack is for the echo of ^C.
-            columns = os.get_terminal_size(sys.stderr.fileno()).columns or 80
-            _write(ERASE_LINE + describe(time.monotonic() - started)[: columns - 3])
+            _write(_erase_line() + describe(time.monotonic() - started)[: _columns() - 3])
 
     thread = threading.Thread(target=redraw, daemon=True)
     thread.start()
@@ -68,7 +68,7 @@ def live_line(describe: Callable[[float], str]) -> Iterator[None]:
     finally:
         finished.set()
         thread.join()
-        _write(ERASE_LINE)
+        _write(_erase_line())
 
 
 @contextmanager
@@ -82,6 +82,16 @@ def saying_later(seconds: float, message: str) -> Iterator[None]:
     finally:
         timer.cancel()
         timer.join()
+
+
+def _erase_line() -> str:
+    return "\r\x1b[K" if OBEYS_ESCAPES else f"\r{' ' * (_columns() - 1)}\r"
+
+
+def _columns() -> int:
+    with suppress(OSError):  # Windows takes its null device for a terminal
+        return os.get_terminal_size(sys.stderr.fileno()).columns or 80
+    return 80
 
 
 def _write(text: str) -> None:

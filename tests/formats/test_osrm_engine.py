@@ -9,6 +9,7 @@ import pytest
 import tdtsp
 from tdtsp.cli import main
 from tdtsp.formats.osrm import Server
+from tdtsp.problem.globe import metres_between
 from tests.formats.files import refusal
 from tests.support import osrm
 from tests.support.osrm import corner
@@ -93,3 +94,12 @@ def test_the_course_of_the_roads_comes_in_pieces(url):
     assert np.array([leg[0] for leg in legs]) == pytest.approx(np.array(PLACES), abs=1e-5)
     assert np.array([leg[-1] for leg in legs[:-1]]) == pytest.approx(np.array(PLACES[1:]), abs=1e-5)
     assert len(Server(url).legs([PLACES[2], PLACES[1]])[0]) > 4  # Round the block.
+
+
+def test_an_export_follows_the_roads(url, stops, tmp_path):
+    instance = tdtsp.read(stops(PLACES[:3]), osrm=url)
+    tdtsp.export(tdtsp.schedule(instance, ["s0", "s2", "s1"]), tmp_path / "plan.geojson")
+    against_the_street = json.loads((tmp_path / "plan.geojson").read_bytes())["features"][4]
+    course = against_the_street["geometry"]["coordinates"]
+    driven = metres_between(course[:-1], course[1:]).sum()
+    assert driven == pytest.approx(instance.distances[2, 1], rel=0.02)

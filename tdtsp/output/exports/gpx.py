@@ -1,5 +1,6 @@
 """The plan as GPX 1.1: waypoints, a route through them, and the roads as a track."""
 
+from contextlib import suppress
 from datetime import UTC, datetime
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
@@ -43,10 +44,12 @@ def _point(parent: Element, tag: str, point: Point) -> Element:
 def _describe(point: Element, plan: Plan, row: Row) -> None:
     times = {"arrive": row.arrive, "leave": row.depart}
     known = {verb: time for verb, time in times.items() if time is not None}
-    for time in list(known.values())[:1]:
-        # GPX times are in UTC, so one without a date and a zone has no place there.
-        if isinstance(moment := plan.notation.value(time), datetime) and moment.tzinfo:
-            SubElement(point, "time").text = f"{moment.astimezone(UTC):%Y-%m-%dT%H:%M:%S}Z"
+    # GPX times are in UTC, so one without a date and a zone has no place there.
+    moment = plan.notation.value(min(known.values())) if known else None
+    if isinstance(moment, datetime) and moment.tzinfo is not None:
+        with suppress(OverflowError):
+            in_utc = moment.astimezone(UTC).isoformat().replace("+00:00", "Z")
+            SubElement(point, "time").text = in_utc
     SubElement(point, "name").text = printable(row.stop.name)
     phrases = [f"{verb} {plan.notation.time_of_day(time)}" for verb, time in known.items()]
     if hours := wording.hours(plan, row):
