@@ -52,11 +52,8 @@ def _problem(day: MeanDay, price_weight: int = 1, duration_weight: int = 0) -> p
     prices = day.price
     if duration_weight and not day.has_windows:
         # Nothing makes the vehicle wait, and PyVRP is far quicker on distances than on durations.
-        prices, price_weight, duration_weight = (
-            price_weight * prices + duration_weight * day.travel,
-            1,
-            0,
-        )
+        prices = price_weight * prices + duration_weight * day.travel
+        price_weight, duration_weight = 1, 0
     depot, *clients = ({"tw_early": opens, "tw_late": closes} for opens, closes in day.windows)
     weights = {"unit_distance_cost": price_weight, "unit_duration_cost": duration_weight}
     return pyvrp.ProblemData(

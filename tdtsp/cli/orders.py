@@ -1,10 +1,17 @@
 """An order of stops that the user gives in a file."""
 
+import argparse
 from pathlib import Path
 
+from tdtsp.formats import read_tour
 from tdtsp.formats.source import blaming
 from tdtsp.problem import Instance
 from tdtsp.problem.display import printable
+
+
+def read_names(arguments: argparse.Namespace) -> list[str]:
+    """Read the tour's file, which is in the same encoding as the tables."""
+    return read_tour(arguments.tour_file, encoding=vars(arguments).get("encoding"))
 
 
 def whole_order(names: list[str], instance: Instance, path: Path) -> list[str]:

@@ -51,7 +51,9 @@ def check_outputs(arguments: argparse.Namespace, inputs: list[Path]) -> None:
     for path in arguments.exports:
         export_format(path)
     for flag, path in named:
-        check_writable(path, inputs, is_export=flag == "--export")
+        # Only --output may replace the initial tour, which is how a run is carried on.
+        tours = [arguments.tour_file] if arguments.tour_file and flag != "--output" else []
+        check_writable(path, [*inputs, *tours], is_export=flag == "--export")
     if arguments.plot:
         try:
             check_picture_format(arguments.plot)

@@ -13,9 +13,8 @@ from pathlib import Path
 from tdtsp.cli.console import Exit
 from tdtsp.cli.files import add_instance, input_paths, read_instance
 from tdtsp.cli.keywords import add_timing, given_keywords
-from tdtsp.cli.orders import whole_order
+from tdtsp.cli.orders import read_names, whole_order
 from tdtsp.cli.outputs import add_outputs, check_exports, check_outputs, report
-from tdtsp.formats import read_tour
 from tdtsp.output.text import describe
 from tdtsp.solve import schedule
 
@@ -43,7 +42,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> Exit:
     keywords, tour_file = given_keywords(arguments), arguments.tour_file
     check_outputs(arguments, [*input_paths(arguments), tour_file])
-    names = read_tour(tour_file, encoding=vars(arguments).get("encoding"))
+    names = read_names(arguments)
     instance = read_instance(arguments)
     check_exports(arguments, instance)
     result = schedule(instance, whole_order(names, instance, tour_file), **keywords)

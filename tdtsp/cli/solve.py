@@ -17,9 +17,8 @@ from typing import Any
 from tdtsp.cli.console import Exit, live_line, on_terminal, say, saying_later
 from tdtsp.cli.files import add_instance, input_paths, read_instance
 from tdtsp.cli.keywords import add_keywords, given_keywords
-from tdtsp.cli.orders import whole_order
+from tdtsp.cli.orders import read_names, whole_order
 from tdtsp.cli.outputs import add_outputs, check_exports, check_outputs, report
-from tdtsp.formats import read_tour
 from tdtsp.output import wording
 from tdtsp.output.plan import Plan
 from tdtsp.output.writing import is_stream, write
@@ -73,7 +72,7 @@ def checked_keywords(arguments: argparse.Namespace, inputs: list[Path]) -> dict[
     keywords = given_keywords(arguments)
     check_outputs(arguments, inputs)
     if arguments.tour_file:
-        keywords["initial_tour"] = read_tour(arguments.tour_file)
+        keywords["initial_tour"] = read_names(arguments)
     return keywords
 
 

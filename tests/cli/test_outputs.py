@@ -34,6 +34,7 @@ def test_each_export_is_the_librarys(run, folder):
         ("town.json --export plan.gpx --export ./plan.gpx", "two names"),
         ("town.json --output plan.xlsx", "--export"),
         ("stops.xlsx --export stops.xlsx", "is an input"),
+        ("town.json --initial-tour mine.xlsx --export mine.xlsx", "is an input"),
         ("day.json --export plan.geojson", "plan.geojson: This format needs latitudes"),
     ],
 )

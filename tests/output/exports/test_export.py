@@ -34,6 +34,13 @@ def test_what_cannot_be_exported_is_refused(result, name, words, tmp_path):
     assert not list(tmp_path.iterdir())
 
 
+def test_without_coordinates_the_page_navigates_by_the_whole_address(tmp_path):
+    details = {"Straße": "Weg", "Haus-Nr.": "4", "E-Mail-Adresse": "a@example.org", "Ort": "Ulm"}
+    stops = [replace(stop, details=details, location=None) for stop in DAY.instance.stops]
+    tdtsp.export(changed(DAY, stops=stops), tmp_path / "plan.html")
+    assert 'destination=Weg%204%20Ulm"' in (tmp_path / "plan.html").read_text("utf-8")
+
+
 def test_a_map_needs_every_location_but_the_page_does_not(tmp_path):
     *located, last = DAY.instance.stops
     day = changed(DAY, stops=(*located, replace(last, location=None)))

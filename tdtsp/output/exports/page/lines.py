@@ -5,14 +5,21 @@ from collections.abc import Iterator
 from typing import NamedTuple
 from urllib.parse import quote
 
+from tdtsp.formats.tables.columns import words_of
+from tdtsp.formats.tables.vocabulary import HEADERS
 from tdtsp.output import wording
 from tdtsp.output.exports.page.chart import Bar, Chart
 from tdtsp.output.plan import Plan, Row
 
 # It opens the maps app of most phones, and a web page elsewhere.
 _DIRECTIONS = "https://www.google.com/maps/dir/?api=1&destination="
+_ADDRESS_FIELDS = {
+    "".join(words_of(heading)): field
+    for field in ("address", "house_number", "town")
+    for headings in HEADERS[field].values()
+    for heading in headings.split(", ")
+}
 # Headings in the languages that tables are read in.
-_ADDRESS = re.compile(r"(?!.*mail).*(add?res|anschrift|direcci|indirizzo|endere|morada)", re.I)
 _PHONE = re.compile(r"phone|\bt[eé]l|mobi|m[oó]vil|handy|cel+ul|\bcell|portable|gsm", re.I)
 _PHONE_NUMBER = re.compile(r"\+?[0-9 ()./-]{5,25}")
 
@@ -90,8 +97,13 @@ def _directions(plan: Plan, row: Row) -> str | None:
     if plan.is_geographic and row.stop.location is not None:
         longitude, latitude = row.stop.location
         return f"{_DIRECTIONS}{latitude:.6f},{longitude:.6f}"
-    addresses = [text for heading, text in row.stop.details if _ADDRESS.match(heading)]
-    return _DIRECTIONS + quote(", ".join(addresses), safe="") if addresses else None
+    parts = [
+        (_ADDRESS_FIELDS.get("".join(words_of(heading)).rstrip("0123456789")), text)
+        for heading, text in row.stop.details
+    ]
+    if not any(field == "address" for field, _ in parts):
+        return None
+    return _DIRECTIONS + quote(" ".join(text for field, text in parts if field), safe="")
 
 
 def _call(heading: str, text: str) -> str | None:
