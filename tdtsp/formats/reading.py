@@ -23,8 +23,8 @@ from tdtsp.formats.source import Held, PathLike, Source
 from tdtsp.formats.tables import plan
 from tdtsp.formats.tables.frames import opened_or_held
 from tdtsp.formats.tables.from_coordinates import parse_speed
-from tdtsp.formats.tables.headers import named_columns
-from tdtsp.formats.tables.periods import FactorsByPeriod, FilesByPeriod, Given
+from tdtsp.formats.tables.meanings import named_columns
+from tdtsp.formats.tables.reader import FactorsByPeriod, FilesByPeriod, Given
 from tdtsp.problem import Clock, InputError, Instance, scalars
 from tdtsp.problem.errors import quote
 from tdtsp.problem.notation.amounts import unit_named

@@ -4,9 +4,7 @@ import pytest
 
 import tdtsp
 from tdtsp.cli import main
-from tdtsp.formats.source import Source
-from tdtsp.formats.tables.headers import Table
-from tdtsp.formats.tables.sheet import Sheet
+from tdtsp.formats.tables.meanings import meaning_of
 from tdtsp.formats.tables.stops import table as stops_table
 from tdtsp.formats.tables.vocabulary import HEADERS
 from tests.formats.files import matrix, windows
@@ -47,12 +45,16 @@ def test_a_vague_header_counts_if_its_cells_hold_windows(plan, header):
         assert windows(plan(f"name,{header}\na,\nb,2"))[1] == []
 
 
-def test_no_header_of_a_stop_has_two_meanings(save):
-    sheet = Sheet(Source(save("name"), None))
-    table = Table(sheet, stops_table._FIELDS)
-    for field in stops_table._FIELDS:
+def test_no_header_of_a_stop_has_two_meanings():
+    fields = stops_table._FIELDS
+    for field in fields:
         for phrase in ", ".join(HEADERS[field].values()).split(", "):
-            assert (phrase, table._meaning(phrase)[0]) == (phrase, field)
+            assert (phrase, meaning_of(phrase, fields).field) == (phrase, field)
+
+
+def test_a_row_of_data_is_not_taken_for_the_header(plan):
+    with pytest.warns(UserWarning, match="only as text"):
+        assert plan("name,kind,area\na,Yard,North\nb,Customer,Town").start == "a"
 
 
 @pytest.mark.parametrize(
@@ -71,7 +73,13 @@ def test_places_are_not_taken_for_headers(save, text):
 
 @pytest.mark.parametrize(
     ("header", "cell"),
-    [("Van", "2"), ("Servicio", "urgente"), ("name (de)", "Mühle"), ("Fine", "50")],
+    [
+        ("Van", "2"),
+        ("Servicio", "urgente"),
+        ("name (de)", "Mühle"),
+        ("Fine", "50"),
+        ("Prazo", "17.05.2030"),
+    ],
 )
 def test_a_word_of_another_language_needs_more_than_its_spelling(plan, header, cell):
     with pytest.warns(UserWarning, match="only as text"):

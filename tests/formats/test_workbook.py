@@ -146,6 +146,14 @@ def test_two_sheets_of_times_are_not_chosen_between(workbook):
     assert "--travel-times 'plan.xlsx#Car'" in refusal(path)
 
 
+def test_distances_are_not_taken_for_times_unless_they_state_so(workbook):
+    path = workbook(Stops=typed_rows(STOPS), Distances=typed_rows(SQUARE))
+    assert tdtsp.read(path) == tdtsp.read(STOPS, travel_times=SQUARE)
+    path = workbook(Stops=[["name"], ["a"], ["b"]], Distances=TWO_APART)
+    with pytest.warns(UserWarning, match="not 'Distances'"):
+        assert "without travel times" in refusal(path)
+
+
 def test_a_fault_is_blamed_on_its_sheet(workbook):
     path = workbook(Stops=[["name"], ["a"], ["b"]], Times=[[0, 10], [-1, 0]])
     assert refusal(path).startswith(f"{path}#Times: Row 2")

@@ -10,8 +10,8 @@ from tdtsp.formats.osrm import OnProgress, Server
 from tdtsp.formats.source import Source, blaming
 from tdtsp.formats.tables import from_coordinates, reply_roads
 from tdtsp.formats.tables.from_coordinates import Speed
-from tdtsp.formats.tables.periods import (
-    Builder,
+from tdtsp.formats.tables.periods import Builder
+from tdtsp.formats.tables.reader import (
     FactorsByPeriod,
     FilesByPeriod,
     Reader,

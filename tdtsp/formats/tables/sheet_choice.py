@@ -6,7 +6,7 @@ from collections.abc import Collection
 
 from tdtsp.formats.source import Source
 from tdtsp.formats.tables import factor_table, long_table, square_table, stops, workbook
-from tdtsp.formats.tables.columns import words_of
+from tdtsp.formats.tables.columns import Column, words_of
 from tdtsp.formats.tables.sheet import NamedColumns, Sheet
 from tdtsp.formats.tables.vocabulary import SHEET_TITLES
 from tdtsp.problem import InputError
@@ -39,11 +39,7 @@ class Sheets:
         with_stops = self._with_stops()
         if named is not None:
             with_stops = [title for title in with_stops if title.casefold() == named.casefold()]
-        with_times = [
-            title
-            for title in self._with_roads(is_time=True)
-            if not _is_about(title, "costs", "distances")
-        ]
+        with_times = self._with_times()
         if not with_stops:
             return self.of_roads(is_time=True), None
         if not with_times:
@@ -78,6 +74,16 @@ class Sheets:
         if is_time:
             return sorted(titles, key=lambda title: _is_about(title, "costs", "distances"))
         return sorted(titles, key=lambda title: not _is_about(title, "costs"))
+
+    def _with_times(self) -> list[str]:
+        """Pass over a sheet called "Distances", unless it states a unit of time and is alone."""
+        with_roads = self._with_roads(is_time=True)
+        if plain := [title for title in with_roads if not _is_about(title, "costs", "distances")]:
+            return plain
+        corners = {
+            title: next(filter(None, self._heads[title].head[0].cells)) for title in with_roads
+        }
+        return [title for title in with_roads if Column(self._heads[title], 0, corners[title]).unit]
 
     def _is_long_table(self, title: str) -> bool:
         return long_table.has_header(self._heads[title]) and not stops.has_names(self._heads[title])

@@ -1,5 +1,8 @@
 """The headers that we know: for each field and language, phrases with the preferred ones first.
 
+Those under "en" are taken at their word. The others, with the looser English ones under "any",
+count only if the cells below them fit.
+
 A header matches whatever its letter case, accents, spaces, punctuation, unit and `FILLERS`.
 """
 
@@ -27,7 +30,8 @@ HEADERS: dict[str, dict[str, str]] = {
         "store no, store number, reference, ref",
     },
     "address": {
-        "en": "address, delivery address, street address, full address, address line, street",
+        "en": "address",
+        "any": "delivery address, street address, full address, address line, street",
         "de": "Adresse, Anschrift, Lieferadresse, Straße",
         "fr": "adresse de livraison, rue",
         "es": "dirección, dirección de entrega, domicilio, calle",
@@ -36,7 +40,7 @@ HEADERS: dict[str, dict[str, str]] = {
         "pt": "endereço, morada, rua",
     },
     "town": {
-        "en": "city, town, postcode, postal code, zip, zip code",
+        "any": "city, town, postcode, postal code, zip, zip code",
         "de": "Ort, Stadt, PLZ, Postleitzahl",
         "fr": "ville, commune, code postal",
         "es": "ciudad, localidad, población, código postal",
@@ -45,7 +49,7 @@ HEADERS: dict[str, dict[str, str]] = {
         "pt": "cidade, localidade, CEP",
     },
     "house_number": {
-        "en": "house number, house no",
+        "any": "house number, house no",
         "de": "Hausnummer, Haus-Nr",
         "it": "civico, numero civico",
         "nl": "huisnummer, huis-nr",
@@ -93,7 +97,7 @@ HEADERS: dict[str, dict[str, str]] = {
         "nl": "openingstijden, openingsuren, tijdvenster, venstertijd, venstertijden, tijdvak",
         "pt": "horário de funcionamento, janela, janela de tempo, janela horária",
         "any": "business hours, store hours, shop hours, open hours, delivery hours, "
-        "hours of operation, operating hours, opening times, time slot, slot",
+        "hours of operation, operating hours, opening times, time slot",
     },
     "service": {
         "en": "service, service time, service duration, duration, stop time, stop duration, "
@@ -265,7 +269,7 @@ QUALIFIERS = (
 )
 
 # Also words of English, or likely names of stops: each counts only beside its counterpart.
-ONLY_IN_PAIRS = "a as da das de fine tot van"
+ONLY_IN_PAIRS = "a as da das de fin final fine tot van"
 
 # What the title of a workbook's sheet may say about it.
 SHEET_TITLES = {

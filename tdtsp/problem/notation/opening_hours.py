@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from itertools import takewhile
 
 from tdtsp.problem.notation.moments import date_part, is_moment, with_half_of_day
 
@@ -71,8 +72,8 @@ def split_windows(text: str) -> list[Ends] | None:
     """Return the ends of each window that a text lists, or None if it is no such list."""
     windows = []
     while text:
-        cuts = [cut for cut in _SEPARATOR.finditer(text) if cut.start() <= _LONGEST_WINDOW]
-        for cut in reversed(cuts):
+        cuts = takewhile(lambda cut: cut.start() <= _LONGEST_WINDOW, _SEPARATOR.finditer(text))
+        for cut in reversed(list(cuts)):
             if ends := _window(text[: cut.start()]):
                 windows.append(ends)
                 text = text[cut.end() :]

@@ -33,8 +33,8 @@ class Coordinates:
 
     def __init__(self, table: Table) -> None:
         self._warn = table.sheet.source.warn
-        of_plain = max(table.sureness("x"), table.sureness("y"))
-        prefers_plain = of_plain < max(table.sureness("lon"), table.sureness("lat"))
+        of_plain = max(table.doubt("x"), table.doubt("y"))
+        prefers_plain = of_plain < max(table.doubt("lon"), table.doubt("lat"))
         self._x = (None if prefers_plain else table.take("lon")) or table.take("x")
         self._y = (None if prefers_plain else table.take("lat")) or table.take("y")
         self._both = None if self._x or self._y else _column_of_pairs(table)

@@ -37,7 +37,7 @@ class HoursColumns:
             self._pairs = _paired(table, wholes, table.take_numbered("closes"))
             return
         # "Business hours" beside "opens" and "closes" would widen the windows that those give.
-        of_ends, of_whole = min(map(table.sureness, ("opens", "closes"))), table.sureness("window")
+        of_ends, of_whole = min(map(table.doubt, ("opens", "closes"))), table.doubt("window")
         if of_ends <= of_whole:
             self._pairs = _paired(
                 table, table.take_numbered("opens"), table.take_numbered("closes")
