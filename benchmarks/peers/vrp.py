@@ -49,23 +49,26 @@ def search(instance: tdtsp.Instance, objective: Objective, trail: Trail) -> None
 
 
 def _problem(day: MeanDay, price_weight: int = 1, duration_weight: int = 0) -> pyvrp.ProblemData:
-    prices = day.price
-    if duration_weight and not day.has_windows:
-        # Nothing makes the vehicle wait, and PyVRP is far quicker on distances than on durations.
-        prices = price_weight * prices + duration_weight * day.travel
+    prices, travel, service = day.price, day.travel, day.service
+    hours = [{} for _ in service]
+    if day.has_windows:
+        hours = [{"tw_early": opens, "tw_late": closes} for opens, closes in day.windows]
+    else:
+        # Nothing makes the vehicle wait, and PyVRP is far quicker when it has no clock to keep.
+        prices = price_weight * prices + duration_weight * travel
+        travel, service = 0 * travel, [0 for _ in service]
         price_weight, duration_weight = 1, 0
-    depot, *clients = ({"tw_early": opens, "tw_late": closes} for opens, closes in day.windows)
     weights = {"unit_distance_cost": price_weight, "unit_duration_cost": duration_weight}
     return pyvrp.ProblemData(
-        locations=[pyvrp.Location(0, 0) for _ in day.windows],
+        locations=[pyvrp.Location(0, 0) for _ in hours],
         clients=[
-            pyvrp.Client(place, service_duration=day.service[place], **hours)
-            for place, hours in enumerate(clients, 1)
+            pyvrp.Client(place, service_duration=service[place], **hours[place])
+            for place in range(1, len(hours))
         ],
-        depots=[pyvrp.Depot(0, **depot)],
-        vehicle_types=[pyvrp.VehicleType(1, **depot, **weights)],
+        depots=[pyvrp.Depot(0, **hours[0])],
+        vehicle_types=[pyvrp.VehicleType(1, **hours[0], **weights)],
         distance_matrices=[prices],
-        duration_matrices=[day.travel],
+        duration_matrices=[travel],
     )
 
 
