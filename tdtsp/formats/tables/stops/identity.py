@@ -61,7 +61,7 @@ class Identity:
         for row, location in rows:
             if not (name := self.name.text(row)):
                 raise InputError(f"{self.name.place(row)} is empty. Give the stop a name.")
-            marks = {column: column.raw(row) for column in self.others if column.is_filled(row)}
+            marks = {column: column.text(row) for column in self.others if column.is_filled(row)}
             earlier = namesakes.setdefault(name, [])
             if entry := next((e for e in reversed(earlier) if e.admits(marks, location)), None):
                 entry.rows.append(row)

@@ -40,7 +40,8 @@ def scan(xml: IO[bytes]) -> Layout:
         elif name == "col" and is_hidden:
             layout.hidden_columns.append(range(int(attributes["min"]), int(attributes["max"]) + 1))
         elif name == "mergeCell":
-            layout.merged.append(range_boundaries(attributes["ref"]))
+            left, top, right, bottom = map(int, range_boundaries(attributes["ref"]))
+            layout.merged.append((left, top, right, bottom))
 
     parser = expat.ParserCreate()
     parser.StartElementHandler = start

@@ -42,8 +42,9 @@ def read_sheet(source: Source) -> Grid:
         with sheet._get_source() as xml:
             marks = layout.scan(xml)
         grid, empty = _grid(sheet)
+        formulas = {(row, column): grid.rows[row - 1][column - 1] for row, column in marks.formulas}
         is_uncomputed = layout.wants_computing(zipfile.ZipFile(io.BytesIO(source.data)))
-    _mind_formulas(source, grid, marks.formulas, empty, is_uncomputed=is_uncomputed)
+    _mind_formulas(source, grid, formulas, empty, is_uncomputed=is_uncomputed)
     _mind_hidden(source, grid, marks)
     _spread_merged(grid, marks.merged)
     return grid
@@ -128,13 +129,12 @@ def _grid(sheet: Any) -> tuple[Grid, set[tuple[int, int]]]:
 def _mind_formulas(
     source: Source,
     grid: Grid,
-    formulas: list[tuple[int, int]],
+    texts: dict[tuple[int, int], str],
     empty: set[tuple[int, int]],
     *,
     is_uncomputed: bool,
 ) -> None:
-    """Mark the formulas that have no value. Programs that cannot compute save none, or a 0."""
-    texts = {(row, column): grid.rows[row - 1][column - 1] for row, column in formulas}
+    """Mark the formulas whose `texts` are no values. A script saves none, or a 0."""
     unsaved = [place for place, text in texts.items() if not text and place not in empty]
     zeros = [place for place, text in texts.items() if text.partition(" ")[0] in _PLACEHOLDERS]
     has_real_values = len(zeros) < sum(map(bool, texts.values()))
