@@ -1,17 +1,19 @@
 # Each target sets up what it needs in $(VENV). It takes Python 3.11 or later and a C compiler.
 
 PYTHON ?= python3
+# A second Python, on which check-release tests the same wheel.
+NEWEST_PYTHON ?=
 VENV ?= .venv
 # Test processes: one a core, up to four. JOBS=0 runs the tests in pytest's own, as --pdb needs.
 JOBS ?= auto
 BIN := $(VENV)/bin
-C_SOURCES := $(wildcard csrc/*/*.c)
+C_SOURCES := $(wildcard csrc/*/*.c) tests/kernel/standalone.c
 C_FILES := $(wildcard csrc/*.h csrc/*/*.[ch] tests/kernel/*.[ch])
 BUILD_INPUTS := pyproject.toml setup.py $(wildcard csrc/*.h csrc/*/*.[ch] csrc/*.py)
 # Removed before each install, since one built by csrc/build.py would hide the new one.
 KERNEL := tdtsp/kernel/_native.*.so
 
-.PHONY: demo test lint osrm sanitize bench check-release clean
+.PHONY: demo test lint osrm sanitize cross bench check-release clean
 
 demo: $(VENV)/.installed
 	$(BIN)/tdtsp demo
@@ -23,6 +25,7 @@ lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/mypy --platform win32
 	$(BIN)/clang-format --dry-run --Werror $(C_FILES)
 	for source in $(C_SOURCES); do \
 	    $(CC) -std=c11 -O2 -Wall -Wextra -Wpedantic -Werror -Icsrc -c $$source -o /dev/null || exit 1; \
@@ -37,11 +40,14 @@ osrm: | $(BIN)/pip
 sanitize: $(VENV)/.installed-dev
 	bash tests/kernel/sanitize.sh $(abspath $(BIN))/python
 
+cross:
+	bash .ci/cross
+
 bench: $(VENV)/.installed-dev
 	$(BIN)/python -m pytest benchmarks $(ARGS)
 
 check-release: $(VENV)/.installed-dev
-	bash .ci/check-release $(abspath $(BIN))/python
+	bash .ci/check-release $(abspath $(BIN))/python $(NEWEST_PYTHON)
 
 clean:
 	rm -rf .venv build dist *.egg-info $(KERNEL)

@@ -1,0 +1,158 @@
+/* Tests the kernel without Python, for platforms that are only emulated here; see .ci/cross.
+ * It prints each optimum's bits, which must be the same on every platform. */
+#include "support/support.h"
+
+#include <inttypes.h>
+#include <stdio.h>
+
+enum { MOST_NODES = 16, PERIODS = 4, THREADS = 3, FEW_STOPS = 7, MORE_STOPS = 12, SEEDS = 2 };
+
+#define REQUIRE(claim)                                                                             \
+    ((claim) ? (void)0 : (printf("line %d fails: %s\n", __LINE__, #claim), exit(1)))
+
+static const tdtsp_limits ALONE = {.seconds = INFINITY, .bytes = SIZE_MAX, .threads = 1};
+static const tdtsp_limits TOGETHER = {.seconds = INFINITY, .bytes = SIZE_MAX, .threads = THREADS};
+
+/* A closed tour with wide windows, whose travel times change through the day. */
+typedef struct {
+    tdtsp_problem problem;
+    int32_t stop_of[MOST_NODES], offsets[MOST_NODES + 1];
+    double times[PERIODS], travel[PERIODS * MOST_NODES * MOST_NODES];
+    double opens[MOST_NODES], closes[MOST_NODES], zeros[MOST_NODES];
+    uint8_t precedes[MOST_NODES * MOST_NODES];
+} day;
+
+static void draw_day(day *d, int stops, uint64_t seed) {
+    const double length = 40.0 * stops;
+    *d = (day){0};
+    for (int k = 0; k < PERIODS; k++)
+        d->times[k] = k * length / PERIODS;
+    for (int k = 0; k < PERIODS * stops * stops; k++)
+        d->travel[k] = 5 + 15 * random_share(&seed);
+    for (int node = 0; node <= stops; node++) {
+        const bool is_depot = node % stops == 0;
+        d->stop_of[node] = node % stops;
+        d->offsets[node + 1] = node + 1;
+        d->opens[node] = is_depot ? 0 : length / 3 * random_share(&seed);
+        d->closes[node] = is_depot ? node * length / stops : d->opens[node] + length / 3;
+    }
+    d->problem = (tdtsp_problem){
+        .nodes = stops + 1,
+        .stops = stops,
+        .stop_of = d->stop_of,
+        .travel = {TDTSP_SLICES, true, PERIODS, d->times, d->travel, .scale = 1},
+        .weights = {.travel = 1},
+        .window_offsets = d->offsets,
+        .opens = d->opens,
+        .closes = d->closes,
+        .service = d->zeros,
+        .due = d->zeros,
+        .early_rate = d->zeros,
+        .late_rate = d->zeros,
+        .rate_offsets = d->offsets,
+        .rate_times = d->zeros,
+        .rates = d->zeros,
+        .precedes = d->precedes,
+        .waiting = true,
+        .last_start = length,
+        .horizon = length,
+        .tolerance = 1e-9,
+        .clearance = 2e-9,
+    };
+}
+
+static bool agree(double first, double second) {
+    return fabs(first - second) <= 1e-9 * first;
+}
+
+static double cost_of(const tdtsp_network *net, const int32_t *order) {
+    double departures[MOST_NODES], cost;
+    return tdtsp_schedule(net, order, departures, &cost) == TDTSP_OK ? cost : INFINITY;
+}
+
+/* The least cost over all arrangements of the positions from `first` to before `sink`. */
+static double exhaustive(const tdtsp_network *net, int32_t *order, int first, int sink) {
+    double least = first == sink ? cost_of(net, order) : INFINITY;
+    for (int k = first; k < sink; k++) {
+        const int32_t chosen = order[k];
+        order[k] = order[first];
+        order[first] = chosen;
+        least = lesser(least, exhaustive(net, order, first + 1, sink));
+        order[first] = order[k];
+        order[k] = chosen;
+    }
+    return least;
+}
+
+static double labelled(const tdtsp_network *net, const tdtsp_relaxation *bounds, double cutoff,
+                       const tdtsp_limits *limits) {
+    const tdtsp_beam beam = {.width = 1 << 20, .exact = true, .cutoff = cutoff};
+    int32_t order[MOST_NODES];
+    tdtsp_labelling_outcome found;
+    REQUIRE(tdtsp_label(net, bounds, &beam, limits, order, &found) == TDTSP_OK);
+    REQUIRE(agree(found.cost, cost_of(net, order)));
+    return found.cost;
+}
+
+/* The relaxation changes the rounding mode on several threads, and must lose no tour by it. */
+static void test_bounds(const tdtsp_network *net, double optimum) {
+    const tdtsp_resolution resolution = {.bucket_width = 4, .memory = 3};
+    const double cutoff = 1.001 * optimum;
+    tdtsp_relaxation *bounds;
+    double bound;
+    double flow[MOST_NODES * MOST_NODES];
+    REQUIRE(tdtsp_relaxation_new(net, NULL, &resolution, &TOGETHER, &bounds) == TDTSP_OK);
+    REQUIRE(tdtsp_relaxation_ascend(bounds, 20, cutoff, &TOGETHER, flow, &bound) == TDTSP_OK);
+    REQUIRE(bound > 0.7 * optimum && bound <= optimum);
+    REQUIRE(agree(optimum, labelled(net, bounds, cutoff, &TOGETHER)));
+    tdtsp_relaxation_free(bounds);
+}
+
+static void test_day(int stops, uint64_t seed) {
+    day d;
+    tdtsp_network *whole, *net;
+    draw_day(&d, stops, seed);
+    REQUIRE(tdtsp_compile(&d.problem, NULL, &ALONE, &whole) == TDTSP_OK);
+    REQUIRE(tdtsp_tighten(whole, NULL, INFINITY, &ALONE, &net) == TDTSP_OK);
+    const double optimum = labelled(net, NULL, INFINITY, &ALONE);
+    REQUIRE(agree(optimum, labelled(net, NULL, INFINITY, &TOGETHER)));
+    if (stops <= FEW_STOPS) {
+        int32_t order[MOST_NODES];
+        for (int node = 0; node <= stops; node++)
+            order[node] = node;
+        REQUIRE(agree(optimum, exhaustive(whole, order, 1, stops)));
+    }
+    test_bounds(net, optimum);
+    uint64_t bits;
+    memcpy(&bits, &optimum, sizeof bits);
+    printf("%d stops, seed %" PRIu64 ": %016" PRIx64 "\n", stops, seed, bits);
+    tdtsp_network_free(net);
+    tdtsp_network_free(whole);
+}
+
+/* Each job waits for all the others, which only jobs that run at once can do. */
+static void meet(void *context, int index) {
+    shared_number *arrived = context;
+    const double deadline = seconds_now() + 60;
+    REQUIRE(index < THREADS && add_to_shared(arrived, 1) < THREADS);
+    while (read_shared(arrived) < THREADS) {
+        REQUIRE(seconds_now() < deadline);
+        yield_core();
+    }
+}
+
+static void test_threads_and_clock(void) {
+    shared_number arrived = {0};
+    const double began = seconds_now();
+    run_in_parallel(meet, &arrived, THREADS);
+    REQUIRE(read_shared(&arrived) == THREADS && seconds_now() > began);
+}
+
+int main(void) {
+    test_threads_and_clock();
+    for (uint64_t seed = 1; seed <= SEEDS; seed++) {
+        test_day(FEW_STOPS, seed);
+        test_day(MORE_STOPS, seed);
+    }
+    return 0;
+}
