@@ -4,7 +4,7 @@ import copy
 import logging
 import math
 import time
-from functools import partial
+from functools import lru_cache, partial
 
 from tdtsp.check import check
 from tdtsp.kernel import Problem
@@ -25,6 +25,7 @@ class Reporter:
         self._problem, self._started = problem, started
         self._history: list[tuple[float, float | None, float]] = []
         self._best: Timetable | None = None
+        self._best_timetable = lru_cache(1)(best_timetable)  # the bound changes more often
 
     def on_change(self, search: Search) -> None:
         """Record a new tour or bound, and tell the caller's `progress`."""
@@ -110,7 +111,7 @@ class Reporter:
     def _timetable(self, search: Search) -> tuple[Timetable, bool]:
         """The best timetable so far, and whether the search's cost and gap hold for it."""
         assert search.order is not None
-        table, is_priced_truly = best_timetable(search.whole_network, search.order)
+        table, is_priced_truly = self._best_timetable(search.whole_network, search.order)
         if is_priced_truly or self._best is None or table.cost < self._best.cost:
             self._best = table
         # What the search takes for better at capped prices may be worse at the true ones.
