@@ -1,6 +1,5 @@
 """Rates, tolls and weights of any size, side by side, are solved exactly."""
 
-import time
 from dataclasses import replace
 
 import pytest
@@ -78,13 +77,14 @@ def test_one_order_is_timed_at_the_true_prices():
     assert tdtsp.schedule(instance, ["yard", "a", "b"], fixed_start=True).cost == 11
 
 
-def test_a_proof_at_capped_prices_is_no_proof_if_time_is_then_up():
-    def stall(step):
-        time.sleep(0.3 * (step.bound > 3))
+def test_a_proof_at_capped_prices_is_no_proof_if_the_solve_ends_there():
+    def interrupt(step):
+        if step.bound > 3:
+            raise KeyboardInterrupt
 
     instance = short_wait_saves_a_toll(1e-4, 1e18)
-    result = tdtsp.solve(instance, fixed_start=True, time_limit=0.25, progress=stall)
-    assert (result.status, result.stopped_by) == ("feasible", "time_limit")
+    result = tdtsp.solve(instance, fixed_start=True, progress=interrupt)
+    assert (result.status, result.stopped_by) == ("feasible", "interrupt")
     assert result.bound <= 7 <= result.cost
 
 

@@ -7,8 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tdtsp.explain.wording import listed
-from tdtsp.problem import Arcs, Conflict, Factors, Instance, Profile, Slices
+from tdtsp.problem import Conflict, Instance
 from tdtsp.problem.arrays import Floats
+from tdtsp.problem.extremes import least_values
 
 
 def precedence_conflict(instance: Instance) -> Conflict | None:
@@ -32,9 +33,9 @@ def precedence_conflict(instance: Instance) -> Conflict | None:
 
 def least_travel(instance: Instance) -> Floats:
     """Bound each arc's travel time from below over the whole day; inf where there is no road."""
-    least = _least_values(instance, instance.travel_time)
+    least = least_values(instance, instance.travel_time)
     if instance.cost is not None:
-        least[_least_values(instance, instance.cost) == math.inf] = math.inf
+        least[least_values(instance, instance.cost) == math.inf] = math.inf
     np.fill_diagonal(least, 0)
     return least
 
@@ -69,21 +70,6 @@ def road_conflict(instance: Instance, least: Floats) -> Conflict | None:
         if stops := [names[index] for index in np.flatnonzero(at_fault)]:
             return Conflict(stops, message.format(listed([repr(stop) for stop in stops])))
     return None
-
-
-def _least_values(instance: Instance, profile: Profile) -> Floats:
-    least = np.full((len(instance.stops),) * 2, math.inf)
-    if isinstance(profile, Arcs):
-        for arc in profile.arcs:
-            least[instance.index(arc.origin), instance.index(arc.destination)] = arc.values.min()
-    elif isinstance(profile, Slices):
-        profile.matrices.min(axis=0, out=least)
-    elif isinstance(profile, Factors):
-        if (factor := profile.factors.min()) < math.inf:
-            np.multiply(profile.matrix, factor, out=least, where=np.isfinite(profile.matrix))
-    else:
-        np.divide(profile.distances, profile.speeds.max(axis=1)[profile.classes], out=least)
-    return least
 
 
 def _reachable(roads: NDArray[np.bool_], source: int) -> NDArray[np.bool_]:

@@ -13,8 +13,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from tdtsp.kernel.calls import Floats
-from tdtsp.kernel.extremes import largest_value, least_positive, least_positive_value, least_values
 from tdtsp.problem import Arcs, Factors, Instance, Objective, Profile, Slices, Steps, Stop
+from tdtsp.problem.extremes import largest_value, least_positive, least_positive_value, least_values
 
 # Rises over the whole day, as multiples of a tour's cost.
 _SAFE_RISE = 1e5  # keeps rounding well below the tolerance on costs

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from tdtsp.kernel.calls import Floats
-from tdtsp.kernel.extremes import largest_value
 from tdtsp.problem import Arcs, Factors, InputError, Instance, Profile, Slices
+from tdtsp.problem.extremes import largest_value
 from tdtsp.problem.limits import MAX_GRID_STEPS
 
 FORGIVEN_STEPS = 1e-9

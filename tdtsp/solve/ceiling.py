@@ -5,8 +5,8 @@ Its bound, though, soon passes the length of the day.
 """
 
 from tdtsp.kernel import Problem
-from tdtsp.kernel.extremes import largest_value
 from tdtsp.problem import Steps, Stop
+from tdtsp.problem.extremes import largest_value
 
 _MARGIN = 1e-4  # far above the rounding in any bound
 

@@ -7,7 +7,7 @@ import time
 from functools import lru_cache, partial
 
 from tdtsp.check import check
-from tdtsp.kernel import Problem
+from tdtsp.kernel import Order, Problem
 from tdtsp.problem import Conflict, Progress, Result, Stats
 from tdtsp.problem.errors import warn
 from tdtsp.search import COST_TOLERANCE, Search
@@ -47,10 +47,12 @@ class Reporter:
             result = partial(copy.copy(self).result, copy.copy(search))
             problem.options.progress(Progress(seconds, cost, bound, gap, tour, result))
 
-    def needs_higher_cap(self, search: Search) -> bool:
-        """Whether a finished search has proved too little, since its tour pays a capped price."""
-        is_capped = search.order is not None and search.whole_network.problem.prices.are_capped
-        return is_capped and not self._timetable(search)[1]
+    def unproved_order(self, search: Search) -> Order | None:
+        """The best order so far, if the search's own pays a capped price, which voids its proof."""
+        if search.order is None or not search.whole_network.problem.prices.are_capped:
+            return None
+        table, is_priced_truly = self._timetable(search)
+        return None if is_priced_truly else table.order
 
     def result(self, search: Search, stopped_by: str | None = None) -> Result:
         """The result of a search that has a tour, or has stopped without one."""

@@ -8,13 +8,12 @@ from tdtsp.solve.setup import new_search
 
 def next_search(search: Search, reporter: Reporter) -> Search | None:
     """What is left to search once `search` has finished, with its tour and its bound."""
-    if not reporter.needs_higher_cap(search):
+    if (order := reporter.unproved_order(search)) is None:
         return None
     problem, limits = search.whole_network.problem.with_higher_cap(search.bound), search.limits
     network = Network.compile(problem, limits).tightened(limits)
     assert network is not None
-    assert search.order is not None
     following = new_search(network, limits, reporter.on_change)
     following.stats, following.bound = search.stats, search.bound
-    following.offer(search.order)
+    following.offer(order)
     return following

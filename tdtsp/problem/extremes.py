@@ -4,8 +4,9 @@ import math
 
 import numpy as np
 
-from tdtsp.kernel.calls import Floats
-from tdtsp.problem import Arcs, Factors, Instance, Profile, Slices
+from tdtsp.problem.arrays import Floats
+from tdtsp.problem.instance import Instance
+from tdtsp.problem.profiles import Arcs, Factors, Profile, Slices
 
 
 def largest_value(profile: Profile) -> float:
@@ -46,7 +47,7 @@ def least_values(instance: Instance, profile: Profile) -> Floats:
         if (factor := profile.factors.min()) < math.inf:
             np.multiply(profile.matrix, factor, out=least, where=profile.matrix < math.inf)
     else:
-        np.divide(profile.distances, profile.speeds.max(), out=least)
+        np.divide(profile.distances, profile.speeds.max(axis=1)[profile.classes], out=least)
     np.fill_diagonal(least, math.inf)
     return least
 
