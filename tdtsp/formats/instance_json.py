@@ -22,6 +22,7 @@ _OPTIONAL = (
     "unit",
     "geographic",
     "distances",
+    "estimated",
 )
 
 
@@ -62,6 +63,8 @@ def encode(instance: Instance) -> dict[str, Any]:
         document["clock"] = instance.clock.to_dict()
     if instance.geographic:
         document["geographic"] = True
+    if instance.estimated:
+        document["estimated"] = True
     document["travel_time"] = _encode_profile(instance.travel_time)
     if instance.cost is not None:
         document["cost"] = _encode_profile(instance.cost)

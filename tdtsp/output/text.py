@@ -25,6 +25,7 @@ def headlines(plan: Plan, verdict: str | None = None) -> list[str]:
     lines = [f"Status: {result.status}. {verdict or wording.verdict(result)}"]
     if result.conflict is not None:
         lines.append(printable(result.conflict.message))
+    lines += wording.caveats(plan)
     figures = [] if result.cost is None else [f"Cost: {wording.cost(plan)}"]
     if result.bound is not None and wording.has_bound(result):
         figures.append(f"Bound: {wording.amount(plan, result.bound)}")

@@ -34,6 +34,12 @@ def verdict(result: Result) -> str:
     return words if reason is None else f"{words} {reason}."
 
 
+def caveats(plan: Plan) -> list[str]:
+    """Say what the verdict rests on, where a reader might take it for more."""
+    is_estimated = plan.instance is not None and plan.instance.estimated
+    return ["Travel times are estimates from straight lines, not from roads."] * is_estimated
+
+
 def has_bound(result: Result) -> bool:
     """Whether the bound says more than that no cost is negative."""
     return result.bound is not None and (result.gap is None or result.gap < 1)

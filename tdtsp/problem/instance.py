@@ -54,8 +54,10 @@ class Instance:
         A matrix of the roads' lengths in metres, to show beside the plan.
     osrm
         The address of the OSRM server that may be asked for the course of the roads. It is never
-        written to a file or read from one. Like `geographic` and `distances`, it has no effect on
-        the solution, nor on whether two instances are equal.
+        written to a file or read from one.
+    estimated
+        Whether the travel times are estimates from straight lines, which plans then say. This and
+        the three before it have no effect on the solution, nor on whether instances are equal.
 
     Raises
     ------
@@ -74,6 +76,7 @@ class Instance:
     geographic: bool = field(default=False, compare=False)
     distances: Floats | None = field(default=None, compare=False)
     osrm: str | None = field(default=None, compare=False)
+    estimated: bool = field(default=False, compare=False)
 
     def __init__(
         self,
@@ -89,6 +92,7 @@ class Instance:
         geographic: bool = False,
         distances: Numbers | None = None,
         osrm: str | None = None,
+        estimated: bool = False,
     ) -> None:
         checked = _stops(stops)
         positions = _positions(checked)
@@ -120,6 +124,7 @@ class Instance:
             geographic=bool(geographic),
             distances=None if distances is None else bind_distances(distances, names),
             osrm=None if osrm is None else scalars.name(osrm, "osrm"),
+            estimated=scalars.flag(estimated, "estimated"),
         )
 
     def __repr__(self) -> str:

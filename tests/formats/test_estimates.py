@@ -120,3 +120,8 @@ def test_a_table_without_times_is_told_all_ways(save):
 )
 def test_what_gives_no_estimate_is_refused(save, text, options, message):
     assert message in refusal(save(text), **options)
+
+
+def test_a_saved_instance_remembers_that_it_is_estimated(estimate, tmp_path):
+    tdtsp.write(estimate(TOWN, speed="30km/h"), tmp_path / "day.json")
+    assert tdtsp.read(tmp_path / "day.json").estimated

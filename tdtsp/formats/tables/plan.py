@@ -173,6 +173,7 @@ def _instance(
         geographic=in_degrees,
         distances=distances,
         osrm=request.osrm,
+        estimated=request.speed is not None,
         **request.ends,
     )
 

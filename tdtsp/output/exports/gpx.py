@@ -20,7 +20,9 @@ def render(plan: Plan, roads: list[list[Point]] | None) -> bytes:
         _describe(_point(gpx, "wpt", location), plan, row)
     route = SubElement(gpx, "rte")
     SubElement(route, "name").text = title
-    SubElement(route, "desc").text = wording.verdict(plan.result)
+    SubElement(route, "desc").text = " ".join(
+        [wording.verdict(plan.result), *wording.caveats(plan)]
+    )
     for row, location in zip(plan.rows, locations, strict=True):
         _describe(_point(route, "rtept", location), plan, row)
     if roads:

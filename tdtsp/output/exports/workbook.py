@@ -53,6 +53,7 @@ class _Writer:
         result, totals = self._plan.result, self._plan.totals
         lines: list[tuple[str, Kind, object]] = [
             ("status", "text", f"{result.status}. {wording.verdict(result)}"),
+            *(("note", "text", caveat) for caveat in wording.caveats(self._plan)),
             ("objective", "text", str(result.objective)),
             ("cost", "number", result.cost),
             ("bound", "number", result.bound if wording.has_bound(result) else None),

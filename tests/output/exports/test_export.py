@@ -5,6 +5,7 @@ import os
 from dataclasses import replace
 
 import gpxpy
+import openpyxl
 import pytest
 
 import tdtsp
@@ -109,3 +110,16 @@ def test_without_the_server_the_lines_are_straight(tmp_path, monkeypatch):
     with pytest.warns(UserWarning, match="straight lines. It cannot be reached"):
         tdtsp.export(changed(DAY, osrm="http://127.0.0.1:5000"), tmp_path / "plan.html")
     assert "Lines are straight" in (tmp_path / "plan.html").read_text("utf-8")
+
+
+@pytest.mark.parametrize("estimated", [True, False])
+def test_a_plan_says_whether_its_times_are_estimates(estimated, tmp_path):
+    day = changed(DAY, estimated=estimated)
+    for suffix in (".html", ".gpx", ".xlsx"):
+        tdtsp.export(day, tmp_path / f"plan{suffix}")
+    texts = [
+        str(day),
+        *((tmp_path / name).read_text("utf-8") for name in ("plan.html", "plan.gpx")),
+    ]
+    texts.append(str(list(openpyxl.load_workbook(tmp_path / "plan.xlsx")["Summary"].values)))
+    assert ["Travel times are estimates" in text for text in texts] == [estimated] * 4

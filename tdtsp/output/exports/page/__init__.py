@@ -65,7 +65,7 @@ def _figures(plan: Plan) -> dict[str, str]:
 def _remarks(plan: Plan) -> str:
     """The small print: the cost, how far it may be from the best, and how to read the times."""
     result, notation = plan.result, plan.notation
-    remarks = [f"Cost: {wording.cost(plan)}."]
+    remarks = [*wording.caveats(plan), f"Cost: {wording.cost(plan)}."]
     if result.status != "optimal" and result.gap and wording.has_bound(result):
         remarks.append(f"No tour is more than {result.gap:.2%} better.")
     if notation.zero is not None and notation.zero.tzinfo is not None:
