@@ -46,7 +46,5 @@ def run(arguments: argparse.Namespace) -> Exit:
     instance = read_instance(arguments)
     check_exports(arguments, instance)
     result = schedule(instance, whole_order(names, instance, tour_file), **keywords)
-    verdict = "This order cannot be driven."
-    if result.tour:
-        verdict = "This is the best timetable of the order given. Another order may be better."
-    return report(result, describe(result, verdict), arguments, kept=None)
+    best = "This is the best timetable of the order given. Another order may be better."
+    return report(result, describe(result, best if result.tour else None), arguments, kept=None)

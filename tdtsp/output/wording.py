@@ -3,7 +3,7 @@
 import math
 
 from tdtsp.output.plan import Plan, Row
-from tdtsp.problem import Result, Steps
+from tdtsp.problem import Conflict, Result, Steps
 from tdtsp.problem.clock import UNITS
 from tdtsp.problem.display import show_cost
 
@@ -21,6 +21,8 @@ def verdict(result: Result) -> str:
     step = result.options.time_step
     grid = "" if step is None else f" on a grid of step {step:g}"
     if result.status == "infeasible":
+        if result.conflict is not None and _is_about_one_order(result.conflict):
+            return f"This order cannot be driven{grid}."
         return f"It is proved that there is no tour{grid}."
     if result.status == "optimal":
         if result.gap is not None and result.gap > 1e-6:
@@ -32,6 +34,14 @@ def verdict(result: Result) -> str:
     else:
         words = f"No tour was found{grid}, and it is not proved that there is none."
     return words if reason is None else f"{words} {reason}."
+
+
+def _is_about_one_order(conflict: Conflict) -> bool:
+    """Tell a conflict of `schedule` by its words, which are all that a saved result keeps."""
+    words = conflict.message
+    for name in conflict.stops:
+        words = words.replace(repr(name), "")
+    return "this order" in words
 
 
 def caveats(plan: Plan) -> list[str]:

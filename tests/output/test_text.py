@@ -90,3 +90,23 @@ def test_other_scripts_are_left_alone_and_line_up():
         "Cafe\u0301          1     -      1        -      -       1",
         "Auf\u200clage       2     -      2        -",
     ]
+
+
+@pytest.mark.parametrize(
+    "rules",
+    [
+        {"stops": [{"name": "a"}, {"name": "b"}, {"name": "c", "windows": [[0, 1]]}]},
+        {"precedences": [("c", "b")]},
+        {"travel_time": [[0, 1, 1], [1, 0, None], [1, 1, 0]]},
+    ],
+)
+def test_an_order_that_fails_says_nothing_of_other_tours(rules):
+    plain = {"stops": list(map(tdtsp.Stop, "abc")), "travel_time": [[1] * 3] * 3}
+    result = tdtsp.schedule(tdtsp.Instance(**plain | rules), list("abc"))
+    for shown in (result, tdtsp.Result.from_dict(result.to_dict())):
+        assert str(shown).startswith("Status: infeasible. This order cannot be driven.")
+
+
+def test_a_name_does_not_turn_a_proof_into_one_about_an_order():
+    stops = [tdtsp.Stop("a"), tdtsp.Stop("this order", [(0, 1)])]
+    assert "there is no tour" in str(tdtsp.solve(tdtsp.Instance(stops, [[0, 5], [5, 0]])))
