@@ -12,7 +12,7 @@ from pathlib import Path
 
 from tdtsp.check import CheckError, check
 from tdtsp.cli.console import Exit, say
-from tdtsp.cli.files import add_instance, read_instance
+from tdtsp.cli.files import add_instance, add_reading_limit, read_instance
 from tdtsp.formats import read_result
 from tdtsp.problem.display import show_cost
 
@@ -25,6 +25,7 @@ EXAMPLES = """\
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.usage = "%(prog)s INSTANCE RESULT [options]"
     add_instance(parser, metavar="INSTANCE")
+    add_reading_limit(parser)
     parser.add_argument("result", type=Path, metavar="RESULT", help="the JSON of 'tdtsp solve'")
 
 

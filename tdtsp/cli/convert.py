@@ -6,6 +6,7 @@ from tdtsp.cli.console import Exit
 from tdtsp.cli.files import (
     add_instance,
     add_instance_output,
+    add_reading_limit,
     check_writable,
     input_paths,
     read_instance,
@@ -22,6 +23,7 @@ EXAMPLES = """\
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.usage = "%(prog)s FILE [options]"
     add_instance(parser)
+    add_reading_limit(parser)
     add_instance_output(parser)
 
 

@@ -58,6 +58,17 @@ def add_reading(parser: argparse.ArgumentParser) -> None:
     add("--jam", metavar="FILE", help="the congestion factors of raw speed text")
 
 
+def add_reading_limit(parser: argparse.ArgumentParser) -> None:
+    """Add --memory-limit to a command that does not search, and so lacks it."""
+    parser.add_argument(
+        "--memory-limit",
+        type=float,
+        default=argparse.SUPPRESS,
+        metavar="MIB",
+        help="for reading (default: half the machine's memory)",
+    )
+
+
 def reader(arguments: argparse.Namespace) -> Callable[..., Instance]:
     """Return `tdtsp.read` with the keywords that were given."""
     given = vars(arguments)

@@ -11,7 +11,7 @@ import argparse
 from pathlib import Path
 
 from tdtsp.cli.console import Exit
-from tdtsp.cli.files import add_instance, input_paths, read_instance
+from tdtsp.cli.files import add_instance, add_reading_limit, input_paths, read_instance
 from tdtsp.cli.keywords import add_timing, given_keywords
 from tdtsp.cli.orders import read_names, whole_order
 from tdtsp.cli.outputs import add_outputs, check_exports, check_outputs, report
@@ -27,6 +27,7 @@ EXAMPLES = """\
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.usage = "%(prog)s FILE --tour FILE [options]"
     add_instance(parser)
+    add_reading_limit(parser)
     parser.add_argument(
         "--tour",
         dest="tour_file",
@@ -41,6 +42,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> Exit:
     keywords, tour_file = given_keywords(arguments), arguments.tour_file
+    keywords.pop("memory_limit", None)
     check_outputs(arguments, [*input_paths(arguments), tour_file])
     names = read_names(arguments)
     instance = read_instance(arguments)

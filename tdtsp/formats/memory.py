@@ -5,22 +5,23 @@ A small file can ask for huge ones: 10,000 rows that chain 10,000 places make 10
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
+from tdtsp.machine.quotas import usable_memory
 from tdtsp.problem import InputError
 
 _BYTES_PER_VALUE = 4 * 8  # A reader holds up to four copies on the way to the instance.
 _ALWAYS_GRANTED_MIB = 64  # About what Python and numpy take themselves.
 
-_limit_mib: ContextVar[float] = ContextVar("memory_limit", default=math.inf)
+_limit_mib: ContextVar[float | None] = ContextVar("memory_limit", default=None)
 
 
 @contextmanager
 def limited_to(mebibytes: float | None) -> Iterator[None]:
-    token = _limit_mib.set(math.inf if mebibytes is None else mebibytes)
+    """Set the limit. None is half the memory that the process may use, as for a solve."""
+    token = _limit_mib.set(mebibytes)
     try:
         yield
     finally:
@@ -30,9 +31,12 @@ def limited_to(mebibytes: float | None) -> Iterator[None]:
 def make_room(places: int, periods: int = 1) -> None:
     """Call this before making a matrix of `places` for each of `periods`."""
     needed = periods * places**2 * _BYTES_PER_VALUE / 2**20
-    if needed > max(_limit_mib.get(), _ALWAYS_GRANTED_MIB):
+    if needed <= _ALWAYS_GRANTED_MIB:
+        return
+    limit = _limit_mib.get() or usable_memory() // 2 // 2**20
+    if needed > limit:
         size = f"{places:,} places" + f" in {periods:,} periods" * (periods > 1)
         raise InputError(
             f"Reading the roads between {size} takes about {needed:,.0f} MiB, past the memory "
-            f"limit of {_limit_mib.get():,g} MiB. Raise --memory-limit, or plan fewer stops."
+            f"limit of {limit:,g} MiB. Raise --memory-limit, or plan fewer stops."
         )

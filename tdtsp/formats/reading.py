@@ -94,6 +94,7 @@ def read(
         Called with the number of pairs that the server has answered, and the number of all.
     memory_limit
         In MiB. A file whose matrices would take more to read is refused before they are made.
+        By default half the machine's memory.
 
     Raises
     ------

@@ -9,6 +9,7 @@ from pathlib import Path
 
 import pytest
 
+import tdtsp
 from tdtsp.cli import main
 from tdtsp.formats import source
 from tdtsp.problem.limits import MAX_BREAKPOINTS, MAX_STOPS
@@ -24,7 +25,7 @@ with open("/proc/self/statm") as sizes:
 resource.setrlimit(resource.RLIMIT_AS, (cap, cap))
 for path in sys.argv[1:]:
     try:
-        print(tdtsp.read(path))
+        print(tdtsp.read(path, memory_limit=float("inf")))  # So that only the cap holds.
     except tdtsp.InputError as error:
         print(error)
 """
@@ -105,3 +106,18 @@ def test_so_is_a_table_of_many_coordinates(save, options):
 def test_and_a_benchmark_file_of_many_coordinates(save):
     path = save("2000\n" + "1 0 0 0 0 9 0\n" * 2000)
     assert "past the memory limit of 100 MiB" in refusal(path, memory_limit=100)
+
+
+def test_the_default_memory_limit_guards_reading_and_can_be_raised(save, monkeypatch):
+    monkeypatch.setattr("tdtsp.formats.memory.usable_memory", lambda: 130 * 2**20)
+    stops = save("name,x,y" + "".join(f"\ns{k},0,{k}" for k in range(1500)))
+    assert "past the memory limit of 65 MiB" in refusal(stops, speed=1)
+    with pytest.warns(UserWarning, match="estimates"):
+        assert len(tdtsp.read(stops, speed=1, memory_limit=100).stops) == 1500
+
+
+@pytest.mark.parametrize("command", ["convert {}", "check {0} {0}", "schedule {0} --tour {0}"])
+def test_every_command_that_reads_takes_the_memory_limit(save, capsys, command):
+    path = save("2000\n" + "1 0 0 0 0 9 0\n" * 2000)
+    assert main([*(word.format(path) for word in command.split()), "--memory-limit", "100"]) == 2
+    assert "past the memory limit of 100 MiB" in capsys.readouterr().err
