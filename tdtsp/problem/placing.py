@@ -11,9 +11,9 @@ from typing import Any
 from tdtsp.problem import binding
 from tdtsp.problem.clock import Clock
 from tdtsp.problem.errors import InputError, warn
-from tdtsp.problem.notation.moments import Moment
+from tdtsp.problem.notation.moments import Hours, Moment
 from tdtsp.problem.notation.objects import is_written, moment_of, seconds_of
-from tdtsp.problem.notation.timeline import Hours, Timeline
+from tdtsp.problem.notation.timeline import Timeline
 from tdtsp.problem.profiles import Arcs, Profile
 from tdtsp.problem.stop import Stop
 

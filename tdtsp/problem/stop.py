@@ -140,7 +140,9 @@ def _rate(rate: object, what: str) -> float | Steps:
 
 def _windows(windows: object, name: str) -> tuple[tuple[Any, Any], ...]:
     what = f"The windows of stop {name!r}"
-    if isinstance(windows, str) and not windows.replace("-", "").isdigit():
+    if isinstance(windows, list | tuple) and windows and all(map(_is_in_words, windows)):
+        windows = [window for text in windows for window in split_windows(text) or [text]]
+    elif isinstance(windows, str) and _is_in_words(windows):
         windows = [] if is_always(windows) else split_windows(windows) or windows
     listed = scalars.items(windows, what, "a list of pairs, or hours such as '08:00-12:00'")
     check_size(len(listed), MAX_WINDOWS, f"windows at stop {name!r}")
@@ -157,6 +159,10 @@ def _windows(windows: object, name: str) -> tuple[tuple[Any, Any], ...]:
     if any(opens is None and closes is None for opens, closes in pairs):
         raise InputError(f"A window of stop {name!r} has neither end. Remove it.")
     return tuple(pairs)
+
+
+def _is_in_words(hours: object) -> bool:
+    return isinstance(hours, str) and not hours.replace("-", "").isdigit()
 
 
 def _merged(windows: list[tuple[float, float]]) -> tuple[tuple[float, float], ...]:

@@ -95,3 +95,44 @@ def test_a_file_may_have_clock_times(tmp_path):
 def test_what_is_unclear_is_refused(build, message):
     with pytest.raises(InputError, match=message):
         build()
+
+
+def test_one_pm_holds_for_both_ends_of_a_pair():
+    with pytest.warns(UserWarning, match="reading 1:00 beside 5:00 PM as 1:00 PM"):
+        day = Instance([YARD, Stop("mill", [("1:00", "5:00 PM")])], ROADS, unit="minutes")
+    assert day.stops[1].windows == ((780, 1020),)
+
+
+def test_windows_may_be_a_list_of_texts():
+    day = Instance([YARD, Stop("mill", ["9:00-10:00", "2-4pm"])], ROADS, unit="minutes")
+    assert day.stops[1].windows == ((540, 600), (840, 960))
+
+
+@pytest.mark.parametrize(
+    ("shift", "hours"),
+    [
+        ("07:00-18:00", "9:00-11:00 / 1:00-3:00"),
+        ("07:00-18:00", [(time(1), time(3))]),
+        ("07:00-18:00", "by 5:00"),
+        ("07:00-23:00", "after 2:00"),
+        ("after 07:00", "01:00-03:00"),
+        ("after 07:00", "11:00-2:00"),
+    ],
+)
+def test_small_hours_in_a_day_shift_are_doubted(shift, hours):
+    with pytest.warns(UserWarning, match="as at night, which could change the tour"):
+        Instance([Stop("yard", shift), Stop("mill", hours)], ROADS, unit="minutes")
+
+
+@pytest.mark.parametrize(
+    ("shift", "hours", "window"),
+    [
+        ("22:00-06:00", "1:00-3:00", (1500, 1620)),
+        ("14:00-06:00", "01:00-03:00", (1500, 1620)),
+        ("07:00-18:00", "5:00-10:00", (300, 600)),
+        ("07:00-23:30", "from 03:00", (180, np.inf)),
+    ],
+)
+def test_small_hours_that_fit_the_shift_are_not(shift, hours, window):
+    day = Instance([Stop("yard", shift), Stop("mill", hours)], ROADS, unit="minutes")
+    assert day.stops[1].windows == (window,)

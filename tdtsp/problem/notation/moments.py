@@ -50,6 +50,9 @@ class Moment(NamedTuple):
         )
 
 
+Hours = list[tuple[Moment | None, Moment | None]]  # A stop's windows; None is an open end.
+
+
 def parse_moment(
     text: str, place: str, number: Callable[[str], float | None], unit: str | None = None
 ) -> Moment:

@@ -19,6 +19,7 @@ def _any_of(phrases: str) -> str:
 
 # Each list goes through English, German, French, Spanish, Italian, Dutch and Portuguese.
 _ALWAYS = _any_of(
+    "24 / 7, open 24/7, open all day, "
     "24/7, 24x7, 24-7, 24/24, 24h/24, 24h, 24 h, 24hrs, 24 hrs, 24 hours, open 24 hours, always, "
     "always open, all day, any time, anytime, any, immer, jederzeit, ganztägig, ganztags, "
     "durchgehend, rund um die uhr, 24 stunden, toujours, toute la journée, siempre, todo el día, "

@@ -8,8 +8,9 @@ from datetime import UTC, datetime
 
 from tdtsp.problem.clock import SECONDS_PER_DAY, UNIX_UNITS, Clock
 from tdtsp.problem.errors import InputError, quote
+from tdtsp.problem.notation import half_days
 from tdtsp.problem.notation.amounts import converted
-from tdtsp.problem.notation.moments import Moment
+from tdtsp.problem.notation.moments import Hours, Moment
 
 MAX_DAYS = 62  # Over which periods given as times of day are repeated.
 
@@ -23,7 +24,6 @@ _DESCRIPTIONS = {
 }
 
 Window = tuple[float, float]
-Hours = list[tuple[Moment | None, Moment | None]]  # A stop's windows; None is an open end.
 
 
 class Timeline:
@@ -114,6 +114,7 @@ class Timeline:
         self, stops: Sequence[Hours], start: int, warn: Callable[[str], None], *, is_closed: bool
     ) -> list[list[Window]]:
         """Set the shift from the start's hours, and return the windows of all stops."""
+        stops = half_days.completed(stops, warn)
         if stops[start] and (opens := stops[start][0][0]) is not None:
             self.shift = (self.literal(opens), math.inf)
         if at_start := self._placed(stops[start], warn):
@@ -123,6 +124,10 @@ class Timeline:
             at_start if index == start else self._placed(hours, warn)
             for index, hours in enumerate(stops)
         ]
+        if self.notation == "clock":
+            begin, end = (time * SECONDS_PER_DAY / self.day for time in self.shift)
+            if doubt := half_days.doubt_about_night(stops, (begin, end)):
+                warn(doubt)
         ends = (end for windows in placed for window in windows for end in window)
         self.latest = max((end for end in ends if end < math.inf), default=0.0)
         return placed
@@ -135,7 +140,10 @@ class Timeline:
                 if doubt := self._doubt_about_midnight(opens, closes):
                     warn(f"{closes.place}: reading {opens.text} to {closes.text} as {doubt}")
             elif opens:
-                windows.append((self.instant(opens), math.inf))
+                # What opened before the shift is open all through it, however near the next day is.
+                opening = self.instant(opens)
+                opening = self.literal(opens) if opening > self.shift[1] else opening
+                windows.append((opening, math.inf))
             elif closes:
                 deadline = self.instant(closes)
                 windows.append((min(self.shift[0], deadline), deadline))

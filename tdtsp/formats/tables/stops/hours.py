@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from itertools import zip_longest
 
 from tdtsp.formats.tables.columns import Column
@@ -10,13 +9,9 @@ from tdtsp.formats.tables.headers import Table
 from tdtsp.formats.tables.sheet import Row
 from tdtsp.problem import InputError
 from tdtsp.problem.errors import quote
-from tdtsp.problem.notation.moments import Moment, is_moment, parse_moment, with_half_of_day
+from tdtsp.problem.notation.half_days import MORNING_HOUR
+from tdtsp.problem.notation.moments import Hours, Moment, is_moment, parse_moment
 from tdtsp.problem.notation.opening_hours import as_clock_time, is_always, split_windows
-from tdtsp.problem.notation.timeline import Hours
-
-_MORNING_HOUR = 6  # A bare hour below this may as well be in the afternoon.
-_SMALL_HOUR = re.compile(r"[1-5]:\d\d")
-_WITH_HALF = re.compile(r"[ap]\.? ?m?\.?$", re.IGNORECASE)
 
 
 class HoursColumns:
@@ -73,19 +68,12 @@ class HoursColumns:
     def in_one_notation(self, stops: list[Hours]) -> list[Hours]:
         """Take "8-12" for hours of the day, if the table has clock times elsewhere."""
         ends = (end for hours in stops for window in hours for end in window if end)
-        if not (by_clock := [end for end in ends if end.notation == "clock"]):
+        if not any(end.notation == "clock" for end in ends):
             return stops
-        if any(_WITH_HALF.search(end.text) for end in by_clock):
-            for end in (end for end in by_clock if _SMALL_HOUR.fullmatch(end.text)):
-                self._sheet.warn_once(
-                    f"{end.place}: reading {end.text} as at night, which could change the tour. "
-                    "Add AM or PM, as other times have.",
-                    topic="no half of the day",
-                )
         return [[(self._by_clock(a), self._by_clock(b)) for a, b in hours] for hours in stops]
 
     def _by_clock(self, moment: Moment | None) -> Moment | None:
-        if moment is None or moment not in self._in_words or 0 < moment.value < _MORNING_HOUR:
+        if moment is None or moment not in self._in_words or 0 < moment.value < MORNING_HOUR:
             return moment
         text = as_clock_time(moment.text)
         return moment if text is None else parse_moment(text, moment.place, self._sheet.number)
@@ -115,7 +103,7 @@ class HoursColumns:
         first, second = self._at_end(opens, row, is_opening=True), self._at_end(closes, row)
         match first, second:
             case [(Moment() as opening, None)], [(None, Moment() as closing)]:
-                return [self._with_halves_of_day(opening, closing)]
+                return [(opening, closing)]
         if first and second and not all(all(window) for window in first + second):
             raise InputError(
                 f"Row {row.number}: {quote(opens and opens.text(row))} and "
@@ -132,26 +120,6 @@ class HoursColumns:
         if not is_time and (is_always(text) or split_windows(text)):
             return self._in_cell(column, row)
         return [(column.moment(row), None) if is_opening else (None, column.moment(row))]
-
-    def _with_halves_of_day(self, opens: Moment, closes: Moment) -> tuple[Moment, Moment]:
-        """Read 1:00 and 5:00 PM as the afternoon. In two cells, that is a guess."""
-        if opens.notation != "clock" or closes.notation != "clock":
-            return opens, closes
-        return self._with_half(opens, closes, is_opening=True), self._with_half(closes, opens)
-
-    def _with_half(self, moment: Moment, other: Moment, *, is_opening: bool = False) -> Moment:
-        text = with_half_of_day(moment.text, other.text, comes_first=is_opening)
-        likely = parse_moment(text, moment.place, self._sheet.number)
-        if likely.value == moment.value:
-            return moment
-        is_meant = not is_opening or moment.value < 3600 * _MORNING_HOUR
-        self._sheet.warn_once(
-            f"{moment.place}: reading {moment.text} beside {other.text} as "
-            f"{text if is_meant else 'on the 24-hour clock'}, which could change the tour. "
-            "Write AM or PM on both.",
-            topic=f"half of the day {is_meant}",
-        )
-        return likely if is_meant else moment
 
 
 def _has_one_time(table: Table, column: Column) -> bool:

@@ -14,8 +14,8 @@ from tdtsp.formats.tables.stops.coordinates import Coordinates
 from tdtsp.formats.tables.stops.hours import HoursColumns
 from tdtsp.formats.tables.stops.identity import Entry, Identity
 from tdtsp.problem import InputError, Stop
-from tdtsp.problem.notation.moments import Moment
-from tdtsp.problem.notation.timeline import Hours, Timeline, Window
+from tdtsp.problem.notation.moments import Hours, Moment
+from tdtsp.problem.notation.timeline import Timeline, Window
 
 _NAMING = ("name", "id", "address")
 _RATES = ("waiting_cost", "early_cost", "late_cost")
