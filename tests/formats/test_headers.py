@@ -145,3 +145,30 @@ def test_the_flag_names_columns_of_both_tables(save, capsys):
 def test_a_column_that_cannot_be_found_is_refused(plan, column, message):
     with pytest.raises(tdtsp.InputError, match=message):
         plan("name,Ouverture\na,7:00\nb,9:00", column=[column])
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("name,Od,Do\na,6,23\nb,9,10", "'Od', 'Do' are ignored, which could change the tour"),
+        ("name,Od,Do\na,6.00,2300\nb,9.30,1000", "'Od', 'Do' are ignored"),
+        ("name,day\na,2030-05-17\nb,2030-05-18", "'day' has several dates"),
+    ],
+)
+def test_unused_numbers_and_dates_are_said_to_matter(plan, text, words):
+    with pytest.warns(UserWarning, match=words):
+        plan(text)
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "name,tw_early,tw_late,Minutes on site",
+        "name,arrive after,arrive before,Zeit vor Ort",
+        "Klant,Vroegste tijd,Laatste tijd,Abladezeit (min)",
+        "name,start,finish,unloading",
+    ],
+)
+def test_looser_headers_of_hours_and_service(plan, header):
+    stop = plan(f"{header}\na,08:00,18:00,0\nb,09:00,10:00,5").stops[1]
+    assert (stop.windows, stop.service) == (((540, 600),), 5)

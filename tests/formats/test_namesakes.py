@@ -21,6 +21,7 @@ def _no_unexpected_warnings():
     [
         ("id,name\n7,Depot\n8,Spar\n9,Spar", ["Spar (8)", "Spar (9)"]),
         ("Order ID,name\n7,D\n8,Spar\n9,Spar", ["Spar (8)", "Spar (9)"]),
+        ("customer id,order id,name\n1,7,D\n2,8,Spar\n2,9,Spar", ["Spar (8)", "Spar (9)"]),
         (TWO_SHOPS, ["Spar (High St)", "Spar (Mill Rd)"]),
         ("Name,Straße,Ort\nD,A,B\nSpar,Markt,Ulm\nSpar,Markt,Hof", ["Spar (Ulm)", "Spar (Hof)"]),
         ("name,x,y\nDepot,0,0\nSpar,1,1\nSpar,2,2", ["Spar (row 3)", "Spar (row 4)"]),
@@ -60,3 +61,11 @@ def test_two_visits_to_one_place_have_no_travel_between_them(save):
 def test_two_addresses_cannot_share_a_row_of_the_matrix(save):
     roads = save(",Depot,Spar\nDepot,0,1\nSpar,2,0", "roads")
     assert "'Spar (High St)' is not in this file" in refusal(save(TWO_SHOPS), travel_times=roads)
+
+
+@pytest.mark.filterwarnings("ignore:.*only as text")
+def test_a_difference_in_an_unknown_column_is_said(save):
+    stops = save("name,Adres dostawy\nDepot,Yard 1\nSpar,High St\nSpar,Mill Rd")
+    with pytest.warns(UserWarning, match="rows 3, 4 are one stop 'Spar' .* 'Adres dostawy'"):
+        assert len(tdtsp.read(stops, travel_times=[[0, 1], [1, 0]]).stops) == 2
+    assert len(tdtsp.read(stops, travel_times=APART, column=["address=Adres dostawy"]).stops) == 3

@@ -68,7 +68,7 @@ HEADERS: dict[str, dict[str, str]] = {
         "nl": "opent, geopend vanaf, open vanaf, openingstijd, van, vanaf, begin, begintijd, "
         "starttijd, vroegste",
         "pt": "abertura, das",
-        "any": "after, available from",
+        "any": "after, available from, arrive after, tw early, ETA from",
     },
     "closes": {
         "en": "closes, close, closing, closes at, close at, closing time, close time, open until, "
@@ -80,9 +80,10 @@ HEADERS: dict[str, dict[str, str]] = {
         "es": "cierre, cierra, hasta, final, hora límite",
         "it": "chiusura, chiude, alle, alle ore, entro, fine",
         "nl": "sluit, sluiting, sluitingstijd, open tot, geopend tot, tot, einde, eind, eindtijd, "
-        "uiterlijk",
+        "uiterlijk, laatste, dicht",
         "pt": "fecho, fechamento, encerramento, até, fim, término, às",
-        "any": "before, by, till, available until, available to",
+        "any": "before, by, till, available until, available to, arrive before, arrive by, "
+        "tw late, ETA to, finish",
     },
     "window": {
         "en": "window, windows, time window, time windows, opening hours",
@@ -103,7 +104,8 @@ HEADERS: dict[str, dict[str, str]] = {
         "en": "service, service time, service duration, duration, stop time, stop duration, "
         "visit time, visit duration, dwell, dwell time, handling time, unloading time",
         "de": "Dauer, Servicezeit, Servicedauer, Standzeit, Stoppzeit, Stoppdauer, Aufenthalt, "
-        "Aufenthaltsdauer, Verweildauer, Entladezeit, Besuchsdauer, Bearbeitungszeit",
+        "Aufenthaltsdauer, Verweildauer, Entladezeit, Besuchsdauer, Bearbeitungszeit, "
+        "Abladezeit, Zeit vor Ort",
         "fr": "durée, durée de service, temps de service, durée d'arrêt, temps d'arrêt, "
         "durée de visite, temps sur place, temps de déchargement",
         "es": "duración, tiempo de servicio, duración del servicio, servicio, tiempo de parada, "
@@ -113,7 +115,7 @@ HEADERS: dict[str, dict[str, str]] = {
         "nl": "duur, servicetijd, stoptijd, lostijd, bezoekduur, verblijftijd",
         "pt": "duração, tempo de serviço, serviço, tempo de atendimento, tempo de paragem, "
         "tempo de parada, tempo de descarga",
-        "any": "time on site, time at stop, unload time",
+        "any": "time on site, time at stop, unload time, minutes on site, unloading",
     },
     "due": {
         "en": "due, due time, due date, due by, soft deadline",

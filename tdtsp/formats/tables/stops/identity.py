@@ -40,6 +40,8 @@ class Identity:
     def __init__(self, table: Table) -> None:
         self._warn = table.sheet.source.warn
         self._id = table.take("id", prefer=True)
+        # Two orders of one customer are two stops, as they are without the customer's number.
+        ids = dict.fromkeys([self._id, *table.take_all("id")])
         addresses, towns = table.take_all("address"), table.take_all("town")
         self._places = addresses + towns
         self._address = self._places + table.take_all("house_number")
@@ -52,7 +54,7 @@ class Identity:
                 "closes, service. Or say which column it is, with --column name=HEADER."
             )
         self.name = table.claim(name)
-        self.others = [c for c in (*self._address, self._id) if c is not None and c != name]
+        self.others = [c for c in (*self._address, *ids) if c is not None and c != name]
 
     def entries(self, rows: Iterable[tuple[Row, Point | None]]) -> list[Entry]:
         """Gather the rows of each stop, in the order of their first rows."""

@@ -77,6 +77,8 @@ class StopsTable:
             has_service="service" in self._columns,
         ):
             self.source.warn(warning)
+        if doubt := unused.doubt_about_namesakes(table.unused(), self.entries):
+            self.source.warn(doubt)
 
     @property
     def names(self) -> list[str]:

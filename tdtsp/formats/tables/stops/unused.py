@@ -1,4 +1,4 @@
-"""Say which columns go unused, and in plain words if they seem to hold times."""
+"""Say which columns go unused, and in plain words if they could change the tour."""
 
 from __future__ import annotations
 
@@ -7,8 +7,10 @@ from collections.abc import Callable, Sequence
 
 from tdtsp.formats.tables.columns import Column
 from tdtsp.formats.tables.sheet import Row
+from tdtsp.formats.tables.stops.identity import Entry
 from tdtsp.problem.errors import listing
-from tdtsp.problem.notation.amounts import UNIT_WORDS
+from tdtsp.problem.notation.amounts import UNIT_WORDS, folded
+from tdtsp.problem.notation.moments import date_part
 
 _TIME_OF_DAY = re.compile(
     r"(?<![\d:])[0-2]?\d(?:[:h][0-5]\d| ?(?:[ap]\.?m|uhr)\b)"
@@ -21,6 +23,7 @@ _DURATION = re.compile(
     re.IGNORECASE,
 )
 _NUMBER = re.compile(r"[\d.,]+")
+_SHORT_NUMBER = re.compile(r"\d{1,4}(?:[.,]\d\d?)?")  # As 10, 830 and 8.30 are, but no postcode.
 
 
 def warnings_about(
@@ -44,8 +47,38 @@ def warnings_about(
             "times. Name them with --column service=HEADER."
         )
     if others:
-        warnings.append(f"Not using the {_listed(others)} for planning, only as text on the stops.")
+        said = [f"Not using the {_listed(others)} for planning, only as text on the stops."]
+        numbers = [column for column in others if _mostly(_SHORT_NUMBER.fullmatch, column, rows)]
+        if numbers and not (has_windows and has_service):
+            said.append(
+                f"Any opening hours or service times in the {_listed(numbers)} are ignored, which "
+                "could change the tour. Name them with --column."
+            )
+        if dated := [column for column in others if _holds_several_days(column, rows)]:
+            said.append(
+                f"The {_listed(dated[:1])} has several dates, but all stops go into one tour. "
+                "Keep the rows of the day to be planned."
+            )
+        warnings.append(" ".join(said))
     return warnings
+
+
+def doubt_about_namesakes(unused: Sequence[Column], entries: Sequence[Entry]) -> str | None:
+    """Return a warning if the rows of one stop differ in a column that may be an id or address."""
+    for entry in (entry for entry in entries if len(entry.rows) > 1):
+        for column in unused:
+            if len({folded(column.raw(row)) for row in entry.rows if column.is_filled(row)}) > 1:
+                return (
+                    f"The {listing('row', (str(row.number) for row in entry.rows))} are one stop "
+                    f"{entry.name!r} with one visit, though they differ in the column "
+                    f"{column.label}. If they are several, the tour is wrong: name that column "
+                    "with --column id=HEADER or --column address=HEADER."
+                )
+    return None
+
+
+def _holds_several_days(column: Column, rows: Sequence[Row]) -> bool:
+    return len({date_part(column.raw(row)) for row in rows} - {None}) > 1
 
 
 def _listed(columns: Sequence[Column]) -> str:
