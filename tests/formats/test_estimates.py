@@ -65,6 +65,10 @@ def test_plain_coordinates(estimate, axes, speed, time):
         ("lat;lon", "52°7'30\"N;13° 30' W"),
         ("GPS", "52.125, -13.500"),
         ("lon/lat", "(-13.50 52.125)"),
+        ("GPS", "13.500W, 52.125N"),
+        ("lon/lat", "52.125N 13.500W"),
+        ("lat;lon", "W13.5;N52.125"),
+        ("geometry", "POINT (-13.50 52.125)"),
     ],
 )
 def test_degrees_as_people_write_them(estimate, header, cells):
@@ -76,6 +80,8 @@ def test_degrees_as_people_write_them(estimate, header, cells):
     [
         ("name,lat,lon\na,139.7,35.7", "Row 2: 'a' has latitude 139.7 .* seem to be swapped"),
         (TOWN + "d,13.41,52.51", "Row 5: 'd' .* km from the other stops. They seem to be swapped"),
+        ("name,lat,lon\na,52.5,13.4\nb,13.4,52.5", "They seem to be swapped in this row"),
+        (TOWN + "d,13.41,52.51\ne,13.42,52.51\nf,13.4,52.5", "They seem to be swapped in this row"),
         (TOWN + "d,0,0", "Row 5: 'd' .* failed search"),
         ("name,lat,lon\na,5252000,1340000", "Give them in degrees"),
     ],
@@ -125,3 +131,19 @@ def test_what_gives_no_estimate_is_refused(save, text, options, message):
 def test_a_saved_instance_remembers_that_it_is_estimated(estimate, tmp_path):
     tdtsp.write(estimate(TOWN, speed="30km/h"), tmp_path / "day.json")
     assert tdtsp.read(tmp_path / "day.json").estimated
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (TOWN + "d,52.51,-13.41", "Row 5: 'd' .* wrong sign"),
+        (TOWN + "d,5.251,13.41", "Row 5: 'd' .* a slip"),
+        (
+            "name,lat,lon\na,30.04,31.24\nb,30.05,31.2\nAlexandria,31.2,29.92",
+            "If the two are swapped",
+        ),
+    ],
+)
+def test_an_unlikely_stop_is_planned_aloud(estimate, text, message):
+    with pytest.warns(UserWarning, match=message):
+        assert len(estimate(text, speed="30km/h").stops) == text.count("\n")

@@ -15,7 +15,8 @@ from tdtsp.formats.source import Held
 from tdtsp.formats.tables import reply_roads
 from tdtsp.formats.tables.roads import Roads
 from tdtsp.formats.tables.stops import StopsTable
-from tdtsp.formats.tables.stops.coordinates import METRES, doubt_about_degrees, mistake_in_degrees
+from tdtsp.formats.tables.stops.coordinates import METRES
+from tdtsp.formats.tables.stops.strays import doubt_about_degrees, mistake_in_degrees
 from tdtsp.problem import InputError, scalars
 from tdtsp.problem.arrays import Floats
 from tdtsp.problem.clock import UNITS

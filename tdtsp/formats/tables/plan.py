@@ -22,7 +22,7 @@ from tdtsp.formats.tables.roads import Aliases, Roads
 from tdtsp.formats.tables.sheet import NamedColumns, Sheet
 from tdtsp.formats.tables.sheet_choice import Sheets
 from tdtsp.formats.tables.stops import StopsTable, fields_in_header
-from tdtsp.formats.tables.stops.coordinates import mistake_in_degrees
+from tdtsp.formats.tables.stops.strays import mistake_in_degrees
 from tdtsp.problem import InputError, Instance, Stop, scalars
 from tdtsp.problem.arrays import Floats
 from tdtsp.problem.globe import is_on_globe

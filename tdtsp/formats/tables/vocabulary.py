@@ -176,7 +176,7 @@ HEADERS: dict[str, dict[str, str]] = {
         "it": "coordinate",
         "nl": "coördinaten",
         "any": "coordinates, GPS, GPS coordinates, lat lon, lat lng, lat long, lon lat, lng lat, "
-        "latitude longitude, longitude latitude",
+        "latitude longitude, longitude latitude, geometry, WKT",
     },
     "x": {"en": "x, x coord, easting", "any": "x m, x km, x mi, easting m"},
     "y": {"en": "y, y coord, northing", "any": "y m, y km, y mi, northing m"},

@@ -1,19 +1,15 @@
-"""The columns of coordinates, and the mistakes in them that can be told."""
+"""The columns of coordinates."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
-
-import numpy as np
 
 from tdtsp.formats.tables.columns import Column, words_of
 from tdtsp.formats.tables.headers import Table
 from tdtsp.formats.tables.sheet import Row
-from tdtsp.formats.tables.stops.identity import Entry
 from tdtsp.problem import InputError
 from tdtsp.problem.errors import quote
-from tdtsp.problem.globe import Point, is_on_globe, metres_between
+from tdtsp.problem.globe import Point
 
 METRES = {"m": 1.0, "km": 1000.0, "mi": 1609.344}
 
@@ -22,10 +18,9 @@ _DEGREES = re.compile(
     rf"([-+NSEW]?) ?{_NUMBER}(?: ?[°º] ?(?:{_NUMBER} ?['\u2032\u2019] ?"
     rf"(?:{_NUMBER} ?(?:[\"\u2033\u201d]|''))?)?)? ?([NSEW]?)"
 )
-_PAIR_MARKS = (re.compile(" ?; ?|, "), re.compile(","), re.compile(r"(?<=[\dNS]) (?=[-+\d])"))
-_OUTLIER_METRES = 50_000
-_OUTLIER_RATIO = 10
-_SWAP = "Swap the two, or name the columns with --column lat=HEADER --column lon=HEADER."
+_PAIR_MARKS = (re.compile(" ?; ?|, "), re.compile(","), re.compile(r"(?<=[\dNSEW]) (?=[-+\d])"))
+_WELL_KNOWN_TEXT = re.compile(r"POINT ?(?=\()", re.IGNORECASE)  # As a GIS writes, longitude first.
+_LONGITUDE_FIRST = re.compile(r"[^NS]*[EW][^EW]*[NS][^EW]*")
 
 
 class Coordinates:
@@ -53,7 +48,11 @@ class Coordinates:
         x, y = (self._number(column, row) for column in (self._x, self._y))
         if (x is None) != (y is None):
             self._warn(f"Row {row.number}: not using one coordinate without the other.")
-        return None if x is None or y is None else (x, y)
+        if x is None or y is None:
+            return None
+        # N, S, E and W say more than the headers do.
+        cells = "".join(column.raw(row) for column in (self._y, self._x) if column)
+        return (y, x) if _LONGITUDE_FIRST.fullmatch(cells) else (x, y)
 
     def _number(self, column: Column | None, row: Row) -> float | None:
         if column is None or not column.is_filled(row):
@@ -67,46 +66,12 @@ class Coordinates:
                 f"{column.place(row)}: {quote(column.text(row))} is not a latitude and a "
                 "longitude. Write them as 52.52, 13.40."
             )
+        text, heading = column.text(row), words_of(column.title)[:1]
+        if _WELL_KNOWN_TEXT.match(text) or _LONGITUDE_FIRST.fullmatch(text):
+            return pair
         # Maps hand out the latitude first.
-        return (
-            pair if words_of(column.title)[:1] in (["lon"], ["lng"], ["longitude"]) else pair[::-1]
-        )
-
-
-def mistake_in_degrees(entries: Sequence[Entry]) -> str | None:
-    """Say what is wrong with the stops' longitudes and latitudes, if anything can be told."""
-    located = [(entry, entry.location) for entry in entries if entry.location]
-    for entry, (longitude, latitude) in located:
-        if not is_on_globe((longitude, latitude)):
-            is_swapped = is_on_globe((latitude, longitude))
-            cure = f"They seem to be swapped. {_SWAP}" if is_swapped else "Give them in degrees."
-            return f"{_about(entry)}, which is not on the globe. {cure}"
-    if len(located) < 3:
-        return None
-    points = np.array([point for _, point in located])
-    centre = np.median(points, axis=0)
-    away, if_swapped = metres_between(points, centre), metres_between(points[:, ::-1], centre)
-    for k in np.flatnonzero(away > max(_OUTLIER_METRES, _OUTLIER_RATIO * float(np.median(away)))):
-        far = f"{_about(located[k][0])}, {away[k] / 1000:,.0f} km from the other stops."
-        if away[k] > _OUTLIER_RATIO * if_swapped[k]:
-            return f"{far} They seem to be swapped in this row. Swap them back."
-        if not points[k].any():
-            return f"{far} That is what a failed search for an address gives. Look it up again."
-    return None
-
-
-def doubt_about_degrees(entries: Sequence[Entry]) -> str | None:
-    """Speak up if all stops lie where hardly anyone drives, as New York does when swapped."""
-    points = [entry.location for entry in entries if entry.location]
-    if all(not -60 < latitude < 72 and abs(longitude) <= 72 for longitude, latitude in points):
-        return f"{_about(entries[0])}, near a pole. If the two are swapped, the tour is wrong."
-    return None
-
-
-def _about(entry: Entry) -> str:
-    longitude, latitude = map(quote, entry.location or ())
-    row = entry.rows[0].number
-    return f"Row {row}: {entry.name!r} has latitude {latitude} and longitude {longitude}"
+        is_turned = heading in (["lon"], ["lng"], ["longitude"]) and not re.search("[NS]", text)
+        return pair if is_turned else pair[::-1]
 
 
 def _column_of_pairs(table: Table) -> Column | None:
@@ -133,7 +98,9 @@ def _degrees(text: str) -> float | None:
 
 def _two_degrees(text: str) -> Point | None:
     for mark in _PAIR_MARKS:
-        halves = [_degrees(half) for half in mark.split(text.strip("()[] "))]
+        halves = [
+            _degrees(half) for half in mark.split(_WELL_KNOWN_TEXT.sub("", text).strip("()[] "))
+        ]
         match halves:
             case [float(first), float(second)]:
                 return first, second
