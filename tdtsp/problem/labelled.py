@@ -16,6 +16,8 @@ from tdtsp.problem.notation.objects import spelled
 
 Labels = tuple[Any, ...] | None  # None for an axis that only counts, as pandas' default does.
 
+ORIGIN_WORDS, DESTINATION_WORDS = ("from", "origin", "source"), ("to", "destination", "target")
+
 
 @dataclass(frozen=True, eq=False)
 class Labelled:
@@ -60,15 +62,14 @@ class Labelled:
                 f"The {named} are named after the stops, in another order, but the {other} are "
                 f"not. Label the {other} with the stops' names too."
             )
-        if rows is None and columns is None and (label := self._some_text_label()):
+        if rows is None and columns is None and (label := self._some_telling_label()):
             warn(read_by_position(label))
         return values
 
-    def _some_text_label(self) -> str | None:
-        labels = (*(self.rows or ()), *(self.columns or ()))
-        return next(
-            (label for label in labels if isinstance(label, str) and not label.isdigit()), None
-        )
+    def _some_telling_label(self) -> str | None:
+        """Return a label, unless they only count the rows and columns."""
+        axes = (self.rows, self.columns)
+        return next((spelled(a[0]) for a in axes if a and not (_counts(a) or _counts(a, 1))), None)
 
 
 def read_by_position(label: str) -> str:
@@ -84,6 +85,15 @@ def is_frame(value: object) -> bool:
     return hasattr(value, "itertuples") and hasattr(value, "__array__")
 
 
+def upright(frame: Any) -> Any:
+    """Undo what `pivot` may do: a level that only names the values, and origins as columns."""
+    while frame.columns.nlevels > 1 and frame.columns.get_level_values(0).nunique() == 1:
+        frame = frame.droplevel(0, axis=1)
+    rows, columns = (str(axis.name).lower() for axis in (frame.index, frame.columns))
+    is_turned = rows.startswith(DESTINATION_WORDS) and columns.startswith(ORIGIN_WORDS)
+    return frame.T if is_turned else frame
+
+
 def labels_of(axis: Any) -> Labels:
     """Return the labels of a frame's index or columns, or None if it only counts from 0."""
     is_default = axis.name is None and axis.dtype.kind == "i" and _counts(axis)
@@ -94,7 +104,14 @@ def needing_stops(matrix: Any) -> Labelled | None:
     """Copy a matrix that cannot be read without the stops' names or the unit; else return None."""
     if isinstance(matrix, Labelled):
         return matrix
+    if (
+        isinstance(matrix, list | tuple)
+        and matrix
+        and all(hasattr(row, "to_frame") for row in matrix)
+    ):
+        matrix = type(matrix[0].to_frame())(list(matrix))  # Series have labels too.
     if is_frame(matrix):
+        matrix = upright(matrix)
         rows, columns = labels_of(matrix.index), labels_of(matrix.columns)
         if set(map(spelled, matrix.index)) == set(map(spelled, matrix.columns)) and (
             rows or columns
@@ -107,8 +124,8 @@ def needing_stops(matrix: Any) -> Labelled | None:
     return None
 
 
-def _counts(labels: Sequence[Any]) -> bool:
-    return all(spelled(label) == str(position) for position, label in enumerate(labels))
+def _counts(labels: Sequence[Any], first: int = 0) -> bool:
+    return all(spelled(label) == str(position) for position, label in enumerate(labels, first))
 
 
 def _order(labels: Labels, names: Sequence[str], kind: str) -> list[int] | None:

@@ -114,3 +114,17 @@ def test_labels_that_name_no_stop_are_passed_over_aloud():
 )
 def test_a_fault_names_the_frame_and_the_place(stops, roads, message):
     assert message in refusal(stops, travel_times=roads)
+
+
+@pytest.mark.parametrize(
+    "reshaped",
+    [
+        lambda long: long.pivot(index="from", columns="to"),
+        lambda long: long.pivot(index="to", columns="from", values="minutes"),
+        lambda long: long.groupby(["from", "to"])["minutes"].min(),
+    ],
+)
+def test_a_reshaped_long_table_keeps_its_directions(reshaped):
+    long = pd.DataFrame({"from": ["b", "a"], "to": ["a", "b"], "minutes": [1, 2]})
+    instance = tdtsp.read(pd.DataFrame({"name": ["b", "a"]}), travel_times=reshaped(long))
+    assert instance.travel_time.matrices[0].tolist() == [[0, 1], [2, 0]]

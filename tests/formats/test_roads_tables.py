@@ -154,3 +154,12 @@ def test_the_quick_reading_of_a_number_is_the_careful_one(save, mark, shown, tex
     sheet = Sheet(Source(save(f"a;b\n{shown};1"), None), None if shown else mark)
     quick = sheet.bare_number(text)
     assert quick == sheet.number(text) or (quick is None and text[-4] in ".,")
+
+
+@pytest.mark.parametrize(
+    ("corner", "words"),
+    [("To \\ From", "rows are read as origins"), ("km", "read as travel times")],
+)
+def test_a_corner_that_speaks_against_the_reading_is_said(save, corner, words):
+    with pytest.warns(UserWarning, match=words):
+        tdtsp.read(save("name\na\nb"), travel_times=save(f"{corner},a,b\na,0,1\nb,2,0", "roads"))

@@ -31,6 +31,13 @@ PROFILES = {
     "speeds": lambda frame: Speeds(frame(ROADS), [0], [[1], [2]], frame(CLASSES)),
     "classes alone": lambda frame: Speeds(ROADS, [0], [[1], [2]], frame(CLASSES)),
     "nullable": lambda frame: pd.DataFrame(frame(ROADS)).astype("Int64"),
+    "origins as columns": lambda frame: (
+        m.rename_axis(index="from", columns="to").T if hasattr(m := frame(ROADS), "loc") else m
+    ),
+    "a level for the values": lambda frame: (
+        pd.concat({"minutes": m}, axis=1) if hasattr(m := frame(ROADS), "loc") else m
+    ),
+    "a list of series": lambda frame: [row for _, row in pd.DataFrame(frame(ROADS)).iterrows()],
     "changed copy": lambda frame: replace(Factors(frame(ROADS), [0], [1]), factors=[2]),
     "pickled": lambda frame: pickle.loads(pickle.dumps(Slices([0], [frame(ROADS)]))),
 }
@@ -96,3 +103,9 @@ def test_other_labels_are_read_by_position_aloud():
 def test_labels_that_fit_in_part_are_refused(frame, message):
     with pytest.raises(InputError, match=message):
         Instance(STOPS, frame)
+
+
+def test_ids_as_labels_are_read_by_position_aloud():
+    with pytest.warns(UserWarning, match="such as '10', is a stop's name"):
+        Instance(STOPS, pd.DataFrame(ROADS, [10, 20, 30], [10, 20, 30]))
+    assert Instance(STOPS, pd.DataFrame(ROADS, [1, 2, 3], [1, 2, 3])) == Instance(STOPS, ROADS)

@@ -12,7 +12,7 @@ import numpy as np
 
 from tdtsp.formats.source import Held, Source, blaming, opened
 from tdtsp.formats.tables.grid import Grid
-from tdtsp.problem.labelled import is_frame, labels_of
+from tdtsp.problem.labelled import is_frame, labels_of, upright
 from tdtsp.problem.notation.amounts import UNIT_WORDS
 from tdtsp.problem.notation.objects import spelled
 
@@ -34,6 +34,7 @@ def opened_or_held(given: Any, encoding: str | None) -> Iterator[Source]:
         return
     name = "The array"
     if is_frame(given):
+        given = upright(given)
         titles = ", ".join(spelled(title)[:20] for title in given.columns[:3])
         name = f"The data frame [{titles}{', ...' * (len(given.columns) > 3)}]"
     with blaming(name):

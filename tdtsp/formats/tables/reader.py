@@ -112,6 +112,8 @@ def _by_period(
     """Return a lone path or its tiles with None, or each value with its period's start."""
     if is_held(given):
         return [(None, given)]
+    if _is_labelled_series(given) and given.index.nlevels > 1:  # A long table, as from groupby.
+        return [(None, given.to_frame())]
     if isinstance(given, Mapping) or _is_labelled_series(given):
         pairs = list(given.items())
     else:

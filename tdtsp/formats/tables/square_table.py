@@ -5,31 +5,25 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Sequence
-from itertools import dropwhile
+from itertools import dropwhile, pairwise
 
 import numpy as np
 
-from tdtsp.formats.tables.columns import Column
+from tdtsp.formats.tables.columns import Column, words_of
 from tdtsp.formats.tables.grid import UNCOMPUTED
 from tdtsp.formats.tables.roads import NO_ROAD, Roads, ValueReader, are_positions
 from tdtsp.formats.tables.sheet import Row, Sheet
 from tdtsp.problem import InputError
 from tdtsp.problem.errors import quote
+from tdtsp.problem.labelled import DESTINATION_WORDS, ORIGIN_WORDS
 from tdtsp.problem.limits import MAX_STOPS, check_size
 from tdtsp.problem.notation.amounts import UNIT_WORDS, folded
 
 _NUMERIC = re.compile(r"[-+$€£¥]? ?[\d.,: ']*\d[\d.,]*(?:e[-+]?\d+| ?[$€£¥])?|p(?:\d+d)?t\d[\w.]+")
 _WITH_UNIT = re.compile(rf"(?:[\d.,]+ ?(?:m|days?,?|{'|'.join(UNIT_WORDS)})\.? ?)+[\d:.]*")
-_NOT_UNITS = (
-    "hour",
-    "second",
-    "seconde",
-    "segundo",
-    "stunde",
-    "std",
-    "ore",
-    "uur",
-)  # As in "rush hour" and "second shift".
+# As in "rush hour" and "second shift".
+_NOT_UNITS = ("hour", "second", "seconde", "segundo", "stunde", "std", "ore", "uur")
+_LENGTHS = {"km", "kilometres", "kilometers", "metres", "meters", "miles"}
 
 
 def read(sheet: Sheet, names: Sequence[str] | None, unit: str | None, *, is_time: bool) -> Roads:
@@ -70,6 +64,7 @@ def read(sheet: Sheet, names: Sequence[str] | None, unit: str | None, *, is_time
             columns = _in_order_of(labels, columns)
     if top is not None and has_side:
         titles.append(side.text(top))
+        _mind_corner(side, top, is_time=is_time and names is not None)
 
     stated = Column(sheet, 0, " ".join(_unit_words(titles))).unit if is_time else None
     reader = ValueReader(stated or unit, is_time=is_time)
@@ -96,6 +91,22 @@ def is_likely(sheet: Sheet) -> bool:
     cells = [cell for row in rows[1:] for cell in list(filter(None, row.cells))[1:]]
     width = max((sum(map(bool, row.cells)) for row in rows), default=0)
     return len(rows) > 1 and len(rows) <= width + 1 and 2 * sum(map(_is_value, cells)) > len(cells)
+
+
+def _mind_corner(side: Column, top: Row, *, is_time: bool) -> None:
+    """Speak up if the corner says that the matrix is not what it is read as."""
+    corner, warn = side.text(top), side.sheet.source.warn
+    words = words_of(corner)
+    if any(a in DESTINATION_WORDS and b in ORIGIN_WORDS for a, b in pairwise(words)):
+        warn(
+            f"The corner says {quote(corner)}, but the rows are read as origins, which could "
+            "change the tour. If they are the destinations, transpose the matrix."
+        )
+    if is_time and not _LENGTHS.isdisjoint(words):
+        warn(
+            f"The corner says {quote(corner)}, but the values are read as travel times, which "
+            "could change the tour. Give times here, and lengths with --costs."
+        )
 
 
 def _has_repeats(names: Sequence[str] | None) -> bool:
