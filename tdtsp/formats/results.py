@@ -6,6 +6,7 @@ import re
 
 from tdtsp.formats.fields import as_list, member
 from tdtsp.formats.source import PathLike, Source, opened
+from tdtsp.formats.tables.headers import Table
 from tdtsp.formats.tables.sheet import Sheet
 from tdtsp.problem import InputError, Instance, Result, scalars
 
@@ -67,7 +68,8 @@ def _names_in_json(source: Source) -> list[str]:
 
 
 def _names_in_table(source: Source) -> list[str]:
-    rows = [row.cells for row in Sheet(source).rows(tidy=False)]
+    sheet = Sheet(source)
+    rows = [row.cells for row in sheet.rows(tidy=False)]
     for number, header in enumerate(rows[:-1]):
         for position, title in enumerate(header):
             if title.strip().casefold() in _NAME_HEADERS and (number == 0 or len(header) > 1):
@@ -77,6 +79,11 @@ def _names_in_table(source: Source) -> list[str]:
         return []
     if len(rows) == 1:
         return [name.strip() for name in rows[0] if name.strip()]
+    # A lone column may have no header, and begin with a stop called "Customer".
+    table = Table(sheet, ("name",))
+    is_wide = all(len(cells) > 1 for cells in rows)
+    if is_wide and (column := table.take("name", prefer=True)):
+        return [name for row in table.rows() if (name := column.text(row))]
     if source.is_workbook:
         return [cells[0].strip() for cells in rows]
     return [line.strip() for line in source.text.split("\n") if line.strip()]

@@ -61,3 +61,21 @@ def test_a_late_order_says_where_and_by_how_much(schedule):
 )
 def test_bad_input_is_refused(order, flags, words, schedule):
     assert schedule(order, flags).is_refusal(words)
+
+
+@pytest.mark.parametrize(
+    ("table", "order", "tour"),
+    [
+        ("Nr;Kunde\n7;Hof\n8;Spar\n9;Spar", None, ["Spar (8)", "Spar (9)"]),
+        ("name;window\nHof;\nSpar;1-2\nSpar;5-9\nMühle;", None, ["Spar", "Mühle"]),
+        ("Nr;Kunde\n7;Hof\n8;Spar\n9;Spar", "9\n8", ["Spar (9)", "Spar (8)"]),
+        ("name\nHof\nSpar\nMühle", "Kunde;Notiz\nMühle;\nSpar;hinten", ["Mühle", "Spar"]),
+    ],
+)
+def test_an_order_names_stops_as_their_table_does(table, order, tour, run, folder):
+    files = {"day.csv": table, "order.csv": order or "", "ones.csv": "0,1,1\n1,0,1\n1,1,0"}
+    for name, text in files.items():
+        (folder / name).write_text(text, "utf-8")
+    given = "order.csv" if order else "day.csv"
+    out = run(f"schedule day.csv --travel-times ones.csv --tour {given} --json").out
+    assert json.loads(out)["tour"] == ["Hof", *tour, "Hof"]
