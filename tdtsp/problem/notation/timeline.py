@@ -140,9 +140,10 @@ class Timeline:
                 if doubt := self._doubt_about_midnight(opens, closes):
                     warn(f"{closes.place}: reading {opens.text} to {closes.text} as {doubt}")
             elif opens:
-                # What opened before the shift is open all through it, however near the next day is.
                 opening = self.instant(opens)
-                opening = self.literal(opens) if opening > self.shift[1] else opening
+                # What opens before a day shift is open during it, however near the next day is.
+                if opens.recurs_daily and self.shift[1] <= self.day < opening:
+                    opening = self.literal(opens)
                 windows.append((opening, math.inf))
             elif closes:
                 deadline = self.instant(closes)
