@@ -174,3 +174,12 @@ def test_each_period_may_come_in_tiles(table, files):
 )
 def test_tiles_that_make_no_matrix_are_refused(table, files, tiles, message):
     assert message in refusal(table(), travel_times=files(*tiles))
+
+
+def test_a_reply_is_held_against_the_column_of_addresses(save, files):
+    text = "name,address" + "".join(f"\n{name},1 {name} Road" for name in NAMES)
+    reply = files(google([0, 2, 1, 3], address="1 {} Road, Ulm"))
+    with pytest.warns(UserWarning, match="Matching them by their addresses"):
+        assert matrix(tdtsp.read(save(text), travel_times=reply)) == TIMES.tolist()
+    with pytest.warns(UserWarning, match="'1 Quay Road, Ulm' in the place of 'Mill'"):
+        tdtsp.read(save(text.replace("Kiln Road", "Kiln Rd")), travel_times=reply)

@@ -11,6 +11,7 @@ from tdtsp.formats.services import replies, tiles
 from tdtsp.formats.services.places import FAR_METRES, NEAR_METRES, as_points, matching, misfits
 from tdtsp.formats.services.reply import Place, Reply, describe
 from tdtsp.formats.source import PathLike, Source, blaming, opened
+from tdtsp.formats.tables.meanings import meaning_of
 from tdtsp.formats.tables.roads import Roads
 from tdtsp.problem import InputError, Stop, scalars
 from tdtsp.problem.arrays import Floats
@@ -109,7 +110,7 @@ def align(files: Sequence[Roads], stops: Sequence[Stop], *, in_degrees: bool) ->
             if roads.places and len(roads.places) == len(stops):
                 first = first_of_kind.setdefault(type(roads.places[0]), roads)
                 if roads.locations is None:
-                    _align_addresses(roads, first, names)
+                    _align_addresses(roads, first, stops)
                 else:
                     _align_points(roads, first, stops, in_degrees=in_degrees)
             if roads.follows_files and not set(names) <= set(roads.labels or ()):
@@ -134,17 +135,29 @@ def _check_one_unit(units: Sequence[str]) -> None:
         )
 
 
-def _align_addresses(roads: ReplyRoads, first: ReplyRoads, names: list[str]) -> None:
-    """Match by name, which may be an address up to its first comma, or else by another reply."""
+def _align_addresses(roads: ReplyRoads, first: ReplyRoads, stops: Sequence[Stop]) -> None:
+    """Match by name or address, up to the first comma, or else by another reply."""
     addresses = [str(place) for place in roads.places or []]
+    names = [stop.name for stop in stops]
     wanted = [folded(name) for name in names]
+    streets, own_streets = list(map(_street, addresses)), list(map(_street_of, stops))
     if sorted(map(folded, addresses)) == sorted(wanted):
         roads.follows_files = False
-    elif order := _positions(wanted, [folded(text.partition(",")[0]) for text in addresses]):
+    elif order := _positions(wanted, streets):
         roads.reorder(order, "their names", names)
+    elif len(set(streets)) == len(streets) and (order := _positions(own_streets, streets)):
+        roads.reorder(order, "their addresses", names)
     elif order := _positions([str(place) for place in first.places or []], addresses):
         if roads is not first:
             roads.reorder(order, f"the addresses in {first.source.name}", names)
+        elif misplaced := [
+            k for k, own in enumerate(own_streets) if own in streets and own != streets[k]
+        ]:
+            roads.source.warn(
+                f"The reply is read in the table's order, but has {quote(addresses[misplaced[0]])} "
+                f"in the place of {names[misplaced[0]]!r}, whose address stands elsewhere. If its "
+                f"order is another, the tour is wrong. {_ASK_AGAIN}"
+            )
     else:
         pairs = zip(addresses, first.places or [], strict=True)
         own, other = next(pair for pair in pairs if pair[0] != pair[1])
@@ -152,6 +165,15 @@ def _align_addresses(roads: ReplyRoads, first: ReplyRoads, names: list[str]) -> 
             f"This reply has {describe(own)} where {first.source.name} has {describe(other)}. "
             + _ASK_AGAIN
         )
+
+
+def _street(address: str) -> str:
+    return folded(address.partition(",")[0])
+
+
+def _street_of(stop: Stop) -> str:
+    addresses = (text for heading, text in stop.details if meaning_of(heading, ("address",)))
+    return _street(next(addresses, stop.name))
 
 
 def _positions(wanted: list[str], listed: list[str]) -> list[int] | None:
