@@ -88,16 +88,24 @@ typedef struct {
     double cost_quantum; /* each order's cost is a multiple of it; or 0 */
     int32_t overtaking_tail, overtaking_head; /* the first arc that breaks FIFO, or -1 */
     double overtaking_time;                   /* a departure that beats an earlier one */
+    bool timeless; /* every order is on time, and costs the sum of its arcs' least unfolded costs */
 } tdtsp_network_facts;
 
 /* Compile the whole problem or, where order is not NULL, only that order's arcs. */
 tdtsp_status tdtsp_compile(const tdtsp_problem *problem, const int32_t *order,
                            const tdtsp_limits *limits, tdtsp_network **network);
 
+/* About how many bytes the whole network would take, judging by a sample of its arcs. */
+tdtsp_status tdtsp_foresee_bytes(const tdtsp_problem *problem, const tdtsp_limits *limits,
+                                 double *bytes);
+
 /* A copy with only the arcs in allowed (NULL: all), tightened: departures, arcs and orders that no
  * tour cheaper than cutoff can use are gone. */
 tdtsp_status tdtsp_tighten(const tdtsp_network *network, const uint8_t *allowed, double cutoff,
                            const tdtsp_limits *limits, tdtsp_network **tightened);
+
+/* A copy of a timeless network whose clock counts the stops made. Orders cost what they did. */
+tdtsp_status tdtsp_count_stops(const tdtsp_network *network, tdtsp_network **counted);
 
 void tdtsp_network_free(tdtsp_network *network);
 void tdtsp_network_describe(const tdtsp_network *network, tdtsp_network_facts *facts);
@@ -135,15 +143,38 @@ bool tdtsp_path_is_infeasible(const tdtsp_network *network, const int32_t *path,
 tdtsp_status tdtsp_schedule(const tdtsp_network *network, const int32_t *order, double *departures,
                             double *cost);
 
-/* Look for an order that is on time by its earliest arrivals, until the work is spent. The network
- * has been tightened. *found says whether `order` holds one. */
-tdtsp_status tdtsp_repair(const tdtsp_network *network, double work, uint64_t seed,
-                          const tdtsp_limits *limits, int32_t *order, bool *found);
+/* ---- The tour search. It compiles only the arcs that it tries, so it needs no network. */
 
-/* Improve a feasible order in place by or-opt and 2-opt, then kick and repair it `kicks` times, or
- * until the work is spent. The order is whole and no worse whatever the status. */
-tdtsp_status tdtsp_improve(const tdtsp_network *network, int32_t *order, int32_t kicks, double work,
-                           uint64_t seed, const tdtsp_limits *limits);
+typedef struct tdtsp_tours tdtsp_tours;
+
+typedef struct {
+    double cost; /* of some timing of the best order so far; infinity while there is none */
+    double work; /* that the busiest thread has spent in all */
+    size_t bytes;
+} tdtsp_tours_facts;
+
+/* A search of the problem, which must outlive it, on the limits' threads. Tours are expected to be
+ * over by the time `day`. */
+tdtsp_status tdtsp_tours_new(const tdtsp_problem *problem, double day, uint64_t seed,
+                             const tdtsp_limits *limits, tdtsp_tours **tours);
+
+void tdtsp_tours_free(tdtsp_tours *tours);
+
+/* Search on, for about this much work on each thread. What was found is kept whatever the status.
+ */
+tdtsp_status tdtsp_tours_run(tdtsp_tours *tours, double work, const tdtsp_limits *limits);
+
+/* order receives the best so far, if there is one. */
+void tdtsp_tours_describe(const tdtsp_tours *tours, int32_t *order, tdtsp_tours_facts *facts);
+
+/* Go on from an order that was found elsewhere, too. */
+tdtsp_status tdtsp_tours_adopt(tdtsp_tours *tours, const int32_t *order);
+
+/* Forget and avoid the orders that hold this path. */
+tdtsp_status tdtsp_tours_forbid(tdtsp_tours *tours, const int32_t *path, int32_t length);
+
+/* Try the arcs of least reduced cost first. reduced_costs is a matrix. */
+void tdtsp_tours_guide(tdtsp_tours *tours, const double *reduced_costs);
 
 /* ---- Separation. flow is a matrix of the arcs' values in a relaxed solution. */
 
@@ -164,9 +195,12 @@ tdtsp_status tdtsp_separate_paths(const tdtsp_network *network, int32_t nodes, c
 
 typedef struct tdtsp_relaxation tdtsp_relaxation;
 
+enum { TDTSP_PERIODS = 48 }; /* equal parts of the day, each with its own price of time */
+
 typedef struct {
-    size_t edges, bytes;
-    double sweep_work;
+    size_t edges, bytes, multipliers;
+    double period_length;
+    double sweep_work; /* of one step of the ascent, on the busiest thread */
     bool vectorised;
 } tdtsp_relaxation_facts;
 
@@ -185,16 +219,27 @@ tdtsp_status tdtsp_relaxation_new(const tdtsp_network *network, const tdtsp_rela
 void tdtsp_relaxation_free(tdtsp_relaxation *relaxation);
 void tdtsp_relaxation_describe(const tdtsp_relaxation *relaxation, tdtsp_relaxation_facts *facts);
 
-/* Dualise the row "some arc leads from tails to heads" (flags by node). If leaving, it is the arc
- * that leaves tails for the last time; otherwise the one that first enters heads. */
+/* Dualise the row "some arc leads from tails to heads" (flags by node), unless it is already. If
+ * leaving, it is the arc that leaves tails for the last time; otherwise the one that first enters
+ * heads. *index receives the place of its multiplier. */
 tdtsp_status tdtsp_relaxation_add_row(tdtsp_relaxation *relaxation, const uint8_t *tails,
-                                      const uint8_t *heads, bool leaving, double multiplier);
+                                      const uint8_t *heads, bool leaving, int32_t *index);
+
+/* The multipliers: of each node's visit, of a unit of time in each period, and of each row. Any
+ * finite values give a true bound. */
+void tdtsp_relaxation_read(const tdtsp_relaxation *relaxation, double *multipliers);
+void tdtsp_relaxation_write(tdtsp_relaxation *relaxation, const double *multipliers);
+
+typedef struct {
+    double bound, work;
+} tdtsp_ascent_outcome;
 
 /* Raise the bound by up to `sweeps` steps, or until it reaches the cutoff. flow (a matrix) receives
- * the average walk. *bound is written whatever the status. Only after TDTSP_OK, and until a row is
- * added, may the relaxation be used to fix or to label. */
+ * the average walk. *outcome is written whatever the status. Only after TDTSP_OK, and until the
+ * multipliers are written, may the relaxation be used to fix or to label. */
 tdtsp_status tdtsp_relaxation_ascend(tdtsp_relaxation *relaxation, int32_t sweeps, double cutoff,
-                                     const tdtsp_limits *limits, double *flow, double *bound);
+                                     const tdtsp_limits *limits, double *flow,
+                                     tdtsp_ascent_outcome *outcome);
 
 /* The network without the departures that, by the bounds, no tour cheaper than cutoff uses. */
 tdtsp_status tdtsp_relaxation_fix(tdtsp_relaxation *relaxation, double cutoff,

@@ -3,12 +3,39 @@
 import math
 import random
 from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple, Protocol
 
-from tdtsp.kernel import Limits, Network, Order
+from tdtsp.kernel import Limits, Network, Order, Problem
+from tdtsp.kernel.calls import Floats
+from tdtsp.kernel.network import Overtaking
+from tdtsp.kernel.separation import Crossing
 from tdtsp.problem import Stats
 
 # Costs this close, relative to their size, are the same cost.
 COST_TOLERANCE = 1e-9
+
+
+class Duals(NamedTuple):
+    """What a linear program without time makes of the problem."""
+
+    visits: Floats  # by node: what its visit is worth
+    crossings: list[tuple[Crossing, float]]  # the subtour rows that bind, each with its value
+    reduced_costs: Floats  # by arc; inf where there is none
+
+
+class Method(Protocol):
+    """A way to close the gap, which can be paused. Work is counted; its unit is about a second."""
+
+    @property
+    def least_work(self) -> float:
+        """What its next turn takes, however short a one is asked for."""
+
+    @property
+    def bound(self) -> float | None:
+        """The best bound that it has proved by itself; None if it proves nothing."""
+
+    def take_turn(self, work: float) -> float:
+        """Go on for about so much work, and return what was spent."""
 
 
 class Search:
@@ -21,26 +48,33 @@ class Search:
     ----------
     network
         Holds every tour that costs less than `cutoff`. It shrinks as the search learns more.
+        Neither it nor `whole_network` is there before `start_on`.
     order, cost
         The incumbent; None and inf until there is one.
     bound
         No tour costs less. It is inf once there is proved to be none.
     reject
         The caller's lazy constraint: given a whole order, None or a path that no tour may hold.
+    duals
+        Of the model's root; a hint for the other methods, and no more.
     """
+
+    network: Network
+    whole_network: Network
 
     def __init__(
         self,
-        network: Network,
+        problem: Problem,
         limits: Limits,
         *,
         gap: float = 0.0,
         seed: int = 0,
         reject: Callable[[Order], Order | None] | None = None,
         on_change: Callable[["Search"], None] | None = None,
+        ceiling: Callable[[], float] = lambda: math.inf,
     ) -> None:
-        self.network = network
-        self.whole_network = network
+        self.problem = problem
+        self.has_network = False
         self.limits = limits
         self.gap = gap
         self.seed = seed
@@ -50,7 +84,37 @@ class Search:
         self.order: Order | None = None
         self.cost = math.inf
         self.bound = 0.0
-        self._on_change = on_change
+        self.overtaking: Overtaking | None = None  # a break of FIFO that compiling met
+        self.duals: Duals | None = None
+        self._on_change, self._ceiling = on_change, ceiling
+        self._quantum = 0.0
+
+    @classmethod
+    def on(cls, network: Network, limits: Limits, **keywords: Any) -> "Search":
+        """A search that has its network from the start."""
+        search = cls(network.problem, limits, **keywords)
+        search.start_on(network)
+        return search
+
+    def compile(self) -> None:
+        """Compile and tighten the problem's whole network, and start on it."""
+        network = Network.compile(self.problem, self.limits)
+        self.overtaking = network.overtaking
+        self.start_on(network.tightened(self.limits))
+
+    def start_on(self, network: Network | None) -> None:
+        """Take the problem's whole network; None: tightening has shown that there is no tour."""
+        if network is None:
+            self.raise_bound(math.inf)
+        else:
+            self.network = self.whole_network = network
+            self.has_network, self._quantum = True, network.cost_quantum
+
+    def network_for(self, order: Order) -> Network:
+        """A network on which the order can be timed, even when a limit has been reached."""
+        if self.has_network:
+            return self.whole_network
+        return Network.compile(self.problem, Limits(memory=self.limits.memory), only=order)
 
     @property
     def cutoff(self) -> float:
@@ -58,9 +122,8 @@ class Search:
         if self.order is None:
             return math.inf
         rounding = COST_TOLERANCE * self.cost
-        quantum = self.whole_network.cost_quantum
         allowed = self.gap * self.cost * (1 - COST_TOLERANCE * (self.gap < 1))
-        return self.cost - max(allowed, 0.99 * quantum - rounding, rounding)
+        return self.cost - max(allowed, 0.99 * self._quantum - rounding, rounding)
 
     @property
     def finished(self) -> bool:
@@ -73,7 +136,9 @@ class Search:
         dealt with, and the caller may cut it off.
         """
         order = tuple(order)
-        timing = self.whole_network.schedule(order)
+        network = self.network_for(order)
+        self.overtaking = self.overtaking or network.overtaking
+        timing = network.schedule(order)
         if timing is None or timing.cost >= self.cost * (1 - COST_TOLERANCE / 2):
             return None
         if self.reject is not None and (forbidden := self.reject(order)) is not None:
@@ -86,8 +151,10 @@ class Search:
     def raise_bound(self, bound: float) -> None:
         """Record that every tour below `cutoff` costs at least `bound`; inf: there is none."""
         bound = min(bound, self.cutoff)
+        if self.order is None and bound > 0 and bound > self._ceiling():
+            bound = math.inf  # no tour is that dear
         if math.isfinite(bound):
-            if quantum := self.whole_network.cost_quantum:
+            if quantum := self._quantum:
                 bound = max(bound, quantum * math.ceil(bound / quantum - 1e-3))
             if bound >= self.cost * (1 - 2 * COST_TOLERANCE):
                 bound = self.cost

@@ -13,6 +13,7 @@ import sys
 import time
 import traceback
 from collections import Counter
+from contextlib import nullcontext
 
 from tdtsp.problem.options import FORMULATIONS
 from tests.support import dense
@@ -20,6 +21,7 @@ from tests.support.crowded_instances import crowded_instance
 from tests.support.judge import assert_solves
 from tests.support.random_instances import random_instance, random_options
 from tests.support.transform import retimed
+from tests.support.unaided import unaided
 from tests.support.wide_cases import FAMILIES, wide_case
 
 DEFAULT_METHOD = [{"labelling": True}, {"labelling": False}]
@@ -85,12 +87,14 @@ def main(arguments=None):
         help="seconds for a solve (default 60). To meet it is a fault; "
         "with --wide, the tour and the bounds so far are checked instead",
     )
+    add("--unaided", action="store_true", help="the exact methods must find every tour themselves")
     add("--traceback", action="store_true", help="show where each fault arose")
     given = parser.parse_args(arguments)
     tally, began = Counter(), time.perf_counter()
     for done, seed in enumerate(range(given.first, given.first + given.count), 1):
         try:
-            tally.update(result.status for result in solve_case(seed, given))
+            with unaided(8 if seed % 5 < 2 else 1 << 31) if given.unaided else nullcontext():
+                tally.update(result.status for result in solve_case(seed, given))
         except Exception as error:
             tally["faults"] += 1
             print(f"seed {seed}: {type(error).__name__}: {error}", flush=True)

@@ -16,7 +16,7 @@ def feasible(family):
 def test_the_cutoff_and_a_rounded_bound_hide_no_cheaper_order(family):
     rounded = 0
     for case in feasible(family):
-        search = Search(case.network, Limits())
+        search = Search.on(case.network, Limits())
         search.raise_bound(case.best - 1e-3)
         rounded += search.bound > max(case.best - 1e-3, 0)
         search.raise_bound(case.best)
@@ -34,7 +34,9 @@ def test_the_cutoff_and_a_rounded_bound_hide_no_cheaper_order(family):
 def test_only_better_orders_are_kept_and_reported():
     case = max(feasible("wide"), key=lambda case: len(set(case.costs.values())))
     ranked, reported = sorted(case.costs, key=case.costs.get), []
-    search = Search(case.network, Limits(), on_change=lambda search: reported.append(search.order))
+    search = Search.on(
+        case.network, Limits(), on_change=lambda search: reported.append(search.order)
+    )
     for order in (ranked[-1], ranked[-1][::-1], ranked[0], ranked[-1], ranked[0]):
         search.offer(order)
     assert reported == [ranked[-1], ranked[0]]
@@ -42,7 +44,7 @@ def test_only_better_orders_are_kept_and_reported():
 
 def test_a_proof_within_a_gap_claims_no_more_than_the_cutoff():
     case = max(feasible("wide"), key=lambda case: case.best)
-    search = Search(case.network, Limits(), gap=0.25)
+    search = Search.on(case.network, Limits(), gap=0.25)
     search.offer(max(case.costs, key=case.costs.get))
     search.shrink(None)
     assert search.finished
@@ -50,7 +52,7 @@ def test_a_proof_within_a_gap_claims_no_more_than_the_cutoff():
 
 
 def test_no_network_and_no_tour_is_infeasibility():
-    search = Search(feasible("wide")[0].network, Limits())
+    search = Search.on(feasible("wide")[0].network, Limits())
     assert not search.finished
     search.shrink(None)
     assert (search.finished, search.order, search.bound) == (True, None, math.inf)

@@ -79,7 +79,7 @@ def test_one_order_is_timed_at_the_true_prices():
 
 def test_a_proof_at_capped_prices_is_no_proof_if_the_solve_ends_there():
     def interrupt(step):
-        if step.bound > 3:
+        if step.bound > 3 and step.tour:
             raise KeyboardInterrupt
 
     instance = short_wait_saves_a_toll(1e-4, 1e18)

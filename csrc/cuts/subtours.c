@@ -21,6 +21,7 @@ enum { AHEAD, MEMBER, PASSED };
 typedef struct {
     int32_t nodes, goal;
     bool mirrored;
+    bool unordered; /* no precedence binds two inner nodes */
     uint8_t *after; /* matrix: the row's node comes after the column's */
     int32_t *first_edge;
     edge *edges;
@@ -122,7 +123,8 @@ static void record(separator *s) {
 
 /* Search breadth first from the queue's first node, around its predecessors, along edges with room.
  * Returns 0 on reaching a successor, which goes to *end; otherwise the number of nodes reached, now
- * in the queue. Every set has a member with no successor in it, so no cut is missed. */
+ * in the queue. Every set has a member with no successor in it, so no cut is missed.
+ * Without precedences, earlier nodes are as good as the goal: their sets have been dealt with. */
 static int32_t search(separator *s, int32_t *end) {
     int32_t start = s->queue[0], size = 1;
     uint8_t *closed = s->side;
@@ -136,7 +138,8 @@ static int32_t search(separator *s, int32_t *end) {
                 closed[other] = true;
                 s->reached_by[other] = e;
                 s->queue[size++] = other;
-                if (other == s->goal || s->after[cell(s, other, start)]) {
+                if (other == s->goal || (s->unordered && other < start) ||
+                    s->after[cell(s, other, start)]) {
                     *end = other;
                     return 0;
                 }
@@ -214,8 +217,16 @@ static void separate(separator *s, const uint8_t *precedes, bool mirrored) {
             s->after[cell(s, i, j)] = precedes[mirrored ? cell(s, i, j) : cell(s, j, i)];
     for (int32_t node = 1; node < s->nodes - 1; node++) {
         cut_from(s, node);
-        grow_from(s, node);
+        if (!s->unordered)
+            grow_from(s, node);
     }
+}
+
+static bool is_unordered(int32_t nodes, const uint8_t *precedes) {
+    for (int32_t i = 1; i + 1 < nodes; i++)
+        if (memchr(precedes + (size_t)i * (size_t)nodes + 1, true, (size_t)nodes - 2))
+            return false;
+    return true;
 }
 
 tdtsp_status tdtsp_separate_subtours(int32_t nodes, const uint8_t *precedes, const double *flow,
@@ -231,6 +242,7 @@ tdtsp_status tdtsp_separate_subtours(int32_t nodes, const uint8_t *precedes, con
         .reached_by = allocate(n, sizeof *s.reached_by),
         .attachment = allocate(n, sizeof *s.attachment),
         .enough = 1 - violation,
+        .unordered = is_unordered(nodes, precedes),
         .capacity = capacity,
         .tails = tails,
         .heads = heads,
@@ -244,7 +256,8 @@ tdtsp_status tdtsp_separate_subtours(int32_t nodes, const uint8_t *precedes, con
     if (status == TDTSP_OK) {
         list_edges(&s, flow);
         separate(&s, precedes, false);
-        separate(&s, precedes, true);
+        if (!s.unordered)
+            separate(&s, precedes, true);
         *count = s.count;
     }
     free(s.after);

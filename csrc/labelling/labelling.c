@@ -3,6 +3,7 @@
 #include "walks/relaxation.h"
 
 enum { SETS_PER_BLOCK = 16, STATES_PER_THREAD = 100 };
+static const double WORK_PER_LABEL_STEP = 2e-8;
 static const double MARGIN = 0.15; /* of the spread of a layer's ranks */
 
 /* A node that is still to be visited, and the latest time to set out for it. */
@@ -99,7 +100,7 @@ static bool add_child(const labeller *l, worker *own, uint32_t set, int j, doubl
                                      completion_at(&hope.rest, soonest - net->tolerance) >=
                                  hope.ceiling))
             continue;
-        extend_label(builder, net, source, parent->node, j, &hope);
+        extend_label(builder, net, source, parent->node, road, &hope);
     }
     const double bound = keep_promising(builder, &hope);
     const size_t count = builder->result.count;
@@ -261,7 +262,7 @@ static tdtsp_status run(labeller *l, int32_t *order, tdtsp_labelling_outcome *ou
         outcome->bound = l->dropped;
         outcome->work = 0;
         for (int k = 0; k < l->threads; k++) {
-            outcome->work += WORK_PER_STEP * (double)l->workers[k].builder.steps;
+            outcome->work += WORK_PER_LABEL_STEP * (double)l->workers[k].builder.steps;
         }
         if (l->beam.exact && outcome->bound < l->beam.cutoff) {
             outcome->bound = -INFINITY;

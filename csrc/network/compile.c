@@ -1,19 +1,7 @@
 /* Compiles profiles, windows and every term of the objective into the pieces of a network. */
-#include "network/profile.h"
+#include "network/compile.h"
 #include "network/quantum.h"
-
-typedef struct {
-    const tdtsp_problem *problem;
-    tdtsp_network *net;
-    spans travel, tolls, scratch;
-    double *paid; /* the waiting cost accrued by each of the problem's rate_times */
-    /* By node, from the windows alone: when it may be left, and left for. */
-    double *leave_by, *approach_from;
-    int tail, head;
-    double latest_arrival; /* of the arc's departures so far */
-    watch timer;
-    size_t unwatched; /* spans compiled since the limits were last checked */
-} compiler;
+#include "network/timeless.h"
 
 /* Departures over which travel time, toll and the start of service are all linear. */
 typedef struct {
@@ -21,14 +9,6 @@ typedef struct {
     const span *travel, *toll;
     double opens; /* the vehicle stands until then; minus infinity if served on arrival */
 } leg;
-
-static double opening(const tdtsp_problem *problem, int node) {
-    return problem->opens[problem->window_offsets[node]];
-}
-
-static double closing(const tdtsp_problem *problem, int node) {
-    return problem->closes[problem->window_offsets[node + 1] - 1];
-}
 
 /* Which of the problem's waiting rates holds at a node and time. */
 static size_t rate_index(const tdtsp_problem *problem, int node, double time) {
@@ -42,6 +22,10 @@ static double paid_by(const compiler *c, size_t rate, double time) {
     const tdtsp_problem *problem = c->problem;
     return c->paid[rate] + problem->rates[rate] * (time - problem->rate_times[rate]) -
            problem->weights.clock * time;
+}
+
+double waiting_paid(const compiler *c, int node, double time) {
+    return paid_by(c, rate_index(c->problem, node, time), time) + c->problem->weights.clock * time;
 }
 
 static double start_at(const leg *trip, double time) {
@@ -105,7 +89,7 @@ static bool add_piece(compiler *c, const leg *trip, double from, double to) {
         p.cost_slope += problem->late_rate[head] * slope;
     }
 
-    arc *road = arc_of(c->net, c->tail, head);
+    arc *road = c->road;
     double first = p.cost + weight->clock * (p.ready - from);
     double last = cost_at(&p, to) + weight->clock * (ready_at(&p, to) - to);
     road->least_unfolded = lesser(road->least_unfolded, greater(lesser(first, last), 0));
@@ -223,29 +207,30 @@ static bool add_spans(compiler *c) {
 
 static tdtsp_status check_limits(compiler *c) {
     c->unwatched += c->travel.count + c->tolls.count + 1;
-    if (c->unwatched < 4096)
+    if (c->unwatched < 4096 || !c->timer)
         return TDTSP_OK;
     c->unwatched = 0;
-    return check_watch(&c->timer, 2 * network_bytes(c->net)); /* tightening makes a copy */
+    /* Tightening makes a copy. */
+    return check_watch(c->timer, 2 * (c->table_bytes + c->net->pieces.count * sizeof(piece)));
 }
 
-static tdtsp_status compile_arc(compiler *c, int i, int j) {
+tdtsp_status compile_arc(compiler *c, int i, int j, arc *road) {
     const tdtsp_problem *problem = c->problem;
+    *road = (arc){.first = c->net->pieces.count, .least_unfolded = INFINITY};
     double from = greater(opening(problem, i) + problem->service[i], c->approach_from[j]);
     double to = lesser(lesser(closing(problem, j), problem->horizon), c->leave_by[i]);
     if (i == 0)
         to = lesser(to, problem->last_start);
     else if (!problem->waiting)
         to = lesser(to, closing(problem, i) + problem->service[i]);
-    if (from > to + problem->tolerance)
+    if (from > to + problem->tolerance || must_precede(problem, j, i))
         return TDTSP_OK;
     to = greater(from, to);
 
     c->tail = i;
     c->head = j;
     c->latest_arrival = -INFINITY;
-    arc *road = arc_of(c->net, i, j);
-    *road = (arc){.first = c->net->pieces.count, .least_unfolded = INFINITY};
+    c->road = road;
     if (!toll_spans(problem, i, j, from, to, &c->tolls))
         return TDTSP_NO_MEMORY;
     for (;; from = c->travel.at[c->travel.count - 1].to + 1) {
@@ -260,78 +245,110 @@ static tdtsp_status compile_arc(compiler *c, int i, int j) {
     return TDTSP_OK;
 }
 
-/* A node that closes before another opens comes first, whatever the roads. That bounds departures
- * before any function is built. */
-static void order_by_windows(compiler *c) {
+/* The order of the windows bounds departures before any function is built. */
+static void bound_departures(compiler *c) {
     const tdtsp_problem *problem = c->problem;
-    tdtsp_network *net = c->net;
-    const int sink = net->nodes - 1;
-    for (int node = 0; node <= sink; node++) {
-        c->leave_by[node] = INFINITY;
-        net->earliest[node] = greater(opening(problem, node) + problem->service[node], 0);
-        net->latest[node] = INFINITY;
-    }
-    for (int a = 0; a <= sink; a++)
-        for (int b = 0; b <= sink; b++) {
-            net->reach_by[pair(net, a, b)] = INFINITY;
-            if (a != b &&
-                (a == 0 || b == sink || problem->precedes[pair(net, a, b)] ||
-                 (a != sink && closing(problem, a) + problem->clearance < opening(problem, b)))) {
-                insert(predecessors_of(net, b), a);
+    for (int a = 0; a < problem->nodes; a++) {
+        c->leave_by[a] = INFINITY;
+        for (int b = 0; b < problem->nodes; b++)
+            if (must_precede(problem, a, b)) {
                 c->leave_by[a] = lesser(c->leave_by[a], closing(problem, b));
-                c->approach_from[b] = greater(c->approach_from[b], net->earliest[a]);
+                c->approach_from[b] = greater(c->approach_from[b], earliest_ready(problem, a));
             }
-        }
+    }
 }
 
-static tdtsp_status compile_network(compiler *c, const int32_t *order) {
-    const tdtsp_problem *problem = c->problem;
-    tdtsp_network *net = c->net;
+bool open_compiler(compiler *c, const tdtsp_problem *problem, tdtsp_network *net) {
+    const size_t nodes = (size_t)problem->nodes;
+    *c = (compiler){
+        .problem = problem,
+        .net = net,
+        .paid = allocate((size_t)problem->rate_offsets[nodes], sizeof(double)),
+        .leave_by = allocate(nodes, sizeof(double)),
+        .approach_from = allocate(nodes, sizeof(double)),
+    };
+    if (!net || !c->paid || !c->leave_by || !c->approach_from)
+        return false;
     net->waiting = problem->waiting;
     net->grid = problem->grid;
     net->tolerance = problem->tolerance;
     net->facts.overtaking_tail = net->facts.overtaking_head = -1;
-    for (int node = 0; node < net->nodes; node++)
+    for (int node = 0; node < problem->nodes; node++)
         for (int k = problem->rate_offsets[node] + 1; k < problem->rate_offsets[node + 1]; k++)
             c->paid[k] = c->paid[k - 1] + problem->rates[k - 1] *
                                               (problem->rate_times[k] - problem->rate_times[k - 1]);
-    order_by_windows(c);
+    bound_departures(c);
+    return true;
+}
 
-    for (int k = 0; k + 1 < net->nodes; k++)
-        for (int j = 1; j < net->nodes; j++) {
-            int i = order ? order[k] : k;
-            if (i == j || precedes(net, j, i) || (order && j != order[k + 1]))
-                continue;
-            TRY(compile_arc(c, i, j));
-        }
-    if (!order) /* one order's lattice says nothing of the others' */
-        find_quanta(net);
+void close_compiler(compiler *c) {
+    FREE_ALL(c->travel.at, c->tolls.at, c->scratch.at, c->paid, c->leave_by, c->approach_from);
+}
+
+static tdtsp_status compile_network(compiler *c, const int32_t *order) {
+    tdtsp_network *net = c->net;
+    for (int a = 0; a < net->nodes; a++) {
+        net->earliest[a] = earliest_ready(c->problem, a);
+        net->latest[a] = INFINITY;
+        for (int b = 0; b < net->nodes; b++)
+            if (must_precede(c->problem, a, b))
+                insert(predecessors_of(net, b), a);
+    }
+    if (order) { /* and no quanta: one order's lattice says nothing of the others' */
+        for (const int32_t *at = order; at + 1 < order + net->nodes; at++)
+            TRY(compile_arc(c, at[0], at[1], arc_of(net, at[0], at[1])));
+        return TDTSP_OK;
+    }
+    c->table_bytes = network_bytes(net);
+    for (int i = 0; i + 1 < net->nodes; i++)
+        for (int j = 1; j < net->nodes; j++)
+            if (i != j)
+                TRY(compile_arc(c, i, j, arc_of(net, i, j)));
+    find_quanta(net);
+    net->facts.timeless = is_timeless(c);
     return TDTSP_OK;
 }
 
 tdtsp_status tdtsp_compile(const tdtsp_problem *problem, const int32_t *order,
                            const tdtsp_limits *limits, tdtsp_network **network) {
-    const size_t nodes = (size_t)problem->nodes;
-    compiler c = {
-        .problem = problem,
-        .net = network_new(problem->nodes, NULL),
-        .paid = allocate((size_t)problem->rate_offsets[nodes], sizeof(double)),
-        .leave_by = allocate(nodes, sizeof(double)),
-        .approach_from = allocate(nodes, sizeof(double)),
-        .timer = start_watch(limits),
-    };
-    tdtsp_status status = c.net && c.paid && c.leave_by && c.approach_from
-                              ? compile_network(&c, order)
-                              : TDTSP_NO_MEMORY;
-    free(c.travel.at);
-    free(c.tolls.at);
-    free(c.scratch.at);
-    free(c.paid);
-    free(c.leave_by);
-    free(c.approach_from);
+    compiler c;
+    watch timer = start_watch(limits);
+    const bool fits = open_compiler(&c, problem, network_new(problem->nodes, NULL));
+    c.timer = &timer;
+    const tdtsp_status status = fits ? compile_network(&c, order) : TDTSP_NO_MEMORY;
+    close_compiler(&c);
     if (status == TDTSP_OK)
         *network = c.net;
     else
         tdtsp_network_free(c.net);
+    return status;
+}
+
+static tdtsp_status sample_arcs(compiler *c, double *bytes) {
+    enum { ARCS_PER_SAMPLE = 64, MOST_SAMPLES = 256 };
+    const int nodes = c->problem->nodes;
+    const double cells = (double)nodes * nodes;
+    const int samples = (int)clamp(cells / ARCS_PER_SAMPLE, 1, MOST_SAMPLES);
+    uint64_t random = 0;
+    for (int k = 0; k < samples; k++) {
+        const int i = random_below(&random, nodes - 1), j = 1 + random_below(&random, nodes - 1);
+        if (i != j)
+            TRY(compile_arc(c, i, j, &(arc){0}));
+    }
+    const double pieces = (double)c->net->pieces.count / samples;
+    *bytes = cells * (sizeof(arc) + sizeof(double) + pieces * sizeof(piece));
+    return TDTSP_OK;
+}
+
+tdtsp_status tdtsp_foresee_bytes(const tdtsp_problem *problem, const tdtsp_limits *limits,
+                                 double *bytes) {
+    compiler c;
+    tdtsp_network samples = {0};
+    watch timer = start_watch(limits);
+    const bool fits = open_compiler(&c, problem, &samples);
+    c.timer = &timer;
+    const tdtsp_status status = fits ? sample_arcs(&c, bytes) : TDTSP_NO_MEMORY;
+    close_compiler(&c);
+    free(samples.pieces.at);
     return status;
 }

@@ -12,9 +12,9 @@ tdtsp_network *network_new(int nodes, const tdtsp_network *like) {
     net->predecessors = allocate(row * (size_t)net->words, sizeof(word));
     net->earliest = allocate(row, sizeof(double));
     net->latest = allocate(row, sizeof(double));
-    net->reach_by = allocate(square, sizeof(double));
-    if (!net->arcs || !net->predecessors || !net->earliest || !net->latest || !net->reach_by ||
-        !RESERVE(net->pieces, 1)) {
+    net->reach_by = like ? allocate(square, sizeof(double)) : NULL;
+    if (!net->arcs || !net->predecessors || !net->earliest || !net->latest ||
+        (like && !net->reach_by) || !RESERVE(net->pieces, 1)) {
         tdtsp_network_free(net);
         return NULL;
     }
@@ -26,7 +26,8 @@ tdtsp_network *network_new(int nodes, const tdtsp_network *like) {
         memcpy(net->predecessors, like->predecessors, row * (size_t)net->words * sizeof(word));
         memcpy(net->earliest, like->earliest, row * sizeof(double));
         memcpy(net->latest, like->latest, row * sizeof(double));
-        memcpy(net->reach_by, like->reach_by, square * sizeof(double));
+        for (size_t cell = 0; cell < square; cell++)
+            net->reach_by[cell] = like->reach_by ? like->reach_by[cell] : INFINITY;
     }
     return net;
 }

@@ -30,7 +30,9 @@ struct tdtsp_network {
     word *predecessors; /* a set for each node */
     double *earliest;   /* by node: the earliest ready time */
     double *latest;     /* by node: the latest departure */
-    double *reach_by;   /* [i][k]: the latest departure from i that still reaches k, by any path */
+    /* [i][k]: the latest departure from i that still reaches k, by any path. NULL until tightened.
+     */
+    double *reach_by;
 };
 
 /* A network with no arcs yet and the settings, precedences and times of `like` (NULL: none). */
@@ -66,7 +68,7 @@ static inline bool precedes(const tdtsp_network *net, int a, int b) {
 }
 
 static inline double reach_by(const tdtsp_network *net, int i, int k) {
-    return net->reach_by[pair(net, i, k)];
+    return net->reach_by ? net->reach_by[pair(net, i, k)] : INFINITY;
 }
 
 static inline bool may_wait_at(const tdtsp_network *net, int node) {

@@ -26,14 +26,10 @@ static word *successors_of(const tightener *t, int node) {
     return &t->successors[(size_t)node * (size_t)t->net->words];
 }
 
-/* Make precedences transitive (Warshall); false if they form a cycle. */
+/* Make precedences transitive; false if they form a cycle. */
 static bool close_precedences(tightener *t) {
     tdtsp_network *net = t->net;
-    for (int k = 0; k < net->nodes; k++)
-        for (int b = 0; b < net->nodes; b++)
-            if (precedes(net, k, b))
-                for (int w = 0; w < net->words; w++)
-                    predecessors_of(net, b)[w] |= predecessors_of(net, k)[w];
+    close_transitively(net->predecessors, net->nodes);
     for (int a = 0; a < net->nodes; a++) {
         if (precedes(net, a, a))
             return false;
@@ -235,6 +231,33 @@ static tdtsp_status reach_by_least_travel(tightener *t) {
     return TDTSP_OK;
 }
 
+/* Whether some node opens so late, or closes so early, that time may settle an order of two. */
+static bool can_time_bind(const tdtsp_network *net) {
+    double last_opening = 0, first_closing = INFINITY, longest = 0;
+    for (int j = 1; j + 1 < net->nodes; j++) {
+        double last_approach = -INFINITY;
+        for (int i = 0; i < net->nodes; i++) {
+            const arc *road = arc_of(net, i, j);
+            if (road->count) {
+                last_approach = greater(last_approach, end_of(net, road)[-1].to);
+                longest = greater(longest, road->least_travel);
+            }
+        }
+        last_opening = greater(last_opening, net->earliest[j]);
+        first_closing = lesser(first_closing, last_approach);
+    }
+    return last_opening + longest > first_closing;
+}
+
+/* Where time cannot bind, paths say little more than the nodes' own deadlines. */
+static void reach_by_deadlines(tdtsp_network *net) {
+    for (int i = 0; i < net->nodes; i++)
+        for (int k = 0; k < net->nodes; k++) {
+            double *reach = &net->reach_by[pair(net, i, k)];
+            *reach = precedes(net, k, i) ? -INFINITY : lesser(*reach, net->latest[k]);
+        }
+}
+
 /* What is out of reach from a node must come before it. */
 static void add_precedences(tightener *t) {
     tdtsp_network *net = t->net;
@@ -274,6 +297,10 @@ static tdtsp_status tighten_in_place(tightener *t, double cutoff) {
             return TDTSP_INFEASIBLE;
         if (settled || work_left <= 0)
             return TDTSP_OK;
+        if (!can_time_bind(net)) {
+            reach_by_deadlines(net);
+            return TDTSP_OK;
+        }
         double work = 0;
         for (size_t cell = 0; cell < pair(net, net->nodes, 0); cell++)
             work += WORK_PER_STEP * net->nodes * ((net->arcs[cell].count > 0) + 0.02);

@@ -3,6 +3,7 @@
 #define TDTSP_BITSET_H
 
 #include <stdbool.h>
+#include <stddef.h>
 #include <stdint.h>
 #ifdef _MSC_VER
 #include <intrin.h>
@@ -34,6 +35,15 @@ static inline bool intersects(const word *a, const word *b, int words) {
         if (a[w] & b[w])
             return true;
     return false;
+}
+
+/* Give each of so many sets, end to end, the members of its members' sets (Warshall, 1962). */
+static inline void close_transitively(word *sets, int count) {
+    const size_t words = (size_t)words_for(count);
+    for (int via = 0; via < count; via++)
+        for (word *set = sets; set < sets + (size_t)count * words; set += words)
+            for (size_t w = contains(set, via) ? 0 : words; w < words; w++)
+                set[w] |= sets[(size_t)via * words + w];
 }
 
 /* The position of the lowest bit of a word that is not zero. */

@@ -100,17 +100,50 @@ int32_t add_to_shared(shared_number *number, int32_t amount) {
 }
 #endif
 
-void run_in_parallel(void (*job)(void *context, int index), void *context, int count) {
-    task tasks[MOST_THREADS];
+/* Start the jobs from index 1 on. Returns the first index that got no thread. */
+static int start_tasks(task *tasks, void (*job)(void *context, int index), void *context,
+                       int count) {
     int started = 1;
     for (; started < count && started < MOST_THREADS; started++) {
         tasks[started] = (task){.job = job, .context = context, .index = started};
         if (!start_thread(&tasks[started]))
             break;
     }
-    job(context, 0);
-    for (int index = started; index < count; index++) /* those that got no thread */
-        job(context, index);
+    return started;
+}
+
+static void join_tasks(task *tasks, int started) {
     for (int index = 1; index < started; index++)
         join_thread(&tasks[index]);
+}
+
+void run_in_parallel(void (*job)(void *context, int index), void *context, int count) {
+    task tasks[MOST_THREADS];
+    const int started = start_tasks(tasks, job, context, count);
+    job(context, 0);
+    for (int index = started; index < count; index++)
+        job(context, index);
+    join_tasks(tasks, started);
+}
+
+typedef struct {
+    void (*job)(void *context, int index, int count);
+    void *context;
+    shared_number count; /* 0 until all threads have been started */
+} team;
+
+static void run_in_team(void *context, int index) {
+    team *own = context;
+    while (read_shared(&own->count) == 0)
+        yield_core();
+    own->job(own->context, index, read_shared(&own->count));
+}
+
+void run_together(void (*job)(void *context, int index, int count), void *context, int wanted) {
+    task tasks[MOST_THREADS];
+    team all = {job, context, {0}};
+    const int started = start_tasks(tasks, run_in_team, &all, wanted);
+    write_shared(&all.count, started);
+    job(context, 0, started);
+    join_tasks(tasks, started);
 }

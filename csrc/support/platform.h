@@ -13,6 +13,10 @@ double seconds_now(void);
  * Jobs that get no thread run afterwards, so they must not wait for each other. */
 void run_in_parallel(void (*job)(void *context, int index), void *context, int count);
 
+/* Run job(context, index, count) on `count` threads at once, this one among them: as many as are
+ * wanted, or as can be had. These jobs may wait for each other. */
+void run_together(void (*job)(void *context, int index, int count), void *context, int wanted);
+
 /* Let another thread have the core. */
 void yield_core(void);
 

@@ -70,6 +70,14 @@ static inline double greater(double a, double b) {
     return a > b ? a : b;
 }
 
+static inline int lesser_int(int a, int b) {
+    return a < b ? a : b;
+}
+
+static inline int greater_int(int a, int b) {
+    return a > b ? a : b;
+}
+
 static inline double clamp(double value, double low, double high) {
     return lesser(greater(value, low), high);
 }

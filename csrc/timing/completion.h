@@ -4,11 +4,13 @@
 
 #include "support/support.h"
 
-/* A constant, plus a value for each bucket of time unless `values` is NULL. Where waiting is
- * allowed it never falls. */
+enum { TICKS_PER_BUCKET = 1 << 15 };
+
+/* A constant, plus a line for each bucket of time unless `values` is NULL. Where waiting is allowed
+ * the true cost never falls, so the bound at one time holds for all later ones. */
 typedef struct {
     double constant;
-    const float *values;
+    const float *values, *slopes; /* at each bucket's start, and for each tick from there */
     size_t stride;
     int buckets;
     double per_time, shift; /* a time's bucket is time * per_time + shift, rounded down */
@@ -26,12 +28,16 @@ static inline double bucket_start(const completion *rest, int bucket) {
     return (bucket - rest->shift) / rest->per_time;
 }
 
-static inline double completion_in(const completion *rest, int bucket) {
-    return rest->constant + rest->values[(size_t)bucket * rest->stride];
+/* By the line of a bucket, which the time is in or at the end of. */
+static inline double completion_in(const completion *rest, int bucket, double time) {
+    const double ticks =
+        clamp(time * rest->per_time + rest->shift - bucket, 0, 1) * TICKS_PER_BUCKET;
+    return rest->constant + rest->values[(size_t)bucket * rest->stride] +
+           rest->slopes[bucket] * ticks;
 }
 
 static inline double completion_at(const completion *rest, double time) {
-    return rest->values ? completion_in(rest, bucket_of(rest, time)) : rest->constant;
+    return rest->values ? completion_in(rest, bucket_of(rest, time), time) : rest->constant;
 }
 
 /* The nearest float that is not above the value. */

@@ -3,9 +3,6 @@
 /* A gain smaller than this share of a cost is rounding noise. */
 static const double NOISE = 1e-14;
 
-/* A long segment's bound is taken over about this many parts. */
-enum { BOUND_PARTS = 8 };
-
 static inline double just_under(double cost) {
     return cost - NOISE * fabs(cost);
 }
@@ -209,37 +206,43 @@ static void extend_at_once(envelope *e, const tdtsp_network *net, label source, 
     }
 }
 
-void extend_label(envelope *e, const tdtsp_network *net, label source, int i, int j,
+void extend_label(envelope *e, const tdtsp_network *net, label source, int i, const arc *road,
                   const prospects *hope) {
     e->steps += 8;
     if (may_wait_at(net, i))
-        extend_with_waiting(e, net, source, arc_of(net, i, j), hope);
+        extend_with_waiting(e, net, source, road, hope);
     else
-        extend_at_once(e, net, source, arc_of(net, i, j), hope);
+        extend_at_once(e, net, source, road, hope);
     if (e->run.count)
         merge_run(e);
 }
 
 /* Trim a segment to the buckets from the first promising one to the last; its bound, or infinity.
  */
-static inline double trim_segment(const envelope *e, segment *s, const prospects *hope) {
+static inline double trim_segment(envelope *e, segment *s, const prospects *hope) {
     const completion *rest = &hope->rest;
     if (!rest->values || s->from == s->to)
         return lesser(s->cost, segment_end(s)) + completion_at(rest, s->from);
     const int first = bucket_of(rest, s->from), last = bucket_of(rest, s->to);
-    const int step = e->waiting ? 1 + (last - first) / BOUND_PARTS : 1;
-    double bound = INFINITY, from = INFINITY, to = s->to, start = s->from;
-    for (int bucket = first; bucket <= last; bucket += step) {
-        double end = s->to;
-        if (bucket + step <= last)
-            end = clamp(bucket_start(rest, bucket + step), start, s->to);
-        double cost = segment_at(s, s->slope < 0 ? end : start) + completion_in(rest, bucket);
+    double bound = INFINITY, from = INFINITY, to = s->to;
+    for (int bucket = first; bucket <= last; bucket++) {
+        const double start =
+            bucket > first ? clamp(bucket_start(rest, bucket), s->from, s->to) : s->from;
+        const double end =
+            bucket < last ? clamp(bucket_start(rest, bucket + 1), start, s->to) : s->to;
+        const double at_start = segment_at(s, start) + completion_in(rest, bucket, start);
+        const double at_end = segment_at(s, end) + completion_in(rest, bucket, end);
+        const double cost = lesser(at_start, at_end);
+        e->steps++;
         if (cost < hope->ceiling) {
             bound = lesser(bound, cost);
             from = lesser(from, start);
             to = end;
+        } else if (e->waiting &&
+                   bucket < last) { /* the rest never falls, so the label must first */
+            const double buckets = (at_end - hope->ceiling) / fabs(s->slope) * rest->per_time;
+            bucket += (int)lesser(buckets, last - bucket);
         }
-        start = end;
     }
     if (bound < INFINITY) {
         start_at(s, from);

@@ -58,8 +58,8 @@ static inline void start_envelope(envelope *e, const tdtsp_network *net) {
 
 void free_envelope(envelope *e);
 
-/* Lower the envelope by the label at i, extended over the arc to j. */
-void extend_label(envelope *e, const tdtsp_network *net, label source, int i, int j,
+/* Lower the envelope by the label at i, extended over an arc from there. */
+void extend_label(envelope *e, const tdtsp_network *net, label source, int i, const arc *road,
                   const prospects *hope);
 
 /* Trim the envelope to what stays under the ceiling, and return its least bound, or infinity. */

@@ -11,68 +11,107 @@ static const double REGRET = 0.3, ACCURACY = 0.05, GOOD_GAIN = 0.4;
 static const double LONGER = 1.5, SHORTER = 0.8;
 static const double LEAST_PROMISE = 0.01; /* as a share of the gap */
 
+/* The core is trusted for more steps if this share of their gain was true. */
+static const double TRUSTED_GAIN = 0.5;
+enum { LEAST_TRUSTED_STEPS = 4, MOST_TRUSTED_STEPS = 1000 };
+/* Scales the prices of time, so that a step moves them about as boldly as those of visits. */
+static const double TIME_UNIT = 0.5;
+/* Work, in steps: of a traced node, of a node against a row, and of a product of two gradients. */
+static const double PER_TRACED_NODE = 120, PER_CROSSING = 0.3, PER_PRODUCT = 0.024;
+static const double CHOOSING_WORK = 1.5; /* of a sweep that chooses the core, against a plain one */
+
+/* The bundle keeps gradients as whole numbers of this part of a visit. */
+enum { GRAINS = 16 };
+
 typedef struct {
     tdtsp_relaxation *relaxation;
     bundle planes;
     walk *walks, traced; /* walks go by plane */
-    double *centre;      /* the best multipliers so far: one for each node, then for each row */
-    double *point;       /* the multipliers in hand */
+    double *centre;      /* the best point so far */
+    double *point;       /* the point in hand; each coordinate is a multiplier over its unit */
+    double *proved;      /* the best point of a sweep of all edges */
+    bool at_centre;      /* the last sweep was */
+    double promise;      /* of the last step */
+    watch timer;
+    double time_unit;
     int16_t *gradient;
-    double *prices; /* by link */
     int *last_seen; /* by node: its latest position in a walk, or 0 */
+    double work;
 } climber;
 
-static double *multiplier(tdtsp_relaxation *r, int k) {
-    return k < r->nodes ? &r->prizes[k] : &r->rows.at[k - r->nodes].multiplier;
+static bool is_time_price(const tdtsp_relaxation *r, int k) {
+    return k >= r->nodes && k < r->nodes + TDTSP_PERIODS;
 }
 
-static bool crosses(const tdtsp_relaxation *r, size_t row_index, int i, int j) {
-    return contains(tails_of(r, row_index), i) && contains(heads_of(r, row_index), j);
+static double unit_of(const climber *c, int k) {
+    return GRAINS * (is_time_price(c->relaxation, k) ? c->time_unit : 1);
 }
 
-static void price_links(climber *c) {
+static tdtsp_status evaluate_at(climber *c, const double *point, sweep_kind kind, double *value) {
     tdtsp_relaxation *r = c->relaxation;
-    for (size_t k = 0; k < r->links.count; k++)
-        c->prices[k] = -r->prizes[r->links.at[k].head];
-    for (size_t index = 0; index < r->rows.count; index++) {
-        const double earned = r->rows.at[index].multiplier;
-        const word *heads = heads_of(r, index);
-        for (int tail = 0; earned > 0 && tail + 1 < r->nodes; tail++)
-            if (contains(tails_of(r, index), tail))
-                for (size_t k = r->places[tail].first_link; k < r->places[tail + 1].first_link; k++)
-                    c->prices[k] -= earned * contains(heads, r->links.at[k].head);
-    }
-    for (size_t k = 0; k < r->links.count; k++)
-        r->prices[k] = float_below(c->prices[k]);
-}
-
-static double evaluate(climber *c, const double *multipliers) {
-    tdtsp_relaxation *r = c->relaxation;
+    TRY(check_watch(&c->timer, 0));
     for (int k = 0; k < c->planes.size; k++)
-        *multiplier(r, k) = multipliers[k];
-    price_links(c);
-    sweep(r);
-    return r->values[r->places[0].first_value] + total_multipliers(r);
+        r->multipliers.at[k] = point[k] * unit_of(c, k);
+    c->work += (kind == CORE_EDGES ? r->core_work : r->whole_work) *
+               (kind == ALL_EDGES_AND_CHOOSE_CORE ? CHOOSING_WORK : 1);
+    return evaluate(r, kind, value) ? TDTSP_OK : TDTSP_NO_MEMORY;
 }
 
-/* Make the walk a plane of the bundle, and leave a spare walk in its place. */
+/* How often a walk crosses a row, less the once that a tour must. */
+static int surplus_crossings(const tdtsp_relaxation *r, size_t row_index, const walk *route) {
+    const word *tails = tails_of(r, row_index), *heads = heads_of(r, row_index);
+    int crossings = -1;
+    for (const int *at = route->nodes.at + 1; at < route->nodes.at + route->nodes.count; at++)
+        crossings += contains(tails, at[-1]) & contains(heads, *at);
+    return crossings;
+}
+
+static int16_t in_grains(double amount) {
+    return (int16_t)clamp(floor(GRAINS * amount + 0.5), -1000, 1000);
+}
+
+/* Make the walk a plane of the bundle, and leave a spare walk in its place. The gradient of the
+ * prices of time is rounded, so the plane is made to be right at the point in hand. */
 static void add_plane(climber *c, walk *route, double weight) {
     const tdtsp_relaxation *r = c->relaxation;
-    for (int k = 0; k < c->planes.size; k++)
-        c->gradient[k] = 1;
+    for (int node = 0; node < r->nodes; node++)
+        c->gradient[node] = GRAINS;
     for (size_t position = 0; position < route->nodes.count; position++) {
-        const int *at = &route->nodes.at[position];
-        c->gradient[*at]--;
-        for (size_t index = 0; position > 0 && index < r->rows.count; index++)
-            c->gradient[(size_t)r->nodes + index] -= crosses(r, index, at[-1], *at);
+        int16_t *visits = &c->gradient[route->nodes.at[position]];
+        *visits = in_grains((double)*visits / GRAINS - 1);
     }
-    const int index = bundle_add(&c->planes, route->cost, c->gradient);
+    double times[TDTSP_PERIODS] = {0}, height = route->cost;
+    for (const time_charge *paid = route->charges.at;
+         paid < route->charges.at + route->charges.count; paid++)
+        times[period_of(r, paid->bucket)] += paid->buckets * r->graph.grid.width * c->time_unit;
+    for (int period = 0, k = r->nodes; period < TDTSP_PERIODS; period++, k++) {
+        c->gradient[k] = in_grains(times[period]);
+        height += (GRAINS * times[period] - c->gradient[k]) * c->point[k];
+    }
+    for (size_t k = 0; k < r->rows.count; k++)
+        c->gradient[(size_t)r->nodes + TDTSP_PERIODS + k] =
+            in_grains(-surplus_crossings(r, k, route));
+    c->work += WORK_PER_STEP * (PER_CROSSING * (double)(r->rows.count * route->nodes.count) +
+                                PER_PRODUCT * c->planes.count * c->planes.size);
+    const int index = bundle_add(&c->planes, height, c->gradient);
     if (index >= 0) {
         const walk spare = c->walks[index];
         c->walks[index] = *route;
         *route = spare;
         c->planes.planes[index].weight += weight;
     }
+}
+
+static tdtsp_status add_planes(climber *c, double regret) {
+    tdtsp_relaxation *r = c->relaxation;
+    const fan *fans = r->has_core ? r->sweeps.core : r->graph.fans;
+    for (int k = 0; k < WALKS_PER_SWEEP; k++) {
+        if (!trace_walk(&r->sweeps, fans, k ? regret : 0, &r->random, &c->traced))
+            return TDTSP_NO_MEMORY;
+        c->work += PER_TRACED_NODE * WORK_PER_STEP * (double)c->traced.nodes.count;
+        add_plane(c, &c->traced, 0);
+    }
+    return TDTSP_OK;
 }
 
 /* Add a walk's share to the flow, and its circles to the memory's wish list. */
@@ -82,9 +121,9 @@ static void record_walk(climber *c, const walk *route, double *flow) {
     memset(c->last_seen, 0, (size_t)r->nodes * sizeof(int));
     for (int position = 1; position < (int)route->nodes.count; position++) {
         const int node = nodes[position], seen = c->last_seen[node];
-        flow[pair(r->net, nodes[position - 1], node)] += route->share;
+        flow[pair(r->graph.net, nodes[position - 1], node)] += route->share;
         for (int between = seen + 1; seen && between < position; between++)
-            r->circling[pair(r->net, nodes[between], node)] +=
+            r->circling[pair(r->graph.net, nodes[between], node)] +=
                 (float)(route->share / (position - seen - 1));
         c->last_seen[node] = position;
     }
@@ -95,7 +134,7 @@ static bool keep_solution(climber *c, double *flow) {
     tdtsp_relaxation *r = c->relaxation;
     if (!RESERVE(r->solution, (size_t)c->planes.count))
         return false;
-    memset(r->circling, 0, pair(r->net, r->nodes, 0) * sizeof(float));
+    memset(r->circling, 0, pair(r->graph.net, r->nodes, 0) * sizeof(float));
     for (int k = 0; k < c->planes.count; k++) {
         c->walks[k].share = c->planes.planes[k].weight;
         if (c->walks[k].share > 0)
@@ -106,84 +145,132 @@ static bool keep_solution(climber *c, double *flow) {
     return true;
 }
 
+static double step_with(climber *c, double reach, double accuracy) {
+    return bundle_step(&c->planes, c->centre, reach / (GRAINS * GRAINS), accuracy, c->point);
+}
+
 /* Choose the next point, and return its promised gain. If that is slight, the reach may be to
  * blame, so try longer ones. */
-static double plan_step(climber *c, double bound, double accuracy, double slight) {
+static double plan_step(climber *c, double value, double accuracy, double slight) {
     tdtsp_relaxation *r = c->relaxation;
-    double promise = bundle_step(&c->planes, c->centre, r->reach, accuracy, c->point) - bound;
+    double promise = step_with(c, r->reach, accuracy) - value;
     for (double reach = 4 * r->reach; promise <= 2 * slight && reach <= 16 * r->reach; reach *= 4) {
-        promise = bundle_step(&c->planes, c->centre, reach, ACCURACY * slight, c->point) - bound;
+        promise = step_with(c, reach, ACCURACY * slight) - value;
         if (promise > 2 * slight)
             r->reach = reach;
     }
     return promise;
 }
 
-static tdtsp_status climb(climber *c, int sweeps, double cutoff, watch *timer, double *bound) {
+/* Take up to so many steps from the centre, whose value is *best, and from the last sweep's walks.
+ * *stalled says whether no step promises enough. */
+static tdtsp_status take_steps(climber *c, int steps, double cutoff, double *best, bool *stalled) {
     tdtsp_relaxation *r = c->relaxation;
-    const size_t bytes = (size_t)c->planes.size * sizeof(double);
-    for (int k = 0; k < c->planes.size; k++)
-        c->point[k] = *multiplier(r, k);
-    for (; r->solution.count > 0; r->solution.count--) {
-        walk *route = &r->solution.at[r->solution.count - 1];
-        add_plane(c, route, route->share);
-        free(route->nodes.at);
-    }
-    double promise = 0;
-    bool at_centre = false;
-    for (int done = 0; done < sweeps; done++) {
-        TRY(check_watch(timer, 0));
-        const double value = evaluate(c, c->point), gain = value - *bound;
-        if ((at_centre = gain > 0)) {
-            *bound = value;
-            memcpy(c->centre, c->point, bytes);
-        }
-        if (*bound >= cutoff)
-            return TDTSP_INFEASIBLE;
-        const double gap = lesser(cutoff - *bound, 0.1 * fabs(*bound) + r->cost_scale);
-        if (done == 0)
-            promise = gap / 4;
-        else
-            r->reach *= gain > GOOD_GAIN * promise ? LONGER : gain < -promise ? SHORTER : 1;
-        for (int k = 0; k < WALKS_PER_SWEEP; k++) {
-            if (!trace_walk(r, k ? REGRET * promise : 0, &c->traced))
-                return TDTSP_NO_MEMORY;
-            add_plane(c, &c->traced, 0);
-        }
-        promise = plan_step(c, *bound, ACCURACY * promise, LEAST_PROMISE * gap);
-        if (!(promise > LEAST_PROMISE * gap))
+    for (; steps > 0 && *best < cutoff; steps--) {
+        const double gap = lesser(cutoff - *best, 0.1 * fabs(*best) + r->cost_scale);
+        const double last_promise = c->promise > 0 ? c->promise : gap / 4;
+        c->promise = plan_step(c, *best, ACCURACY * last_promise, LEAST_PROMISE * gap);
+        if ((*stalled = !(c->promise > LEAST_PROMISE * gap)))
             break;
+        double value;
+        TRY(evaluate_at(c, c->point, r->has_core ? CORE_EDGES : ALL_EDGES, &value));
+        const double gain = value - *best;
+        r->reach *= gain > GOOD_GAIN * c->promise ? LONGER : gain < -c->promise ? SHORTER : 1;
+        if ((c->at_centre = gain > 0)) {
+            *best = value;
+            memcpy(c->centre, c->point, (size_t)c->planes.size * sizeof(double));
+        }
+        TRY(add_planes(c, REGRET * c->promise));
     }
-    if (!at_centre)
-        evaluate(c, c->centre);
     return TDTSP_OK;
 }
 
+/* Sweep all edges at the centre, unless that is what the last sweep did. */
+static tdtsp_status prove_centre(climber *c, double *value) {
+    tdtsp_relaxation *r = c->relaxation;
+    *value = r->sweeps.values[r->graph.places[0].first_value] + total_multipliers(r);
+    if (c->at_centre && r->swept)
+        return TDTSP_OK;
+    c->at_centre = true;
+    memcpy(c->point, c->centre, (size_t)c->planes.size * sizeof(double));
+    return evaluate_at(c, c->centre, r->has_core ? ALL_EDGES_AND_CHOOSE_CORE : ALL_EDGES, value);
+}
+
+/* Steps on the core may gain only because edges are missing. So they are proved now and then, the
+ * more often the less of their gain has been true, and undone if they have lost. */
+static tdtsp_status climb(climber *c, int sweeps, double cutoff, double *bound) {
+    tdtsp_relaxation *r = c->relaxation;
+    const size_t bytes = (size_t)c->planes.size * sizeof(double);
+    for (int k = 0; k < c->planes.size; k++)
+        c->centre[k] = c->point[k] = r->multipliers.at[k] / unit_of(c, k);
+    for (; r->solution.count > 0; r->solution.count--) {
+        walk *route = &r->solution.at[r->solution.count - 1];
+        add_plane(c, route, route->share);
+        free_walk(route);
+    }
+    c->at_centre = true;
+    double value;
+    TRY(prove_centre(c, &value));
+    if ((*bound = value) < cutoff)
+        TRY(add_planes(c, REGRET * lesser(cutoff - value, 0.1 * fabs(value)) / 4));
+    bool stalled = false;
+    for (int left = sweeps - 1; left > 0 && *bound < cutoff && !stalled;) {
+        const int steps = r->has_core && 3 * r->trusted_steps < 2 * left ? r->trusted_steps : left;
+        double hoped = *bound;
+        left -= steps;
+        memcpy(c->proved, c->centre, bytes);
+        TRY(take_steps(c, steps, cutoff, &hoped, &stalled));
+        if (hoped == *bound)
+            continue;
+        TRY(prove_centre(c, &value));
+        if (r->has_core && value < cutoff) {
+            const bool held = value - *bound > TRUSTED_GAIN * (hoped - *bound);
+            r->trusted_steps = held ? lesser_int(2 * r->trusted_steps, MOST_TRUSTED_STEPS)
+                                    : greater_int(steps / 2, LEAST_TRUSTED_STEPS);
+            TRY(add_planes(c, REGRET * c->promise));
+        }
+        if (value > *bound) {
+            *bound = value;
+        } else {
+            memcpy(c->centre, c->proved, bytes);
+            c->at_centre = false;
+            r->reach *= SHORTER * SHORTER;
+        }
+    }
+    if (*bound >= cutoff)
+        return TDTSP_INFEASIBLE;
+    return prove_centre(c, &value);
+}
+
 tdtsp_status tdtsp_relaxation_ascend(tdtsp_relaxation *r, int32_t sweeps, double cutoff,
-                                     const tdtsp_limits *limits, double *flow, double *bound) {
-    const size_t nodes = (size_t)r->nodes, size = nodes + r->rows.count;
+                                     const tdtsp_limits *limits, double *flow,
+                                     tdtsp_ascent_outcome *outcome) {
+    const size_t nodes = (size_t)r->nodes, size = r->multipliers.count;
     const int capacity = (int)lesser(3 * r->nodes + 20, MOST_PLANES);
     climber c = {
         .relaxation = r,
         .walks = allocate((size_t)capacity, sizeof(walk)),
         .centre = allocate(size, sizeof(double)),
         .point = allocate(size, sizeof(double)),
+        .proved = allocate(size, sizeof(double)),
+        .timer = start_watch(limits),
+        .time_unit = TIME_UNIT / sqrt(r->time_scale * r->graph.grid.width),
         .gradient = allocate(size, sizeof(int16_t)),
-        .prices = allocate(r->links.count, sizeof(double)),
         .last_seen = allocate(nodes, sizeof(int)),
     };
-    watch timer = start_watch(limits);
-    *bound = -INFINITY;
+    outcome->bound = -INFINITY;
     memset(flow, 0, nodes * nodes * sizeof(double));
-    const bool fits = bundle_init(&c.planes, (int)size, r->nodes, capacity) && c.walks &&
-                      c.centre && c.point && c.gradient && c.prices && c.last_seen;
-    tdtsp_status status =
-        fits ? climb(&c, sweeps < 1 ? 1 : sweeps, cutoff, &timer, bound) : TDTSP_NO_MEMORY;
+    const int signed_count = r->nodes + (r->graph.net->waiting ? 0 : TDTSP_PERIODS);
+    const bool fits = bundle_init(&c.planes, (int)size, signed_count, capacity) && c.walks &&
+                      c.centre && c.proved && c.point && c.gradient && c.last_seen;
+    tdtsp_status status = fits ? climb(&c, sweeps, cutoff, &outcome->bound) : TDTSP_NO_MEMORY;
     if (status == TDTSP_OK && !keep_solution(&c, flow))
         status = TDTSP_NO_MEMORY;
+    outcome->work = c.work + 2 * WORK_PER_STEP * c.planes.steps;
     for (int k = 0; c.walks && k < capacity; k++)
-        free(c.walks[k].nodes.at);
+        free_walk(&c.walks[k]);
+    free_walk(&c.traced);
     bundle_free(&c.planes);
-    FREE_ALL(c.walks, c.traced.nodes.at, c.centre, c.point, c.gradient, c.prices, c.last_seen);
+    FREE_ALL(c.walks, c.centre, c.proved, c.point, c.gradient, c.last_seen);
     return status;
 }

@@ -1,28 +1,36 @@
+/* The step is found in the dual, by an active-set method (Wolfe, 1976; Kiwiel, 1994). */
 #include "walks/bundle.h"
 
-enum { MOVES_PER_PLANE = 12, MOVES_BETWEEN_PUSHES = 16 };
+enum { MOST_PIVOTS = 100, ENTERING_AT_ONCE = 4 };
+
+/* Added to the product of any two planes. As their weights sum to 1 it changes no solution, but the
+ * products of planes with different slopes become positive definite. */
+static const double LIFT = 1000;
 
 bool bundle_init(bundle *b, int size, int unsigned_from, int capacity) {
-    const size_t planes = (size_t)capacity;
+    const size_t planes = (size_t)capacity, all = planes + (size_t)size;
+    const size_t most_active =
+        (size_t)lesser_int(capacity + size - unsigned_from, size + 2 * ENTERING_AT_ONCE);
     *b = (bundle){
         .size = size,
         .unsigned_from = unsigned_from,
         .capacity = capacity,
-        .planes = allocate(planes, sizeof(plane)),
+        .planes = allocate(all, sizeof(plane)),
         .gradients = allocate(planes * (size_t)size, sizeof(int16_t)),
         .products = allocate(planes * planes, sizeof(float)),
-        .direction = allocate((size_t)size, sizeof(double)),
-        .pushes = allocate((size_t)size, sizeof(double)),
+        .active = allocate(most_active, sizeof(int)),
+        .factor = {0, (int)most_active, allocate(most_active * most_active, sizeof(double))},
+        .unit_part = allocate(most_active, sizeof(double)),
+        .height_part = allocate(most_active, sizeof(double)),
+        .sums = allocate(all, sizeof(float)),
     };
-    return b->planes && b->gradients && b->products && b->direction && b->pushes;
+    return b->planes && b->gradients && b->products && b->active && b->factor.rows &&
+           b->unit_part && b->height_part && b->sums;
 }
 
 void bundle_free(bundle *b) {
-    free(b->planes);
-    free(b->gradients);
-    free(b->products);
-    free(b->direction);
-    free(b->pushes);
+    FREE_ALL(b->planes, b->gradients, b->products, b->active, b->factor.rows, b->unit_part,
+             b->height_part, b->sums);
 }
 
 static int16_t *gradient_of(const bundle *b, int index) {
@@ -31,6 +39,41 @@ static int16_t *gradient_of(const bundle *b, int index) {
 
 static float *products_of(const bundle *b, int index) {
     return b->products + (size_t)index * (size_t)b->capacity;
+}
+
+static bool is_wall(const bundle *b, int index) {
+    return index >= b->capacity;
+}
+
+static double product_of(const bundle *b, int first, int second) {
+    const int low = lesser_int(first, second), high = greater_int(first, second);
+    if (is_wall(b, low))
+        return low == high;
+    return is_wall(b, high) ? gradient_of(b, low)[high - b->capacity]
+                            : products_of(b, low)[high] + LIFT;
+}
+
+static void activate(bundle *b, int index) {
+    if (b->factor.count == b->factor.capacity) {
+        b->planes[index].weight = 0;
+        return;
+    }
+    b->active[b->factor.count] = index;
+    for (int k = 0; k <= b->factor.count; k++)
+        next_row(&b->factor)[k] = product_of(b, index, b->active[k]);
+    append_row(&b->factor);
+    b->planes[index].active = true;
+    b->steps += 0.04 * b->factor.count * b->factor.count;
+}
+
+static void deactivate(bundle *b, int place) {
+    plane *p = &b->planes[b->active[place]];
+    p->active = false;
+    p->weight = 0;
+    remove_row(&b->factor, place);
+    memmove(b->active + place, b->active + place + 1,
+            (size_t)(b->factor.count - place) * sizeof(int));
+    b->steps += 0.1 * b->factor.count * (b->factor.count - place);
 }
 
 static int most_useless(const bundle *b) {
@@ -52,7 +95,10 @@ int bundle_add(bundle *b, double height, const int16_t *gradient) {
             return k;
         }
     const int index = b->count < b->capacity ? b->count++ : most_useless(b);
-    b->planes[index] = (plane){.height = height, .weight = b->planes[index].weight};
+    for (int place = 0; b->planes[index].active; place++)
+        if (b->active[place] == index)
+            deactivate(b, place);
+    b->planes[index] = (plane){.height = height};
     memcpy(gradient_of(b, index), gradient, bytes);
     for (int k = 0; k < b->count; k++) {
         const int16_t *other = gradient_of(b, k);
@@ -64,93 +110,147 @@ int bundle_add(bundle *b, double height, const int16_t *gradient) {
     return index;
 }
 
-/* The point that the weights and pushes lead to, and each plane's height there. */
-static void locate(bundle *b, const double *centre, double reach, double *point) {
+/* Heights count from the lowest plane at the centre, which is returned. */
+static double measure_at_centre(bundle *b, const double *centre) {
+    double lowest = INFINITY;
+    for (int k = 0; k < b->count; k++) {
+        const int16_t *gradient = gradient_of(b, k);
+        double sums[2] = {b->planes[k].height, 0};
+        for (int c = 0; c < b->size; c++)
+            sums[c & 1] += gradient[c] * centre[c];
+        lowest = lesser(lowest, b->planes[k].at_centre = sums[0] + sums[1]);
+    }
+    for (int k = 0; k < b->count; k++)
+        b->planes[k].at_centre -= lowest;
+    for (int c = b->unsigned_from; c < b->size; c++)
+        b->planes[b->capacity + c].at_centre = centre[c];
+    b->steps += 0.12 * b->count * b->size;
+    return lowest;
+}
+
+/* Planes may have been given weight from outside, or have lost it by being replaced. */
+static void restore_weights(bundle *b) {
+    for (int k = 0; k < b->count; k++)
+        if (b->planes[k].weight > 0 && !b->planes[k].active)
+            activate(b, k);
     double total = 0;
     for (int k = 0; k < b->count; k++)
         total += b->planes[k].weight;
-    if (total == 0)
-        total = b->planes[0].weight = 1;
-    memset(b->direction, 0, (size_t)b->size * sizeof(double));
-    for (int k = 0; k < b->count; k++) {
-        const double weight = b->planes[k].weight /= total;
-        const int16_t *gradient = gradient_of(b, k);
-        for (int c = 0; weight > 0 && c < b->size; c++)
-            b->direction[c] += weight * gradient[c];
+    if (!(total > 0 && total < INFINITY)) {
+        while (b->factor.count)
+            deactivate(b, b->factor.count - 1);
+        activate(b, b->count - 1);
+        total = b->planes[b->count - 1].weight = 1;
     }
-    for (int c = 0; c < b->size; c++) {
-        const double unpushed = centre[c] + reach * b->direction[c];
-        point[c] = c < b->unsigned_from ? unpushed : greater(unpushed, 0);
-        b->pushes[c] = point[c] - unpushed;
-    }
-    for (int k = 0; k < b->count; k++) {
-        const int16_t *gradient = gradient_of(b, k);
-        double height = b->planes[k].height;
-        for (int c = 0; c < b->size; c++)
-            height += gradient[c] * point[c];
-        b->planes[k].slope = height;
-    }
-}
-
-static void update_pushes(bundle *b, const double *centre, double reach) {
-    for (int c = b->unsigned_from; c < b->size; c++) {
-        const double push = greater(-centre[c] - reach * b->direction[c], 0);
-        const double change = push - b->pushes[c];
-        b->pushes[c] = push;
-        for (int k = 0; change != 0 && k < b->count; k++)
-            b->planes[k].slope += change * gradient_of(b, k)[c];
-    }
-}
-
-/* Move weight to the lowest plane from the one that gains most (Fan, Chen and Lin, 2005). Returns
- * how far the weighted planes lay above the lowest. */
-static double move_weight(bundle *b, double reach) {
-    plane *planes = b->planes;
-    int low = 0, high = -1;
-    for (int k = 1; k < b->count; k++)
-        low = planes[k].slope < planes[low].slope ? k : low;
-    const float *with_low = products_of(b, low);
-    double excess = 0, best_gain = 0, amount = 0;
-    for (int k = 0; k < b->count; k++) {
-        if (planes[k].weight == 0)
-            continue;
-        const double rise = planes[k].slope - planes[low].slope;
-        const double curve =
-            reach * greater(products_of(b, k)[k] - 2 * with_low[k] + with_low[low], 1);
-        const double moved = lesser(rise / curve, planes[k].weight);
-        const double gain = moved * (rise - moved * curve / 2);
-        excess += planes[k].weight * rise;
-        if (gain > best_gain)
-            best_gain = gain, high = k, amount = moved;
-    }
-    if (high < 0)
-        return 0;
-    planes[low].weight += amount;
-    planes[high].weight -= amount;
-    const float *with_high = products_of(b, high);
     for (int k = 0; k < b->count; k++)
-        planes[k].slope += reach * amount * (with_low[k] - with_high[k]);
-    const int16_t *to = gradient_of(b, low), *from = gradient_of(b, high);
-    for (int c = b->unsigned_from; c < b->size; c++)
-        b->direction[c] += amount * (to[c] - from[c]);
-    return excess;
+        b->planes[k].weight /= total;
+}
+
+/* Move the weights towards the best for the active set. False if one reaches 0 on the way. */
+static bool reach_best_weights(bundle *b, double reach) {
+    const int count = b->factor.count;
+    double *units = b->unit_part, *wanted = b->height_part, unit_sum = 0, height_sum = 0;
+    for (int k = 0; k < count; k++) {
+        units[k] = !is_wall(b, b->active[k]);
+        wanted[k] = b->planes[b->active[k]].at_centre / reach;
+    }
+    solve_with(&b->factor, units);
+    solve_with(&b->factor, wanted);
+    b->steps += 0.13 * count * count + 2 * count;
+    for (int k = 0; k < count; k++)
+        if (!is_wall(b, b->active[k]))
+            unit_sum += units[k], height_sum += wanted[k];
+    double share = 1;
+    int leaving = -1;
+    for (int k = 0; k < count; k++) {
+        const double weight = b->planes[b->active[k]].weight;
+        wanted[k] = (1 + height_sum) / unit_sum * units[k] - wanted[k];
+        if (wanted[k] < 0 && weight <= share * (weight - wanted[k]))
+            share = weight / (weight - wanted[leaving = k]);
+    }
+    for (int k = 0; k < count; k++) {
+        double *weight = &b->planes[b->active[k]].weight;
+        *weight = greater(*weight + share * (wanted[k] - *weight), 0);
+    }
+    if (leaving >= 0)
+        deactivate(b, leaving);
+    return leaving < 0;
+}
+
+/* Find each plane's and wall's height at the point that the weights lead to; returns their mean. */
+static double measure_at_point(bundle *b, double reach) {
+    float *restrict rises = b->sums, *restrict direction = b->sums + b->capacity;
+    memset(b->sums, 0, (size_t)(b->capacity + b->size) * sizeof(float));
+    for (int k = 0; k < b->factor.count; k++) {
+        const int index = b->active[k];
+        const float weight = (float)b->planes[index].weight;
+        if (is_wall(b, index)) {
+            direction[index - b->capacity] += weight;
+            for (int other = 0; other < b->count; other++)
+                rises[other] += weight * gradient_of(b, other)[index - b->capacity];
+            continue;
+        }
+        const float *products = products_of(b, index);
+        const int16_t *gradient = gradient_of(b, index);
+        for (int other = 0; other < b->count; other++)
+            rises[other] += weight * products[other];
+        for (int c = b->unsigned_from; c < b->size; c++)
+            direction[c] += weight * gradient[c];
+    }
+    b->steps += 0.04 * b->factor.count * (b->count + b->size - b->unsigned_from);
+    double mean = 0;
+    for (int k = 0; k < b->capacity + b->size; k++) {
+        plane *p = &b->planes[k];
+        p->at_point = p->at_centre + reach * b->sums[k];
+        mean += is_wall(b, k) ? 0 : p->weight * p->at_point;
+    }
+    return mean;
+}
+
+/* Activate what the point breaks most. False if nothing is broken by more than `accuracy`. */
+static bool activate_broken(bundle *b, double mean, double accuracy) {
+    /* A wall counts like a plane of about the slope that LIFT stands for. */
+    const double wall_slope = sqrt(LIFT);
+    int entered = 0;
+    for (; entered < ENTERING_AT_ONCE; entered++) {
+        int worst = -1;
+        double most = accuracy;
+        for (int k = 0; k < b->capacity + b->size;
+             k = k + 1 == b->count ? b->capacity + b->unsigned_from : k + 1) {
+            const plane *p = &b->planes[k];
+            const double excess = is_wall(b, k) ? -wall_slope * p->at_point : mean - p->at_point;
+            if (excess > most && !p->active)
+                most = excess, worst = k;
+        }
+        if (worst < 0 || b->factor.count == b->factor.capacity)
+            break;
+        activate(b, worst);
+    }
+    return entered > 0;
 }
 
 double bundle_step(bundle *b, const double *centre, double reach, double accuracy, double *point) {
-    locate(b, centre, reach, point);
-    for (int moves = 1; moves <= MOVES_PER_PLANE * b->count; moves++) {
-        const double excess = move_weight(b, reach);
-        if (moves % MOVES_BETWEEN_PUSHES == 0) {
-            update_pushes(b, centre, reach);
-            if (excess <= accuracy)
-                break;
-        }
+    const double lowest = measure_at_centre(b, centre);
+    double mean;
+    restore_weights(b);
+    for (int pivots = 0;; pivots++) {
+        while (!reach_best_weights(b, reach))
+            pivots++;
+        mean = measure_at_point(b, reach);
+        if (pivots >= MOST_PIVOTS || !activate_broken(b, mean, accuracy))
+            break;
     }
-    locate(b, centre, reach, point);
-    double height = 0;
-    for (plane *p = b->planes; p < b->planes + b->count; p++) {
+    memcpy(point, centre, (size_t)b->size * sizeof(double));
+    for (int k = 0; k < b->count; k++) {
+        plane *p = &b->planes[k];
         p->idle = p->weight > 0 ? 0 : p->idle + 1;
-        height += p->weight * p->slope;
+        for (int c = 0; c < b->size && p->weight > 0; c++)
+            point[c] += reach * p->weight * gradient_of(b, k)[c];
     }
-    return height;
+    for (int c = 0; c < b->size; c++)
+        if (!isfinite(point[c])) /* rounding has gone wild, and any finite point will do */
+            point[c] = centre[c];
+        else if (c >= b->unsigned_from)
+            point[c] = greater(point[c], 0);
+    return lowest + mean;
 }

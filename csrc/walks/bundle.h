@@ -3,22 +3,28 @@
 #ifndef TDTSP_BUNDLE_H
 #define TDTSP_BUNDLE_H
 
-#include "support/support.h"
+#include "walks/cholesky.h"
 
+/* A plane; or a wall, which keeps one coordinate from going below zero. */
 typedef struct {
     double height; /* at the origin */
-    double weight; /* in the last step's direction; the weights sum to 1 */
-    double slope;  /* of the step's objective in the weight */
-    int idle;      /* steps since it had weight */
+    double weight; /* in the last step's direction; those of the planes sum to 1 */
+    double at_centre, at_point;
+    int idle; /* steps since it had weight */
+    bool active;
 } plane;
 
 typedef struct {
     int size, unsigned_from; /* of a point; coordinates from unsigned_from on are never negative */
     int count, capacity;
-    plane *planes;
-    int16_t *gradients;         /* a row for each plane */
-    float *products;            /* of the gradients, capacity x capacity */
-    double *direction, *pushes; /* by coordinate; a push keeps it from going below zero */
+    plane *planes;      /* and after `capacity` of them, a wall for each coordinate */
+    int16_t *gradients; /* a row for each plane */
+    float *products;    /* of the gradients, capacity x capacity */
+    int *active;        /* the planes and walls that may have weight, as in the factor */
+    cholesky factor;    /* of their products */
+    double *unit_part, *height_part; /* working space, by active plane */
+    float *sums;                     /* working space, by plane and wall */
+    double steps;                    /* of work so far */
 } bundle;
 
 bool bundle_init(bundle *b, int size, int unsigned_from, int capacity);

@@ -5,26 +5,40 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tdtsp.branch_and_cut.model import ZERO
-from tdtsp.kernel.calls import Flags, Floats
+from tdtsp.branch_and_cut.model import ZERO, Arc, reverse_of
+from tdtsp.kernel.calls import Flags, Floats, Indices
 
-PROBED_ARCS = 4  # the most promising; of these, the untried are probed
+PROBED_ARCS, PROBED_NEAR_ROOT = 4, 10  # the most promising; of these, the untried are probed
+NEAR_ROOT = 4  # the depth
 
 
 class Branch(NamedTuple):
-    """The tours that take an arc, or those that do not; `flow` is the parent's value of it."""
+    """The tours that take an arc, or those that do not; `flow` is the parent's value of it.
+
+    If `either_way`, its reverse counts as the same.
+    """
 
     tail: int
     head: int
     taken: bool
     flow: float
+    either_way: bool = False
+
+    @property
+    def edges(self) -> tuple[Arc, ...]:
+        """What it asks for that `applied` cannot say: arcs to take one way or the other."""
+        return ((self.tail, self.head),) if self.taken and self.either_way else ()
 
     def applied(self, allowed: Flags) -> Flags:
         """The arcs left to this branch."""
-        left = allowed.copy()
-        if self.taken:
+        left, arc = allowed.copy(), (self.tail, self.head)
+        if not self.taken:
+            left[arc] = False
+            if self.either_way:
+                left[reverse_of(arc, len(left))] = False
+        elif not self.either_way:
             left[self.tail, :] = left[:, self.head] = False
-        left[self.tail, self.head] = self.taken
+            left[arc] = True
         return left
 
 
@@ -44,24 +58,33 @@ class Branching:
             self._trials[int(branch.taken), branch.tail, branch.head] += 1
 
     def choose(
-        self, flow: Floats, allowed: Flags, room: float, probe: Callable[[Branch], float]
+        self,
+        flow: Floats,
+        allowed: Flags,
+        room: float,
+        probe: Callable[[Branch], float],
+        reversible: Flags,
+        depth: int,
     ) -> list[tuple[Branch, float]]:
         """Two branches, each with a gain that is proved; `room` is the gain that would prune one.
 
-        Some node must have a choice of arcs.
+        Some node must have a choice of arcs. A `reversible` arc has a reverse that would do about
+        as well, so that to forbid only one of the two gains nothing.
         """
         undecided = allowed & (allowed.sum(axis=1, keepdims=True) > 1)
-        tails, heads = np.nonzero(undecided & (flow > ZERO) & (flow < 1 - ZERO))
+        tails, heads, values, either_way = _fractional(flow, undecided, reversible)
         if not len(tails):
             tail, head = np.unravel_index(np.where(undecided, flow, -1.0).argmax(), flow.shape)
             return [(branch, 0.0) for branch in _branches(int(tail), int(head), flow)]
-        values, trials = flow[tails, heads], self._trials[:, tails, heads]
+        trials = self._trials[:, tails, heads]
         usual = (self._gains.sum((1, 2)) + ZERO) / np.maximum(self._trials.sum((1, 2)), 1)
         rates = (self._gains[:, tails, heads] + 0.1 * usual[:, None]) / (trials + 0.1)
         expected = rates * [values, 1 - values]
         best, best_score = [], -1.0
-        for k in np.argsort(-expected.prod(axis=0), kind="stable")[:PROBED_ARCS]:
-            branches = _branches(int(tails[k]), int(heads[k]), flow)
+        probed = PROBED_NEAR_ROOT if depth <= NEAR_ROOT else PROBED_ARCS
+        for k in np.argsort(-expected.prod(axis=0), kind="stable")[:probed]:
+            arc, value = (int(tails[k]), int(heads[k])), float(values[k])
+            branches = [Branch(*arc, taken, value, bool(either_way[k])) for taken in (False, True)]
             gains, proved = expected[:, k].tolist(), [0.0, 0.0]
             if not trials[:, k].all():
                 gains = proved = [probe(branch) for branch in branches]
@@ -95,6 +118,22 @@ class Branching:
         self._end_gains += totals > 0
         end = max((0, 1), key=lambda end: (totals[end], self._end_gains[end]))
         return list(zip(options[end], gains[end], strict=True))
+
+
+def _fractional(
+    flow: Floats, undecided: Flags, reversible: Flags
+) -> tuple[Indices, Indices, Floats, Flags]:
+    """Tails, heads and values to branch on, and whether either way counts. Directions come last."""
+    tails, heads = np.nonzero(undecided & (flow > ZERO) & (flow < 1 - ZERO))
+    values, either_way = flow[tails, heads], reversible[tails, heads]
+    back_tails, back_heads = reverse_of((tails, heads), len(flow))
+    together = values + either_way * flow[back_tails, back_heads]
+    turned = either_way & (back_tails < tails)
+    arcs = np.where(turned, [back_tails, back_heads], [tails, heads])
+    _, chosen = np.unique(np.ravel_multi_index(tuple(arcs), flow.shape), return_index=True)
+    if len(chosen := chosen[together[chosen] < 1 - ZERO]):
+        return arcs[0, chosen], arcs[1, chosen], together[chosen], either_way[chosen]
+    return tails, heads, values, np.zeros_like(either_way)
 
 
 def _first_choice(flow: Floats, allowed: Flags, node: int) -> tuple[int, int] | None:

@@ -14,6 +14,10 @@ from contextlib import contextmanager
 from typing import Any
 
 import mip
+import mip.cbc
+import numpy as np
+
+from tdtsp.kernel.calls import Floats
 
 _TAKEN_SIGNALS = (signal.SIGINT, signal.SIGSEGV, signal.SIGABRT, signal.SIGFPE)
 _SIGACTION_BYTES = 512  # more than any platform's struct sigaction
@@ -34,6 +38,17 @@ def quiet_model() -> Any:
     model.remove([row])
     model.remove([column])
     return model
+
+
+def values_of(model: Any, columns: int) -> Floats:
+    """A view of the last solution, good until the model changes. python-mip's own way to it takes
+    a call for each column."""
+    return np.frombuffer(mip.cbc.ffi.buffer(model.solver._SolverCbc__x, 8 * columns))
+
+
+def duals_of(model: Any, rows: int) -> Floats:
+    """As `values_of`, for the rows' dual values."""
+    return np.frombuffer(mip.cbc.ffi.buffer(model.solver._SolverCbc__pi, 8 * rows))
 
 
 @contextmanager

@@ -16,9 +16,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tdtsp.branch_and_cut.model import NO_ARC, Model
-from tdtsp.branch_and_cut.table import Indices, Table
-from tdtsp.kernel.calls import Flags, Floats
+from tdtsp.branch_and_cut.model import Model
+from tdtsp.branch_and_cut.table import Table
+from tdtsp.kernel.calls import NO_ARC, Flags, Floats, Indices
 from tdtsp.kernel.network import Estimates, Network
 
 _UNLINKED = -1

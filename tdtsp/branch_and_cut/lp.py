@@ -12,20 +12,19 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from tdtsp.branch_and_cut.simplex import Entries, Simplex
-from tdtsp.branch_and_cut.table import Indices, Table
-from tdtsp.kernel.calls import Flags, Floats, Limits, OutOfMemory
+from tdtsp.branch_and_cut.table import Table
+from tdtsp.kernel.calls import Flags, Floats, Indices, Limits, OutOfMemory
+from tdtsp.kernel.network import ROUNDING
 
 Sense = Literal["<", "=", ">"]
 
 TYPICAL_COST = 100.0  # as CBC sees it, whatever the unit: its tolerances are absolute
 NEGLIGIBLE = 1e-6  # a reduced cost or a slack, as CBC sees it
-PRICED_OUT = 1e-3  # a reduced cost well above CBC's tolerances
-ROUNDING = 1e-14  # of the sum of the terms' sizes
 IDLE_SOLVES = 8  # a removable row goes after so many solves without a dual value
 IDLE_SOLVES_IF_TIGHT = 20
 TIDIED_SHARE = 0.1  # of the columns and rows; fewer are not worth taking out
 BYTES_PER_LINE, BYTES_PER_ENTRY = 800, 100  # here, in python-mip and in CBC together
-WORK_PER_ENTRY = 2e-7  # at each solve, beside what CBC does
+WORK_PER_ENTRY = 6e-8  # at each solve, beside what CBC does
 
 # The column that satisfies every row on its own. It is opened only to prove infeasibility.
 _ESCAPE = 0
@@ -63,6 +62,7 @@ class LinearProgram:
         )
         self._entries = Table(row=np.intp, column=np.intp, value=float)
         self._floor: int | None = None
+        self._gone = 0  # columns whose entries have been deleted
         self._work = 0.0
         self.add_column(0.0, upper=0.0)
 
@@ -175,8 +175,9 @@ class LinearProgram:
             ranked = wanted[np.argsort(reduced_costs[wanted], kind="stable")]
             columns["spare"][ranked[: len(self._simplex.rows) + 1]] = False
         values = np.zeros(len(columns))
-        if solved:  # Each value takes a call, and a column that is priced out has none.
-            self._simplex.read_values(values, (upper > 0) & (reduced_costs < PRICED_OUT))
+        if solved:
+            self._simplex.read_values(values)
+            values[upper == 0] = 0.0
         self._note_use(values, reduced_costs, duals)
         bound = math.inf if bound > dearest + 1 else bound * self._unit
         return Solution(bound, values, reduced_costs * self._unit, duals * self._unit)
@@ -192,13 +193,14 @@ class LinearProgram:
             dead &= columns["nonbasic"]
         patience = np.where(rows["slack"], IDLE_SOLVES, IDLE_SOLVES_IF_TIGHT)
         idle = rows["loaded"] & rows["removable"] & (rows["idle"] >= patience)
-        if dead.sum() + idle.sum() < TIDIED_SHARE * self._simplex.lines:
-            return
-        self._simplex.remove(dead, idle)
-        columns["loaded"][dead] = rows["loaded"][idle] = False
-        rows["removed"][idle] = True
+        if removing := dead.sum() + idle.sum() >= TIDIED_SHARE * self._simplex.lines:
+            self._simplex.remove(dead, idle)
+            columns["loaded"][dead] = rows["loaded"][idle] = False
+            rows["removed"][idle] = True
         gone = columns["dropped"] & ~columns["loaded"]
-        entries.keep(~(idle[entries["row"]] | gone[entries["column"]]))
+        if removing or gone.sum() - self._gone > TIDIED_SHARE * (len(columns) - self._gone):
+            self._gone = int(gone.sum())
+            entries.keep(~(rows["removed"][entries["row"]] | gone[entries["column"]]))
 
     def _enter(self, rows: ArrayLike, columns: ArrayLike, values: ArrayLike) -> None:
         rows, columns = np.asarray(rows, np.intp), np.asarray(columns, np.intp)

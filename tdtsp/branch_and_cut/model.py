@@ -8,18 +8,19 @@ objective is at most its cost. Rows hold in the whole tree.
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 import mip
 import numpy as np
 from numpy.typing import ArrayLike
 
 from tdtsp.branch_and_cut.lp import LinearProgram, Solution
-from tdtsp.branch_and_cut.table import Indices
-from tdtsp.kernel.calls import Flags, Floats, Order
+from tdtsp.kernel.calls import NO_ARC, Flags, Floats, Indices, Order
 from tdtsp.kernel.network import Network, Tables
 from tdtsp.search import Search
 
-NO_ARC = -1
+Arc = tuple[int, int]
+
 FIRST_ARCS = 10  # at each node; the others are priced in when they are wanted
 ZERO = 1e-6  # a smaller value in a solution is noise
 
@@ -53,8 +54,11 @@ class Model:
         self.x: Indices = np.full(arcs.shape, NO_ARC)
         self.x[arcs] = self.lp.add_columns(self.least_cost[arcs], spare=~_cheapest(tables)[arcs])
         tails, heads = np.nonzero(arcs)
-        for owners in tails, heads - 1:
+        self._leaving, self._entering = (
             self.lp.add_rows(len(arcs) - 1, owners, self.x[arcs], 1.0, "=", 1.0)
+            for owners in (tails, heads - 1)
+        )
+        self._edge_rows: dict[Arc, tuple[int, int]] = {}
         excess = tables.least_unfolded[arcs] - self.least_cost[arcs]
         if (excess > 1e-9 * tables.least_unfolded[arcs]).any():
             # Folding priced waiting into the arcs can leave their underestimates far below 0.
@@ -78,6 +82,27 @@ class Model:
         self.flow = np.where(self.x == NO_ARC, 0.0, self.solution.values[self.x])
         self.flow[self.flow < ZERO] = 0.0
         self.order = order_along(self.flow > 1 - ZERO)
+
+    def visit_duals(self) -> Floats:
+        """By node: the dual values of its two degree rows together."""
+        duals = self.solution.duals
+        visits: Floats = np.append(duals[self._leaving], 0.0)
+        visits[1:] += duals[self._entering]
+        return visits
+
+    def detour(self, arc: Arc) -> int:
+        """A column that is 1 in the tours with neither the arc nor its reverse.
+
+        To close it is to ask for one of the two, without a row that holds only in part of the tree.
+        """
+        column, row = self._edge_rows.get(arc, (NO_ARC, NO_ARC))
+        if row == NO_ARC or not self.lp.holds(np.array(row)):
+            self.lp.drop([] if column == NO_ARC else [column])
+            column = self.lp.add_column(0.0)
+            columns = np.array([column, self.x[arc], self.x[reverse_of(arc, len(self.x))]])
+            row = self.lp.add_row(columns[columns != NO_ARC], 1.0, ">", 1.0, removable=True)
+            self._edge_rows[arc] = column, row
+        return column
 
     def add_cut(self, columns: Indices, most: float, *, removable: bool = True) -> int:
         """Add the row that takes at most so many of these columns; NO_ARC among them is skipped."""
@@ -109,8 +134,11 @@ class Formulation(Callback):
     """The columns and rows that bring time into the model, and the callback that refines them.
 
     The tree is given a function that builds one on a new `Model`, such as the class itself. The
-    methods below only add speed, and may be left as they are.
+    methods below only add speed, and may be left as they are. As it stands, it ignores time.
     """
+
+    def generate_constrs(self, model: Model, depth: int = 0, npass: int = 0) -> None:
+        pass
 
     def unusable(self, network: Network) -> Indices:
         """The formulation's columns that no tour in a part of the model's network needs."""
@@ -122,6 +150,12 @@ class Formulation(Callback):
 
     def shrink(self, model: Model, room: float) -> None:
         """Drop columns for good: the network has shrunk, or no tour pays `room` in reduced cost."""
+
+
+def reverse_of(arc: Any, nodes: int) -> Any:
+    """The arc, or arrays of them, that a tour takes instead when it is driven the other way."""
+    tail, head = arc
+    return head % (nodes - 1), tail + (tail == 0) * (nodes - 1)
 
 
 def order_along(arcs: Flags) -> Order | None:
@@ -137,9 +171,14 @@ def order_along(arcs: Flags) -> Order | None:
 
 def _cheapest(tables: Tables) -> Flags:
     """The arcs that are among the few cheapest out of their tail, or into their head."""
-    costs = tables.least_unfolded
-    ranks = [costs.argsort(axis, kind="stable").argsort(axis) for axis in (0, 1)]
-    cheapest: Flags = np.minimum(*ranks) < FIRST_ARCS
+    costs, cheapest = tables.least_unfolded, np.zeros(tables.least_cost.shape, np.bool_)
+    count = min(FIRST_ARCS, len(costs))
+    # Where many cost the same, each node takes different ones.
+    nodes = np.arange(len(costs))
+    turned = (nodes[:, None] + nodes) % len(costs)
+    for matrix, chosen in (costs, cheapest), (costs.T, cheapest.T):
+        ranked = np.take_along_axis(matrix, turned, 1).argsort(axis=1, kind="stable")[:, :count]
+        np.put_along_axis(chosen, np.take_along_axis(turned, ranked, 1), True, 1)
     return cheapest
 
 

@@ -1,15 +1,16 @@
 """The part of a linear program that CBC holds, and the simplex method on it."""
 
 import weakref
+from collections import deque
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import mip
 import numpy as np
 
-from tdtsp.branch_and_cut.cbc import quiet_model
-from tdtsp.branch_and_cut.table import Indices, Table
-from tdtsp.kernel.calls import Flags, Floats, Limits
+from tdtsp.branch_and_cut.cbc import duals_of, quiet_model, values_of
+from tdtsp.branch_and_cut.table import Table
+from tdtsp.kernel.calls import Flags, Floats, Indices, Limits
 
 LARGEST_VALUE = 1e12
 LINES_BETWEEN_CHECKS = 64
@@ -17,7 +18,7 @@ LINES_BETWEEN_CHECKS = 64
 # CBC hands back after so many pivots times entries, so that Ctrl-C is heard. Unlike the seconds,
 # which are there for the worst case, that count leaves a run the same on any machine.
 SLICE_EFFORT, LEAST_SLICE_PIVOTS, SLICE_SECONDS = 2e7, 200, 0.6
-WORK_PER_SOLVE, WORK_PER_ENTRY, WORK_PER_SLICE = 4e-3, 1.5e-6, 0.15
+WORK_PER_SOLVE, WORK_PER_ENTRY, WORK_PER_SLICE = 3e-3, 5e-7, 0.1
 
 
 class Entries(NamedTuple):
@@ -84,8 +85,7 @@ class Simplex:
         wanted = upper[self.columns["number"]]
         changed = wanted != self.columns["upper"]
         handles = self.columns["handle"][changed]
-        for handle, most in zip(handles, wanted[changed].tolist(), strict=True):
-            handle.ub = most
+        deque(map(self.model.solver.var_set_ub, handles, wanted[changed].tolist()), maxlen=0)
         self.columns["upper"][:] = wanted
 
     def set_cost(self, column: int, cost: float) -> None:
@@ -108,13 +108,11 @@ class Simplex:
 
     def read_duals(self, duals: Floats) -> None:
         """Write the optimum's duals into an array by number."""
-        duals[self.rows["number"]] = list(map(self.model.solver.constr_get_pi, self.rows["handle"]))
+        duals[self.rows["number"]] = duals_of(self.model, len(self.rows))
 
-    def read_values(self, values: Floats, wanted: Flags) -> None:
-        """Write the optimum's values of the wanted columns into an array by number."""
-        read = wanted[self.columns["number"]]
-        found = map(self.model.solver.var_get_x, self.columns["handle"][read])
-        values[self.columns["number"][read]] = list(found)
+    def read_values(self, values: Floats) -> None:
+        """Write the optimum's values into an array by number."""
+        values[self.columns["number"]] = values_of(self.model, len(self.columns))
 
     def _lines(
         self, numbers: Indices, owners: Indices, others: Any, values: Floats

@@ -1,8 +1,9 @@
-"""The branch-and-cut put together: the model, the four families of callbacks, and the tree."""
+"""The branch-and-cut put together: the model, the families of callbacks, and the tree."""
 
 import math
 from collections.abc import Callable
 
+from tdtsp.branch_and_cut.callbacks.blossoms import Blossoms
 from tdtsp.branch_and_cut.callbacks.paths import InfeasiblePaths
 from tdtsp.branch_and_cut.callbacks.refinement import IntervalZAgg
 from tdtsp.branch_and_cut.callbacks.subtours import Subtours
@@ -10,8 +11,9 @@ from tdtsp.branch_and_cut.callbacks.tours import WholeTours
 from tdtsp.branch_and_cut.model import Formulation, Model
 from tdtsp.branch_and_cut.tree import Tree
 from tdtsp.kernel.network import Network
-from tdtsp.kernel.separation import Crossing
 from tdtsp.search import Search
+
+_MOST_OPENING_SOLVES = 30
 
 
 class BranchAndCut:
@@ -28,6 +30,8 @@ class BranchAndCut:
         the search the best tour in there that is below the cutoff, or has proved there is none.
     """
 
+    least_work = 0.05
+
     def __init__(
         self,
         search: Search,
@@ -36,11 +40,24 @@ class BranchAndCut:
     ) -> None:
         self._search = search
         model = Model(search)
-        refinement = formulation(model)
         self._subtours = Subtours()
-        callbacks = [refinement, self._subtours, InfeasiblePaths(), WholeTours()]
-        self._tree = Tree(model, refinement, callbacks, close_node)
+        callbacks = [self._subtours, Blossoms(), WholeTours()]
+        if formulation is IntervalZAgg and search.whole_network.is_timeless:
+            refinement = Formulation()
+        else:
+            refinement = formulation(model)
+            callbacks = [refinement, *callbacks, InfeasiblePaths()]
+        self._tree = Tree(model, refinement, callbacks, close_node, self._open)
         self._in_step = False
+
+    @property
+    def bound(self) -> float:
+        return max(self._tree.bound, 0.0)
+
+    def take_turn(self, work: float) -> float:
+        before = self._tree.work
+        self.run(work)
+        return self._tree.work - before
 
     def run(self, work: float = math.inf) -> None:
         """Go on until the search is finished, or for about `work` seconds' worth of effort.
@@ -56,7 +73,11 @@ class BranchAndCut:
             self._tree.step()
             self._in_step = False
 
-    def crossings(self) -> list[tuple[Crossing, float]]:
-        """The subtour rows that bind in the root's latest solution, each with its dual value."""
-        root = self._tree.root_solution
-        return [] if root is None else self._subtours.binding(root)
+    def _open(self, model: Model, solves: int) -> bool:
+        """Add subtour rows alone until none is broken; then tell the other methods of the duals."""
+        size = model.lp.size
+        if solves <= _MOST_OPENING_SOLVES:
+            self._subtours.generate_constrs(model)
+        if model.lp.size == size:
+            self._search.duals = self._subtours.duals(model)
+        return model.lp.size > size

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
-Indices = NDArray[np.intp]
+from tdtsp.kernel.calls import Indices
 
 
 class Table:

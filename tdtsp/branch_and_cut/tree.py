@@ -9,10 +9,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from tdtsp.branch_and_cut.branching import Branch, Branching
-from tdtsp.branch_and_cut.lp import ROUNDING, Solution
-from tdtsp.branch_and_cut.model import Callback, Formulation, Model, order_along
-from tdtsp.branch_and_cut.table import Indices
-from tdtsp.kernel.calls import Flags, Floats, OutOfMemory
+from tdtsp.branch_and_cut.model import Arc, Callback, Formulation, Model, order_along, reverse_of
+from tdtsp.kernel.calls import Flags, Floats, Indices, OutOfMemory
 from tdtsp.kernel.network import Network
 
 # Cutting has stalled if so many solves together closed no more than this share of the gap.
@@ -21,6 +19,7 @@ TOUR_PATIENCE = 5  # times as many solves while the solution is a tour
 WIDEST_GAP = 0.1  # of the bound; taken for the gap while there is no good tour
 DIVE = 0.5  # share of the gap, above the least bound, within which a child is taken next
 BLIND = 0.01  # the model is blind if it closes no more than this share of the evident gap
+REVERSIBLE = 0.05  # the reduced cost of a reverse that is as good, as a share of the gap
 BYTES_PER_NODE = 500
 WORK_PER_TIGHTENED_BYTE = 1e-8
 
@@ -34,6 +33,7 @@ class Node:
     packed_arcs: bytes
     branch: Branch | None = None
     parent_bound: float = -math.inf
+    edges: tuple[Arc, ...] = ()  # arcs that they take one way or the other
 
 
 @dataclass
@@ -46,7 +46,11 @@ class Visit:
 
 
 class Tree:
-    """Searches the model's network, one solve of the model at a time."""
+    """Searches the model's network, one solve of the model at a time.
+
+    At the root, `opening` is called with the number of solves so far, in place of the callbacks,
+    for as long as it says that it has added rows.
+    """
 
     def __init__(
         self,
@@ -54,7 +58,9 @@ class Tree:
         formulation: Formulation,
         callbacks: Sequence[Callback],
         close_node: Callable[[Network], bool] | None,
+        opening: Callable[[Model, int], bool],
     ) -> None:
+        self._opening: Callable[[Model, int], bool] | None = opening
         self._model, self._search = model, model.search
         self._formulation, self._callbacks, self._close_node = formulation, callbacks, close_node
         self._branching = Branching(model.network.nodes)
@@ -65,11 +71,17 @@ class Tree:
         self._network, self._cutoff = model.network, math.inf
         self._root_arc_bounds = np.full(model.x.shape, -math.inf)
         self._work = 0.0
-        self.root_solution: Solution | None = None
 
     @property
     def work(self) -> float:
         return self._work + self._model.lp.work
+
+    @property
+    def bound(self) -> float:
+        """The least of any node that is left."""
+        in_hand = self._visit.node if self._visit else self._next
+        bounds = [in_hand.bound] if in_hand else []
+        return min(bounds + [top[0] for top in self._open[:1]], default=math.inf)
 
     def step(self) -> None:
         """Do a small, whole piece of the search, and report the bound."""
@@ -81,9 +93,7 @@ class Tree:
             self._open_node()
         elif self._cut(self._visit):
             self._visit = None
-        in_hand = self._visit.node if self._visit else self._next
-        bounds = [in_hand.bound] if in_hand else []
-        self._search.raise_bound(min(bounds + [top[0] for top in self._open[:1]], default=math.inf))
+        self._search.raise_bound(self.bound)
 
     def _catch_up(self) -> None:
         """Take up a lower cutoff and a smaller network, whoever found them."""
@@ -118,7 +128,7 @@ class Tree:
         if node.depth == 0:
             visit.network = search.network
         model.lp.tidy()
-        model.solve(self._closed(visit.network))
+        model.solve(self._closed(visit.network, node.edges))
         bound = model.solution.bound
         node.bound = max(node.bound, bound)
         visit.bounds.append(bound)
@@ -126,10 +136,13 @@ class Tree:
             self._learn(node)
             return True
         size = model.lp.size
+        if self._opening is not None:  # the coarsest model of time, none, is settled first
+            if self._opening(model, len(visit.bounds)):
+                return False
+            self._opening, visit.bounds = None, [bound]
         stalled = self._stalled(visit)
         arc_bounds = self._arc_bounds()
         if node.depth == 0:
-            self.root_solution = model.solution
             self._formulation.shrink(model, search.cutoff - bound)
             np.maximum(self._root_arc_bounds, arc_bounds, out=self._root_arc_bounds)
         if not stalled or model.order is not None:
@@ -189,20 +202,32 @@ class Tree:
     def _children(self, node: Node, network: Network) -> list[Node]:
         """Split a node, whose network leaves a choice and whose solution is the model's."""
         model, search, allowed = self._model, self._search, network.arcs
-        evident = _evident_bound(network)
+        evident = network.evident_bound
         bound = max(model.solution.bound, evident)
         blind = bound - evident <= BLIND * self._gap(evident)
 
         def probe(branch: Branch) -> float:
+            edges = node.edges + branch.edges
+            if search.whole_network.is_timeless:  # tightening would find next to nothing
+                search.stats.lp_solves += 1
+                closed = model.columns(self._network.arcs & ~branch.applied(allowed))
+                return model.lp.solve(np.append(closed, self._detours(edges))).bound - bound
             part = self._tightened(branch.applied(allowed))
             if part is None:
                 return math.inf
             if blind:
-                return max(_evident_bound(part) - bound, 0.0)
+                return max(part.evident_bound - bound, 0.0)
             search.stats.lp_solves += 1
-            return model.lp.solve(self._closed(part)).bound - bound
+            return model.lp.solve(self._closed(part, edges)).bound - bound
 
-        choose = self._branching.choose_at_an_end if blind else self._branching.choose
+        room = search.cutoff - bound
+        if blind and not search.whole_network.is_timeless:
+            branches = self._branching.choose_at_an_end(model.flow, allowed, room, probe)
+        else:
+            reversible = self._reversible(allowed, REVERSIBLE * self._gap(bound))
+            branches = self._branching.choose(
+                model.flow, allowed, room, probe, reversible, node.depth
+            )
         return [
             Node(
                 max(node.bound, bound + gain),
@@ -210,33 +235,38 @@ class Tree:
                 _pack(branch.applied(allowed)),
                 branch,
                 bound,
+                node.edges + branch.edges,
             )
-            for branch, gain in choose(model.flow, allowed, search.cutoff - bound, probe)
+            for branch, gain in branches
         ]
+
+    def _reversible(self, allowed: Flags, slight: float) -> Flags:
+        """The arcs in use whose reverses are allowed too, at a slight reduced cost."""
+        model, reversible = self._model, np.zeros_like(allowed)
+        arcs = np.nonzero(model.flow)
+        back = reverse_of(arcs, len(allowed))
+        cheap = model.solution.reduced_costs[model.x[back]] <= slight
+        reversible[arcs] = allowed[back] & cheap & (len(allowed) > 3)
+        return reversible
 
     def _worth_a_dive(self, child: Node) -> bool:
         """A child starts from its parent's basis, so take it next unless it is far from best."""
         least = self._open[0][0] if self._open else child.bound
         return child.bound <= least + DIVE * (self._search.cutoff - least)
 
-    def _closed(self, network: Network) -> Indices:
+    def _closed(self, network: Network, edges: Sequence[Arc]) -> Indices:
         if network is self._network:
-            return np.zeros(0, np.intp)
-        missing = self._model.columns(~network.arcs)
-        return np.append(missing, self._formulation.unusable(network))
+            return self._detours(edges)
+        missing = self._model.columns(self._network.arcs & ~network.arcs)
+        return np.concatenate([missing, self._formulation.unusable(network), self._detours(edges)])
+
+    def _detours(self, edges: Sequence[Arc]) -> Indices:
+        return np.array([self._model.detour(arc) for arc in edges], np.intp)
 
     def _tightened(self, allowed: Flags) -> Network | None:
         search = self._search
         self._work += WORK_PER_TIGHTENED_BYTE * search.network.bytes
         return search.network.tightened(search.limits, allowed, search.cutoff)
-
-
-def _evident_bound(network: Network) -> float:
-    """What it takes to leave each node, plus what it then still takes to enter each."""
-    costs = network.tables.least_cost[:-1, 1:]
-    leaving = costs.min(axis=1, keepdims=True)
-    entering = (costs - leaving).min(axis=0)
-    return float(leaving.sum() + entering.sum() - ROUNDING * (abs(leaving).sum() + entering.sum()))
 
 
 def _pack(arcs: Flags) -> bytes:

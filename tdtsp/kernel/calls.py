@@ -14,7 +14,10 @@ from tdtsp.kernel._native import ffi, lib
 
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
+Indices = NDArray[np.intp]
 Order = tuple[int, ...]
+
+NO_ARC = -1  # in a matrix of columns or other numbers by arc
 
 
 class LimitReached(Exception):

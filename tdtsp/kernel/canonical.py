@@ -60,6 +60,16 @@ class Problem:
         weights = self.options.objective
         return self.time.origin * (weights.makespan + weights.latency * (len(self.stops) - 1))
 
+    @property
+    def clock_weight(self) -> float:
+        """What the objective pays for a unit of network time, whatever is done in it."""
+        return float(self._fields["weights"]["clock"])
+
+    @property
+    def latency_weight(self) -> float:
+        """What it pays for each stop that is served a unit of network time later."""
+        return float(self._fields["weights"]["latency"])
+
     def name(self, node: int) -> str:
         """The name of a node's stop; of the sink, the start's."""
         return self.stops[node % len(self.stops)].name

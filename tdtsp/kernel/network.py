@@ -22,6 +22,8 @@ from tdtsp.kernel._native import ffi, lib
 from tdtsp.kernel.calls import Flags, Floats, Limits, Order, doubles, flags, integers, succeeded
 from tdtsp.kernel.canonical import Problem
 
+ROUNDING = 1e-14  # of a sum, as a share of the sum of its terms' sizes
+
 
 class Estimates(NamedTuple):
     """What holds for arcs over intervals of departures; one array entry for each."""
@@ -78,6 +80,7 @@ class Network:
         self.bytes: int = facts.bytes
         self.time_quantum: float = facts.time_quantum
         self.cost_quantum: float = facts.cost_quantum
+        self.is_timeless: bool = facts.timeless
         self.overtaking = (
             Overtaking(facts.overtaking_tail, facts.overtaking_head, facts.overtaking_time)
             if facts.overtaking_tail >= 0
@@ -92,6 +95,13 @@ class Network:
         limits.call(lambda given: lib.tdtsp_compile(problem.pointer, order, given, made))
         return cls(problem, made[0])
 
+    @staticmethod
+    def foreseen_bytes(problem: Problem, limits: Limits) -> float:
+        """About the size of the problem's network, found without compiling it."""
+        size = ffi.new("double *")
+        limits.call(lambda given: lib.tdtsp_foresee_bytes(problem.pointer, given, size))
+        return float(size[0])
+
     def tightened(
         self, limits: Limits, allowed: Flags | None = None, cutoff: float = math.inf
     ) -> "Network | None":
@@ -103,6 +113,14 @@ class Network:
             held=self.bytes,
         )
         return Network(self.problem, made[0]) if feasible else None
+
+    def counting_stops(self) -> "Network":
+        """A timeless network with a clock that is of some use: it counts the stops made."""
+        made = ffi.new("tdtsp_network **")
+        succeeded(lib.tdtsp_count_stops(self.pointer, made))
+        counted = Network(self.problem, made[0])
+        counted.waiting, counted.grid, counted.tolerance = True, True, 1e-9
+        return counted
 
     @cached_property
     def tables(self) -> Tables:
@@ -123,6 +141,16 @@ class Network:
     def arcs(self) -> Flags:
         """By tail and head: whether there is such an arc."""
         return np.isfinite(self.tables.least_cost)
+
+    @property
+    def held_bytes(self) -> int:
+        """What a search of this network holds: the whole one, this one, and the next smaller."""
+        return 3 * self.bytes
+
+    @cached_property
+    def evident_bound(self) -> float:
+        """What it takes to leave each node, plus what it then still takes to enter each."""
+        return max(map(_reduction, (self.tables.least_cost, self.tables.least_unfolded)))
 
     @cached_property
     def short_trip(self) -> Trip:
@@ -177,3 +205,10 @@ class Network:
         departures, cost = np.empty(self.nodes), ffi.new("double *")
         status = lib.tdtsp_schedule(self.pointer, integers(order), doubles(departures), cost)
         return Timing(cost[0], departures) if succeeded(status) else None
+
+
+def _reduction(least_costs: Floats) -> float:
+    costs = least_costs[:-1, 1:]
+    leaving = costs.min(axis=1, keepdims=True)
+    entering = (costs - leaving).min(axis=0)
+    return float(leaving.sum() + entering.sum() - ROUNDING * (abs(leaving).sum() + entering.sum()))

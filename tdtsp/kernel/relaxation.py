@@ -5,14 +5,17 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from tdtsp.kernel._native import ffi, lib
-from tdtsp.kernel.calls import Floats, Limits, doubles, flags, succeeded
+from tdtsp.kernel.calls import Flags, Floats, Limits, doubles, flags, succeeded
 from tdtsp.kernel.network import Network
 from tdtsp.kernel.separation import Crossing
+
+PERIODS: int = lib.TDTSP_PERIODS
 
 
 class Ascent(NamedTuple):
     bound: float  # on every tour of the network
     flow: Floats  # by arc: how often the recent walks took it, on average
+    work: float
 
 
 class Relaxation:
@@ -48,32 +51,55 @@ class Relaxation:
             lambda given: lib.tdtsp_relaxation_new(
                 network.pointer, earlier, resolution, given, made
             ),
-            held=3 * network.bytes + (0 if parent is None else parent.bytes),
+            held=network.held_bytes + (0 if parent is None else parent.bytes),
         )
         self.pointer: Any = ffi.gc(made[0], lib.tdtsp_relaxation_free)
-        facts = ffi.new("tdtsp_relaxation_facts *")
-        lib.tdtsp_relaxation_describe(self.pointer, facts)
+        facts = self._facts()
         self.edges: int = facts.edges
         self.bytes: int = facts.bytes
+        self.period_length: float = facts.period_length
         self.sweep_work: float = facts.sweep_work
         self.vectorised: bool = facts.vectorised
 
-    def add_row(self, row: Crossing, multiplier: float = 0.0) -> None:
-        sides = flags(row.tails), flags(row.heads)
-        succeeded(lib.tdtsp_relaxation_add_row(self.pointer, *sides, row.leaving, multiplier))
+    @property
+    def multipliers(self) -> Floats:
+        """A copy: of each node's visit, of time in each of the `PERIODS`, and of each row."""
+        values = np.empty(self._facts().multipliers)
+        lib.tdtsp_relaxation_read(self.pointer, doubles(values))
+        return values
+
+    @multipliers.setter
+    def multipliers(self, values: Floats) -> None:
+        assert len(values) == self._facts().multipliers
+        lib.tdtsp_relaxation_write(self.pointer, doubles(values))
+
+    def add_row(self, row: Crossing) -> int:
+        """Dualise a row unless it is already, and return the place of its multiplier."""
+        sides, index = (flags(row.tails), flags(row.heads)), ffi.new("int32_t *")
+        succeeded(lib.tdtsp_relaxation_add_row(self.pointer, *sides, row.leaving, index))
+        return int(index[0])
 
     def ascend(self, sweeps: int, cutoff: float) -> Ascent:
         """Raise the bound. Once it has reached the cutoff the relaxation is of no further use."""
-        flow, bound = np.empty((self.network.nodes, self.network.nodes)), ffi.new("double *")
+        flow = np.empty((self.network.nodes, self.network.nodes))
+        outcome = ffi.new("tdtsp_ascent_outcome *")
         self._limits.call(
             lambda given: lib.tdtsp_relaxation_ascend(
-                self.pointer, sweeps, cutoff, given, doubles(flow), bound
+                self.pointer, sweeps, cutoff, given, doubles(flow), outcome
             )
         )
-        return Ascent(bound[0], flow)
+        return Ascent(outcome.bound, flow, outcome.work)
 
-    def fixed(self, cutoff: float) -> Network | None:
-        """The network, tightened, less the departures that no tour below the cutoff uses."""
+    def fixed(self, cutoff: float, allowed: Flags | None = None) -> Network | None:
+        """The network, tightened, less the departures that no tour below the cutoff uses.
+
+        It holds only `allowed` arcs, since others may have left the search in the meantime.
+        """
         made = ffi.new("tdtsp_network **")
         self._limits.call(lambda given: lib.tdtsp_relaxation_fix(self.pointer, cutoff, given, made))
-        return Network(self.network.problem, made[0]).tightened(self._limits, cutoff=cutoff)
+        return Network(self.network.problem, made[0]).tightened(self._limits, allowed, cutoff)
+
+    def _facts(self) -> Any:
+        facts = ffi.new("tdtsp_relaxation_facts *")
+        lib.tdtsp_relaxation_describe(self.pointer, facts)
+        return facts

@@ -1,70 +1,59 @@
-"""The kernel's ways to find tours: labelling, and local search."""
+"""The kernel's tour search, which needs no network and can be paused."""
 
 import math
-from typing import NamedTuple
+from collections.abc import Sequence
 
 import numpy as np
 
 from tdtsp.kernel._native import ffi, lib
-from tdtsp.kernel.calls import Limits, Order, integers
-from tdtsp.kernel.network import Network
-from tdtsp.kernel.relaxation import Relaxation
+from tdtsp.kernel.calls import Floats, Limits, Order, doubles, integers, succeeded
+from tdtsp.kernel.canonical import Problem
 
 
-class Labelled(NamedTuple):
-    """What a beam found. It was exact if `bound` is no less than the cutoff, or than `cost`."""
+class Tours:
+    """A search for good orders, on all the threads of the limits.
 
-    order: Order | None  # the best found below the cutoff
-    cost: float
-    bound: float  # on the tours that the beam dropped; inf if it dropped none
-    labels: int
-    work: float
-
-
-def label(
-    network: Network,
-    limits: Limits,
-    width: int,
-    cutoff: float = math.inf,
-    relaxation: Relaxation | None = None,
-    *,
-    exact: bool = False,
-    haste: float = 0.0,
-    urgency: float = 0.0,
-) -> Labelled:
-    """Label (visited set, last node) states, keeping the best `width` of each layer.
-
-    States rank by their bound, plus `haste` times their earliest time, plus `urgency` times the
-    sum of the deadlines that they have met. If `exact`, give up once a layer is wider.
+    Attributes
+    ----------
+    best, cost
+        The best order so far, and what some timing of it costs; None and inf until there is one.
+    bytes
+        The memory in use.
     """
-    order, found = np.empty(network.nodes, np.int32), ffi.new("tdtsp_labelling_outcome *")
-    beam = ffi.new("tdtsp_beam *", [width, exact, cutoff, haste, urgency])
-    bounds = ffi.NULL if relaxation is None else relaxation.pointer
-    limits.call(
-        lambda given: lib.tdtsp_label(network.pointer, bounds, beam, given, integers(order), found),
-        held=3 * network.bytes + (0 if relaxation is None else relaxation.bytes),
-    )
-    best = tuple(order.tolist()) if math.isfinite(found.cost) else None
-    return Labelled(best, found.cost, found.bound, found.labels, found.work)
 
+    def __init__(self, problem: Problem, limits: Limits, seed: int) -> None:
+        self._problem, self._limits = problem, limits  # the kernel reads the problem's arrays
+        made, day = ffi.new("tdtsp_tours **"), problem.time.span
+        limits.call(lambda given: lib.tdtsp_tours_new(problem.pointer, day, seed, given, made))
+        self._pointer = ffi.gc(made[0], lib.tdtsp_tours_free)
+        self.best: Order | None = None
+        self.cost, self.bytes = math.inf, 0
 
-def repair(network: Network, limits: Limits, work: float, seed: int) -> Order | None:
-    """An order whose earliest arrivals are all on time, if local search finds one."""
-    order, found = np.empty(network.nodes, np.int32), ffi.new("bool *")
-    limits.call(
-        lambda given: lib.tdtsp_repair(network.pointer, work, seed, given, integers(order), found)
-    )
-    return tuple(order.tolist()) if found[0] else None
+    def run(self, work: float, held: int = 0) -> None:
+        """Search on while others hold so many bytes. Even if it raises, `best` is up to date."""
+        try:
+            self._limits.call(
+                lambda given: lib.tdtsp_tours_run(self._pointer, work, given), held=held
+            )
+        finally:
+            self._look()
 
+    def adopt(self, order: Order) -> None:
+        """Go on from an order that was found elsewhere, too."""
+        succeeded(lib.tdtsp_tours_adopt(self._pointer, integers(order)))
+        self._look()
 
-def improve(
-    network: Network, limits: Limits, order: Order, kicks: int, work: float, seed: int
-) -> Order:
-    """An order no worse than the feasible one given, by iterated or-opt and 2-opt."""
-    improved = np.array(order, np.int32)
-    limits.call(
-        lambda given: lib.tdtsp_improve(
-            network.pointer, integers(improved), kicks, work, seed, given
-        )
-    )
-    return tuple(improved.tolist())
+    def forbid(self, path: Sequence[int]) -> None:
+        """Forget and avoid the orders that hold this path."""
+        succeeded(lib.tdtsp_tours_forbid(self._pointer, integers(path), len(path)))
+        self._look()
+
+    def guide(self, reduced_costs: Floats) -> None:
+        """Try the arcs of least reduced cost first."""
+        lib.tdtsp_tours_guide(self._pointer, doubles(reduced_costs))
+
+    def _look(self) -> None:
+        order, facts = np.empty(self._problem.nodes, np.int32), ffi.new("tdtsp_tours_facts *")
+        lib.tdtsp_tours_describe(self._pointer, integers(order), facts)
+        self.cost, self.bytes = facts.cost, facts.bytes
+        self.best = tuple(order.tolist()) if math.isfinite(self.cost) else None

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 
 from tdtsp.kernel import Network
 
-_FIRST_EDGES, _MOST_FIRST_EDGES = 100_000, 2_000_000
-_WORK_PER_EDGE = 2e-7
+_FIRST_EDGES = 60_000
 _FIRST_MEMORY, _MOST_MEMORY = 3, 12
 # Shares of the gap: a gain not worth a move, and one so good that the other move need not be tried.
 _LEAST_GAIN, _PLENTY = 0.03, 0.3
@@ -29,16 +28,13 @@ class Resolution:
 
     def __init__(self, network: Network) -> None:
         self._finest = max(network.time_quantum, 1e3 * network.tolerance)
-        # Buckets much longer than a trip save nothing, since trips within one need extra levels.
+        # Buckets longer than a trip save nothing, since trips within one need extra levels.
         trip = network.short_trip.time or network.span / _FIRST_EDGES
-        wanted = min(max(network.span / _FIRST_EDGES, trip / 3), 2 * trip)
-        wanted = max(wanted, network.span / _MOST_FIRST_EDGES, self._finest)
+        wanted = max(min(max(network.span / _FIRST_EDGES, trip / 3), 0.8 * trip), self._finest)
         if quantum := network.time_quantum:
             wanted = quantum * 2.0 ** math.ceil(math.log2(wanted / quantum) - 0.5)
         self.bucket_width, self.memory = wanted, _FIRST_MEMORY
-        self.first_work = _WORK_PER_EDGE * max(
-            network.span / min(wanted, 2 * trip) - _MOST_FIRST_EDGES / 2, 0
-        )
+        self.first_edges = network.span / wanted
         self._finer = _Move(growth=2.0, decay=0.5, left=math.log2(wanted / self._finest) + 1e-9)
         self._longer = _Move(growth=1.5, decay=0.7, left=_MOST_MEMORY - _FIRST_MEMORY)
         self._made: list[tuple[_Move, float]] = []

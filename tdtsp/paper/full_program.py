@@ -3,10 +3,11 @@
 import numpy as np
 
 from tdtsp.kernel import Limits
+from tdtsp.kernel.calls import Indices
 from tdtsp.paper.cbc_search import solve_program
 from tdtsp.paper.cuts import CutPool
 from tdtsp.paper.full_network import SOURCE, FullNetwork
-from tdtsp.paper.program import Indices, Program
+from tdtsp.paper.program import Program
 from tdtsp.paper.size import require_room
 from tdtsp.search import Search
 

@@ -5,14 +5,12 @@ from collections.abc import Iterable
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from tdtsp.kernel.calls import Flags, Floats, Limits, OutOfMemory
+from tdtsp.kernel.calls import NO_ARC, Flags, Floats, Indices, Limits, OutOfMemory
 
 Sense = Literal["<", "=", ">"]
-Indices = NDArray[np.intp]
 
-NO_ARC = -1
 # Here, in python-mip and in CBC together, with the column's entries.
 BYTES_PER_COLUMN = 2_000
 

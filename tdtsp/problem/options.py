@@ -92,6 +92,11 @@ class Options:
             reject=_callback(reject, "reject"),
         )
 
+    @property
+    def follows_paper(self) -> bool:
+        """Whether one of the paper's own methods is asked for, all of which need a grid."""
+        return self.formulation != FORMULATIONS["branch-and-cut"][0]
+
     def to_dict(self) -> dict[str, Any]:
         """Return the keywords as JSON values, without the two callbacks."""
         plain = {

@@ -3,15 +3,15 @@
 import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
 
-from tdtsp.kernel import LimitReached, Limits, Network, Problem
-from tdtsp.problem import InputError, Instance, Objective, Options, Progress, Result, Stats
+from tdtsp.kernel import LimitReached, Problem
+from tdtsp.problem import InputError, Instance, Objective, Options, Progress, Result
 from tdtsp.problem.errors import quote, warn
 from tdtsp.problem.options import tour_names
 from tdtsp.search import Search
 from tdtsp.solve.infeasibility import conflict_in_order, find_conflict
-from tdtsp.solve.methods import require_room, run_method
+from tdtsp.solve.methods import run_method
 from tdtsp.solve.report import Reporter
-from tdtsp.solve.setup import limits_for, new_search, search_of_one, warn_if_not_fifo
+from tdtsp.solve.setup import limits_for, new_search, warn_if_not_fifo
 from tdtsp.solve.steep_prices import next_search
 
 
@@ -63,9 +63,9 @@ def solve(
     memory_limit
         MiB that the solve may take; by default half the machine's memory.
     threads
-        For the labelling; by default the machine's cores, up to 8.
+        For the tour search, the walks and the labelling; by default the machine's cores, up to 8.
     seed
-        Of the local search. The same seed and threads give the same tour.
+        Of the tour search. The same seed and threads give the same tour.
     initial_tour
         Names in order, or an earlier `Result`, to start from.
     progress
@@ -104,32 +104,28 @@ def solve(
     )
     problem = Problem(_checked(instance), options)
     limits, reporter = limits_for(options, started), Reporter(problem, started)
-    search, stopped_by = None, None
+    search, stopped_by = new_search(problem, limits, reporter.on_change), None
     try:
         if options.initial_tour is not None:
-            search = _initial_search(problem, options.initial_tour, limits, reporter)
-        if (network := _tightened_network(problem, limits)) is not None:
-            search = new_search(network, limits, reporter.on_change, after=search)
-            run_method(search, options)
-            while (following := next_search(search, reporter)) is not None:
-                search = following
-                run_method(search, options)
+            _offer_initial_tour(search, options.initial_tour)
+        run_method(search)
+        while (following := next_search(search, reporter)) is not None:
+            search = following
+            run_method(search)
     except LimitReached as reached:
         stopped_by = reached.limit
     except MemoryError:
         stopped_by = "memory_limit"
     except KeyboardInterrupt:
         stopped_by = "interrupt"
+    warn_if_not_fifo(problem, search.overtaking)
 
-    stats = Stats() if search is None else search.stats
-    if search is not None and (search.order is not None or not search.finished):
-        try:
-            return reporter.result(search, stopped_by)
-        except KeyboardInterrupt:  # the search is over, so finishing is the quickest way out
-            return reporter.result(search, stopped_by or "interrupt")
-    if search is None and stopped_by is not None:
-        return reporter.without_tour(stats, stopped_by=stopped_by)
-    return reporter.without_tour(stats, conflict=find_conflict(problem, limits))
+    if search.order is None and search.finished:
+        return reporter.without_tour(search.stats, conflict=find_conflict(problem, limits))
+    try:
+        return reporter.result(search, stopped_by)
+    except KeyboardInterrupt:  # the search is over, so finishing is the quickest way out
+        return reporter.result(search, stopped_by or "interrupt")
 
 
 def schedule(
@@ -160,10 +156,11 @@ def schedule(
     options = Options(objective=objective, wait=wait, fixed_start=fixed_start, time_step=time_step)
     problem = Problem(_checked(instance), options)
     order = problem.order(tour_names(tour, "the tour") or (), "the tour")
-    search = search_of_one(problem, order, limits_for(options, started))
+    search = new_search(problem, limits_for(options, started))
+    search.offer(order)
     reporter = Reporter(problem, started)
     if search.order is None:
-        conflict = conflict_in_order(search.network, order, schedule)
+        conflict = conflict_in_order(search.network_for(order), order, schedule)
         return reporter.without_tour(search.stats, conflict=conflict)
     return reporter.result(search)
 
@@ -176,21 +173,8 @@ def _checked(instance: object) -> Instance:
     return instance
 
 
-def _tightened_network(problem: Problem, limits: Limits) -> Network | None:
-    require_room(problem, limits)
-    network = Network.compile(problem, limits)
-    if problem.options.formulation in ("interval-z-agg", None):  # the others refuse such data
-        warn_if_not_fifo(network)
-    return network.tightened(limits)
-
-
-def _initial_search(
-    problem: Problem, tour: Sequence[str], limits: Limits, reporter: Reporter
-) -> Search | None:
+def _offer_initial_tour(search: Search, tour: Sequence[str]) -> None:
     """The caller's tour comes first, so that no limit, however short, loses it."""
-    search = search_of_one(problem, problem.order(tour, "initial_tour"), limits)
+    search.offer(search.problem.order(tour, "initial_tour"))
     if search.order is None:
         warn("initial_tour is not feasible, so the search starts without it.")
-        return None
-    reporter.on_change(search)
-    return search

@@ -8,11 +8,10 @@ from functools import partial
 
 from tdtsp.explain import explain
 from tdtsp.explain.lateness import explain_order
-from tdtsp.heuristics.first_tours import find_first_tour
 from tdtsp.kernel import LimitReached, Limits, Network, Order, Problem
 from tdtsp.problem import Conflict, InputError, Instance, Objective, Options, Result
 from tdtsp.solve.methods import run_method
-from tdtsp.solve.setup import new_search, search_of_one
+from tdtsp.solve.setup import new_search
 
 _MOST_SECONDS = 10.0
 
@@ -28,15 +27,10 @@ def find_conflict(problem: Problem, limits: Limits) -> Conflict:
             budget.check()
             trial = Problem(instance, options)
             # With most windows lifted the plain order often does, and needs no whole network.
-            order = trial.order(_by_closing_time(instance), "the tour")
-            if search_of_one(trial, order, budget).order is not None:
-                return True
-            network = Network.compile(trial, budget).tightened(budget)
-            if network is None:
-                return False
-            search = new_search(network, budget)
-            find_first_tour(search)  # with most windows lifted, tours abound and states do too
-            run_method(search, options)
+            search = new_search(trial, budget)
+            search.offer(trial.order(_by_closing_time(instance), "the tour"))
+            if search.order is None:
+                run_method(search)
         except (LimitReached, MemoryError, InputError):  # lifted windows may pass a limit on size
             return None
         return search.order is not None

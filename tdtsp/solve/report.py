@@ -49,7 +49,7 @@ class Reporter:
 
     def unproved_order(self, search: Search) -> Order | None:
         """The best order so far, if the search's own pays a capped price, which voids its proof."""
-        if search.order is None or not search.whole_network.problem.prices.are_capped:
+        if search.order is None or not search.problem.prices.are_capped:
             return None
         table, is_priced_truly = self._timetable(search)
         return None if is_priced_truly else table.order
@@ -65,7 +65,7 @@ class Reporter:
         bound = max(table.cost - (search.cost - search.bound), 0.0)
         if not is_priced_truly or (search.bound < search.cost and not is_proved):
             bound = min(search.bound, table.cost)
-        blur = search.whole_network.problem.prices.rounding
+        blur = search.problem.prices.rounding
         if 0 < _COARSEST_PROOF * table.cost < blur:
             bound = max(bound - blur, 0.0)
             if is_proved and _gap(table.cost, bound) > search.gap:
@@ -113,7 +113,7 @@ class Reporter:
     def _timetable(self, search: Search) -> tuple[Timetable, bool]:
         """The best timetable so far, and whether the search's cost and gap hold for it."""
         assert search.order is not None
-        table, is_priced_truly = self._best_timetable(search.whole_network, search.order)
+        table, is_priced_truly = self._best_timetable(search.network_for(search.order), search.order)
         if is_priced_truly or self._best is None or table.cost < self._best.cost:
             self._best = table
         # What the search takes for better at capped prices may be worse at the true ones.

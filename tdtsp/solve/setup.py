@@ -4,7 +4,8 @@ import math
 from collections.abc import Callable, Sequence
 from functools import cache, partial
 
-from tdtsp.kernel import Limits, Network, Order, Problem
+from tdtsp.kernel import Limits, Order, Problem
+from tdtsp.kernel.network import Overtaking
 from tdtsp.machine.quotas import usable_cores, usable_memory
 from tdtsp.problem import InputError, Options
 from tdtsp.problem.errors import quote, warn
@@ -24,48 +25,30 @@ def limits_for(options: Options, started: float) -> Limits:
 
 
 def new_search(
-    network: Network,
-    limits: Limits,
-    on_change: Callable[[Search], None] | None = None,
-    after: Search | None = None,
+    problem: Problem, limits: Limits, on_change: Callable[[Search], None] | None = None
 ) -> Search:
-    """A search with the options of the network's problem, and the tour of the search it follows."""
-    options = network.problem.options
-    reject = None if options.reject is None else _reject_orders(network.problem, options.reject)
-    ceiling = cache(partial(cost_ceiling, network.problem))
-
-    def changed(search: Search) -> None:
-        if search.order is None and ceiling() < search.bound < math.inf:
-            search.raise_bound(math.inf)
-        elif on_change is not None:
-            on_change(search)
-
-    search = Search(
-        network, limits, gap=options.gap, seed=options.seed, reject=reject, on_change=changed
+    """A search with the problem's options."""
+    options = problem.options
+    return Search(
+        problem,
+        limits,
+        gap=options.gap,
+        seed=options.seed,
+        reject=None if options.reject is None else _reject_orders(problem, options.reject),
+        on_change=on_change,
+        ceiling=cache(partial(cost_ceiling, problem)),
     )
-    if after is not None:
-        search.order, search.cost = after.order, after.cost
-    return search
 
 
-def search_of_one(problem: Problem, order: Order, limits: Limits) -> Search:
-    """A search of this order alone, which holds the order if it can be driven."""
-    unhurried = Limits(math.inf, limits.memory)
-    search = new_search(Network.compile(problem, unhurried, only=order), limits)
-    search.offer(order)
-    return search
-
-
-def warn_if_not_fifo(network: Network) -> None:
-    if (found := network.overtaking) is not None:
-        problem = network.problem
+def warn_if_not_fifo(problem: Problem, found: Overtaking | None) -> None:
+    if found is not None and not problem.options.follows_paper:  # those refuse such data
         time = problem.time.origin + problem.time.unit * found.time
         clock = problem.instance.clock
         warn(
             f"Travel times break FIFO: from {problem.name(found.tail)!r} to "
             f"{problem.name(found.head)!r}, leaving at "
             f"{f'{time:.12g}' if clock is None else clock.show(time)} arrives before an earlier "
-            "departure does. They are taken exactly as given, so waiting may pay."
+            "departure does. They are taken exactly as given, so waiting may pay.",
         )
 
 

@@ -1,6 +1,5 @@
 """Searches again under a higher cap on prices, for as long as the best tour pays a capped one."""
 
-from tdtsp.kernel import Network
 from tdtsp.search import Search
 from tdtsp.solve.report import Reporter
 from tdtsp.solve.setup import new_search
@@ -10,10 +9,8 @@ def next_search(search: Search, reporter: Reporter) -> Search | None:
     """What is left to search once `search` has finished, with its tour and its bound."""
     if (order := reporter.unproved_order(search)) is None:
         return None
-    problem, limits = search.whole_network.problem.with_higher_cap(search.bound), search.limits
-    network = Network.compile(problem, limits).tightened(limits)
-    assert network is not None
-    following = new_search(network, limits, reporter.on_change)
+    problem = search.problem.with_higher_cap(search.bound)
+    following = new_search(problem, search.limits, reporter.on_change)
     following.stats, following.bound = search.stats, search.bound
     following.offer(order)
     return following

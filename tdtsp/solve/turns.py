@@ -1,97 +1,114 @@
-"""The default method: labelling, heuristics and the tree take ever longer turns at one search.
+"""One rule shares the work among the methods: each gets it in proportion to what it gains.
 
-Turns are measured in counted work, never by the clock, so a solve that finishes can be repeated.
+Work is counted, never timed, so a solve that finishes can be repeated.
 """
 
-from typing import TYPE_CHECKING
+import math
+from dataclasses import dataclass
 
-from tdtsp.heuristics.first_tours import Heuristics, find_first_tour, polish
 from tdtsp.kernel import OutOfMemory
-from tdtsp.labelling.solver import Labelling, label_plainly
-from tdtsp.search import Search
-from tdtsp.solve.late_imports import load_mip
+from tdtsp.search import Method, Search
 
-if TYPE_CHECKING:
-    from tdtsp.branch_and_cut import BranchAndCut
-
-_FIRST_TURN = 0.05
-_GROWTH = 1.7
-# Loading CBC alone takes longer than most proofs by labelling.
-_FIRST_TURN_OF_TREE, _FIRST_TURN_IF_TIMELESS = 3.0, 0.1
+_GROWTH = 0.6  # a turn is this share of all the work that its method has had
+_LEAST_SHARE = 1 / 12  # of the best method's, since gains come in bursts
+_MEMORY = 0.5  # the weight of a method's earlier turns, against its last
+# A better tour is what the caller came for, and it also lets every bound prune more.
+_WORTH_OF_TOURS = 8
+_PATIENCE = 4  # turns without a better tour, where no method is left that could prove anything
 
 
-class _Share:
-    """A part of each turn's work, which grows while it pays and shrinks while it does not."""
+@dataclass(eq=False)
+class _Account:
+    """What a method has had and gained."""
 
-    def __init__(self, first: float, least: float, most: float) -> None:
-        self.size, self._least, self._most = first, least, most
+    method: Method
+    clock: float  # its work, each part divided by the share that it had then
+    spent: float = 0.0
+    gain: float | None = None  # lately, in a turn; None until it has shown any
+    share: float = 1.0
+    idle_turns: int = 0
 
-    def learn(self, paid: bool) -> None:
-        self.size = min(max(self.size * (2 if paid else 1 / 2), self._least), self._most)
+    @property
+    def next_work(self) -> float:
+        return max(self.method.least_work, _GROWTH * self.spent)
 
-
-def solve_with_labelling(search: Search) -> None:
-    """The labelling leads, and gives way to the tree if it runs out of memory."""
-    labelling, tree = None, None
-    try:
-        label_plainly(search)
-        if not search.finished:
-            find_first_tour(search)
-            search.shrink(search.network.tightened(search.limits, cutoff=search.cutoff))
-        if search.finished:
-            return
-        labelling, heuristics = Labelling(search), Heuristics(search)
-        of_polish, of_tree = _Share(1 / 8, 1 / 16, 1 / 2), _Share(1 / 16, 1 / 32, 4)
-        first_turn_of_tree = _FIRST_TURN_OF_TREE
-        if _is_timeless(search):
-            of_tree, first_turn_of_tree = _Share(16, 4, 16), _FIRST_TURN_IF_TIMELESS
-        work = _FIRST_TURN * max(search.network.nodes / 100, 1)
-        while not search.finished:
-            if search.order is None or not labelling.can_start(work):
-                heuristics.run(work)
-            cost = search.cost
-            polish(search, of_polish.size * work)
-            of_polish.learn(search.cost < cost)
-            if labelling.can_start(work):
-                labelling.run(work, tree.crossings() if tree else ())
-            if work >= first_turn_of_tree and not search.finished:
-                bound, running, tree = search.bound, tree or _new_tree(search, labelling), None
-                running.run(of_tree.size * work)
-                tree = running  # one that was cut short cannot go on
-                of_tree.learn(search.bound > bound)
-            work *= _GROWTH
-    except OutOfMemory:
-        pass
-    if not search.finished:
-        _finish(search, tree or _new_tree(search, labelling))
+    @property
+    def next_end(self) -> float:
+        return self.clock + self.next_work / self.share
 
 
-def solve_without_labelling(search: Search) -> None:
-    """Heuristics supply tours; every bound and proof is the tree's."""
-    find_first_tour(search)
-    if not search.finished:
-        _finish(search, _new_tree(search, None))
+class Turns:
+    """Gives the next turn to the method that would end it first, by clocks that run slower the
+    more a method gains (the weighted fair queueing of Demers, Keshav and Shenker, 1989)."""
+
+    def __init__(self, search: Search, *methods: Method) -> None:
+        self._search = search
+        self._now = 0.0  # no clock lags behind it, or a method that had to wait would hog the work
+        self._accounts = [_Account(method, 0.0) for method in methods]
+
+    def add(self, method: Method) -> None:
+        self._accounts.append(_Account(method, max(a.clock for a in self._accounts)))
+
+    def run(self, until: float | None = None) -> None:
+        """Take turns until the search is finished, or until some clock has reached `until`.
+
+        Raises
+        ------
+        OutOfMemory
+            If `until` is None, and the methods that fit in memory can do no more.
+        """
+        while not self._search.finished:
+            account = min(self._accounts, key=lambda account: account.next_end)
+            account.clock = max(account.clock, self._now - account.next_work / account.share)
+            if until is not None and account.clock >= until:
+                return
+            try:
+                self._give_turn(account)
+            except OutOfMemory:
+                self._accounts.remove(account)  # and the others go on
+                if not self._accounts:
+                    raise
+            if until is None and all(map(_is_spent, self._accounts)):
+                raise OutOfMemory
+
+    def _give_turn(self, account: _Account) -> None:
+        search, method = self._search, account.method
+        cost, bound = search.cost, method.bound
+        self._now = max(self._now, account.clock)
+        spent = method.take_turn(account.next_work)
+        account.clock += spent / account.share
+        account.spent += spent
+        account.idle_turns = 0 if search.cost < cost else account.idle_turns + 1
+        gain = self._gain(cost, bound, method.bound) / max(spent, 1e-9)
+        if math.isfinite(gain):
+            earlier = gain if account.gain is None else account.gain * _MEMORY
+            account.gain = _MEMORY * earlier + (1 - _MEMORY) * gain
+        self._share_out()
+
+    def _gain(self, cost: float, before: float | None, after: float | None) -> float:
+        """What a turn did for the gap; inf if that cannot be told yet.
+
+        A bound that trails the best one counts for what it would add if it went on like that.
+        """
+        search = self._search
+        gain = _WORTH_OF_TOURS * (cost - search.cost) if search.order else 0.0
+        if before is None or after is None:
+            return gain if search.order else math.inf
+        if before <= 0:
+            return math.inf
+        rise = max(after - before, 0.0)
+        return gain + (
+            rise * rise / (rise + search.bound - min(after, search.bound)) if rise else 0
+        )
+
+    def _share_out(self) -> None:
+        best = max((account.gain or 0.0 for account in self._accounts), default=0.0)
+        for account in self._accounts:
+            known = account.gain is not None and best > 0
+            account.share = max((account.gain or 0.0) / best, _LEAST_SHARE) if known else 1.0
 
 
-def _is_timeless(search: Search) -> bool:
-    """Whether time hardly bears on cost or order. A linear program is at its best then."""
-    if search.order is None:
-        return False
-    tables = search.network.tables
-    least = search.whole_network.tables.least_cost[search.order[:-1], search.order[1:]]
-    return bool(least.sum() >= 0.99 * search.cost and tables.precedes[1:-1, 1:-1].mean() < 0.02)
-
-
-def _finish(search: Search, tree: "BranchAndCut") -> None:
-    heuristics, work = Heuristics(search), 4 * _FIRST_TURN
-    while not search.finished:
-        heuristics.run(work * (1 if search.order is None else 1 / 10))
-        tree.run(work)
-        work *= _GROWTH
-
-
-def _new_tree(search: Search, labelling: Labelling | None) -> "BranchAndCut":
-    load_mip()
-    from tdtsp.branch_and_cut import BranchAndCut
-
-    return BranchAndCut(search, close_node=None if labelling is None else labelling.close)
+def _is_spent(account: _Account) -> bool:
+    if math.isinf(account.method.least_work):
+        return True
+    return account.method.bound is None and account.idle_turns >= _PATIENCE

@@ -6,12 +6,15 @@ import mip
 import numpy as np
 import pytest
 
+import tdtsp
 from tdtsp.branch_and_cut import BranchAndCut, Formulation
 from tdtsp.branch_and_cut.callbacks.paths import InfeasiblePaths
 from tdtsp.branch_and_cut.callbacks.refinement import IntervalZAgg
 from tdtsp.branch_and_cut.callbacks.subtours import Subtours
 from tdtsp.branch_and_cut.callbacks.tours import WholeTours
-from tdtsp.kernel.tours import label
+from tdtsp.kernel.labels import label
+from tdtsp.kernel.relaxation import Relaxation
+from tdtsp.labelling.guesses import guess_from
 from tests.stress import Forbid
 from tests.support.judge import assert_solves, solve_quietly
 from tests.support.networks import WIDE, best_of, search_of
@@ -24,9 +27,13 @@ ALONE = [{"labelling": False}]
 @pytest.fixture
 def _no_heuristics(monkeypatch):
     """Make `solve` run the tree at once: on small instances the heuristics leave it nothing."""
-    monkeypatch.setattr(
-        sys.modules["tdtsp.solve"], "run_method", lambda search, _: BranchAndCut(search).run()
-    )
+
+    def tree_alone(search):
+        search.compile()
+        if not search.finished:
+            BranchAndCut(search).run()
+
+    monkeypatch.setattr(sys.modules["tdtsp.solve.api"], "run_method", tree_alone)
 
 
 @pytest.mark.usefixtures("_no_heuristics")
@@ -98,12 +105,8 @@ def test_one_model_is_built_and_every_family_adds_to_it(monkeypatch):
 
 
 def test_the_tree_is_exact_with_no_formulation_of_time():
-    class Timeless(Formulation):
-        def generate_constrs(self, model, depth=0, npass=0):
-            pass
-
     search = search_of(rush_hours(3, 7))
-    BranchAndCut(search, lambda _: Timeless()).run()
+    BranchAndCut(search, lambda _: Formulation()).run()
     assert search.cost == pytest.approx(best_of(search.whole_network))
     assert search.stats.refinements == 0
 
@@ -160,14 +163,16 @@ def test_a_tour_and_a_network_found_during_a_pause_are_taken_up(turns):
     assert search.stats.lp_solves - solves <= 3
 
 
-def test_crossings_hold_for_the_best_tour_and_have_positive_duals():
-    search = search_of(rush_hours(2, 12))
+def test_the_duals_of_the_opening_give_the_walks_its_bound_or_better():
+    search = search_of(tdtsp.generate(14, periods=1, kind="driving"), objective="travel_time")
     solver = BranchAndCut(search)
-    assert solver.crossings() == []
-    while search.stats.lp_solves < 3:
+    while search.duals is None:
         solver.run(1e-9)
     order = np.array(label(search.whole_network, search.limits, WIDE).order)
-    assert solver.crossings()
-    for crossing, dual in solver.crossings():
+    assert search.duals.crossings
+    for crossing, dual in search.duals.crossings:
         assert 0 < dual < math.inf
         assert (crossing.tails[order[:-1]] & crossing.heads[order[1:]]).any()
+    walks = Relaxation(search.network, search.limits, search.network.short_trip.time, 0)
+    walks.multipliers = guess_from(search.duals, walks, search)
+    assert walks.ascend(1, math.inf).bound >= 0.9999 * search.bound > 0

@@ -7,12 +7,12 @@ import random
 import pytest
 
 import tdtsp
-from tdtsp.heuristics.first_tours import find_first_tour
 from tdtsp.kernel import Limits, OutOfMemory, _native
+from tdtsp.kernel.labels import label
 from tdtsp.kernel.relaxation import Relaxation
 from tdtsp.kernel.separation import infeasible_paths
-from tdtsp.kernel.tours import label, repair
-from tdtsp.labelling.solver import Labelling
+from tdtsp.kernel.tours import Tours
+from tdtsp.labelling import Labelling, Walks
 from tdtsp.search import Search
 from tests.kernel.relaxations import some_rows
 from tests.support.cases import load_case
@@ -85,12 +85,12 @@ def test_turns_of_the_labelling_keep_a_true_bound(options):
     best = best_of(network)
 
     def attempt():
-        search = Search(network, Limits())
+        search = Search.on(network, Limits())
         try:
-            find_first_tour(search)
-            labelling = Labelling(search)
+            labelling = Labelling(search, walks := Walks(search))
             while not search.finished:
-                labelling.run(1e-4)
+                walks.take_turn(1e-4)
+                labelling.take_turn(1e-4)
         finally:
             assert search.bound <= best + SLACK
         return search.cost
@@ -105,10 +105,18 @@ def test_a_beam_in_several_threads_gives_its_usual_answer_or_none():
     assert set(outcomes) <= {None, expected}
 
 
-def test_repair_gives_its_usual_order_or_says_that_memory_ran_out():
-    network = network_of(rush_hours(0, 7, 40))
-    *outcomes, (expected,) = outcomes_of(lambda: (repair(network, Limits(), 1e-3, seed=0),))
-    assert expected is not None
+def test_the_tour_search_gives_its_usual_order_or_says_that_memory_ran_out():
+    problem = network_of(rush_hours(0, 7, 40)).problem
+
+    def attempt():
+        tours = Tours(problem, Limits(threads=2), seed=0)
+        tours.run(1e-4)
+        tours.forbid(tours.best[1:3])
+        tours.run(1e-4)
+        return (tours.best,)
+
+    *outcomes, expected = outcomes_of(attempt)
+    assert expected != (None,)
     assert set(outcomes) == {None}
 
 
@@ -119,7 +127,7 @@ def test_fixing_and_separating_give_their_usual_answers_or_none():
     def attempt():
         first = Relaxation(network, Limits(), 10, 0)
         for row in some_rows(network, random.Random(0)):
-            first.add_row(row, 1)
+            first.add_row(row)
         second = Relaxation(network, Limits(), 5, 4, first)
         bounds = [second.ascend(3, cutoff).bound for _ in range(2)]
         paths = infeasible_paths(network, 0.9 * arcs_of(network))

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from tdtsp.kernel import Limits
-from tdtsp.kernel.relaxation import Relaxation
+from tdtsp.kernel.relaxation import PERIODS, Relaxation
 from tdtsp.kernel.separation import subtour_cuts
 
 # In round units, so that the edges of buckets fall on jumps and on the ends of windows.
@@ -24,14 +24,23 @@ def lineage(case, generations=3):
     for _ in range(generations):
         width = bucket_width(network, case.unit * draw.choice(BUCKET_WIDTHS))
         relaxation = Relaxation(network, Limits(), width, draw.randint(0, 6), parent)
-        for row in rows:
-            relaxation.add_row(row, draw.choice([0, 1, 5]) * case.unit)
-        # A single sweep leaves the rows at the multipliers given, which no ascent would.
+        places = [relaxation.add_row(row) for row in rows]
+        multipliers = relaxation.multipliers
+        multipliers[places] = [draw.choice([0, 1, 5]) * case.unit for _ in rows]
+        multipliers[network.nodes :][:PERIODS] = time_prices(draw)
+        relaxation.multipliers = multipliers
+        # A single sweep leaves the multipliers as given, which no ascent would.
         bound = relaxation.ascend(draw.choice([1, SWEEPS, SWEEPS]), math.inf).bound
         yield relaxation, bound
         if bound == math.inf:
             return
         parent, rows = relaxation, some_rows(network, draw)
+
+
+def time_prices(draw):
+    """None; even ones, as the objectives have; or wild ones, of either sign."""
+    even = [draw.choice([0, 0.5, 1, 3])] * PERIODS
+    return draw.choice([even, even, [draw.choice([-2, 0, 0.3, 1, 4]) for _ in even]])
 
 
 def some_rows(network, draw):

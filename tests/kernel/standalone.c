@@ -99,13 +99,24 @@ static void test_bounds(const tdtsp_network *net, double optimum) {
     const tdtsp_resolution resolution = {.bucket_width = 4, .memory = 3};
     const double cutoff = 1.001 * optimum;
     tdtsp_relaxation *bounds;
-    double bound;
+    tdtsp_ascent_outcome ascent;
     double flow[MOST_NODES * MOST_NODES];
     REQUIRE(tdtsp_relaxation_new(net, NULL, &resolution, &TOGETHER, &bounds) == TDTSP_OK);
-    REQUIRE(tdtsp_relaxation_ascend(bounds, 20, cutoff, &TOGETHER, flow, &bound) == TDTSP_OK);
-    REQUIRE(bound > 0.7 * optimum && bound <= optimum);
+    REQUIRE(tdtsp_relaxation_ascend(bounds, 20, cutoff, &TOGETHER, flow, &ascent) == TDTSP_OK);
+    REQUIRE(ascent.bound > 0.7 * optimum && ascent.bound <= optimum);
     REQUIRE(agree(optimum, labelled(net, bounds, cutoff, &TOGETHER)));
     tdtsp_relaxation_free(bounds);
+}
+
+static void test_tours(const tdtsp_problem *problem, const tdtsp_network *net, double optimum) {
+    tdtsp_tours *tours;
+    tdtsp_tours_facts found;
+    int32_t order[MOST_NODES];
+    REQUIRE(tdtsp_tours_new(problem, problem->horizon, 0, &TOGETHER, &tours) == TDTSP_OK);
+    REQUIRE(tdtsp_tours_run(tours, 0.02, &TOGETHER) == TDTSP_OK);
+    tdtsp_tours_describe(tours, order, &found);
+    REQUIRE(found.cost < 1.2 * optimum && cost_of(net, order) <= found.cost + 1e-6);
+    tdtsp_tours_free(tours);
 }
 
 static void test_day(int stops, uint64_t seed) {
@@ -123,6 +134,7 @@ static void test_day(int stops, uint64_t seed) {
         REQUIRE(agree(optimum, exhaustive(whole, order, 1, stops)));
     }
     test_bounds(net, optimum);
+    test_tours(&d.problem, whole, optimum);
     uint64_t bits;
     memcpy(&bits, &optimum, sizeof bits);
     printf("%d stops, seed %" PRIu64 ": %016" PRIx64 "\n", stops, seed, bits);

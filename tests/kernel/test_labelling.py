@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from tdtsp.kernel import Limits
-from tdtsp.kernel.tours import label
+from tdtsp.kernel.labels import label
 from tests.kernel.relaxations import lineage
 from tests.support.networks import SLACK, WIDE, arcs_of
 

@@ -5,9 +5,9 @@ import math
 import pytest
 
 from tdtsp.kernel import Limits
+from tdtsp.kernel.labels import label
 from tdtsp.kernel.relaxation import Relaxation
 from tdtsp.kernel.separation import subtour_cuts
-from tdtsp.kernel.tours import label
 from tests.kernel.relaxations import SWEEPS, bucket_width
 from tests.support.medium_cases import MEDIUM, medium_network, optimum
 from tests.support.networks import SLACK, WIDE, cost_on, network_of

@@ -8,8 +8,9 @@ import pytest
 
 import tdtsp
 from tdtsp.kernel import LimitReached, Limits, OutOfMemory
+from tdtsp.kernel.labels import label
 from tdtsp.kernel.relaxation import Relaxation
-from tdtsp.kernel.tours import improve, label
+from tdtsp.kernel.tours import Tours
 from tests.support.medium_cases import medium_network
 from tests.support.networks import WIDE, network_of
 
@@ -37,7 +38,7 @@ def test_ascending_and_fixing_past_the_deadline_raise():
     with pytest.raises(LimitReached, match="time_limit"):
         relaxation.fixed(math.inf)
     with pytest.raises(LimitReached, match="time_limit"):
-        relaxation.ascend(1, math.inf)
+        relaxation.ascend(2, math.inf)
 
 
 @pytest.mark.parametrize("threads", [1, 3])
@@ -61,13 +62,12 @@ def test_the_deadline_ends_a_labelling_in_several_threads_before_its_memory_does
 
 @pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="needs interval timers")
 def test_ctrl_c_ends_a_call_before_its_deadline_does(hard_network):
-    order = label(hard_network, Limits(), 10, haste=1.0).order
     limits = Limits(time.monotonic() + 60)
     handler = signal.signal(signal.SIGVTALRM, signal.default_int_handler)
     try:
         signal.setitimer(signal.ITIMER_VIRTUAL, 0.1)  # of work done, however busy the machine is
         with pytest.raises(KeyboardInterrupt):
-            improve(hard_network, limits, order, 2**31 - 1, math.inf, 0)
+            Tours(hard_network.problem, limits, 0).run(math.inf)
     finally:
         signal.setitimer(signal.ITIMER_VIRTUAL, 0)
         signal.signal(signal.SIGVTALRM, handler)

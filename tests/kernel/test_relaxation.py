@@ -3,10 +3,11 @@ import math
 import numpy as np
 import pytest
 
+import tdtsp
 from tdtsp.kernel import Limits
-from tdtsp.kernel.relaxation import Relaxation
-from tests.kernel.relaxations import BUCKET_WIDTHS, SWEEPS, bucket_width, lineage
-from tests.support.networks import SLACK, arcs_of
+from tdtsp.kernel.relaxation import PERIODS, Relaxation
+from tests.kernel.relaxations import BUCKET_WIDTHS, SWEEPS, bucket_width, lineage, time_prices
+from tests.support.networks import SLACK, arcs_of, network_of
 from tests.support.small_cases import assert_keeps
 
 
@@ -79,3 +80,35 @@ def test_vector_and_portable_sweeps_give_the_same_bits(open_cases):
         first, second = vector.ascend(SWEEPS, math.inf), portable.ascend(SWEEPS, math.inf)
         assert first.bound == second.bound, case
         assert np.array_equal(first.flow, second.flow), case
+
+
+def test_no_prices_of_time_lift_a_bound_past_the_optimum_and_some_raise_it(open_cases):
+    """Each guess starts from ascended prices of visits, under which a bound is nearly tight."""
+    raised = 0
+    for case in open_cases:
+        draw, nodes = case.draw(), case.network.nodes
+        for wanted in draw.sample(BUCKET_WIDTHS, 4):
+            width = bucket_width(case.network, case.unit * wanted)
+            relaxation = Relaxation(case.network, Limits(), width, 6)
+            bounds = [relaxation.ascend(30, math.inf).bound]
+            guess = relaxation.multipliers
+            for prices in [0] * PERIODS, time_prices(draw), time_prices(draw):
+                guess[nodes:] = prices
+                relaxation.multipliers = guess
+                bounds.append(relaxation.ascend(1, math.inf).bound)
+            assert max(bounds) <= case.best + SLACK, (case, width)
+            raised += bounds[0] > bounds[1] + SLACK
+    assert raised
+
+
+@pytest.mark.parametrize("options", [{"objective": "duration"}, {"wait": False}], ids=str)
+def test_a_graph_with_a_core_has_the_same_true_values_on_any_threads(options):
+    day = tdtsp.generate(36, periods=4, kind="plain")
+    network, tour = network_of(day, **options), tdtsp.solve(day, **options, gap=1, threads=1)
+    width = network.short_trip.time
+    relaxations = [Relaxation(network, Limits(threads=count), width, 3) for count in (1, 3)]
+    bounds = [relaxation.ascend(30, math.inf).bound for relaxation in relaxations]
+    assert 0.6 * tour.cost < bounds[0] == bounds[1] < tour.cost
+    # Remembering nothing more, a child has the same graph, and it has yet to choose a core.
+    child = Relaxation(network, Limits(), width, 3, relaxations[0])
+    assert child.ascend(1, math.inf).bound == bounds[0]

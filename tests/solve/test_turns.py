@@ -7,8 +7,9 @@ import pytest
 import tdtsp
 from tdtsp.kernel import Limits, OutOfMemory
 from tdtsp.search import Search
-from tdtsp.solve import turns
-from tdtsp.solve.turns import solve_with_labelling
+from tdtsp.solve import methods
+from tdtsp.solve.methods import run_method
+from tdtsp.solve.turns import Turns
 from tests.support.medium_cases import MEDIUM, medium_network, optimum
 from tests.support.networks import SLACK
 from tests.support.small_cases import open_cases_of
@@ -31,10 +32,11 @@ def test_the_tree_takes_over_where_no_label_fits(monkeypatch):
         raise OutOfMemory
 
     monkeypatch.setattr("tdtsp.labelling.solver.label", no_room)
+    monkeypatch.setattr("tdtsp.labelling.walks.Relaxation", no_room)
     solved_by_tree = 0
     for case in open_cases_of("mixed")[:8]:
-        search = Search(case.network, Limits())
-        solve_with_labelling(search)
+        search = Search(case.network.problem, Limits())
+        run_method(search)
         assert search.cost == pytest.approx(case.best, abs=SLACK), case
         solved_by_tree += search.stats.lp_solves > 0
     assert solved_by_tree
@@ -43,9 +45,9 @@ def test_the_tree_takes_over_where_no_label_fits(monkeypatch):
 def test_any_memory_limit_gives_the_optimum_or_a_true_bound():
     network, best, ends = medium_network("static"), optimum("static"), set()
     for kibibytes in (1, 100, 200, 400, 800, 1600, 100_000):
-        search = Search(network, Limits(memory=kibibytes << 10))
+        search = Search(network.problem, Limits(memory=kibibytes << 10))
         try:
-            solve_with_labelling(search)
+            run_method(search)
         except OutOfMemory:
             ends.add("stopped")
         else:
@@ -86,7 +88,7 @@ def test_a_solve_cut_short_at_any_call_into_the_kernel_has_a_true_bound(stopped_
 
 @pytest.mark.parametrize("scale", [1e-40, 1e24, 1e29])
 def test_costs_at_the_ends_of_single_precision(scale, monkeypatch):
-    monkeypatch.setattr(turns, "label_plainly", lambda _: None)
+    monkeypatch.setattr(methods, "label_plainly", lambda _: None)
     minutes = [[1 + (3 * i + 5 * j) % 7 for j in range(6)] for i in range(6)]
 
     def cheapest(unit):
@@ -97,3 +99,37 @@ def test_costs_at_the_ends_of_single_precision(scale, monkeypatch):
         return result.cost / unit
 
     assert cheapest(scale) == pytest.approx(cheapest(1))
+
+
+class Steady:
+    """A method whose own bound rises at a steady rate."""
+
+    least_work = 0.01
+
+    def __init__(self, search, rate):
+        self.search, self.rate, self.bound, self.spent = search, rate, 1.0, 0.0
+
+    def take_turn(self, work):
+        self.spent += work
+        self.bound += self.rate * work
+        self.search.raise_bound(self.bound)
+        return work
+
+
+@pytest.mark.parametrize("rates", [(1, 0), (0, 1), (1, 0.2)])
+def test_the_method_that_gains_most_gets_most_of_the_work_and_none_starves(rates):
+    search = Search(medium_network("static").problem, Limits())
+    steady = [Steady(search, rate) for rate in rates]
+    Turns(search, *steady).run(until=100)
+    worse, better = sorted(steady, key=lambda method: method.rate)
+    assert better.spent / 30 < worse.spent < better.spent / 3
+
+
+def test_a_tour_comes_before_a_large_network_and_without_one_that_does_not_fit(monkeypatch):
+    day, compiled = tdtsp.generate(120, kind="plain"), []
+    compile_ = Search.compile
+    monkeypatch.setattr(Search, "compile", lambda own: compiled.append(own.order) or compile_(own))
+    tdtsp.solve(day, objective="duration", gap=0.3, threads=1)
+    assert compiled[0] is not None
+    result = tdtsp.solve(day, objective="duration", memory_limit=8, threads=1)
+    assert (result.status, result.stopped_by) == ("feasible", "memory_limit")

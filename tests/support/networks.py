@@ -7,7 +7,7 @@ from itertools import permutations
 import numpy as np
 
 from tdtsp.kernel import Limits, Network, Problem
-from tdtsp.kernel.tours import label
+from tdtsp.kernel.labels import label
 from tdtsp.problem import Options
 from tdtsp.search import Search
 
@@ -26,7 +26,7 @@ def network_of(instance, **options):
 
 def search_of(instance, **options):
     """A new search, to which no heuristic has handed a tour."""
-    return Search(network_of(instance, **options), Limits())
+    return Search.on(network_of(instance, **options), Limits())
 
 
 def arcs_of(network):

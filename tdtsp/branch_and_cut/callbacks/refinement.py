@@ -7,8 +7,7 @@ import numpy as np
 
 from tdtsp.branch_and_cut.intervals import Intervals
 from tdtsp.branch_and_cut.model import ZERO, Formulation, Model
-from tdtsp.branch_and_cut.table import Indices
-from tdtsp.kernel.calls import Flags, Floats
+from tdtsp.kernel.calls import Flags, Floats, Indices
 from tdtsp.kernel.network import Estimates, Network
 
 VIOLATION = 0.15

@@ -1,46 +1,72 @@
 """Subtour rows, lifted with the precedences that the time windows imply."""
 
+from typing import Literal
+
 import numpy as np
 
-from tdtsp.branch_and_cut.lp import Solution
 from tdtsp.branch_and_cut.model import Callback, Model
-from tdtsp.branch_and_cut.table import Indices
+from tdtsp.kernel.calls import NO_ARC, Flags, Indices
 from tdtsp.kernel.separation import Crossing, subtour_cuts
+from tdtsp.search import Duals
 
 VIOLATION = 0.02
-ROWS_PER_PASS = 20
+ROWS_PER_PASS, NODES_PER_ROW = 20, 3  # whichever allows more
+
+# The degree rows make three rows the same: some arc goes across; not all the tails' arcs go
+# elsewhere; not all the heads' arcs come from elsewhere.
+Form = Literal["across", "tails", "heads"]
 
 
 class Subtours(Callback):
     """Adds the most violated crossings, and remembers those of the root for their duals."""
 
     def __init__(self) -> None:
-        self._root_rows: dict[int, Crossing] = {}
+        self._root_rows: dict[int, tuple[Crossing, Form]] = {}
 
     def generate_constrs(self, model: Model, depth: int = 0, npass: int = 0) -> None:
-        arcs = np.nonzero(model.network.arcs)
-        for crossing in subtour_cuts(model.network, model.flow, VIOLATION)[:ROWS_PER_PASS]:
-            row = _add(model, crossing, *arcs)
+        network = model.network
+        arcs, most = np.nonzero(network.arcs), max(ROWS_PER_PASS, network.nodes // NODES_PER_ROW)
+        for crossing in _unlike(subtour_cuts(network, model.flow, VIOLATION))[:most]:
+            row, form = _add(model, crossing, *arcs)
             if depth == 0:
-                self._root_rows[row] = crossing
+                self._root_rows[row] = crossing, form
 
-    def binding(self, root: Solution) -> list[tuple[Crossing, float]]:
-        """The crossings that have a dual value in a solution of the root, with that value."""
-        return [
-            (crossing, abs(float(root.duals[row])))
-            for row, crossing in self._root_rows.items()
-            if row < len(root.duals) and root.duals[row]
-        ]
+    def duals(self, model: Model) -> Duals:
+        """Of the latest solution, as if each row had the form "across".
+
+        They say most while the model has only degree and subtour rows.
+        """
+        solution, crossings = model.solution, []
+        visits = model.visit_duals()
+        for row, (crossing, form) in self._root_rows.items():
+            if row < len(solution.duals) and (value := abs(float(solution.duals[row]))):
+                crossings.append((crossing, value))
+                if form != "across":
+                    visits[crossing.tails if form == "tails" else crossing.heads] -= value
+        reduced_costs = np.where(model.x == NO_ARC, np.inf, solution.reduced_costs[model.x])
+        return Duals(visits, crossings, reduced_costs)
 
 
-def _add(model: Model, crossing: Crossing, origins: Indices, destinations: Indices) -> int:
-    """Add the row over these arcs, in the sparsest of three forms that the degree rows equate."""
+def _unlike(crossings: list[Crossing]) -> list[Crossing]:
+    """Without the rows that enter a set where an earlier one leaves it, which mostly agree."""
+    distinct: dict[bytes, Crossing] = {}
+    for crossing in crossings:
+        members: Flags = crossing.tails if crossing.leaving else crossing.heads
+        others = (crossing.heads if crossing.leaving else crossing.tails)[1:-1]
+        distinct.setdefault(members.tobytes() + others.tobytes(), crossing)
+    return list(distinct.values())
+
+
+def _add(
+    model: Model, crossing: Crossing, origins: Indices, destinations: Indices
+) -> tuple[int, Form]:
+    """Add the row over these arcs, in its sparsest form."""
     tails, heads, _ = crossing
     x, leaves, enters = model.x[origins, destinations], tails[origins], heads[destinations]
     across, not_out, not_in = x[leaves & enters], x[leaves & ~enters], x[~leaves & enters]
     if len(across) <= min(len(not_out), len(not_in)):
         model.search.stats.cuts += 1
-        return model.lp.add_row(across, 1.0, ">", 1.0, removable=True)
+        return model.lp.add_row(across, 1.0, ">", 1.0, removable=True), "across"
     if len(not_out) <= len(not_in):
-        return model.add_cut(not_out, tails.sum() - 1)
-    return model.add_cut(not_in, heads.sum() - 1)
+        return model.add_cut(not_out, tails.sum() - 1), "tails"
+    return model.add_cut(not_in, heads.sum() - 1), "heads"

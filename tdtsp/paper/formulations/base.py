@@ -5,11 +5,10 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from tdtsp.kernel.calls import Floats
+from tdtsp.kernel.calls import Floats, Indices
 from tdtsp.paper.formulations.sums import Builder, Matrix, Sum
 from tdtsp.paper.full_network import SOURCE
 from tdtsp.paper.partial_network import Arc, Node, PartialNetwork
-from tdtsp.paper.program import Indices
 
 
 class Base:

@@ -4,11 +4,10 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-from tdtsp.kernel.calls import Floats
+from tdtsp.kernel.calls import Floats, Indices
 from tdtsp.paper.formulations.base import Base
 from tdtsp.paper.formulations.sums import Matrix, Sum
 from tdtsp.paper.partial_network import Arc, Node, PartialNetwork
-from tdtsp.paper.program import Indices
 
 
 @dataclass(eq=False)

@@ -1,0 +1,212 @@
+#include "tours/annealer.h"
+
+/* A run takes so many steps for each pair of nodes, up to a size from which distant parts of a tour
+ * no longer bear on each other. Runs grow longer, since short ones have then been tried. */
+static const double STEPS_PER_PAIR = 150, MOST_PAIRED_NODES = 1000, RUN_GROWTH = 0.3;
+static const double MENDING_RUN = 0.5; /* the length of a run from an order that is good already */
+
+/* Heat is the mean loss that is accepted, in short trips. The first run is cool, to be good soon.
+ */
+static const double FIRST_RUN_HEAT = 0.3, FRESH_HEAT = 1.5, CROSS_HEAT = 0.5, LAST_HEAT = 0.1;
+enum { FIRST_FRESH_RUNS = 2 };
+static const double FRESH_SHARE = 0.1; /* of later runs, so that the pool does not breed in */
+
+/* The penalty is in a short trip's cost for its time. It is steered by the local optima. */
+static const double FIRST_PENALTY = 10, LEAST_PENALTY = 0.2, PENALTY_RANGE = 1e4;
+static const double ON_TIME_SHARE = 0.5, PENALTY_LEAP = 2, PENALTY_RISE = 1.2, PENALTY_FALL = 0.85;
+enum { JUDGED_PER_CHANGE = 16 };
+
+/* Planning holds gets between these shares of the steps. It has helped if it saves so many trips.
+ */
+static const double LEAST_PLANNING = 0.02, MOST_PLANNING = 0.3, WORTH_PLANNING = 0.2;
+static const double MORE_PLANNING = 1.5, LESS_PLANNING = 0.9;
+enum { STEPS_PER_JUDGEMENT = 20 };
+
+static double fair_penalty(const sketch *map) {
+    return map->trip_cost / map->trip_time;
+}
+
+bool init_annealer(annealer *a, const sketch *map, uint64_t seed) {
+    *a = (annealer){.random = seed,
+                    .order = allocate((size_t)map->nodes, sizeof(int32_t)),
+                    .place = allocate((size_t)map->nodes, sizeof(int32_t))};
+    const bool fits = open_atlas(&a->roads, map->problem) && a->order && a->place &&
+                      init_route(&a->now, map, &a->roads) && init_route(&a->kept, map, &a->roads) &&
+                      init_descent(&a->search, &a->now) &&
+                      init_rebuilder(&a->builder, &a->search, &a->random) &&
+                      init_hold_planner(&a->planner, map) && init_plan(&a->best, map->nodes) &&
+                      init_pool(&a->finished, map->nodes);
+    a->now.penalty = a->kept.penalty = FIRST_PENALTY * fair_penalty(map);
+    return fits;
+}
+
+void free_annealer(annealer *a) {
+    close_atlas(&a->roads);
+    free_route(&a->now);
+    free_route(&a->kept);
+    free_descent(&a->search);
+    free_rebuilder(&a->builder);
+    free_hold_planner(&a->planner);
+    free_plan(&a->best);
+    free_pool(&a->finished);
+    FREE_ALL(a->order, a->place);
+}
+
+static void begin_run(annealer *a, double length, double heat) {
+    if (a->best.cost < INFINITY)
+        add_to_pool(&a->finished, &a->best);
+    a->best.cost = INFINITY;
+    a->has_kept = false;
+    const double nodes = a->now.map->nodes;
+    a->run_steps = (uint64_t)(length * STEPS_PER_PAIR * nodes * lesser(nodes, MOST_PAIRED_NODES) *
+                              sqrt(1 + a->runs * RUN_GROWTH));
+    a->heat = heat;
+    a->next_planning = a->builder.missing = 0;
+    a->runs++;
+}
+
+void start_from(annealer *a, const int32_t *order) {
+    begin_run(a, MENDING_RUN, LAST_HEAT);
+    load_route(&a->now, order, a->now.map->nodes, NULL);
+    plan_holds(&a->planner, &a->now);
+    if (is_on_time(&a->now))
+        record_plan(&a->best, &a->now);
+    unsettle_all(&a->search);
+}
+
+/* The first start is as early as can be. Later ones are drawn, since traffic differs. */
+static void start_afresh(annealer *a, const pool *elite) {
+    const node_sketch *source = &a->now.map->at[0];
+    double start = 0;
+    if (elite->count && source->closes > source->opens) {
+        load_route(&a->now, elite->plans->order, elite->nodes, elite->plans->holds);
+        const double length = totals(&a->now)->at.time - shifted_start(&a->now, 0);
+        const double latest =
+            lesser(a->now.map->day, a->now.map->at[elite->nodes - 1].closes) - length;
+        start = shifted_start(&a->now, 0);
+        if (start > source->opens)
+            start =
+                shifted_start(&a->now, random_share(&a->random) * greater(latest, start) - start);
+    }
+    begin_run(a, 1, a->runs ? FRESH_HEAT : FIRST_RUN_HEAT);
+    remove_all(&a->builder, start);
+}
+
+static void start_next_run(annealer *a, const pool *elite) {
+    if (elite->count < 2 || a->runs < FIRST_FRESH_RUNS || random_share(&a->random) < FRESH_SHARE) {
+        start_afresh(a, elite);
+        return;
+    }
+    const int host =
+        lesser_int(random_below(&a->random, elite->count), random_below(&a->random, elite->count));
+    const int donor = (host + 1 + random_below(&a->random, elite->count - 1)) % elite->count;
+    const plan *base = &elite->plans[host];
+    const bool crossed = cross_orders(a->now.map, base->order, elite->plans[donor].order,
+                                      &a->random, a->place, a->order);
+    begin_run(a, crossed ? MENDING_RUN : 1, crossed ? CROSS_HEAT : FRESH_HEAT);
+    load_route(&a->now, crossed ? a->order : base->order, elite->nodes, base->holds);
+    unsettle_all(&a->search);
+}
+
+/* Keep the search at the edge of being on time. */
+static void adapt_penalty(annealer *a) {
+    a->on_time += is_on_time(&a->now);
+    if (++a->judged < JUDGED_PER_CHANGE)
+        return;
+    const double fair = fair_penalty(a->now.map);
+    double factor = a->on_time < ON_TIME_SHARE * a->judged ? PENALTY_RISE : PENALTY_FALL;
+    if (a->on_time == 0)
+        factor = PENALTY_LEAP;
+    const double least = LEAST_PENALTY * fair + a->now.map->problem->weights.clock;
+    a->now.penalty = a->kept.penalty = clamp(factor * a->now.penalty, least, PENALTY_RANGE * least);
+    a->on_time = a->judged = 0;
+}
+
+static void keep_if_best(annealer *a, const route *r) {
+    if (is_on_time(r) && totals(r)->at.paid < a->best.cost && !a->roads.failed)
+        record_plan(&a->best, r);
+}
+
+/* Holds are planned the more often, the more that helps. */
+static void replan(annealer *a) {
+    const uint64_t started = a->roads.steps;
+    const double before = value_of(&a->now);
+    plan_holds(&a->planner, &a->now);
+    keep_if_best(a, &a->now);
+    const bool helped = before - value_of(&a->now) > WORTH_PLANNING * a->now.map->trip_cost;
+    a->planning_share = clamp(a->planning_share * (helped ? MORE_PLANNING : LESS_PLANNING),
+                              LEAST_PLANNING, MOST_PLANNING);
+    a->next_planning = started + (uint64_t)((double)(a->roads.steps - started) / a->planning_share);
+}
+
+static double share_of_run(const annealer *a) {
+    return (double)(a->roads.steps - a->run_start) / (double)a->run_steps;
+}
+
+/* At a local optimum: keep it or go back, as in simulated annealing. */
+static void judge(annealer *a) {
+    route *now = &a->now;
+    nudge_start(now);
+    if (a->roads.steps >= a->next_planning && random_below(&a->random, 2))
+        replan(a); /* it may be the better one, given its own holds */
+    keep_if_best(a, now);
+    adapt_penalty(a);
+    if (!a->has_kept)
+        a->run_start = a->kicks.started = a->roads.steps;
+    const double heat = a->heat * pow(LAST_HEAT / a->heat, share_of_run(a));
+    const double leeway = -heat * now->map->trip_cost * log(random_share(&a->random));
+    if (a->has_kept && value_of(now) > value_of(&a->kept) + leeway)
+        copy_route(now, &a->kept);
+    if (a->roads.steps >= a->next_planning)
+        replan(a);
+    copy_route(&a->kept, now);
+    a->has_kept = true;
+}
+
+static void end_run(annealer *a) {
+    a->run_steps = 0;
+    if (a->best.cost == INFINITY)
+        return;
+    load_route(&a->now, a->best.order, a->now.map->nodes, a->best.holds);
+    plan_holds(&a->planner, &a->now);
+    keep_if_best(a, &a->now);
+}
+
+static void forget_roads(annealer *a) {
+    clear_atlas(&a->roads);
+    connect_legs(&a->now, 0, a->now.count - 2);
+    connect_legs(&a->kept, 0, a->kept.count - 2);
+    a->own_bytes = a->roads.net.pieces.count * sizeof(piece);
+}
+
+void anneal(annealer *a, const pool *elite, uint64_t last_step, size_t room) {
+    while (a->roads.steps < last_step && !a->roads.failed) {
+        if (a->roads.net.pieces.count * sizeof(piece) > room + a->own_bytes)
+            forget_roads(a);
+        if (a->run_steps == 0)
+            start_next_run(a, elite);
+        if (a->builder.missing) {
+            reinsert(&a->builder, last_step);
+            if (a->builder.missing)
+                return;
+            if (a->has_kept)
+                spare_descent(&a->search, &a->kept);
+        }
+        descend(&a->search, last_step);
+        if (a->search.waiting) {
+            keep_if_best(a, &a->now);
+            return;
+        }
+        judge(a);
+        a->roads.steps += STEPS_PER_JUDGEMENT;
+        if (share_of_run(a) < 1 && a->now.count > 3)
+            kick(&a->kicks, &a->builder);
+        else
+            end_run(a);
+    }
+}
+
+void recount_broken(annealer *a) {
+    a->now.broken = a->now.count ? count_broken(&a->now, NULL) : 0;
+    a->kept.broken = a->has_kept ? count_broken(&a->kept, NULL) : 0;
+}

@@ -1,0 +1,77 @@
+/* The arcs that one thread has needed so far, each compiled when it was first asked for. */
+#ifndef TDTSP_ATLAS_H
+#define TDTSP_ATLAS_H
+
+#include "network/compile.h"
+
+/* An arc's pieces, and the one that was last used. */
+typedef struct {
+    uint32_t first, count, hint;
+    float pieces_per_time;
+} road;
+
+typedef struct {
+    uint32_t key; /* of the tail and the head; 0 marks a free entry */
+    road found;
+} atlas_entry;
+
+typedef struct {
+    tdtsp_network net; /* has pieces, but no tables */
+    compiler builder;
+    atlas_entry *entries; /* open addressing */
+    size_t capacity, count;
+    tdtsp_limits limits; /* of compiling; on a fine grid one arc can be huge */
+    watch timer;
+    bool failed; /* a limit was reached, and some arc was said to be missing */
+    uint64_t steps;
+} atlas;
+
+/* The atlas must not move once it is open. Close it even if this fails. */
+bool open_atlas(atlas *roads, const tdtsp_problem *problem);
+void close_atlas(atlas *roads);
+
+/* Compile no longer than until the deadline, and within so many bytes. */
+void limit_atlas(atlas *roads, double deadline, size_t bytes);
+
+/* Forget every arc; roads that were looked up before are void. */
+void clear_atlas(atlas *roads);
+
+road add_road(atlas *roads, int i, int j);
+
+static inline size_t atlas_bytes(const atlas *roads) {
+    return roads->capacity * sizeof(atlas_entry) + LIST_BYTES(roads->net.pieces);
+}
+
+static inline uint32_t key_of(int i, int j) {
+    return (uint32_t)i << 16 | (uint32_t)j; /* no arc leads from 0 to 0 */
+}
+
+static inline atlas_entry *entry_for(const atlas *roads, uint32_t key) {
+    size_t slot = (size_t)(key * 0x9e3779b97f4a7c15u >> 32) & (roads->capacity - 1);
+    while (roads->entries[slot].key && roads->entries[slot].key != key)
+        slot = (slot + 1) & (roads->capacity - 1);
+    return &roads->entries[slot];
+}
+
+static inline road road_between(atlas *roads, int i, int j) {
+    const atlas_entry *entry = entry_for(roads, key_of(i, j));
+    return entry->key ? entry->found : add_road(roads, i, j);
+}
+
+/* The first piece of a road that has not ended by `time`, or else its last. It has one. */
+static inline const piece *piece_for(const atlas *roads, road *way, double time) {
+    const piece *first = roads->net.pieces.at + way->first, *p = first + way->hint;
+    if (time >= p->from && time <= p->to)
+        return p;
+    const double last = way->count - 1;
+    p = first + (size_t)clamp(way->hint + 0.5 + (time - p->from) * way->pieces_per_time, 0, last);
+    time -= roads->net.tolerance;
+    while (p > first && p[-1].to >= time)
+        p--;
+    while (p < first + way->count - 1 && p->to < time)
+        p++;
+    way->hint = (uint32_t)(p - first);
+    return p;
+}
+
+#endif

@@ -1,0 +1,112 @@
+#include "tours/kicks.h"
+
+static const double BRIDGE_SHARE = 0.4;
+static const double ON_THE_MAP_SHARE = 0.75; /* of bridges; only these can reorder districts */
+enum { BRIDGE_TRIES = 4, BRIDGE_SPAN = 30, BRIDGE_HOPS = 2, MOST_REMOVED = 22 };
+static const double FAR_WORSE = 0.5; /* in short trips */
+
+/* A cut near the given one: in the order, or on the map. */
+static int cut_near(rebuilder *b, int cut, bool on_the_map) {
+    const route *r = b->search->r;
+    if (!on_the_map)
+        return cut + 1 + random_below(b->random, BRIDGE_SPAN);
+    int node = node_at(r, cut);
+    for (int hops = 0; hops < BRIDGE_HOPS; hops++)
+        node = r->map->at[node].next[random_below(b->random, r->map->neighbours)];
+    return r->position[node] - random_below(b->random, 2);
+}
+
+static void sort_cuts(int *cuts, int count) {
+    for (int k = 1; k < count; k++)
+        for (int place = k; place > 0 && cuts[place - 1] > cuts[place]; place--) {
+            const int later = cuts[place - 1];
+            cuts[place - 1] = cuts[place];
+            cuts[place] = later;
+        }
+}
+
+/* The double bridge of Martin, Otto and Felten (1991), which no chain of three arcs undoes. */
+static bool try_bridge(rebuilder *b, int node) {
+    const route *r = b->search->r;
+    const bool on_the_map = random_share(b->random) < ON_THE_MAP_SHARE;
+    int cuts[4] = {lesser_int(r->position[node], r->count - 2)};
+    for (int k = 1; k < 4; k++)
+        cuts[k] = cut_near(b, cuts[0], on_the_map);
+    sort_cuts(cuts, 4);
+    if (cuts[0] < 0 || cuts[3] > r->count - 2 || cuts[0] == cuts[1] || cuts[1] == cuts[2] ||
+        cuts[2] == cuts[3])
+        return false;
+    const move bridge = {cuts[0] + 1,
+                         cuts[3],
+                         3,
+                         {{cuts[2] + 1, cuts[3]}, {cuts[1] + 1, cuts[2]}, {cuts[0] + 1, cuts[1]}}};
+    if (!keeps_precedences(r, &bridge))
+        return false;
+    force_move(b->search, &bridge);
+    return true;
+}
+
+/* A node to kick around: any, or one where the route is late. */
+static int choose_centre(rebuilder *b) {
+    const route *r = b->search->r;
+    int position = random_below(b->random, r->count - 1);
+    if (totals(r)->at.warp > 0 && random_below(b->random, 2)) {
+        const double warp = random_share(b->random) * totals(r)->at.warp;
+        for (position = 0; r->sums[position + 1].at.warp < warp;)
+            position++;
+    }
+    return node_at(r, position);
+}
+
+void kick(kicker *k, rebuilder *b) {
+    const uint64_t steps = b->search->r->roads->steps;
+    const int node = choose_centre(b);
+    const double spent = (double)(steps - k->started);
+    k->bridge_lead += (k->bridged - BRIDGE_SHARE) * spent;
+    k->started = steps;
+    k->bridged = k->bridge_lead < 0;
+    for (int tries = 0; tries < BRIDGE_TRIES && k->bridged; tries++)
+        if (try_bridge(b, node))
+            return;
+    remove_near(b, node, 2 + random_below(b->random, MOST_REMOVED - 1));
+}
+
+void spare_descent(descent *search, const route *before) {
+    const route *now = search->r;
+    const bool hopeful = value_of(now) < value_of(before) + FAR_WORSE * now->map->trip_cost;
+    int waiting = 0;
+    for (int k = 0; k < search->waiting; k++) {
+        const int node = search->unsettled[k], own = now->position[node],
+                  old = before->position[node];
+        const bool same = node_at(now, own + 1) == node_at(before, old + 1) &&
+                          (own == 0 || node_at(now, own - 1) == node_at(before, old - 1));
+        if ((search->is_unsettled[node] = hopeful && !same))
+            search->unsettled[waiting++] = node;
+    }
+    search->waiting = waiting;
+}
+
+bool cross_orders(const sketch *map, const int32_t *host, const int32_t *donor, uint64_t *random,
+                  int32_t *place, int32_t *cross) {
+    const int inner = map->nodes - 2;
+    const int length = 1 + inner / 8 + random_below(random, 1 + inner / 2);
+    const int first = 1 + random_below(random, inner - length + 1);
+    for (int position = 0; position < map->nodes; position++)
+        place[donor[position]] = position;
+    int count = 0;
+    for (int position = 0; position < map->nodes; position++) {
+        const int node = host[position];
+        if (place[node] == first + length / 2)
+            for (int k = 0; k < length; k++)
+                cross[count++] = donor[first + k];
+        else if (place[node] < first || place[node] >= first + length)
+            cross[count++] = node;
+    }
+    for (int position = 0; position < map->nodes; position++)
+        place[cross[position]] = position;
+    for (int node = 0; node < map->nodes; node++)
+        for (const int32_t *other = first_before(map, node); other < end_before(map, node); other++)
+            if (place[*other] > place[node])
+                return false;
+    return true;
+}

@@ -1,0 +1,80 @@
+#include "tours/pool.h"
+
+static const double ALIKE = 0.1; /* the share of their arcs in which like orders may differ */
+
+bool init_plan(plan *p, int nodes) {
+    *p = (plan){allocate((size_t)nodes, sizeof(int32_t)), allocate((size_t)nodes, sizeof(double)),
+                INFINITY};
+    return p->order && p->holds;
+}
+
+void free_plan(plan *p) {
+    FREE_ALL(p->order, p->holds);
+}
+
+void copy_plan(plan *to, const plan *from, int nodes) {
+    memcpy(to->order, from->order, (size_t)nodes * sizeof(int32_t));
+    memcpy(to->holds, from->holds, (size_t)nodes * sizeof(double));
+    to->cost = from->cost;
+}
+
+void record_plan(plan *p, const route *r) {
+    for (int position = 0; position < r->count; position++)
+        p->order[position] = node_at(r, position);
+    memcpy(p->holds, r->holds, (size_t)r->count * sizeof(double));
+    p->cost = totals(r)->at.paid;
+}
+
+bool init_pool(pool *elite, int nodes) {
+    *elite = (pool){.nodes = nodes, .next = allocate((size_t)nodes, sizeof(int32_t))};
+    bool fits = elite->next;
+    for (int k = 0; k < POOL_SIZE && fits; k++)
+        fits = init_plan(&elite->plans[k], nodes);
+    return fits;
+}
+
+void free_pool(pool *elite) {
+    for (int k = 0; k < POOL_SIZE; k++)
+        free_plan(&elite->plans[k]);
+    free(elite->next);
+}
+
+static void list_successors(const int32_t *order, int nodes, int32_t *next) {
+    for (int position = 0; position < nodes; position++)
+        next[order[position]] = position + 1 < nodes ? order[position + 1] : -1;
+}
+
+/* Whether an order is like the one whose successors are in hand. */
+static bool is_alike(const pool *elite, const int32_t *order) {
+    int differing = 0;
+    for (int position = 1; position < elite->nodes; position++)
+        differing += elite->next[order[position - 1]] != order[position];
+    return differing <= ALIKE * elite->nodes;
+}
+
+void remove_from_pool(pool *elite, int index) {
+    const plan spare = elite->plans[index];
+    memmove(elite->plans + index, elite->plans + index + 1,
+            (size_t)(POOL_SIZE - 1 - index) * sizeof(plan));
+    elite->plans[POOL_SIZE - 1] = spare;
+    elite->count--;
+}
+
+void add_to_pool(pool *elite, const plan *found) {
+    list_successors(found->order, elite->nodes, elite->next);
+    int place = 0;
+    for (; place < elite->count && elite->plans[place].cost <= found->cost; place++)
+        if (is_alike(elite, elite->plans[place].order))
+            return;
+    for (int k = elite->count - 1; k >= place; k--)
+        if (is_alike(elite, elite->plans[k].order))
+            remove_from_pool(elite, k);
+    if (place >= POOL_SIZE)
+        return;
+    elite->count = lesser_int(elite->count + 1, POOL_SIZE);
+    plan spare = elite->plans[elite->count - 1];
+    memmove(elite->plans + place + 1, elite->plans + place,
+            (size_t)(elite->count - 1 - place) * sizeof(plan));
+    copy_plan(&spare, found, elite->nodes);
+    elite->plans[place] = spare;
+}

@@ -1,0 +1,27 @@
+/* Ruin and recreate: nodes leave the route, and come back one by one where they fit best. */
+#ifndef TDTSP_REBUILD_H
+#define TDTSP_REBUILD_H
+
+#include "tours/descent.h"
+
+typedef struct {
+    descent *search; /* is told of every node whose arcs change */
+    uint64_t *random;
+    int32_t *absent; /* the nodes that are left out */
+    int missing;
+    double *slack; /* by position: how much later it could be ready, with no more warp */
+} rebuilder;
+
+bool init_rebuilder(rebuilder *b, descent *search, uint64_t *random);
+void free_rebuilder(rebuilder *b);
+
+/* Leave only the source and the sink, with the start held until the given time. */
+void remove_all(rebuilder *b, double start);
+
+/* Take out about `wanted` nodes, in runs near one node (Christiaens and Vanden Berghe, 2020). */
+void remove_near(rebuilder *b, int node, int wanted);
+
+/* Put the nodes back, until all are in or the atlas has counted `last_step`. */
+void reinsert(rebuilder *b, uint64_t last_step);
+
+#endif

@@ -1,0 +1,146 @@
+#include "tours/route.h"
+
+bool init_route(route *r, const sketch *map, atlas *roads) {
+    const size_t nodes = (size_t)map->nodes;
+    *r = (route){
+        .map = map,
+        .roads = roads,
+        .legs = allocate(nodes, sizeof(leg)),
+        .sums = allocate(nodes, sizeof(tally)),
+        .holds = allocate(nodes, sizeof(double)),
+        .position = allocate(nodes, sizeof(int32_t)),
+    };
+    return r->legs && r->sums && r->holds && r->position;
+}
+
+void free_route(route *r) {
+    FREE_ALL(r->legs, r->sums, r->holds, r->position);
+}
+
+void copy_route(route *to, route *from) {
+    const int first = lesser_int(to->changed_from, from->changed_from);
+    const size_t count = (size_t)greater_int(from->count - first, 0);
+    memcpy(to->legs + first, from->legs + first, count * sizeof(leg));
+    memcpy(to->sums + first, from->sums + first, count * sizeof(tally));
+    memcpy(to->holds + first, from->holds + first, count * sizeof(double));
+    memcpy(to->position, from->position, (size_t)from->map->nodes * sizeof(int32_t));
+    to->count = to->changed_from = from->changed_from = from->count;
+    to->broken = from->broken;
+    to->roads->steps += count;
+}
+
+void load_route(route *r, const int32_t *order, int count, const double *holds) {
+    r->count = count;
+    for (int node = 0; node < r->map->nodes; node++) {
+        r->position[node] = -1;
+        r->holds[node] = holds ? holds[node] : 0;
+    }
+    for (int position = 0; position < count; position++) {
+        r->legs[position] = (leg){.node = order[position]};
+        r->position[order[position]] = position;
+    }
+    r->sums[0] = (tally){.at.time = r->map->at[0].opens};
+    connect_legs(r, 0, count - 2);
+    retime(r, 0);
+}
+
+void connect_legs(route *r, int first, int last) {
+    for (leg *l = r->legs + first; l <= r->legs + last; l++) {
+        l->onward = road_between(r->roads, l->node, l[1].node);
+        l->there = trip_between(r->map, l->node, l[1].node);
+        l->back = trip_between(r->map, l[1].node, l->node);
+        r->roads->steps += 3;
+    }
+}
+
+progress drive_nowhere(const route *r, progress now, int i, int j) {
+    const node_sketch *head = &r->map->at[j];
+    const typical_trip trip = trip_between(r->map, i, j);
+    const double unhindered = greater(now.time + trip.time, head->opens);
+    const double ready = greater(lesser(unhindered, head->closes), 0);
+    const compiler *prices = &r->roads->builder;
+    now.warp += r->map->detour + unhindered - ready;
+    now.paid += waiting_paid(prices, i, now.time) - waiting_paid(prices, j, ready) +
+                r->map->problem->weights.latency * ready;
+    now.time = ready;
+    return now;
+}
+
+void retime(route *r, int position) {
+    const double latency = r->map->problem->weights.latency;
+    r->changed_from = lesser_int(r->changed_from, position);
+    r->roads->steps += 2 * (uint64_t)(r->count - position);
+    tally sum = r->sums[position];
+    for (leg *l = r->legs + position; position + 1 < r->count; l++) {
+        const node_sketch *head = &r->map->at[l[1].node];
+        sum.at = drive(r, sum.at, position, l->node, l[1].node, &l->onward);
+        sum.time += l->there.time;
+        sum.cost += l->there.cost;
+        sum.time_back += l->back.time;
+        sum.cost_back += l->back.cost;
+        double rate = sum.at.time > head->due ? head->late_rate : 0;
+        rate += ++position + 1 < r->count ? latency : 0;
+        sum.rate += rate;
+        sum.moment += rate * (sum.time + sum.time_back);
+        r->sums[position] = sum;
+    }
+    r->broken = count_broken(r, NULL);
+}
+
+void make_move(route *r, const move *m, leg *spare) {
+    leg *next = spare;
+    for (const run *part = m->runs; part < m->runs + m->count; part++)
+        for (int k = 0; k <= abs(part->to - part->from); k++)
+            *next++ = r->legs[part->from <= part->to ? part->from + k : part->from - k];
+    memcpy(r->legs + m->first, spare, (size_t)(next - spare) * sizeof(leg));
+    for (int position = m->first; position <= m->last; position++)
+        r->position[node_at(r, position)] = position;
+    connect_legs(r, m->first - 1, m->first - 1);
+    int start = m->first;
+    for (const run *part = m->runs; part < m->runs + m->count; part++) {
+        const int end = start + abs(part->to - part->from);
+        connect_legs(r, part->from <= part->to ? end : start, end);
+        start = end + 1;
+    }
+    retime(r, m->first - 1);
+}
+
+/* Where the move takes the node at a position. */
+static int moved_position(const move *m, int position) {
+    if (!m || position < m->first || position > m->last)
+        return position;
+    int start = m->first;
+    for (const run *part = m->runs;; start += abs(part->to - part->from) + 1, part++)
+        if (position >= lesser_int(part->from, part->to) &&
+            position <= greater_int(part->from, part->to))
+            return start + abs(position - part->from);
+}
+
+bool keeps_precedences(const route *r, const move *m) {
+    const sketch *map = r->map;
+    for (int position = m->first; position <= m->last && map->before.count; position++) {
+        const int node = node_at(r, position), moved = moved_position(m, position);
+        for (const int32_t *other = first_before(map, node); other < end_before(map, node);
+             other++) {
+            r->roads->steps++;
+            if (moved_position(m, r->position[*other]) > moved)
+                return false;
+        }
+    }
+    return true;
+}
+
+int count_broken(const route *r, const move *m) {
+    int broken = 0;
+    for (size_t k = 0; k < r->map->forbidden.count; k += (size_t)r->map->forbidden.at[k] + 1) {
+        const int32_t length = r->map->forbidden.at[k], *path = &r->map->forbidden.at[k + 1];
+        const int start = moved_position(m, r->position[path[0]]);
+        int matched = start >= 0;
+        while (matched && matched < length &&
+               moved_position(m, r->position[path[matched]]) == start + matched)
+            matched++;
+        broken += matched == length;
+        r->roads->steps++;
+    }
+    return broken;
+}

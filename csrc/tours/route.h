@@ -1,0 +1,133 @@
+/* An order under change, driven with plain numbers.
+ *
+ * The vehicle leaves each position as soon as it is ready, but not before that position's hold.
+ * Where it is too late for an arc it goes back in time, and pays a penalty for how far: the time
+ * warp of Nagata, Braysy and Dullaert (2010). An order without warp can be driven as it stands. */
+#ifndef TDTSP_ROUTE_H
+#define TDTSP_ROUTE_H
+
+#include "timing/schedule.h"
+#include "tours/atlas.h"
+#include "tours/sketch.h"
+
+/* The vehicle on being ready at a position. */
+typedef struct {
+    double time, paid, warp;
+    double overdue; /* the part of `paid` that is for being late */
+} progress;
+
+/* A position: its node, and the arc to the next. */
+typedef struct {
+    int32_t node;
+    road onward;
+    typical_trip there, back;
+} leg;
+
+/* Sums over the positions up to one, from which any part of the order is priced in a few steps. */
+typedef struct {
+    progress at;
+    double time, cost;           /* by the sketch */
+    double time_back, cost_back; /* of the same trips, made in reverse */
+    double rate;                 /* what it costs for the nodes to be a unit of time later */
+    double moment;               /* each node's rate times its time and time_back */
+} tally;
+
+typedef struct {
+    const sketch *map;
+    atlas *roads;
+    int count;         /* of positions; nodes may be left out for a while */
+    leg *legs;         /* by position */
+    tally *sums;       /* by position */
+    double *holds;     /* by position */
+    int32_t *position; /* by node; -1 if it is left out */
+    int changed_from;  /* positions before it are as at the last copy */
+    int broken;        /* the forbidden paths that it holds */
+    double penalty;    /* for a unit of warp */
+} route;
+
+/* Positions from one to another; in reverse if `from` is the greater. */
+typedef struct {
+    int from, to;
+} run;
+
+/* The positions from `first` to `last` are replaced by these runs of them. */
+typedef struct {
+    int first, last, count;
+    run runs[3];
+} move;
+
+bool init_route(route *r, const sketch *map, atlas *roads);
+void free_route(route *r);
+
+/* Make `to` the same as `from`; they differ only from the earlier of their `changed_from` on. */
+void copy_route(route *to, route *from);
+
+/* Take an order of `count` nodes, and the holds if they are not NULL. */
+void load_route(route *r, const int32_t *order, int count, const double *holds);
+
+/* Bring the arcs that leave the positions from `first` to `last` up to date with their nodes. */
+void connect_legs(route *r, int first, int last);
+
+/* Drive on from a position that is up to date. */
+void retime(route *r, int position);
+
+/* `spare` has room for a leg a position. */
+void make_move(route *r, const move *m, leg *spare);
+
+bool keeps_precedences(const route *r, const move *m);
+
+/* How many forbidden paths the order holds after the move, which may be NULL. */
+int count_broken(const route *r, const move *m);
+
+progress drive_nowhere(const route *r, progress now, int i, int j);
+
+/* Drive from the node at a position to j, over `way`. */
+static inline progress drive(const route *r, progress now, int position, int i, int j, road *way) {
+    const double tolerance = r->roads->net.tolerance;
+    if (!way->count)
+        return drive_nowhere(r, now, i, j);
+    double time = greater(now.time, r->holds[position]);
+    const piece *p = piece_for(r->roads, way, time);
+    if (time > p->to) {
+        const double late = now.time - p->to; /* a hold gives way */
+        now.warp += late > tolerance ? late : 0;
+        time = p->to;
+    } else if (time < p->from) {
+        const double early = p->from - time;
+        now.warp += early > tolerance && !may_wait_at(&r->roads->net, i) ? early : 0;
+        time = p->from;
+    }
+    now.paid += cost_at(p, time);
+    now.time = ready_at(p, time);
+    const node_sketch *head = &r->map->at[j];
+    if (now.time > head->due)
+        now.overdue += head->late_rate * (now.time - head->due);
+    return now;
+}
+
+static inline const tally *totals(const route *r) {
+    return &r->sums[r->count - 1];
+}
+
+static inline double warp_of(const route *r) {
+    return totals(r)->at.warp + r->broken * r->map->detour;
+}
+
+static inline bool is_on_time(const route *r) {
+    return warp_of(r) == 0;
+}
+
+/* A little of the sketch's cost is added to the true one. It tidies the parts of an order where a
+ * detour is free for now, such as before a wait. */
+static const double TIDINESS = 0.02;
+
+/* What the search minimises. */
+static inline double value_of(const route *r) {
+    return totals(r)->at.paid + TIDINESS * totals(r)->cost + r->penalty * warp_of(r);
+}
+
+static inline int node_at(const route *r, int position) {
+    return r->legs[position].node;
+}
+
+#endif

@@ -1,0 +1,253 @@
+#include "tours/sketch.h"
+
+enum { MOST_SAMPLES = 8, SAMPLES_IN_ALL = 400000, TRIPS_PER_THREAD = 2000 };
+
+/* What counts towards a neighbour's distance, beside the trip (Vidal et al., 2013). */
+static const double SHARE_OF_WAITING = 0.2, SHARE_OF_LATENESS = 1;
+/* Where only time or nothing is priced, shorter trips still leave more room. */
+static const double LEAST_PRICE_OF_TIME = 1e-3;
+
+typedef struct {
+    sketch *map;
+    watch timer;
+    int threads, samples;
+    double *spreads; /* by node: how much its cheapest way out varies, as a share of its cost */
+    shared_number status;
+} drawing;
+
+typedef struct {
+    spans travel, tolls, scratch;
+} samplers;
+
+/* The mean over departures spread through the time in which the arc is of use; infinity if none of
+ * them finds a road. *spread receives the range of their costs. */
+static bool sample_trip(const drawing *d, samplers *read, int i, int j, typical_trip *trip,
+                        double *spread) {
+    const sketch *map = d->map;
+    const tdtsp_problem *problem = map->problem;
+    const tdtsp_weights *weight = &problem->weights;
+    const double from = map->at[i].opens;
+    const double to = greater(lesser(closing(problem, j), map->day), from);
+    double time = 0, cost = 0, least = INFINITY, most = 0, found = 0;
+    for (int k = 0; k < d->samples; k++) {
+        double departure = from + (to - from) * (k + 0.5) / d->samples;
+        departure = problem->grid ? floor(departure) : departure;
+        if (!travel_spans(problem, i, j, departure, departure, &read->travel, &read->scratch) ||
+            (problem->toll.values &&
+             !toll_spans(problem, i, j, departure, departure, &read->tolls)))
+            return false;
+        if (!read->travel.count || (problem->toll.values && !read->tolls.count))
+            continue;
+        const double travel = read->travel.at->value;
+        const double toll = problem->toll.values ? read->tolls.at->value : 0;
+        const double price = (weight->travel + weight->clock) * travel + weight->toll * toll;
+        const double felt = price + weight->latency * travel;
+        least = lesser(least, felt);
+        most = greater(most, felt);
+        time += travel;
+        cost += price;
+        found++;
+    }
+    *trip = (typical_trip){INFINITY, INFINITY};
+    *spread = found && most > 0 ? (most - least) / most : 0;
+    if (found)
+        *trip = (typical_trip){(float)(time / found), (float)lesser(cost / found, 1e30)};
+    return true;
+}
+
+static void sample_rows(void *context, int index) {
+    drawing *d = context;
+    sketch *map = d->map;
+    samplers read = {0};
+    for (int i = index; i < map->nodes && read_shared(&d->status) == TDTSP_OK; i += d->threads) {
+        tdtsp_status status = index ? TDTSP_OK : check_watch(&d->timer, sketch_bytes(map));
+        typical_trip *row = &map->trips[(size_t)i * (size_t)map->nodes];
+        double nearest = INFINITY, spread;
+        for (int j = 0; j < map->nodes && status == TDTSP_OK; j++) {
+            row[j] = (typical_trip){INFINITY, INFINITY};
+            if (i == j || i + 1 == map->nodes || j == 0)
+                continue;
+            if (!sample_trip(d, &read, i, j, &row[j], &spread))
+                status = TDTSP_NO_MEMORY;
+            else if (row[j].time > 0 && row[j].time < nearest)
+                nearest = row[j].time, d->spreads[i] = spread;
+        }
+        if (status != TDTSP_OK)
+            write_shared(&d->status, status);
+    }
+    FREE_ALL(read.travel.at, read.tolls.at, read.scratch.at);
+}
+
+/* The scales of the problem: those of each node's nearest trip that is not free. */
+static void measure_trips(sketch *map, const double *spreads) {
+    double time = 0, cost = 0, spread = 0;
+    for (int i = 0; i + 1 < map->nodes; i++) {
+        double shortest = INFINITY, cheapest = INFINITY;
+        for (int j = 1; j < map->nodes; j++) {
+            const typical_trip trip = trip_between(map, i, j);
+            shortest = trip.time > 0 ? lesser(shortest, trip.time) : shortest;
+            cheapest = trip.cost > 0 ? lesser(cheapest, trip.cost) : cheapest;
+        }
+        time += isinf(shortest) ? 0 : shortest / (map->nodes - 1);
+        cost += isinf(cheapest) ? 0 : cheapest / (map->nodes - 1);
+        spread += spreads[i] / (map->nodes - 1);
+    }
+    map->trip_time = time > 0 ? time : map->day / map->nodes;
+    /* Latency prices a trip once for each stop behind it. */
+    cost += map->problem->weights.latency * map->trip_time * map->nodes / 2;
+    map->trip_cost = cost > 0 ? cost : 1;
+    map->wobble = spread * map->trip_cost;
+}
+
+/* Add the service, and make an arc that was never seen dear instead of impossible. */
+static void finish_trips(sketch *map) {
+    const double price_of_time = LEAST_PRICE_OF_TIME * map->trip_cost / map->trip_time;
+    const tdtsp_weights *weight = &map->problem->weights;
+    const bool priced = weight->travel + weight->clock > 0;
+    map->detour = map->trip_time * sqrt(map->nodes);
+    const typical_trip missing = {(float)map->detour, (float)(map->trip_cost * map->nodes)};
+    for (int i = 0; i < map->nodes; i++)
+        for (int j = 0; j < map->nodes; j++) {
+            typical_trip *trip = &map->trips[(size_t)i * (size_t)map->nodes + (size_t)j];
+            if (isinf(trip->time))
+                *trip = missing;
+            trip->cost += priced ? 0 : (float)(price_of_time * trip->time);
+            trip->time += (float)map->problem->service[j];
+        }
+}
+
+static double remoteness(const sketch *map, const double *reduced_costs, int i, int j) {
+    const typical_trip trip = trip_between(map, i, j);
+    const node_sketch *tail = &map->at[i], *head = &map->at[j];
+    const double rate = map->trip_cost / map->trip_time;
+    const double waiting = greater(head->opens - trip.time - tail->closes, 0);
+    const double lateness = greater(tail->opens + trip.time - head->closes, 0);
+    const double travel = trip.time - map->problem->service[j];
+    const double cost = trip.cost + map->problem->weights.latency * map->nodes / 2 * travel;
+    const size_t cell = (size_t)i * (size_t)map->nodes + (size_t)j;
+    const double own = reduced_costs ? 0.1 * cost + lesser(reduced_costs[cell], 10 * cost) : cost;
+    const bool barred = map->before.count && comes_before(map, j, i);
+    return barred ? 1e300
+                  : own + rate * (SHARE_OF_WAITING * waiting + SHARE_OF_LATENESS * lateness);
+}
+
+/* Keep a list sorted by distance; it has `*count` entries, and room for `room`. */
+static void consider(int32_t *list, double *distances, int *count, int room, int node,
+                     double distance) {
+    if (*count == room && distance >= distances[room - 1])
+        return;
+    int place = *count < room ? (*count)++ : room - 1;
+    for (; place > 0 && distances[place - 1] > distance; place--) {
+        list[place] = list[place - 1];
+        distances[place] = distances[place - 1];
+    }
+    list[place] = node;
+    distances[place] = distance;
+}
+
+void rank_neighbours(sketch *map, const double *reduced_costs) {
+    enum { BLOCK = 16 }; /* nodes at a time, so that columns are read a cache line at a time */
+    const int sink = map->nodes - 1;
+    for (int first = 0; first <= sink; first += BLOCK) {
+        const int end = first + BLOCK <= sink ? first + BLOCK : sink + 1;
+        double distances[BLOCK][NEIGHBOURS];
+        for (int node = first; node < end; node++)
+            for (int step = 1, count = 0; step <= sink; step++) { /* ties go to different nodes */
+                const int other = node + step <= sink ? node + step : node + step - map->nodes;
+                if (other != 0)
+                    consider(map->at[node].next, distances[0], &count, map->neighbours, other,
+                             remoteness(map, reduced_costs, node, other));
+            }
+        int counts[BLOCK] = {0};
+        for (int step = 0; step < sink; step++)
+            for (int node = first, other = (first + step) % sink; node < end; node++)
+                if (other != node)
+                    consider(map->at[node].previous, distances[node - first], &counts[node - first],
+                             map->neighbours, other, remoteness(map, reduced_costs, other, node));
+    }
+}
+
+static void describe_nodes(sketch *map) {
+    const tdtsp_problem *problem = map->problem;
+    for (int node = 0; node < map->nodes; node++) {
+        const double service = problem->service[node];
+        map->at[node] = (node_sketch){
+            .opens = earliest_ready(problem, node),
+            .closes = node ? closing(problem, node) + service : problem->last_start,
+            .due = problem->due[node] + service,
+            .late_rate = problem->late_rate[node],
+            .waiting_rate = problem->rates[problem->rate_offsets[node + 1] - 1],
+        };
+    }
+}
+
+static bool list_precedences(sketch *map) {
+    const size_t nodes = (size_t)map->nodes, words = (size_t)words_for(map->nodes);
+    for (size_t a = 1; a < nodes; a++)
+        for (size_t b = 1; b < nodes; b++)
+            if (map->problem->precedes[a * nodes + b] && a != b)
+                insert(map->predecessors + b * words, (int)a);
+    if (!RESERVE(map->before, 1))
+        return false;
+    for (size_t b = 0; b < nodes; b++) {
+        for (size_t w = 0; w < words; w++)
+            for (word left = map->predecessors[b * words + w]; left; left &= left - 1)
+                if (!APPEND(map->before, 64 * (int32_t)w + lowest_bit(left)))
+                    return false;
+        map->before_ends[b] = map->before.count;
+    }
+    if (map->before.count)
+        close_transitively(map->predecessors, map->nodes);
+    return true;
+}
+
+static bool varies(const tdtsp_profile *profile) {
+    return profile->values && (profile->kind == TDTSP_ARCS || profile->periods > 1);
+}
+
+tdtsp_status draw_sketch(sketch *map, const tdtsp_problem *problem, double day,
+                         const tdtsp_limits *limits) {
+    const size_t nodes = (size_t)problem->nodes, cells = nodes * nodes;
+    *map = (sketch){
+        .problem = problem,
+        .nodes = problem->nodes,
+        .neighbours = (int)lesser(NEIGHBOURS, problem->nodes - 2),
+        .trips = allocate(cells, sizeof(typical_trip)),
+        .at = allocate(nodes, sizeof(node_sketch)),
+        .day = day,
+        .predecessors = allocate(nodes * (size_t)words_for(problem->nodes), sizeof(word)),
+        .before_ends = allocate(nodes, sizeof(size_t)),
+    };
+    const bool timed = varies(&problem->travel) || varies(&problem->toll);
+    drawing d = {
+        .map = map,
+        .timer = start_watch(limits),
+        .threads = (int)clamp((double)cells / TRIPS_PER_THREAD, 1, threads_of(limits)),
+        .samples = timed ? (int)clamp((double)SAMPLES_IN_ALL / (double)cells, 2, MOST_SAMPLES) : 1,
+        .spreads = allocate(nodes, sizeof(double)),
+    };
+    tdtsp_status status = TDTSP_NO_MEMORY;
+    if (map->trips && map->at && map->before_ends && map->predecessors && d.spreads &&
+        list_precedences(map)) {
+        describe_nodes(map);
+        run_in_parallel(sample_rows, &d, d.threads);
+        status = (tdtsp_status)read_shared(&d.status);
+    }
+    if (status == TDTSP_OK) {
+        measure_trips(map, d.spreads);
+        finish_trips(map);
+        if (map->neighbours > 0)
+            rank_neighbours(map, NULL);
+    }
+    free(d.spreads);
+    return status;
+}
+
+void free_sketch(sketch *map) {
+    FREE_ALL(map->trips, map->at, map->before_ends, map->before.at, map->predecessors,
+             map->forbidden.at);
+}
+
+size_t sketch_bytes(const sketch *map) {
+    return (size_t)map->nodes * ((size_t)map->nodes * sizeof(typical_trip) + sizeof(node_sketch));
+}

@@ -1,0 +1,65 @@
+/* A sketch of the problem in which time stands still: what each trip typically takes and costs.
+ *
+ * It ranks neighbours and screens moves. It decides nothing, so it need not be right. */
+#ifndef TDTSP_SKETCH_H
+#define TDTSP_SKETCH_H
+
+#include "network/compile.h"
+
+enum { NEIGHBOURS = 12 };
+
+/* From leaving one node to being ready at the next. */
+typedef struct {
+    float time, cost;
+} typical_trip;
+
+typedef struct {
+    double opens, closes; /* the first and the last time of being ready */
+    double due;           /* being ready later costs `late_rate` */
+    double late_rate, waiting_rate;
+    int32_t next[NEIGHBOURS], previous[NEIGHBOURS]; /* the likeliest first */
+} node_sketch;
+
+typedef struct {
+    const tdtsp_problem *problem;
+    int nodes;
+    int neighbours;      /* of each node, either way */
+    typical_trip *trips; /* a matrix */
+    node_sketch *at;     /* by node */
+    double day;
+    double trip_time, trip_cost; /* of a short trip; both are positive */
+    double detour;               /* the time that a missing arc is taken to lose */
+    double wobble; /* by how much the cost of a short trip may differ from the sketch */
+
+    /* The precedences that were given: by node, where its predecessors end in `before`. */
+    size_t *before_ends;
+    LIST(int32_t) before;
+    word *predecessors;      /* a set for each node, with those that follow from the given ones */
+    LIST(int32_t) forbidden; /* paths, each after its length */
+} sketch;
+
+tdtsp_status draw_sketch(sketch *map, const tdtsp_problem *problem, double day,
+                         const tdtsp_limits *limits);
+void free_sketch(sketch *map);
+size_t sketch_bytes(const sketch *map);
+
+/* Choose the neighbours anew, by reduced costs (a matrix) as well as by the sketch. */
+void rank_neighbours(sketch *map, const double *reduced_costs);
+
+static inline typical_trip trip_between(const sketch *map, int i, int j) {
+    return map->trips[(size_t)i * (size_t)map->nodes + (size_t)j];
+}
+
+static inline bool comes_before(const sketch *map, int a, int b) {
+    return contains(map->predecessors + (size_t)b * (size_t)words_for(map->nodes), a);
+}
+
+static inline const int32_t *first_before(const sketch *map, int node) {
+    return map->before.at + (node ? map->before_ends[node - 1] : 0);
+}
+
+static inline const int32_t *end_before(const sketch *map, int node) {
+    return map->before.at + map->before_ends[node];
+}
+
+#endif

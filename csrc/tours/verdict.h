@@ -1,0 +1,10 @@
+/* Whether a move is worth making: first by the sketch, in a few steps, and then by driving it. */
+#ifndef TDTSP_VERDICT_H
+#define TDTSP_VERDICT_H
+
+#include "tours/route.h"
+
+/* Whether the move keeps the precedences and lowers the route's value. May miss one that does. */
+bool improves(route *r, const move *m);
+
+#endif

@@ -1,0 +1,387 @@
+/* Builds the graph, each thread for its own slice of the buckets. */
+#include "walks/graph.h"
+
+enum { EDGES_PER_THREAD = 20000 };
+enum { BATCH = 16 }; /* buckets that are read at a time, while an arc's pieces are in the cache */
+
+/* A node in the bucket in hand. */
+typedef struct {
+    size_t trips_end[BATCH];
+    /* Nodes joined by edges within the bucket form a cluster, kept as a union-find forest. */
+    int parent, members, levels;
+    double shortest;
+    size_t second_value; /* of level 1, within the slice; higher levels follow it */
+    uint32_t last_vertex;
+} station;
+
+/* Until the slices are joined, vertices and the values of higher levels count from 0 in each. */
+typedef struct {
+    walk_graph *graph;
+    int first_bucket, end_bucket;
+    station *stations;
+    arc_reader *readers;    /* by link */
+    edge_list trips[BATCH]; /* of the buckets in hand, by tail; aimed at level 0 */
+    int in_hand;            /* which of those is being added */
+    edge_list *edges;
+    LIST(vertex) vertices;
+    LIST(fan) fans;
+    size_t value_count;
+    size_t first_vertex, first_value; /* in the whole graph */
+    char own_cache_lines[CACHE_LINE];
+} slice;
+
+typedef struct {
+    walk_graph *graph;
+    slice *slices;
+    watch *timer;
+    shared_number status;
+} builder;
+
+static int cluster_of(station *stations, int node) {
+    while (stations[node].parent != node)
+        node = stations[node].parent = stations[stations[node].parent].parent;
+    return node;
+}
+
+static bool stays_in_bucket(int tail, const edge *trip, int bucket) {
+    return trip->bucket == bucket && tail != 0;
+}
+
+static const edge *first_trip_of(const slice *s, int node) {
+    return s->trips[s->in_hand].at + (node ? s->stations[node - 1].trips_end[s->in_hand] : 0);
+}
+
+static void join_clusters(slice *s, int node, int head) {
+    station *stations = s->stations;
+    const int root = cluster_of(stations, node), other = cluster_of(stations, head);
+    const double travel = arc_of(s->graph->net, node, head)->least_travel;
+    stations[root].shortest =
+        lesser(lesser(stations[root].shortest, stations[other].shortest), travel);
+    if (other != root) {
+        stations[other].parent = root;
+        stations[root].members += stations[other].members;
+    }
+}
+
+/* Give each cluster as many levels as a tour can make stops in it within one bucket. Returns the
+ * most levels of any. */
+static int count_levels(slice *s, int bucket) {
+    const walk_graph *graph = s->graph;
+    for (int node = 0; node + 1 < graph->nodes; node++)
+        for (const edge *trip = first_trip_of(s, node); trip < first_trip_of(s, node + 1); trip++)
+            if (stays_in_bucket(node, trip, bucket))
+                join_clusters(s, node, graph->links.at[trip->link].head);
+    int most = 1;
+    for (int node = 0; node + 1 < graph->nodes; node++) {
+        const station *cluster = &s->stations[cluster_of(s->stations, node)];
+        const double by_time = 2 + floor(graph->grid.width / cluster->shortest + 1e-6);
+        const int levels = s->stations[node].levels = (int)lesser(cluster->members, by_time);
+        s->stations[node].second_value = s->value_count;
+        s->value_count += (size_t)(levels - 1) << graph->places[node].remembers.bits;
+        most = levels > most ? levels : most;
+    }
+    return most;
+}
+
+static uint32_t value_at_level(const slice *s, int node, int bucket, int level) {
+    const place *at = &s->graph->places[node];
+    if (level > 0)
+        return (uint32_t)(s->stations[node].second_value +
+                          ((size_t)(level - 1) << at->remembers.bits));
+    return (uint32_t)value_index(at, bucket);
+}
+
+/* Trips within the bucket leave from every level but the top one; all others from the top. */
+static bool add_vertex(slice *s, int node, int bucket, int level) {
+    station *here = &s->stations[node];
+    const bool top = level + 1 == here->levels;
+    const edge *first = first_trip_of(s, node), *end = first_trip_of(s, node + 1);
+    if (!RESERVE(*s->edges, s->edges->count + (size_t)(end - first) + 1))
+        return false;
+    edge *added = s->edges->at + s->edges->count;
+    fan out = {0};
+    for (const edge *trip = first; trip < end; trip++) {
+        if (stays_in_bucket(node, trip, bucket) == top)
+            continue;
+        edge *aimed = &added[out.count++];
+        *aimed = *trip;
+        out.forgetting += trip->link < s->graph->places[node].forgetting_end;
+        if (!top) {
+            const link *over = &s->graph->links.at[trip->link];
+            aimed->target =
+                value_at_level(s, over->head, bucket, level + 1) + (uint32_t)over->high[0];
+        }
+    }
+    s->edges->count += out.count;
+    const uint32_t index = (uint32_t)s->vertices.count;
+    const vertex v = {node,
+                      bucket,
+                      level,
+                      value_at_level(s, node, bucket, level),
+                      top ? index : here->last_vertex,
+                      0};
+    here->last_vertex = index;
+    return APPEND(s->vertices, v) && APPEND(s->fans, out);
+}
+
+/* Read the trips of the buckets from `last` down to `first`. */
+static bool read_trips(slice *s, int last, int first) {
+    const walk_graph *graph = s->graph;
+    for (int k = 0; k < BATCH; k++)
+        s->trips[k].count = 0;
+    for (int node = 0; node + 1 < graph->nodes; node++) {
+        const place *at = &graph->places[node];
+        const int low = greater_int(first, at->first_bucket);
+        const int high = lesser_int(last, at->first_bucket + at->buckets - 1);
+        for (size_t k = at->first_link; k < at[1].first_link && low <= high; k++)
+            if (!read_edges(&s->readers[k], &graph->grid, graph->net->waiting, high, low,
+                            s->trips + (last - high)))
+                return false;
+        for (int k = 0; k < BATCH; k++)
+            s->stations[node].trips_end[k] = s->trips[k].count;
+    }
+    return true;
+}
+
+static bool add_bucket(slice *s, int bucket) {
+    const walk_graph *graph = s->graph;
+    for (int node = 0; node + 1 < graph->nodes; node++) {
+        station *here = &s->stations[node];
+        here->parent = node;
+        here->members = 1;
+        here->shortest = INFINITY;
+    }
+    for (int level = count_levels(s, bucket) - 1; level >= 0; level--)
+        for (int node = graph->nodes - 2; node >= 0; node--)
+            if (level < s->stations[node].levels && covers(&graph->places[node], bucket) &&
+                !add_vertex(s, node, bucket, level))
+                return false;
+    return true;
+}
+
+static bool open_slice(slice *s) {
+    const walk_graph *graph = s->graph;
+    const tdtsp_network *net = graph->net;
+    s->stations = allocate((size_t)graph->nodes, sizeof(station));
+    s->readers = allocate(graph->links.count, sizeof(arc_reader));
+    bool fits = s->stations && s->readers;
+    for (int k = 0; k < BATCH; k++)
+        fits = fits && RESERVE(s->trips[k], 1);
+    if (!fits)
+        return false;
+    for (uint32_t k = 0; k < graph->links.count; k++) {
+        const link *over = &graph->links.at[k];
+        const arc *road = arc_of(net, over->tail, over->head);
+        const place *head = &graph->places[over->head];
+        s->readers[k] = (arc_reader){
+            .begin = begin_of(net, road),
+            .cursor = end_of(net, road) - 1,
+            .link = k,
+            .first_target = (uint32_t)head->first_value + (uint32_t)over->high[0],
+            .target_bits = head->remembers.bits,
+            .first_arrival = head->first_bucket,
+            .last_arrival = head->first_bucket + head->buckets - 1,
+            .from_source = over->tail == 0,
+            .to_sink = over->head + 1 == graph->nodes,
+        };
+    }
+    return true;
+}
+
+static void build_slice(void *context, int index) {
+    builder *b = context;
+    slice *s = &b->slices[index];
+    const size_t room = b->timer->limits->bytes / (size_t)b->graph->store_count;
+    tdtsp_status status = open_slice(s) ? TDTSP_OK : TDTSP_NO_MEMORY;
+    for (int last = s->end_bucket - 1; last >= s->first_bucket && status == TDTSP_OK;
+         last -= BATCH) {
+        const int first = greater_int(last - BATCH + 1, s->first_bucket);
+        bool fits = read_trips(s, last, first);
+        for (s->in_hand = 0; fits && last - s->in_hand >= first; s->in_hand++)
+            fits = add_bucket(s, last - s->in_hand);
+        const size_t bytes =
+            s->edges->count * sizeof(edge) + 2 * (LIST_BYTES(s->vertices) + LIST_BYTES(s->fans));
+        status = !fits || bytes > room ? TDTSP_NO_MEMORY
+                 : index               ? TDTSP_OK
+                                       : check_watch(b->timer, 0);
+        if (read_shared(&b->status) != TDTSP_OK)
+            return;
+    }
+    if (status != TDTSP_OK)
+        write_shared(&b->status, status);
+}
+
+/* Move a slice's vertices into the graph. */
+static void settle_slice(void *context, int index) {
+    const slice *s = &((builder *)context)->slices[index];
+    walk_graph *graph = s->graph;
+    edge *edges = s->edges->at;
+    for (size_t k = 0; k < s->vertices.count; k++) {
+        vertex v = s->vertices.at[k];
+        fan out = s->fans.at[k];
+        const place *at = &graph->places[v.node];
+        for (uint32_t e = 0; e < out.count && v.above != k; e++)
+            edges[e].target += (uint32_t)s->first_value;
+        out.at = edges;
+        edges += out.count;
+        v.above += (uint32_t)s->first_vertex;
+        if (v.level > 0)
+            v.value += (uint32_t)s->first_value;
+        else
+            graph->vertex_of[at->first_slot + (size_t)(v.bucket - at->first_bucket)] =
+                (uint32_t)(s->first_vertex + k);
+        graph->vertices[s->first_vertex + k] = v;
+        graph->fans[s->first_vertex + k] = out;
+    }
+}
+
+/* A vertex needs the levels above it, and the later buckets. */
+static void mark_needs(walk_graph *graph) {
+    uint32_t bucket_start = 0, level_start = 0;
+    for (uint32_t k = 0; k < graph->vertex_count; k++) {
+        vertex *v = &graph->vertices[k];
+        if (k && v->bucket != v[-1].bucket)
+            bucket_start = level_start = k;
+        else if (k && v->level != v[-1].level)
+            level_start = k;
+        /* The source comes last in its bucket, and may lead to any other vertex there. */
+        v->needs = v->node == 0 ? k : is_top(graph, v) ? bucket_start : level_start;
+    }
+}
+
+static tdtsp_status join_slices(builder *b) {
+    walk_graph *graph = b->graph;
+    for (slice *s = b->slices; s < b->slices + graph->store_count; s++) {
+        s->first_vertex = graph->vertex_count;
+        s->first_value = graph->value_count;
+        graph->vertex_count += s->vertices.count;
+        graph->value_count += s->value_count;
+        graph->edge_count += s->edges->count;
+    }
+    if (graph->value_count > UINT32_MAX || graph->vertex_count > INT32_MAX)
+        return TDTSP_NO_MEMORY;
+    const place *sink = &graph->places[graph->nodes - 1];
+    graph->vertices = allocate(graph->vertex_count, sizeof(vertex));
+    graph->fans = allocate(graph->vertex_count, sizeof(fan));
+    graph->vertex_of = allocate(sink->first_slot, sizeof(uint32_t));
+    if (!graph->vertices || !graph->fans || !graph->vertex_of)
+        return TDTSP_NO_MEMORY;
+    run_in_parallel(settle_slice, b, graph->store_count);
+    mark_needs(graph);
+    return TDTSP_OK;
+}
+
+/* Put a node's links that forget first. */
+static void sort_links(walk_graph *graph, place *at) {
+    link *links = graph->links.at;
+    at->forgetting_end = at->first_link;
+    for (size_t k = at->first_link; k < at[1].first_link; k++)
+        if (links[k].kind == FORGETS) {
+            const link forgetting = links[k];
+            links[k] = links[at->forgetting_end];
+            links[at->forgetting_end++] = forgetting;
+        }
+}
+
+static bool lay_out_places(walk_graph *graph) {
+    const tdtsp_network *net = graph->net;
+    const int sink = graph->nodes - 1;
+    size_t slots = 0, maps = 0;
+    for (int i = 0; i <= sink; i++) {
+        place *at = &graph->places[i];
+        at->first_bucket = i == sink ? 0 : bucket_at(&graph->grid, net->earliest[i]);
+        const int last = i == sink ? 0 : bucket_at(&graph->grid, net->latest[i]);
+        at->buckets = last > at->first_bucket ? last - at->first_bucket + 1 : 1;
+        if (at->first_bucket + at->buckets > graph->buckets)
+            graph->buckets = at->first_bucket + at->buckets;
+        at->first_link = graph->links.count;
+        at->first_slot = slots;
+        at->first_value = graph->value_count;
+        at->first_subset = graph->subset_count;
+        slots += (size_t)at->buckets;
+        graph->value_count += (size_t)at->buckets << at->remembers.bits;
+        graph->subset_count += greater(1 << at->remembers.bits, CACHE_LINE / 2);
+        for (int j = 0; j <= sink; j++)
+            if (has_arc(net, i, j) && !APPEND(graph->links, ((link){.tail = i, .head = j})))
+                return false;
+        maps += (graph->links.count - at->first_link) * (size_t)vectors_of(&at->remembers);
+    }
+    int32_t *high = graph->high_maps = allocate(maps, sizeof(int32_t));
+    for (link *over = graph->links.at; high && over < graph->links.at + graph->links.count;
+         over++) {
+        const memory *tail = &graph->places[over->tail].remembers;
+        map_subsets(over, tail, &graph->places[over->head].remembers, high);
+        high += vectors_of(tail);
+    }
+    for (place *at = graph->places; high && at < graph->places + sink; at++)
+        sort_links(graph, at);
+    return high;
+}
+
+/* About how many edges leave the buckets before this one. */
+static double edges_before(const walk_graph *graph, int bucket) {
+    double edges = 0;
+    for (const place *at = graph->places; at + 1 < graph->places + graph->nodes; at++)
+        edges += clamp(bucket - at->first_bucket, 0, at->buckets) *
+                 (double)(at[1].first_link - at->first_link);
+    return edges;
+}
+
+static void share_out_buckets(builder *b) {
+    walk_graph *graph = b->graph;
+    const int count = graph->store_count;
+    const double edges = edges_before(graph, graph->buckets);
+    for (int k = 0, end = graph->buckets; k < count; k++) {
+        int low = graph->places[0].first_bucket, high = k + 1 < count ? end : low;
+        while (low < high) {
+            const int middle = (low + high) / 2;
+            if (edges_before(graph, middle) < edges * (count - 1 - k) / count)
+                low = middle + 1;
+            else
+                high = middle;
+        }
+        b->slices[k] = (slice){
+            .graph = graph, .first_bucket = low, .end_bucket = end, .edges = &graph->stores[k]};
+        end = low;
+    }
+}
+
+tdtsp_status build_graph(walk_graph *graph, watch *timer) {
+    if (!(graph->net->latest[graph->nodes - 1] * graph->grid.per_time < 1e8) ||
+        !lay_out_places(graph))
+        return TDTSP_NO_MEMORY;
+    /* Fixing needs the values a second time. */
+    TRY(check_watch(timer, 2 * graph->value_count * sizeof(float)));
+    const double wanted = edges_before(graph, graph->buckets) / EDGES_PER_THREAD;
+    const int count = (int)clamp(wanted, 1, threads_of(timer->limits));
+    builder b = {graph, allocate((size_t)count, sizeof(slice)), timer, {TDTSP_OK}};
+    graph->stores = allocate((size_t)count, sizeof(edge_list));
+    tdtsp_status status = TDTSP_NO_MEMORY;
+    if (b.slices && graph->stores) {
+        graph->store_count = count;
+        share_out_buckets(&b);
+        run_in_parallel(build_slice, &b, count);
+        status = (tdtsp_status)read_shared(&b.status);
+    }
+    if (status == TDTSP_OK)
+        status = join_slices(&b);
+    for (slice *s = b.slices; s && s < b.slices + count; s++) {
+        FREE_ALL(s->stations, s->readers, s->vertices.at, s->fans.at);
+        for (int k = 0; k < BATCH; k++)
+            free(s->trips[k].at);
+    }
+    free(b.slices);
+    return status;
+}
+
+void free_graph(walk_graph *graph) {
+    for (int k = 0; k < graph->store_count; k++)
+        free(graph->stores[k].at);
+    FREE_ALL(graph->stores, graph->places, graph->links.at, graph->high_maps, graph->vertices,
+             graph->fans, graph->vertex_of);
+}
+
+size_t graph_bytes(const walk_graph *graph) {
+    return LIST_BYTES(graph->links) + graph->edge_count * sizeof(edge) +
+           graph->vertex_count * (sizeof(vertex) + sizeof(fan));
+}

@@ -1,0 +1,61 @@
+#include "walks/memory.h"
+
+static int position_in(const memory *at, int node) {
+    for (int position = 0; position < at->count; position++)
+        if (at->nodes[position] == node)
+            return position;
+    return -1;
+}
+
+void extend_memory(memory *at, int size, const double *merits, int nodes) {
+    size = size < MOST_MEMORY ? size : MOST_MEMORY;
+    at->count = at->count < size ? at->count : size;
+    while (at->count < size) {
+        int best = -1;
+        double most = 0;
+        for (int other = 1; other + 1 < nodes; other++)
+            if (merits[other] > most && position_in(at, other) < 0)
+                most = merits[best = other];
+        if (best < 0)
+            break;
+        at->nodes[at->count++] = best;
+    }
+    at->bits = at->count > LANE_BITS ? at->count : LANE_BITS;
+}
+
+/* The part of the head's subset that follows from part of the tail's, or -1 if that is barred. */
+static int32_t carried_over(const memory *tail, const int32_t *carried, int32_t subset) {
+    int32_t mapped = 0;
+    for (int position = 0; position < tail->count; position++)
+        if (subset >> position & 1) {
+            if (carried[position] < 0)
+                return -1;
+            mapped |= carried[position];
+        }
+    return mapped;
+}
+
+void map_subsets(link *over, const memory *tail, const memory *head, int32_t *high) {
+    int32_t carried[MOST_MEMORY];
+    over->kind = FORGETS;
+    for (int position = 0; position < tail->count; position++) {
+        int kept = position_in(head, tail->nodes[position]);
+        carried[position] = tail->nodes[position] == over->head ? -1 : kept < 0 ? 0 : 1 << kept;
+        if (carried[position] != 0)
+            over->kind = PERMUTES;
+    }
+    int left = position_in(head, over->tail);
+    for (int32_t block = 0; block < vectors_of(tail); block++) {
+        high[block] = carried_over(tail, carried, block * LANES);
+        if (high[block] >= 0 && left >= 0)
+            high[block] |= 1 << left;
+    }
+    for (int32_t lane = 0; lane < LANES; lane++) {
+        int32_t low = carried_over(tail, carried, lane);
+        over->low[lane] = low < 0 ? 0 : low;
+        over->barred[lane] = low < 0 ? INFINITY : 0;
+        if (low >= LANES)
+            over->kind = SCATTERS;
+    }
+    over->high = high;
+}

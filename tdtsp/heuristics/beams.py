@@ -1,0 +1,53 @@
+"""Beams that rank states by cost and time. They time exactly, so they thread the tightest day."""
+
+import math
+
+from tdtsp.kernel import OutOfMemory
+from tdtsp.kernel.labels import Labelled, label, narrowest_beam
+from tdtsp.search import Search
+
+# Weights of a state's met deadlines and of its time, from caring for cost to caring to be on time.
+_TEMPERS = ((0.02, 0.3), (0.2, 1.0), (100.0, 1000.0), (1000.0, 100.0))
+
+
+class Beams:
+    """Looks for a tour in turns, with a beam as wide as each turn affords."""
+
+    def __init__(self, search: Search) -> None:
+        self._search = search
+        self._work_per_width = math.inf
+        self._widest = 1 << 30
+
+    def run(self, work: float) -> float:
+        """Returns the work spent."""
+        width = max(int(work / self._work_per_width), narrowest_beam(self._search.network))
+        width = min(width, self._widest)
+        try:
+            spent = _try_tempers(self._search, width)
+        except OutOfMemory:
+            self._widest = max(width // 2, 1)
+            return work
+        self._work_per_width = max(spent, 1e-6) / width
+        return spent
+
+
+def _try_tempers(search: Search, width: int) -> float:
+    """Run beams that care more and more for being on time, until one gets through; their work."""
+    work = 0.0
+    if search.finished:
+        return work
+    for urgency, haste in _TEMPERS:
+        found = _beam(search, width, urgency, haste)
+        work += found.work
+        if found.order is not None or found.bound == math.inf:
+            break
+    return work
+
+
+def _beam(search: Search, width: int, urgency: float, haste: float) -> Labelled:
+    trip = search.network.short_trip
+    rate = trip.cost / trip.time if trip.cost > 0 and trip.time > 0 else 1.0
+    found = label(search.network, search.limits, width, haste=haste * rate, urgency=urgency * rate)
+    if found.order is not None:
+        search.offer(found.order)
+    return found

@@ -1,0 +1,65 @@
+"""The tour search's turns, and what it exchanges with the other methods."""
+
+from tdtsp.heuristics.beams import Beams
+from tdtsp.kernel import Order
+from tdtsp.kernel.tours import Tours
+from tdtsp.search import Duals, Search
+
+_WORK_PER_NODE = 2e-4  # of a first turn: about a run of the annealer
+# Timing an order exactly takes work for each pair of nodes too, so new tours are offered sparingly.
+_LEAST_ROUND, _ROUND_PER_PAIR = 0.01, 2e-7
+_MOST_REJECTIONS = 1000  # each slows the tour search, which need not learn them all
+
+
+class Heuristics:
+    """The kernel's tour search as a `Method`, with beams to help it to a first tour."""
+
+    bound = None
+
+    def __init__(self, search: Search) -> None:
+        self._search, self._beams = search, Beams(search)
+        self._tours: Tours | None = None
+        self._offered: Order | None = None
+        self._known: Order | None = None  # the incumbent, when the tour search last saw it
+        self._guide: Duals | None = None
+        self._rejections = 0
+        nodes = search.problem.nodes
+        self.least_work = _WORK_PER_NODE * nodes
+        self._round = max(_LEAST_ROUND, _ROUND_PER_PAIR * nodes**2)
+
+    def take_turn(self, work: float) -> float:
+        search, tours, spent = self._search, self._caught_up(), 0.0
+        held = search.network.held_bytes if search.has_network else 0
+        while spent < work and not search.finished:
+            part = min(self._round if search.order else _LEAST_ROUND, work - spent)
+            spent += part
+            try:
+                tours.run(part, held)
+            finally:  # a limit loses no tour
+                self._offer(tours)
+        if search.order is None and search.has_network:
+            spent += self._beams.run(work / 2)
+        return spent
+
+    def _caught_up(self) -> Tours:
+        """The tour search, told of what the other methods have found."""
+        search = self._search
+        if self._tours is None:
+            self._tours = Tours(search.problem, search.limits, search.random.getrandbits(64))
+        if search.duals is not None and search.duals is not self._guide:
+            self._guide = search.duals
+            self._tours.guide(search.duals.reduced_costs)
+        if search.order is not None and search.order != self._known:
+            self._known = search.order
+            self._tours.adopt(search.order)
+        return self._tours
+
+    def _offer(self, tours: Tours) -> None:
+        while tours.best is not None and tours.best != self._offered:
+            self._offered = tours.best
+            rejected = self._search.offer(tours.best)
+            if self._search.order == tours.best:
+                self._known = tours.best
+            if rejected is not None and self._rejections < _MOST_REJECTIONS:
+                self._rejections += 1
+                tours.forbid(rejected)

@@ -1,0 +1,55 @@
+"""The kernel's labelling: dynamic programming over visited sets, as a beam."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from tdtsp.kernel._native import ffi, lib
+from tdtsp.kernel.calls import Limits, Order, integers
+from tdtsp.kernel.network import Network
+from tdtsp.kernel.relaxation import Relaxation
+
+_FIRST_STATES, _FIRST_STEPS = 2_000, 200_000
+
+
+class Labelled(NamedTuple):
+    """What a beam found. It was exact if `bound` is no less than the cutoff, or than `cost`."""
+
+    order: Order | None  # the best found below the cutoff
+    cost: float
+    bound: float  # on the tours that the beam dropped; inf if it dropped none
+    labels: int
+    work: float
+
+
+def label(
+    network: Network,
+    limits: Limits,
+    width: int,
+    cutoff: float = math.inf,
+    relaxation: Relaxation | None = None,
+    *,
+    exact: bool = False,
+    haste: float = 0.0,
+    urgency: float = 0.0,
+) -> Labelled:
+    """Label (visited set, last node) states, keeping the best `width` of each layer.
+
+    States rank by their bound, plus `haste` times their earliest time, plus `urgency` times the
+    sum of the deadlines that they have met. If `exact`, give up once a layer is wider.
+    """
+    order, found = np.empty(network.nodes, np.int32), ffi.new("tdtsp_labelling_outcome *")
+    beam = ffi.new("tdtsp_beam *", [width, exact, cutoff, haste, urgency])
+    bounds = ffi.NULL if relaxation is None else relaxation.pointer
+    limits.call(
+        lambda given: lib.tdtsp_label(network.pointer, bounds, beam, given, integers(order), found),
+        held=network.held_bytes + (0 if relaxation is None else relaxation.bytes),
+    )
+    best = tuple(order.tolist()) if math.isfinite(found.cost) else None
+    return Labelled(best, found.cost, found.bound, found.labels, found.work)
+
+
+def narrowest_beam(network: Network) -> int:
+    """A width at which a beam costs little beside the set-up."""
+    return max(min(_FIRST_STATES // network.nodes, _FIRST_STEPS // int(network.arcs.sum())), 2)

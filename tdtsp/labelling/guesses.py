@@ -1,0 +1,49 @@
+"""Multipliers for the walks to start from. Any are true, so these need only be likely."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from tdtsp.kernel.calls import Floats
+from tdtsp.kernel.relaxation import PERIODS, Relaxation
+from tdtsp.search import Duals, Search
+
+
+def first_guesses(relaxation: Relaxation, search: Search) -> Iterator[Floats]:
+    """The kernel's own, which suits tight windows; and that with time at the objective's price."""
+    plain = relaxation.multipliers
+    yield plain
+    priced, nodes = plain.copy(), relaxation.network.nodes
+    prices = priced[nodes : nodes + PERIODS] = _time_prices(relaxation, search)
+    if latency := search.problem.latency_weight:
+        # A visit is paid for until it is made, and from then on it delays each later one.
+        priced[:nodes] = latency * _departures(search)[-1]
+    if prices.any():
+        yield priced
+
+
+def guess_from(duals: Duals, relaxation: Relaxation, search: Search) -> Floats:
+    """The duals of a linear program, whose rows are added to the relaxation."""
+    places = [relaxation.add_row(crossing) for crossing, _ in duals.crossings]
+    guess, nodes = np.zeros_like(relaxation.multipliers), relaxation.network.nodes
+    guess[:nodes] = duals.visits
+    guess[nodes : nodes + PERIODS] = _time_prices(relaxation, search)
+    np.add.at(guess, np.array(places, np.intp), [value for _, value in duals.crossings])
+    return guess
+
+
+def _time_prices(relaxation: Relaxation, search: Search) -> Floats:
+    """By period: what the objective pays for a delay then."""
+    problem, middles = search.problem, (np.arange(PERIODS) + 0.5) * relaxation.period_length
+    if not problem.latency_weight:
+        return np.full(PERIODS, problem.clock_weight)
+    stops_left = problem.nodes - _departures(search).searchsorted(middles)
+    return np.asarray(problem.clock_weight + problem.latency_weight * stops_left)
+
+
+def _departures(search: Search) -> Floats:
+    """Of the best tour, or evenly spread if there is none."""
+    timing = None if search.order is None else search.whole_network.schedule(search.order)
+    if timing is None:
+        return np.linspace(0, search.network.tables.latest[-1], search.network.nodes)
+    return timing.departures
