@@ -113,7 +113,9 @@ class Reporter:
     def _timetable(self, search: Search) -> tuple[Timetable, bool]:
         """The best timetable so far, and whether the search's cost and gap hold for it."""
         assert search.order is not None
-        table, is_priced_truly = self._best_timetable(search.network_for(search.order), search.order)
+        table, is_priced_truly = self._best_timetable(
+            search.network_for(search.order), search.order
+        )
         if is_priced_truly or self._best is None or table.cost < self._best.cost:
             self._best = table
         # What the search takes for better at capped prices may be worse at the true ones.
