@@ -15,10 +15,9 @@ from tdtsp.batch.journal import Journal, digest, open_journal
 from tdtsp.batch.rows import CANCELLED, LOST, Failure, Row
 from tdtsp.batch.workers import LocalWorkers, WorkerDied
 from tdtsp.formats import read
-from tdtsp.machine.quotas import usable_cores
+from tdtsp.machine.quotas import default_memory_limit, usable_cores
 from tdtsp.problem import InputError, Instance, Options, Result, scalars
 from tdtsp.solve import solve
-from tdtsp.solve.setup import default_memory_limit
 
 Source = Instance | str | os.PathLike[str]
 Reply = tuple[Result, list[str]]

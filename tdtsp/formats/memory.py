@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
-from tdtsp.machine.quotas import usable_memory
+from tdtsp.machine.quotas import default_memory_limit
 from tdtsp.problem import InputError
 
 _BYTES_PER_VALUE = 4 * 8  # A reader holds up to four copies on the way to the instance.
@@ -33,7 +33,7 @@ def make_room(places: int, periods: int = 1) -> None:
     needed = periods * places**2 * _BYTES_PER_VALUE / 2**20
     if needed <= _ALWAYS_GRANTED_MIB:
         return
-    limit = _limit_mib.get() or usable_memory() // 2 // 2**20
+    limit = _limit_mib.get() or default_memory_limit()
     if needed > limit:
         size = f"{places:,} places" + f" in {periods:,} periods" * (periods > 1)
         raise InputError(

@@ -48,6 +48,11 @@ def usable_memory() -> int:
     return min(filter(None, quotas))
 
 
+def default_memory_limit() -> int:
+    """In MiB: half of the usable memory, for reading as for solving."""
+    return usable_memory() // 2 // _MIB
+
+
 def _variable(name: str) -> int:
     """An environment variable's number, or 0."""
     text = os.environ.get(name, "")

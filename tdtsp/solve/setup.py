@@ -6,7 +6,7 @@ from functools import cache, partial
 
 from tdtsp.kernel import Limits, Order, Problem
 from tdtsp.kernel.network import Overtaking
-from tdtsp.machine.quotas import usable_cores, usable_memory
+from tdtsp.machine.quotas import default_memory_limit, usable_cores
 from tdtsp.problem import InputError, Options
 from tdtsp.problem.errors import quote, warn
 from tdtsp.search import Search
@@ -72,8 +72,3 @@ def _reject_orders(
         )
 
     return forbidden_path
-
-
-def default_memory_limit() -> float:
-    """In MiB."""
-    return usable_memory() / 2 / _MIB

@@ -109,7 +109,7 @@ def test_and_a_benchmark_file_of_many_coordinates(save):
 
 
 def test_the_default_memory_limit_guards_reading_and_can_be_raised(save, monkeypatch):
-    monkeypatch.setattr("tdtsp.formats.memory.usable_memory", lambda: 130 * 2**20)
+    monkeypatch.setattr("tdtsp.machine.quotas.usable_memory", lambda: 130 * 2**20)
     stops = save("name,x,y" + "".join(f"\ns{k},0,{k}" for k in range(1500)))
     assert "past the memory limit of 65 MiB" in refusal(stops, speed=1)
     with pytest.warns(UserWarning, match="estimates"):
