@@ -10,6 +10,7 @@ from tdtsp.output.writing import write
 from tdtsp.problem import (
     Arc,
     Arcs,
+    Break,
     Factors,
     InputError,
     Instance,
@@ -27,6 +28,7 @@ __version__ = "0.1.0"
 __all__ = [
     "Arc",
     "Arcs",
+    "Break",
     "CheckError",
     "Factors",
     "InputError",

@@ -23,6 +23,9 @@ _OPTIONAL = (
     "geographic",
     "distances",
     "estimated",
+    "capacity",
+    "max_duration",
+    "breaks",
 )
 
 
@@ -59,6 +62,12 @@ def encode(instance: Instance) -> dict[str, Any]:
     }
     if instance.precedences:
         document["precedences"] = instance.precedences
+    if instance.capacity is not None:
+        document["capacity"] = instance.capacity
+    if instance.max_duration is not None:
+        document["max_duration"] = instance.max_duration
+    if instance.breaks:
+        document["breaks"] = [asdict(rest) for rest in instance.breaks]
     if instance.clock is not None:
         document["clock"] = instance.clock.to_dict()
     if instance.geographic:

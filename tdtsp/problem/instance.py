@@ -8,11 +8,14 @@ from typing import Any
 from tdtsp.problem import placing, scalars
 from tdtsp.problem.arrays import Floats
 from tdtsp.problem.binding import bind_distances, bind_profile, build_profile
+from tdtsp.problem.breaks import Break, in_order, read_breaks
 from tdtsp.problem.clock import Clock
 from tdtsp.problem.errors import InputError, check_keys, quote
 from tdtsp.problem.globe import is_on_globe
 from tdtsp.problem.limits import MAX_STOPS, check_size
+from tdtsp.problem.loads import Amount, check_shape, read_amount
 from tdtsp.problem.notation.amounts import unit_named
+from tdtsp.problem.notation.objects import Written, checked_duration
 from tdtsp.problem.profiles import Numbers, Profile
 from tdtsp.problem.stop import Stop
 
@@ -42,7 +45,7 @@ class Instance:
         The name of the stop that comes last, or None for an open route. By default the tour
         returns to the start.
     precedences
-        Pairs of names ``(a, b)``: a is visited before b.
+        Pairs of names ``(a, b)``: b is visited only after a, so skipping a rules out b.
     clock
         How to show times to people. It has no effect on the solution.
     unit
@@ -58,6 +61,14 @@ class Instance:
     estimated
         Whether the travel times are estimates from straight lines, which plans then say. This and
         the three before it have no effect on the solution, nor on whether instances are equal.
+    capacity
+        After every service, the start's included, the sum of the stops' loads so far lies between
+        0 and this. A number, or a list with one for each measure, such as weight and volume.
+    max_duration
+        The longest time from leaving the start to the finish: a number or a duration.
+    breaks
+        `Break` objects, or mappings of their fields. They are sorted, and their ranges from
+        ``earliest`` to ``latest + duration`` must not overlap.
 
     Raises
     ------
@@ -77,6 +88,9 @@ class Instance:
     distances: Floats | None = field(default=None, compare=False)
     osrm: str | None = field(default=None, compare=False)
     estimated: bool = field(default=False, compare=False)
+    capacity: Amount | None = None
+    max_duration: float | None = None
+    breaks: tuple[Break, ...] = ()
 
     def __init__(
         self,
@@ -93,6 +107,9 @@ class Instance:
         distances: Numbers | None = None,
         osrm: str | None = None,
         estimated: bool = False,
+        capacity: float | Iterable[float] | None = None,
+        max_duration: float | Written | None = None,
+        breaks: Iterable[Break | Mapping[str, Any]] | None = (),
     ) -> None:
         checked = _stops(stops)
         positions = _positions(checked)
@@ -100,6 +117,9 @@ class Instance:
         start = names[0] if start is None else _known(start, "The start", positions)
         if end is not None:
             end = start if end is _Default.START else _known(end, "The end", positions)
+        _check_ends(checked, start, end)
+        rests = () if breaks is None else read_breaks(breaks)
+        longest = None if max_duration is None else checked_duration(max_duration, "max_duration")
         if not isinstance(clock, Clock | None):
             raise InputError(f"clock must be a Clock or None, not {quote(clock)}.")
         if scalars.flag(geographic, "geographic"):
@@ -107,8 +127,11 @@ class Instance:
         given = {"travel_time": travel_time} | ({} if cost is None else {"cost": cost})
         profiles = {role: build_profile(part, role, names) for role, part in given.items()}
         unit = None if unit is None else unit_named(unit)
-        if timeline := placing.timeline_for(checked, list(profiles.values()), clock, unit):
+        timeline = placing.timeline_for(checked, [*profiles.values()], rests, longest, clock, unit)
+        if timeline:
             checked = placing.placed(checked, timeline, positions[start], is_closed=end == start)
+            rests = tuple(placing.placed_break(rest, timeline) for rest in rests)
+            longest = placing.length(longest, timeline, "max_duration")
             clock = clock or timeline.clock
         bound = {role: bind_profile(part, role, names, timeline) for role, part in profiles.items()}
         scalars.assign(
@@ -125,6 +148,9 @@ class Instance:
             distances=None if distances is None else bind_distances(distances, names),
             osrm=None if osrm is None else scalars.name(osrm, "osrm"),
             estimated=scalars.flag(estimated, "estimated"),
+            capacity=None if capacity is None else _capacity(capacity, checked),
+            max_duration=longest,
+            breaks=in_order(rests, clock),
         )
 
     def __repr__(self) -> str:
@@ -149,14 +175,15 @@ class Instance:
         Parameters
         ----------
         tour
-            Names. A closed tour may end with the start again.
+            Names. Optional stops may be left out, and a closed tour may end with the start again.
         what
             What to call the tour in an error.
 
         Raises
         ------
         InputError
-            If a stop is unknown, missing or repeated, or the start or end is out of place.
+            If a stop is unknown or repeated, one without a `skip_cost` is missing, or the start or
+            end is out of place.
         """
         listed = scalars.items(tour, what, "a list of names")
         names = [_known(name, f"A stop of {what}", self._positions) for name in listed]
@@ -166,8 +193,13 @@ class Instance:
         for name in names:
             if missing.pop(name, None) is None:
                 raise InputError(f"Stop {name!r} is in {what} twice.")
-        for name in missing:
-            raise InputError(f"Stop {name!r} is missing from {what}, which must visit every stop.")
+        for name, position in missing.items():
+            if self.stops[position].skip_cost is None:
+                raise InputError(
+                    f"Stop {name!r} is missing from {what}, which must visit every stop"
+                    + " that has no skip_cost" * any(s.skip_cost is not None for s in self.stops)
+                    + "."
+                )
         if names[0] != self.start:
             raise InputError(f"The first stop of {what} is {names[0]!r}, not {self.start!r}.")
         if self.end not in (None, self.start, names[-1]):
@@ -191,6 +223,22 @@ def _stop(entry: object, position: int) -> Stop:
     what = f"stop {quote(entry['name'])}" if "name" in entry else f"stops[{position}]"
     check_keys(entry, what, ["name"], [known.name for known in fields(Stop)[1:]])
     return Stop(**entry)
+
+
+def _check_ends(stops: Iterable[Stop], start: str, end: str | None) -> None:
+    for stop in stops:
+        if stop.skip_cost is not None and stop.name in (start, end):
+            raise InputError(
+                f"Stop {stop.name!r} is the {'start' if stop.name == start else 'end'}, which "
+                "cannot be skipped. Remove its skip_cost."
+            )
+
+
+def _capacity(given: object, stops: Iterable[Stop]) -> Amount:
+    capacity = read_amount(given, "The capacity", scalars.non_negative)
+    for stop in stops:
+        check_shape(stop.load, capacity, stop.name)
+    return capacity
 
 
 def _check_on_globe(stops: Iterable[Stop]) -> None:

@@ -5,10 +5,11 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from datetime import datetime
+from datetime import datetime, time
 from typing import Any
 
 from tdtsp.problem import binding
+from tdtsp.problem.breaks import Break
 from tdtsp.problem.clock import Clock
 from tdtsp.problem.errors import InputError, warn
 from tdtsp.problem.notation.moments import Hours, Moment
@@ -19,7 +20,12 @@ from tdtsp.problem.stop import Stop
 
 
 def timeline_for(
-    stops: Sequence[Stop], profiles: Sequence[Profile], clock: Clock | None, unit: str | None
+    stops: Sequence[Stop],
+    profiles: Sequence[Profile],
+    breaks: Sequence[Break],
+    max_duration: object,
+    clock: Clock | None,
+    unit: str | None,
 ) -> Timeline | None:
     """Return the axis for whatever is no plain number, or None if all are.
 
@@ -27,17 +33,23 @@ def timeline_for(
     """
     if clock is not None and unit not in (None, clock.unit):
         raise InputError(f"unit is {unit!r}, but the clock counts in {clock.unit}. Give one.")
-    is_plain = not any(map(_has_written_times, stops)) and not any(
-        map(binding.needs_clock, profiles)
+    of_driver = [max_duration, *(part for rest in breaks for part in vars(rest).values())]
+    is_plain = not (
+        any(map(_has_written_times, stops))
+        or any(map(binding.needs_clock, profiles))
+        or any(map(is_written, of_driver))
     )
     if is_plain and (unit is None or clock is not None):
         return None
     at_stops = [moment for stop in stops for moment in _moments(stop)]
     periods = [moment for profile in profiles for moment in _period_starts(profile)]
+    zero = datetime.fromisoformat(clock.reference) if clock and clock.reference else None
+    # Like a period, a break may be a time of day among dates, if they count from a midnight.
+    beside = periods if zero is None or zero.time() == time() else at_stops
+    beside += [moment for rest in breaks for moment in _range(rest)]
     if is_plain or clock is None:
         return Timeline(at_stops, periods, unit or _assumed_unit(profiles[0]))
     # The clock says what plain numbers mean, so they may stand beside times in its notation.
-    zero = None if clock.reference is None else datetime.fromisoformat(clock.reference)
     own = Moment(clock.notation, 0, zero, None, clock.show(0), "the instance's clock")
     at_stops, periods = (
         [m for m in some if m.notation != "number"] for some in (at_stops, periods)
@@ -55,10 +67,25 @@ def placed(
     )
 
 
+def placed_break(rest: Break, timeline: Timeline) -> Break:
+    """Return a break with plain numbers, once the timeline has its shift."""
+    earliest, latest = timeline.windows(*_range(rest))[0]
+    return Break(earliest, latest, length(rest.duration, timeline, "The duration of a break"))
+
+
+def length(duration: Any, timeline: Timeline, place: str) -> Any:
+    """Return a duration that states its unit as a plain number, and anything else as it is."""
+    if not is_written(duration):
+        return duration
+    return timeline.length(seconds_of(duration, place), "seconds", place)
+
+
+def _range(rest: Break) -> tuple[Moment, Moment]:
+    return moment_of(rest.earliest, "A break"), moment_of(rest.latest, "A break")
+
+
 def _with_numbers(stop: Stop, windows: Any, timeline: Timeline) -> Stop:
-    service, place = stop.service, f"The service time of stop {stop.name!r}"
-    if is_written(service):
-        service = timeline.length(seconds_of(service, place), "seconds", place)
+    service = length(stop.service, timeline, f"The service time of stop {stop.name!r}")
     due = _due(stop)
     return replace(stop, windows=windows, service=service, due=due and timeline.instant(due))
 

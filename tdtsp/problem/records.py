@@ -1,5 +1,6 @@
 """The parts of a result. Each reads both as ``record.key`` and as ``record["key"]``."""
 
+from copy import copy
 from dataclasses import dataclass
 from typing import Any, NoReturn
 
@@ -41,6 +42,9 @@ class Visit(Record):
         Of the service; None on the return of a closed tour.
     depart
         None on the last line.
+    load
+        What the vehicle holds after the service: a number or a list, as the capacity is. None, and
+        no key, where the instance has no capacity.
     """
 
     stop: str
@@ -48,6 +52,30 @@ class Visit(Record):
     start: float | None
     end: float | None
     depart: float | None
+    load: float | list[float] | None = None
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the visit as it stands in the result JSON."""
+        data = {key: part for key, part in vars(self).items() if key != "load"}
+        return data if self.load is None else data | {"load": copy(self.load)}
+
+
+@dataclass(frozen=True, eq=False)
+class Rest(Record):
+    """When and where a break is taken.
+
+    Attributes
+    ----------
+    stop
+        The name of the stop where the vehicle stands: the tour's first for a break before the
+        start's service, and its last for one after the finish.
+    start, end
+        Of the break.
+    """
+
+    stop: str
+    start: float
+    end: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,6 +88,8 @@ class Breakdown(Record):
         The parts of the term ``cost``.
     travel_time, makespan, duration, latency
         The other terms; None, and no key, where the objective does not use them.
+    skipped
+        The skip costs of the stops left out; None, and no key, where no stop is optional.
     """
 
     arcs: float = 0.0
@@ -70,6 +100,7 @@ class Breakdown(Record):
     makespan: float | None = None
     duration: float | None = None
     latency: float | None = None
+    skipped: float | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """Return the parts in use."""

@@ -10,7 +10,7 @@ from tdtsp.problem import result_json, scalars
 from tdtsp.problem.instance import Instance
 from tdtsp.problem.objective import Objective
 from tdtsp.problem.options import Options
-from tdtsp.problem.records import Breakdown, Conflict, Stats, Visit
+from tdtsp.problem.records import Breakdown, Conflict, Rest, Stats, Visit
 
 if TYPE_CHECKING:
     import pandas
@@ -49,6 +49,10 @@ class Result:
         ``(seconds, cost or None, bound)`` at each improvement.
     instance
         The instance solved; None if the result was loaded without it.
+    skipped
+        The names of the optional stops that the tour leaves out, in the instance's order.
+    breaks
+        With a tour, a `Rest` for each break of the instance, also for one outside the working day.
     """
 
     format: ClassVar[str] = result_json.FORMAT
@@ -67,6 +71,8 @@ class Result:
     options: Options = field(default_factory=Options, repr=False)
     history: list[tuple[float, float | None, float]] = field(default_factory=list, repr=False)
     instance: Instance | None = field(default=None, repr=False, compare=False)
+    skipped: list[str] = field(default_factory=list, repr=False)
+    breaks: list[Rest] = field(default_factory=list, repr=False)
 
     def __post_init__(self) -> None:
         if self.status == "infeasible" or self.bound in (math.inf, -math.inf):
@@ -78,6 +84,10 @@ class Result:
     def __getstate__(self) -> dict[str, Any]:
         # The caller's callbacks are often lambdas, which would keep the result from pickling.
         return vars(self) | {"options": replace(self.options, progress=None, reject=None)}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # The first release's pickles lack these, and a list cannot be a default of the class.
+        vars(self).update({"skipped": [], "breaks": []} | state)
 
     @property
     def objective(self) -> Objective:

@@ -9,7 +9,7 @@ from tdtsp.problem import scalars
 from tdtsp.problem.clock import Clock
 from tdtsp.problem.errors import InputError, check_keys, quote
 from tdtsp.problem.options import Options
-from tdtsp.problem.records import Breakdown, Conflict, Stats, Visit
+from tdtsp.problem.records import Breakdown, Conflict, Rest, Stats, Visit
 
 if TYPE_CHECKING:
     from tdtsp.problem.result import Result
@@ -19,6 +19,7 @@ FORMAT = "tdtsp-result/1"
 _STATUSES = ("optimal", "feasible", "infeasible", "unknown")
 _STOP_REASONS = ("time_limit", "memory_limit", "interrupt")
 _TIMES = ("arrive", "start", "end", "depart")
+_REST_TIMES = ("start", "end")
 _T = TypeVar("_T")
 
 
@@ -36,6 +37,8 @@ def encode(result: "Result") -> dict[str, Any]:
         "gap": _finite(result.gap),
         "tour": _maybe(list, result.tour),
         "schedule": None if visits is None else [_encode_visit(visit, clock) for visit in visits],
+        "skipped": list(result.skipped),
+        "breaks": [_timed(rest, _REST_TIMES, clock) for rest in result.breaks],
         "breakdown": result.breakdown and {k: float(v) for k, v in result.breakdown.items()},
         "conflict": _maybe(Conflict.to_dict, result.conflict),
         "seconds": float(result.seconds),
@@ -62,6 +65,8 @@ def decode(data: object) -> dict[str, Any]:
         "gap": _number,
         "tour": _names,
         "schedule": _each(_visit),
+        "skipped": _names,
+        "breaks": _each(_rest),
         "breakdown": lambda value, what: Breakdown(**_numbers(value, what, Breakdown)),
         "conflict": _conflict,
         "seconds": _number,
@@ -87,8 +92,13 @@ def _finite(value: float | None) -> float | None:
 
 
 def _encode_visit(visit: Visit, clock: Clock | None) -> dict[str, Any]:
-    times = {key: _finite(getattr(visit, key)) for key in _TIMES}
-    data: dict[str, Any] = {"stop": visit.stop, **times}
+    data = _timed(visit, _TIMES, clock)
+    return data if visit.load is None else data | {"load": _load(visit.load, "A visit's load")}
+
+
+def _timed(record: Visit | Rest, keys: tuple[str, ...], clock: Clock | None) -> dict[str, Any]:
+    times = {key: _finite(record[key]) for key in keys}
+    data: dict[str, Any] = {"stop": record.stop, **times}
     if clock is not None:
         data["clock"] = {key: _maybe(clock.show, time) for key, time in times.items()}
     return data
@@ -129,10 +139,22 @@ def _stats(value: object, what: str) -> Stats:
 
 def _visit(value: object, what: str) -> Visit:
     given = _mapping(value, what)
-    times = (
-        None if given.get(key) is None else _number(given[key], f"{what}.{key}") for key in _TIMES
-    )
-    return Visit(scalars.name(given.get("stop"), f"{what}.stop"), *times)
+    times = {
+        key: None if given.get(key) is None else _number(given[key], f"{what}.{key}")
+        for key in _TIMES
+    }
+    load = None if given.get("load") is None else _load(given["load"], f"{what}.load")
+    return Visit(scalars.name(given.get("stop"), f"{what}.stop"), **times, load=load)
+
+
+def _load(value: object, what: str) -> float | list[float]:
+    return _each(_number)(value, what) if scalars.is_list(value) else _number(value, what)
+
+
+def _rest(value: object, what: str) -> Rest:
+    given = _mapping(value, what)
+    times = (_number(given.get(key), f"{what}.{key}") for key in _REST_TIMES)
+    return Rest(scalars.name(given.get("stop"), f"{what}.stop"), *times)
 
 
 def _conflict(value: object, what: str) -> Conflict:

@@ -10,7 +10,14 @@ from numpy.typing import ArrayLike
 from tdtsp.problem import arrays, scalars
 from tdtsp.problem.errors import InputError, check_keys, quote
 from tdtsp.problem.limits import MAX_WINDOWS, check_size
-from tdtsp.problem.notation.objects import Written, is_written, moment_of, seconds_of
+from tdtsp.problem.loads import Amount, read_amount
+from tdtsp.problem.notation.objects import (
+    Written,
+    checked_duration,
+    checked_moment,
+    is_written,
+    moment_of,
+)
 from tdtsp.problem.notation.opening_hours import is_always, split_windows
 
 
@@ -72,6 +79,12 @@ class Stop:
     details
         Text for the driver, such as an address: pairs ``(heading, text)``, or a mapping. It has no
         effect on the solution, nor on whether two stops are equal.
+    skip_cost
+        The stop may be left out, which adds this amount to the objective, whatever its weights.
+        None means that it must be visited.
+    load
+        What the vehicle gains here, or loses if negative; at the start, what it sets out with. A
+        number, or a list as long as the instance's `capacity`.
     """
 
     name: str
@@ -83,6 +96,8 @@ class Stop:
     late_cost: float
     location: tuple[float, float] | None
     details: tuple[tuple[str, str], ...] = field(default=(), compare=False)
+    skip_cost: float | None = None
+    load: Amount = 0.0
 
     def __init__(
         self,
@@ -95,35 +110,27 @@ class Stop:
         late_cost: float = 0,
         location: Iterable[float] | None = None,
         details: Mapping[str, str] | Iterable[Iterable[str]] | None = (),
+        skip_cost: float | None = None,
+        load: float | Iterable[float] | None = 0,
     ) -> None:
         name = scalars.name(name, "The name of a stop")
         stop = f"stop {name!r}"
+        if skip_cost is not None:
+            skip_cost = scalars.non_negative(skip_cost, f"The skip_cost of {stop}")
         scalars.assign(
             self,
             name=name,
             windows=() if windows is None else _windows(windows, name),
-            service=_duration(service, f"The service time of {stop}"),
+            service=checked_duration(service, f"The service time of {stop}"),
             waiting_cost=_rate(waiting_cost, f"waiting_cost of {stop}"),
             early_cost=scalars.non_negative(early_cost, f"The early_cost of {stop}"),
-            due=None if due is None else _moment(due, f"The due time of {stop}"),
+            due=None if due is None else checked_moment(due, f"The due time of {stop}"),
             late_cost=scalars.non_negative(late_cost, f"The late_cost of {stop}"),
             location=None if location is None else _location(location, f"The location of {stop}"),
             details=() if details is None else _details(details, stop),
+            skip_cost=skip_cost,
+            load=0.0 if load is None else read_amount(load, f"The load of {stop}", scalars.number),
         )
-
-
-def _moment(value: object, what: str) -> object:
-    if not is_written(value):
-        return scalars.number(value, what)
-    moment_of(value, what)
-    return value
-
-
-def _duration(value: object, what: str) -> object:
-    if not is_written(value):
-        return scalars.non_negative(value, what)
-    seconds_of(value, what)
-    return value
 
 
 def _rate(rate: object, what: str) -> float | Steps:

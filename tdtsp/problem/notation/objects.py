@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from datetime import date, time, timedelta
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 
+from tdtsp.problem import scalars
 from tdtsp.problem.errors import InputError, quote
 from tdtsp.problem.notation.amounts import at, parse_seconds, typed_number
 from tdtsp.problem.notation.moments import Moment, parse_moment
@@ -51,3 +52,19 @@ def seconds_of(value: object, place: str) -> float:
         raise InputError(f"{place} is {text}, but must not be negative.")
     with at(place, text):
         return parse_seconds(text, typed_number, None)
+
+
+def checked_moment(value: object, what: str) -> Any:
+    """Return a plain number as a float, and a valid time in any other notation as it is."""
+    if not is_written(value):
+        return scalars.number(value, what)
+    moment_of(value, what)
+    return value
+
+
+def checked_duration(value: object, what: str) -> Any:
+    """Return a plain number as a float, and a valid duration with a unit as it is."""
+    if not is_written(value):
+        return scalars.non_negative(value, what)
+    seconds_of(value, what)
+    return value
