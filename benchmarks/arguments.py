@@ -53,18 +53,30 @@ def only(given: argparse.Namespace, files: Iterable[str]) -> list[str]:
 
 def add_timed(parser: argparse.ArgumentParser, time_limits: str) -> None:
     """The flags of a command that solves ordinary days within a few time limits."""
-    add = parser.add_argument
-    add(
+    parser.add_argument(
         "--ordinary",
         type=_ordinary,
         default=str(DEFAULT_ORDINARY),
         metavar="FOLDER",
         help="with best_known.csv and lyon/ (default: ../shared/ordinary)",
     )
+    add_limits(parser, time_limits)
+
+
+def add_limits(parser: argparse.ArgumentParser, time_limits: str) -> None:
+    """The flags that say which files get how much time, and how many threads."""
+    add = parser.add_argument
     add("--time-limits", type=float, nargs="+", metavar="SECONDS", help=f"default: {time_limits}")
     add("--threads", type=count, default=2, help="default 2")
     add("--sample", type=count, help="files of each set, a kind of day in turn (default: all)")
     add_only(parser)
+
+
+def parts(parser: argparse.ArgumentParser, given: list[str], known: Iterable[str]) -> list[str]:
+    """Those named, or else all. Before Python 3.12, `choices` refuses an empty list."""
+    for part in set(given).difference(known):
+        parser.error(f"there is no part {part}; choose from {', '.join(known)}")
+    return given or list(known)
 
 
 def count(text: str) -> int:

@@ -12,6 +12,8 @@ from tdtsp.problem import Objective
 
 _STATIC_SCALE = 10**5  # PyVRP takes whole numbers, and the static files have up to five decimals
 _DAY_SCALE = 100
+# Driving keeps a small price beside the prizes, which leads the search to tours with time to spare.
+_PRIZE_SCALE = 10_000
 _WEIGHT_SCALE = 5  # makes the ordinary days' weights whole
 
 
@@ -48,7 +50,24 @@ def search(instance: tdtsp.Instance, objective: Objective, trail: Trail) -> None
     trail.add(_order(result.best))
 
 
-def _problem(day: MeanDay, price_weight: int = 1, duration_weight: int = 0) -> pyvrp.ProblemData:
+def collect_prizes(instance: tdtsp.Instance, trail: Trail) -> list[int]:
+    """An orienteering file, whose times have at most two decimals. It gives the best order."""
+    day = MeanDay(instance, Objective.parse("travel_time"), _DAY_SCALE)
+    prizes = [round(_PRIZE_SCALE * (stop.skip_cost or 0)) for stop in instance.stops]
+    problem = _problem(day, prizes=prizes)
+    trail.start()
+    best = pyvrp.solve(
+        problem,
+        lambda _: trail.seconds() >= trail.time_limit,
+        seed=trail.variant,
+        collect_stats=False,
+    ).best
+    return _order(best) if best.is_feasible() and best.routes() else [0]
+
+
+def _problem(
+    day: MeanDay, price_weight: int = 1, duration_weight: int = 0, prizes: list[int] | None = None
+) -> pyvrp.ProblemData:
     prices, travel, service = day.price, day.travel, day.service
     hours = [{} for _ in service]
     if day.has_windows:
@@ -59,10 +78,11 @@ def _problem(day: MeanDay, price_weight: int = 1, duration_weight: int = 0) -> p
         travel, service = 0 * travel, [0 for _ in service]
         price_weight, duration_weight = 1, 0
     weights = {"unit_distance_cost": price_weight, "unit_duration_cost": duration_weight}
+    extras = [{"prize": prize, "required": False} for prize in prizes or ()] or [{}] * len(hours)
     return pyvrp.ProblemData(
         locations=[pyvrp.Location(0, 0) for _ in hours],
         clients=[
-            pyvrp.Client(place, service_duration=service[place], **hours[place])
+            pyvrp.Client(place, service_duration=service[place], **hours[place], **extras[place])
             for place in range(1, len(hours))
         ],
         depots=[pyvrp.Depot(0, **hours[0])],
