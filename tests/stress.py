@@ -1,6 +1,8 @@
 """Solve random instances over all rules and methods, and compare with an oracle.
 
 python -m tests.stress --count 20000
+python -m tests.stress --count 2000 --rules                  # each with some rules of a real day
+python -m tests.stress --count 500 --rules shift breaks      # each with just these
 python -m tests.stress --count 200 --stops 9                 # larger, and slower
 python -m tests.stress --count 2000 --wide --time-limit 2    # 13 to 15 stops, wide windows
 python -m tests.stress --first 1234 --count 1 --traceback    # look at one fault
@@ -20,6 +22,7 @@ from tests.support import dense
 from tests.support.crowded_instances import crowded_instance
 from tests.support.judge import assert_solves
 from tests.support.random_instances import random_instance, random_options
+from tests.support.random_rules import RULES, with_rules
 from tests.support.transform import retimed
 from tests.support.unaided import unaided
 from tests.support.wide_cases import FAMILIES, wide_case
@@ -35,8 +38,11 @@ PAPER_METHODS = [FULL] + [
 MOST_STOPS_WITH_REJECT = 7  # the oracle then times every order on its own
 
 
-def case(seed, size=None):
-    """An instance, options and the methods to try. The paper's need a grid, and most FIFO."""
+def case(seed, size=None, rules=None):
+    """An instance, options and the methods to try. The paper's need a grid, and most FIFO.
+
+    `rules` are mixed in as by `with_rules`. Without them, some are now and then.
+    """
     draw = random.Random(f"stress {seed}")
     as_in_paper = draw.random() < 0.3
     instance = random_instance(seed, size=size, fifo=as_in_paper)
@@ -49,6 +55,8 @@ def case(seed, size=None):
         options["gap"] = 0.2
     if 2 < len(instance.stops) <= MOST_STOPS_WITH_REJECT and draw.random() < 0.1:
         options["reject"] = Forbid(draw.sample([stop.name for stop in instance.stops], 2))
+    if rules is not None or (not as_in_paper and draw.random() < 0.5):
+        return *with_rules(instance, options, seed, rules), DEFAULT_METHOD
     if as_in_paper:
         return instance, options, [*DEFAULT_METHOD, draw.choice(PAPER_METHODS)]
     return instance, options, [*DEFAULT_METHOD, FULL] if "time_step" in options else DEFAULT_METHOD
@@ -68,7 +76,7 @@ def solve_case(seed, given):
     if given.wide:
         instance, options = wide_case(seed, given.family, given.stops)
         return assert_solves(instance, options | limit, DEFAULT_METHOD, dense, may_stop=True)
-    instance, options, variants = case(seed, given.stops)
+    instance, options, variants = case(seed, given.stops, given.rules)
     return assert_solves(instance, options | limit, variants)
 
 
@@ -77,7 +85,9 @@ def main(arguments=None):
     add = parser.add_argument
     add("--count", type=int, default=1000, help="how many instances")
     add("--first", type=int, default=0, help="the first seed")
-    add("--wide", action="store_true", help="wide windows, against the dense dynamic program")
+    kind = parser.add_mutually_exclusive_group().add_argument
+    kind("--rules", nargs="*", choices=RULES, help="in every instance; if none is named, any mix")
+    kind("--wide", action="store_true", help="wide windows, against the dense dynamic program")
     add("--family", choices=FAMILIES, help="with --wide; by default each in turn")
     add("--stops", type=int, help="of each instance; by default 1 to 6, or 13 to 15 with --wide")
     add(

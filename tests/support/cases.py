@@ -7,6 +7,10 @@ from tdtsp.problem import Instance
 
 CASES = Path(__file__).resolve().parents[1] / "cases"
 EXPECTED = json.loads((CASES / "expected.json").read_text())
+EXPECTED_WITH_RULES = [
+    row | {"file": f"rules/{row['file']}"}
+    for row in json.loads((CASES / "rules" / "expected.json").read_text())
+]
 
 
 def load_case(name):

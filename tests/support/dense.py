@@ -14,6 +14,7 @@ import numpy as np
 from tdtsp.problem import Options
 from tests.support.exhaustive import CLEARANCE, Search, event_times
 from tests.support.functions import NOISE, breakpoints, waiting_paid
+from tests.support.random_rules import rules_of
 
 
 def best_cost(instance, **options):
@@ -51,6 +52,7 @@ class _Program:
     def __init__(self, instance, options):
         assert options.reject is None, "a set does not know its order"
         assert len(instance.stops) > 1, "there must be a trip"
+        assert not rules_of(instance), "only the exhaustive search knows these"
         self.instance, self.options = instance, options
         self.rules = Search(instance, options)
         self.weight, self.count = self.rules.weight, len(instance.stops)

@@ -1,10 +1,11 @@
 """An oracle for small instances: every order, and every departure on a lattice of times.
 
-It shares no code with the solvers or the checker, and prunes nothing. Where `is_exact` says so,
+It shares no code with the solvers or the checker, and prunes no order. Where `is_exact` says so,
 its answer is the optimum. Elsewhere it is the cost of a real tour, so an upper bound, and None
 then proves nothing. The functions take the keywords of `tdtsp.solve`.
 """
 
+import heapq
 import math
 from collections import defaultdict
 from functools import cache
@@ -44,6 +45,10 @@ def event_times(instance):
         times += [time for window in stop.windows for time in window if time < math.inf]
         times += [] if stop.due is None else [stop.due]
         times += stop.waiting_cost.times if isinstance(stop.waiting_cost, Steps) else []
+    for rest in instance.breaks:
+        times += [
+            time + more for time in (rest.earliest, rest.latest) for more in (0, rest.duration)
+        ]
     profiles = [breakpoints(instance, profile) for profile in (instance.travel_time, instance.cost)]
     return np.concatenate([[0], np.array(times) - instance.origin, *profiles])
 
@@ -56,13 +61,16 @@ def _has_integer_steps(instance):
     travel = [
         arc_values(instance, instance.travel_time, i, j, events) for i in stops for j in stops
     ]
-    numbers = np.concatenate([events, [stop.service for stop in instance.stops], *travel])
+    lengths = [instance.max_duration or 0, *(stop.service for stop in instance.stops)]
+    numbers = np.concatenate([events, lengths, *travel])
     numbers = numbers[np.isfinite(numbers)]
     return bool(np.all(np.abs(numbers - np.round(numbers)) < NOISE))
 
 
 class Search:
-    """Dynamic programming over (stops visited, last stop); a label is (times, costs).
+    """Dynamic programming over (stops visited, last stop, breaks taken).
+
+    A label is (times, costs). Breaks cannot overlap, so those taken are always the first few.
 
     `weights` replaces the objective's, and may be negative.
     """
@@ -76,12 +84,19 @@ class Search:
         self.deadline = home[-1][1] - instance.origin if home and self.closed else math.inf
         self.off_lattice = self.step is None and not _has_integer_steps(instance)
         self.lattice = self._lattice()
-        self.lattice_trip = cache(lambda i, j: self.trip(i, j, self.lattice))
+        self.lattice_leg = cache(lambda i, j: self._leg(i, j, self.lattice))
+        self.may_follow = cache(self._may_follow)
+        self.breaks = [
+            (*self._inward(rest.earliest, rest.latest), self.rounded_up(rest.duration))
+            for rest in instance.breaks
+        ]
 
     def least(self, order=None):
         # A tour that never waits stays off the lattice, and may beat all that are on it.
         modes = {self.options.wait, self.options.wait and not self.off_lattice}
-        best = min(self._sweep(order, wait) for wait in modes)
+        order = order and tuple(order)
+        search = self._sweep if self.instance.max_duration is None else self._within_shift
+        best = min(search(order, wait) for wait in modes)
         if best == math.inf:
             return None
         clock_terms = self.weight["makespan"] + self.weight["latency"] * (
@@ -94,6 +109,10 @@ class Search:
 
     def trip(self, i, j, departures):
         """When the vehicle is ready at j (inf: never), and what it has paid since leaving i."""
+        return self._leg(i, j, departures)[:2]
+
+    def _leg(self, i, j, departures):
+        """As `trip`, and then the arrival and the start of service."""
         instance, weight = self.instance, self.weight
         driving = self.rounded_up(arc_values(instance, instance.travel_time, i, j, departures))
         toll = driving
@@ -104,14 +123,15 @@ class Search:
         paid = weight["cost"] * toll + weight["travel_time"] * driving
         arrival = departures + driving
         if j == self.start:
-            return np.where(usable & (arrival <= self.deadline + NOISE), arrival, np.inf), paid
+            usable &= arrival <= self.deadline + NOISE
+            return np.where(usable, arrival, np.inf), paid, arrival, arrival
         stop = instance.stops[j]
         begin = self._service_start(stop, arrival)
         usable &= np.isfinite(begin)
         begin = np.where(usable, begin, arrival)
         penalties = stop.early_cost * (begin - arrival) + self.late_cost(stop, begin)
         paid = paid + weight["cost"] * penalties + weight["latency"] * begin
-        return np.where(usable, begin + self.rounded_up(stop.service), np.inf), paid
+        return np.where(usable, begin + self.rounded_up(stop.service), np.inf), paid, arrival, begin
 
     def _lattice(self):
         instance, stops = self.instance, range(len(self.instance.stops))
@@ -136,12 +156,15 @@ class Search:
             times = np.concatenate([times, [service], np.arange(0, horizon, FINE_STEP)])
         return np.unique(np.round(times[times >= 0], 12))
 
+    def _inward(self, first, last):
+        return self.rounded_up(first - self.instance.origin), -self.rounded_up(
+            self.instance.origin - last
+        )
+
     def _service_start(self, stop, arrival):
         begin = np.full(len(arrival), np.inf) if stop.windows else arrival
         for window in reversed(stop.windows):
-            opens, closes = np.array(window) - self.instance.origin
-            if self.step is not None:
-                opens, closes = self.rounded_up(opens), -self.rounded_up(-closes)
+            opens, closes = self._inward(*window)
             if opens <= closes:
                 begin = np.where(arrival <= closes + NOISE, np.maximum(arrival, opens), begin)
         return begin
@@ -159,58 +182,137 @@ class Search:
         after = self.weight["cost"] * waiting_paid(self.instance, stop, self.lattice)
         return self.lattice, np.minimum.accumulate(least[:-1]) + after
 
-    def _departures(self, i, arrivals, wait):
-        ready, costs = map(np.concatenate, zip(*arrivals, strict=True))
-        if wait:
-            return self._wait(i, ready, costs)
-        by_cost = np.argsort(costs)
-        kept = by_cost[np.unique(np.round(ready[by_cost], 10), return_index=True)[1]]
-        return ready[kept], costs[kept]
+    def _rests(self, taken, since):
+        """Standing since these times, yield each count of breaks and its end (inf: never)."""
+        yield taken, since
+        for count, (earliest, latest, duration) in enumerate(self.breaks[taken:], taken + 1):
+            begin = np.maximum(since, earliest)
+            since = np.where(begin <= latest + NOISE, begin + duration, np.inf)
+            yield count, since
 
-    def _extend(self, i, j, times, costs):
-        ready, paid = self.lattice_trip(i, j) if times is self.lattice else self.trip(i, j, times)
-        reached = np.isfinite(ready + costs)
-        return ready[reached], (costs + paid)[reached]
+    def _departures(self, i, taken, ready, costs, wait):
+        """Yield each count of breaks with which stop i can be left, and the label of doing so."""
+        if not wait:
+            by_cost = np.argsort(costs)
+            kept = by_cost[np.unique(np.round(ready[by_cost], 10), return_index=True)[1]]
+            yield taken, ready[kept], costs[kept]
+            return
+        yield taken, *self._wait(i, ready, costs)
+        stop = self.instance.stops[i]
+        for count, rested in self._rests(taken, ready):
+            if count > taken and (fits := np.isfinite(rested)).any():
+                since, until = (waiting_paid(self.instance, stop, t[fits]) for t in (ready, rested))
+                paid = self.weight["cost"] * (until - since)
+                yield count, *self._wait(i, rested[fits], costs[fits] + paid)
+
+    def _extend(self, i, j, taken, times, costs):
+        """Yield each count of breaks with which stop j can be served, and the label after that."""
+        leg = self.lattice_leg(i, j) if times is self.lattice else self._leg(i, j, times)
+        ready, paid, arrival, begin = leg
+        for count, rested in self._rests(taken, arrival):
+            if (reached := np.isfinite(ready + costs) & (rested <= begin + NOISE)).any():
+                yield count, ready[reached], (costs + paid)[reached]
 
     def _may_follow(self, path, j, order):
-        stops = self.instance.stops
-        if j in path or (order is not None and order[len(path)] != j):
-            return False
-        if stops[j].name == self.instance.end != self.instance.start and len(path) < len(stops) - 1:
+        instance, stops = self.instance, self.instance.stops
+        if j in path or (order is not None and order[len(path) : len(path) + 1] != (j,)):
             return False
         visited = {stops[i].name for i in path}
-        return all(a in visited for a, b in self.instance.precedences if b == stops[j].name)
+        if instance.end in visited and not self.closed:
+            return False
+        if instance.capacity is not None:
+            held = sum(np.array(stops[i].load) for i in (*path, j))
+            if np.any(held < -NOISE) or np.any(held > np.array(instance.capacity) + NOISE):
+                return False
+        return all(a in visited for a, b in instance.precedences if b == stops[j].name)
 
-    def _sweep(self, order, wait):
-        stops, home = self.instance.stops, self.instance.stops[self.start]
-        if not self._may_follow((), self.start, order):
+    def _within_shift(self, order, wait):
+        """Halve the range of first departures until the cheapest range is a single time.
+
+        A range is held to the deadline of its last departure, so it costs no more than its parts.
+        """
+        longest = -self.rounded_up(-self.instance.max_duration)
+        ready = self.rounded_up(self.instance.stops[self.start].service)
+        starts = [ready] if self.options.fixed_start else self.lattice
+        ranges = []
+
+        def add(first, last):
+            cost = self._sweep(order, wait, starts[first], starts[last], starts[last] + longest)
+            heapq.heappush(ranges, (round(cost, 9), last - first, first, cost))
+
+        add(0, len(starts) - 1)
+        while True:
+            _, width, first, cost = heapq.heappop(ranges)
+            if width == 0 or cost == math.inf:
+                return cost
+            add(first, first + width // 2)
+            add(first + width // 2 + 1, first + width)
+
+    def _served_start(self, order):
+        """The count of breaks that fit before the start's service, and the label after it."""
+        home = self.instance.stops[self.start]
+        taken = max(count for count, rested in self._rests(0, -np.inf) if rested <= NOISE)
+        paid = self.weight["cost"] * self.late_cost(home, 0.0)
+        if not self.may_follow((), self.start, order):
+            paid = np.inf
+        return taken, np.array([self.rounded_up(home.service)], float), np.array([paid], float)
+
+    def _stay_home(self, order):
+        """The cost of the tour that does not travel."""
+        taken, ready, paid = self._served_start(order)
+        if not self._may_finish((self.start,), order):
             return math.inf
-        ready = np.array([self.rounded_up(home.service)])
-        paid = np.zeros(1) + self.weight["cost"] * self.late_cost(home, 0.0)
-        if len(stops) == 1 and not self.closed:
-            return paid[0] + self.weight["makespan"] * ready[0]
-        times, costs = (
-            (ready, paid) if self.options.fixed_start else self._wait(self.start, ready, paid)
-        )
-        layer = {(self.start,): (times, costs - self.weight["duration"] * times)}
-        for size in range(2, len(stops) + 1):
+        return self._finish((self.start,), taken, ready, paid - self.weight["duration"] * ready)
+
+    def _sweep(self, order, wait, first=0, last=math.inf, deadline=math.inf):
+        """The least cost of leaving the start from `first` to `last`, and finishing in time."""
+        best, stops, layer = self._stay_home(order), range(len(self.instance.stops)), []
+        may_delay = not self.options.fixed_start
+        for taken, times, costs in self._departures(
+            self.start, *self._served_start(order), may_delay
+        ):
+            costs = np.where((first <= times) & (times <= last), costs, np.inf)
+            layer.append(((self.start,), taken, times, costs - self.weight["duration"] * times))
+        while layer:
             reached = defaultdict(list)
-            for path, label in layer.items():
-                for j in range(len(stops)):
-                    if self._may_follow(path, j, order):
+            for path, *label in layer:
+                for j in stops:
+                    if self.may_follow(path, j, order):
                         # Orders of one set are merged, unless `reject` has to see each.
                         head = path if self.options.reject else sorted(path)
-                        reached[(*head, j)].append(self._extend(path[-1], j, *label))
-            stays = wait and (self.closed or size < len(stops))
-            layer = {path: self._departures(path[-1], way, stays) for path, way in reached.items()}
-            layer = {path: label for path, label in layer.items() if np.isfinite(label[1]).any()}
-        return min((self._finish(path, *label) for path, label in layer.items()), default=math.inf)
+                        for taken, *served in self._extend(path[-1], j, *label):
+                            reached[(*head, j), taken].append(served)
+            layer = []
+            for (path, taken), ways in reached.items():
+                served = taken, *map(np.concatenate, zip(*ways, strict=True))
+                if served[1].min() > deadline + NOISE:
+                    continue
+                leaving = list(self._departures(path[-1], *served, wait))
+                layer += [(path, *label) for label in leaving]
+                if self._may_finish(path, order):
+                    for label in leaving if self.closed else [served]:
+                        best = min(best, self._finish(path, *label, deadline))
+        return best
 
-    def _finish(self, path, times, costs):
+    def _skipped(self, path):
+        return [stop for i, stop in enumerate(self.instance.stops) if i not in path]
+
+    def _may_finish(self, path, order):
+        if order is not None:
+            return len(path) == len(order)
+        return all(stop.skip_cost is not None for stop in self._skipped(path))
+
+    def _finish(self, path, taken, times, costs, deadline=math.inf):
+        # `least` adds the origin to the latency of every stop, also of those that have none.
+        unserved = self.weight["latency"] * self.instance.origin
+        skipping = sum(stop.skip_cost - unserved for stop in self._skipped(path))
         if self.closed:
-            times, costs = self._extend(path[-1], self.start, times, costs)
-            path = (*path, self.start)
+            times, paid = self.trip(path[-1], self.start, times)
+            costs, path = costs + paid, (*path, self.start)
         if self.options.reject and self.options.reject([self.instance.stops[i].name for i in path]):
             return math.inf
+        in_time = np.isfinite(times) & (times <= deadline + NOISE)
+        for earliest, latest, _ in self.breaks[taken:]:
+            in_time &= np.maximum(times, earliest) <= latest + NOISE
         finishing = self.weight["makespan"] + self.weight["duration"]
-        return np.min(costs + finishing * times, initial=math.inf)
+        return skipping + np.min(costs[in_time] + finishing * times[in_time], initial=math.inf)

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from tdtsp.problem import Arc, Arcs, Factors, Instance, Slices, Speeds, Steps
+from tdtsp.problem import Arc, Arcs, Break, Factors, Slices, Speeds, Steps
 
 
 def relabelled(instance, seed):
@@ -24,10 +24,11 @@ def relabelled(instance, seed):
             profile, **{key: getattr(profile, key)[..., order, :][..., order] for key in keys}
         )
 
-    return Instance(
-        [replace(instance.stops[old], name=names[instance.stops[old].name]) for old in order],
-        shuffled(instance.travel_time),
-        instance.cost and shuffled(instance.cost),
+    return replace(
+        instance,
+        stops=[replace(instance.stops[old], name=names[instance.stops[old].name]) for old in order],
+        travel_time=shuffled(instance.travel_time),
+        cost=instance.cost and shuffled(instance.cost),
         start=names[instance.start],
         end=names.get(instance.end),
         precedences=[(names[a], names[b]) for a, b in instance.precedences],
@@ -35,7 +36,7 @@ def relabelled(instance, seed):
 
 
 def retimed(instance, scale, shift):
-    """Multiply all times and arc costs by `scale`, then add `shift` to the clock."""
+    """Multiply all times, arc costs and skip costs by `scale`, then add `shift` to the clock."""
 
     def clock(times):
         return np.asarray(times) * scale + shift
@@ -56,6 +57,7 @@ def retimed(instance, scale, shift):
             service=given.service * scale,
             waiting_cost=Steps(clock(rate.times), rate.values) if isinstance(rate, Steps) else rate,
             due=None if given.due is None else clock(given.due),
+            skip_cost=given.skip_cost and given.skip_cost * scale,
         )
 
     return replace(
@@ -63,6 +65,11 @@ def retimed(instance, scale, shift):
         stops=map(stop, instance.stops),
         travel_time=profile(instance.travel_time),
         cost=instance.cost and profile(instance.cost),
+        max_duration=instance.max_duration and instance.max_duration * scale,
+        breaks=[
+            Break(*clock([rest.earliest, rest.latest]), rest.duration * scale)
+            for rest in instance.breaks
+        ],
     )
 
 
