@@ -4,8 +4,9 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
+from tdtsp.check.loads import check_loads
 from tdtsp.check.replay import CLOCK_ULPS, CheckError, Replay
-from tdtsp.problem import InputError, Instance, Result
+from tdtsp.problem import InputError, Instance, Objective, Result
 from tdtsp.problem.errors import quote
 
 COST_TOLERANCE = 1e-9  # relative to the cost, with times counted from the start's opening
@@ -15,8 +16,9 @@ GAP_TOLERANCE = 1e-6
 def check(instance: Instance, result: Result | Mapping[str, Any]) -> float | None:
     """Replay a result on its instance, with the objective and options that the result records.
 
-    This verifies the tour, its timetable, its cost and breakdown, and that the bound, gap and
-    status agree with them. It cannot verify a proof: that no tour is better, or that none exists.
+    This verifies the tour, its timetable, its skipped stops, breaks and loads, its cost and
+    breakdown, and that the bound, gap and status agree with them. It cannot verify a proof: that no
+    tour is better, or that none exists.
 
     Parameters
     ----------
@@ -47,13 +49,18 @@ def check(instance: Instance, result: Result | Mapping[str, Any]) -> float | Non
             has = "no" if claims_tour else "a"
             raise CheckError(f"The status is {result.status!r}, but the result has {has} {key}.")
     if not result.tour or not result.schedule:
+        if result.skipped or result.breaks:
+            raise CheckError("The result has no tour, but lists skipped stops or breaks.")
         return None
     if [visit.stop for visit in result.schedule] != list(result.tour):
         raise CheckError("The schedule does not list the stops of the tour, in its order.")
     _check_order(instance, list(result.tour))
+    _check_skipped(instance, set(result.tour), list(result.skipped))
+    check_loads(instance, result.schedule)
     if result.options.reject is not None and (run := result.options.reject(list(result.tour))):
         raise CheckError(f"The tour holds {quote(run)}, which reject forbids.")
-    return _check_figures(instance, result, Replay(instance, result.options, result.schedule))
+    replay = Replay(instance, result.options, result.schedule, result.breaks)
+    return _check_figures(instance, result, replay)
 
 
 def _check_order(instance: Instance, tour: list[str]) -> None:
@@ -72,20 +79,31 @@ def _check_order(instance: Instance, tour: list[str]) -> None:
         if positions.setdefault(name, position) != position:
             raise CheckError(f"The tour visits stop {name!r} twice.")
     for stop in instance.stops:
-        if stop.name not in positions:
+        if stop.name not in positions and stop.skip_cost is None:
             raise CheckError(f"The tour misses stop {stop.name!r}.")
     for before, after in instance.precedences:
-        if positions[before] > positions[after]:
-            raise CheckError(f"Stop {before!r} must come before stop {after!r}, but follows it.")
+        if after in positions and positions.get(before, math.inf) > positions[after]:
+            fault = "follows it" if before in positions else "is skipped"
+            raise CheckError(f"Stop {before!r} must come before stop {after!r}, but {fault}.")
+
+
+def _check_skipped(instance: Instance, visited: set[str], listed: list[str]) -> None:
+    skipped = [stop.name for stop in instance.stops if stop.name not in visited]
+    if listed != skipped:
+        raise CheckError(
+            f"The skipped stops are given as {quote(listed)}, but are {quote(skipped)}, "
+            "in the instance's order."
+        )
 
 
 def _check_figures(instance: Instance, result: Result, replay: Replay) -> float:
     objective = result.objective
     weights = {key: getattr(objective, key, objective.cost) for key in replay.parts}
     parts = {key: weights[key] * value for key, value in replay.parts.items()}
+    skipped = (instance.stops[instance.index(name)] for name in result.skipped)
+    parts["skipped"] = math.fsum(stop.skip_cost or 0.0 for stop in skipped)
     cost = math.fsum(parts.values())
-    clock_terms = objective.makespan + objective.latency * (len(instance.stops) - 1)
-    own_cost = max(cost - clock_terms * instance.origin, 0.0)
+    own_cost = max(cost - _clock_offset(instance, objective), 0.0)
     slack = (
         COST_TOLERANCE * own_cost
         + CLOCK_ULPS * math.ulp(cost)
@@ -97,6 +115,16 @@ def _check_figures(instance: Instance, result: Result, replay: Replay) -> float:
             _compare(f"The breakdown's {key!r}", result.breakdown.get(key, 0.0), part, slack)
     _check_proof(result, cost, own_cost, slack)
     return cost
+
+
+def _clock_offset(instance: Instance, objective: Objective) -> float:
+    """What any tour would cost if all of it happened at the start's opening."""
+    served = objective.latency * instance.origin
+    return objective.makespan * instance.origin + math.fsum(
+        served if stop.skip_cost is None else min(served, stop.skip_cost)
+        for stop in instance.stops
+        if stop.name != instance.start
+    )
 
 
 def _compare(what: str, claimed: float | None, true: float, slack: float) -> None:

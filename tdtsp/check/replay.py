@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 from tdtsp.check.profiles import Moment, Reading, highest_rate, read_arc, waiting_cost
-from tdtsp.problem import Instance, Options, Stop, Visit
+from tdtsp.problem import Break, Instance, Options, Rest, Stop, Visit
 from tdtsp.problem.errors import quote
 
 TIME_TOLERANCE = 4e-9  # of the tour's span
@@ -24,12 +24,14 @@ class Replay:
     Attributes
     ----------
     parts
-        The unweighted value of each key of a breakdown.
+        The unweighted value of each key of a breakdown that depends on the times.
     doubt
         For each part, how far the rounding of the reported times can move it.
     """
 
-    def __init__(self, instance: Instance, options: Options, visits: Sequence[Visit]) -> None:
+    def __init__(
+        self, instance: Instance, options: Options, visits: Sequence[Visit], rests: Sequence[Rest]
+    ) -> None:
         self._instance, self._options = instance, options
         self._origin, self._step = instance.origin, options.time_step
         times = [self._origin, *_reported_times(visits)]
@@ -61,6 +63,15 @@ class Replay:
         _expect_none(visits[-1], "depart")
         self._add("makespan", finish)
         self._add("duration", finish - left_start, rate=2)
+        if len(visits) == 2 and visits[1].stop == instance.start:
+            self._expect(visits[0], "depart", _reported(visits[0], "end"), "without a trip it is")
+        self._check_shift(finish - left_start)
+        if len(rests) != len(instance.breaks):
+            raise CheckError(
+                f"The result lists {len(rests)} of the instance's {len(instance.breaks)} breaks."
+            )
+        for rest, required in zip(rests, instance.breaks, strict=True):
+            self._check_break(rest, required, _standing(rest.stop, visits, finish))
 
     def _stop(self, visit: Visit) -> Stop:
         return self._instance.stops[self._instance.index(visit.stop)]
@@ -73,7 +84,7 @@ class Replay:
         """Return a reported time, which must be the one that the rules give."""
         reported = _reported(visit, key)
         if abs(reported - due) > self._tolerance + abs(slope) * CLOCK_ULPS * self._ulp:
-            raise _fault(visit, f"{key!r} is {quote(reported)}, but {why} {quote(due)}")
+            raise fault_at(visit, f"{key!r} is {quote(reported)}, but {why} {quote(due)}")
         return reported
 
     def _reach(self, step: float) -> float:
@@ -88,14 +99,18 @@ class Replay:
 
     def _windows(self, stop: Stop) -> Iterator[tuple[float, float]]:
         """Yield the stop's windows; on a grid, rounded inward and without the empty ones."""
-        origin, step = self._origin, self._step
-        for opens, closes in stop.windows:
-            if step is not None:
-                opens = origin + _up_to_grid(opens - origin, step, self._reach(step))
-                if closes < math.inf:
-                    closes = origin - _up_to_grid(origin - closes, step, self._reach(step))
+        for window in stop.windows:
+            opens, closes = self._inward(*window)
             if opens <= closes:
                 yield opens, closes
+
+    def _inward(self, first: float, last: float) -> tuple[float, float]:
+        origin, step = self._origin, self._step
+        if step is not None:
+            first = origin + _up_to_grid(first - origin, step, self._reach(step))
+            if last < math.inf:
+                last = origin - _up_to_grid(origin - last, step, self._reach(step))
+        return first, last
 
     def _begin(self, visit: Visit) -> float:
         _expect_none(visit, "arrive")
@@ -114,7 +129,9 @@ class Replay:
                 if not too_near or reported <= first_open + self._tolerance:
                     break
         if first_open is None:
-            raise _fault(visit, f"the arrival at {quote(arrival)} is after its last window closes")
+            raise fault_at(
+                visit, f"the arrival at {quote(arrival)} is after its last window closes"
+            )
         start = self._expect(visit, "start", first_open, "the first open moment after arrival is")
         if start != arrival:  # A price that is plainly not paid adds no doubt, however steep.
             self._add("early", stop.early_cost * max(start - arrival, 0.0), 2 * stop.early_cost)
@@ -130,7 +147,7 @@ class Replay:
     def _leave(self, visit: Visit, ready: float, is_start: bool) -> float:
         departure = _reported(visit, "depart")
         if departure < ready - self._tolerance:
-            raise _fault(visit, f"it is left at {quote(departure)}, before {quote(ready)}")
+            raise fault_at(visit, f"it is left at {quote(departure)}, before {quote(ready)}")
         if self._options.fixed_start if is_start else not self._options.wait:
             option = "fixed_start=True" if is_start else "wait=False"
             self._expect(visit, "depart", ready, f"with {option} it must be")
@@ -156,7 +173,7 @@ class Replay:
             travel = Reading(self._rounded_up(travel.value, drift))
         toll = travel if instance.cost is None else read_arc(instance, instance.cost, *arc)
         if math.inf in (travel.value, toll.value):
-            raise _fault(here, f"there is no road to {there.stop!r} at {quote(departure)}")
+            raise fault_at(here, f"there is no road to {there.stop!r} at {quote(departure)}")
         self._add("travel_time", travel.value, 1 + abs(travel.slope))
         self._add("arcs", toll.value, (toll is travel) + abs(toll.slope))
         why = f"leaving {here.stop!r} at {quote(departure)} arrives at"
@@ -167,18 +184,61 @@ class Replay:
         _expect_none(visit, "end")
         windows = self._stop(visit).windows
         if windows and arrival > (closes := windows[-1][1]) + self._tolerance:
-            raise _fault(
+            raise fault_at(
                 visit, f"the return at {quote(arrival)} is after it closes at {quote(closes)}"
             )
         return arrival
+
+    def _check_shift(self, duration: float) -> None:
+        longest, step = self._instance.max_duration, self._step
+        if longest is None:
+            return
+        if step is not None:
+            longest = -_up_to_grid(-longest, step, self._reach(step))
+        if duration > longest + 2 * self._tolerance:
+            raise CheckError(
+                f"The tour takes {quote(duration)} from leaving the start, "
+                f"but max_duration allows {quote(longest)}."
+            )
+
+    def _check_break(
+        self, rest: Rest, required: Break, standing: Iterator[tuple[float, float]]
+    ) -> None:
+        earliest, latest = self._inward(required.earliest, required.latest)
+        length = self._rounded_up(required.duration)
+        # A break may lie far outside the tour, where the clock is coarser.
+        farthest = max(abs(earliest), abs(latest + length))
+        slack = max(2 * self._tolerance, CLOCK_ULPS * math.ulp(farthest))
+        taken = f"the break from {quote(rest.start)} to {quote(rest.end)}"
+        if not earliest - slack <= rest.start <= latest + slack:
+            raise fault_at(rest, f"{taken} must begin from {quote(earliest)} to {quote(latest)}")
+        if not abs(rest.end - rest.start - length) <= slack:
+            raise fault_at(rest, f"{taken} must last {quote(length)}")
+        if not any(a - slack <= rest.start and rest.end <= b + slack for a, b in standing):
+            raise fault_at(
+                rest, f"{taken} is not within one stretch in which the vehicle stands there"
+            )
+
+
+def _standing(name: str, visits: Sequence[Visit], finish: float) -> Iterator[tuple[float, float]]:
+    """Yield the stretches in which the vehicle is at this stop and does not serve it."""
+    for visit in visits:
+        if visit.stop != name:
+            continue
+        if visit.start is not None:
+            yield -math.inf if visit.arrive is None else visit.arrive, visit.start
+        if visit.depart is None:
+            yield finish, math.inf
+        else:
+            yield _reported(visit, "end"), visit.depart
 
 
 def _up_to_grid(length: float, step: float, forgiven: float) -> float:
     return step * math.ceil(length / step - forgiven / step)
 
 
-def _fault(visit: Visit, fault: str) -> CheckError:
-    return CheckError(f"At stop {visit.stop!r}, {fault}.")
+def fault_at(record: Visit | Rest, fault: str) -> CheckError:
+    return CheckError(f"At stop {record.stop!r}, {fault}.")
 
 
 def _reported_times(visits: Sequence[Visit]) -> Iterator[float]:
@@ -187,17 +247,17 @@ def _reported_times(visits: Sequence[Visit]) -> Iterator[float]:
             if time is None:
                 continue
             if not math.isfinite(time):
-                raise _fault(visit, f"a time is {quote(time)}")
+                raise fault_at(visit, f"a time is {quote(time)}")
             yield time
 
 
 def _reported(visit: Visit, key: str) -> float:
     time: float | None = getattr(visit, key)
     if time is None:
-        raise _fault(visit, f"{key!r} is missing")
+        raise fault_at(visit, f"{key!r} is missing")
     return time
 
 
 def _expect_none(visit: Visit, key: str) -> None:
     if (time := getattr(visit, key)) is not None:
-        raise _fault(visit, f"{key!r} is {quote(time)}, but must be null there")
+        raise fault_at(visit, f"{key!r} is {quote(time)}, but must be null there")

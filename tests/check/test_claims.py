@@ -7,6 +7,7 @@ import pytest
 
 from tdtsp import CheckError, InputError, Instance, Result, Slices, Steps, Stop, check
 from tdtsp.problem import Options
+from tests.check.results import KEYS, result_of
 
 INSTANCE = Instance(
     [
@@ -17,16 +18,6 @@ INSTANCE = Instance(
     Slices([0, 132], [[[0, 10, 10], [10, 0, 10], [None, 10, 0]], [[7] * 3] * 3]),
     precedences=[("mill", "quay")],
 )
-KEYS = ("stop", "arrive", "start", "end", "depart")
-
-
-def result_of(rows, cost, **more):
-    schedule = [dict(zip(KEYS, row, strict=True)) for row in rows]
-    tour = [visit["stop"] for visit in schedule]
-    figures = {"cost": cost, "bound": cost, "gap": 0}
-    return {"status": "optimal", "tour": tour, "schedule": schedule} | figures | more
-
-
 ROWS = [
     ("yard", None, 100, 101, 102),
     ("mill", 112, 115, 118, 118),
