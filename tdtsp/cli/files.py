@@ -46,6 +46,7 @@ def add_reading(parser: argparse.ArgumentParser) -> None:
     add("--unit", help="of durations that state none: ms, seconds, minutes or hours")
     add("--start", metavar="STOP", help="the first stop (default: the first listed)")
     add("--end", metavar="STOP", help="the last stop (default: back at the start)")
+    add("--start-anywhere", action="store_true", help="begin at whichever stop is best")
     add("--open-route", action="store_true", help="finish at whichever stop comes last")
     add(
         "--column",
@@ -56,6 +57,37 @@ def add_reading(parser: argparse.ArgumentParser) -> None:
     add("--decimal", metavar="MARK", help="'.' or ',' where a table does not show which")
     add("--encoding", metavar="NAME", help="of files that are not Unicode, such as cp1250")
     add("--jam", metavar="FILE", help="the congestion factors of raw speed text")
+    _add_rules(parser)
+
+
+def _add_rules(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("rules of the day", argument_default=argparse.SUPPRESS)
+    add = group.add_argument
+    add(
+        "--skip-cost",
+        metavar="AMOUNT",
+        help="let stops be left out at this price, unless they have their own",
+    )
+    add(
+        "--capacity",
+        action="append",
+        metavar="N",
+        help="the most that the vehicle holds; 1200,7.5 for two measures",
+    )
+    add("--max-duration", metavar="TIME", help="the longest shift, such as 8h")
+    add(
+        "--break",
+        dest="breaks",
+        action="append",
+        metavar="FROM-TO=TIME",
+        help="when a break may begin and how long it lasts, as in 11:30-13:30=30min; "
+        "may be repeated",
+    )
+    add(
+        "--finish-by-closing",
+        action="store_true",
+        help="service must end, not merely start, by the closing time",
+    )
 
 
 def add_reading_limit(parser: argparse.ArgumentParser) -> None:

@@ -9,6 +9,7 @@ from types import EllipsisType
 from typing import Any
 
 from tdtsp.formats import instance_json, memory
+from tdtsp.formats.amendments import Rules, starting_anywhere, typed
 from tdtsp.formats.literature import (
     arrival_functions,
     coordinates,
@@ -25,9 +26,10 @@ from tdtsp.formats.tables.frames import opened_or_held
 from tdtsp.formats.tables.from_coordinates import parse_speed
 from tdtsp.formats.tables.meanings import named_columns
 from tdtsp.formats.tables.reader import FactorsByPeriod, FilesByPeriod, Given
-from tdtsp.problem import Clock, InputError, Instance, scalars
+from tdtsp.problem import Break, Clock, InputError, Instance, scalars
 from tdtsp.problem.errors import quote
 from tdtsp.problem.notation.amounts import unit_named
+from tdtsp.problem.notation.objects import Written
 
 # Formats that hold a whole instance. Each module has `recognises` and `read`; the first wins.
 _JSON_FORMATS = (instance_json, speed_zones, arrival_functions, vroom)
@@ -53,6 +55,12 @@ def read(
     osrm: str | None = None,
     progress: Callable[[int, int], object] | None = None,
     memory_limit: float | None = None,
+    skip_cost: float | str | None = None,
+    capacity: float | str | Iterable[float | str] | None = None,
+    max_duration: float | Written | None = None,
+    breaks: str | Iterable[str | Break | Mapping[str, Any]] | None = None,
+    finish_by_closing: bool = False,
+    start_anywhere: bool = False,
 ) -> Instance:
     """Read an instance from a file in any supported format, recognised by its content.
 
@@ -95,6 +103,16 @@ def read(
     memory_limit
         In MiB. A file whose matrices would take more to read is refused before they are made.
         By default half the machine's memory.
+    skip_cost
+        The price of leaving a stop out, for each that has none of its own.
+    capacity, max_duration, breaks
+        As for `Instance`, in place of the file's own. A break may also be a text such as
+        ``"11:30-13:30=30min"``: when it may begin, and how long it lasts.
+    finish_by_closing
+        Service must end by the closing time, so each window closes that much earlier.
+    start_anywhere
+        Begin at whichever stop is best. The instance gets a new start, ``"(anywhere)"``, from
+        which every stop is no way off. Without a named end, the route is open.
 
     Raises
     ------
@@ -123,19 +141,35 @@ def read(
         detour=scalars.number(detour, "--detour"),
         osrm=osrm,
         progress=progress,
+        start_anywhere=scalars.flag(start_anywhere, "start_anywhere"),
+        rules=Rules(
+            skip_cost=None if skip_cost is None else typed.amount(skip_cost, "--skip-cost"),
+            capacity=None if capacity is None else typed.amounts(capacity, "--capacity"),
+            max_duration=max_duration,
+            breaks=breaks,
+            finish_by_closing=scalars.flag(finish_by_closing, "finish_by_closing"),
+        ),
     )
     if osrm is not None:
         Server(osrm)  # Refuses a bad address before any file is read.
     if memory_limit not in (None, math.inf):
         memory_limit = scalars.positive(memory_limit, "memory_limit")
     with memory.limited_to(memory_limit), opened_or_held(path, encoding) as source:
-        if _is_text(source) and not source.is_json and speed_text.recognises(source.text):
-            return _amended(speed_text.read(source, jam), source, request)
-        if jam is not None:
-            raise InputError("--jam goes only with raw speed text, which this is not.")
-        if reader := _whole_instance_reader(source):
-            return _amended(reader(source), source, request)
+        return request.rules.applied_to(_instance(source, request, jam), source)
+
+
+def _instance(source: Source, request: plan.Request, jam: PathLike | None) -> Instance:
+    if _is_text(source) and not source.is_json and speed_text.recognises(source.text):
+        return _amended(speed_text.read(source, jam), source, request)
+    if jam is not None:
+        raise InputError("--jam goes only with raw speed text, which this is not.")
+    reader = _whole_instance_reader(source)
+    if reader is None:
         return plan.read(source, request)
+    if reader is vroom.read:  # Its start is no job, and its amounts depend on the capacity.
+        instance = vroom.read(source, request.rules, start_anywhere=request.start_anywhere)
+        return _amended(instance, source, replace(request, start_anywhere=False))
+    return _amended(reader(source), source, request)
 
 
 def _unless_empty(given: Any) -> Any:
@@ -147,7 +181,7 @@ def _is_text(source: Source) -> bool:
     return not source.is_workbook and not isinstance(source, Held)
 
 
-def _whole_instance_reader(source: Source) -> Callable[[Source], Instance] | None:
+def _whole_instance_reader(source: Source) -> Callable[..., Instance] | None:
     """Return the file's reader, or None if it can only be a table of stops or a matrix."""
     if not _is_text(source):
         return None
@@ -185,9 +219,11 @@ def _amended(instance: Instance, source: Source, request: plan.Request) -> Insta
         clock = clock or Clock("number", request.unit)
         if clock.unit != request.unit:
             source.warn(f"Ignoring --unit {request.unit}: this file's times are in {clock.unit}.")
-    if (request.start, request.end, clock) == (None, ..., instance.clock):
-        return instance
-    ends = request.ends
-    if instance.end == instance.start:
-        ends.setdefault("end", ends.get("start", instance.start))
-    return replace(instance, clock=clock, **ends)
+    if (request.start, request.end, clock) != (None, ..., instance.clock):
+        ends = request.ends
+        if instance.end == instance.start:
+            ends.setdefault("end", ends.get("start", instance.start))
+        instance = replace(instance, clock=clock, **ends)
+    if request.start_anywhere:
+        return starting_anywhere(instance, source, is_end_given=request.end is not ...)
+    return instance

@@ -65,7 +65,7 @@ def test_every_flag_reaches_the_solver(run):
 def test_every_keyword_of_read_and_solve_has_a_flag(capsys):
     with pytest.raises(SystemExit):
         build_parser().parse_args(["solve", "--help"])
-    flags = capsys.readouterr().out.replace("--no-", "--")
+    flags = capsys.readouterr().out.replace("--no-", "--").replace("--break ", "--breaks ")
     keywords = {*inspect.signature(tdtsp.read).parameters, *(each.name for each in fields(Options))}
     for keyword in keywords - {"path", "progress", "reject"}:
         assert f"--{keyword.replace('_', '-')}" in flags

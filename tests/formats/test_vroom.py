@@ -45,9 +45,9 @@ def test_a_shipment_is_a_precedence(save, problem):
 
 
 def test_rules_that_are_not_honoured_are_named(save, problem):
-    problem["vehicles"][0]["capacity"] = [4]
+    problem["vehicles"][0]["max_tasks"] = 4
     problem["jobs"][1]["skills"] = [1]
-    with pytest.warns(UserWarning, match="the vehicle's 'capacity', the job's 'skills'"):
+    with pytest.warns(UserWarning, match="the vehicle's 'max_tasks', the job's 'skills'"):
         tdtsp.read(save(problem))
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -18,6 +19,9 @@ _BLANKS = {"", "-", "\u2013", "\u2014", "n/a", "na", "none", "null", "any", "any
 _BLANKS |= {"nan", "nat", "<na>"}  # As pandas prints a missing value.
 _PER_HOUR = re.compile(r"\b(?:par heure|por hora|all.ora)\b", re.IGNORECASE)
 _LAYOUTS = {"h:mm": re.compile(r"\bh?h:mm?\b"), "m:ss": re.compile(r"(?<!:)\bm?m:ss?\b")}
+_AMOUNT = re.compile(
+    r"[-+\u2212$€£¥ ]*(?!\d+\.\d+\.\d{4}$)\.?\d[\d.,'\u2019 ]*(?:[^\d:/-]+3?|[eE][-+]?\d+)?"
+)
 _WORD = re.compile(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])|\d+")
 
 
@@ -57,6 +61,12 @@ class Column:
 
     def is_filled(self, row: Row) -> bool:
         return self.raw(row).lower() not in _BLANKS
+
+    def holds_amounts(self, rows: Iterable[Row]) -> bool:
+        """Whether most cells are meant as amounts, as 12 and "12 kg" are, and no times or dates."""
+        cells = [self.raw(row) for row in rows if self.is_filled(row)]
+        fits = sum(cell == UNCOMPUTED or bool(_AMOUNT.fullmatch(cell)) for cell in cells)
+        return 2 * fits >= max(len(cells), 1)
 
     def number(self, row: Row, *, signed: bool = False) -> float:
         with at(self.place(row), self.text(row)):

@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
 from tdtsp.formats.tables.columns import Column, words_of
-from tdtsp.formats.tables.meanings import HOURS, Doubt, meaning_of
+from tdtsp.formats.tables.meanings import HOURS, Doubt, Meaning, meaning_of
 from tdtsp.formats.tables.sheet import Row, Sheet
 from tdtsp.formats.tables.vocabulary import ONLY_IN_PAIRS
 from tdtsp.problem import InputError
@@ -104,6 +104,29 @@ class Table:
     def claim(self, column: Column) -> Column:
         self._used.add(column.position)
         return column
+
+    def spare(self, fields: tuple[str, ...]) -> list[tuple[Column, Meaning]]:
+        """Return the columns that ``--column`` names for `fields`, and unclaimed ones that fit."""
+        found = [
+            (self.column(match.position), Meaning(field, match.doubt, match.rank))
+            for field in fields
+            for match in sorted(self._found.get(field, []))
+        ]
+        named = {folded(header) for headers in self._named.values() for header in headers}
+        for column in self.unclaimed()[:_MOST_COLUMNS]:
+            meaning = None if folded(column.title) in named else meaning_of(column.title, fields)
+            if meaning and meaning.field not in self._named:
+                found.append((column, meaning))
+        return found
+
+    def reserve(self, column: Column) -> Column:
+        """Claim a column that `spare` gave, whichever other field its header could mean."""
+        others = {
+            field: [match for match in matches if match.position != column.position]
+            for field, matches in self._found.items()
+        }
+        self._found = {field: matches for field, matches in others.items() if matches}
+        return self.claim(column)
 
     def release(self, column: Column) -> None:
         self._used.discard(column.position)

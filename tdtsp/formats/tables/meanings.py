@@ -16,8 +16,11 @@ from tdtsp.problem.errors import quote
 from tdtsp.problem.notation.amounts import UNIT_WORDS
 
 HOURS = ("opens", "closes", "window")
+GOODS = ("load", "pickup", "delivery")
+MEASURES = frozenset(vocabulary.MEASURES.split())
 
-_REPEATABLE = (*HOURS, "address")
+_REPEATABLE = (*HOURS, "address", "after", *GOODS)
+_UNDIRECTED = frozenset(vocabulary.UNDIRECTED_GOODS.split())
 _FOREIGN_FILLERS = set(vocabulary.FOREIGN_FILLERS.split())
 _FILLERS = set(vocabulary.FILLERS.split()) | _FOREIGN_FILLERS
 _QUALIFIERS = set(vocabulary.QUALIFIERS.split())
@@ -102,6 +105,12 @@ def _look_up(words: list[str], fields: tuple[str, ...]) -> Meaning | None:
     for some in (words, bare):
         meaning = spellings.get("".join(word for word in some if word not in _QUALIFIERS))
         if meaning and meaning.field in HOURS:
+            return meaning._replace(doubt=Doubt.QUALIFIED)
+    if "load" in fields and meant:
+        rest = [word for word in meant if word not in MEASURES]
+        if _UNDIRECTED.issuperset(rest) and any(len(word) > 1 for word in meant):
+            return Meaning("load", Doubt.VAGUE, 0)
+        if (meaning := spellings.get("".join(rest))) and meaning.field in GOODS:
             return meaning._replace(doubt=Doubt.QUALIFIED)
     if "window" in fields and words and _QUALIFIERS.issuperset(words):
         return Meaning("window", Doubt.VAGUE, 0)

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from types import EllipsisType
 from typing import Any
 
+from tdtsp.formats.amendments import Rules, starting_anywhere
 from tdtsp.formats.osrm import OnProgress, Server
 from tdtsp.formats.source import Source, blaming
 from tdtsp.formats.tables import from_coordinates, reply_roads
@@ -46,8 +47,14 @@ class Request:
     detour: float
     osrm: str | None
     progress: OnProgress | None
+    start_anywhere: bool
+    rules: Rules
 
     def __post_init__(self) -> None:
+        if self.start_anywhere and self.start is not None:
+            raise InputError(
+                "--start-anywhere leaves the first stop free, and --start names it. Give one."
+            )
         if len(self.sources_of_times) > 1:
             first, second, *_ = self.sources_of_times
             raise InputError(f"{first} and {second} both give the travel times. Keep one.")
@@ -88,7 +95,7 @@ def read(source: Source, request: Request) -> Instance:
         if of_times is None and not request.sources_of_times:
             _check_is_roads(sheet)
             return _instance(None, [reader.roads_in_sheet(sheet, is_time=True)], request, reader)
-        table = StopsTable(sheet)
+        table = StopsTable(sheet, has_capacity=request.rules.capacity is not None)
         reader = replace(reader, names=[entry.given_name for entry in table.entries])
         if request.travel_times is not None:
             travel = reader.files(request.travel_times, "--travel-times", is_time=True)
@@ -154,7 +161,11 @@ def _instance(
         if request.unit is None and unit is not None:
             _check_service_unit(table, travel[0], timeline)
         start = scalars.choice(request.start or names[0], "The start", names)
-        stops = table.stops(timeline, start, is_closed=request.end in (..., start))
+        stops = table.stops(
+            timeline,
+            None if request.start_anywhere else start,
+            is_closed=request.end in (..., start),
+        )
 
     in_degrees = table is not None and _has_sound_degrees(table)
     reply_roads.align(travel + costs, stops, in_degrees=in_degrees)
@@ -165,7 +176,7 @@ def _instance(
         points = travel[0].locations.tolist()
         stops = [replace(stop, location=xy) for stop, xy in zip(stops, points, strict=True)]
         in_degrees = all(map(is_on_globe, points))
-    return Instance(
+    instance = Instance(
         stops,
         travel_time,
         cost,
@@ -176,6 +187,10 @@ def _instance(
         estimated=request.speed is not None,
         **request.ends,
     )
+    if request.start_anywhere:
+        source = table.source if table else travel[0].source
+        instance = starting_anywhere(instance, source, is_end_given=request.end is not ...)
+    return table.with_rules(instance) if table else instance
 
 
 def _has_sound_degrees(table: StopsTable) -> bool:

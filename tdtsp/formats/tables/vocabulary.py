@@ -153,6 +153,52 @@ HEADERS: dict[str, dict[str, str]] = {
         "nl": "kosten te laat",
         "pt": "custo de atraso",
     },
+    "skip_cost": {
+        "en": "skip cost, skip penalty, drop cost, drop penalty, skipping cost",
+        "any": "penalty, prize",
+        "de": "Auslasskosten, Strafkosten, Strafe, Prämie",
+        "fr": "coût d'omission, coût d'abandon, pénalité, prime",
+        "es": "coste de omisión, costo de omisión, penalización, penalidad, premio",
+        "it": "costo di omissione, penalità, penale",
+        "nl": "overslagkosten, strafkosten, boete, premie",
+        "pt": "custo de omissão, penalidade, penalização, prémio",
+    },
+    "load": {
+        "en": "load, load change",
+        "de": "Ladung, Last",
+        "fr": "charge, chargement",
+        "es": "carga",
+        "it": "carico",
+        "nl": "lading",
+    },
+    "pickup": {
+        "en": "pickup, pickups",
+        "any": "collect, collection",
+        "de": "Abholung, Abholmenge, Zuladung",
+        "fr": "enlèvement, collecte, ramassage",
+        "es": "recogida",
+        "it": "ritiro",
+        "nl": "ophalen, afhaling",
+        "pt": "recolha, coleta",
+    },
+    "delivery": {
+        "en": "delivery, deliveries",
+        "any": "deliver, drop off",
+        "de": "Lieferung, Liefermenge, Zustellung",
+        "fr": "livraison",
+        "es": "entrega",
+        "it": "consegna",
+        "nl": "levering, aflevering",
+    },
+    "after": {
+        "en": "after, after stop, comes after, visit after, predecessor, predecessors",
+        "de": "nach, erst nach, Vorgänger",
+        "fr": "après, prédécesseur",
+        "es": "después, después de, predecesor",
+        "it": "dopo, predecessore",
+        "nl": "na, voorganger",
+        "pt": "depois, depois de, após, antecessor",
+    },
     "lon": {
         "en": "lon, lng, long, longitude",
         "de": "Längengrad, geografische Länge",
@@ -268,6 +314,23 @@ QUALIFIERS = (
     "ora orario oraria fascia finestra consegna arrivo "
     "tijd tijdvenster venster venstertijd levering aankomst "
     "janela chegada"
+)
+
+# Beside a header of goods these say how they are counted, as in "Delivery (kg)". On their own, as
+# with the next list, they head loads without saying whether those are brought or fetched.
+MEASURES = (
+    "weight volume quantity qty amount pallets parcels boxes crates pieces pcs units kg kgs lb lbs "
+    "t tonnes tons l litres liters m cbm "
+    "gewicht volumen menge paletten pakete stuck poids quantite palettes colis "
+    "peso cantidad pales bultos quantita colli bancali hoeveelheid pakketten stuks "
+    "quantidade paletes"
+)
+UNDIRECTED_GOODS = "demand bedarf demande demanda domanda vraag"
+
+# Headers of a skip_cost that may as well be the price of lateness.
+VAGUE_PRICES = (
+    "penalty strafe strafkosten penalite penalizacion penalidad penalita penale boete penalidade "
+    "penalizacao"
 )
 
 # Also words of English, or likely names of stops: each counts only beside its counterpart.

@@ -12,16 +12,18 @@ _HONOURED = {
     "problem": "vehicles jobs shipments matrix matrices options",
     "profile": "durations distances costs",
     "vehicle": "id description profile type start start_index end end_index time_window "
-    "speed_factor costs",
+    "speed_factor costs capacity breaks",
     "cost": "fixed per_hour per_task_hour per_km",
     "job": "id description location location_index time_windows setup setup_per_type service "
-    "service_per_type",
-    "shipment": "pickup delivery",
+    "service_per_type amount delivery pickup priority",
+    "shipment": "pickup delivery amount priority",
+    "break": "id description time_windows service",
 }
 _NOT_HONOURED = {
-    "vehicle": "capacity skills breaks max_tasks max_travel_time max_distance steps",
-    "job": "amount delivery pickup skills priority",
-    "shipment": "amount skills priority",
+    "vehicle": "skills max_tasks max_travel_time max_distance steps",
+    "job": "skills",
+    "shipment": "skills",
+    "break": "max_load",
 }
 
 

@@ -2,21 +2,28 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter
+from dataclasses import replace
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from tdtsp.formats import memory
-from tdtsp.formats.fields import as_index, as_list, member, without_point
+from tdtsp.formats.amendments import Rules
+from tdtsp.formats.fields import as_array, as_index, as_list, as_object, member
+from tdtsp.formats.services.vroom.breaks import breaks_of
+from tdtsp.formats.services.vroom.goods import as_amount, loads
 from tdtsp.formats.services.vroom.keys import warn_about_ignored
+from tdtsp.formats.services.vroom.priorities import skip_costs
 from tdtsp.formats.services.vroom.setups import with_setups_on_the_way
+from tdtsp.formats.services.vroom.tasks import Task, tasks_of
 from tdtsp.formats.services.vroom.vehicle import Vehicle
 from tdtsp.formats.source import Source
 from tdtsp.problem import Clock, InputError, Instance, Stop
 from tdtsp.problem.arrays import Floats
-from tdtsp.problem.errors import quote
 from tdtsp.problem.limits import MAX_STOPS, check_size
 
 _NOWHERE = -1  # The location of a start or an end that the vehicle lacks: no way from any job.
@@ -34,11 +41,12 @@ def recognises(document: dict[str, Any]) -> bool:
     return "vehicles" in document or "jobs" in document
 
 
-def read(source: Source) -> Instance:
+def read(source: Source, rules: Rules, *, start_anywhere: bool) -> Instance:
     """Read the problem. Jobs are named by their ids, and the vehicle's ends "start" and "end"."""
     document = source.json
     vehicle = Vehicle(document)
-    tasks, precedences = _tasks(document)
+    tasks = tasks_of(document)
+    rests = as_list(vehicle.fields.get("breaks", []), "The vehicle's breaks")
     check_size(len(tasks), MAX_STOPS, "jobs")
     memory.make_room(len(tasks))
     entries = {
@@ -46,12 +54,15 @@ def read(source: Source) -> Instance:
         "profile": [vehicle.matrices],
         "vehicle": [vehicle.fields],
         "cost": [vehicle.costs],
-        "job": list(tasks.values()),
+        "job": [task.fields for task in tasks],
+        "break": [as_object(rest, "A break") for rest in rests],
         "shipment": document.get("shipments", []),
     }
     warn_about_ignored(source, entries)
 
     first, last = _end_of_route(vehicle, "start"), _end_of_route(vehicle, "end")
+    if start_anywhere:
+        first = _Call(replace(first.stop, location=None), _NOWHERE)
     calls = [first, *_jobs(vehicle, tasks, first.place)]
     end: str | None = "start"
     if last.place == _NOWHERE and not last.stop.windows:
@@ -63,6 +74,11 @@ def read(source: Source) -> Instance:
     stops, places = [call.stop for call in calls], np.array([call.place for call in calls])
     setups = (places[:, None] != places) * np.array([call.setup for call in calls])
     if setups.any():
+        if rules.finish_by_closing:
+            raise InputError(
+                "--finish-by-closing does not go with setups at jobs that share a location. Close "
+                "their time_windows earlier instead."
+            )
         source.warn(
             "Where jobs share a location, their setups and the wait before them count as travel, "
             "which could change the tour for the objectives travel_time and latency."
@@ -72,28 +88,48 @@ def read(source: Source) -> Instance:
     cost += vehicle.task_rate * (setups + [stop.service for stop in stops])
     cost[0] += vehicle.fixed_cost
     own_cost = cost if setups.any() or not np.array_equal(cost, driving) else None
+    dearest = _dearest_tour(stops, driving + setups, cost)
+    prices = skip_costs(source, tasks, dearest, rules.skip_cost)
+    for position, price in enumerate(prices, 1):
+        stops[position] = replace(stops[position], skip_cost=price)
+    capacity = _capacity(source, vehicle, tasks, rules)
+    if capacity is not None:
+        may_skip = any(price is not None for price in prices)
+        for position, load in enumerate(loads(source, tasks, capacity, may_skip=may_skip)):
+            stops[position] = replace(stops[position], load=load)
     stops, travel_time = with_setups_on_the_way(stops, driving, setups)
-    clock = Clock("number", "seconds")
-    return Instance(stops, travel_time, own_cost, end=end, precedences=precedences, clock=clock)
+    return Instance(
+        stops,
+        travel_time,
+        own_cost,
+        end=end,
+        precedences=[(a.name, b.name) for a, b in pairwise(tasks) if a.is_pickup],
+        clock=Clock("number", "seconds"),
+        capacity=None if capacity is None else as_amount(capacity),
+        breaks=breaks_of(source, rests, first.stop),
+    )
 
 
-def _tasks(document: dict[str, Any]) -> tuple[dict[str, dict[str, Any]], list[list[str]]]:
-    """Return the jobs and the steps of shipments by name, and which must precede which."""
-    tasks: dict[str, dict[str, Any]] = {}
+def _capacity(source: Source, vehicle: Vehicle, tasks: list[Task], rules: Rules) -> Floats | None:
+    given = list(rules.capacity or ()) or vehicle.fields.get("capacity")
+    if given:
+        return as_array(given, "The vehicle's capacity", None)
+    if any(key in (task.shipment or task.fields) for task in tasks for key in _amount_keys(task)):
+        source.warn("The vehicle has no capacity, so the amounts bind nothing.")
+    return None
 
-    def add(task: Any, prefix: str = "") -> str:
-        name = f"{prefix}{without_point(member(task, 'id', 'A job'))}"
-        if tasks.setdefault(name, task) is not task:
-            raise InputError(f"Two jobs have the id {quote(name)}. Give each its own.")
-        return name
 
-    for job in as_list(document.get("jobs", []), "jobs"):
-        add(job)
-    precedences = [
-        [add(member(shipment, step, "A shipment"), f"{step} ") for step in ("pickup", "delivery")]
-        for shipment in as_list(document.get("shipments", []), "shipments")
-    ]
-    return tasks, precedences
+def _amount_keys(task: Task) -> tuple[str, ...]:
+    return ("amount",) if task.shipment else ("amount", "delivery", "pickup")
+
+
+def _dearest_tour(stops: list[Stop], travel: Floats, cost: Floats) -> float:
+    """Bound both what a tour costs and when it ends, whichever of the two is the objective."""
+    both = np.maximum(cost, travel)
+    trips = both.max(axis=1, initial=0, where=both < math.inf).sum()
+    openings = [opens for stop in stops for opens, _ in stop.windows] or [0]
+    dawn = stops[0].windows[0][0] if stops[0].windows else 0
+    return float(trips + sum(stop.service for stop in stops) + max(openings) - dawn)
 
 
 def _place(vehicle: Vehicle, entry: dict[str, Any], key: str, owner: str) -> int:
@@ -109,13 +145,11 @@ def _end_of_route(vehicle: Vehicle, name: str) -> _Call:
     return _Call(Stop(name, shift, location=fields.get(name)), place)
 
 
-def _jobs(vehicle: Vehicle, tasks: dict[str, dict[str, Any]], start: int) -> list[_Call]:
-    places = [
-        _place(vehicle, task, "location_index", f"Job {name}") for name, task in tasks.items()
-    ]
+def _jobs(vehicle: Vehicle, tasks: list[Task], start: int) -> list[_Call]:
+    places = [_place(vehicle, task, "location_index", f"Job {name}") for name, task, *_ in tasks]
     visits = Counter([start, *places])
     calls = []
-    for (name, task), place in zip(tasks.items(), places, strict=True):
+    for (name, task, *_), place in zip(tasks, places, strict=True):
         setup, service = (vehicle.time_for(task, key, name) for key in ("setup", "service"))
         if visits[place] == 1:  # Then the setup is always due.
             setup, service = 0.0, setup + service

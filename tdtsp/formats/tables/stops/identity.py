@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Collection, Iterable
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass
 
 from tdtsp.formats.tables.columns import Column
@@ -32,6 +32,19 @@ class Entry:
         if location and self.location and location != self.location:
             return False
         return all(folded(self.marks.get(key, text)) == folded(text) for key, text in marks.items())
+
+    def value(self, column: Column, field: str, read: Callable[[Row], float]) -> float | None:
+        """Return the one value that the stop's rows have in a column, if they have any."""
+        value = None
+        for row in filter(column.is_filled, self.rows):
+            earlier, value = value, read(row)
+            if earlier not in (None, value):
+                raise InputError(
+                    f"{column.place(row)}: stop {self.name!r} has another {field} in an earlier "
+                    "row. A repeated name only adds a window: leave this cell empty, or give a "
+                    "second visit its own name or id."
+                )
+        return value
 
 
 class Identity:

@@ -2,18 +2,24 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from tdtsp.formats.tables import lookalikes
 from tdtsp.formats.tables.columns import Column
 from tdtsp.formats.tables.grid import UNCOMPUTED
 from tdtsp.formats.tables.headers import Table
+from tdtsp.formats.tables.meanings import GOODS
 from tdtsp.formats.tables.sheet import Row, Sheet
 from tdtsp.formats.tables.stops import unused
+from tdtsp.formats.tables.stops.after import After
 from tdtsp.formats.tables.stops.coordinates import Coordinates
+from tdtsp.formats.tables.stops.goods import Goods
 from tdtsp.formats.tables.stops.hours import HoursColumns
 from tdtsp.formats.tables.stops.identity import Entry, Identity
-from tdtsp.problem import InputError, Stop
+from tdtsp.formats.tables.stops.prices import SkipCosts
+from tdtsp.problem import InputError, Instance, Stop
 from tdtsp.problem.notation.moments import Hours, Moment
 from tdtsp.problem.notation.timeline import Timeline, Window
 
@@ -25,6 +31,8 @@ _FIELDS = (
     *("opens", "closes", "window", *_VALUES),
     *("lon", "lat", "coordinates", "x", "y"),
 )
+# Their headers are everyday words, so they play no part in finding the header, unless named.
+_RULES = ("after", "skip_cost", *GOODS)
 
 
 def fields_in_header(sheet: Sheet) -> int:
@@ -50,26 +58,31 @@ def _is_mostly_text(table: Table) -> bool:
 class StopsTable:
     """The stops' names and moments at once, and the stops when there is a timeline."""
 
-    def __init__(self, sheet: Sheet) -> None:
-        table = Table(sheet, _FIELDS)
+    def __init__(self, sheet: Sheet, *, has_capacity: bool) -> None:
+        table = Table(sheet, (*_FIELDS, *(field for field in _RULES if field in sheet.named)))
         table.check_named()
         self.source = sheet.source
         identity = Identity(table)
         self.coordinates = Coordinates(table)
-        hours = HoursColumns(table)
-        self._columns = {field: column for field in _VALUES if (column := table.take(field))}
-        self._settle_due(hours)
 
         rows = list(table.rows())
         if not rows:
             raise InputError(f"No stops follow the header in row {table.header.number}.")
         self.entries = identity.entries((row, self.coordinates.read(row)) for row in rows)
         self.aliases = identity.aliases(self.entries)
+        self._after = After(table, self.entries, self.aliases.ids)
+        hours = HoursColumns(table)
+        self._columns = {field: column for field in _VALUES if (column := table.take(field))}
+        self._settle_due(hours)
+        self._skip_costs = SkipCosts(table, self.entries, has_due="due" in table)
+        self._goods = Goods(table, self.entries, has_capacity=has_capacity)
+
         self._hours = hours.in_one_notation([_hours_of(entry, hours) for entry in self.entries])
         self._dues = {
             row.number: self._columns["due"].moment(row) for row in self._with("due", rows)
         }
-        self._details = sorted([*identity.others, *table.unused()], key=lambda c: c.position)
+        shown = [*identity.others, *self._goods.columns, *table.unused()]
+        self._details = sorted(shown, key=lambda column: column.position)
         for warning in unused.warnings_about(
             table.unused(),
             rows,
@@ -94,11 +107,16 @@ class StopsTable:
         column = self._columns.get("service")
         return None if column is None or column.unit else next(iter(self._bare(column)), None)
 
-    def stops(self, timeline: Timeline, start: str, *, is_closed: bool) -> list[Stop]:
-        """Make the stops, and set the timeline's shift from the start's windows."""
-        windows = timeline.place(
-            self._hours, self.names.index(start), self.source.warn, is_closed=is_closed
-        )
+    def stops(self, timeline: Timeline, start: str | None, *, is_closed: bool) -> list[Stop]:
+        """Make the stops, and set the timeline's shift from the start's windows, if it has one."""
+        warn = self.source.warn
+        if start is None:
+            hours = [*self._hours, _whole_day(self._hours, timeline)]
+            windows = timeline.place(hours, len(self._hours), warn, is_closed=False)[:-1]
+        else:
+            windows = timeline.place(
+                self._hours, self.names.index(start), warn, is_closed=is_closed
+            )
         stops = [self._stop(*pair, timeline) for pair in zip(self.entries, windows, strict=True)]
         if doubt := lookalikes.doubt_about_moments(self.moments, timeline.unit):
             self.source.warn(doubt)
@@ -107,6 +125,18 @@ class StopsTable:
             if doubt := lookalikes.doubt_about_durations(bare, column.unit or timeline.unit):
                 self.source.warn(f"Reading the service times in the column {column.label} {doubt}")
         return stops
+
+    def with_rules(self, instance: Instance) -> Instance:
+        """Add what depends on the instance's start and end, and the precedences."""
+        prices = self._skip_costs.by_name((instance.start, instance.end))
+        loads, precedences = self._goods.loads(instance.start), self._after.precedences()
+        if not (prices or loads or precedences):
+            return instance
+        stops = tuple(
+            replace(stop, skip_cost=prices.get(stop.name), load=loads.get(stop.name, 0))
+            for stop in instance.stops
+        )
+        return replace(instance, stops=stops, precedences=tuple(precedences))
 
     def _bare(self, column: Column) -> dict[str, float]:
         """Return by their places the durations above zero whose cells state no unit."""
@@ -139,15 +169,10 @@ class StopsTable:
 
     def _stop(self, entry: Entry, windows: list[Window], timeline: Timeline) -> Stop:
         values: dict[str, Any] = {}
-        for field in _VALUES:
-            for row in self._with(field, entry.rows):
-                value = self._value(field, row, timeline)
-                if values.setdefault(field, value) != value:
-                    raise InputError(
-                        f"{self._columns[field].place(row)}: stop {entry.name!r} has another "
-                        f"{field} in an earlier row. A repeated name only adds a window: leave "
-                        "this cell empty, or give a second visit its own name or id."
-                    )
+        for field, column in self._columns.items():
+            value = entry.value(column, field, partial(self._value, field, timeline=timeline))
+            if value is not None:
+                values[field] = value
         details = dict.fromkeys(
             (column.title or f"Column {column.label}", column.raw(row))
             for column in self._details
@@ -176,3 +201,20 @@ def _hours_of(entry: Entry, columns: HoursColumns) -> Hours:
                 "has a window. A repeated name adds a window; a second visit needs its own name."
             )
     return [window for hours in by_row for window in hours]
+
+
+def _whole_day(stops: list[Hours], timeline: Timeline) -> Hours:
+    """Return hours that stand in for the start's where any stop may be first.
+
+    A night's work begins with the first window that runs across midnight. A day begins with the
+    earliest opening, unless the first row has none or a deadline comes sooner.
+    """
+    windows = [window for hours in stops for window in hours]
+    for opens, closes in windows:
+        if opens and closes and closes.recurs_daily and 0 < closes.value < opens.value:
+            return [(opens, None)]
+    if not any(opens for opens, _ in stops[0]):
+        return []
+    first = min((opens for opens, _ in windows if opens), key=timeline.literal)
+    deadlines = (timeline.literal(closes) for opens, closes in windows if closes and not opens)
+    return [] if any(0 < time < timeline.literal(first) for time in deadlines) else [(first, None)]

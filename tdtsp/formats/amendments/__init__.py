@@ -1,0 +1,6 @@
+"""What the caller of `read` changes in an instance of any format: its rules and its start."""
+
+from tdtsp.formats.amendments.anywhere import starting_anywhere
+from tdtsp.formats.amendments.rules import Rules
+
+__all__ = ["Rules", "starting_anywhere"]

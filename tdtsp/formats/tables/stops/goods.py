@@ -1,0 +1,128 @@
+"""The columns of loads, pickups and deliveries, each with one or more measures."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+
+from tdtsp.formats.tables.columns import Column, words_of
+from tdtsp.formats.tables.headers import Table
+from tdtsp.formats.tables.meanings import GOODS, MEASURES, Doubt
+from tdtsp.formats.tables.stops.identity import Entry
+from tdtsp.problem import InputError
+from tdtsp.problem.arrays import Floats
+from tdtsp.problem.errors import listing
+from tdtsp.problem.loads import Amount
+
+
+class Goods:
+    """Without a capacity loads bind nothing, so no fault in them may refuse the table.
+
+    Attributes
+    ----------
+    columns
+        Those that were read, which the driver is shown too.
+    """
+
+    def __init__(self, table: Table, entries: Sequence[Entry], *, has_capacity: bool) -> None:
+        self._entries, self._warn = entries, table.sheet.source.warn
+        self._amounts: dict[str, Floats] = {}  # By field, a row for each stop.
+        self.columns: list[Column] = []
+        found, is_guess = _find(table, entries)
+        try:
+            aligned = _aligned(found)
+            self._amounts = {field: self._read(field, some) for field, some in aligned.items()}
+        except InputError:
+            if has_capacity or not table.sheet.named.keys().isdisjoint(GOODS):
+                raise
+            return
+        self.columns = [table.reserve(column) for some in found.values() for column in some]
+        if self.columns and not has_capacity:
+            self._warn(
+                f"Without --capacity, the amounts in the {_listed(self.columns)} bind nothing."
+            )
+        elif self.columns:
+            self._doubt_repeats()
+            if is_guess and self._amounts["load"].min() >= 0:
+                self._warn(
+                    f"Reading the {_listed(self.columns)} as goods that are picked up. If they "
+                    "are carried from the start, give --column delivery=HEADER."
+                )
+
+    def loads(self, start: str) -> dict[str, Amount]:
+        """Return what the vehicle gains at each stop. It takes on all deliveries at the start."""
+        if not self._amounts:
+            return {}
+        gains = sum(-some if field == "delivery" else some for field, some in self._amounts.items())
+        by_name = dict(zip((entry.name for entry in self._entries), np.array(gains), strict=True))
+        if "delivery" in self._amounts:
+            by_name[start] = by_name.get(start, 0) + self._amounts["delivery"].sum(axis=0)
+        return {
+            name: tuple(gain.tolist()) if len(gain) > 1 else float(gain[0])
+            for name, gain in by_name.items()
+        }
+
+    def _read(self, field: str, columns: list[Column]) -> Floats:
+        readers = [(column, partial(column.number, signed=field == "load")) for column in columns]
+        return np.array(
+            [
+                [entry.value(column, field, read) or 0.0 for column, read in readers]
+                for entry in self._entries
+            ]
+        )
+
+    def _doubt_repeats(self) -> None:
+        for entry in (entry for entry in self._entries if len(entry.rows) > 1):
+            for column in self.columns:
+                rows = [row for row in entry.rows if column.is_filled(row)]
+                if len(rows) > 1 and column.number(rows[0], signed=True):
+                    self._warn(
+                        f"The {listing('row', (str(row.number) for row in rows))} are one stop "
+                        f"{entry.name!r}, whose {column.label} counts once. If they are several "
+                        "orders, the tour is wrong: give each its own id."
+                    )
+                    return
+
+
+def _find(table: Table, entries: Sequence[Entry]) -> tuple[dict[str, list[Column]], bool]:
+    """Return each field's columns, and whether their headers leave the direction open."""
+    rows = [row for entry in entries for row in entry.rows]
+    matches = [
+        (column, meaning)
+        for column, meaning in table.spare(GOODS)
+        if meaning.doubt == Doubt.NAMED or column.holds_amounts(rows)
+    ]
+    # "Weight" beside "pickup" and "delivery" may be anything, such as their sum.
+    plain = [match for match in matches if match[1].doubt != Doubt.VAGUE]
+    found: dict[str, list[Column]] = {}
+    for column, meaning in plain or matches:
+        found.setdefault(meaning.field, []).append(column)
+    return found, not plain
+
+
+def _aligned(found: dict[str, list[Column]]) -> dict[str, list[Column]]:
+    """Put each field's measures in the order of the first field's."""
+    if not found:
+        return found
+    first = next(iter(found.values()))
+    order = list(map(_measure, first))
+    aligned = {}
+    for field, columns in found.items():
+        if len(columns) != len(first):
+            raise InputError(
+                f"The {_listed(first)} and the {_listed(columns)} do not give the same measures. "
+                "Give loads, pickups and deliveries a column for each, or choose with --column."
+            )
+        is_alike = sorted(map(_measure, columns)) == sorted(order)
+        aligned[field] = sorted(columns, key=lambda c: order.index(_measure(c)) if is_alike else 0)
+    return aligned
+
+
+def _measure(column: Column) -> list[str]:
+    return [word for word in words_of(column.title) if word in MEASURES or word.isdigit()]
+
+
+def _listed(columns: Sequence[Column]) -> str:
+    return listing("column", (column.label for column in columns))
