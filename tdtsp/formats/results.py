@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 
 from tdtsp.formats.fields import as_list, member
 from tdtsp.formats.source import PathLike, Source, opened
@@ -13,6 +14,7 @@ from tdtsp.problem import InputError, Instance, Result, scalars
 # A spreadsheet runs text that starts so, unless an apostrophe stands before it. Names that
 # start with an apostrophe get a second one, so that the guard can be taken off again.
 NEEDS_GUARD = re.compile(r"['\t\r\n]|\s*[-=+@\uff0d\uff1d\uff0b\uff20]")
+SKIPPED = "skipped"  # The column that says "yes" in a timetable's rows that are no visits.
 _NAME_HEADERS = ("stop", "name")
 
 
@@ -73,7 +75,8 @@ def _names_in_table(source: Source) -> list[str]:
     for number, header in enumerate(rows[:-1]):
         for position, title in enumerate(header):
             if title.strip().casefold() in _NAME_HEADERS and (number == 0 or len(header) > 1):
-                names = ("".join(cells[position : position + 1]) for cells in rows[number + 1 :])
+                visits = (cells for cells in rows[number + 1 :] if not _is_skipped(header, cells))
+                names = ("".join(cells[position : position + 1]) for cells in visits)
                 return [_unguarded(name) for name in names if name]
     if rows[0][0] in _NAME_HEADERS:
         return []
@@ -87,6 +90,10 @@ def _names_in_table(source: Source) -> list[str]:
     if source.is_workbook:
         return [cells[0].strip() for cells in rows]
     return [line.strip() for line in source.text.split("\n") if line.strip()]
+
+
+def _is_skipped(header: Sequence[str], cells: Sequence[str]) -> bool:
+    return (SKIPPED, "yes") in zip(header, cells, strict=False)
 
 
 def _unguarded(name: str) -> str:

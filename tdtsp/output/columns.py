@@ -37,22 +37,34 @@ _WHERE_KNOWN: tuple[_Field, ...] = (
     ("due", "moment", lambda row: row.due),
     ("late", "length", lambda row: row.late),
 )
+_SKIP_COST: _Field = ("skip_cost", "number", lambda row: row.stop.skip_cost)
 
 
-def timetable_columns(plan: Plan) -> list[Column]:
-    """Return the name and the times of each visit. Released files have just these."""
-    return [_column(plan, field) for field in _TIMETABLE]
+def timetable_columns(plan: Plan, rows: list[Row]) -> list[Column]:
+    """Return each row's name, times, breaks and load. Without those rules, as released."""
+    return [_column(rows, field) for field in (*_TIMETABLE, *_breaks(plan), *_loads(plan))]
 
 
 def all_columns(plan: Plan) -> list[Column]:
-    """Return the timetable, then whatever else is known of any row. No heading stands twice."""
-    known = [_column(plan, field) for field in (*_WHERE_KNOWN, *_coordinates(plan))]
+    """Return the timetable, then whatever else is known of any visit."""
+    numbers = Column("number", "number", [row.number for row in plan.rows])
+    return _with_known(plan, plan.rows, [numbers, *timetable_columns(plan, plan.rows)])
+
+
+def skipped_columns(plan: Plan) -> list[Column]:
+    """Return what is known of the stops that are left out."""
+    rows = plan.skipped
+    return _with_known(plan, rows, [_column(rows, _TIMETABLE[0]), _column(rows, _SKIP_COST)])
+
+
+def _with_known(plan: Plan, rows: list[Row], first: list[Column]) -> list[Column]:
+    """Add the columns that hold anything. No heading stands twice."""
+    known = [_column(rows, field) for field in (*_WHERE_KNOWN, *_coordinates(plan))]
     columns = [
-        Column("number", "number", [row.number for row in plan.rows]),
-        *timetable_columns(plan),
+        *first,
         *(column for column in known if any(value is not None for value in column.values)),
     ]
-    for heading, texts in _details(plan).items():
+    for heading, texts in _details(rows).items():
         taken, free = {column.heading for column in columns}, heading
         while free in taken:
             free = f"{free} (stop)"
@@ -60,9 +72,31 @@ def all_columns(plan: Plan) -> list[Column]:
     return columns
 
 
-def _column(plan: Plan, field: _Field) -> Column:
+def _column(rows: list[Row], field: _Field) -> Column:
     heading, kind, read = field
-    return Column(heading, kind, [read(row) for row in plan.rows])
+    return Column(heading, kind, [read(row) for row in rows])
+
+
+def _breaks(plan: Plan) -> Iterator[_Field]:
+    def edge(position: int, side: int) -> Callable[[Row], object]:
+        return lambda row: row.breaks[position][side] if position < len(row.breaks) else None
+
+    if plan.result.breaks:
+        yield "break", "length", lambda row: row.length("break")
+        for position in range(max([1, *(len(row.breaks) for row in plan.rows)])):
+            name = f"break_{position + 1}" if position else "break"
+            yield f"{name}_start", "moment", edge(position, 0)
+            yield f"{name}_end", "moment", edge(position, 1)
+
+
+def _loads(plan: Plan) -> Iterator[_Field]:
+    def measure(position: int) -> Callable[[Row], object]:
+        # Sums such as 0.1 + 0.2 - 0.3 leave a trace.
+        return lambda row: round(row.load[position], 9) + 0.0 if row.load else None
+
+    count = min((len(row.load) for row in plan.rows if row.load), default=0)
+    for position in range(count):
+        yield "load" if count == 1 else f"load_{position + 1}", "number", measure(position)
 
 
 def _closing(row: Row) -> float | None:
@@ -77,10 +111,10 @@ def _coordinates(plan: Plan) -> Iterator[_Field]:
     return ((heading, "number", along(axis)) for heading, axis in axes.items())
 
 
-def _details(plan: Plan) -> dict[str, list[str | None]]:
+def _details(rows: list[Row]) -> dict[str, list[str | None]]:
     details: dict[str, list[str | None]] = {}
-    for position, row in enumerate(plan.rows):
+    for position, row in enumerate(rows):
         for heading, text in row.stop.details:
-            texts = details.setdefault(heading, [None] * len(plan.rows))
+            texts = details.setdefault(heading, [None] * len(rows))
             texts[position] = text if texts[position] is None else f"{texts[position]}; {text}"
     return details

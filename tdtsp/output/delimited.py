@@ -5,17 +5,21 @@ import io
 import re
 from typing import Any
 
-from tdtsp.formats.results import NEEDS_GUARD
-from tdtsp.output.columns import Kind, timetable_columns
+from tdtsp.formats.results import NEEDS_GUARD, SKIPPED
+from tdtsp.output.columns import Column, Kind, timetable_columns
 from tdtsp.output.plan import Plan
 from tdtsp.problem import Clock, Result
 from tdtsp.problem.display import printable
 
 
 def timetable_text(result: Result, delimiter: str) -> str:
-    """Return a row for each visit, with moments in the user's notation."""
+    """Return a row for each visit and then each skipped stop, with moments as the user's."""
     plan = Plan(result)
-    columns, clock = timetable_columns(plan), plan.notation.clock
+    rows = [*plan.rows, *plan.skipped]
+    columns, clock = timetable_columns(plan, rows), plan.notation.clock
+    if plan.skipped:
+        marks = ["yes" if row.role == "skipped" else None for row in rows]
+        columns.append(Column(SKIPPED, "text", marks))
     text = io.StringIO()
     table = csv.writer(text, delimiter=delimiter)
     quoted = csv.writer(text, delimiter=delimiter, quoting=csv.QUOTE_ALL)
@@ -23,7 +27,7 @@ def timetable_text(result: Result, delimiter: str) -> str:
         f"{heading} ({clock.unit})" if clock and kind == "length" else heading
         for heading, kind, _ in columns
     )
-    for position, row in enumerate(plan.rows):
+    for position, row in enumerate(rows):
         # Where the list separator is a semicolon, a spreadsheet would split a bare name at it.
         writer = quoted if re.search("[;,\t]", row.stop.name) else table
         writer.writerow(_cell(values[position], kind, clock) for _, kind, values in columns)

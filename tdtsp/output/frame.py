@@ -25,7 +25,10 @@ def timetable_frame(result: Result) -> pandas.DataFrame:
     plan = Plan(result)
     # The frame's own index counts the rows.
     columns = (column for column in all_columns(plan) if column.heading != "number")
-    return pandas.DataFrame({column.heading: _typed(column, plan.notation) for column in columns})
+    frame = pandas.DataFrame({column.heading: _typed(column, plan.notation) for column in columns})
+    if result.skipped:
+        frame.attrs["skipped"] = list(result.skipped)
+    return frame
 
 
 def _typed(column: Column, notation: Notation) -> Any:

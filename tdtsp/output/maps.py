@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from tdtsp.formats.osrm import Server
-from tdtsp.output.plan import Plan
+from tdtsp.output.plan import Plan, Row
 from tdtsp.problem import InputError
 from tdtsp.problem.arrays import Floats
 from tdtsp.problem.globe import Point
@@ -29,6 +29,11 @@ def locations(plan: Plan) -> list[Point]:
             )
         points.append(row.stop.location)
     return points
+
+
+def skipped_places(plan: Plan) -> list[tuple[Row, Point]]:
+    """Return the skipped stops that have a location, each with it."""
+    return [(row, row.stop.location) for row in plan.skipped if row.stop.location is not None]
 
 
 def roads(plan: Plan) -> list[list[Point]] | None:

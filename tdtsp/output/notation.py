@@ -64,9 +64,9 @@ class Notation:
         since_midnight = (self.zero - day).total_seconds() if self.zero and day else 0
         return _SECONDS.show(self._shown(time) + since_midnight)
 
-    def between(self, first: float, last: float) -> str | None:
-        """Write the time between two moments as they are shown; None if that is nothing."""
-        shown = self.total([(first, last)])
+    def lasting(self, spans: Iterable[tuple[float, float]]) -> str | None:
+        """Write the `total`, or return None if that is nothing."""
+        shown = self.total(spans)
         return None if shown == self.length(0) else shown
 
     def total(self, spans: Iterable[tuple[float, float]]) -> str:

@@ -9,11 +9,13 @@ from itertools import pairwise
 from typing import Literal, NamedTuple
 
 from tdtsp.output.notation import Notation
-from tdtsp.problem import InputError, Instance, Result, Stop, Visit
+from tdtsp.problem import InputError, Instance, Rest, Result, Stop, Visit
+from tdtsp.problem.loads import measures
 
-Role = Literal["start", "stop", "return"]
-Activity = Literal["drive", "idle", "service", "wait"]
-ACTIVITIES: tuple[Activity, ...] = ("drive", "idle", "service", "wait")
+Span = tuple[float, float]
+Role = Literal["start", "stop", "return", "skipped"]
+Activity = Literal["drive", "idle", "service", "wait", "break"]
+ACTIVITIES: tuple[Activity, ...] = ("drive", "idle", "service", "wait", "break")
 
 _INSTANT = 1e-5  # A timetable keeps clear of a jump by less than this.
 
@@ -33,41 +35,55 @@ class Row:
     Attributes
     ----------
     number
-        What the stop is called on a map: 0 for the start, and for the return to it.
+        What the stop is called on a map: 0 for the start, and for the return to it; None if
+        the stop is skipped.
     metres
         Of the way here, if the instance has distances.
     set_off
         The departure from the stop before.
+    load
+        What the vehicle holds after the service, in each measure; none without a capacity.
+    breaks
+        Those taken here within the working day.
     """
 
     role: Role
-    number: int
+    number: int | None
     stop: Stop
-    metres: float | None
-    set_off: float | None
-    arrive: float | None
-    start: float | None
-    end: float | None
-    depart: float | None
+    metres: float | None = None
+    set_off: float | None = None
+    arrive: float | None = None
+    start: float | None = None
+    end: float | None = None
+    depart: float | None = None
+    load: tuple[float, ...] = ()
+    breaks: tuple[Span, ...] = ()
 
-    def spell(self, activity: Activity) -> Spell | None:
+    def spans(self, activity: Activity) -> list[Span]:
+        """When the vehicle does this. A break is cut out of the idling or waiting that holds it."""
+        if activity == "break":
+            return list(self.breaks)
         times = pairwise((self.set_off, self.arrive, self.start, self.end, self.depart))
-        first, last = dict(zip(ACTIVITIES, times, strict=True))[activity]
-        return None if first is None or last is None else Spell(activity, first, last)
+        first, last = dict(zip(ACTIVITIES, times, strict=False))[activity]
+        if first is None or last is None:
+            return []
+        cuts = [time for span in self.breaks if first < sum(span) / 2 < last for time in span]
+        edges = [first, *(min(max(time, first), last) for time in cuts), last]
+        return list(zip(edges[::2], edges[1::2], strict=True))
 
     def length(self, activity: Activity) -> float | None:
-        spell = self.spell(activity)
-        return None if spell is None else spell.last - spell.first
+        spans = self.spans(activity)
+        return math.fsum(last - first for first, last in spans) if spans else None
 
     @property
     def spells(self) -> list[Spell]:
         """Those that take any time."""
-        spells = filter(None, map(self.spell, ACTIVITIES))
+        spells = (Spell(kind, *span) for kind in ACTIVITIES for span in self.spans(kind))
         return [spell for spell in spells if spell.last - spell.first > _INSTANT]
 
     @property
     def window(self) -> tuple[float, float] | None:
-        """The one in which the service starts; for the return, the last."""
+        """The one in which the service starts; without a service, the last."""
         time = math.inf if self.start is None else self.start
         begun = [window for window in self.stop.windows if window[0] <= time + _INSTANT]
         return begun[-1] if begun else None
@@ -93,6 +109,7 @@ class Totals(NamedTuple):
     driving: float
     service: float
     standing: float
+    breaks: float
     metres: float | None
 
 
@@ -103,11 +120,18 @@ class Plan:
     ----------
     instance
         None if the result was loaded without it. The rows' stops then have only their names.
+    skipped
+        A row without times for each stop that the tour leaves out.
     """
 
     def __init__(self, result: Result) -> None:
         self.result, self.instance = result, result.instance
-        self.rows = list(_rows(result.schedule or [], result.instance))
+        visits, known = result.schedule or [], result.instance
+        names = {*result.skipped, *(visit.stop for visit in visits)}
+        if known and not names <= {stop.name for stop in known.stops}:
+            known = None  # A result that was loaded beside another instance can still be shown.
+        self.rows = list(_rows(visits, result.breaks, known))
+        self.skipped = [Row("skipped", None, _stop(name, known)) for name in result.skipped]
         clock = self.instance.clock if self.instance else None
         departures = [row.depart for row in self.rows if row.depart is not None]
         self.notation = Notation(clock, departures)
@@ -127,7 +151,7 @@ class Plan:
 
     @property
     def places(self) -> list[Row]:
-        """A row for each stop: all but the return."""
+        """A row for each stop that is visited: all but the return."""
         return [row for row in self.rows if row.role != "return"]
 
     @property
@@ -159,27 +183,42 @@ class Plan:
             driving=spent["drive"],
             service=spent["service"],
             standing=spent["idle"] + spent["wait"],
+            breaks=spent["break"],
             metres=math.fsum(legs) if legs and len(legs) == len(later) else None,
         )
 
 
-def _rows(visits: list[Visit], instance: Instance | None) -> Iterator[Row]:
-    if instance and not {visit.stop for visit in visits} <= {stop.name for stop in instance.stops}:
-        instance = None  # A result that was loaded beside another instance can still be shown.
+def _rows(visits: list[Visit], rests: list[Rest], instance: Instance | None) -> Iterator[Row]:
     for position, visit in enumerate(visits):
         before = visits[position - 1] if position else None
         is_back = before is not None and visit.stop == visits[0].stop
+        stop = _stop(visit.stop, instance)
         yield Row(
             role="start" if before is None else "return" if is_back else "stop",
             number=0 if is_back else position,
-            stop=instance.stops[instance.index(visit.stop)] if instance else Stop(visit.stop),
+            stop=stop,
             metres=_metres(instance, before.stop, visit.stop) if before and instance else None,
             set_off=None if before is None else before.depart,
             arrive=visit.arrive,
             start=visit.start,
             end=visit.end,
             depart=visit.depart,
+            load=() if visit.load is None else measures(visit.load),
+            breaks=_breaks_at(visit, stop, rests),
         )
+
+
+def _stop(name: str, instance: Instance | None) -> Stop:
+    return instance.stops[instance.index(name)] if instance else Stop(name)
+
+
+def _breaks_at(visit: Visit, stop: Stop, rests: list[Rest]) -> tuple[Span, ...]:
+    """The working day begins with the start's service, or without one when the vehicle leaves."""
+    first = _given(visit.arrive, visit.start if stop.service else visit.depart, visit.end)
+    last = _given(visit.depart, visit.end, visit.arrive)
+    return tuple(
+        (rest.start, rest.end) for rest in rests if first < (rest.start + rest.end) / 2 < last
+    )
 
 
 def _metres(instance: Instance, origin: str, destination: str) -> float | None:

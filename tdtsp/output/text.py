@@ -38,13 +38,25 @@ def headlines(plan: Plan, verdict: str | None = None) -> list[str]:
 
 def timetable(plan: Plan) -> list[tuple[str, ...]]:
     """Return the header, and the cells of each row."""
-    return [HEADER, *(_cells(plan, row) for row in plan.rows)]
+    table = [HEADER, *(_cells(plan, row) for row in plan.rows)]
+    where_any = {
+        "break": [", ".join(wording.breaks(plan, row)) for row in plan.rows],
+        "load": [wording.goods(row.load) for row in plan.rows],
+    }
+    for heading, cells in where_any.items():
+        if any(cells):
+            table = [(*line, cell) for line, cell in zip(table, [heading, *cells], strict=True)]
+    return table
 
 
 def footlines(plan: Plan) -> list[str]:
     """Return what stands below the timetable."""
     lines = [_totals(plan)] if plan.rows else []
     result = plan.result
+    if outside := len(result.breaks) - sum(len(row.breaks) for row in plan.rows):
+        lines.append(f"Outside the working day: {wording.count(outside, 'break')}")
+    if result.skipped:
+        lines.append(f"Skipped: {printable(', '.join(result.skipped))}")
     if result.breakdown is not None and wording.time_minimised(plan) is None:
         parts = result.breakdown.to_dict()
         if not result.objective.cost and len(parts) > 4:
@@ -59,8 +71,8 @@ def _cells(plan: Plan, row: Row) -> tuple[str, ...]:
         return "" if time is None else plan.notation.moment(time)
 
     def length(activity: Activity) -> str:
-        spell = row.spell(activity)
-        return "" if spell is None else plan.notation.between(spell.first, spell.last) or "-"
+        spans = row.spans(activity)
+        return (plan.notation.lasting(spans) or "-") if spans else ""
 
     stay = moment(row.start), length("service"), length("wait")
     if row.role == "start" and row.depart is not None:
@@ -75,12 +87,13 @@ def _totals(plan: Plan) -> str:
     spells = (spell for row in plan.rows[1:] for spell in row.spells)
     # There are few of these, so a reader would notice if they did not add up.
     waiting = notation.total(spell[1:] for spell in spells if spell.activity in ("idle", "wait"))
+    breaks = [span for row in plan.rows[1:] for span in row.breaks]
     distance = "" if totals.metres is None else f" for {wording.kilometres(totals.metres)}"
     return (
         f"Totals: {wording.count(totals.stops, 'stop')} in {whole}; "
         f"driving {notation.length(totals.driving)}{distance}, "
         f"service {notation.length(totals.service)}, waiting {waiting}"
-    )
+    ) + (f", breaks {notation.total(breaks)}" if breaks else "")
 
 
 def _columns(rows: Sequence[Sequence[str]]) -> list[str]:

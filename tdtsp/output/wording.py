@@ -1,11 +1,12 @@
 """What is said of a plan in words, alike on the terminal and in the exports."""
 
 import math
+from collections.abc import Sequence
 
 from tdtsp.output.plan import Plan, Row
 from tdtsp.problem import Conflict, Result, Steps
 from tdtsp.problem.clock import UNITS
-from tdtsp.problem.display import show_cost
+from tdtsp.problem.display import show_cost, show_number
 
 _STOPPED = {
     "time_limit": "The time limit was reached",
@@ -60,6 +61,8 @@ def time_minimised(plan: Plan) -> str | None:
     weights, instance = plan.result.objective.to_dict(), plan.instance
     if instance is None or instance.clock is None or list(weights.values()) != [1]:
         return None
+    if any(stop.skip_cost for stop in instance.stops):
+        return None
     if "cost" not in weights:
         return next(iter(weights))
     is_priced = instance.cost is not None or any(
@@ -88,7 +91,9 @@ def cost(plan: Plan) -> str:
     assert value is not None
     figure, term = amount(plan, value), time_minimised(plan)
     note = {None: str(plan.result.objective), "travel_time": "driving"}.get(term, term)
-    if term == "makespan":
+    if note != "cost" and any(row.stop.skip_cost for row in plan.skipped):
+        note = f"{note} + skipped"
+    elif term == "makespan":
         note = f"makespan, done at {notation.moment(value)}"
     elif term in ("travel_time", "duration") and notation.step and not figure.endswith("min"):
         note = f"{note}, {notation.length(value)}"
@@ -123,6 +128,17 @@ def hours(plan: Plan, row: Row) -> list[str]:
         f"from {show(opens)}" if closes == math.inf else f"{show(opens)}\N{EN DASH}{show(closes)}"
         for opens, closes in row.stop.windows
     ]
+
+
+def breaks(plan: Plan, row: Row) -> list[str]:
+    """Write each break at a stop, as in ``30 min at 12:00``."""
+    notation = plan.notation
+    return [f"{notation.total([span])} at {notation.time_of_day(span[0])}" for span in row.breaks]
+
+
+def goods(measures: Sequence[float]) -> str:
+    listed = ", ".join(map(show_number, measures))
+    return f"({listed})" if len(measures) > 1 else listed
 
 
 def kilometres(metres: float) -> str:

@@ -1,6 +1,6 @@
 """Amounts of goods: one number, or one for each measure, such as weight and volume."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import TypeAlias
 
 from tdtsp.problem import scalars
@@ -19,6 +19,11 @@ def read_amount(value: object, what: str, read: Callable[[object, str], float]) 
         raise InputError(f"{what} is an empty list. Give a number, or one for each measure.")
     check_size(len(listed), MAX_MEASURES, "measures of a load")
     return tuple(read(part, f"{what} (entry {count})") for count, part in enumerate(listed, 1))
+
+
+def measures(amount: float | Sequence[float]) -> tuple[float, ...]:
+    """Return an amount's numbers, be it one or several."""
+    return tuple(amount) if isinstance(amount, Sequence) else (amount,)
 
 
 def check_shape(load: Amount, capacity: Amount, stop: str) -> None:

@@ -120,7 +120,8 @@ class Result:
         """Return the timetable as a pandas frame, with a row for each visit.
 
         Moments are timestamps if the instance has dates, and the time since the first midnight if
-        it has clock times; durations are then timedeltas. Otherwise all are plain numbers.
+        it has clock times; durations are then timedeltas. Otherwise all are plain numbers. If stops
+        are skipped, the frame's ``attrs["skipped"]`` names them.
         """
         frame: pandas.DataFrame = import_module("tdtsp.output.frame").timetable_frame(self)
         return frame

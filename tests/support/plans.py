@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 import tdtsp
-from tdtsp.problem import Clock
+from tdtsp.problem import Break, Breakdown, Clock, Options, Rest, Result, Visit
 from tdtsp.problem.globe import metres_between
 
 HOSTILE = [
@@ -54,6 +54,55 @@ def timed(instance, **options):
 def changed(result, **changes):
     """The same order, timed on a changed instance."""
     return timed(replace(result.instance, **changes))
+
+
+def ruled_day(last_name="Clinic"):
+    """A day under all four rules, with a break before it, three within it, and one after it."""
+    places = np.array([(0, 0), (-3, 1), (-2, 3), (6, 4), (1, 3), (3, -1)]) / 100 + (-2.59, 51.46)
+    stops = [
+        tdtsp.Stop("Depot", "08:00-18:00", load=[5, 0]),
+        tdtsp.Stop("Bakery", service=20, load=[-2, 0.1]),
+        tdtsp.Stop("School", "09:30-10:00", service=20, load=[-3, 0.2]),
+        tdtsp.Stop("Farm", "08:00-08:10", skip_cost=40, details={"phone": "0117 496 0003"}),
+        tdtsp.Stop("Hotel", service=15, skip_cost=500),
+        tdtsp.Stop(last_name, skip_cost=2),
+    ]
+    rests = [
+        Rest("Depot", 420, 435),
+        Rest("School", 540, 555),
+        Rest("School", 595, 625),
+        Rest("Hotel", 660, 670),
+        Rest("Depot", 900, 915),
+    ]
+    instance = tdtsp.Instance(
+        [replace(stop, location=place) for stop, place in zip(stops, places, strict=True)],
+        np.full((6, 6), 20),
+        clock=Clock("clock", "minutes"),
+        geographic=True,
+        capacity=[5, 1],
+        max_duration=240,
+        breaks=[Break(rest.start, rest.start, rest.end - rest.start) for rest in rests],
+    )
+    visits = [
+        Visit("Depot", None, 480, 480, 480, [5, 0]),
+        Visit("Bakery", 500, 500, 520, 520, [3, 0.1]),
+        Visit("School", 540, 570, 590, 625, [0, 0.1 + 0.2]),
+        Visit("Hotel", 645, 645, 660, 670, [0, 0.1 + 0.2]),
+        Visit("Depot", 690, None, None, None, [0, 0.1 + 0.2]),
+    ]
+    result = Result(
+        "feasible",
+        cost=252,
+        tour=[visit.stop for visit in visits],
+        schedule=visits,
+        breakdown=Breakdown(duration=210, skipped=42),
+        options=Options(objective="duration"),
+        instance=instance,
+        skipped=["Farm", last_name],
+        breaks=rests,
+    )
+    tdtsp.check(instance, result)
+    return result
 
 
 def hostile_day():

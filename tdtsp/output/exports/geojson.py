@@ -6,8 +6,8 @@ from itertools import pairwise
 from typing import Any
 
 from tdtsp.output import maps
-from tdtsp.output.columns import Kind, all_columns
-from tdtsp.output.plan import Plan
+from tdtsp.output.columns import Column, Kind, all_columns, skipped_columns
+from tdtsp.output.plan import Plan, Row
 from tdtsp.output.writing import inert_json
 from tdtsp.problem.globe import Point
 
@@ -22,21 +22,30 @@ def render(plan: Plan, roads: list[list[Point]] | None) -> str:
 
 
 def _features(plan: Plan, legs: list[list[Point]]) -> Iterator[dict[str, Any]]:
-    columns = [column for column in all_columns(plan) if column.heading not in _IN_THE_GEOMETRY]
-    unit = {} if plan.notation.clock is None else {"time_unit": plan.notation.clock.unit}
-    rows = [
-        unit | {heading: _value(plan, values[position], kind) for heading, kind, values in columns}
-        for position in range(len(plan.rows))
-    ]
-    for row, properties in zip(plan.places, rows, strict=False):
-        # Map viewers label a point with its "name".
-        point = {"type": "Point", "coordinates": row.stop.location}
-        yield _feature(point, {"name": row.stop.name} | properties)
+    rows = _properties(plan, all_columns(plan))
+    yield from map(_point, plan.places, rows)
+    left_out = _properties(plan, skipped_columns(plan))
+    yield from map(_point, plan.skipped, (known | {"skipped": True} for known in left_out))
     for course, (before, after) in zip(legs, pairwise(rows), strict=True):
         ends = {"from": before["stop"], "to": after["stop"], "depart": before["depart"]}
         yield _feature(
             _line(course), ends | {key: after[key] for key in _OF_THE_WAY if key in after}
         )
+
+
+def _properties(plan: Plan, columns: list[Column]) -> list[dict[str, Any]]:
+    columns = [column for column in columns if column.heading not in _IN_THE_GEOMETRY]
+    unit = {} if plan.notation.clock is None else {"time_unit": plan.notation.clock.unit}
+    return [
+        unit | {heading: _value(plan, values[position], kind) for heading, kind, values in columns}
+        for position in range(len(columns[0].values))
+    ]
+
+
+def _point(row: Row, properties: dict[str, Any]) -> dict[str, Any]:
+    # Map viewers label a point with its "name".
+    point = {"type": "Point", "coordinates": row.stop.location}
+    return _feature(point, {"name": row.stop.name} | properties)
 
 
 def _feature(geometry: dict[str, Any], properties: dict[str, Any]) -> dict[str, Any]:

@@ -18,6 +18,8 @@ def render(plan: Plan, roads: list[list[Point]] | None) -> bytes:
     title, locations = wording.title(plan), maps.locations(plan)
     for row, location in zip(plan.places, locations, strict=False):
         _describe(_point(gpx, "wpt", location), plan, row)
+    for row, location in maps.skipped_places(plan):
+        _describe(_point(gpx, "wpt", location), plan, row)
     route = SubElement(gpx, "rte")
     SubElement(route, "name").text = title
     SubElement(route, "desc").text = " ".join(
@@ -52,10 +54,16 @@ def _describe(point: Element, plan: Plan, row: Row) -> None:
         with suppress(OverflowError):
             in_utc = moment.astimezone(UTC).isoformat().replace("+00:00", "Z")
             SubElement(point, "time").text = in_utc
-    SubElement(point, "name").text = printable(row.stop.name)
+    is_skipped = row.role == "skipped"
+    # Many navigators show nothing of a waypoint but its name.
+    SubElement(point, "name").text = printable(row.stop.name) + " (skipped)" * is_skipped
     phrases = [f"{verb} {plan.notation.time_of_day(time)}" for verb, time in known.items()]
     if hours := wording.hours(plan, row):
         phrases.append(f"open {' and '.join(hours)}")
-    lines = [", ".join([f"Stop {row.number}" if row.number else "Start", *phrases])]
+    phrases += (f"break of {rest}" for rest in wording.breaks(plan, row))
+    if row.load:
+        phrases.append(f"{wording.goods(row.load)} on board")
+    label = "Skipped" if is_skipped else f"Stop {row.number}" if row.number else "Start"
+    lines = [", ".join([label, *phrases])]
     lines += (f"{heading}: {text}" for heading, text in row.stop.details)
     SubElement(point, "desc").text = printable("\n".join(lines), keep="\t\n")

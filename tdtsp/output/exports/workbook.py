@@ -8,7 +8,7 @@ from typing import Any
 import xlsxwriter
 
 from tdtsp.output import wording
-from tdtsp.output.columns import Column, Kind, all_columns
+from tdtsp.output.columns import Column, Kind, all_columns, skipped_columns
 from tdtsp.output.plan import Plan
 from tdtsp.problem.display import printable
 
@@ -18,11 +18,13 @@ _FIRST_DATE = datetime(1900, 3, 1)  # that Excel counts rightly
 
 
 def render(plan: Plan) -> bytes:
-    """Return a sheet with a row for each visit, and a sheet that sums it up."""
+    """Return a sheet with a row for each visit, one of any skipped stops, and a summary."""
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
         writer = _Writer(book, plan)
-        writer.add_timetable()
+        writer.add_table("Plan", all_columns(plan))
+        if plan.skipped:
+            writer.add_table("Skipped", skipped_columns(plan))
         writer.add_summary()
     return content.getvalue()
 
@@ -34,8 +36,8 @@ class _Writer:
         self._text = book.add_format({"num_format": "@", "text_wrap": True, "valign": "top"})
         self._figure = cache(lambda code: book.add_format({"num_format": code, "valign": "top"}))
 
-    def add_timetable(self) -> None:
-        sheet, columns = self._book.add_worksheet("Plan"), all_columns(self._plan)
+    def add_table(self, name: str, columns: list[Column]) -> None:
+        sheet = self._book.add_worksheet(name)
         for place, column in enumerate(columns):
             heading = self._titled(column.heading, column.kind)
             sheet.write_string(0, place, heading[:_LONGEST_TEXT], self._heading)
@@ -44,7 +46,7 @@ class _Writer:
             sheet.set_column(
                 place, place, min(max(len(heading), self._width(column)) + 2, _WIDEST_COLUMN)
             )
-        sheet.freeze_panes(1, 2)
+        sheet.freeze_panes(1, 1 + [column.heading for column in columns].index("stop"))
         sheet.repeat_rows(0)
         sheet.set_landscape()
         sheet.fit_to_pages(1, 0)
@@ -58,11 +60,13 @@ class _Writer:
             ("cost", "number", result.cost),
             ("bound", "number", result.bound if wording.has_bound(result) else None),
             ("stops", "number", totals.stops),
+            ("skipped", "number", len(result.skipped) or None),
             ("leave", "moment", totals.leave),
             ("finish", "moment", totals.finish),
             ("driving", "length", totals.driving),
             ("service", "length", totals.service),
             ("waiting", "length", totals.standing),
+            ("breaks", "length", totals.breaks or None),
             ("km", "number", totals.metres and round(totals.metres / 1000, 3)),
         ]
         sheet = self._book.add_worksheet("Summary")

@@ -14,7 +14,8 @@ if TYPE_CHECKING:
 
 # Okabe and Ito's colours, which stay apart for colour-blind readers.
 BLUE, GREEN, YELLOW, RED = "#0072b2", "#009e73", "#e6b400", "#d55e00"
-LIGHT, DARK = "#e4e7eb", "#3c4043"
+PURPLE = "#cc79a7"
+LIGHT, GREY, DARK = "#e4e7eb", "#747b84", "#3c4043"
 LONGEST_LABEL = 28
 
 

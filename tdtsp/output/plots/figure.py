@@ -78,7 +78,7 @@ def save_plot(result: Result, path: Path) -> None:
 
 
 def _heights(plan: Plan) -> tuple[float, float]:
-    return timeline_height(len(plan.rows)), 4.2 if plan.is_located else 2.4
+    return timeline_height(plan), 4.2 if plan.is_located else 2.4
 
 
 def _headline(plan: Plan) -> str:

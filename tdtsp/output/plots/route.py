@@ -8,10 +8,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from tdtsp.output import maps
-from tdtsp.output.plan import Plan
+from tdtsp.output.plan import Plan, Row
 from tdtsp.output.plots import canvas
 from tdtsp.problem import Result
 from tdtsp.problem.arrays import Floats
+from tdtsp.problem.globe import Point
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -26,6 +27,7 @@ def plot_route(result: Result, ax: Axes | None = None) -> Axes:
     """Draw the stops and the legs between them on `ax`, or on new axes.
 
     Where names would collide, the stops are numbered in the order of the tour, the start being 0.
+    Skipped stops are grey crosses.
     """
     plan = Plan.of_tour(result, "draw")
     points = _points(plan)
@@ -39,6 +41,16 @@ def plot_route(result: Result, ax: Axes | None = None) -> Axes:
             arrow = {"arrowstyle": "-|>", "color": canvas.BLUE, "lw": 0, "shrinkA": 0, "shrinkB": 0}
             ax.annotate("", origin + 0.55 * leg, origin + 0.45 * leg, arrowprops=arrow, size=12)
     ax.plot(*points[0], "s", color=canvas.RED, markersize=8)
+    if len(skipped := _places(plan)[len(plan.places) :]):
+        ax.plot(*skipped.T, "x", color=canvas.GREY, ms=6 if few else 4, label="skipped")
+        ax.legend(
+            loc="lower right",
+            bbox_to_anchor=(1, 1),
+            frameon=False,
+            fontsize=9,
+            borderaxespad=0,
+            handletextpad=0,
+        )
     (_write_numbers if names_collide(plan, ax) else _write_names)(plan, ax)
 
     ax.margins(MARGIN)
@@ -55,9 +67,9 @@ def plot_route(result: Result, ax: Axes | None = None) -> Axes:
 
 def names_collide(plan: Plan, ax: Axes) -> bool:
     """Whether a name would cover another name or a stop, on axes of this size."""
-    if len(plan.places) > MOST_NAMES:
+    if len(rows := _drawn(plan)) > MOST_NAMES:
         return True
-    widths = np.array([len(canvas.label(row.stop)) for row in plan.places])
+    widths = np.array([len(canvas.label(row.stop)) for row in rows])
     widths = LETTER_WIDTH * NAME_SIZE * widths
     places = _on_paper(plan, ax)
     across, up = np.abs(places[:, None] - places).transpose(2, 0, 1)
@@ -66,7 +78,7 @@ def names_collide(plan: Plan, ax: Axes) -> bool:
 
 
 def _write_names(plan: Plan, ax: Axes) -> None:
-    for row, point in zip(plan.places, _points(plan), strict=False):
+    for row, point in zip(_drawn(plan), _places(plan), strict=True):
         ax.annotate(
             canvas.label(row.stop),
             point,
@@ -74,6 +86,7 @@ def _write_names(plan: Plan, ax: Axes) -> None:
             textcoords="offset points",
             ha="center",
             size=NAME_SIZE,
+            color=canvas.GREY if row.role == "skipped" else None,
             parse_math=False,
             bbox={"facecolor": "white", "alpha": 0.7, "linewidth": 0, "pad": 0.5},
         )
@@ -98,8 +111,21 @@ def _write_numbers(plan: Plan, ax: Axes) -> None:
         )
 
 
+def _drawn(plan: Plan) -> list[Row]:
+    """The stops on the map: those visited, then those skipped."""
+    return [*plan.places, *(row for row, _ in maps.skipped_places(plan))]
+
+
+def _places(plan: Plan) -> Floats:
+    skipped = [point for _, point in maps.skipped_places(plan)]
+    return _unsplit(plan, maps.locations(plan)[: len(plan.places)] + skipped)
+
+
 def _points(plan: Plan) -> Floats:
-    points = maps.locations(plan)
+    return _unsplit(plan, maps.locations(plan))
+
+
+def _unsplit(plan: Plan, points: list[Point]) -> Floats:
     return maps.near(points, points[0][0]) if plan.is_geographic else np.array(points)
 
 
@@ -112,6 +138,6 @@ def _aspect(plan: Plan) -> float:
 
 def _on_paper(plan: Plan, ax: Axes) -> Floats:
     """About where each place will be drawn, in points."""
-    places: Floats = _points(plan)[: len(plan.places)] * (1, _aspect(plan))
+    places: Floats = _places(plan) * (1, _aspect(plan))
     room = np.array(ax.bbox.size) * 72 / ax.figure.dpi / (1 + 2 * MARGIN)
     return places / (float((np.ptp(places, axis=0) / room).max()) or 1.0)

@@ -5,7 +5,8 @@ from __future__ import annotations
 import math
 from typing import TYPE_CHECKING
 
-from tdtsp.output.plan import Activity, Plan
+from tdtsp.output import wording
+from tdtsp.output.plan import Activity, Plan, Row
 from tdtsp.output.plots import canvas
 from tdtsp.problem import Result
 
@@ -21,14 +22,18 @@ STYLES: dict[Activity, tuple[str, str]] = {
     "idle": ("idle until it opens", canvas.YELLOW),
     "service": ("service", canvas.GREEN),
     "wait": ("waiting to leave", canvas.RED),
+    "break": ("break", canvas.PURPLE),
 }
 
 
 def plot_timeline(result: Result, ax: Axes | None = None) -> Axes:
-    """Draw windows, driving, idle time, service and waiting on `ax`, or on new axes."""
+    """Draw windows, driving, idle time, service, waiting and breaks on `ax`, or on new axes.
+
+    Loads stand beside the bars, and skipped stops below the tour.
+    """
     plan = Plan.of_tour(result, "draw")
     rows = plan.rows
-    ax = canvas.prepare(ax, (9, timeline_height(len(rows))))
+    ax = canvas.prepare(ax, (9, timeline_height(plan)))
 
     first, last = plan.span
     margin = 0.03 * (last - first) or 1.0
@@ -43,15 +48,16 @@ def plot_timeline(result: Result, ax: Axes | None = None) -> Axes:
     if due := [(row.due, line) for line, row in enumerate(rows) if row.due is not None]:
         ax.plot(*zip(*due, strict=True), "d", color=canvas.DARK, markersize=4, label="due")
 
-    ax.set(xlim=(left, right), ylim=(len(rows) - 0.4, -0.6))
+    ax.set(xlim=(left, right), ylim=(len(_lines(plan)) - 0.4, -0.6))
     _name_rows(ax, plan)
+    _write_loads(ax, plan)
     _label_times(ax, plan, left, right)
     ax.grid(axis="x", color=canvas.LIGHT, linewidth=0.6)
     if ax.get_legend_handles_labels()[0]:
         ax.legend(
             loc="lower left",
             bbox_to_anchor=(0, 1),
-            ncols=6,
+            ncols=7,
             frameon=False,
             fontsize=9,
             handlelength=1.2,
@@ -61,8 +67,9 @@ def plot_timeline(result: Result, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def timeline_height(rows: int) -> float:
-    """Return the inches in which the names of so many rows can be read."""
+def timeline_height(plan: Plan) -> float:
+    """Return the inches in which the names of the rows can be read."""
+    rows = len(_lines(plan))
     return min(1.4 + 0.28 * rows, 4.6 + 0.085 * min(rows, MOST_LABELS))
 
 
@@ -70,28 +77,60 @@ def number_rows(ax: Axes, plan: Plan) -> None:
     """Number the rows on the right, as the key to a route that has no room for names."""
     lines, size = _labelled(plan)
     right = ax.secondary_yaxis("right")
-    right.set_yticks(lines, [str(plan.rows[line].number) for line in lines], size=size)
+    visits = [line for line in lines if line < len(plan.rows)]
+    right.set_yticks(visits, [str(plan.rows[line].number) for line in visits], size=size)
     right.tick_params(length=0)
     right.spines["right"].set_visible(False)
 
 
+def _lines(plan: Plan) -> list[Row]:
+    return [*plan.rows, *plan.skipped]
+
+
 def _name_rows(ax: Axes, plan: Plan) -> None:
-    lines, size = _labelled(plan)
-    names = [canvas.label(plan.rows[line].stop) for line in lines]
+    (lines, size), rows = _labelled(plan), _lines(plan)
+    names = [
+        canvas.label(rows[line].stop) + " (skipped)" * (line >= len(plan.rows)) for line in lines
+    ]
     ax.set_yticks(lines, names, size=size, parse_math=False)
     ax.tick_params(axis="y", length=0)
+    if plan.skipped:
+        ax.axhline(len(plan.rows) - 0.5, color=canvas.GREY, linewidth=0.7, linestyle="--")
+        for line, name in zip(lines, ax.get_yticklabels(), strict=True):
+            if line >= len(plan.rows):
+                name.set(color=canvas.GREY, style="italic")
+
+
+def _write_loads(ax: Axes, plan: Plan) -> None:
+    """Write each after its row's bars, or before them where the day draws to its end."""
+    (lines, size), (first, last) = _labelled(plan), plan.span
+    for line, row in enumerate(plan.rows):
+        if row.load and line in lines:
+            times = [t for t in (row.set_off, row.arrive, row.end, row.depart) if t is not None]
+            is_after = last - times[-1] >= min(times[0] - first, (last - first) / 5)
+            ax.annotate(
+                f"load {wording.goods(row.load)}",
+                (times[-1 if is_after else 0], line),
+                xytext=(4 if is_after else -4, 0),
+                textcoords="offset points",
+                ha="left" if is_after else "right",
+                va="center",
+                size=size - 1,
+                color=canvas.DARK,
+            )
 
 
 def _labelled(plan: Plan) -> tuple[range, float]:
     """The rows that there is room to label, and the size of their type."""
-    lines = range(0, len(plan.rows), math.ceil(len(plan.rows) / MOST_LABELS))
+    count = len(_lines(plan))
+    lines = range(0, count, math.ceil(count / MOST_LABELS))
     return lines, 9 if len(lines) <= 35 else 7.5 if len(lines) <= 60 else 6.5
 
 
 def _windows(plan: Plan, left: float, right: float) -> list[Bar]:
     return [
         (line, max(opens, left), min(closes, right))
-        for line, row in enumerate(plan.rows)
+        for line, row in enumerate(_lines(plan))
         for opens, closes in row.stop.windows
         if opens <= right and closes >= left
     ]

@@ -17,7 +17,7 @@ from playwright.sync_api import expect, sync_playwright
 import tdtsp
 from tdtsp.examples import DELIVERIES
 from tdtsp.problem import Clock
-from tests.support.plans import HOSTILE, changed, hostile_day, town_day
+from tests.support.plans import HOSTILE, changed, hostile_day, ruled_day, town_day
 
 CHROMIUM = shutil.which("chromium")
 PHONE, PAPER, DESK = 360, 718, 1280  # in pixels; A4 within its margins
@@ -176,3 +176,28 @@ def test_the_map_is_enlarged_within_its_frame_and_a_marker_leads_to_its_stop(sho
     assert not overflows(page)
     page.click(".marker[href='#stop-57']")
     expect(page.locator("#stop-57")).to_be_in_viewport()
+
+
+@pytest.mark.parametrize("width", [PHONE, DESK])
+def test_breaks_and_loads_are_in_their_rows_and_skipped_stops_apart(width, show, tmp_path):
+    page = show(ruled_day(HOSTILE[0]), width)
+    page.screenshot(path=tmp_path / "page.png", full_page=True)
+    expect(page.locator("#stop-1 .load")).to_have_text(
+        "Unload (2, 0); load (0, 0.1); (3, 0.1) on board"
+    )
+    expect(page.locator(".rest")).to_have_text(
+        [
+            "Break of 15 min at 09:00, before the visit",
+            "Break of 30 min at 09:55, before leaving",
+            "Break of 10 min at 11:00, before leaving",
+        ]
+    )
+    expect(page.locator("#stop-3")).not_to_contain_text("Wait")
+    expect(page.locator(".day .bars .break")).to_have_count(3)
+    expect(page.locator(".skipped .name")).to_have_text(["Farm", HOSTILE[0]])
+    expect(page.locator(".skipped a")).to_have_attribute("href", "tel:01174960003")
+    (frame,), crosses = boxes(page, ".frame"), boxes(page, ".cross")
+    assert [frame["left"] < box["left"] < box["right"] < frame["right"] for box in crosses] == [
+        True
+    ] * 2
+    assert not overflows(page)

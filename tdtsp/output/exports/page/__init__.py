@@ -39,7 +39,8 @@ def render(plan: Plan, roads: list[list[Point]] | None) -> str:
         is_proved=result.status == "optimal",
         verdict=wording.verdict(result),
         remarks=_remarks(plan),
-        lines=list(lines(plan, chart)),
+        lines=list(lines(plan, plan.rows, chart)),
+        skipped=list(lines(plan, plan.skipped, chart)),
         chart=chart,
         sketch=Sketch(plan, roads) if plan.is_located else None,
     )
@@ -59,6 +60,8 @@ def _figures(plan: Plan) -> dict[str, str]:
     }
     if totals.metres is not None:
         figures["Distance"] = wording.kilometres(totals.metres)
+    if plan.skipped:
+        figures["Skipped"] = str(len(plan.skipped))
     return figures
 
 

@@ -6,7 +6,13 @@ from typing import NamedTuple
 from tdtsp.output.plan import ACTIVITIES, Plan, Row
 
 LETTERS_ON_AXIS = 36  # that a phone has room for
-LEGEND = {"drive": "driving", "idle": "early", "service": "at a stop", "wait": "waiting"}
+LEGEND = {
+    "drive": "driving",
+    "idle": "early",
+    "service": "at a stop",
+    "wait": "waiting",
+    "break": "break",
+}
 
 
 class Bar(NamedTuple):

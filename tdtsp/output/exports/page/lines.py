@@ -10,6 +10,7 @@ from tdtsp.formats.tables.vocabulary import HEADERS
 from tdtsp.output import wording
 from tdtsp.output.exports.page.chart import Bar, Chart
 from tdtsp.output.plan import Plan, Row
+from tdtsp.problem.loads import measures
 
 # It opens the maps app of most phones, and a web page elsewhere.
 _DIRECTIONS = "https://www.google.com/maps/dir/?api=1&destination="
@@ -34,10 +35,12 @@ class Line(NamedTuple):
     """One row of the page's list. Times are written out, and empty where there is none."""
 
     role: str
-    number: int
+    number: int | None
     name: str
     details: list[Detail]
+    load: str
     notes: list[str]
+    breaks: list[str]
     drive: str
     distance: str
     arrive: str
@@ -47,20 +50,22 @@ class Line(NamedTuple):
     directions: str | None
 
 
-def lines(plan: Plan, chart: Chart) -> Iterator[Line]:
+def lines(plan: Plan, rows: list[Row], chart: Chart) -> Iterator[Line]:
     notation = plan.notation
 
     def moment(time: float | None) -> str:
         return "" if time is None else notation.time_of_day(time)
 
-    for row in plan.rows:
+    for row in rows:
         details = () if row.role == "return" else row.stop.details
         yield Line(
             role=row.role,
             number=row.number,
             name=row.stop.name,
             details=[Detail(heading, text, _call(heading, text)) for heading, text in details],
+            load=_load(row),
             notes=list(_notes(plan, row)),
+            breaks=list(_breaks(plan, row)),
             drive=_drive(plan, row),
             distance="" if row.metres is None else wording.kilometres(row.metres),
             arrive=moment(row.arrive),
@@ -72,25 +77,39 @@ def lines(plan: Plan, chart: Chart) -> Iterator[Line]:
 
 
 def _drive(plan: Plan, row: Row) -> str:
-    if (drive := row.spell("drive")) is None:
+    if (length := row.length("drive")) is None:
         return ""
     # A short hop may leave the clock's minute as it was.
-    return plan.notation.between(drive.first, drive.last) or plan.notation.length(
-        drive.last - drive.first
-    )
+    return plan.notation.lasting(row.spans("drive")) or plan.notation.length(length)
+
+
+def _load(row: Row) -> str:
+    if not row.load:
+        return ""
+    gains = measures(row.stop.load) if row.role == "stop" else ()
+    sides = {"unload": [max(-gain, 0) for gain in gains], "load": [max(gain, 0) for gain in gains]}
+    moves = [f"{verb} {wording.goods(moved)}" for verb, moved in sides.items() if any(moved)]
+    return "; ".join([*moves, f"{wording.goods(row.load)} on board"]).capitalize()
 
 
 def _notes(plan: Plan, row: Row) -> Iterator[str]:
     """What a driver would not guess from the times."""
-    notation = plan.notation
-    if (idle := row.spell("idle")) and (early := notation.between(idle.first, idle.last)):
-        yield f"{early} early; begin at {notation.time_of_day(idle.last)}"
-    if row.due is not None and row.start is not None:
-        late = notation.between(row.due, row.start) if row.late else None
+    notation, start = plan.notation, row.start
+    if start is None:
+        return
+    if row.arrive is not None and (early := notation.lasting([(row.arrive, start)])):
+        yield f"{early} early; begin at {notation.time_of_day(start)}"
+    if row.due is not None:
+        late = notation.lasting([(row.due, start)]) if row.late else None
         yield f"Due at {notation.time_of_day(row.due)}" + (f"; {late} late" if late else "")
-    wait = row.spell("wait") if row.role == "stop" else None
-    if wait and (stay := notation.between(wait.first, wait.last)):
-        yield f"Wait {stay} before leaving"
+    if row.role == "stop" and (stay := notation.lasting(waits := row.spans("wait"))):
+        yield f"Wait {stay} before leaving" + ", besides the break" * (len(waits) > 1)
+
+
+def _breaks(plan: Plan, row: Row) -> Iterator[str]:
+    for span, words in zip(row.breaks, wording.breaks(plan, row), strict=True):
+        is_before = row.start is not None and sum(span) / 2 < row.start
+        yield f"Break of {words}, before {'the visit' if is_before else 'leaving'}"
 
 
 def _directions(plan: Plan, row: Row) -> str | None:

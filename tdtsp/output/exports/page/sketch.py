@@ -45,6 +45,8 @@ class Sketch:
         The points of each, as SVG lists them.
     arrows
         The middle of each leg that is long enough, and its heading in degrees.
+    crosses
+        Where the skipped stops are.
     scale_bar
         Its length and its label; None off the globe, where there are no tiles either.
     """
@@ -55,7 +57,8 @@ class Sketch:
         self.has_roads = roads is not None
         courses = [self._projected(course) for course in roads or maps.straight_legs(plan)]
         places = self._projected(locations[: len(plan.places)])
-        self._frame(np.concatenate([places, *courses]))
+        skipped = [(row, self._projected([point])) for row, point in maps.skipped_places(plan)]
+        self._frame(np.concatenate([places, *courses, *(point for _, point in skipped)]))
         crowding = math.sqrt(WIDTH * self.height / len(places))
         self.radius = round(min(max(crowding / 5, SMALLEST_MARKER), LARGEST_MARKER), 1)
 
@@ -63,6 +66,7 @@ class Sketch:
         self.legs = [" ".join(f"{x:.1f},{y:.1f}" for x, y in course) for course in drawn]
         self.arrows = [arrow for course in drawn for arrow in self._arrow(course)]
         self.markers = self._markers(plan, self._drawn(places))
+        self.crosses = [(row, *self._drawn(point)[0].round(1).tolist()) for row, point in skipped]
         self.tiles = list(self._tiles()) if self._is_geographic else []
         self.scale_bar = self._scale_bar() if self._is_geographic else None
 
