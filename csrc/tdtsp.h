@@ -1,9 +1,10 @@
 /* The tdtsp kernel: every hot loop of the solver. This header is its whole contract.
  *
  * Nodes are numbered from 0, the source, to nodes - 1, the sink. Matrices are row-major and
- * nodes x nodes unless said otherwise. An order lists nodes from the source to the sink. Arrays are
- * borrowed for the call only. Outputs mean something only on TDTSP_OK. The kernel has no globals
- * and never prints or exits. A network never changes once made, so threads may share one.
+ * nodes x nodes unless said otherwise. An order lists nodes from the source to the sink, and may
+ * leave out optional ones; room for one is `nodes` long. Arrays are borrowed for the call only.
+ * Outputs mean something only on TDTSP_OK. The kernel has no globals and never prints or exits. A
+ * network never changes once made, so threads may share one.
  *
  * Work is counted, not timed, so that a run can be repeated. Its unit is about a second. */
 #ifndef TDTSP_H
@@ -52,6 +53,23 @@ typedef struct {
     double constant; /* paid once */
 } tdtsp_weights;
 
+/* Standing still for `duration`, from some time between `earliest` and `latest`. */
+typedef struct {
+    double earliest, latest, duration;
+} tdtsp_break;
+
+/* What binds a tour beside its windows. */
+typedef struct {
+    /* By node: what it costs to leave it out (infinity: it may not be), and to visit it. An
+     * optional node is visited only after all that `precedes` puts before it. */
+    const double *skip_cost, *visit_cost;
+    int32_t goods;
+    const double *loads, *capacity; /* loads is nodes x goods; their running sums stay in range */
+    int32_t break_count;
+    const tdtsp_break *breaks; /* in order, and apart; only where waiting is allowed */
+    double shift;              /* the longest time from leaving the source to the finish */
+} tdtsp_rules;
+
 typedef struct {
     int32_t nodes;
     int32_t stops;          /* the size of the profiles' matrices */
@@ -67,6 +85,7 @@ typedef struct {
     const double *rate_times, *rates;
 
     const uint8_t *precedes; /* matrix: the row's node comes before the column's */
+    tdtsp_rules rules;
     bool waiting, grid;
     double last_start, horizon; /* the last departures from the source, and from any node */
     double tolerance;           /* times this close are equal */
@@ -78,7 +97,9 @@ tdtsp_status tdtsp_drive(const tdtsp_problem *problem, size_t count, const int32
                          const int32_t *heads, const double *departures, double *travel,
                          double *toll);
 
-/* ---- The canonical network: ready(t) and cost(t) of each arc, with waiting folded into cost. */
+/* ---- The canonical network: ready(t) and cost(t) of each arc, with waiting folded into cost.
+ *
+ * In its matrices, the loop from a node to itself stands for leaving that node out. */
 
 typedef struct tdtsp_network tdtsp_network;
 
@@ -91,7 +112,8 @@ typedef struct {
     bool timeless; /* every order is on time, and costs the sum of its arcs' least unfolded costs */
 } tdtsp_network_facts;
 
-/* Compile the whole problem or, where order is not NULL, only that order's arcs. */
+/* Compile the whole problem or, where order is not NULL, only that order's arcs. The problem must
+ * outlive the network and its copies. */
 tdtsp_status tdtsp_compile(const tdtsp_problem *problem, const int32_t *order,
                            const tdtsp_limits *limits, tdtsp_network **network);
 
@@ -99,9 +121,15 @@ tdtsp_status tdtsp_compile(const tdtsp_problem *problem, const int32_t *order,
 tdtsp_status tdtsp_foresee_bytes(const tdtsp_problem *problem, const tdtsp_limits *limits,
                                  double *bytes);
 
-/* A copy with only the arcs in allowed (NULL: all), tightened: departures, arcs and orders that no
- * tour cheaper than cutoff can use are gone. */
-tdtsp_status tdtsp_tighten(const tdtsp_network *network, const uint8_t *allowed, double cutoff,
+/* Some of a network's tours. */
+typedef struct {
+    const uint8_t *allowed; /* a matrix of the arcs that they may take; NULL: all */
+    double cutoff;          /* they cost less */
+    double first_start, last_start;
+} tdtsp_part;
+
+/* A copy without the departures, arcs and orders that no tour of the part can use. */
+tdtsp_status tdtsp_tighten(const tdtsp_network *network, const tdtsp_part *part,
                            const tdtsp_limits *limits, tdtsp_network **tightened);
 
 /* A copy of a timeless network whose clock counts the stops made. Orders cost what they did. */
@@ -110,10 +138,11 @@ tdtsp_status tdtsp_count_stops(const tdtsp_network *network, tdtsp_network **cou
 void tdtsp_network_free(tdtsp_network *network);
 void tdtsp_network_describe(const tdtsp_network *network, tdtsp_network_facts *facts);
 
-/* Matrices: each arc's least cost, and its least cost with no waiting folded in (infinity for no
- * arc); the precedences known. By node: the earliest ready time and the latest departure. */
+/* Matrices: each arc's least cost, its least cost with no waiting folded in, and its least time
+ * until ready (infinity for no arc); the precedences known, which bind nodes that are both visited.
+ * By node: the earliest ready time and the latest departure. */
 void tdtsp_network_tables(const tdtsp_network *network, double *least_cost, double *least_unfolded,
-                          uint8_t *precedes, double *earliest, double *latest);
+                          double *least_time, uint8_t *precedes, double *earliest, double *latest);
 
 typedef struct {
     double cost;                  /* the least; infinity where no departure is feasible */
@@ -139,7 +168,7 @@ bool tdtsp_path_is_infeasible(const tdtsp_network *network, const int32_t *path,
                               int32_t part[2]);
 
 /* The cheapest timing of an order; of equally cheap ones, one that finishes first. departures
- * (nodes long) receives the time each position is left, and last the finish. */
+ * receives the time each position is left, and last the finish. */
 tdtsp_status tdtsp_schedule(const tdtsp_network *network, const int32_t *order, double *departures,
                             double *cost);
 
@@ -179,8 +208,10 @@ void tdtsp_tours_guide(tdtsp_tours *tours, const double *reduced_costs);
 /* ---- Separation. flow is a matrix of the arcs' values in a relaxed solution. */
 
 /* Up to capacity distinct rows "some arc leads from tails to heads" that flow misses by more than
- * violation. precedes is a transitive matrix. A row's flags by node go to tails and heads
- * (capacity x nodes each), its kind as in tdtsp_relaxation_add_row to leaving. */
+ * violation; a set that may be left out needs only the flow of its most visited node. precedes is a
+ * transitive matrix that orders optional nodes only against the source and the sink. A row's flags
+ * by node go to tails and heads (capacity x nodes each), its kind as in tdtsp_relaxation_add_row to
+ * leaving. */
 tdtsp_status tdtsp_separate_subtours(int32_t nodes, const uint8_t *precedes, const double *flow,
                                      double violation, int32_t capacity, uint8_t *tails,
                                      uint8_t *heads, uint8_t *leaving, int32_t *count);
@@ -190,6 +221,13 @@ tdtsp_status tdtsp_separate_subtours(int32_t nodes, const uint8_t *precedes, con
 tdtsp_status tdtsp_separate_paths(const tdtsp_network *network, int32_t nodes, const double *flow,
                                   double violation, int32_t capacity, int32_t *paths,
                                   int32_t *lengths, int32_t *count);
+
+/* Up to capacity distinct sets whose load the vehicle cannot gain in one stretch, though flow all
+ * but visits them in one. Each takes a row of flags in sets (capacity x nodes); the least number of
+ * stretches goes to stretches. */
+tdtsp_status tdtsp_separate_loads(const tdtsp_network *network, const double *flow,
+                                  double violation, int32_t capacity, uint8_t *sets,
+                                  int32_t *stretches, int32_t *count);
 
 /* ---- Completion bounds: a Lagrangian relaxation over ng-route walks on an optimistic grid. */
 
@@ -226,7 +264,7 @@ tdtsp_status tdtsp_relaxation_add_row(tdtsp_relaxation *relaxation, const uint8_
                                       const uint8_t *heads, bool leaving, int32_t *index);
 
 /* The multipliers: of each node's visit, of a unit of time in each period, and of each row. Any
- * finite values give a true bound. */
+ * finite values give a true bound, since those out of range are brought into it. */
 void tdtsp_relaxation_read(const tdtsp_relaxation *relaxation, double *multipliers);
 void tdtsp_relaxation_write(tdtsp_relaxation *relaxation, const double *multipliers);
 
@@ -254,6 +292,8 @@ typedef struct {
     /* Without a relaxation, states rank by their bound, plus haste times their earliest time, plus
      * urgency times the sum of the deadlines met. */
     double haste, urgency;
+    const int32_t *excluded; /* orders not to find: sorted rows, each `nodes` long */
+    int32_t excluded_count;
 } tdtsp_beam;
 
 typedef struct {
@@ -264,7 +304,8 @@ typedef struct {
 } tdtsp_labelling_outcome;
 
 /* Dynamic programming over (visited set, last node), as a beam. relaxation may be NULL; otherwise
- * it has been ascended on this network or on one that this network was cut from. */
+ * it has been ascended on this network or on one that this network was cut from. Of the shift it
+ * keeps only what the network's windows say. */
 tdtsp_status tdtsp_label(const tdtsp_network *network, const tdtsp_relaxation *relaxation,
                          const tdtsp_beam *beam, const tdtsp_limits *limits, int32_t *order,
                          tdtsp_labelling_outcome *outcome);

@@ -3,12 +3,12 @@
 import pytest
 
 import tdtsp
-from tests.support.cases import CASES, EXPECTED, case_id
+from tests.support.cases import CASES, EXPECTED, EXPECTED_WITH_RULES, case_id
 from tests.support.judge import solve_quietly
 
 
 @pytest.mark.parametrize("labelling", [True, False])
-@pytest.mark.parametrize("row", EXPECTED, ids=case_id)
+@pytest.mark.parametrize("row", EXPECTED + EXPECTED_WITH_RULES, ids=case_id)
 def test_expected_cost(row, labelling):
     instance = tdtsp.read(CASES / row["file"])
     result = solve_quietly(instance, **{"labelling": labelling} | row["options"])

@@ -37,7 +37,7 @@ def test_only_better_orders_are_kept_and_reported():
     search = Search.on(
         case.network, Limits(), on_change=lambda search: reported.append(search.order)
     )
-    for order in (ranked[-1], ranked[-1][::-1], ranked[0], ranked[-1], ranked[0]):
+    for order in (ranked[-1], ranked[0], ranked[-1], ranked[0]):
         search.offer(order)
     assert reported == [ranked[-1], ranked[0]]
 

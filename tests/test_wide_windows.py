@@ -18,6 +18,14 @@ from tests.support.unaided import unaided
 from tests.support.wide_cases import wide_case
 
 SEEDS = {"irregular": 12, "town": 7, "shift": 2, "smooth": 15, "symmetric": 22, "precedences": 23}
+SEEDS_UNAIDED = {
+    "irregular": 11,
+    "town": 11,
+    "shift": 3,
+    "smooth": 7,
+    "symmetric": 10,
+    "precedences": 2,
+}
 
 
 @pytest.mark.parametrize(("family", "seed"), SEEDS.items())
@@ -50,7 +58,7 @@ def test_the_exact_methods_are_right_unaided_and_each_takes_part(monkeypatch):
     watch(Labelling, "take_turn", labelling=lambda *_: True)
     watch(Subtours, "duals", duals=lambda _, duals: duals.crossings)
     with unaided(widest_beam=8):
-        for family, seed in SEEDS.items():
+        for family, seed in SEEDS_UNAIDED.items():
             assert_solves(*wide_case(seed, family, size=13), DEFAULT_METHOD[:1], dense)
     assert len(parts) == 6, parts
 

@@ -29,13 +29,19 @@ typedef struct {
     int32_t *queue, *reached_by;
     double *attachment;
 
-    double enough; /* a row with less flow is violated */
+    const double *flow;
+    double violation;
     int32_t capacity, count;
     uint8_t *tails, *heads, *leaving;
 } separator;
 
 static size_t cell(const separator *s, int32_t row, int32_t column) {
     return (size_t)row * (size_t)s->nodes + (size_t)column;
+}
+
+/* A row of a set with this node is violated if it has less flow. */
+static double enough_for(const separator *s, int32_t node) {
+    return 1 - s->flow[cell(s, node, node)] - s->violation;
 }
 
 static void list_edges(separator *s, const double *flow) {
@@ -124,7 +130,8 @@ static void record(separator *s) {
 /* Search breadth first from the queue's first node, around its predecessors, along edges with room.
  * Returns 0 on reaching a successor, which goes to *end; otherwise the number of nodes reached, now
  * in the queue. Every set has a member with no successor in it, so no cut is missed.
- * Without precedences, earlier nodes are as good as the goal: their sets have been dealt with. */
+ * Without precedences, earlier nodes that need as much flow are as good as the goal: their sets
+ * have been dealt with. */
 static int32_t search(separator *s, int32_t *end) {
     int32_t start = s->queue[0], size = 1;
     uint8_t *closed = s->side;
@@ -138,8 +145,9 @@ static int32_t search(separator *s, int32_t *end) {
                 closed[other] = true;
                 s->reached_by[other] = e;
                 s->queue[size++] = other;
-                if (other == s->goal || (s->unordered && other < start) ||
-                    s->after[cell(s, other, start)]) {
+                const bool dealt_with =
+                    s->unordered && other < start && enough_for(s, other) >= enough_for(s, start);
+                if (other == s->goal || dealt_with || s->after[cell(s, other, start)]) {
                     *end = other;
                     return 0;
                 }
@@ -158,7 +166,7 @@ static void cut_from(separator *s, int32_t start) {
     for (int32_t e = 0; e < s->first_edge[s->nodes]; e++)
         s->edges[e].room = outward(s, &s->edges[e]);
     s->queue[0] = start;
-    for (double sent = 0; sent < s->enough;) {
+    for (double sent = 0; sent < enough_for(s, start);) {
         int32_t end = start, reached = search(s, &end);
         if (reached > 0) {
             gather(s, reached);
@@ -182,7 +190,7 @@ static void cut_from(separator *s, int32_t start) {
 static void grow_from(separator *s, int32_t start) {
     memset(s->attachment, 0, (size_t)s->nodes * sizeof *s->attachment);
     s->queue[0] = start;
-    double flow = gather(s, 1), least = s->enough;
+    double flow = gather(s, 1), least = enough_for(s, start);
     int32_t best_size = 0;
     for (int32_t size = 1; size < LARGEST_GROWN_SET; size++) {
         int32_t last = s->queue[size - 1], chosen = -1;
@@ -241,7 +249,8 @@ tdtsp_status tdtsp_separate_subtours(int32_t nodes, const uint8_t *precedes, con
         .queue = allocate(n, sizeof *s.queue),
         .reached_by = allocate(n, sizeof *s.reached_by),
         .attachment = allocate(n, sizeof *s.attachment),
-        .enough = 1 - violation,
+        .flow = flow,
+        .violation = violation,
         .unordered = is_unordered(nodes, precedes),
         .capacity = capacity,
         .tails = tails,
@@ -260,12 +269,6 @@ tdtsp_status tdtsp_separate_subtours(int32_t nodes, const uint8_t *precedes, con
             separate(&s, precedes, true);
         *count = s.count;
     }
-    free(s.after);
-    free(s.first_edge);
-    free(s.edges);
-    free(s.side);
-    free(s.queue);
-    free(s.reached_by);
-    free(s.attachment);
+    FREE_ALL(s.after, s.first_edge, s.edges, s.side, s.queue, s.reached_by, s.attachment);
     return status;
 }

@@ -109,8 +109,9 @@ static uint64_t hash_of(const word *set, int words) {
 }
 
 /* Replace each child's set by its own in the next layer, whose `ends` count their states. */
-static bool number_sets(const layer *parents, brood *broods, int count, size_t total, int words,
-                        layer *next) {
+static bool number_sets(const layer *parents, brood *broods, int count, size_t total,
+                        const keyring *keys, layer *next) {
+    const int words = keys->words;
     size_t size = 4, bytes = (size_t)words * sizeof(word);
     while (size < 2 * total)
         size *= 2;
@@ -118,13 +119,14 @@ static bool number_sets(const layer *parents, brood *broods, int count, size_t t
     if (!table)
         return false;
     for (brood *own = broods; own < broods + count; own++)
-        for (size_t k = 0; k < own->children.count; k++) {
+        for (size_t k = 0, first = 0; k < own->children.count;
+             first += own->children.at[k++].count) {
             child *young = &own->children.at[k];
             word *set = next->sets.at + next->ends.count * (size_t)words;
             memcpy(set, set_of(parents, young->set, words), bytes);
-            insert(set, young->node);
+            advance_key(keys, set, young->node, young->taken, own->store.at[first].from);
             size_t slot = hash_of(set, words) & (size - 1);
-            while (table[slot] && !is_subset(set, set_of(next, table[slot] - 1, words), words))
+            while (table[slot] && !is_same_set(set, set_of(next, table[slot] - 1, words), words))
                 slot = (slot + 1) & (size - 1);
             if (!table[slot]) {
                 next->ends.at[next->ends.count++] = 0;
@@ -137,7 +139,7 @@ static bool number_sets(const layer *parents, brood *broods, int count, size_t t
     return true;
 }
 
-bool gather(const layer *parents, brood *broods, int count, int words, footsteps *trails,
+bool gather(const layer *parents, brood *broods, int count, const keyring *keys, footsteps *trails,
             layer *next) {
     size_t total = 0, parts = 0;
     for (brood *own = broods; own < broods + count; own++) {
@@ -145,10 +147,10 @@ bool gather(const layer *parents, brood *broods, int count, int words, footsteps
         parts += own->store.count;
     }
     next->ends.count = next->store.count = 0;
-    if (trails->count + parts >= UINT32_MAX || !RESERVE(next->sets, total * (size_t)words) ||
+    if (trails->count + parts >= UINT32_MAX || !RESERVE(next->sets, total * (size_t)keys->words) ||
         !RESERVE(next->ends, total) || !RESERVE(next->states, total) ||
         !RESERVE(next->store, parts) || !RESERVE(*trails, trails->count + parts) ||
-        !number_sets(parents, broods, count, total, words, next))
+        !number_sets(parents, broods, count, total, keys, next))
         return false;
     next->states.count = total;
     uint32_t start = 0;
@@ -185,8 +187,5 @@ size_t brood_bytes(const brood *of) {
 }
 
 void free_layer(layer *of) {
-    free(of->sets.at);
-    free(of->ends.at);
-    free(of->states.at);
-    free(of->store.at);
+    FREE_ALL(of->sets.at, of->ends.at, of->states.at, of->store.at);
 }

@@ -1,10 +1,12 @@
 /* One layer of the labelling: the states that have visited the same number of nodes.
  *
- * States are grouped by visited set. All ways into the state (set + j, j) start in that one group,
- * so a worker finishes each child alone, and labels are never merged across threads. */
+ * States are grouped by key. A worker finishes each child of a group alone, so labels are never
+ * merged across threads. Children of different groups may share a key and a node; theirs merge a
+ * step later. */
 #ifndef TDTSP_LAYER_H
 #define TDTSP_LAYER_H
 
+#include "labelling/keys.h"
 #include "timing/label.h"
 
 typedef struct {
@@ -15,7 +17,7 @@ typedef struct {
 } state;
 
 typedef struct {
-    LIST(word) sets;
+    LIST(word) sets;     /* the keys */
     LIST(uint32_t) ends; /* by set: where its states end */
     LIST(state) states;
     segments store;
@@ -24,7 +26,7 @@ typedef struct {
 /* A state of the next layer, before the beam has chosen. */
 typedef struct {
     uint32_t set; /* its parent's */
-    int32_t node;
+    uint16_t node, taken;
     uint32_t count;
     float bound;
     double rank;
@@ -54,7 +56,7 @@ static inline const word *set_of(const layer *from, size_t index, int words) {
 bool cull(brood *broods, int count, size_t width, double *threshold);
 
 /* Make the broods' children the next layer, and give their segments new trails. */
-bool gather(const layer *parents, brood *broods, int count, int words, footsteps *trails,
+bool gather(const layer *parents, brood *broods, int count, const keyring *keys, footsteps *trails,
             layer *next);
 
 size_t layer_bytes(const layer *of);

@@ -74,6 +74,7 @@ static bool add_piece(compiler *c, const leg *trip, double from, double to) {
 
     p.cost = weight->travel * travel + weight->toll * value_at(trip->toll, from);
     p.cost_slope = weight->travel * travel_slope + weight->toll * trip->toll->slope;
+    p.cost += problem->rules.visit_cost[head];
     if (c->tail == 0)
         p.cost += weight->constant;
     if (head != problem->nodes - 1) {
@@ -223,7 +224,8 @@ tdtsp_status compile_arc(compiler *c, int i, int j, arc *road) {
         to = lesser(to, problem->last_start);
     else if (!problem->waiting)
         to = lesser(to, closing(problem, i) + problem->service[i]);
-    if (from > to + problem->tolerance || must_precede(problem, j, i))
+    if (from > to + problem->tolerance || must_precede(problem, j, i) ||
+        !can_carry(&problem->rules, (int32_t[]){i, j}, 2))
         return TDTSP_OK;
     to = greater(from, to);
 
@@ -252,8 +254,10 @@ static void bound_departures(compiler *c) {
         c->leave_by[a] = INFINITY;
         for (int b = 0; b < problem->nodes; b++)
             if (must_precede(problem, a, b)) {
-                c->leave_by[a] = lesser(c->leave_by[a], closing(problem, b));
-                c->approach_from[b] = greater(c->approach_from[b], earliest_ready(problem, a));
+                if (!may_skip(problem, b))
+                    c->leave_by[a] = lesser(c->leave_by[a], closing(problem, b));
+                if (!may_skip(problem, a))
+                    c->approach_from[b] = greater(c->approach_from[b], earliest_ready(problem, a));
             }
     }
 }
@@ -269,6 +273,7 @@ bool open_compiler(compiler *c, const tdtsp_problem *problem, tdtsp_network *net
     };
     if (!net || !c->paid || !c->leave_by || !c->approach_from)
         return false;
+    net->problem = problem;
     net->waiting = problem->waiting;
     net->grid = problem->grid;
     net->tolerance = problem->tolerance;
@@ -290,12 +295,14 @@ static tdtsp_status compile_network(compiler *c, const int32_t *order) {
     for (int a = 0; a < net->nodes; a++) {
         net->earliest[a] = earliest_ready(c->problem, a);
         net->latest[a] = INFINITY;
+        if (!may_skip(c->problem, a))
+            insert(net->mandatory, a);
         for (int b = 0; b < net->nodes; b++)
             if (must_precede(c->problem, a, b))
                 insert(predecessors_of(net, b), a);
     }
     if (order) { /* and no quanta: one order's lattice says nothing of the others' */
-        for (const int32_t *at = order; at + 1 < order + net->nodes; at++)
+        for (const int32_t *at = order; *at != net->nodes - 1; at++)
             TRY(compile_arc(c, at[0], at[1], arc_of(net, at[0], at[1])));
         return TDTSP_OK;
     }

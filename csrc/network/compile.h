@@ -42,7 +42,7 @@ static inline double earliest_ready(const tdtsp_problem *problem, int node) {
     return greater(opening(problem, node) + problem->service[node], 0);
 }
 
-/* A node that closes before another opens comes first, whatever the roads. */
+/* A node that closes before another opens comes first, whatever the roads, if at all. */
 static inline bool must_precede(const tdtsp_problem *problem, int a, int b) {
     const int sink = problem->nodes - 1;
     return a != b &&

@@ -9,20 +9,23 @@ tdtsp_network *network_new(int nodes, const tdtsp_network *like) {
     net->nodes = nodes;
     net->words = words_for(nodes);
     net->arcs = allocate(square, sizeof *net->arcs);
+    net->mandatory = allocate((size_t)net->words, sizeof(word));
     net->predecessors = allocate(row * (size_t)net->words, sizeof(word));
     net->earliest = allocate(row, sizeof(double));
     net->latest = allocate(row, sizeof(double));
     net->reach_by = like ? allocate(square, sizeof(double)) : NULL;
-    if (!net->arcs || !net->predecessors || !net->earliest || !net->latest ||
+    if (!net->arcs || !net->mandatory || !net->predecessors || !net->earliest || !net->latest ||
         (like && !net->reach_by) || !RESERVE(net->pieces, 1)) {
         tdtsp_network_free(net);
         return NULL;
     }
     if (like) {
+        net->problem = like->problem;
         net->waiting = like->waiting;
         net->grid = like->grid;
         net->tolerance = like->tolerance;
         net->facts = like->facts;
+        memcpy(net->mandatory, like->mandatory, (size_t)net->words * sizeof(word));
         memcpy(net->predecessors, like->predecessors, row * (size_t)net->words * sizeof(word));
         memcpy(net->earliest, like->earliest, row * sizeof(double));
         memcpy(net->latest, like->latest, row * sizeof(double));
@@ -35,13 +38,8 @@ tdtsp_network *network_new(int nodes, const tdtsp_network *like) {
 void tdtsp_network_free(tdtsp_network *net) {
     if (!net)
         return;
-    free(net->arcs);
-    free(net->pieces.at);
-    free(net->predecessors);
-    free(net->earliest);
-    free(net->latest);
-    free(net->reach_by);
-    free(net);
+    FREE_ALL(net->arcs, net->pieces.at, net->mandatory, net->predecessors, net->earliest,
+             net->latest, net->reach_by, net);
 }
 
 bool copy_departures(tdtsp_network *net, const tdtsp_network *source, int i, int j, double from,
@@ -108,7 +106,7 @@ void tdtsp_network_describe(const tdtsp_network *net, tdtsp_network_facts *facts
     facts->bytes = network_bytes(net);
 }
 
-void tdtsp_network_tables(const tdtsp_network *net, double *cost, double *unfolded,
+void tdtsp_network_tables(const tdtsp_network *net, double *cost, double *unfolded, double *time,
                           uint8_t *precedence, double *earliest, double *latest) {
     for (int i = 0; i < net->nodes; i++) {
         earliest[i] = net->earliest[i];
@@ -117,8 +115,10 @@ void tdtsp_network_tables(const tdtsp_network *net, double *cost, double *unfold
             const arc *road = arc_of(net, i, j);
             cost[pair(net, i, j)] = least_cost(road);
             unfolded[pair(net, i, j)] = road->count ? road->least_unfolded : INFINITY;
+            time[pair(net, i, j)] = road->count ? road->least_travel : INFINITY;
             precedence[pair(net, i, j)] = precedes(net, i, j);
         }
+        cost[pair(net, i, i)] = unfolded[pair(net, i, i)] = skip_cost(net, i);
     }
 }
 

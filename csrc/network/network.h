@@ -2,8 +2,8 @@
 #ifndef TDTSP_NETWORK_H
 #define TDTSP_NETWORK_H
 
+#include "network/rules.h"
 #include "support/bitset.h"
-#include "support/support.h"
 
 /* A closed range of departures over which ready time and cost are linear. An arc's pieces are in
  * order and overlap only at their ends; on a grid the ends are integers. */
@@ -21,13 +21,15 @@ typedef struct {
 } arc;
 
 struct tdtsp_network {
+    const tdtsp_problem *problem;
     int nodes, words;
     bool waiting, grid;
     double tolerance;
     tdtsp_network_facts facts;
     arc *arcs;
     LIST(piece) pieces;
-    word *predecessors; /* a set for each node */
+    word *mandatory;    /* the nodes that no tour of this network leaves out */
+    word *predecessors; /* a set for each node: those that come before it, if at all */
     double *earliest;   /* by node: the earliest ready time */
     double *latest;     /* by node: the latest departure */
     /* [i][k]: the latest departure from i that still reaches k, by any path. NULL until tightened.
@@ -65,6 +67,14 @@ static inline word *predecessors_of(const tdtsp_network *net, int node) {
 
 static inline bool precedes(const tdtsp_network *net, int a, int b) {
     return contains(predecessors_of(net, b), a);
+}
+
+static inline bool is_mandatory(const tdtsp_network *net, int node) {
+    return contains(net->mandatory, node);
+}
+
+static inline double skip_cost(const tdtsp_network *net, int node) {
+    return is_mandatory(net, node) ? INFINITY : net->problem->rules.skip_cost[node];
 }
 
 static inline double reach_by(const tdtsp_network *net, int i, int k) {

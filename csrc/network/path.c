@@ -1,5 +1,5 @@
 /* The FIFO feasibility check of a path. */
-#include "network/network.h"
+#include "network/compile.h"
 
 /* Whether node k, which is not on the path, fits neither before it nor after it. */
 static bool is_shut_out(const tdtsp_network *net, const int32_t *path, int length, int k,
@@ -16,6 +16,42 @@ static bool is_shut_out(const tdtsp_network *net, const int32_t *path, int lengt
     return !before && !after;
 }
 
+/* The earliest ready time at j after a break that ends at `rested`, if it is the wait for j. */
+static double ready_after_idling(const tdtsp_problem *problem, int j, double rested) {
+    for (int k = problem->window_offsets[j]; k < problem->window_offsets[j + 1]; k++)
+        if (problem->opens[k] >= rested - problem->tolerance)
+            return problem->opens[k] + problem->service[j];
+    return INFINITY;
+}
+
+/* Whether a break that cannot be over before the path fits neither on it nor after it. */
+static bool lacks_room(const tdtsp_network *net, const int32_t *path, int length,
+                       const tdtsp_break *rest) {
+    double before = net->earliest[path[0]], after = INFINITY; /* ready times, by the break */
+    for (int position = 1; position < length; position++) {
+        const int i = path[position - 1], j = path[position];
+        const double rested = greater(before, rest->earliest) + rest->duration;
+        const bool may_begin = before <= rest->latest + net->tolerance;
+        after = soonest_ready(net, i, j, may_begin ? lesser(after, rested) : after);
+        before = may_begin ? soonest_ready(net, i, j, before) : INFINITY;
+        if (may_begin)
+            after = lesser(after, greater(before, ready_after_idling(net->problem, j, rested)));
+    }
+    return before > rest->latest + net->tolerance &&
+           (isinf(after) || after > net->latest[path[length - 1]] + net->tolerance);
+}
+
+static bool breaks_a_rule(const tdtsp_network *net, const int32_t *path, int length,
+                          double last_start, double ready) {
+    const tdtsp_rules *rules = &net->problem->rules;
+    for (const tdtsp_break *rest = rules->breaks; rest < rules->breaks + rules->break_count; rest++)
+        if (rest->earliest + rest->duration > last_start + net->tolerance &&
+            lacks_room(net, path, length, rest))
+            return true;
+    return ready - last_start > rules->shift + length * net->tolerance ||
+           !can_carry(rules, path, length);
+}
+
 static bool is_infeasible(const tdtsp_network *net, const int32_t *path, int length) {
     double ready = net->earliest[path[0]], last_start = net->latest[path[length - 1]];
     for (int position = 1; position < length; position++) {
@@ -30,9 +66,9 @@ static bool is_infeasible(const tdtsp_network *net, const int32_t *path, int len
         last_start = last_departure(net, path[position - 1], path[position], last_start);
     last_start = greater(last_start, net->earliest[path[0]]);
     for (int k = 0; k < net->nodes; k++)
-        if (is_shut_out(net, path, length, k, last_start, ready))
+        if (is_mandatory(net, k) && is_shut_out(net, path, length, k, last_start, ready))
             return true;
-    return false;
+    return breaks_a_rule(net, path, length, last_start, ready);
 }
 
 bool tdtsp_path_is_infeasible(const tdtsp_network *net, const int32_t *path, int32_t length,

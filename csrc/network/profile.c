@@ -133,7 +133,7 @@ static bool read_speeds(const reader *to_read, const tdtsp_profile *profile, siz
 static bool read_profile(const reader *to_read, const tdtsp_profile *profile, int i, int j) {
     const tdtsp_problem *problem = to_read->problem;
     to_read->out->count = 0;
-    if (!profile->values || problem->stop_of[j] < 0)
+    if (!profile->values || problem->stop_of[j] < 0 || problem->stop_of[j] == problem->stop_of[i])
         return add_span(to_read, -INFINITY, INFINITY, 0, 0, 0);
     size_t stops = (size_t)problem->stops;
     size_t cell = (size_t)problem->stop_of[i] * stops + (size_t)problem->stop_of[j];

@@ -35,6 +35,14 @@ void find_quanta(tdtsp_network *net) {
     /* "Just before" a jump is two tolerances from it, and must not pass for the jump's own time. */
     lattice times = {.noise = lesser(NOISE, net->tolerance / 10), .share = INFINITY};
     lattice costs = {.noise = NOISE, .share = NOISE}; /* a tiny cost must not pass for 0 */
+    const tdtsp_rules *rules = &net->problem->rules;
+    times.broken =
+        rules->break_count > 0; /* a break may hinge on an arrival, which no piece shows */
+    if (rules->shift < INFINITY)
+        include(&times, rules->shift);
+    for (int node = 0; node < net->nodes; node++)
+        if (!is_mandatory(net, node))
+            include(&costs, skip_cost(net, node));
     for (const piece *p = net->pieces.at; p < end && !times.broken && !net->grid; p++) {
         times.broken = p->ready_slope != 0 && p->ready_slope != 1;
         include(&times, p->from);

@@ -1,7 +1,8 @@
 /* Tightens windows, precedences and arcs to a fixed point.
  *
  * Only what is infeasible, or dearer than the cutoff, is removed. All reasoning is over whole paths
- * and FIFO envelopes, so it needs neither the triangle inequality nor FIFO. */
+ * and FIFO envelopes, so it needs neither the triangle inequality nor FIFO. It leans only on
+ * nodes that must be visited, and an optional one that cannot be loses its arcs. */
 #include "network/network.h"
 
 static const double MOST_WORK = 0.1; /* later rounds find little */
@@ -26,12 +27,12 @@ static word *successors_of(const tightener *t, int node) {
     return &t->successors[(size_t)node * (size_t)t->net->words];
 }
 
-/* Make precedences transitive; false if they form a cycle. */
+/* Make precedences transitive; false if they form a cycle that no tour can avoid. */
 static bool close_precedences(tightener *t) {
     tdtsp_network *net = t->net;
-    close_transitively(net->predecessors, net->nodes);
+    close_transitively(net->predecessors, net->nodes, net->mandatory);
     for (int a = 0; a < net->nodes; a++) {
-        if (precedes(net, a, a))
+        if (precedes(net, a, a) && is_mandatory(net, a))
             return false;
         for (int b = 0; b < net->nodes; b++)
             if (precedes(net, a, b))
@@ -80,10 +81,11 @@ static bool trim_by_order_and_cost(tightener *t, double cutoff) {
     tdtsp_network *net = t->net;
     double *least = t->times, total = 0, magnitude = 0;
     for (int i = 0; i + 1 < net->nodes; i++) {
-        least[i] = INFINITY;
+        least[i] = skip_cost(net, i);
         for (int j = 0; j < net->nodes; j++) {
-            if (precedes(net, j, i) ||
-                intersects(successors_of(t, i), predecessors_of(net, j), net->words))
+            if (precedes(net, j, i) || precedes(net, i, i) || precedes(net, j, j) ||
+                meet_among(successors_of(t, i), predecessors_of(net, j), net->mandatory,
+                           net->words))
                 drop_arc(t, arc_of(net, i, j));
             least[i] = lesser(least[i], least_cost(arc_of(net, i, j)));
         }
@@ -92,16 +94,72 @@ static bool trim_by_order_and_cost(tightener *t, double cutoff) {
     }
     if (total >= cutoff)
         return false;
-    for (int i = 0; i + 1 < net->nodes && !isinf(cutoff); i++)
+    for (int i = 0; i + 1 < net->nodes && !isinf(cutoff); i++) {
+        const double dearest = least[i] + (cutoff - total) + 1e-15 * magnitude;
+        if (skip_cost(net, i) > dearest)
+            insert(net->mandatory, i);
         for (int j = 0; j < net->nodes; j++)
             if (has_arc(net, i, j))
-                trim_arc(t, arc_of(net, i, j), -INFINITY, INFINITY,
-                         least[i] + (cutoff - total) + 1e-15 * magnitude);
+                trim_arc(t, arc_of(net, i, j), -INFINITY, INFINITY, dearest);
+    }
     return true;
 }
 
+/* Whether the load at the finish can be in range. */
+static bool can_end_in_range(const tdtsp_network *net) {
+    const tdtsp_rules *rules = &net->problem->rules;
+    for (int good = 0; good < rules->goods; good++) {
+        double least = 0, most = 0;
+        for (int node = 0; node < net->nodes; node++) {
+            const double load = load_of(rules, node)[good];
+            least += is_mandatory(net, node) ? load : lesser(load, 0);
+            most += is_mandatory(net, node) ? load : greater(load, 0);
+        }
+        if (least > rules->capacity[good] || most < 0)
+            return false;
+    }
+    return true;
+}
+
+/* Whether the quickest ways out of the nodes that must be visited fit in the shift. */
+static bool can_fit_in_shift(const tdtsp_network *net) {
+    double total = 0;
+    for (int i = 0; i + 1 < net->nodes; i++) {
+        double quickest = is_mandatory(net, i) ? INFINITY : 0;
+        for (int j = 0; j < net->nodes; j++)
+            if (has_arc(net, i, j))
+                quickest = lesser(quickest, arc_of(net, i, j)->least_travel);
+        total += quickest;
+    }
+    return total <= net->problem->rules.shift + net->nodes * net->tolerance;
+}
+
+/* The last start bounds the finish, and the first finish bounds the start. */
+static void trim_by_shift(tightener *t) {
+    tdtsp_network *net = t->net;
+    const int sink = net->nodes - 1;
+    const double shift = net->problem->rules.shift;
+    for (int node = 0; node <= sink; node++) {
+        if (has_arc(net, 0, node))
+            trim_arc(t, arc_of(net, 0, node), net->earliest[sink] - shift, INFINITY, INFINITY);
+        if (has_arc(net, node, sink))
+            trim_arc(t, arc_of(net, node, sink), -INFINITY, net->latest[0] + shift, INFINITY);
+    }
+}
+
+static void shut_out(tightener *t, int node) {
+    tdtsp_network *net = t->net;
+    for (int other = 0; other < net->nodes; other++) {
+        drop_arc(t, arc_of(net, node, other));
+        drop_arc(t, arc_of(net, other, node));
+    }
+    insert(predecessors_of(net, node), node);
+    net->earliest[node] = net->latest[node] = 0;
+}
+
 /* A node is ready no earlier than its first arc in, and left no later than its last arc out. */
-static bool tighten_windows(tdtsp_network *net) {
+static bool tighten_windows(tightener *t) {
+    tdtsp_network *net = t->net;
     const int sink = net->nodes - 1;
     for (int node = 0; node <= sink; node++) {
         double soonest = INFINITY, last = -INFINITY;
@@ -117,10 +175,22 @@ static bool tighten_windows(tdtsp_network *net) {
         if (node != 0)
             net->earliest[node] = greater(net->earliest[node], soonest);
         net->latest[node] = lesser(net->latest[node], last);
-        if (net->earliest[node] > net->latest[node] + net->tolerance)
+        if (net->earliest[node] <= net->latest[node] + net->tolerance)
+            continue;
+        if (is_mandatory(net, node))
             return false;
+        shut_out(t, node);
     }
     return true;
+}
+
+static bool tighten_by_rules(tightener *t) {
+    if (t->net->problem->rules.shift < INFINITY) {
+        trim_by_shift(t);
+        if (!tighten_windows(t) || !can_fit_in_shift(t->net))
+            return false;
+    }
+    return can_end_in_range(t->net);
 }
 
 static void list_neighbours(tightener *t, bool forward) {
@@ -235,6 +305,8 @@ static tdtsp_status reach_by_least_travel(tightener *t) {
 static bool can_time_bind(const tdtsp_network *net) {
     double last_opening = 0, first_closing = INFINITY, longest = 0;
     for (int j = 1; j + 1 < net->nodes; j++) {
+        if (precedes(net, j, j))
+            continue;
         double last_approach = -INFINITY;
         for (int i = 0; i < net->nodes; i++) {
             const arc *road = arc_of(net, i, j);
@@ -269,7 +341,8 @@ static void add_precedences(tightener *t) {
             }
 }
 
-/* Every other node comes before the arc or after it. Where one is impossible, the other binds. */
+/* Every other node of a tour comes before the arc or after it. Where one is impossible, the other
+ * binds. */
 static void trim_by_reach(tightener *t, int i, int j) {
     tdtsp_network *net = t->net;
     arc *road = arc_of(net, i, j);
@@ -279,7 +352,7 @@ static void trim_by_reach(tightener *t, int i, int j) {
     const double too_soon = begin_of(net, road)->soonest - net->tolerance;
     double from = net->earliest[i], deadline = net->latest[j];
     for (int k = 0; k < net->nodes; k++) {
-        if (k == i || k == j)
+        if (k == i || k == j || !is_mandatory(net, k))
             continue;
         if (ready_after[k] > too_late)
             deadline = lesser(deadline, reach[k]);
@@ -293,7 +366,8 @@ static tdtsp_status tighten_in_place(tightener *t, double cutoff) {
     tdtsp_network *net = t->net;
     double work_left = MOST_WORK;
     for (bool settled = false;;) {
-        if (!close_precedences(t) || !trim_by_order_and_cost(t, cutoff) || !tighten_windows(net))
+        if (!close_precedences(t) || !trim_by_order_and_cost(t, cutoff) || !tighten_windows(t) ||
+            !tighten_by_rules(t))
             return TDTSP_INFEASIBLE;
         if (settled || work_left <= 0)
             return TDTSP_OK;
@@ -335,12 +409,22 @@ static void compact(tdtsp_network *net) {
     }
 }
 
-static tdtsp_status copy_arcs(tightener *t, const tdtsp_network *source, const uint8_t *allowed) {
+static tdtsp_status copy_arcs(tightener *t, const tdtsp_network *source, const tdtsp_part *part) {
+    const uint8_t *allowed = part->allowed;
     tdtsp_network *net = t->net;
     TRY(check_watch(&t->timer, network_bytes(source)));
     if (!RESERVE(net->pieces, source->pieces.count))
         return TDTSP_NO_MEMORY;
-    for (size_t cell = 0; cell < pair(net, net->nodes, 0); cell++) {
+    for (int j = 0; j < net->nodes; j++) {
+        if (allowed && !allowed[pair(net, j, j)])
+            insert(net->mandatory, j);
+        if (allowed && !allowed[j])
+            continue;
+        if (!copy_departures(net, source, 0, j, part->first_start, part->last_start))
+            return TDTSP_NO_MEMORY;
+        summarise_arc(net, arc_of(net, 0, j));
+    }
+    for (size_t cell = pair(net, 1, 0); cell < pair(net, net->nodes, 0); cell++) {
         const arc *road = &source->arcs[cell];
         if (allowed && !allowed[cell])
             continue;
@@ -353,7 +437,7 @@ static tdtsp_status copy_arcs(tightener *t, const tdtsp_network *source, const u
     return TDTSP_OK;
 }
 
-tdtsp_status tdtsp_tighten(const tdtsp_network *network, const uint8_t *allowed, double cutoff,
+tdtsp_status tdtsp_tighten(const tdtsp_network *network, const tdtsp_part *part,
                            const tdtsp_limits *limits, tdtsp_network **tightened) {
     const size_t nodes = (size_t)network->nodes;
     tightener t = {
@@ -367,14 +451,10 @@ tdtsp_status tdtsp_tighten(const tdtsp_network *network, const uint8_t *allowed,
     };
     tdtsp_status status = TDTSP_NO_MEMORY;
     if (t.net && t.ready_after && t.neighbours && t.times && t.open && t.successors)
-        status = copy_arcs(&t, network, allowed);
+        status = copy_arcs(&t, network, part);
     if (status == TDTSP_OK)
-        status = tighten_in_place(&t, cutoff);
-    free(t.ready_after);
-    free(t.neighbours);
-    free(t.times);
-    free(t.open);
-    free(t.successors);
+        status = tighten_in_place(&t, part->cutoff);
+    FREE_ALL(t.ready_after, t.neighbours, t.times, t.open, t.successors);
     if (status == TDTSP_OK) {
         compact(t.net);
         *tightened = t.net;

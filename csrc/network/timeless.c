@@ -12,6 +12,8 @@ static bool pays_only_the_clock(const tdtsp_problem *problem, int i, int j, doub
 
 bool is_timeless(const compiler *c) {
     const tdtsp_network *net = c->net;
+    if (c->problem->rules.break_count || c->problem->rules.shift < INFINITY)
+        return false;
     double last_opening = 0, first_closing = INFINITY, longest_tour = 0;
     for (int i = 0; i + 1 < net->nodes; i++) {
         double longest = 0;
@@ -40,8 +42,8 @@ static void bound_places(tdtsp_network *net) {
         net->earliest[node] = 0;
         net->latest[node] = net->nodes - 1;
         for (int other = 0; other < net->nodes; other++) {
-            net->earliest[node] += precedes(net, other, node);
-            net->latest[node] -= precedes(net, node, other);
+            net->earliest[node] += is_mandatory(net, other) && precedes(net, other, node);
+            net->latest[node] -= is_mandatory(net, other) && precedes(net, node, other);
             net->reach_by[pair(net, node, other)] = INFINITY;
         }
     }

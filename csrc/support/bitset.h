@@ -30,6 +30,13 @@ static inline bool is_subset(const word *part, const word *whole, int words) {
     return true;
 }
 
+static inline bool is_same_set(const word *a, const word *b, int words) {
+    for (int w = 0; w < words; w++)
+        if (a[w] != b[w])
+            return false;
+    return true;
+}
+
 static inline bool intersects(const word *a, const word *b, int words) {
     for (int w = 0; w < words; w++)
         if (a[w] & b[w])
@@ -37,13 +44,25 @@ static inline bool intersects(const word *a, const word *b, int words) {
     return false;
 }
 
-/* Give each of so many sets, end to end, the members of its members' sets (Warshall, 1962). */
-static inline void close_transitively(word *sets, int count) {
+/* Whether some member of `among` is in both sets. */
+static inline bool meet_among(const word *a, const word *b, const word *among, int words) {
+    for (int w = 0; w < words; w++)
+        if (a[w] & b[w] & among[w])
+            return true;
+    return false;
+}
+
+/* Give each of so many sets, end to end, the members of its members' sets (Warshall, 1962). Only
+ * the members of `through` pass theirs on, unless that is NULL. */
+static inline void close_transitively(word *sets, int count, const word *through) {
     const size_t words = (size_t)words_for(count);
-    for (int via = 0; via < count; via++)
+    for (int via = 0; via < count; via++) {
+        if (through && !contains(through, via))
+            continue;
         for (word *set = sets; set < sets + (size_t)count * words; set += words)
             for (size_t w = contains(set, via) ? 0 : words; w < words; w++)
                 set[w] |= sets[(size_t)via * words + w];
+    }
 }
 
 /* The position of the lowest bit of a word that is not zero. */

@@ -1,6 +1,8 @@
 /* The best timing of one order: labels forward, then departures backward. */
 #include "timing/schedule.h"
 
+#include "network/compile.h"
+
 /* Costs within this share of the largest one on the way are equally good. */
 static const double TIE = 1e-13;
 
@@ -11,35 +13,63 @@ enum { LONG_ORDER = 256, STAGE = 32 };
 void free_order_labels(order_labels *labels) {
     FREE_ALL(labels->store.at, labels->ends.at);
     free_envelope(&labels->builder);
+    free_break_room(&labels->room);
 }
 
-static label label_of(const order_labels *labels, size_t index) {
-    const size_t first = index ? labels->ends.at[index - 1] : 0;
-    return (label){labels->store.at + first, labels->ends.at[index] - first};
+/* Labels lie in slots, one of them for each number of breaks taken. */
+static size_t offset_of(const order_labels *labels, size_t slot, size_t taken) {
+    const size_t index = slot * labels->layers + taken;
+    return index ? labels->ends.at[index - 1] : 0;
 }
 
-static label last_label(const order_labels *labels) {
-    return label_of(labels, labels->ends.count - 1);
+static label label_of(const order_labels *labels, size_t slot, size_t taken) {
+    const size_t first = offset_of(labels, slot, taken);
+    return (label){labels->store.at + first, offset_of(labels, slot, taken + 1) - first};
 }
 
+/* The segments of all the labels in a slot. */
+static label segments_in(const order_labels *labels, size_t slot) {
+    const size_t first = offset_of(labels, slot, 0);
+    return (label){labels->store.at + first, offset_of(labels, slot + 1, 0) - first};
+}
+
+static size_t last_slot(const order_labels *labels) {
+    return labels->ends.count / labels->layers - 1;
+}
+
+/* A label from the store itself needs its room reserved beforehand. */
 static tdtsp_status push_label(order_labels *labels, label next) {
-    if (labels->builder.failed || !RESERVE(labels->store, labels->store.count + next.count))
+    if (labels->builder.failed || !RESERVE(labels->store, labels->store.count + next.count + 1))
         return TDTSP_NO_MEMORY;
-    if (next.count == 0)
-        return TDTSP_INFEASIBLE;
-    memcpy(labels->store.at + labels->store.count, next.at, next.count * sizeof(segment));
+    if (next.count)
+        memcpy(labels->store.at + labels->store.count, next.at, next.count * sizeof(segment));
     labels->store.count += next.count;
     return APPEND(labels->ends, labels->store.count) ? TDTSP_OK : TDTSP_NO_MEMORY;
 }
 
-static void pop_label(order_labels *labels) {
-    labels->store.count -= last_label(labels).count;
-    labels->ends.count--;
+/* Move the last slot's labels into the place of those before them. */
+static void drop_slot_before_last(order_labels *labels) {
+    const size_t slot = last_slot(labels) - 1, dropped = segments_in(labels, slot).count;
+    const label kept = segments_in(labels, slot + 1);
+    memmove(labels->store.at + offset_of(labels, slot, 0), kept.at, kept.count * sizeof(segment));
+    for (size_t index = slot * labels->layers; index < (slot + 1) * labels->layers; index++)
+        labels->ends.at[index] = labels->ends.at[index + labels->layers] - dropped;
+    labels->store.count -= dropped;
+    labels->ends.count -= labels->layers;
 }
 
+/* Breaks may be taken at the source, once it is served. Without any, its arcs say when that is. */
 static tdtsp_status start_labels(order_labels *labels, const journey *way) {
+    const tdtsp_problem *problem = way->net->problem;
+    labels->layers = (size_t)problem->rules.break_count + 1;
     labels->store.count = labels->ends.count = 0;
-    return push_label(labels, (label){&(segment){.from = way->start, .to = way->start}, 1});
+    double ready = problem->rules.break_count ? earliest_ready(problem, 0) : 0;
+    for (size_t taken = 0; taken < labels->layers; taken++) {
+        ready = taken ? end_of_break(problem, (int)taken - 1, ready) : ready;
+        const double start = greater(ready, way->first_start);
+        TRY(push_label(labels, (label){&(segment){.from = start, .to = start}, start < INFINITY}));
+    }
+    return TDTSP_OK;
 }
 
 /* Keep segments that lie evenly apart in time, the first and the last among them. */
@@ -54,38 +84,47 @@ static void thin_out(segments *list, size_t wanted) {
     list->count = kept + 1;
 }
 
-/* The last label, after the arc that leaves a position. It lasts until the next call. */
-static label extended(order_labels *labels, const journey *way, int position) {
+/* Add a slot: the last one's labels after the arc that leaves a position. */
+static tdtsp_status extend_slot(order_labels *labels, const journey *way, int position) {
     envelope *builder = &labels->builder;
-    const prospects hope = any_prospects(INFINITY);
-    start_envelope(builder, way->net);
-    /* Position 0 is the source, and no other node's number matters. */
-    extend_label(builder, way->net, last_label(labels), position, &way->roads[position], &hope);
-    if (way->most_segments && builder->result.count > way->most_segments)
-        thin_out(&builder->result, way->most_segments / 2);
-    return (label){builder->result.at, builder->result.count};
+    const size_t slot = last_slot(labels);
+    for (size_t wanted = 0; wanted < labels->layers; wanted++) {
+        start_envelope(builder, way->net);
+        for (size_t taken = 0; taken <= wanted; taken++)
+            extend_with_breaks(builder, &labels->room, label_of(labels, slot, taken),
+                               passage_at(way, position), (int)taken, (int)wanted,
+                               any_prospects(way->deadline));
+        if (way->most_segments && builder->result.count > way->most_segments)
+            thin_out(&builder->result, way->most_segments / 2);
+        TRY(push_label(labels, (label){builder->result.at, builder->result.count}));
+    }
+    return segments_in(labels, slot + 1).count ? TDTSP_OK : TDTSP_INFEASIBLE;
 }
 
-/* The best departure seen so far. Offers come in order of time, so the earliest wins a tie. */
+/* The best departure seen so far, and the breaks that were taken on being ready for it and on
+ * leaving. The earliest wins a tie. */
 typedef struct {
     double time, cost, miss, tie;
+    int taken, taken_on_leaving;
 } choice;
 
-static void consider(choice *best, double time, double cost, double miss) {
-    if (!isinf(cost) &&
-        (miss < best->miss || (miss == best->miss && cost < best->cost - best->tie)))
-        *best = (choice){time, cost, miss, best->tie};
+static bool consider(choice *best, double time, double cost, double miss) {
+    const double margin = time < best->time ? -best->tie : best->tie;
+    const bool better = miss < best->miss || (miss == best->miss && cost < best->cost - margin);
+    if (!better || isinf(cost))
+        return false;
+    *best = (choice){time, cost, miss, best->tie, 0, 0};
+    return true;
 }
 
-/* The cheapest departure over an arc that makes the next departure, at `next`, possible. Rounding
- * may leave no exact match; then the nearest miss wins. */
-static double choose_departure(const journey *way, label before, int position, double next,
-                               double tie) {
-    const tdtsp_network *net = way->net;
-    const bool waited = may_wait_at(net, position);
+/* Consider the departures over an arc that are ready in time for `next`; true if one is the best.
+ * Rounding may leave no exact match; then the nearest miss wins. */
+static bool consider_departures(choice *best, passage over, label before, double next) {
+    const tdtsp_network *net = over.net;
+    const bool waited = may_wait_at(net, over.tail);
     const double tolerance = net->tolerance;
-    const arc *road = &way->roads[position];
-    choice best = {.cost = INFINITY, .miss = INFINITY, .tie = tie};
+    const arc *road = over.road;
+    bool found = false;
     const segment *s = before.at, *end = s + before.count;
     for (const piece *p = begin_of(net, road); p < end_of(net, road); p++) {
         double match = p->ready_slope ? p->from + (next - p->ready) / p->ready_slope : p->from;
@@ -105,82 +144,146 @@ static double choose_departure(const journey *way, label before, int position, d
                 double late = ready_at(p, time) - next;
                 double miss = greater((net->waiting ? late : fabs(late)) - tolerance, 0);
                 double cost = segment_at(part, clamp(time, part->from, part->to));
-                consider(&best, net->grid ? round(time) : time, cost + cost_at(p, time), miss);
+                found |=
+                    consider(best, net->grid ? round(time) : time, cost + cost_at(p, time), miss);
             }
         }
     }
-    return best.time;
+    return found;
 }
 
-/* The cheapest finish, and of those the first. `magnitude` is that of the costs on the way. */
-static choice choose_finish(const tdtsp_network *net, label finished, double magnitude) {
-    choice finish = {.cost = INFINITY, .tie = TIE * magnitude};
-    for (const segment *s = finished.at; s < finished.at + finished.count; s++)
-        for (int side = 0; side < 2; side++) {
-            double time = side ? s->to : s->from;
-            if (net->grid)
-                time = side ? floor(time + 1e-6) : ceil(time - 1e-6);
-            consider(&finish, time, label_at(finished, time, net->waiting, net->tolerance), 0);
+/* As consider_departures, of those after which the idle time makes the breaks `wanted` in all. */
+static bool consider_idlings(choice *best, break_room *room, passage over, label before, int index,
+                             int wanted, double next) {
+    bool found = false;
+    find_idlings(room, over, index);
+    for (idling *idle = room->idlings.at; idle < room->idlings.at + room->idlings.count; idle++) {
+        const tdtsp_network alone = network_of(over.net, &idle->part);
+        const passage part = {&alone, over.tail, over.head, &SOLE_ARC};
+        found |= idle->taken == wanted && consider_departures(best, part, before, next);
+    }
+    return found;
+}
+
+/* The departure from a position that leads to the next choice. It retraces extend_with_breaks. */
+static choice choose_departure(order_labels *labels, const journey *way, int position,
+                               choice next) {
+    const tdtsp_problem *problem = way->net->problem;
+    const passage over = passage_at(way, position);
+    double ready_by = next.time;
+    for (int index = next.taken_on_leaving - 1; index >= next.taken; index--)
+        ready_by = lesser(ready_by - problem->rules.breaks[index].duration,
+                          problem->rules.breaks[index].latest);
+    choice best = {.cost = INFINITY, .miss = INFINITY, .tie = next.tie};
+    for (int taken = 0; taken <= next.taken; taken++) {
+        label before = label_of(labels, (size_t)position, (size_t)taken);
+        for (int index = taken; index <= next.taken && before.count; index++) {
+            const bool idles = index < next.taken;
+            if (idles ? consider_idlings(&best, &labels->room, over, before, index, next.taken,
+                                         ready_by)
+                      : consider_departures(&best, over, before, ready_by)) {
+                best.taken = taken;
+                best.taken_on_leaving = index;
+            }
+            if (idles)
+                before = after_break(&labels->room, problem, before, index);
         }
+    }
+    return best;
+}
+
+/* The cheapest finish, and of those the first. */
+static choice choose_finish(const order_labels *labels, const tdtsp_network *net, double tie) {
+    choice finish = {.cost = INFINITY, .tie = tie};
+    for (size_t taken = 0; taken < labels->layers; taken++) {
+        const label done = label_of(labels, last_slot(labels), taken);
+        for (size_t end = 0; end < 2 * done.count; end++) {
+            double time = end % 2 ? done.at[end / 2].to : done.at[end / 2].from;
+            if (net->grid)
+                time = end % 2 ? floor(time + 1e-6) : ceil(time - 1e-6);
+            if (consider(&finish, time, label_at(done, time, net->waiting, net->tolerance), 0))
+                finish.taken = finish.taken_on_leaving = (int)taken;
+        }
+    }
     return finish;
 }
 
-static const segment *first_cheapest(label function, double tie) {
-    const double least = least_of(function);
-    const segment *s = function.at;
-    while (least_of((label){s, 1}) > least + tie)
-        s++;
-    return s;
+/* By the size of the costs on the way. */
+static double tie_of(const order_labels *labels) {
+    double magnitude = 0;
+    for (size_t slot = 1; slot <= last_slot(labels); slot++)
+        magnitude = greater(magnitude, fabs(least_of(segments_in(labels, slot))));
+    return TIE * magnitude;
 }
 
-/* Find the segment that the best timing passes at the start of each stage. A segment's trail is the
- * place in the store of the one that it came from, at the start of the stage before. */
-static tdtsp_status find_waypoints(order_labels *labels, const journey *way, segment *waypoints) {
-    double magnitude = 0;
+static const segment *first_cheapest(label segments, double tie) {
+    const double least = least_of(segments);
+    const segment *first = NULL;
+    for (const segment *s = segments.at; s < segments.at + segments.count; s++)
+        if (least_of((label){s, 1}) <= least + tie && (!first || s->from < first->from))
+            first = s;
+    return first;
+}
+
+/* What the best timing passes at the start of a stage. */
+typedef struct {
+    segment passed;
+    size_t taken;
+} waypoint;
+
+/* Add a copy of the last slot, in which each segment's trail is the place of its original. */
+static tdtsp_status begin_stage(order_labels *labels) {
+    const size_t slot = last_slot(labels), count = segments_in(labels, slot).count;
+    const size_t end = labels->store.count;
+    if (end > UINT32_MAX || !RESERVE(labels->store, end + count + 1))
+        return TDTSP_NO_MEMORY;
+    for (size_t taken = 0; taken < labels->layers; taken++)
+        TRY(push_label(labels, label_of(labels, slot, taken)));
+    for (size_t k = end; k < end + count; k++)
+        labels->store.at[k].trail = (uint32_t)(k - count);
+    return TDTSP_OK;
+}
+
+static tdtsp_status find_waypoints(order_labels *labels, const journey *way, waypoint *waypoints) {
     TRY(start_labels(labels, way));
     for (int position = 0; position < way->count; position++) {
-        if (position % STAGE == 0) {
-            const size_t count = last_label(labels).count, first = labels->store.count - count;
-            if (labels->store.count > UINT32_MAX || !RESERVE(labels->store, first + 2 * count))
-                return TDTSP_NO_MEMORY;
-            TRY(push_label(labels, last_label(labels)));
-            for (size_t k = first; k < first + count; k++)
-                labels->store.at[k + count].trail = (uint32_t)k;
-            magnitude = greater(magnitude, fabs(least_of(last_label(labels))));
-        }
-        const label next = extended(labels, way, position);
-        pop_label(labels);
-        TRY(push_label(labels, next));
+        if (position % STAGE == 0)
+            TRY(begin_stage(labels));
+        TRY(extend_slot(labels, way, position));
+        drop_slot_before_last(labels);
     }
-    magnitude = greater(magnitude, fabs(least_of(last_label(labels))));
-    const segment *passed = first_cheapest(last_label(labels), TIE * magnitude);
-    for (int stage = (way->count - 1) / STAGE; stage >= 0; stage--) {
+    const segment *passed = first_cheapest(segments_in(labels, last_slot(labels)), tie_of(labels));
+    for (size_t stage = last_slot(labels); stage-- > 0;) {
+        size_t taken = 0;
+        while (offset_of(labels, stage, taken + 1) <= passed->trail)
+            taken++;
         passed = &labels->store.at[passed->trail];
-        waypoints[stage] = *passed;
+        waypoints[stage] = (waypoint){*passed, taken};
     }
     return TDTSP_OK;
 }
 
 /* Label every position; if there are waypoints, only through them. */
 static tdtsp_status label_journey(order_labels *labels, const journey *way,
-                                  const segment *waypoints) {
+                                  const waypoint *waypoints) {
     TRY(start_labels(labels, way));
     for (int position = 0; position < way->count; position++) {
         if (waypoints && position % STAGE == 0) {
-            pop_label(labels);
-            TRY(push_label(labels, (label){&waypoints[position / STAGE], 1}));
+            const waypoint *through = &waypoints[position / STAGE];
+            for (size_t taken = 0; taken < labels->layers; taken++)
+                TRY(push_label(labels, (label){&through->passed, taken == through->taken}));
+            drop_slot_before_last(labels);
         }
-        TRY(push_label(labels, extended(labels, way, position)));
+        TRY(extend_slot(labels, way, position));
     }
     return TDTSP_OK;
 }
 
-tdtsp_status time_journey(order_labels *labels, const journey *way, double *departures,
-                          double *cost) {
-    segment *waypoints = NULL;
+tdtsp_status time_journey(order_labels *labels, const journey *way, timing *best) {
+    waypoint *waypoints = NULL;
     tdtsp_status status = TDTSP_OK;
     if (way->count >= LONG_ORDER && !way->most_segments) {
-        waypoints = allocate((size_t)way->count / STAGE + 1, sizeof(segment));
+        waypoints = allocate((size_t)way->count / STAGE + 1, sizeof(waypoint));
         status = waypoints ? find_waypoints(labels, way, waypoints) : TDTSP_NO_MEMORY;
     }
     if (status == TDTSP_OK)
@@ -188,41 +291,13 @@ tdtsp_status time_journey(order_labels *labels, const journey *way, double *depa
     free(waypoints);
     TRY(status);
 
-    double magnitude = 0;
-    for (size_t position = 1; position < labels->ends.count; position++)
-        magnitude = greater(magnitude, fabs(least_of(label_of(labels, position))));
-    const choice finish = choose_finish(way->net, last_label(labels), magnitude);
-    *cost = least_of(last_label(labels));
-    departures[way->count] = finish.time;
-    for (int position = way->count - 1; position >= 0; position--)
-        departures[position] = choose_departure(way, label_of(labels, (size_t)position), position,
-                                                departures[position + 1], finish.tie);
-    return TDTSP_OK;
-}
-
-static bool is_in_order(const tdtsp_network *net, const int32_t *order, word *later) {
-    for (int position = net->nodes - 1; position >= 0; position--) {
-        if (intersects(predecessors_of(net, order[position]), later, net->words))
-            return false;
-        insert(later, order[position]);
+    best->cost = least_of(segments_in(labels, last_slot(labels)));
+    best->tie = tie_of(labels);
+    choice next = choose_finish(labels, way->net, best->tie);
+    best->departures[way->count] = next.time;
+    for (int position = way->count - 1; position >= 0; position--) {
+        next = choose_departure(labels, way, position, next);
+        best->departures[position] = next.time;
     }
-    return true;
-}
-
-tdtsp_status tdtsp_schedule(const tdtsp_network *net, const int32_t *order, double *departures,
-                            double *cost) {
-    const int count = net->nodes - 1;
-    arc *roads = allocate((size_t)count, sizeof(arc));
-    word *later = allocate((size_t)net->words, sizeof(word));
-    order_labels labels = {0};
-    tdtsp_status status = roads && later ? TDTSP_INFEASIBLE : TDTSP_NO_MEMORY;
-    if (roads && later && is_in_order(net, order, later)) {
-        for (int position = 0; position < count; position++)
-            roads[position] = *arc_of(net, order[position], order[position + 1]);
-        const journey way = {net, roads, count, net->earliest[0], 0};
-        status = time_journey(&labels, &way, departures, cost);
-    }
-    FREE_ALL(roads, later);
-    free_order_labels(&labels);
-    return status;
+    return labels->room.failed ? TDTSP_NO_MEMORY : TDTSP_OK;
 }

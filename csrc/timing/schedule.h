@@ -1,29 +1,42 @@
-/* The best timing of one order. */
+/* The best timing of one order, between a first start and a deadline. */
 #ifndef TDTSP_SCHEDULE_H
 #define TDTSP_SCHEDULE_H
 
-#include "timing/label.h"
+#include "timing/breaks.h"
 
 /* The labels along an order, as working space that can be used again; zero is a fresh one. */
 typedef struct {
     segments store;
-    LIST(size_t) ends; /* by position: where its label ends in the store */
+    LIST(size_t) ends; /* by position and breaks taken: where its label ends in the store */
+    size_t layers;     /* labels at each position */
     envelope builder;
+    break_room room;
 } order_labels;
 
 void free_order_labels(order_labels *labels);
 
-/* Arcs to be driven in turn from the source, which is ready at `start`. */
+/* Arcs to be driven in turn from the source. */
 typedef struct {
     const tdtsp_network *net; /* holds their pieces */
+    const int32_t *order;
     const arc *roads;
     int count;
-    double start;
     size_t most_segments; /* a longer label is thinned out, which may miss the best; 0: never */
+    double first_start, deadline;
 } journey;
 
-/* departures receives the time at which each arc is taken, and last the finish. */
-tdtsp_status time_journey(order_labels *labels, const journey *way, double *departures,
-                          double *cost);
+typedef struct {
+    double cost;
+    double tie;         /* costs this close are equally good */
+    double *departures; /* the time at which each arc is taken, and last the finish */
+} timing;
+
+static inline passage passage_at(const journey *way, int position) {
+    return (passage){way->net, way->order[position], way->order[position + 1],
+                     &way->roads[position]};
+}
+
+/* The cheapest timing that leaves room for the breaks, whatever the shift. */
+tdtsp_status time_journey(order_labels *labels, const journey *way, timing *best);
 
 #endif

@@ -8,6 +8,7 @@ static const double MENDING_RUN = 0.5; /* the length of a run from an order that
 /* Heat is the mean loss that is accepted, in short trips. The first run is cool, to be good soon.
  */
 static const double FIRST_RUN_HEAT = 0.3, FRESH_HEAT = 1.5, CROSS_HEAT = 0.5, LAST_HEAT = 0.1;
+static const double PRIZE_HEAT = 0.3; /* this share of a skip cost may stand in for a short trip */
 enum { FIRST_FRESH_RUNS = 2 };
 static const double FRESH_SHARE = 0.1; /* of later runs, so that the pool does not breed in */
 
@@ -36,7 +37,8 @@ bool init_annealer(annealer *a, const sketch *map, uint64_t seed) {
                       init_rebuilder(&a->builder, &a->search, &a->random) &&
                       init_hold_planner(&a->planner, map) && init_plan(&a->best, map->nodes) &&
                       init_pool(&a->finished, map->nodes);
-    a->now.penalty = a->kept.penalty = FIRST_PENALTY * fair_penalty(map);
+    a->now.penalty = a->kept.penalty =
+        greater(FIRST_PENALTY * fair_penalty(map), map->prize / map->trip_time);
     return fits;
 }
 
@@ -67,7 +69,7 @@ static void begin_run(annealer *a, double length, double heat) {
 
 void start_from(annealer *a, const int32_t *order) {
     begin_run(a, MENDING_RUN, LAST_HEAT);
-    load_route(&a->now, order, a->now.map->nodes, NULL);
+    load_route(&a->now, order, NULL);
     plan_holds(&a->planner, &a->now);
     if (is_on_time(&a->now))
         record_plan(&a->best, &a->now);
@@ -79,7 +81,7 @@ static void start_afresh(annealer *a, const pool *elite) {
     const node_sketch *source = &a->now.map->at[0];
     double start = 0;
     if (elite->count && source->closes > source->opens) {
-        load_route(&a->now, elite->plans->order, elite->nodes, elite->plans->holds);
+        load_route(&a->now, elite->plans->order, elite->plans->holds);
         const double length = totals(&a->now)->at.time - shifted_start(&a->now, 0);
         const double latest =
             lesser(a->now.map->day, a->now.map->at[elite->nodes - 1].closes) - length;
@@ -104,7 +106,7 @@ static void start_next_run(annealer *a, const pool *elite) {
     const bool crossed = cross_orders(a->now.map, base->order, elite->plans[donor].order,
                                       &a->random, a->place, a->order);
     begin_run(a, crossed ? MENDING_RUN : 1, crossed ? CROSS_HEAT : FRESH_HEAT);
-    load_route(&a->now, crossed ? a->order : base->order, elite->nodes, base->holds);
+    load_route(&a->now, crossed ? a->order : base->order, base->holds);
     unsettle_all(&a->search);
 }
 
@@ -118,12 +120,13 @@ static void adapt_penalty(annealer *a) {
     if (a->on_time == 0)
         factor = PENALTY_LEAP;
     const double least = LEAST_PENALTY * fair + a->now.map->problem->weights.clock;
-    a->now.penalty = a->kept.penalty = clamp(factor * a->now.penalty, least, PENALTY_RANGE * least);
+    const double most = PENALTY_RANGE * (least + a->now.map->prize / a->now.map->trip_time);
+    a->now.penalty = a->kept.penalty = clamp(factor * a->now.penalty, least, most);
     a->on_time = a->judged = 0;
 }
 
 static void keep_if_best(annealer *a, const route *r) {
-    if (is_on_time(r) && totals(r)->at.paid < a->best.cost && !a->roads.failed)
+    if (is_on_time(r) && cost_of(r) < a->best.cost && !a->roads.failed)
         record_plan(&a->best, r);
 }
 
@@ -143,6 +146,14 @@ static double share_of_run(const annealer *a) {
     return (double)(a->roads.steps - a->run_start) / (double)a->run_steps;
 }
 
+/* Where stops are left out, every other run is hot enough to swap one for a less worthy one. */
+static double unit_of_heat(const annealer *a) {
+    const sketch *map = a->now.map;
+    const int left_out = map->nodes - a->now.count;
+    const double prize = left_out && a->runs % 2 == 0 ? a->now.skipped / left_out : 0;
+    return greater(map->trip_cost, PRIZE_HEAT * lesser(prize, map->prize));
+}
+
 /* At a local optimum: keep it or go back, as in simulated annealing. */
 static void judge(annealer *a) {
     route *now = &a->now;
@@ -154,7 +165,7 @@ static void judge(annealer *a) {
     if (!a->has_kept)
         a->run_start = a->kicks.started = a->roads.steps;
     const double heat = a->heat * pow(LAST_HEAT / a->heat, share_of_run(a));
-    const double leeway = -heat * now->map->trip_cost * log(random_share(&a->random));
+    const double leeway = -heat * unit_of_heat(a) * log(random_share(&a->random));
     if (a->has_kept && value_of(now) > value_of(&a->kept) + leeway)
         copy_route(now, &a->kept);
     if (a->roads.steps >= a->next_planning)
@@ -167,7 +178,7 @@ static void end_run(annealer *a) {
     a->run_steps = 0;
     if (a->best.cost == INFINITY)
         return;
-    load_route(&a->now, a->best.order, a->now.map->nodes, a->best.holds);
+    load_route(&a->now, a->best.order, a->best.holds);
     plan_holds(&a->planner, &a->now);
     keep_if_best(a, &a->now);
 }
@@ -199,7 +210,7 @@ void anneal(annealer *a, const pool *elite, uint64_t last_step, size_t room) {
         }
         judge(a);
         a->roads.steps += STEPS_PER_JUDGEMENT;
-        if (share_of_run(a) < 1 && a->now.count > 3)
+        if (share_of_run(a) < 1 && (a->now.count > 3 || a->now.map->optional.count))
             kick(&a->kicks, &a->builder);
         else
             end_run(a);

@@ -146,6 +146,8 @@ static bool try_detours(descent *d, int node) {
     const int p = r->position[node];
     for (int k = 0; k < r->map->neighbours; k++) {
         const int before = r->position[at->previous[k]], after = r->position[at->next[k]];
+        if (before < 0 && after < 0)
+            continue;
         for (int more = 0; more < LONGEST_RUN; more++)
             if (attempt_shift(d, (run){p, p + more}, before) ||
                 attempt_shift(d, (run){p - more, p}, after - 1) ||
@@ -174,6 +176,8 @@ static bool try_earlier(descent *d, int node) {
 static void improve_around(descent *d, int node) {
     const route *r = d->r;
     const int p = r->position[node];
+    if (p < 0)
+        return;
     const bool timed = totals(r)->rate > 0 || !is_on_time(r);
     const double leeway = LEEWAY * r->map->wobble;
     if ((p + 1 < r->count && try_chains(d, (loose_end){p, 0}, leeway)) ||
@@ -182,10 +186,33 @@ static void improve_around(descent *d, int node) {
         unsettle(d, node);
 }
 
+/* Leave out the node that gains most by that, if any does. */
+static void try_leaving_out(descent *d) {
+    route *r = d->r;
+    int best = 0;
+    double most = 0;
+    for (int position = 1; position + 1 < r->count; position++) {
+        const double gain =
+            may_skip(r->map->problem, node_at(r, position)) ? gain_without(r, position) : 0;
+        if (gain > most) {
+            most = gain;
+            best = position;
+        }
+    }
+    if (!best)
+        return;
+    unsettle(d, node_at(r, best - 1));
+    unsettle(d, node_at(r, best + 1));
+    r->position[node_at(r, best)] = -1;
+    close_gaps(r);
+}
+
 void descend(descent *d, uint64_t last_step) {
     while (d->waiting > 0 && d->r->roads->steps < last_step) {
         const int node = d->unsettled[--d->waiting];
         d->is_unsettled[node] = false;
         improve_around(d, node);
+        if (d->waiting == 0 && d->r->map->optional.count)
+            try_leaving_out(d);
     }
 }

@@ -3,14 +3,15 @@
 enum { MOST_SEGMENTS = 48 };
 
 bool init_hold_planner(hold_planner *planner, const sketch *map) {
-    *planner = (hold_planner){.roads = allocate((size_t)map->nodes, sizeof(arc)),
+    *planner = (hold_planner){.order = allocate((size_t)map->nodes, sizeof(int32_t)),
+                              .roads = allocate((size_t)map->nodes, sizeof(arc)),
                               .departures = allocate((size_t)map->nodes, sizeof(double))};
-    return planner->roads && planner->departures;
+    return planner->order && planner->roads && planner->departures;
 }
 
 void free_hold_planner(hold_planner *planner) {
     free_order_labels(&planner->labels);
-    FREE_ALL(planner->roads, planner->departures);
+    FREE_ALL(planner->order, planner->roads, planner->departures);
 }
 
 static void swap_holds(route *r, double *other) {
@@ -22,33 +23,47 @@ static void swap_holds(route *r, double *other) {
     retime(r, 0);
 }
 
+/* Keep only the holds that hold the route up. One that is just a break is put at its earliest end,
+ * so that it asks for the break and for no more. */
+static void relax_holds(route *r) {
+    const tdtsp_problem *problem = r->map->problem;
+    for (int position = 1; position < r->count; position++) {
+        const progress at = r->sums[position].at;
+        double *hold = &r->holds[position];
+        if (!problem->waiting || *hold <= at.time + problem->tolerance)
+            *hold = 0;
+        else if (at.taken < problem->rules.break_count &&
+                 fabs(*hold - end_of_break(problem, at.taken, at.time)) <= problem->tolerance)
+            *hold = end_of_break(problem, at.taken, -INFINITY);
+    }
+    retime(r, 0);
+}
+
 void plan_holds(hold_planner *planner, route *r) {
-    const tdtsp_network *net = &r->roads->net;
-    for (int position = 0; position + 1 < r->count; position++) {
+    for (int position = 0; position < r->count; position++) {
         const road *way = &r->legs[position].onward;
+        planner->order[position] = node_at(r, position);
         planner->roads[position] = (arc){.first = way->first, .count = way->count};
     }
-    const journey way = {net, planner->roads, r->count - 1, r->map->at[0].opens, MOST_SEGMENTS};
-    double cost, *holds = planner->departures;
+    const journey way = {&r->roads->net, planner->order, planner->roads,
+                         r->count - 1,   MOST_SEGMENTS,  .deadline = INFINITY};
+    timing best = {.departures = planner->departures};
     planner->labels.builder.steps = 0;
-    const tdtsp_status status = time_journey(&planner->labels, &way, holds, &cost);
+    const tdtsp_status status = time_within_shift(&planner->labels, &way, &best);
     r->roads->steps += 3 * planner->labels.builder.steps;
     r->roads->failed |= status == TDTSP_NO_MEMORY;
     if (status != TDTSP_OK)
         return;
     const double before = value_of(r);
-    swap_holds(r, holds);
-    for (int position = 1; position < r->count; position++) /* keep only those that hold it up */
-        if (!net->waiting || r->holds[position] <= r->sums[position].at.time + net->tolerance)
-            r->holds[position] = 0;
-    retime(r, 0);
+    swap_holds(r, best.departures);
+    relax_holds(r);
     if (value_of(r) > before)
-        swap_holds(r, holds);
+        swap_holds(r, best.departures);
 }
 
 double shifted_start(const route *r, double shift) {
     const node_sketch *source = &r->map->at[0];
-    const double start = greater(r->holds[0], source->opens) + shift;
+    const double start = start_of(r) + shift;
     const double allowed = clamp(start, source->opens, greater(source->closes, source->opens));
     return r->roads->net.grid ? floor(allowed) : allowed;
 }
@@ -68,10 +83,7 @@ static double spare_time(const route *r) {
     return lesser(idle, slack);
 }
 
-void nudge_start(route *r) {
-    if (r->map->at[0].closes <= r->map->at[0].opens)
-        return;
-    double shift = totals(r)->at.warp > 0 ? -totals(r)->at.warp : spare_time(r);
+static void try_start(route *r, double shift) {
     if (shift == 0)
         return;
     const double before = value_of(r), start = r->holds[0];
@@ -81,4 +93,13 @@ void nudge_start(route *r) {
         r->holds[0] = start;
         retime(r, 0);
     }
+}
+
+void nudge_start(route *r) {
+    if (r->map->at[0].closes <= r->map->at[0].opens)
+        return;
+    try_start(r, totals(r)->at.warp > 0 ? -totals(r)->at.warp : spare_time(r));
+    const double overtime = totals(r)->at.time - start_of(r) - r->map->problem->rules.shift;
+    if (overtime > 0)
+        try_start(r, greater(spare_time(r), overtime));
 }

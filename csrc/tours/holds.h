@@ -2,10 +2,12 @@
 #ifndef TDTSP_HOLDS_H
 #define TDTSP_HOLDS_H
 
+#include "timing/shift.h"
 #include "tours/route.h"
 
 typedef struct {
     order_labels labels;
+    int32_t *order;
     arc *roads;         /* by position */
     double *departures; /* by position */
 } hold_planner;

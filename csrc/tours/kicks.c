@@ -78,7 +78,8 @@ void spare_descent(descent *search, const route *before) {
     for (int k = 0; k < search->waiting; k++) {
         const int node = search->unsettled[k], own = now->position[node],
                   old = before->position[node];
-        const bool same = node_at(now, own + 1) == node_at(before, old + 1) &&
+        const bool same = own >= 0 && old >= 0 && own + 1 < now->count &&
+                          node_at(now, own + 1) == node_at(before, old + 1) &&
                           (own == 0 || node_at(now, own - 1) == node_at(before, old - 1));
         if ((search->is_unsettled[node] = hopeful && !same))
             search->unsettled[waiting++] = node;
@@ -86,27 +87,41 @@ void spare_descent(descent *search, const route *before) {
     search->waiting = waiting;
 }
 
-bool cross_orders(const sketch *map, const int32_t *host, const int32_t *donor, uint64_t *random,
-                  int32_t *place, int32_t *cross) {
-    const int inner = map->nodes - 2;
-    const int length = 1 + inner / 8 + random_below(random, 1 + inner / 2);
-    const int first = 1 + random_below(random, inner - length + 1);
-    for (int position = 0; position < map->nodes; position++)
-        place[donor[position]] = position;
-    int count = 0;
-    for (int position = 0; position < map->nodes; position++) {
-        const int node = host[position];
-        if (place[node] == first + length / 2)
-            for (int k = 0; k < length; k++)
-                cross[count++] = donor[first + k];
-        else if (place[node] < first || place[node] >= first + length)
-            cross[count++] = node;
-    }
-    for (int position = 0; position < map->nodes; position++)
-        place[cross[position]] = position;
+static void find_places(const sketch *map, const int32_t *order, int32_t *place) {
+    for (int node = 0; node < map->nodes; node++)
+        place[node] = -1;
+    for (int position = length_of(order, map->nodes) - 1; position >= 0; position--)
+        place[order[position]] = position;
+}
+
+static bool breaks_a_precedence(const sketch *map, const int32_t *place) {
     for (int node = 0; node < map->nodes; node++)
         for (const int32_t *other = first_before(map, node); other < end_before(map, node); other++)
-            if (place[*other] > place[node])
-                return false;
-    return true;
+            if (place[node] >= 0 && (place[*other] < 0 ? depends_on(map->problem, node, *other)
+                                                       : place[*other] > place[node]))
+                return true;
+    return false;
+}
+
+bool cross_orders(const sketch *map, const int32_t *host, const int32_t *donor, uint64_t *random,
+                  int32_t *place, int32_t *cross) {
+    const int inner = length_of(donor, map->nodes) - 2, host_length = length_of(host, map->nodes);
+    if (inner == 0)
+        return false;
+    const int length = 1 + inner / 8 + random_below(random, 1 + inner / 2);
+    const int first = 1 + random_below(random, greater_int(inner - length + 1, 1));
+    const int end = lesser_int(first + length, inner + 1), middle = (first + end) / 2;
+    find_places(map, host, place);
+    int graft = place[donor[middle]];
+    if (graft < 0)
+        graft = 1 + (middle - 1) * (host_length - 1) / (inner + 1);
+    find_places(map, donor, place);
+    for (int position = 0, count = 0; position < host_length; position++) {
+        for (int k = first; k < end && position == graft; k++)
+            cross[count++] = donor[k];
+        if (place[host[position]] < first || place[host[position]] >= end)
+            cross[count++] = host[position];
+    }
+    find_places(map, cross, place);
+    return !breaks_a_precedence(map, place);
 }

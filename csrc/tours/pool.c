@@ -22,7 +22,7 @@ void record_plan(plan *p, const route *r) {
     for (int position = 0; position < r->count; position++)
         p->order[position] = node_at(r, position);
     memcpy(p->holds, r->holds, (size_t)r->count * sizeof(double));
-    p->cost = totals(r)->at.paid;
+    p->cost = cost_of(r);
 }
 
 bool init_pool(pool *elite, int nodes) {
@@ -40,16 +40,18 @@ void free_pool(pool *elite) {
 }
 
 static void list_successors(const int32_t *order, int nodes, int32_t *next) {
-    for (int position = 0; position < nodes; position++)
-        next[order[position]] = position + 1 < nodes ? order[position + 1] : -1;
+    memset(next, 0, (size_t)nodes * sizeof(int32_t));
+    for (; *order != nodes - 1; order++)
+        next[order[0]] = order[1];
 }
 
 /* Whether an order is like the one whose successors are in hand. */
 static bool is_alike(const pool *elite, const int32_t *order) {
+    const int length = length_of(order, elite->nodes);
     int differing = 0;
-    for (int position = 1; position < elite->nodes; position++)
+    for (int position = 1; position < length; position++)
         differing += elite->next[order[position - 1]] != order[position];
-    return differing <= ALIKE * elite->nodes;
+    return differing <= ALIKE * length;
 }
 
 void remove_from_pool(pool *elite, int index) {

@@ -7,9 +7,12 @@
 typedef struct {
     descent *search; /* is told of every node whose arcs change */
     uint64_t *random;
-    int32_t *absent; /* the nodes that are left out */
+    int32_t *absent; /* the nodes that wait to be put back */
     int missing;
     double *slack; /* by position: how much later it could be ready, with no more warp */
+    double *fullest,
+        *emptiest;      /* by position and good: the range of what is carried from there on */
+    double *priorities; /* by node; working space */
 } rebuilder;
 
 bool init_rebuilder(rebuilder *b, descent *search, uint64_t *random);
@@ -18,10 +21,12 @@ void free_rebuilder(rebuilder *b);
 /* Leave only the source and the sink, with the start held until the given time. */
 void remove_all(rebuilder *b, double start);
 
-/* Take out about `wanted` nodes, in runs near one node (Christiaens and Vanden Berghe, 2020). */
+/* Take out about `wanted` nodes, in runs near one node (Christiaens and Vanden Berghe, 2020).
+ * Some of the optional nodes that were left out before get another chance. */
 void remove_near(rebuilder *b, int node, int wanted);
 
-/* Put the nodes back, until all are in or the atlas has counted `last_step`. */
+/* Put the nodes back, or leave them out if that is cheaper, until all are dealt with or the atlas
+ * has counted `last_step`. */
 void reinsert(rebuilder *b, uint64_t last_step);
 
 #endif

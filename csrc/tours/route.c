@@ -9,12 +9,13 @@ bool init_route(route *r, const sketch *map, atlas *roads) {
         .sums = allocate(nodes, sizeof(tally)),
         .holds = allocate(nodes, sizeof(double)),
         .position = allocate(nodes, sizeof(int32_t)),
+        .carried = allocate(nodes * (size_t)map->problem->rules.goods, sizeof(double)),
     };
-    return r->legs && r->sums && r->holds && r->position;
+    return r->legs && r->sums && r->holds && r->position && r->carried;
 }
 
 void free_route(route *r) {
-    FREE_ALL(r->legs, r->sums, r->holds, r->position);
+    FREE_ALL(r->legs, r->sums, r->holds, r->position, r->carried);
 }
 
 void copy_route(route *to, route *from) {
@@ -25,12 +26,17 @@ void copy_route(route *to, route *from) {
     memcpy(to->holds + first, from->holds + first, count * sizeof(double));
     memcpy(to->position, from->position, (size_t)from->map->nodes * sizeof(int32_t));
     to->count = to->changed_from = from->changed_from = from->count;
+    const size_t goods = (size_t)from->map->problem->rules.goods;
+    memcpy(to->carried + (size_t)first * goods, from->carried + (size_t)first * goods,
+           count * goods * sizeof(double));
     to->broken = from->broken;
+    to->skipped = from->skipped;
+    to->overload = from->overload;
     to->roads->steps += count;
 }
 
-void load_route(route *r, const int32_t *order, int count, const double *holds) {
-    r->count = count;
+void load_route(route *r, const int32_t *order, const double *holds) {
+    const int count = r->count = length_of(order, r->map->nodes);
     for (int node = 0; node < r->map->nodes; node++) {
         r->position[node] = -1;
         r->holds[node] = holds ? holds[node] : 0;
@@ -66,6 +72,49 @@ progress drive_nowhere(const route *r, progress now, int i, int j) {
     return now;
 }
 
+static void reckon_loads(route *r) {
+    const tdtsp_rules *rules = &r->map->problem->rules;
+    r->overload = 0;
+    for (int good = 0; good < rules->goods; good++) {
+        double carried = 0;
+        for (int position = 0; position < r->count; position++) {
+            carried += load_of(rules, node_at(r, position))[good];
+            r->carried[position * rules->goods + good] = carried;
+            r->overload += r->map->load_times[good] * excess_of(rules, good, carried);
+        }
+        r->roads->steps += (uint64_t)r->count / 4;
+    }
+}
+
+static void reckon_skipped(route *r) {
+    const sketch *map = r->map;
+    r->skipped = 0;
+    for (const int32_t *node = map->optional.at; node < map->optional.at + map->optional.count;
+         node++)
+        r->skipped += r->position[*node] < 0 ? map->problem->rules.skip_cost[*node] : 0;
+    r->roads->steps += map->optional.count / 8;
+}
+
+double overload_change(const route *r, const move *m) {
+    const tdtsp_rules *rules = &r->map->problem->rules;
+    double change = 0;
+    for (int good = 0; good < rules->goods; good++) {
+        const double *was = r->carried + (m->first - 1) * rules->goods + good;
+        double carried = *was, excess = 0;
+        for (const run *part = m->runs; part < m->runs + m->count; part++) {
+            const int step = part->from <= part->to ? 1 : -1;
+            for (int old = part->from; old != part->to + step; old += step) {
+                carried += load_of(rules, node_at(r, old))[good];
+                was += rules->goods;
+                excess += excess_of(rules, good, carried) - excess_of(rules, good, *was);
+            }
+        }
+        change += r->map->load_times[good] * excess;
+        r->roads->steps += (uint64_t)(m->last - m->first) / 3;
+    }
+    return change;
+}
+
 void retime(route *r, int position) {
     const double latency = r->map->problem->weights.latency;
     r->changed_from = lesser_int(r->changed_from, position);
@@ -85,6 +134,26 @@ void retime(route *r, int position) {
         r->sums[position] = sum;
     }
     r->broken = count_broken(r, NULL);
+    reckon_loads(r);
+    reckon_skipped(r);
+}
+
+void close_gaps(route *r) {
+    int kept = 0, first_gap = r->count - 1;
+    for (int position = 0; position < r->count; position++) {
+        if (r->position[node_at(r, position)] < 0)
+            continue;
+        const bool after_gap = kept < position && r->position[node_at(r, position - 1)] != kept - 1;
+        r->legs[kept] = r->legs[position];
+        r->position[node_at(r, kept)] = kept;
+        if (after_gap) {
+            first_gap = lesser_int(first_gap, kept - 1);
+            connect_legs(r, kept - 1, kept - 1);
+        }
+        kept++;
+    }
+    r->count = kept;
+    retime(r, lesser_int(first_gap, kept - 1));
 }
 
 void make_move(route *r, const move *m, leg *spare) {

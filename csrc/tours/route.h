@@ -6,7 +6,6 @@
 #ifndef TDTSP_ROUTE_H
 #define TDTSP_ROUTE_H
 
-#include "timing/schedule.h"
 #include "tours/atlas.h"
 #include "tours/sketch.h"
 
@@ -14,6 +13,7 @@
 typedef struct {
     double time, paid, warp;
     double overdue; /* the part of `paid` that is for being late */
+    int taken;      /* breaks */
 } progress;
 
 /* A position: its node, and the arc to the next. */
@@ -42,6 +42,9 @@ typedef struct {
     int32_t *position; /* by node; -1 if it is left out */
     int changed_from;  /* positions before it are as at the last copy */
     int broken;        /* the forbidden paths that it holds */
+    double skipped;    /* the cost of the optional nodes that are left out */
+    double overload;   /* as warp */
+    double *carried;   /* by position and good */
     double penalty;    /* for a unit of warp */
 } route;
 
@@ -62,14 +65,17 @@ void free_route(route *r);
 /* Make `to` the same as `from`; they differ only from the earlier of their `changed_from` on. */
 void copy_route(route *to, route *from);
 
-/* Take an order of `count` nodes, and the holds if they are not NULL. */
-void load_route(route *r, const int32_t *order, int count, const double *holds);
+/* Take an order, and the holds if they are not NULL. */
+void load_route(route *r, const int32_t *order, const double *holds);
 
 /* Bring the arcs that leave the positions from `first` to `last` up to date with their nodes. */
 void connect_legs(route *r, int first, int last);
 
 /* Drive on from a position that is up to date. */
 void retime(route *r, int position);
+
+/* Take out the nodes whose position has been set to -1. */
+void close_gaps(route *r);
 
 /* `spare` has room for a leg a position. */
 void make_move(route *r, const move *m, leg *spare);
@@ -79,14 +85,18 @@ bool keeps_precedences(const route *r, const move *m);
 /* How many forbidden paths the order holds after the move, which may be NULL. */
 int count_broken(const route *r, const move *m);
 
+/* By how much a move would change the overload. */
+double overload_change(const route *r, const move *m);
+
 progress drive_nowhere(const route *r, progress now, int i, int j);
 
-/* Drive from the node at a position to j, over `way`. */
-static inline progress drive(const route *r, progress now, int position, int i, int j, road *way) {
+/* Drive from i to j over `way`, and leave no earlier than `hold` unless that is too late. */
+static inline progress drive_from(const route *r, progress now, double hold, int i, int j,
+                                  road *way) {
     const double tolerance = r->roads->net.tolerance;
     if (!way->count)
         return drive_nowhere(r, now, i, j);
-    double time = greater(now.time, r->holds[position]);
+    double time = greater(now.time, hold);
     const piece *p = piece_for(r->roads, way, time);
     if (time > p->to) {
         const double late = now.time - p->to; /* a hold gives way */
@@ -105,16 +115,34 @@ static inline progress drive(const route *r, progress now, int position, int i, 
     return now;
 }
 
+/* As drive, where there are breaks or a shift. */
+progress drive_by_rules(const route *r, progress now, int position, int i, int j, road *way);
+
+/* Drive from the node at a position, which is i, to j. */
+static inline progress drive(const route *r, progress now, int position, int i, int j, road *way) {
+    if (r->map->has_time_rules)
+        return drive_by_rules(r, now, position, i, j, way);
+    return drive_from(r, now, r->holds[position], i, j, way);
+}
+
+static inline double start_of(const route *r) {
+    return greater(r->holds[0], r->map->at[0].opens);
+}
+
 static inline const tally *totals(const route *r) {
     return &r->sums[r->count - 1];
 }
 
 static inline double warp_of(const route *r) {
-    return totals(r)->at.warp + r->broken * r->map->detour;
+    return totals(r)->at.warp + r->broken * r->map->detour + r->overload;
 }
 
 static inline bool is_on_time(const route *r) {
     return warp_of(r) == 0;
+}
+
+static inline double cost_of(const route *r) {
+    return totals(r)->at.paid + r->skipped;
 }
 
 /* A little of the sketch's cost is added to the true one. It tidies the parts of an order where a
@@ -123,7 +151,7 @@ static const double TIDINESS = 0.02;
 
 /* What the search minimises. */
 static inline double value_of(const route *r) {
-    return totals(r)->at.paid + TIDINESS * totals(r)->cost + r->penalty * warp_of(r);
+    return cost_of(r) + TIDINESS * totals(r)->cost + r->penalty * warp_of(r);
 }
 
 static inline int node_at(const route *r, int position) {

@@ -6,6 +6,7 @@ enum { MOST_SAMPLES = 8, SAMPLES_IN_ALL = 400000, TRIPS_PER_THREAD = 2000 };
 static const double SHARE_OF_WAITING = 0.2, SHARE_OF_LATENESS = 1;
 /* Where only time or nothing is priced, shorter trips still leave more room. */
 static const double LEAST_PRICE_OF_TIME = 1e-3;
+static const double PRIZES_PER_TRIP = 0.3; /* where trips are free, this stands in for their cost */
 
 typedef struct {
     sketch *map;
@@ -95,7 +96,7 @@ static void measure_trips(sketch *map, const double *spreads) {
     map->trip_time = time > 0 ? time : map->day / map->nodes;
     /* Latency prices a trip once for each stop behind it. */
     cost += map->problem->weights.latency * map->trip_time * map->nodes / 2;
-    map->trip_cost = cost > 0 ? cost : 1;
+    map->trip_cost = cost > 0 ? cost : map->prize > 0 ? PRIZES_PER_TRIP * map->prize : 1;
     map->wobble = spread * map->trip_cost;
 }
 
@@ -197,8 +198,44 @@ static bool list_precedences(sketch *map) {
         map->before_ends[b] = map->before.count;
     }
     if (map->before.count)
-        close_transitively(map->predecessors, map->nodes);
+        close_transitively(map->predecessors, map->nodes, NULL);
     return true;
+}
+
+static bool weigh_optional(sketch *map) {
+    const tdtsp_problem *problem = map->problem;
+    for (int node = 0; node < map->nodes; node++) {
+        map->worth[node] = problem->rules.skip_cost[node];
+        if (!may_skip(problem, node))
+            continue;
+        for (int other = 0; other < map->nodes && map->before.count; other++)
+            if (may_skip(problem, other) && comes_before(map, node, other))
+                map->worth[node] += problem->rules.skip_cost[other];
+        if (!APPEND(map->optional, node))
+            return false;
+    }
+    /* The geometric mean, since "all but mandatory" is often said by a huge cost. */
+    double logarithms = 0, count = 0;
+    for (size_t k = 0; k < map->optional.count; k++)
+        if (map->worth[map->optional.at[k]] > 0) {
+            logarithms += log(map->worth[map->optional.at[k]]);
+            count++;
+        }
+    map->prize = count ? exp(logarithms / count) : 0;
+    return true;
+}
+
+/* One stop with a typical load too much is as bad as being late by a short trip. */
+static void weigh_loads(sketch *map) {
+    const tdtsp_rules *rules = &map->problem->rules;
+    for (int good = 0; good < rules->goods; good++) {
+        double total = 0, count = 0;
+        for (int node = 1; node < map->nodes; node++) {
+            total += fabs(load_of(rules, node)[good]);
+            count += load_of(rules, node)[good] != 0;
+        }
+        map->load_times[good] = count ? map->trip_time * count / total : map->trip_time;
+    }
 }
 
 static bool varies(const tdtsp_profile *profile) {
@@ -215,6 +252,9 @@ tdtsp_status draw_sketch(sketch *map, const tdtsp_problem *problem, double day,
         .trips = allocate(cells, sizeof(typical_trip)),
         .at = allocate(nodes, sizeof(node_sketch)),
         .day = day,
+        .worth = allocate(nodes, sizeof(double)),
+        .load_times = allocate((size_t)problem->rules.goods, sizeof(double)),
+        .has_time_rules = problem->rules.break_count || problem->rules.shift < INFINITY,
         .predecessors = allocate(nodes * (size_t)words_for(problem->nodes), sizeof(word)),
         .before_ends = allocate(nodes, sizeof(size_t)),
     };
@@ -227,14 +267,15 @@ tdtsp_status draw_sketch(sketch *map, const tdtsp_problem *problem, double day,
         .spreads = allocate(nodes, sizeof(double)),
     };
     tdtsp_status status = TDTSP_NO_MEMORY;
-    if (map->trips && map->at && map->before_ends && map->predecessors && d.spreads &&
-        list_precedences(map)) {
+    if (map->trips && map->at && map->before_ends && map->predecessors && d.spreads && map->worth &&
+        map->load_times && list_precedences(map) && weigh_optional(map)) {
         describe_nodes(map);
         run_in_parallel(sample_rows, &d, d.threads);
         status = (tdtsp_status)read_shared(&d.status);
     }
     if (status == TDTSP_OK) {
         measure_trips(map, d.spreads);
+        weigh_loads(map);
         finish_trips(map);
         if (map->neighbours > 0)
             rank_neighbours(map, NULL);
@@ -245,7 +286,7 @@ tdtsp_status draw_sketch(sketch *map, const tdtsp_problem *problem, double day,
 
 void free_sketch(sketch *map) {
     FREE_ALL(map->trips, map->at, map->before_ends, map->before.at, map->predecessors,
-             map->forbidden.at);
+             map->forbidden.at, map->optional.at, map->worth, map->load_times);
 }
 
 size_t sketch_bytes(const sketch *map) {

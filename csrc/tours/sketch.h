@@ -31,6 +31,12 @@ typedef struct {
     double detour;               /* the time that a missing arc is taken to lose */
     double wobble; /* by how much the cost of a short trip may differ from the sketch */
 
+    LIST(int32_t) optional; /* the nodes that may be left out */
+    double *worth;          /* by node: its skip cost, and those of the nodes that depend on it */
+    double prize;           /* a typical worth; 0 if there is none */
+    double *load_times;     /* by good: the warp that a unit too much or too little counts as */
+    bool has_time_rules;    /* breaks or a shift */
+
     /* The precedences that were given: by node, where its predecessors end in `before`. */
     size_t *before_ends;
     LIST(int32_t) before;

@@ -113,7 +113,8 @@ tdtsp_status tdtsp_tours_adopt(tdtsp_tours *t, const int32_t *order) {
 }
 
 static bool holds_path(const plan *p, int nodes, const int32_t *path, int length) {
-    for (int first = 0; first + length <= nodes && p->cost < INFINITY; first++)
+    const int count = p->cost < INFINITY ? length_of(p->order, nodes) : 0;
+    for (int first = 0; first + length <= count; first++)
         if (memcmp(p->order + first, path, (size_t)length * sizeof(int32_t)) == 0)
             return true;
     return false;

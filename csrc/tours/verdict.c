@@ -108,6 +108,10 @@ static bool may_recover(const route *r, int position, progress at, double loss, 
     return loss + delay_cost - r->penalty * warp_saved < LAST_DOUBT * r->map->wobble;
 }
 
+static inline bool is_in_step(progress a, progress b) {
+    return a.time == b.time && a.taken == b.taken;
+}
+
 static inline double loss_at(const route *r, int position, progress at) {
     const progress *was = &r->sums[position].at;
     return at.paid - was->paid + r->penalty * (at.warp - was->warp);
@@ -118,12 +122,15 @@ bool improves(route *r, const move *m) {
     const double doubt = FIRST_DOUBT * map->wobble, noise = NOISE * map->trip_cost;
     const forecast f = foresee(r, m);
     r->roads->steps += 3;
-    const double hope = r->penalty * (f.warp + r->broken * map->detour) + doubt - noise;
+    const double hope =
+        r->penalty * (f.warp + r->broken * map->detour + r->overload) + doubt - noise;
     if (f.cost + f.delay >= hope || !keeps_precedences(r, m))
         return false;
 
-    const double rejected = r->penalty * map->detour * (count_broken(r, m) - r->broken);
-    const double extra = TIDINESS * f.cost + rejected;
+    const double broken = map->detour * (count_broken(r, m) - r->broken) + overload_change(r, m);
+    if (f.cost + f.delay + r->penalty * (broken - f.warp) >= doubt - noise)
+        return false;
+    const double extra = TIDINESS * f.cost + r->penalty * broken;
     const double latency_saved = map->problem->weights.latency > 0 ? greater(-f.delay, 0) : 0;
     const double gain = greater(latency_saved - f.cost, 0) + greater(-extra, 0);
     const double allowance = surcharge(r, totals(r)->at) + gain + doubt;
@@ -134,7 +141,7 @@ bool improves(route *r, const move *m) {
     if (position + 1 < r->count &&
         !may_recover(r, position, at, loss_at(r, position, at) + extra, f.warp > 0))
         return false;
-    for (; position + 1 < r->count && at.time != r->sums[position].at.time; position++) {
+    for (; position + 1 < r->count && !is_in_step(at, r->sums[position].at); position++) {
         road way = r->legs[position].onward;
         at = drive(r, at, position, node_at(r, position), node_at(r, position + 1), &way);
         r->roads->steps += 2;
@@ -144,4 +151,42 @@ bool improves(route *r, const move *m) {
     const progress *was = &r->sums[position].at;
     return loss_at(r, position, at) + extra <
            -noise - NOISE * (fabs(was->paid) + r->penalty * was->warp);
+}
+
+static bool has_dependant(const route *r, int position) {
+    const sketch *map = r->map;
+    for (int later = position + 1; later < r->count && map->before.count; later++)
+        if (depends_on(map->problem, node_at(r, later), node_at(r, position)))
+            return true;
+    return false;
+}
+
+double gain_without(route *r, int position) {
+    const sketch *map = r->map;
+    const tdtsp_rules *rules = &map->problem->rules;
+    const int node = node_at(r, position), tail = node_at(r, position - 1);
+    const int head = node_at(r, position + 1);
+    const double saved = r->sums[position + 1].cost - r->sums[position - 1].cost -
+                         trip_between(map, tail, head).cost;
+    const double hope = saved + map->wobble + totals(r)->at.overdue + r->penalty * warp_of(r);
+    if (hope <= rules->skip_cost[node] || has_dependant(r, position))
+        return 0;
+
+    road way = road_between(r->roads, tail, head);
+    progress at = drive(r, r->sums[position - 1].at, position - 1, tail, head, &way);
+    for (int later = position + 1; later + 1 < r->count; later++) {
+        way = r->legs[later].onward;
+        at = drive(r, at, later - 1, node_at(r, later), node_at(r, later + 1), &way);
+    }
+    r->roads->steps += 2 * (uint64_t)(r->count - position);
+    double overload = 0;
+    for (int good = 0; good < rules->goods; good++)
+        for (int other = 0; other < r->count; other++) {
+            const double gone = other >= position ? load_of(rules, node)[good] : 0;
+            const double carried = r->carried[other * rules->goods + good] - gone;
+            overload +=
+                other == position ? 0 : map->load_times[good] * excess_of(rules, good, carried);
+        }
+    const double loss = loss_at(r, r->count - 1, at) + r->penalty * (overload - r->overload);
+    return -loss - rules->skip_cost[node] - NOISE * map->trip_cost;
 }

@@ -7,4 +7,7 @@
 /* Whether the move keeps the precedences and lowers the route's value. May miss one that does. */
 bool improves(route *r, const move *m);
 
+/* What it gains to leave out the optional node at a position; not positive if that is no use. */
+double gain_without(route *r, int position);
+
 #endif

@@ -30,6 +30,7 @@ typedef struct {
     double *centre;      /* the best point so far */
     double *point;       /* the point in hand; each coordinate is a multiplier over its unit */
     double *proved;      /* the best point of a sweep of all edges */
+    double *floors;      /* of each coordinate */
     bool at_centre;      /* the last sweep was */
     double promise;      /* of the last step */
     watch timer;
@@ -43,8 +44,20 @@ static bool is_time_price(const tdtsp_relaxation *r, int k) {
     return k >= r->nodes && k < r->nodes + TDTSP_PERIODS;
 }
 
+/* Visits count backwards, so that what caps their multipliers is a floor too. */
 static double unit_of(const climber *c, int k) {
-    return GRAINS * (is_time_price(c->relaxation, k) ? c->time_unit : 1);
+    const tdtsp_relaxation *r = c->relaxation;
+    return GRAINS * (k < r->nodes ? -1 : is_time_price(r, k) ? c->time_unit : 1);
+}
+
+/* A visit is worth no more than it costs to leave the node out. */
+static void set_floors(climber *c) {
+    const tdtsp_relaxation *r = c->relaxation;
+    for (int k = 0; k < (int)r->multipliers.count; k++)
+        if (k < r->nodes)
+            c->floors[k] = skip_cost(r->graph.net, k) / unit_of(c, k);
+        else if (is_time_price(r, k) && !r->graph.net->waiting)
+            c->floors[k] = -INFINITY;
 }
 
 static tdtsp_status evaluate_at(climber *c, const double *point, sweep_kind kind, double *value) {
@@ -75,10 +88,10 @@ static int16_t in_grains(double amount) {
 static void add_plane(climber *c, walk *route, double weight) {
     const tdtsp_relaxation *r = c->relaxation;
     for (int node = 0; node < r->nodes; node++)
-        c->gradient[node] = GRAINS;
+        c->gradient[node] = -GRAINS;
     for (size_t position = 0; position < route->nodes.count; position++) {
         int16_t *visits = &c->gradient[route->nodes.at[position]];
-        *visits = in_grains((double)*visits / GRAINS - 1);
+        *visits = in_grains((double)*visits / GRAINS + 1);
     }
     double times[TDTSP_PERIODS] = {0}, height = route->cost;
     for (const time_charge *paid = route->charges.at;
@@ -253,6 +266,7 @@ tdtsp_status tdtsp_relaxation_ascend(tdtsp_relaxation *r, int32_t sweeps, double
         .centre = allocate(size, sizeof(double)),
         .point = allocate(size, sizeof(double)),
         .proved = allocate(size, sizeof(double)),
+        .floors = allocate(size, sizeof(double)),
         .timer = start_watch(limits),
         .time_unit = TIME_UNIT / sqrt(r->time_scale * r->graph.grid.width),
         .gradient = allocate(size, sizeof(int16_t)),
@@ -260,9 +274,11 @@ tdtsp_status tdtsp_relaxation_ascend(tdtsp_relaxation *r, int32_t sweeps, double
     };
     outcome->bound = -INFINITY;
     memset(flow, 0, nodes * nodes * sizeof(double));
-    const int signed_count = r->nodes + (r->graph.net->waiting ? 0 : TDTSP_PERIODS);
-    const bool fits = bundle_init(&c.planes, (int)size, signed_count, capacity) && c.walks &&
-                      c.centre && c.proved && c.point && c.gradient && c.last_seen;
+    bool fits = c.walks && c.centre && c.proved && c.point && c.floors && c.gradient && c.last_seen;
+    if (fits) {
+        set_floors(&c);
+        fits = bundle_init(&c.planes, (int)size, c.floors, capacity);
+    }
     tdtsp_status status = fits ? climb(&c, sweeps, cutoff, &outcome->bound) : TDTSP_NO_MEMORY;
     if (status == TDTSP_OK && !keep_solution(&c, flow))
         status = TDTSP_NO_MEMORY;
@@ -271,6 +287,6 @@ tdtsp_status tdtsp_relaxation_ascend(tdtsp_relaxation *r, int32_t sweeps, double
         free_walk(&c.walks[k]);
     free_walk(&c.traced);
     bundle_free(&c.planes);
-    FREE_ALL(c.walks, c.centre, c.proved, c.point, c.gradient, c.last_seen);
+    FREE_ALL(c.walks, c.centre, c.proved, c.point, c.floors, c.gradient, c.last_seen);
     return status;
 }

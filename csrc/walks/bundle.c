@@ -7,13 +7,17 @@ enum { MOST_PIVOTS = 100, ENTERING_AT_ONCE = 4 };
  * products of planes with different slopes become positive definite. */
 static const double LIFT = 1000;
 
-bool bundle_init(bundle *b, int size, int unsigned_from, int capacity) {
+bool bundle_init(bundle *b, int size, const double *floors, int capacity) {
+    int first_wall = 0;
+    while (first_wall < size && isinf(floors[first_wall]))
+        first_wall++;
     const size_t planes = (size_t)capacity, all = planes + (size_t)size;
     const size_t most_active =
-        (size_t)lesser_int(capacity + size - unsigned_from, size + 2 * ENTERING_AT_ONCE);
+        (size_t)lesser_int(capacity + size - first_wall, size + 2 * ENTERING_AT_ONCE);
     *b = (bundle){
         .size = size,
-        .unsigned_from = unsigned_from,
+        .floors = floors,
+        .first_wall = first_wall,
         .capacity = capacity,
         .planes = allocate(all, sizeof(plane)),
         .gradients = allocate(planes * (size_t)size, sizeof(int16_t)),
@@ -122,8 +126,8 @@ static double measure_at_centre(bundle *b, const double *centre) {
     }
     for (int k = 0; k < b->count; k++)
         b->planes[k].at_centre -= lowest;
-    for (int c = b->unsigned_from; c < b->size; c++)
-        b->planes[b->capacity + c].at_centre = centre[c];
+    for (int c = b->first_wall; c < b->size; c++)
+        b->planes[b->capacity + c].at_centre = centre[c] - b->floors[c];
     b->steps += 0.12 * b->count * b->size;
     return lowest;
 }
@@ -194,10 +198,10 @@ static double measure_at_point(bundle *b, double reach) {
         const int16_t *gradient = gradient_of(b, index);
         for (int other = 0; other < b->count; other++)
             rises[other] += weight * products[other];
-        for (int c = b->unsigned_from; c < b->size; c++)
+        for (int c = b->first_wall; c < b->size; c++)
             direction[c] += weight * gradient[c];
     }
-    b->steps += 0.04 * b->factor.count * (b->count + b->size - b->unsigned_from);
+    b->steps += 0.04 * b->factor.count * (b->count + b->size - b->first_wall);
     double mean = 0;
     for (int k = 0; k < b->capacity + b->size; k++) {
         plane *p = &b->planes[k];
@@ -216,7 +220,7 @@ static bool activate_broken(bundle *b, double mean, double accuracy) {
         int worst = -1;
         double most = accuracy;
         for (int k = 0; k < b->capacity + b->size;
-             k = k + 1 == b->count ? b->capacity + b->unsigned_from : k + 1) {
+             k = k + 1 == b->count ? b->capacity + b->first_wall : k + 1) {
             const plane *p = &b->planes[k];
             const double excess = is_wall(b, k) ? -wall_slope * p->at_point : mean - p->at_point;
             if (excess > most && !p->active)
@@ -250,7 +254,7 @@ double bundle_step(bundle *b, const double *centre, double reach, double accurac
     for (int c = 0; c < b->size; c++)
         if (!isfinite(point[c])) /* rounding has gone wild, and any finite point will do */
             point[c] = centre[c];
-        else if (c >= b->unsigned_from)
-            point[c] = greater(point[c], 0);
+        else
+            point[c] = greater(point[c], b->floors[c]);
     return lowest + mean;
 }

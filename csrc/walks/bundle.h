@@ -5,7 +5,7 @@
 
 #include "walks/cholesky.h"
 
-/* A plane; or a wall, which keeps one coordinate from going below zero. */
+/* A plane; or a wall, which keeps one coordinate from going below its floor. */
 typedef struct {
     double height; /* at the origin */
     double weight; /* in the last step's direction; those of the planes sum to 1 */
@@ -15,7 +15,9 @@ typedef struct {
 } plane;
 
 typedef struct {
-    int size, unsigned_from; /* of a point; coordinates from unsigned_from on are never negative */
+    int size;             /* of a point */
+    const double *floors; /* by coordinate; minus infinity before `first_wall` */
+    int first_wall;
     int count, capacity;
     plane *planes;      /* and after `capacity` of them, a wall for each coordinate */
     int16_t *gradients; /* a row for each plane */
@@ -27,7 +29,7 @@ typedef struct {
     double steps;                    /* of work so far */
 } bundle;
 
-bool bundle_init(bundle *b, int size, int unsigned_from, int capacity);
+bool bundle_init(bundle *b, int size, const double *floors, int capacity);
 void bundle_free(bundle *b);
 
 /* Add a plane, in place of the most useless one if the bundle is full. Returns its index, or -1 if

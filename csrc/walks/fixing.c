@@ -137,6 +137,14 @@ static bool copy_link(fixer *f, tdtsp_network *kept, size_t index) {
     return true;
 }
 
+/* To leave a node out adds what its skip cost is above its multiplier. */
+static void fix_visits(const tdtsp_relaxation *r, double limit, tdtsp_network *kept) {
+    const double least = r->sweeps.values[r->graph.places[0].first_value];
+    for (int node = 0; node < r->nodes; node++)
+        if (least + (skip_cost(kept, node) - r->multipliers.at[node]) >= limit)
+            insert(kept->mandatory, node);
+}
+
 tdtsp_status tdtsp_relaxation_fix(tdtsp_relaxation *r, double cutoff, const tdtsp_limits *limits,
                                   tdtsp_network **fixed) {
     const walk_graph *graph = &r->graph;
@@ -157,9 +165,11 @@ tdtsp_status tdtsp_relaxation_fix(tdtsp_relaxation *r, double cutoff, const tdts
         if (!copy_link(&f, kept, index))
             status = TDTSP_NO_MEMORY;
     FREE_ALL(f.reached, f.leaving, f.arrived, f.waited, f.spilled, f.last_run, f.runs.at);
-    if (status == TDTSP_OK)
+    if (status == TDTSP_OK) {
+        fix_visits(r, f.limit, kept);
         *fixed = kept;
-    else
+    } else {
         tdtsp_network_free(kept);
+    }
     return status;
 }

@@ -67,6 +67,13 @@ double total_multipliers(const tdtsp_relaxation *r) {
     return total;
 }
 
+static bool has_tail_to_come(const tdtsp_relaxation *r, size_t row_index, const word *visited) {
+    for (int w = 0; w < r->words; w++)
+        if (tails_of(r, row_index)[w] & r->graph.net->mandatory[w] & ~visited[w])
+            return true;
+    return false;
+}
+
 void price_unvisited(const tdtsp_relaxation *r, const word *visited, const word *next,
                      double *constants) {
     const double *prizes = r->multipliers.at;
@@ -78,12 +85,12 @@ void price_unvisited(const tdtsp_relaxation *r, const word *visited, const word 
         for (word heads = next[w]; heads; heads &= heads - 1)
             constants[64 * w + lowest_bit(heads)] = -prizes[64 * w + lowest_bit(heads)];
     }
-    /* A last exit is still to come while a tail is unvisited; a first entry, while all heads are,
+    /* A last exit is still to come while a tail is; a first entry, while all heads are,
      * unless the very next arc makes it. */
     for (size_t k = 0; k < r->rows.count; k++) {
         const row *cut = &r->rows.at[k];
         const double earned = row_multipliers_of(r)[k];
-        if (earned == 0 || (cut->leaving ? is_subset(tails_of(r, k), visited, r->words)
+        if (earned == 0 || (cut->leaving ? !has_tail_to_come(r, k, visited)
                                          : intersects(heads_of(r, k), visited, r->words)))
             continue;
         total += earned;

@@ -13,8 +13,9 @@ static double merit(const tdtsp_network *net, const tdtsp_relaxation *parent, in
         return node == other ? 0 : parent->circling[pair(net, node, other)] - WORTH_REMEMBERING;
     if (!has_arc(net, node, other) || !has_arc(net, other, node))
         return 0;
-    return 1 / (1e-9 + arc_of(net, node, other)->least_unfolded +
-                arc_of(net, other, node)->least_unfolded);
+    const arc *there = arc_of(net, node, other), *back = arc_of(net, other, node);
+    const double cost = there->least_unfolded + back->least_unfolded;
+    return 1 / (cost + 1e-9 * (1 + there->least_travel + back->least_travel));
 }
 
 static void choose_memories(tdtsp_relaxation *r, const tdtsp_relaxation *parent, int size) {
@@ -75,6 +76,17 @@ void tdtsp_relaxation_write(tdtsp_relaxation *r, const double *multipliers) {
     own[0] = own[r->nodes - 1] = 0; /* every walk visits the source and the sink once */
     for (size_t k = 0; k < r->rows.count; k++)
         row_multipliers_of(r)[k] = greater(row_multipliers_of(r)[k], 0);
+    bool skips = false;
+    double scale = 0;
+    for (int node = 0; node < r->nodes; node++) {
+        own[node] = lesser(own[node], skip_cost(r->graph.net, node));
+        skips |= !is_mandatory(r->graph.net, node);
+        scale += fabs(own[node]) / r->nodes;
+    }
+    if (skips) { /* then a visit may be worth far more than its trips cost */
+        r->cost_scale = greater(scale, 1e-9);
+        r->reach = FIRST_REACH * r->cost_scale;
+    }
     r->swept = false;
 }
 
@@ -114,8 +126,8 @@ static void guess_multipliers(tdtsp_relaxation *r) {
                 shortest = lesser(shortest, arc_of(net, node, other)->least_travel);
             }
         }
-        r->multipliers.at[node] = (in + out) / 2;
-        time += shortest;
+        r->multipliers.at[node] = lesser((in + out) / 2, skip_cost(net, node));
+        time += isinf(shortest) ? 0 : shortest;
     }
     r->period_length = greater(net->latest[r->nodes - 1], r->graph.grid.width) / TDTSP_PERIODS;
     r->time_scale = greater(time / r->nodes, r->graph.grid.width);

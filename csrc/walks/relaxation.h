@@ -2,7 +2,8 @@
  *
  * A tour is relaxed to a walk through the graph, which may skip or repeat nodes. Visits and subtour
  * rows are priced by Lagrange multipliers instead of enforced, and so is the time that a walk gains
- * or loses by rounding in each period of the day. */
+ * or loses by rounding in each period of the day. An optional node's multiplier is at most its
+ * skip cost, so a tour pays it either way. */
 #ifndef TDTSP_RELAXATION_H
 #define TDTSP_RELAXATION_H
 

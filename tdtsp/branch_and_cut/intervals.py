@@ -42,7 +42,7 @@ class Intervals:
         self.margin = 8 * model.network.tolerance
         self._lp, self._x, self._least_cost = model.lp, model.x, model.least_cost
         self._links = np.full(model.x.shape, _UNLINKED)
-        arcs = model.x != NO_ARC
+        arcs = model.network.roads
         tails, heads = np.nonzero(arcs)
         found = model.network.underestimate(tails, heads, -math.inf, math.inf)
         self._whole = {name: np.zeros(arcs.shape) for name in Estimates._fields}
@@ -103,6 +103,8 @@ class Intervals:
             of_x, of_z = x_counts & one_per_arc, counts != x_counts
             entries.append((ends[of_x], x[of_x], np.ones(of_x.sum())))
             entries.append((ends[of_z], table["column"][of_z], np.where(counts[of_z], 1.0, -1.0)))
+        optional = nodes[self._x[nodes, nodes] != NO_ARC]  # whoever skips a node does neither
+        entries.append((optional, self._x[optional, optional], np.ones(len(optional))))
         at, columns, values = map(np.concatenate, zip(*entries, strict=True))
         owners = nodes.searchsorted(at)
         rows = self._lp.add_rows(len(nodes), owners, columns, values, "<", 1.0, removable=True)

@@ -1,9 +1,10 @@
 """The persistent model's core, and what a callback or a formulation must offer to extend it.
 
 The core has a column x_ij for each arc, at the arc's underestimate u_ij, and rows that enter and
-leave each node once. Whatever is added must keep this true: every order that costs less than the
-cutoff, and has not been offered to the search, has a feasible point whose x are its arcs and whose
-objective is at most its cost. Rows hold in the whole tree.
+leave each node once. An optional node has a loop, x_ii, at its skip cost. Whatever is added must
+keep this true: every order that costs less than the cutoff, and has not been offered to the search,
+has a feasible point whose x are its arcs and whose objective is at most its cost. Rows hold in the
+whole tree.
 """
 
 import math
@@ -22,6 +23,7 @@ from tdtsp.search import Search
 Arc = tuple[int, int]
 
 FIRST_ARCS = 10  # at each node; the others are priced in when they are wanted
+BROKEN = 1e-3  # by how much of a typical weight a row must be missed
 ZERO = 1e-6  # a smaller value in a solution is noise
 
 
@@ -109,6 +111,14 @@ class Model:
         self.search.stats.cuts += 1
         return self.lp.add_row(columns[columns != NO_ARC], 1.0, "<", most, removable=removable)
 
+    def limit_sum(self, weights: Floats, most: float) -> None:
+        """Add the row that the arcs' `weights` sum to at most so much, if it is broken."""
+        arcs = (weights != 0) & (self.x != NO_ARC)
+        unit = abs(weights[arcs]).mean() if arcs.any() else 0.0
+        if unit and (weights * self.flow).sum() > most + BROKEN * unit:
+            self.search.stats.cuts += 1
+            self.lp.add_row(self.x[arcs], weights[arcs] / unit, "<", most / unit, removable=True)
+
     def forbid(self, path: Sequence[int], *, removable: bool = True) -> None:
         """Cut off the tours that hold exactly this path, by its tournament row.
 
@@ -166,12 +176,12 @@ def order_along(arcs: Flags) -> Order | None:
     order = [0]
     while order[-1] != sink and len(order) <= sink:
         order.append(successors[order[-1]])
-    return tuple(order) if order[-1] == sink == len(order) - 1 else None
+    return tuple(order) if order[-1] == sink and len(order) + arcs.trace() == len(arcs) else None
 
 
 def _cheapest(tables: Tables) -> Flags:
-    """The arcs that are among the few cheapest out of their tail, or into their head."""
-    costs, cheapest = tables.least_unfolded, np.zeros(tables.least_cost.shape, np.bool_)
+    """The arcs that are among the few cheapest out of their tail, or into their head; and loops."""
+    costs, cheapest = tables.least_unfolded, np.eye(len(tables.least_cost), dtype=np.bool_)
     count = min(FIRST_ARCS, len(costs))
     # Where many cost the same, each node takes different ones.
     nodes = np.arange(len(costs))
@@ -184,5 +194,7 @@ def _cheapest(tables: Tables) -> Flags:
 
 def _typical_cost(tables: Tables) -> float:
     sizes = np.abs([tables.least_cost, tables.least_unfolded]).max(axis=0)
-    sizes = sizes[(sizes > 0) & (sizes < math.inf)]
+    priced = (sizes > 0) & (sizes < math.inf)
+    roads = priced & np.isfinite(tables.least_time)  # a skip cost may be huge
+    sizes = sizes[roads if roads.any() else priced]
     return float(np.median(sizes)) if sizes.size else 1.0

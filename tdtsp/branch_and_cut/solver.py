@@ -4,13 +4,17 @@ import math
 from collections.abc import Callable
 
 from tdtsp.branch_and_cut.callbacks.blossoms import Blossoms
+from tdtsp.branch_and_cut.callbacks.dependencies import Dependencies
+from tdtsp.branch_and_cut.callbacks.hours import Hours
+from tdtsp.branch_and_cut.callbacks.loads import Loads
 from tdtsp.branch_and_cut.callbacks.paths import InfeasiblePaths
 from tdtsp.branch_and_cut.callbacks.refinement import IntervalZAgg
 from tdtsp.branch_and_cut.callbacks.subtours import Subtours
 from tdtsp.branch_and_cut.callbacks.tours import WholeTours
-from tdtsp.branch_and_cut.model import Formulation, Model
+from tdtsp.branch_and_cut.model import Callback, Formulation, Model
 from tdtsp.branch_and_cut.tree import Tree
 from tdtsp.kernel.network import Network
+from tdtsp.kernel.rules import Rules
 from tdtsp.search import Search
 
 _MOST_OPENING_SOLVES = 30
@@ -41,7 +45,8 @@ class BranchAndCut:
         self._search = search
         model = Model(search)
         self._subtours = Subtours()
-        callbacks = [self._subtours, Blossoms(), WholeTours()]
+        self._timeless_families = [self._subtours, *_families_of(search.problem.rules)]
+        callbacks = [*self._timeless_families, Blossoms(), WholeTours()]
         if formulation is IntervalZAgg and search.whole_network.is_timeless:
             refinement = Formulation()
         else:
@@ -74,10 +79,21 @@ class BranchAndCut:
             self._in_step = False
 
     def _open(self, model: Model, solves: int) -> bool:
-        """Add subtour rows alone until none is broken; then tell the other methods of the duals."""
+        """Add rows that need no timed nodes until none is broken; then pass on the duals."""
         size = model.lp.size
         if solves <= _MOST_OPENING_SOLVES:
-            self._subtours.generate_constrs(model)
+            for family in self._timeless_families:
+                family.generate_constrs(model)
         if model.lp.size == size:
             self._search.duals = self._subtours.duals(model)
         return model.lp.size > size
+
+
+def _families_of(rules: Rules) -> list[Callback]:
+    """Breaks have none of their own: they make paths infeasible, and change a whole tour's cost."""
+    needed = {
+        Hours: rules.has_optional or rules.shift < math.inf,
+        Loads: len(rules.capacity),
+        Dependencies: rules.dependencies,
+    }
+    return [family() for family, is_needed in needed.items() if is_needed]

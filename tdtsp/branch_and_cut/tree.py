@@ -246,7 +246,8 @@ class Tree:
         arcs = np.nonzero(model.flow)
         back = reverse_of(arcs, len(allowed))
         cheap = model.solution.reduced_costs[model.x[back]] <= slight
-        reversible[arcs] = allowed[back] & cheap & (len(allowed) > 3)
+        is_own_reverse = back[0] == arcs[0]
+        reversible[arcs] = allowed[back] & cheap & ~is_own_reverse & (len(allowed) > 3)
         return reversible
 
     def _worth_a_dive(self, child: Node) -> bool:

@@ -87,6 +87,12 @@ def flags(values: ArrayLike) -> Any:
     return ffi.from_buffer("uint8_t[]", np.ascontiguousarray(values, dtype=np.bool_))
 
 
+def order_in(nodes: NDArray[np.int32]) -> Order:
+    """The order that the kernel has written to room for all nodes; the sink ends it."""
+    listed: list[int] = nodes.tolist()
+    return tuple(listed[: listed.index(len(listed) - 1) + 1])
+
+
 def _keep_raised(_: type, error: BaseException, trace: TracebackType | None) -> bool:
     """Carry an exception past the C frames that lie between a signal handler and our caller."""
     assert trace is not None

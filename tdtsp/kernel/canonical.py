@@ -13,6 +13,7 @@ from tdtsp.kernel._native import ffi, lib
 from tdtsp.kernel.calls import Floats, Order, doubles, flags, integers, succeeded
 from tdtsp.kernel.prices import Prices
 from tdtsp.kernel.profiles import profile_fields
+from tdtsp.kernel.rules import Rules
 from tdtsp.kernel.timescale import CLEARANCE, Timescale
 from tdtsp.problem import InputError, Instance, Options, Steps
 
@@ -49,6 +50,12 @@ class Problem:
         self.windows = [self.time.windows(stop.windows) for stop in self.stops]
         hours = self.stops[0].windows if self.closed else ()
         [(_, deadline)] = self.time.windows(((instance.origin, hours[-1][1]),) if hours else ())
+        self.rules = Rules(instance, options, self.time, self.stops)
+        self.free_shift = self.rules.shift
+        if options.fixed_start:  # then the shift is just a deadline
+            deadline, self.free_shift = min(deadline, self.start_ready + self.rules.shift), math.inf
+        if not self.rules.are_possible:
+            deadline = -1.0
         self.windows = [[(0.0, 0.0)], *self.windows[1:], [(-math.inf, deadline)]]
         self._rates = [self._waiting_rates(node) for node in range(self.nodes)]
         self._refuse_endless_waiting()
@@ -57,8 +64,7 @@ class Problem:
     @property
     def clock_offset(self) -> float:
         """What the objective gains when its times are clock times."""
-        weights = self.options.objective
-        return self.time.origin * (weights.makespan + weights.latency * (len(self.stops) - 1))
+        return self.time.origin * self.options.objective.makespan + self.rules.latency_offset
 
     @property
     def clock_weight(self) -> float:
@@ -84,7 +90,7 @@ class Problem:
     def order(self, tour: Sequence[str], what: str) -> Order:
         """The order of a tour that the caller gave as `what`."""
         stops = self.instance.stops
-        visited = self.instance.order(tour, what)[: len(stops)]
+        visited = self.instance.order(tour, what)
         return (*(self.node(stops[k].name) for k in visited), self.nodes - 1)
 
     def paid_waiting(self, node: int, times: ArrayLike) -> Floats:
@@ -96,7 +102,7 @@ class Problem:
 
     def drive(self, order: Order, departures: Floats) -> tuple[Floats, Floats]:
         """The travel time and the toll of each arc of an order."""
-        count = self.nodes - 1
+        count = len(order) - 1
         travel, toll = np.empty(count), np.empty(count)
         trips = count, integers(order[:-1]), integers(order[1:]), doubles(departures)
         succeeded(lib.tdtsp_drive(self.pointer, *trips, doubles(travel), doubles(toll)))
@@ -185,6 +191,7 @@ class Problem:
             "late_rate": doubles([per_cost * stop.late_cost for stop in stops] + [0.0]),
             **_rate_fields(self._rates),
             "precedes": flags(self._precedences()),
+            "rules": self.rules.fields(self.free_shift, self.tolerance),
             "waiting": self.waiting,
             "grid": self.grid,
             "last_start": self.start_ready if self.options.fixed_start else time.last_start,

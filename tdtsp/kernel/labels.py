@@ -1,12 +1,13 @@
 """The kernel's labelling: dynamic programming over visited sets, as a beam."""
 
 import math
+from collections.abc import Collection
 from typing import NamedTuple
 
 import numpy as np
 
 from tdtsp.kernel._native import ffi, lib
-from tdtsp.kernel.calls import Limits, Order, integers
+from tdtsp.kernel.calls import Limits, Order, integers, order_in
 from tdtsp.kernel.network import Network
 from tdtsp.kernel.relaxation import Relaxation
 
@@ -33,20 +34,23 @@ def label(
     exact: bool = False,
     haste: float = 0.0,
     urgency: float = 0.0,
+    excluded: Collection[Order] = (),
 ) -> Labelled:
     """Label (visited set, last node) states, keeping the best `width` of each layer.
 
     States rank by their bound, plus `haste` times their earliest time, plus `urgency` times the
-    sum of the deadlines that they have met. If `exact`, give up once a layer is wider.
+    sum of the deadlines that they have met. If `exact`, give up once a layer is wider. The order
+    found is none of the `excluded`, but may be longer than the shift.
     """
     order, found = np.empty(network.nodes, np.int32), ffi.new("tdtsp_labelling_outcome *")
-    beam = ffi.new("tdtsp_beam *", [width, exact, cutoff, haste, urgency])
+    rows = integers([[*known, *[0] * (network.nodes - len(known))] for known in sorted(excluded)])
+    beam = ffi.new("tdtsp_beam *", [width, exact, cutoff, haste, urgency, rows, len(excluded)])
     bounds = ffi.NULL if relaxation is None else relaxation.pointer
     limits.call(
         lambda given: lib.tdtsp_label(network.pointer, bounds, beam, given, integers(order), found),
         held=network.held_bytes + (0 if relaxation is None else relaxation.bytes),
     )
-    best = tuple(order.tolist()) if math.isfinite(found.cost) else None
+    best = order_in(order) if math.isfinite(found.cost) else None
     return Labelled(best, found.cost, found.bound, found.labels, found.work)
 
 

@@ -1,6 +1,7 @@
 """The canonical network: all that a solver knows of a problem.
 
-Node 0 is the source and the last node the sink; an order lists every node, from one to the other.
+Node 0 is the source and the last node the sink; an order lists the nodes visited, from one to the
+other. In a matrix of arcs, the loop at a node stands for leaving it out, at its skip cost.
 Time 0 is the start's opening, and on a grid one unit is one step. An arc has two functions of its
 departure time: `ready`, when its head can be left again, and `cost`. Priced waiting is folded in,
 
@@ -42,7 +43,8 @@ class Tables(NamedTuple):
 
     least_cost: Floats  # by arc: the underestimate u_ij; inf where there is no arc
     least_unfolded: Floats  # by arc: never negative, and no order costs less than their sum
-    precedes: Flags  # [a, b]: a comes before b; transitive, with the source and the sink
+    least_time: Floats  # by arc, from leaving to being ready; inf for a loop too
+    precedes: Flags  # [a, b]: a comes before b, if at all; transitive through mandatory nodes
     earliest: Floats  # by node: the earliest ready time
     latest: Floats  # by node: the latest departure; of the sink, the latest finish
 
@@ -103,14 +105,21 @@ class Network:
         return float(size[0])
 
     def tightened(
-        self, limits: Limits, allowed: Flags | None = None, cutoff: float = math.inf
+        self,
+        limits: Limits,
+        allowed: Flags | None = None,
+        cutoff: float = math.inf,
+        starts: tuple[float, float] = (-math.inf, math.inf),
     ) -> "Network | None":
-        """A copy with only what tours over `allowed` arcs below `cutoff` use, or None."""
+        """A copy with only what tours over `allowed` arcs below `cutoff` use, or None.
+
+        They leave the source within `starts`.
+        """
         made = ffi.new("tdtsp_network **")
         arcs = ffi.NULL if allowed is None else flags(allowed)
+        part = ffi.new("tdtsp_part *", [arcs, cutoff, *starts])
         feasible = limits.call(
-            lambda given: lib.tdtsp_tighten(self.pointer, arcs, cutoff, given, made),
-            held=self.bytes,
+            lambda given: lib.tdtsp_tighten(self.pointer, part, given, made), held=self.bytes
         )
         return Network(self.problem, made[0]) if feasible else None
 
@@ -124,23 +133,34 @@ class Network:
 
     @cached_property
     def tables(self) -> Tables:
-        square, row = (self.nodes, self.nodes), self.nodes
-        cost, unfolded, precedes = np.empty(square), np.empty(square), np.empty(square, np.bool_)
-        earliest, latest = np.empty(row), np.empty(row)
+        cost, unfolded, time = np.empty((3, self.nodes, self.nodes))
+        precedes = np.empty((self.nodes, self.nodes), np.bool_)
+        earliest, latest = np.empty((2, self.nodes))
         lib.tdtsp_network_tables(
             self.pointer,
             doubles(cost),
             doubles(unfolded),
+            doubles(time),
             flags(precedes),
             doubles(earliest),
             doubles(latest),
         )
-        return Tables(cost, unfolded, precedes, earliest, latest)
+        return Tables(cost, unfolded, time, precedes, earliest, latest)
 
     @cached_property
     def arcs(self) -> Flags:
         """By tail and head: whether there is such an arc."""
         return np.isfinite(self.tables.least_cost)
+
+    @cached_property
+    def roads(self) -> Flags:
+        """The arcs that are no loops."""
+        return np.isfinite(self.tables.least_time)
+
+    @property
+    def optional(self) -> Flags:
+        """By node: whether a tour of this network may leave it out."""
+        return self.arcs.diagonal()
 
     @property
     def held_bytes(self) -> int:
@@ -155,15 +175,17 @@ class Network:
     @cached_property
     def short_trip(self) -> Trip:
         """The mean of each node's cheapest way out: the scale of a good tour's arcs."""
-        costs = self.tables.least_unfolded[:-1]
-        tails, heads = np.arange(self.nodes - 1), costs.argmin(axis=1)
+        tables, tails = self.tables, np.flatnonzero(self.roads.any(axis=1))
+        costs = np.where(self.roads, tables.least_unfolded, math.inf)
+        cheapest = costs == costs.min(axis=1, keepdims=True)
+        heads = np.where(cheapest, tables.least_time, math.inf).argmin(axis=1)[tails]
         trips = self.underestimate(tails, heads, -math.inf, math.inf)
         return Trip(costs[tails, heads].mean(), (trips.latest_ready - trips.last).mean())
 
     @cached_property
     def span(self) -> float:
         """The length of time over which an arc can be taken, summed over all arcs."""
-        tails, heads = np.nonzero(self.arcs)
+        tails, heads = np.nonzero(self.roads)
         arcs = self.underestimate(tails, heads, -math.inf, math.inf)
         return float((arcs.last - arcs.first).sum()) + self.tolerance
 
@@ -201,8 +223,8 @@ class Network:
 
     def schedule(self, order: Sequence[int]) -> Timing | None:
         """The cheapest timing of a whole order (the paper's R-TD-TSPTW), or None."""
-        assert len(order) == self.nodes
-        departures, cost = np.empty(self.nodes), ffi.new("double *")
+        assert order[-1] == self.nodes - 1
+        departures, cost = np.empty(len(order)), ffi.new("double *")
         status = lib.tdtsp_schedule(self.pointer, integers(order), doubles(departures), cost)
         return Timing(cost[0], departures) if succeeded(status) else None
 

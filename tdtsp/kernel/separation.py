@@ -1,5 +1,6 @@
 """Rows that every tour meets and a relaxed solution breaks. `flow` is its value of each arc."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -13,12 +14,14 @@ class Crossing(NamedTuple):
     """Every tour has an arc from `tails` to `heads`, which are flags by node.
 
     If `leaving`, the arc that leaves `tails` for the last time is one (a pi inequality); otherwise
-    the arc that first enters `heads` is (a sigma inequality).
+    the arc that first enters `heads` is (a sigma inequality). If there is a `witness`, that holds
+    only for the tours that visit it.
     """
 
     tails: Flags
     heads: Flags
     leaving: bool
+    witness: int | None = None
 
 
 def subtour_cuts(network: Network, flow: Floats, violation: float = 0.01) -> list[Crossing]:
@@ -30,15 +33,36 @@ def subtour_cuts(network: Network, flow: Floats, violation: float = 0.01) -> lis
     nodes, capacity = network.nodes, 4 * network.nodes
     tails, heads = np.empty((2, capacity, nodes), np.bool_)
     leaving, count = np.empty(capacity, np.bool_), ffi.new("int32_t *")
-    given = nodes, flags(network.tables.precedes), doubles(flow), violation, capacity
+    precedes, optional = network.tables.precedes.copy(), network.optional
+    precedes[optional] = precedes[:, optional] = False
+    precedes[0, 1:] = precedes[:-1, -1] = True
+    given = nodes, flags(precedes), doubles(flow), violation, capacity
     succeeded(
         lib.tdtsp_separate_subtours(*given, flags(tails), flags(heads), flags(leaving), count)
     )
     tails, heads = tails[: count[0]].copy(), heads[: count[0]].copy()
     origins, destinations = np.nonzero(flow)
     crossing = ((tails[:, origins] & heads[:, destinations]) * flow[origins, destinations]).sum(1)
-    ranked = np.argsort(crossing, kind="stable")
-    return [Crossing(tails[k], heads[k], bool(leaving[k])) for k in ranked]
+    members = np.where(leaving[: count[0], None], tails, heads)
+    skipped = np.where(members, np.where(optional, flow.diagonal(), -1.0), math.inf)
+    witnesses = skipped.argmin(axis=1).tolist()
+    ranked = np.argsort(crossing + skipped.min(axis=1).clip(0), kind="stable")
+    return [
+        Crossing(
+            tails[k], heads[k], bool(leaving[k]), witnesses[k] if optional[witnesses[k]] else None
+        )
+        for k in ranked
+    ]
+
+
+def overloaded_sets(network: Network, flow: Floats, violation: float) -> list[tuple[Flags, int]]:
+    """Sets of nodes that the flow visits in too few stretches, each with how many it takes."""
+    nodes = capacity = network.nodes
+    sets, stretches = np.empty((capacity, nodes), np.bool_), np.empty(capacity, np.int32)
+    count = ffi.new("int32_t *")
+    given = network.pointer, doubles(flow), violation, capacity
+    succeeded(lib.tdtsp_separate_loads(*given, flags(sets), integers(stretches), count))
+    return [(sets[k], int(stretches[k])) for k in range(count[0])]
 
 
 def infeasible_paths(network: Network, flow: Floats, violation: float = 0.01) -> list[Order]:

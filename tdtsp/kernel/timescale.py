@@ -1,6 +1,7 @@
 """Network time: counted from the start's opening, in steps on a grid, and up to a horizon."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -55,7 +56,9 @@ class Timescale:
 
         # Past the last change, waiting gains nothing, so what is left of a tour is driven at once.
         openings = [stop.windows[-1][0] for stop in stops if stop.windows]
+        openings += [rest.earliest for rest in instance.breaks]
         settled = max([origin, *last_changes, *openings]) - origin
+        settled += sum(rest.duration + 2 * (step or 0) for rest in instance.breaks)
         settled += sum(stop.service for stop in stops) + (2 * len(stops) + 2) * (step or 0)
         longest, typical = largest_value(instance.travel_time), _typical_trip(instance.travel_time)
         closings = [stop.windows[-1][1] - origin if stop.windows else math.inf for stop in stops]
@@ -108,15 +111,18 @@ class Timescale:
         clock = self.origin + self.unit * times
         return snapped(clock, self.breakpoints, self.tolerance * self.unit)
 
-    def windows(self, given: tuple[tuple[float, float], ...]) -> list[tuple[float, float]]:
-        """A stop's windows, rounded inward on a grid. There is always one."""
-        found = [((a - self.origin) / self.unit, (b - self.origin) / self.unit) for a, b in given]
+    def inward(self, ranges: Sequence[tuple[float, float]]) -> list[tuple[float, float]]:
+        """Ranges of clock times; on a grid, rounded inward and without the empty ones."""
+        found = [((a - self.origin) / self.unit, (b - self.origin) / self.unit) for a, b in ranges]
         if self.grid:
             slack = self.tolerance
             found = [(float(np.ceil(a - slack)), float(np.floor(b + slack))) for a, b in found]
-            found = [(opens, closes) for opens, closes in found if opens <= closes]
+        return [(first, last) for first, last in found if first <= last]
+
+    def windows(self, given: Sequence[tuple[float, float]]) -> list[tuple[float, float]]:
+        """A stop's windows. There is always one."""
         never, always = (-1.0, -1.0), (-math.inf, math.inf)
-        return found or [never if given else always]
+        return self.inward(given) or [never if given else always]
 
     def duration(self, given: float) -> float:
         """A duration, rounded up on a grid."""

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from tdtsp.kernel._native import ffi, lib
-from tdtsp.kernel.calls import Floats, Limits, Order, doubles, integers, succeeded
+from tdtsp.kernel.calls import Floats, Limits, Order, doubles, integers, order_in, succeeded
 from tdtsp.kernel.canonical import Problem
 
 
@@ -56,4 +56,4 @@ class Tours:
         order, facts = np.empty(self._problem.nodes, np.int32), ffi.new("tdtsp_tours_facts *")
         lib.tdtsp_tours_describe(self._pointer, integers(order), facts)
         self.cost, self.bytes = facts.cost, facts.bytes
-        self.best = tuple(order.tolist()) if math.isfinite(self.cost) else None
+        self.best = order_in(order) if math.isfinite(self.cost) else None

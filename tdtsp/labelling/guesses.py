@@ -8,6 +8,8 @@ from tdtsp.kernel.calls import Floats
 from tdtsp.kernel.relaxation import PERIODS, Relaxation
 from tdtsp.search import Duals, Search
 
+_LARGEST_WORTH = 1e25  # so that no sum overflows single precision
+
 
 def first_guesses(relaxation: Relaxation, search: Search) -> Iterator[Floats]:
     """The kernel's own, which suits tight windows; and that with time at the objective's price."""
@@ -20,6 +22,10 @@ def first_guesses(relaxation: Relaxation, search: Search) -> Iterator[Floats]:
         priced[:nodes] = latency * _departures(search)[-1]
     if prices.any():
         yield priced
+    if relaxation.network.optional.any():  # on a day that is too full, each is worth its skip cost
+        skip_costs = relaxation.network.tables.least_cost.diagonal()
+        worth = np.where(skip_costs < _LARGEST_WORTH, skip_costs, priced[:nodes])
+        yield np.append(worth, priced[nodes:])
 
 
 def guess_from(duals: Duals, relaxation: Relaxation, search: Search) -> Floats:

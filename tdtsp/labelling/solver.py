@@ -1,11 +1,13 @@
 """Proofs by labelling, under the completion bounds that the walks have reached."""
 
 import math
+from collections.abc import Collection
 from contextlib import suppress
 
-from tdtsp.kernel import Network, OutOfMemory
+from tdtsp.kernel import Network, Order, OutOfMemory
 from tdtsp.kernel.labels import Labelled, label, narrowest_beam
 from tdtsp.kernel.relaxation import Relaxation
+from tdtsp.labelling.starts import label_by_starts
 from tdtsp.labelling.walks import Walks
 from tdtsp.search import Search
 
@@ -13,6 +15,7 @@ _PLAIN_WIDTH = 1000
 _MOST_WIDENING, _WIDEST = 8, 1 << 31
 _LEAST_WORK = 0.02
 _SLIPPAGE = 1e-7
+_LEAST_RANGES, _WIDTH_PER_RANGE = 16, 16  # of starts, under a shift; wider beams try more
 
 
 def label_plainly(search: Search) -> None:
@@ -66,11 +69,22 @@ class Labelling:
 def _label(
     search: Search, network: Network, width: int, relaxation: Relaxation | None, exact: bool = False
 ) -> Labelled:
-    found = label(network, search.limits, width, search.cutoff, relaxation, exact=exact)
-    search.stats.labels += found.labels
-    if found.order is not None:
-        search.offer(found.order)
-        # Should rounding ever favour an order here, the beam has proved no more than that cost.
-        if found.cost < search.cutoff - _SLIPPAGE * abs(found.cost):
-            return found._replace(bound=min(found.bound, found.cost))
-    return found
+    """Offer the search what a beam finds; the bound holds for all else in the network."""
+
+    def run(part: Network, excluded: Collection[Order] = ()) -> Labelled:
+        cutoff = search.cutoff
+        found = label(
+            part, search.limits, width, cutoff, relaxation, exact=exact, excluded=excluded
+        )
+        search.stats.labels += found.labels
+        if found.order is not None:
+            search.offer(found.order)
+            # Where the shift or rounding has favoured the order, no more than that cost is proved.
+            slippage = 0.0 if has_shift else _SLIPPAGE * abs(found.cost)
+            if found.cost < search.cutoff - slippage:
+                return found._replace(bound=min(found.bound, found.cost))
+        return found
+
+    if has_shift := search.problem.free_shift < math.inf:
+        return label_by_starts(search, network, run, _LEAST_RANGES + width // _WIDTH_PER_RANGE)
+    return run(network)

@@ -41,7 +41,7 @@ class Walks:
     def __init__(self, search: Search) -> None:
         self._search = search
         self._resolution = Resolution(search.network)
-        costs = search.network.tables.least_cost[search.network.arcs]
+        costs = search.network.tables.least_cost[search.network.roads]
         self._in_range = bool(np.abs(costs).max() < _LARGEST_COST)
         self._sweeps = min(max(search.network.nodes // 3, _LEAST_SWEEPS), _MOST_SWEEPS)
         self._rows: list[Crossing] = []  # to dualise at the next ascent
@@ -153,6 +153,7 @@ class Walks:
             if search.finished:
                 return
             flow[flow < _FAINT_FLOW] = 0.0
+            np.fill_diagonal(flow, relaxation.network.optional)  # so no row needs a witness
             self._rows = subtour_cuts(relaxation.network, flow, _VIOLATION)[: nodes // 2]
             self._spent += _WORK_PER_SEPARATED_PAIR * nodes**2
             rise, self._last_ascent = bound - self._last_ascent, bound

@@ -21,8 +21,8 @@ class CutPool:
     def harvest(self, flow: Floats) -> None:
         """Offer the solution with these x_ij if it is a tour, and cut it off whatever it is."""
         network = self.search.network
-        for tails, heads, _ in subtour_cuts(network, flow):
-            origins, destinations = np.nonzero(np.outer(tails, heads))
+        for crossing in subtour_cuts(network, flow):
+            origins, destinations = np.nonzero(np.outer(crossing.tails, crossing.heads))
             self._add(Cut(origins, destinations, ">", 1))
         for path in infeasible_paths(network, flow):
             self._forbid(path)

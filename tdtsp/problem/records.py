@@ -28,7 +28,7 @@ class Record(dict[str, Any]):
         return dict(vars(self))
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Visit(Record):
     """One line of the timetable.
 
@@ -53,6 +53,9 @@ class Visit(Record):
     end: float | None
     depart: float | None
     load: float | list[float] | None = None
+
+    def __repr__(self) -> str:
+        return f"Visit({', '.join(f'{key}={part!r}' for key, part in self.items())})"
 
     def to_dict(self) -> dict[str, Any]:
         """Return the visit as it stands in the result JSON."""

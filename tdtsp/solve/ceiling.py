@@ -4,6 +4,8 @@ Where the day is simply too short, no few windows clash and the search may never
 Its bound, though, soon passes the length of the day.
 """
 
+import math
+
 from tdtsp.kernel import Problem
 from tdtsp.problem import Steps, Stop
 from tdtsp.problem.extremes import largest_value
@@ -22,8 +24,11 @@ def cost_ceiling(problem: Problem) -> float:
     for stop in stops:
         if stop.due is not None:
             cost += stop.late_cost * max(instance.origin + finish - stop.due, 0.0)
-    on_time = weights.travel_time + weights.makespan + weights.duration
-    ceiling = weights.cost * cost + (on_time + weights.latency * len(stops)) * finish
+    rules = problem.rules
+    on_the_road = min(finish, rules.shift * problem.time.unit)
+    ceiling = weights.cost * cost + (weights.makespan + weights.latency * len(stops)) * finish
+    ceiling += (weights.travel_time + weights.duration) * on_the_road
+    ceiling += float(rules.visit_cost.sum() + rules.skip_cost[rules.skip_cost < math.inf].sum())
     return ceiling + _MARGIN * (ceiling + finish + 1)
 
 

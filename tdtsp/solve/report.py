@@ -80,6 +80,8 @@ class Reporter:
             tour=problem.tour(table.order),
             schedule=table.visits,
             breakdown=table.breakdown,
+            skipped=[stop.name for stop in table.skipped],
+            breaks=table.breaks,
             seconds=self._seconds(),
             stats=copy.copy(search.stats),
             options=problem.options,

@@ -7,9 +7,10 @@ import numpy as np
 from tdtsp.kernel import Limits, Network, Order, Problem
 from tdtsp.kernel.network import Timing
 from tdtsp.kernel.timescale import snapped
-from tdtsp.problem import Breakdown, Steps, Stop, Visit
+from tdtsp.problem import Breakdown, Rest, Steps, Stop, Visit
 from tdtsp.problem.arrays import Floats
 from tdtsp.search import COST_TOLERANCE
+from tdtsp.solve.rules import loads_along, place_breaks
 
 # Keeping clear of a jump costs a millionth of a time unit's worth, which is far below this share.
 _PRICE_OF_CLEARANCE = 1e-4
@@ -115,7 +116,22 @@ class Timetable:
         else:
             rows.pop()
             rows[-1][3] = None
-        return [Visit(name, *row) for name, row in zip(problem.tour(self.order), rows, strict=True)]
+        names = problem.tour(self.order)
+        loads = loads_along(problem.instance, names)
+        return [
+            Visit(name, arrive, start, end, depart, load)
+            for name, (arrive, start, end, depart), load in zip(names, rows, loads, strict=True)
+        ]
+
+    @property
+    def skipped(self) -> list[Stop]:
+        visited = set(self._problem.tour(self.order))
+        return [stop for stop in self._problem.instance.stops if stop.name not in visited]
+
+    @property
+    def breaks(self) -> list[Rest]:
+        times = self._arrive, self._start, self._end, self._depart
+        return place_breaks(self._problem, self.order, *times)
 
     def _on_the_clock(self) -> Floats:
         times = np.array([self._arrive, self._start, self._end, self._depart])
@@ -167,6 +183,9 @@ class Timetable:
             if weight := getattr(weights, term):
                 cost += weight * value
                 parts[term] = weight * (value + offset)
+        if any(stop.skip_cost is not None for stop in problem.stops):
+            parts["skipped"] = math.fsum(stop.skip_cost or 0.0 for stop in self.skipped)
+            cost += problem.rules.cost_of_choice(self.order)
         return Breakdown(**parts), cost
 
 

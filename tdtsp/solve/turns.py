@@ -104,8 +104,8 @@ class Turns:
     def _share_out(self) -> None:
         best = max((account.gain or 0.0 for account in self._accounts), default=0.0)
         for account in self._accounts:
-            known = account.gain is not None and best > 0
-            account.share = max((account.gain or 0.0) / best, _LEAST_SHARE) if known else 1.0
+            if account.gain is not None:
+                account.share = max(account.gain / best if best else 0.0, _LEAST_SHARE)
 
 
 def _is_spent(account: _Account) -> bool:

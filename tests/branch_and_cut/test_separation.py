@@ -28,7 +28,7 @@ def network(request):
 def test_crossings_are_broken_by_the_flow_and_met_by_every_tour(network):
     orders, found = np.array(list(feasible_orders(network))), 0
     for flow in mixed_assignments(network):
-        for tails, heads, _ in subtour_cuts(network, flow):
+        for tails, heads, *_ in subtour_cuts(network, flow):
             found += 1
             assert flow[np.ix_(tails, heads)].sum() < 0.99
             assert (tails[orders[:, :-1]] & heads[orders[:, 1:]]).any(axis=1).all()

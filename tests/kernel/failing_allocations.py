@@ -60,9 +60,9 @@ def test_a_block_that_is_kept_is_noticed():
 SOLVES = {
     profile: (random_instance(seed, size=5, profile=profile, integer=False), random_options(seed))
     for seed, profile in enumerate(PROFILES, 20)
-} | {
-    "infeasible": (load_case("two_windows_clash"), {}),
 }
+SOLVES["infeasible"] = load_case("two_windows_clash"), {}
+SOLVES["rules"] = load_case("rules/mixed_1"), {}
 
 
 @pytest.mark.parametrize("name", SOLVES)

@@ -18,7 +18,7 @@ typedef struct {
     tdtsp_problem problem;
     int32_t stop_of[MOST_NODES], offsets[MOST_NODES + 1];
     double times[PERIODS], travel[PERIODS * MOST_NODES * MOST_NODES];
-    double opens[MOST_NODES], closes[MOST_NODES], zeros[MOST_NODES];
+    double opens[MOST_NODES], closes[MOST_NODES], zeros[MOST_NODES], endless[MOST_NODES];
     uint8_t precedes[MOST_NODES * MOST_NODES];
 } day;
 
@@ -32,6 +32,7 @@ static void draw_day(day *d, int stops, uint64_t seed) {
     for (int node = 0; node <= stops; node++) {
         const bool is_depot = node % stops == 0;
         d->stop_of[node] = node % stops;
+        d->endless[node] = INFINITY;
         d->offsets[node + 1] = node + 1;
         d->opens[node] = is_depot ? 0 : length / 3 * random_share(&seed);
         d->closes[node] = is_depot ? node * length / stops : d->opens[node] + length / 3;
@@ -53,6 +54,7 @@ static void draw_day(day *d, int stops, uint64_t seed) {
         .rate_times = d->zeros,
         .rates = d->zeros,
         .precedes = d->precedes,
+        .rules = {.skip_cost = d->endless, .visit_cost = d->zeros, .shift = INFINITY},
         .waiting = true,
         .last_start = length,
         .horizon = length,
@@ -124,7 +126,8 @@ static void test_day(int stops, uint64_t seed) {
     tdtsp_network *whole, *net;
     draw_day(&d, stops, seed);
     REQUIRE(tdtsp_compile(&d.problem, NULL, &ALONE, &whole) == TDTSP_OK);
-    REQUIRE(tdtsp_tighten(whole, NULL, INFINITY, &ALONE, &net) == TDTSP_OK);
+    const tdtsp_part all = {.cutoff = INFINITY, .first_start = -INFINITY, .last_start = INFINITY};
+    REQUIRE(tdtsp_tighten(whole, &all, &ALONE, &net) == TDTSP_OK);
     const double optimum = labelled(net, NULL, INFINITY, &ALONE);
     REQUIRE(agree(optimum, labelled(net, NULL, INFINITY, &TOGETHER)));
     if (stops <= FEW_STOPS) {

@@ -14,13 +14,15 @@ from tdtsp.kernel.calls import Flags, Floats, Indices
 VIOLATION = 0.05
 ROWS_PER_PASS = 20
 _FEWEST_NODES = 7  # a blossom has three teeth, and the start counts twice
+_FEWEST_MANDATORY = 4  # or a tour may take one edge there and back
 
 
 class Blossoms(Callback):
     """Adds the most violated blossoms whose handles are held together by fractional edges."""
 
     def generate_constrs(self, model: Model, depth: int = 0, npass: int = 0) -> None:
-        if len(model.flow) < _FEWEST_NODES:
+        mandatory = np.count_nonzero(~model.network.optional)
+        if len(model.flow) < _FEWEST_NODES or mandatory < _FEWEST_MANDATORY:
             return
         for handle, teeth in violated_blossoms(model.flow)[:ROWS_PER_PASS]:
             if 2 * handle.sum() > len(handle):  # the other side gives the same row, but shorter

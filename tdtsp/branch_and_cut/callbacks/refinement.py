@@ -66,6 +66,7 @@ class IntervalZAgg(Formulation):
         table = self.intervals.table
         least = np.full(model.x.shape, math.inf)
         np.minimum.at(least, (table["tail"], table["head"]), self._reduced_costs(model))
+        np.fill_diagonal(least, 0.0)
         return least
 
     def shrink(self, model: Model, room: float) -> None:

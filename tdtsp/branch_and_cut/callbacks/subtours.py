@@ -13,7 +13,7 @@ VIOLATION = 0.02
 ROWS_PER_PASS, NODES_PER_ROW = 20, 3  # whichever allows more
 
 # The degree rows make three rows the same: some arc goes across; not all the tails' arcs go
-# elsewhere; not all the heads' arcs come from elsewhere.
+# elsewhere; not all the heads' arcs come from elsewhere. A witness's loop counts as across.
 Form = Literal["across", "tails", "heads"]
 
 
@@ -40,7 +40,8 @@ class Subtours(Callback):
         visits = model.visit_duals()
         for row, (crossing, form) in self._root_rows.items():
             if row < len(solution.duals) and (value := abs(float(solution.duals[row]))):
-                crossings.append((crossing, value))
+                if crossing.witness is None:
+                    crossings.append((crossing, value))
                 if form != "across":
                     visits[crossing.tails if form == "tails" else crossing.heads] -= value
         reduced_costs = np.where(model.x == NO_ARC, np.inf, solution.reduced_costs[model.x])
@@ -61,12 +62,18 @@ def _add(
     model: Model, crossing: Crossing, origins: Indices, destinations: Indices
 ) -> tuple[int, Form]:
     """Add the row over these arcs, in its sparsest form."""
-    tails, heads, _ = crossing
+    tails, heads, leaving, witness = crossing
     x, leaves, enters = model.x[origins, destinations], tails[origins], heads[destinations]
-    across, not_out, not_in = x[leaves & enters], x[leaves & ~enters], x[~leaves & enters]
-    if len(across) <= min(len(not_out), len(not_in)):
+    crosses = leaves & enters
+    if witness is not None:
+        crosses |= (origins == witness) & (destinations == witness)
+    forms: dict[Form, Indices] = {"across": x[crosses]}
+    if witness is None or leaving:
+        forms["tails"] = x[leaves & ~crosses]
+    if witness is None or not leaving:
+        forms["heads"] = x[enters & ~crosses]
+    form = min(forms, key=lambda form: len(forms[form]))
+    if form == "across":
         model.search.stats.cuts += 1
-        return model.lp.add_row(across, 1.0, ">", 1.0, removable=True), "across"
-    if len(not_out) <= len(not_in):
-        return model.add_cut(not_out, tails.sum() - 1), "tails"
-    return model.add_cut(not_in, heads.sum() - 1), "heads"
+        return model.lp.add_row(forms[form], 1.0, ">", 1.0, removable=True), form
+    return model.add_cut(forms[form], (tails if form == "tails" else heads).sum() - 1), form

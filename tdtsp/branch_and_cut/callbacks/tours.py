@@ -4,6 +4,7 @@ from tdtsp.branch_and_cut.model import Callback, Model
 
 # Taking two arcs out of a tour leaves only one way to join its parts, so another differs in three.
 DIFFERING_ARCS = 3
+DIFFERING_WITH_LOOPS = 2  # to leave out one more node, or one less
 
 
 class WholeTours(Callback):
@@ -16,5 +17,7 @@ class WholeTours(Callback):
         rejected = model.search.offer(order)
         if rejected is not None:
             model.forbid(rejected, removable=False)
-        else:
-            model.add_cut(model.x[order[:-1], order[1:]], len(order) - 1 - DIFFERING_ARCS)
+            return
+        differing = DIFFERING_WITH_LOOPS if model.network.optional.any() else DIFFERING_ARCS
+        taken = model.x[model.flow > 0.5]
+        model.add_cut(taken, len(taken) - differing)

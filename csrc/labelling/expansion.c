@@ -1,0 +1,229 @@
+#include "labelling/expansion.h"
+
+#include "walks/relaxation.h"
+
+static int by_deadline(const void *a, const void *b) {
+    const errand *first = a, *second = b;
+    if (first->deadline != second->deadline)
+        return first->deadline < second->deadline ? -1 : 1;
+    return first->node - second->node;
+}
+
+static void index_network(expander *x) {
+    const tdtsp_network *net = x->net;
+    for (int i = 0; i < net->nodes; i++) {
+        errand *first = &x->errands[pair(net, i, 0)], *end = first;
+        x->least_exit[i] = i + 1 < net->nodes ? skip_cost(net, i) : 0;
+        for (int k = 0; k < net->nodes; k++) {
+            if (k != i && is_mandatory(net, k) && !precedes(net, k, i) &&
+                reach_by(net, i, k) < net->latest[i])
+                *end++ = (errand){reach_by(net, i, k), k};
+            if (has_arc(net, i, k))
+                insert(x->heads + i * net->words, k);
+            x->least_exit[i] = lesser(x->least_exit[i], least_cost(arc_of(net, i, k)));
+        }
+        qsort(first, (size_t)(end - first), sizeof *first, by_deadline);
+        *end = (errand){net->latest[i], i};
+    }
+}
+
+bool init_expander(expander *x) {
+    const size_t nodes = (size_t)x->net->nodes;
+    x->errands = allocate(nodes * nodes, sizeof(errand));
+    x->heads = allocate(nodes * (size_t)x->net->words, sizeof(word));
+    x->least_exit = allocate(nodes, sizeof(double));
+    if (!x->errands || !x->heads || !x->least_exit || !init_keyring(&x->keys, x->net, &x->beam))
+        return false;
+    index_network(x);
+    return true;
+}
+
+void free_expander(expander *x) {
+    free_keyring(&x->keys);
+    free_layer(&x->current);
+    FREE_ALL(x->errands, x->heads, x->least_exit);
+}
+
+bool init_worker(worker *own, const expander *x) {
+    own->best.cost = INFINITY;
+    own->constants = allocate((size_t)x->net->nodes, sizeof(double));
+    own->next = allocate(2 * (size_t)x->keys.words + CACHE_LINE, sizeof(word));
+    return own->constants && own->next;
+}
+
+void free_worker(worker *own) {
+    free_envelope(&own->builder);
+    free_break_room(&own->room);
+    FREE_ALL(own->young.children.at, own->young.store.at, own->constants, own->next);
+}
+
+/* The states of one key. */
+typedef struct {
+    uint32_t set;
+    const word *key;
+    const state *first, *end;
+    int taken;
+    double bias; /* of its children's ranks */
+} group;
+
+/* The latest time at which `node` can be left with every node that must follow still in reach. */
+static double deadline_at(const expander *x, int node, const word *visited) {
+    const errand *next = &x->errands[pair(x->net, node, 0)];
+    while (contains(visited, next->node))
+        next++;
+    return next->deadline;
+}
+
+/* Leave in the worker's envelope the label at j, with so many breaks taken. */
+static void build_label(const expander *x, worker *own, const group *from, int j, int taken,
+                        const prospects *hope) {
+    const tdtsp_network *net = x->net;
+    envelope *builder = &own->builder;
+    start_envelope(builder, net);
+    builder->steps += 8;
+    for (const state *parent = from->first; parent < from->end; parent++) {
+        const arc *road = arc_of(net, parent->node, j);
+        const label source = {x->current.store.at + parent->first, parent->count};
+        const double soonest = source.at->from + road->least_travel;
+        if (!road->count || soonest > hope->deadline + 2 * net->tolerance ||
+            (net->waiting && parent->least + road->least_cost +
+                                     completion_at(&hope->rest, soonest - net->tolerance) >=
+                                 hope->ceiling))
+            continue;
+        if (is_tagged(&x->keys))
+            extend_with_breaks(builder, &own->room, source, (passage){net, parent->node, j, road},
+                               from->taken, taken, *hope);
+        else
+            extend_label(builder, net, source, parent->node, road, hope);
+    }
+}
+
+static bool finish(const expander *x, worker *own, const group *from, int taken) {
+    const tdtsp_network *net = x->net;
+    const int sink = net->nodes - 1;
+    if (excluded_after(&x->keys, from->key, sink))
+        return true;
+    double skipped = 0;
+    for (int node = 0; node < sink && x->keys.skips; node++)
+        skipped += contains(from->key, node) ? 0 : skip_cost(net, node);
+    const prospects hope = {net->latest[sink], x->beam.cutoff, constant_completion(skipped)};
+    build_label(x, own, from, sink, taken, &hope);
+    const segments *done = &own->builder.result;
+    for (const segment *s = done->at; s < done->at + done->count; s++) {
+        const double cost = least_of((label){s, 1}) + skipped;
+        if (cost < lesser(own->best.cost, hope.ceiling))
+            own->best = (finisher){cost, s->trail};
+    }
+    return !own->builder.failed;
+}
+
+/* Charge the label in hand for the nodes that it has lost reach of. Returns by how much that raises
+ * its bound, which counted on visiting them. */
+static double pay_for_lost(const expander *x, worker *own, const group *from, int j) {
+    const tdtsp_network *net = x->net;
+    const double *shares = x->relaxation ? x->relaxation->multipliers.at : x->least_exit;
+    segments *result = &own->builder.result;
+    word *key = memcpy(own->next + net->words, from->key, (size_t)x->keys.words * sizeof(word));
+    advance_key(&x->keys, key, j, 0, result->at->from);
+    double paid = 0, rise = 0;
+    for (int w = 0; w < net->words; w++)
+        for (word lost = key[w] & ~from->key[w]; lost; lost &= lost - 1) {
+            const int node = 64 * w + lowest_bit(lost);
+            paid += node == j ? 0 : skip_cost(net, node);
+            rise += node == j ? 0 : skip_cost(net, node) - shares[node];
+        }
+    for (segment *s = result->at; s < result->at + result->count; s++) {
+        s->cost += paid;
+        s->bound = float_below(s->bound + rise);
+    }
+    own->builder.steps += (size_t)net->nodes / 8;
+    return rise;
+}
+
+/* Build the label of a child from the group's states, and keep it if it is promising. */
+static bool add_child(const expander *x, worker *own, const group *from, int j, int taken) {
+    const tdtsp_beam *beam = &x->beam;
+    const prospects hope = {
+        .deadline = deadline_at(x, j, from->key),
+        .ceiling = ranks_by_bound(beam) ? lesser(beam->cutoff, own->threshold) : beam->cutoff,
+        .rest = x->relaxation ? completion_from(x->relaxation, j, from->key, own->constants[j])
+                              : constant_completion(own->constants[0]),
+    };
+    envelope *builder = &own->builder;
+    build_label(x, own, from, j, taken, &hope);
+    double bound = keep_promising(builder, &hope);
+    const size_t count = builder->result.count;
+    if (builder->failed || count == 0)
+        return !builder->failed;
+    if (x->keys.forgets && (bound += pay_for_lost(x, own, from, j)) >= beam->cutoff)
+        return true;
+
+    brood *young = &own->young;
+    double rank = bound;
+    if (!ranks_by_bound(beam))
+        rank +=
+            beam->haste * builder->result.at->from + from->bias + beam->urgency * x->net->latest[j];
+    if (rank >= own->threshold) {
+        young->dropped = lesser(young->dropped, bound);
+        return true;
+    }
+    builder->steps += 16 + 2 * count;
+    if (!RESERVE(young->store, young->store.count + count))
+        return false;
+    memcpy(young->store.at + young->store.count, builder->result.at, count * sizeof(segment));
+    young->store.count += count;
+    const child made = {from->set,       (uint16_t)j,        (uint16_t)taken,
+                        (uint32_t)count, float_below(bound), rank};
+    return APPEND(young->children, made);
+}
+
+static void find_next(const expander *x, const group *from, word *next) {
+    const tdtsp_network *net = x->net;
+    for (int w = 0; w < net->words; w++) {
+        word heads = next[w] = 0;
+        for (const state *parent = from->first; parent < from->end; parent++)
+            heads |= x->heads[parent->node * net->words + w];
+        for (heads &= ~from->key[w]; heads; heads &= heads - 1) {
+            const size_t head = (size_t)(64 * w + lowest_bit(heads));
+            if (is_subset(x->keys.needs + head * (size_t)net->words, from->key, net->words))
+                next[w] |= heads & -heads;
+        }
+    }
+    keep_loadable(net, from->key, next);
+}
+
+/* Set the constants of the children's bounds, and the bias of their ranks. */
+static void price_rest(const expander *x, worker *own, group *from) {
+    const tdtsp_network *net = x->net;
+    own->builder.steps += (size_t)net->nodes / 4 + (x->relaxation ? x->relaxation->rows.count : 0);
+    if (x->relaxation)
+        price_unvisited(x->relaxation, from->key, own->next, own->constants);
+    else
+        own->constants[0] = 0;
+    for (int node = 0; node < net->nodes && (!x->relaxation || x->beam.urgency != 0); node++)
+        if (contains(from->key, node))
+            from->bias += x->beam.urgency * net->latest[node];
+        else if (!x->relaxation)
+            own->constants[0] += x->least_exit[node];
+}
+
+bool expand_set(const expander *x, worker *own, uint32_t set) {
+    const tdtsp_network *net = x->net;
+    const layer *parents = &x->current;
+    group from = {.set = set,
+                  .key = set_of(parents, set, x->keys.words),
+                  .first = parents->states.at + (set ? parents->ends.at[set - 1] : 0),
+                  .end = parents->states.at + parents->ends.at[set]};
+    from.taken = breaks_taken(&x->keys, from.key);
+    find_next(x, &from, own->next);
+    price_rest(x, own, &from);
+    for (int taken = from.taken; taken <= net->problem->rules.break_count; taken++)
+        for (int w = 0; w < net->words; w++)
+            for (word heads = own->next[w]; heads; heads &= heads - 1) {
+                const int j = 64 * w + lowest_bit(heads);
+                if (!(j + 1 < net->nodes ? add_child(x, own, &from, j, taken)
+                                         : finish(x, own, &from, taken)))
+                    return false;
+            }
+    return true;
+}

@@ -1,0 +1,39 @@
+/* Holds a whole order against every rule, and prices it. */
+#include "timing/shift.h"
+
+/* Whether the order's nodes are those that it must visit, each in its turn. `later` is empty. */
+static bool is_in_order(const tdtsp_network *net, const int32_t *order, int length, word *later) {
+    for (int position = length - 1; position >= 0; position--) {
+        if (intersects(predecessors_of(net, order[position]), later, net->words))
+            return false;
+        insert(later, order[position]);
+    }
+    for (int node = 0; node < net->nodes; node++)
+        for (int position = 0; position < length && !contains(later, node); position++)
+            if (depends_on(net->problem, order[position], node))
+                return false;
+    return is_subset(net->mandatory, later, net->words);
+}
+
+tdtsp_status tdtsp_schedule(const tdtsp_network *net, const int32_t *order, double *departures,
+                            double *cost) {
+    const int length = length_of(order, net->nodes);
+    arc *roads = allocate((size_t)length, sizeof(arc));
+    word *visited = allocate((size_t)net->words, sizeof(word));
+    order_labels labels = {0};
+    tdtsp_status status = roads && visited ? TDTSP_INFEASIBLE : TDTSP_NO_MEMORY;
+    if (roads && visited && is_in_order(net, order, length, visited) &&
+        can_carry(&net->problem->rules, order, length)) {
+        for (int position = 0; position + 1 < length; position++)
+            roads[position] = *arc_of(net, order[position], order[position + 1]);
+        const journey way = {net, order, roads, length - 1, .deadline = INFINITY};
+        timing best = {.departures = departures};
+        status = time_within_shift(&labels, &way, &best);
+        *cost = best.cost;
+        for (int node = 0; node < net->nodes; node++)
+            *cost += contains(visited, node) ? 0 : skip_cost(net, node);
+    }
+    FREE_ALL(roads, visited);
+    free_order_labels(&labels);
+    return status;
+}

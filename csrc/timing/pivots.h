@@ -1,0 +1,17 @@
+/* The starts at which the best timing of an order can lie, when the shift ties its ends.
+ *
+ * Within given pieces, timing is a linear program. At a vertex, either the trips that follow the
+ * start without a wait meet a breakpoint; or those that lead to the finish do, and the start is a
+ * shift before it; or there is no wait, and the tour takes exactly the shift. */
+#ifndef TDTSP_PIVOTS_H
+#define TDTSP_PIVOTS_H
+
+#include "timing/schedule.h"
+
+typedef LIST(double) times;
+
+/* Those from `first` to `last`, sorted, both ends among them; where the journey's labels are
+ * thinned out, only the ends. False if memory runs out. */
+bool find_pivots(const journey *way, break_room *room, double first, double last, times *pivots);
+
+#endif

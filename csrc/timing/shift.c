@@ -1,0 +1,120 @@
+/* The shift ties the finish to the start, so this branches on the start. A range of starts is
+ * bounded by the timing that leaves from its first and ends a shift after its last. Narrow ranges
+ * are split only at pivots, of which there are finitely many. */
+#include "timing/shift.h"
+
+#include "network/compile.h"
+#include "timing/pivots.h"
+
+enum { HALVINGS = 7, ROUGH_HALVINGS = 2 };
+
+/* A range of starts, and the best that it can hope for; the cost is infinity if it is dealt with.
+ */
+typedef struct {
+    double first, last;
+    double cost, finish;
+    const double *pivots; /* NULL, or the only starts in it that need be tried */
+    size_t count;
+} starts;
+
+typedef struct {
+    order_labels *labels;
+    journey way;
+    double shift;
+    timing trial, *best;
+    times pivots;
+} brancher;
+
+static double finish_of(const brancher *b, const timing *of) {
+    return of->departures[b->way.count];
+}
+
+static bool is_promising(const brancher *b, const starts *range) {
+    const timing *best = b->best;
+    if (isinf(range->cost) || isinf(best->cost))
+        return range->cost < best->cost;
+    return range->cost < best->cost - best->tie ||
+           (range->cost <= best->cost + best->tie &&
+            range->finish < finish_of(b, best) - b->way.net->tolerance);
+}
+
+/* Bound a range, and keep the bounding timing if it is within the shift and the best so far. */
+static tdtsp_status probe(brancher *b, starts *range) {
+    b->way.first_start = range->first;
+    b->way.deadline = range->last + b->shift;
+    range->cost = INFINITY;
+    const tdtsp_status status = time_journey(b->labels, &b->way, &b->trial);
+    if (status != TDTSP_OK)
+        return status == TDTSP_INFEASIBLE ? TDTSP_OK : status;
+    range->cost = b->trial.cost;
+    range->finish = finish_of(b, &b->trial);
+    const double excess = range->finish - b->trial.departures[0] - b->shift;
+    if (excess > b->way.net->tolerance && range->first < range->last)
+        return TDTSP_OK;
+    if (is_promising(b, range)) {
+        memcpy(b->best->departures, b->trial.departures,
+               (size_t)(b->way.count + 1) * sizeof(double));
+        b->best->cost = b->trial.cost;
+        b->best->tie = b->trial.tie;
+    }
+    range->cost = INFINITY;
+    return TDTSP_OK;
+}
+
+static starts starts_at(const double *pivots, size_t count) {
+    return (starts){pivots[0], pivots[count - 1], .pivots = pivots, .count = count};
+}
+
+static tdtsp_status explore(brancher *b, starts range, int halvings) {
+    if (!is_promising(b, &range))
+        return TDTSP_OK;
+    const bool grid = b->way.net->grid;
+    if (!range.pivots && halvings == 0) {
+        if (!find_pivots(&b->way, &b->labels->room, range.first, range.last, &b->pivots))
+            return TDTSP_NO_MEMORY;
+        range = starts_at(b->pivots.at, b->pivots.count);
+    }
+    starts halves[2];
+    if (range.pivots) {
+        halves[0] = starts_at(range.pivots, (range.count + 1) / 2);
+        halves[1] = starts_at(range.pivots + range.count / 2, (range.count + 1) / 2);
+    } else {
+        const double middle = (range.first + range.last) / 2;
+        halves[0] = (starts){.first = range.first, .last = grid ? floor(middle) : middle};
+        halves[1] = (starts){.first = halves[0].last + grid, .last = range.last};
+    }
+    TRY(probe(b, &halves[0]));
+    TRY(probe(b, &halves[1]));
+    const bool second_first = halves[1].cost < halves[0].cost;
+    TRY(explore(b, halves[second_first], halvings - 1));
+    return explore(b, halves[!second_first], halvings - 1);
+}
+
+static tdtsp_status branch(brancher *b) {
+    const tdtsp_problem *problem = b->way.net->problem;
+    starts all = {.first = earliest_ready(problem, 0), .last = INFINITY};
+    TRY(probe(b, &all));
+    if (isinf(all.cost))
+        return TDTSP_OK;
+    all.last = end_of(b->way.net, b->way.roads)[-1].to;
+    /* Often a later start costs no more; and if it does, one of these is a good first guess. */
+    const double guesses[] = {all.finish - b->shift, b->trial.departures[0]};
+    for (int k = 0; k < 2 && is_promising(b, &all); k++)
+        TRY(probe(b, &(starts){.first = guesses[k], .last = guesses[k]}));
+    if (!b->way.most_segments)
+        return explore(b, all, HALVINGS);
+    all.first = guesses[1];
+    all.last = guesses[0];
+    return explore(b, all, ROUGH_HALVINGS);
+}
+
+tdtsp_status time_within_shift(order_labels *labels, const journey *way, timing *best) {
+    brancher b = {labels, *way, way->net->problem->rules.shift, .best = best};
+    if (isinf(b.shift))
+        return time_journey(labels, way, best);
+    best->cost = INFINITY;
+    b.trial.departures = allocate((size_t)way->count + 1, sizeof(double));
+    const tdtsp_status status = b.trial.departures ? branch(&b) : TDTSP_NO_MEMORY;
+    FREE_ALL(b.trial.departures, b.pivots.at);
+    return status == TDTSP_OK && isinf(best->cost) ? TDTSP_INFEASIBLE : status;
+}

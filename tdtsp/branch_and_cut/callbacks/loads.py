@@ -1,0 +1,19 @@
+"""The capacity: what is carried at the finish, and sets that cannot be served in one stretch."""
+
+import numpy as np
+
+from tdtsp.branch_and_cut.model import Callback, Model
+from tdtsp.kernel.separation import overloaded_sets
+
+VIOLATION = 0.05
+
+
+class Loads(Callback):
+    def generate_constrs(self, model: Model, depth: int = 0, npass: int = 0) -> None:
+        network, rules = model.network, model.search.problem.rules
+        for loads, capacity in zip(rules.loads.T, rules.capacity, strict=True):
+            model.limit_sum(np.diag(-loads), capacity - loads.sum())
+            model.limit_sum(np.diag(loads), loads.sum())
+        for members, stretches in overloaded_sets(network, model.flow, VIOLATION):
+            inside = model.columns(members[:, None] & members & network.roads)
+            model.add_cut(inside, members.sum() - stretches)

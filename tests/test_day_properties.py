@@ -1,0 +1,75 @@
+"""Optional stops, loads, the shift and breaks against exhaustive search, on seeded instances."""
+
+import random
+
+import pytest
+
+import tdtsp
+from tests import stress
+from tests.support.exhaustive import TOLERANCE, is_exact, order_cost
+from tests.support.judge import assert_right, assert_solves, solve_quietly
+from tests.support.random_rules import RULES, ruled_case
+from tests.support.transform import relabelled
+
+pytestmark = pytest.mark.filterwarnings("ignore:.*FIFO")
+
+
+def some_order(instance, seed):
+    """About two thirds of the optional stops, and all others."""
+    draw = random.Random(seed)
+    ends = [name for name in dict.fromkeys([instance.start, instance.end]) if name]
+    kept = (stop.name for stop in instance.stops if stop.skip_cost is None or draw.random() < 0.7)
+    middle = [name for name in kept if name not in ends]
+    return [ends[0], *draw.sample(middle, len(middle)), *ends[1:]]
+
+
+@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("rule", RULES)
+def test_each_rule_with_and_without_labelling(rule, seed):
+    results = assert_solves(*ruled_case(seed, [rule]), stress.DEFAULT_METHOD)
+    assert results[1].stats.labels == 0
+
+
+@pytest.mark.parametrize("seed", range(100, 130))
+def test_mixed_rules_with_and_without_labelling(seed):
+    instance, options = ruled_case(seed, RULES if seed % 3 == 0 else None)
+    is_optional = any(stop.skip_cost is not None for stop in instance.stops)
+    for result in assert_solves(instance, options, stress.DEFAULT_METHOD):
+        if result.tour:
+            assert {"load" in visit for visit in result.schedule} == {instance.capacity is not None}
+            assert ("skipped" in result.breakdown) == is_optional
+            assert tdtsp.check(instance, result.to_dict()) == pytest.approx(result.cost)
+
+
+@pytest.mark.parametrize("seed", range(200, 240))
+def test_schedule_gives_the_best_timing_of_an_order(seed):
+    instance, options = ruled_case(seed, size=3 + seed % 2)
+    order = some_order(instance, seed)
+    result = tdtsp.schedule(instance, order, **options)
+    best = order_cost(instance, order, **options)
+    assert_right(instance, result, best, is_exact(instance, **options), status="feasible")
+    if result.tour:
+        assert list(dict.fromkeys(result.tour)) == order
+    else:
+        assert "This order cannot be driven" in str(result)
+
+
+@pytest.mark.parametrize("seed", range(300, 310))
+def test_names_and_order_of_stops_change_nothing(seed):
+    instance, options = ruled_case(seed)
+    expected = solve_quietly(instance, **options)
+    result = solve_quietly(relabelled(instance, seed), **options)
+    assert result.status == expected.status
+    assert result.cost == pytest.approx(expected.cost, abs=TOLERANCE)
+
+
+@pytest.mark.filterwarnings("ignore:initial_tour is not feasible")
+@pytest.mark.parametrize("seed", range(400, 410))
+def test_an_initial_tour_may_leave_optional_stops_out(seed):
+    instance, options = ruled_case(seed, ["optional"], size=5)
+    assert_solves(instance, options, [{"initial_tour": some_order(instance, seed)}])
+
+
+def test_the_stress_command_takes_rules(capsys):
+    assert stress.main(["--count", "3", "--rules", "optional", "breaks"]) == 0
+    assert "3 instances" in capsys.readouterr().out
