@@ -6,7 +6,9 @@ import json
 import pytest
 
 import tdtsp
+from benchmarks import orienteering
 from benchmarks.peers.trail import Trail
+from benchmarks.rules.additions import RULES
 from tests.support.commands import run_python
 
 OPENING = 420
@@ -72,3 +74,36 @@ def test_a_trail_gives_the_last_order_by_each_moment_once(monkeypatch):
         monkeypatch.setattr(trail, "seconds", lambda seconds=seconds: seconds)
         trail.add([round(10 * seconds)])
     assert trail.at([0.1, 0.4, 0.5, 1.0]) == [(0.3, [3]), (1.0, [11])]
+
+
+ORIENTEERING = """\
+4 1 2 1
+0 200
+0 0 0 0 0 0 0 0 30
+1 3 4 5 10 1 1 1 0 9
+2 1 -9 5 20 1 1 1 0 10
+"""
+
+
+def test_profit_is_what_is_not_skipped(run, tmp_path):
+    (tmp_path / "orienteering").mkdir()
+    (tmp_path / "orienteering" / "c101.txt").write_text(ORIENTEERING)
+    (tmp_path / "expected" / "hard.csv").write_text(
+        "file,objective,value,source\norienteering/c101.txt,profit,20,\n"
+    )
+    instance = orienteering.load(tmp_path / "orienteering" / "c101.txt")
+    assert instance.travel_time.matrices[0, 0].tolist() == [0, 5, 9]
+    done = run("orienteering", "--data", tmp_path, "--output", tmp_path / "runs.jsonl", "--no-peer")
+    assert done.returncode == 0
+    assert "| all | 0.00% |" in done.stdout
+    assert "| c101 | 20 | 20 | 20.0 |" in done.stdout
+
+
+def test_each_rule_binds_and_leaves_a_tour(run, tmp_path):
+    (tmp_path / "set1").mkdir()
+    tdtsp.write(tdtsp.generate(9, seed=1), tmp_path / "set1" / "40_a.json")
+    flags = ordinary_flags(tmp_path, 1)
+    done = run("rules", "set1", "--data", tmp_path, *flags)
+    assert done.returncode == 0
+    for rule in RULES:
+        assert f"| {rule} | 60 s | 1 of 1 | 1/1 | 1/1 |" in done.stdout

@@ -10,14 +10,13 @@ a solve finds a file infeasible, or fails.
 
 import argparse
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
 
-import tdtsp
 from benchmarks import arguments, cases, journal, measure, public
 from benchmarks.cases import Case, Run
 from benchmarks.public import Known
-from benchmarks.rules.additions import RULES, Plain
+from benchmarks.rules.additions import RULES, solve_with
 from benchmarks.rules.report import NO_RULE, report
 from benchmarks.worker import Record, in_worker
 
@@ -35,16 +34,6 @@ def _cases(given: argparse.Namespace, part: str) -> Iterator[Case]:
         yield Case(file, "set1", CUSTOMERS, load, {"travel_time": 1.0}, None, None)
 
 
-def _solve_with(
-    add: Callable[[Plain], tdtsp.Instance | None], case: Case, tours: list[list[str]], task: Record
-) -> Record:
-    instance = add(Plain(case.load(), case.objective, *tours))
-    if instance is None:
-        return {"status": "left out", "cost": None}
-    limits = {key: task[key] for key in ("threads", "time_limit", "memory_limit")}
-    return measure.solve(lambda: instance, objective=case.objective, **limits)
-
-
 def _runs(given: argparse.Namespace, part: str) -> list[Run]:
     by_file = {case.file: case for case in cases.chosen(given, _cases(given, part))}
     time_limits = given.time_limits or TIME_LIMITS[part]
@@ -54,7 +43,7 @@ def _runs(given: argparse.Namespace, part: str) -> list[Run]:
     def attempt(task: Record) -> Record:
         case, rule = by_file[task["file"]], task["rule"]
         if rule in RULES:
-            job = partial(_solve_with, RULES[rule], case, tours[case.file], task)
+            job = partial(solve_with, RULES[rule], case, tours[case.file], task)
             return in_worker(job, cases.seconds_allowed(task), task["memory_limit"])
         goal = {"duration": 1.0} if rule == QUICKEST else case.objective
         return cases.solve(case._replace(objective=goal), task)

@@ -15,7 +15,10 @@ from statistics import mean
 from typing import NamedTuple
 
 import tdtsp
+from benchmarks import measure
+from benchmarks.cases import Case
 from benchmarks.public import NOISE
+from benchmarks.worker import Record
 
 OPTIONAL_SHARE = 0.1
 PRICES = (0.6, 1.5)  # in turn, of what skipping the stop saves the best tour
@@ -125,6 +128,17 @@ RULES: dict[str, Callable[[Plain], tdtsp.Instance | None]] = {
     "shift": with_shift,
     "break": with_break,
 }
+
+
+def solve_with(
+    add: Callable[[Plain], tdtsp.Instance | None], case: Case, tours: list[list[str]], task: Record
+) -> Record:
+    """Add a rule, fitted to these tours, and solve."""
+    instance = add(Plain(case.load(), case.objective, *tours))
+    if instance is None:
+        return {"status": "left out", "cost": None}
+    limits = {key: task[key] for key in ("threads", "time_limit", "memory_limit")}
+    return measure.solve(lambda: instance, objective=case.objective, **limits)
 
 
 def _with_each_break(plain: Plain) -> Iterator[tdtsp.Instance]:
