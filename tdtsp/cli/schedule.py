@@ -1,7 +1,7 @@
 """Time an order of stops that you give, such as the driver's own.
 
-It finds the best timetable of that order. If the order is late, it says where
-and by how much.
+It finds the best timetable of that order. If the order is late, overloaded or
+too long, it says where and by how much.
 
 exit codes:
   0 the order can be driven    2 bad usage or input    3 it cannot

@@ -3,17 +3,18 @@
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from itertools import compress
 from typing import NamedTuple
 
+from tdtsp.explain.amounts import try_ever_less
+from tdtsp.explain.limits import limits_of, without
 from tdtsp.explain.shortcuts import MAX_STOPS, Shortcuts
+from tdtsp.explain.structure import required
 from tdtsp.explain.trials import Trials
 from tdtsp.problem import Instance, Stop
 from tdtsp.problem.arrays import Floats
 
 Rule = tuple[str, ...]  # one name: that stop's windows. Two names: a precedence.
-
-DIGITS = 3  # significant digits of a move
-SMALLEST_MOVE = 1e-7  # relative to the first guess
 
 
 class Move(NamedTuple):
@@ -36,6 +37,9 @@ class Move(NamedTuple):
 class Clash:
     """Rules that no tour keeps together, even with all other windows and precedences lifted.
 
+    So are the capacity, the shift and the breaks. What concerns only stops that may be skipped is
+    never among the rules, and never lifted.
+
     Every step leaves the attributes true, so the work may be cut off at any trial.
 
     Attributes
@@ -53,15 +57,19 @@ class Clash:
     """
 
     def __init__(self, instance: Instance, least: Floats, trials: Trials) -> None:
-        self._instance, self._trials = instance, trials
+        self._whole, self._trials = instance, trials
+        self._instance = without(instance, limits_of(instance))
         self._shortcuts = Shortcuts(instance, least) if len(least) <= MAX_STOPS else None
         self._lateness = self._shortcuts.small_clash() if self._shortcuts else None
         self.evident = self._lateness is not None
         self.minimal = False
         self.move: Move | None = None
         self.cured: bool | None = None
-        timed = sorted((stop for stop in instance.stops if stop.windows), key=_last_closing)
-        self._all_rules: list[Rule] = [*((stop.name,) for stop in timed), *instance.precedences]
+        musts = list(compress(instance.stops, required(instance)))
+        timed = sorted((stop for stop in musts if stop.windows), key=_last_closing)
+        names = {stop.name for stop in musts}
+        orders = (pair for pair in instance.precedences if pair[1] in names)
+        self._all_rules: list[Rule] = [*((stop.name,) for stop in timed), *orders]
         self.rules = self._all_rules
         if self._lateness is not None:
             self.rules = [(stop.name,) for stop in timed if stop.name in self._lateness.stops]
@@ -98,8 +106,14 @@ class Clash:
                 self._shorten(move)
                 break
         if self.move is not None:
+            self.cured = self._is_cured_by(self.move)
+
+    def _is_cured_by(self, move: Move) -> bool:
+        if self._whole is self._instance:
             is_all = len(self.rules) == len(self._all_rules)
-            self.cured = is_all or not self._clashes(self._all_rules, self.move)
+            return is_all or not self._clashes(self._all_rules, move)
+        stops = self._variant(self._all_rules, move).stops
+        return self._trials.has_tour(replace(self._whole, stops=stops))
 
     def _stop(self, name: str) -> Stop:
         return self._instance.stops[self._instance.index(name)]
@@ -126,23 +140,11 @@ class Clash:
         """Find the least amount, to a few digits, of a move that is enough at its full amount."""
         origin = self._instance.origin
         guess = move.amount if move.amount < math.inf else abs(_last_closing(move.stop) - origin)
-        unit = 10.0 ** math.ceil(math.log10(guess or 1.0))
-        smallest = max(unit * SMALLEST_MOVE, 64 * math.ulp(origin))
-        while not self._try(move._replace(amount=unit)):
-            unit *= 10
-        enough = 1
-        while enough < 10 ** (DIGITS - 1) and unit > smallest:  # one more digit each time
-            unit, too_little, enough = unit / 10, 10 * (enough - 1), 10 * enough
-            while enough - too_little > 1:
-                middle = (too_little + enough) // 2
-                if self._try(move._replace(amount=middle * unit)):
-                    enough = middle
-                else:
-                    too_little = middle
+        try_ever_less(lambda amount: self._try(move._replace(amount=amount)), guess, origin)
 
     def _variant(self, rules: Sequence[Rule], move: Move | None) -> Instance:
-        """Return the instance with only these rules."""
-        instance, kept = self._instance, set(rules)
+        """Return the instance with the other rules lifted."""
+        instance, dropped = self._instance, set(self._all_rules).difference(rules)
         moved: Mapping[str, Stop] = {} if move is None else {move.stop.name: move.applied()}
 
         def lifted(stop: Stop) -> Stop:
@@ -152,10 +154,10 @@ class Clash:
         return replace(
             instance,
             stops=tuple(
-                moved.get(stop.name, stop) if (stop.name,) in kept else lifted(stop)
+                lifted(stop) if (stop.name,) in dropped else moved.get(stop.name, stop)
                 for stop in instance.stops
             ),
-            precedences=tuple(pair for pair in instance.precedences if pair in kept),
+            precedences=tuple(pair for pair in instance.precedences if pair not in dropped),
         )
 
     def _clashes_optimistically(self, rules: Sequence[Rule], move: Move | None = None) -> bool:

@@ -1,30 +1,54 @@
-"""Why a given order cannot be driven: the precedence that it breaks, or where it is late."""
+"""Why a given order cannot be driven: the rule that it breaks, where, and by how much."""
 
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
-from tdtsp.explain.wording import listed
-from tdtsp.problem import Clock, Conflict, InputError, Instance, Stop, Visit
-from tdtsp.problem.clock import UNITS
-from tdtsp.problem.display import show_duration, show_seconds, show_time
+from tdtsp.explain.limits import limits_of, named, without
+from tdtsp.explain.loads import overload_in_order
+from tdtsp.explain.wording import length, listed, the_break
+from tdtsp.problem import Conflict, InputError, Instance, Objective, Stop, Visit
+from tdtsp.problem.display import show_time
 
-# Gives the earliest timetable of the order on a changed instance, or None if it has none.
-Earliest = Callable[[Instance], list[Visit] | None]
+# The order's best timetable on a changed instance, for an objective; None if it has none.
+Timing = Callable[[Instance, Objective], list[Visit] | None]
+
+_SOONEST = Objective(latency=1.0, makespan=1.0)
 
 
-def explain_order(instance: Instance, names: Sequence[str], earliest: Earliest) -> Conflict | None:
+def explain_order(instance: Instance, names: Sequence[str], timed: Timing) -> Conflict | None:
     """Say what is wrong with an order that has no timetable; None if a road is to blame."""
+    if conflict := _broken_precedence(instance, names) or overload_in_order(instance, names):
+        return conflict
+    plain = without(instance, limits_of(instance))
+    if plain is instance or timed(plain, _SOONEST) is None:
+        return _lateness(plain, timed)
+    for count, rest in enumerate(instance.breaks, 1):
+        resting = replace(plain, breaks=instance.breaks[:count])
+        if timed(resting, _SOONEST) is None:
+            message = f"This order has no room for {the_break(rest, instance.clock)}."
+            if (late := _lateness(resting, timed, "With it, even")) is None:
+                return Conflict([], f"{message} The vehicle cannot stand still for so long then.")
+            return Conflict(late.stops, f"{message} {late.message}")
+    return _too_long(instance, timed)
+
+
+def _broken_precedence(instance: Instance, names: Sequence[str]) -> Conflict | None:
     places = {name: place for place, name in enumerate(dict.fromkeys(names))}
     for before, after in instance.precedences:
-        if places[before] > places[after]:
-            message = f"{before!r} must come before {after!r}, but in this order comes after it."
+        if after in places and places.get(before, math.inf) > places[after]:
+            fault = "comes after it" if before in places else "is left out"
+            message = f"{before!r} must come before {after!r}, but in this order {fault}."
             return Conflict([before, after], message)
+    return None
+
+
+def _lateness(instance: Instance, timed: Timing, even: str = "Even") -> Conflict | None:
     lifted = tuple(map(_never_closing, instance.stops))
     if lifted == instance.stops:
         return None
     try:
-        visits = earliest(replace(instance, stops=lifted))
+        visits = timed(replace(instance, stops=lifted), _SOONEST)
     except InputError:  # a day without an end may pass a limit on size
         return None
     if not visits or not (late := dict(_late_visits(instance, visits))):
@@ -32,8 +56,31 @@ def explain_order(instance: Instance, names: Sequence[str], earliest: Earliest) 
     assert visits[0].depart is not None
     return Conflict(
         list(late),
-        f"Even if it leaves at {show_time(visits[0].depart, instance.clock)} and loses no time, "
+        f"{even} if it leaves at {show_time(visits[0].depart, instance.clock)} and loses no time, "
         f"this order is {listed(list(late.values()))}.",
+    )
+
+
+def _too_long(instance: Instance, timed: Timing) -> Conflict | None:
+    if instance.max_duration is None:
+        return None
+    visits = timed(without(instance, ["max_duration"]), Objective(duration=1.0))
+    if visits is None:
+        return None
+    leaves, finish = (
+        visits[0].depart,
+        visits[-1].arrive if visits[-1].end is None else visits[-1].end,
+    )
+    if leaves is None or finish is None:
+        return None
+    least, clock = finish - leaves, instance.clock
+    # On a grid the shift is rounded down, so that an order within it may be too long all the same.
+    excess = least - instance.max_duration
+    return Conflict(
+        [],
+        f"This order takes at least {length(least, clock)}, which is "
+        f"{length(excess, clock) + ' ' if excess > 0 else ''}more than "
+        f"{named('max_duration', instance)}{'' if excess > 0 else ' allows on this grid'}.",
     )
 
 
@@ -53,11 +100,5 @@ def _late_visits(instance: Instance, visits: list[Visit]) -> Iterator[tuple[str,
             times = f"{show_time(time, clock)}, but it closes at {show_time(closes, clock)}"
             yield (
                 visit.stop,
-                f"{_length(time - closes, clock)} late {where} {visit.stop!r} ({times})",
+                f"{length(time - closes, clock)} late {where} {visit.stop!r} ({times})",
             )
-
-
-def _length(length: float, clock: Clock | None) -> str:
-    if clock is None or clock.notation == "number":
-        return show_duration(length, clock)
-    return show_seconds(max(round(length * UNITS[clock.unit].seconds), 1))

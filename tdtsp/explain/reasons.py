@@ -4,6 +4,8 @@ from contextlib import suppress
 from itertools import combinations
 
 from tdtsp.explain.clash import Clash
+from tdtsp.explain.limits import blame_limits, limits_of, named, without
+from tdtsp.explain.loads import load_conflict
 from tdtsp.explain.structure import least_travel, precedence_conflict, road_conflict
 from tdtsp.explain.trials import BudgetSpentError, Feasible, Trials
 from tdtsp.explain.wording import listed, with_hours
@@ -25,24 +27,27 @@ def explain(instance: Instance, options: Options, feasible: Feasible) -> Conflic
     if (conflict := precedence_conflict(instance)) is not None:
         return conflict
     least = least_travel(instance)
-    if (conflict := road_conflict(instance, least)) is not None:
+    if (conflict := road_conflict(instance, least) or load_conflict(instance)) is not None:
         return conflict
-    trials = Trials(options, feasible)
+    trials, limits = Trials(options, feasible), limits_of(instance)
+    lifted = f" without {listed(_named(trials.strict, options))}" if trials.strict else ""
     clash = Clash(instance, least, trials)
     try:
         if trials.strict and not clash.evident and trials.has_tour(instance):
             return _blame_options(instance, options, trials)
+        if limits and not clash.evident and trials.has_tour(without(instance, limits)):
+            return blame_limits(instance, trials, lifted)
     except BudgetSpentError:
+        suspects = [*_named(trials.strict, options), *(named(each, instance) for each in limits)]
         return Conflict(
             [],
-            f"No tour keeps every rule with {_named(trials.strict, options)}. "
+            f"No tour keeps every rule with {listed(suspects)}. "
             "The search for the cause was cut short.",
         )
     with suppress(BudgetSpentError):
         clash.narrow()
         clash.find_move()
     message = _describe(instance, clash)
-    lifted = f" without {_named(trials.strict, options)}" if trials.strict else ""
     if lifted:
         message += f" That is so even{lifted}."
     message += _cure(instance, clash, lifted)
@@ -50,14 +55,14 @@ def explain(instance: Instance, options: Options, feasible: Feasible) -> Conflic
     return Conflict([stop.name for stop in instance.stops if stop.name in names], message)
 
 
-def _named(keys: list[str], options: Options) -> str:
+def _named(keys: list[str], options: Options) -> list[str]:
     phrases = {
         "time_step": f"time_step={options.time_step or 0:g}",
         "wait": "wait=False",
         "fixed_start": "fixed_start=True",
         "reject": "reject",
     }
-    return listed([phrases[key] for key in keys])
+    return [phrases[key] for key in keys]
 
 
 def _blame_options(instance: Instance, options: Options, trials: Trials) -> Conflict:
@@ -67,7 +72,8 @@ def _blame_options(instance: Instance, options: Options, trials: Trials) -> Conf
     with suppress(BudgetSpentError):
         blamed = next((keys for keys in fewer if trials.has_tour(instance, keys)), blamed)
     verb, them = ("is", "it") if len(blamed) == 1 else ("are", "them")
-    message = f"Only {_named(blamed, options)} {verb} to blame: without {them} there is a tour."
+    names = listed(_named(blamed, options))
+    message = f"Only {names} {verb} to blame: without {them} there is a tour."
     if "time_step" in blamed:
         message += (
             " The grid rounds travel and service times up and windows inward. Try a smaller "
@@ -77,6 +83,9 @@ def _blame_options(instance: Instance, options: Options, trials: Trials) -> Conf
 
 
 def _describe(instance: Instance, clash: Clash) -> str:
+    may_skip = any(stop.skip_cost is not None for stop in instance.stops)
+    if not clash.rules and may_skip:
+        return "The roads allow no order of the required stops, whichever others it takes in."
     if not clash.rules:
         return "The roads allow no order that visits every stop once, whatever the windows."
     stops = [instance.stops[instance.index(rule[0])] for rule in clash.rules if len(rule) == 1]
@@ -90,7 +99,8 @@ def _describe(instance: Instance, clash: Clash) -> str:
         demands.append(f"visit {listed(orders)}")
     message = f"No tour can {' and also '.join(demands)}"
     if clash.minimal or clash.evident:
-        return f"{message}, whatever the other windows."
+        others = "windows of the other required stops" if may_skip else "other windows"
+        return f"{message}, whatever the {others}."
     return f"{message}. Fewer of these may clash too: the search for them was cut short."
 
 

@@ -40,7 +40,10 @@ class Shortcuts:
                     np.minimum(rows, rows[:, via, None] + onward, out=rows)
 
     def only(self, variant: Instance, names: Collection[str]) -> Instance:
-        """Keep just these stops of a variant, and its ends. If that has no tour, nor has it."""
+        """Keep just these stops of a variant, and its ends. If that has no tour, nor has it.
+
+        The variant must have no capacity and no breaks, which a stop left out may help to keep.
+        """
         wanted = {*names, variant.start, variant.end}
         kept = [index for index, stop in enumerate(variant.stops) if stop.name in wanted]
         return replace(
@@ -48,6 +51,8 @@ class Shortcuts:
             stops=tuple(variant.stops[index] for index in kept),
             travel_time=self._times[np.ix_(kept, kept)],  # type: ignore[arg-type]
             cost=None,
+            precedences=tuple(pair for pair in variant.precedences if wanted.issuperset(pair)),
+            distances=None,
         )
 
     def small_clash(self) -> Lateness | None:
@@ -69,6 +74,8 @@ class Shortcuts:
         )
         late[np.isinf(reached)] = math.inf
         np.fill_diagonal(late, -math.inf)
+        optional = [stop.skip_cost is not None for stop in stops]
+        late[optional] = late[:, optional] = -math.inf
         noise = 1e-7 * np.abs(served).max() + 16 * math.ulp(origin)
 
         if late[start, alone := int(late[start].argmax())] > noise:

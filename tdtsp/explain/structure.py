@@ -12,10 +12,27 @@ from tdtsp.problem.arrays import Floats
 from tdtsp.problem.extremes import least_values
 
 
+def required(instance: Instance) -> NDArray[np.bool_]:
+    """By stop, whether every tour visits it: for want of a skip_cost, or before one that does."""
+    must = np.array([stop.skip_cost is None for stop in instance.stops])
+    earlier: dict[int, list[int]] = {}
+    for before, after in instance.precedences:
+        earlier.setdefault(instance.index(after), []).append(instance.index(before))
+    waiting = np.flatnonzero(must).tolist()
+    while waiting:
+        found = [stop for stop in earlier.get(waiting.pop(), []) if not must[stop]]
+        must[found] = True
+        waiting += found
+    return must
+
+
 def precedence_conflict(instance: Instance) -> Conflict | None:
     """Find precedences that no order can keep."""
     sorter: graphlib.TopologicalSorter[str] = graphlib.TopologicalSorter()
+    must = required(instance)
     for before, after in instance.precedences:
+        if not must[instance.index(after)]:
+            continue
         wanted = f"A precedence puts {before!r} before {after!r}"
         if after == instance.start:
             return Conflict([before, after], f"{wanted}, but {after!r} is the start.")
@@ -41,9 +58,10 @@ def least_travel(instance: Instance) -> Floats:
 
 
 def road_conflict(instance: Instance, least: Floats) -> Conflict | None:
-    """Find stops that the roads do not join to the start or to the end, at any time."""
+    """Find required stops that the roads do not join to the start or to the end, at any time."""
     names = [stop.name for stop in instance.stops]
-    if len(names) == 1:
+    must = required(instance)
+    if must.sum() == 1:  # the start alone need not travel
         return None
     start = instance.index(instance.start)
     end = None if instance.end is None else instance.index(instance.end)
@@ -53,7 +71,7 @@ def road_conflict(instance: Instance, least: Floats) -> Conflict | None:
         if end is not None:
             roads[end] = False
 
-    must_enter, must_leave = np.ones((2, len(names)), bool)
+    must_enter, must_leave = must.copy(), must.copy()
     must_enter[start] = end == start
     if end is not None:
         must_leave[end] = end == start
@@ -67,7 +85,7 @@ def road_conflict(instance: Instance, least: Floats) -> Conflict | None:
     if end is not None:
         faults.append(("No chain of roads leads from {} to the end.", ~_reachable(roads.T, end)))
     for message, at_fault in faults:
-        if stops := [names[index] for index in np.flatnonzero(at_fault)]:
+        if stops := [names[index] for index in np.flatnonzero(at_fault & must)]:
             return Conflict(stops, message.format(listed([repr(stop) for stop in stops])))
     return None
 

@@ -42,7 +42,7 @@ def _is_about_one_order(conflict: Conflict) -> bool:
     words = conflict.message
     for name in conflict.stops:
         words = words.replace(repr(name), "")
-    return "this order" in words
+    return "this order" in words.lower()
 
 
 def caveats(plan: Plan) -> list[str]:

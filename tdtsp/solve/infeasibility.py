@@ -2,16 +2,17 @@
 
 import math
 import time
-from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
+from itertools import compress
 
-from tdtsp.explain import explain
+from tdtsp.explain import advice_on_skipping, explain
 from tdtsp.explain.lateness import explain_order
+from tdtsp.explain.structure import required
 from tdtsp.kernel import LimitReached, Limits, Network, Order, Problem
-from tdtsp.problem import Conflict, InputError, Instance, Objective, Options, Result
+from tdtsp.problem import Conflict, InputError, Instance, Objective, Options, Visit
 from tdtsp.solve.methods import run_method
 from tdtsp.solve.setup import new_search
+from tdtsp.solve.timing import best_timetable
 
 _MOST_SECONDS = 10.0
 
@@ -36,27 +37,35 @@ def find_conflict(problem: Problem, limits: Limits) -> Conflict:
         return search.order is not None
 
     try:
-        return explain(problem.instance, problem.options, feasible)
+        # First the advice, which takes one quick trial: the reason may take all the time.
+        advice = advice_on_skipping(problem.instance, problem.options, feasible)
+        reason = explain(problem.instance, problem.options, feasible)
     except KeyboardInterrupt:
-        return Conflict([], "No tour meets every window, road and precedence.")
+        return Conflict([], "No tour keeps every rule.")
+    return Conflict(reason.stops, reason.message + advice)
 
 
 def _by_closing_time(instance: Instance) -> list[str]:
-    """The start, the other stops as they close, and the end if there is one."""
+    """The start, the other required stops as they close, and the end if there is one."""
     ends = list(dict.fromkeys(name for name in (instance.start, instance.end) if name is not None))
-    others = [stop for stop in instance.stops if stop.name not in ends]
+    others = [
+        stop for stop in compress(instance.stops, required(instance)) if stop.name not in ends
+    ]
     others.sort(key=lambda stop: stop.windows[-1][1] if stop.windows else math.inf)
     return [ends[0], *(stop.name for stop in others), *ends[1:]]
 
 
-def conflict_in_order(network: Network, order: Order, schedule: Callable[..., Result]) -> Conflict:
-    """Why one order cannot be driven. `schedule` is `tdtsp.schedule`."""
+def conflict_in_order(network: Network, order: Order) -> Conflict:
+    """Why one order cannot be driven."""
     names, options = network.problem.tour(order), network.problem.options
-    timing = {key: getattr(options, key) for key in ("wait", "fixed_start", "time_step")}
-    soonest = partial(schedule, tour=names, objective={"latency": 1, "makespan": 1}, **timing)
-    if conflict := explain_order(
-        network.problem.instance, names, lambda day: soonest(day).schedule
-    ):
+
+    def timed(day: Instance, objective: Objective) -> list[Visit] | None:
+        trial = Network.compile(
+            Problem(day, replace(options, objective=objective)), Limits(), order
+        )
+        return None if trial.schedule(order) is None else best_timetable(trial, order)[0].visits
+
+    if conflict := explain_order(network.problem.instance, names, timed):
         return conflict
     if (part := network.infeasible_part(order)) is not None:
         names = names[order.index(part[0]) :][: len(part)]

@@ -108,3 +108,58 @@ def test_fixed_and_hourly_costs_and_times_by_type(save, problem):
 def test_a_misspelt_key_gets_the_nearest():
     with pytest.warns(UserWarning, match="'time_windows'.*Did you mean 'time_window'"):
         tdtsp.read(FILES / "vroom_misspelt_key" / "vroom.json")
+
+
+def loads(instance):
+    return [stop.load for stop in instance.stops]
+
+
+def test_deliveries_are_carried_from_the_start_and_shipments_between_their_steps(save, problem):
+    problem["vehicles"][0]["capacity"] = [9, 9]
+    problem["jobs"][0] |= {"delivery": [3, 0], "pickup": [1, 2]}
+    problem["jobs"][1] |= {"amount": [4, 1]}
+    step = {"id": 1, "location_index": 0}
+    problem["shipments"] = [{"pickup": step, "delivery": step, "amount": [5, 6]}]
+    with pytest.warns(UserWarning, match="share a location"):
+        instance = tdtsp.read(save(problem))
+    assert instance.capacity == (9, 9)
+    assert loads(instance) == [(7, 1), (-2, 2), (-4, -1), (5, 6), (-5, -6)]
+
+
+def test_of_deliveries_that_do_not_all_fit_some_are_chosen(save, problem):
+    problem["vehicles"][0]["capacity"] = [5]
+    problem["jobs"][0] |= {"delivery": [3], "priority": 10}
+    problem["jobs"][1] |= {"delivery": [4]}
+    with pytest.warns(UserWarning, match="any may be left out|Not all deliveries fit"):
+        assert tdtsp.solve(tdtsp.read(save(problem))).skipped == ["8"]
+    del problem["jobs"][0]["priority"]
+    assert "2 over the capacity" in tdtsp.solve(tdtsp.read(save(problem))).conflict.message
+    assert loads(tdtsp.read(save(problem), capacity=7)) == [7, -3, -4]
+
+
+def test_amounts_must_match_the_capacity(save, problem):
+    problem["jobs"][0]["pickup"] = [1, 2]
+    with pytest.warns(UserWarning, match="no capacity, so the amounts bind nothing"):
+        tdtsp.read(save(problem))
+    problem["vehicles"][0]["capacity"] = [5]
+    assert "pickup of job 7 must have as many amounts" in refusal(save(problem))
+
+
+def test_breaks_are_cut_to_the_shift_and_kept_apart(save, problem):
+    problem["vehicles"][0]["breaks"] = [
+        {"id": 1, "service": 10, "time_windows": [[20, 40], [60, 70]]},
+        {"id": 2, "service": 5, "time_windows": [[30, 45]], "max_load": [1]},
+        {"id": 3, "service": 8},
+    ]
+    with pytest.warns(UserWarning, match="(?i)break") as said:
+        instance = tdtsp.read(save(problem))
+    assert instance.breaks == (tdtsp.Break(20, 40, 10), tdtsp.Break(50, 92, 8))
+    text = " ".join(str(warning.message) for warning in said)
+    for words in "'max_load'", "only from 20 to 40", "Ignoring break 2", "middle of a trip":
+        assert words in text
+
+
+def test_starting_anywhere_drops_the_vehicles_start_and_keeps_its_end(save, problem):
+    instance = tdtsp.read(save(problem), start_anywhere=True)
+    del problem["vehicles"][0]["start_index"]
+    assert (instance, instance.end) == (tdtsp.read(save(problem)), "end")

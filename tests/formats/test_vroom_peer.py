@@ -57,12 +57,33 @@ def random_problem(seed):
     }
 
 
-def solved_by_vroom(path):
-    """Return VROOM's cost and its tasks in order, or None if it leaves one out."""
+def with_rules(problem, seed):
+    """Add amounts, and either priorities or a break."""
+    draw, vehicle = random.Random(seed), problem["vehicles"][0]
+    vehicle["capacity"] = [draw.randint(4, 12), draw.randint(6, 12)]
+    has_priorities = draw.random() < 0.5
+    # Deliveries among pickups are held more strictly where jobs may be left out.
+    kinds = ["delivery", "pickup"]
+    if has_priorities:
+        kinds = ["pickup"] if problem["shipments"] else [draw.choice(kinds)]
+    for entry in problem["jobs"] + problem["shipments"]:
+        for key in kinds if "id" in entry else ["amount"]:
+            entry[key] = [draw.randint(0, 5), draw.randint(0, 3)]
+        if has_priorities:
+            entry["priority"] = draw.randint(1, 5)
+    if not has_priorities and draw.random() < 0.5:
+        opens = draw.randint(500, 2000)
+        vehicle["breaks"] = [{"id": 1, "service": 300, "time_windows": [[opens, opens + 400]]}]
+    return problem
+
+
+def solved_by_vroom(path, *, may_skip=False):
+    """Return VROOM's cost and its tasks in order, or None if it must not leave one out and does."""
     solution = vroom.Input.from_json(path).solve(exploration_level=5, nb_threads=1).to_dict()
-    if solution["unassigned"]:
+    if solution["unassigned"] and not may_skip:
         return None
-    steps = [step for step in solution["routes"][0]["steps"] if "id" in step]
+    steps = [step for route in solution["routes"] for step in route["steps"] if "id" in step]
+    steps = [step for step in steps if step["type"] != "break"]
     names = [f"{step['type']} {step['id']}".removeprefix("job ") for step in steps]
     return solution["summary"]["cost"], names
 
@@ -90,3 +111,33 @@ def test_each_accepts_the_others_tour_at_the_same_cost(save, seed):
         names = [name for name in ours.tour if name not in ("start", "end")]
         cost, _ = solved_by_vroom(save(with_steps(problem, names)))
         assert ours.cost == pytest.approx(cost, abs=rounding)
+
+
+def worth(problem, names):
+    """What VROOM asks of a route before its cost: the sum of priorities, then the tasks."""
+    priorities = {str(job["id"]): job.get("priority", 0) for job in problem["jobs"]}
+    for shipment in problem["shipments"]:
+        priorities |= dict.fromkeys(["pickup 8", "delivery 9"], shipment.get("priority", 0))
+    return sum(priorities[name] for name in names), len(names)
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_under_amounts_priorities_and_breaks_too(save, seed):
+    problem = with_rules(random_problem(seed), seed)
+    warnings.simplefilter("ignore", UserWarning)
+    instance = tdtsp.read(save(problem))
+    may_skip = "priority" in problem["jobs"][0]
+    ours = tdtsp.solve(instance, threads=1)
+    theirs = solved_by_vroom(save(problem), may_skip=may_skip)
+    names = [name for name in ours.tour or [] if name not in ("start", "end")]
+    if "delivery 9" not in names:
+        names = [name for name in names if name != "pickup 8"]
+    if theirs is not None and not instance.breaks:  # VROOM may take a break during a trip.
+        assert ours.tour
+        assert worth(problem, names) >= worth(problem, theirs[1])
+    if names:
+        cost, served = solved_by_vroom(save(with_steps(problem, names)), may_skip=may_skip)
+        assert worth(problem, served) >= worth(problem, names)
+        if not instance.breaks:
+            assert worth(problem, served) == worth(problem, names)
+            assert ours.cost - (ours.breakdown.skipped or 0) == pytest.approx(cost, abs=3.5)
