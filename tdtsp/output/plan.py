@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Literal, NamedTuple
 
+from tdtsp.formats.amendments import ANYWHERE
 from tdtsp.output.notation import Notation
 from tdtsp.problem import InputError, Instance, Rest, Result, Stop, Visit
+from tdtsp.problem.globe import Point
 from tdtsp.problem.loads import measures
 
 Span = tuple[float, float]
@@ -193,6 +195,8 @@ def _rows(visits: list[Visit], rests: list[Rest], instance: Instance | None) -> 
         before = visits[position - 1] if position else None
         is_back = before is not None and visit.stop == visits[0].stop
         stop = _stop(visit.stop, instance)
+        if instance and stop.name == ANYWHERE and stop.location is None:
+            stop = replace(stop, location=_first_location(visits, instance))
         yield Row(
             role="start" if before is None else "return" if is_back else "stop",
             number=0 if is_back else position,
@@ -210,6 +214,12 @@ def _rows(visits: list[Visit], rests: list[Rest], instance: Instance | None) -> 
 
 def _stop(name: str, instance: Instance | None) -> Stop:
     return instance.stops[instance.index(name)] if instance else Stop(name)
+
+
+def _first_location(visits: list[Visit], instance: Instance) -> Point | None:
+    """Where a route that starts anywhere begins. If it skips every stop, any place will do."""
+    stops = [*(_stop(visit.stop, instance) for visit in visits), *instance.stops]
+    return next((stop.location for stop in stops if stop.name != ANYWHERE), None)
 
 
 def _breaks_at(visit: Visit, stop: Stop, rests: list[Rest]) -> tuple[Span, ...]:

@@ -61,3 +61,17 @@ def test_check_holds_a_plan_to_the_rules_that_it_is_given(run):
 
 def test_a_break_without_its_length_is_refused(run):
     assert run("solve day.json --break 12:00-13:00").is_refusal("11:30-13:30=30min")
+
+
+@pytest.mark.parametrize("more", ["", "--skip-cost 0"])
+def test_a_route_that_starts_anywhere_has_its_maps(run, more):
+    """The added start has no place of its own, so it is shown at the first stop."""
+    Path("places.csv").write_text("name,lat,lon\nA,52.5,13.4\nB,52.5,13.3\nC,52.5,13.5\n")
+    given = f"places.csv --speed 30km/h --start-anywhere --open-route {more}"
+    code, out, _ = run(f"solve {given} --json --export p.geojson --export p.gpx --export p.html")
+    assert code == 0
+    features = json.loads(Path("p.geojson").read_text())["features"]
+    places = {f["properties"].get("name"): f["geometry"]["coordinates"] for f in features}
+    first = "A" if more else json.loads(out)["tour"][1]
+    assert places["(anywhere)"] == places[first]
+    assert "<polyline" in Path("p.html").read_text(encoding="utf-8") or more

@@ -7,6 +7,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import NamedTuple
 
+from tdtsp.formats.amendments import ANYWHERE
 from tdtsp.formats.source import PathLike, blaming
 from tdtsp.output import maps
 from tdtsp.output.plan import Plan
@@ -84,7 +85,7 @@ def _check_on_globe(instance: Instance) -> None:
             "and lon, or give each stop its location as [longitude, latitude] and set geographic."
         )
     for stop in instance.stops:
-        if stop.location is None:
+        if stop.location is None and stop.name != ANYWHERE:
             raise InputError(
                 f"Stop {stop.name!r} has no location. Give it one, as the others have."
             )
