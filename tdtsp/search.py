@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, Protocol
 
 from tdtsp.kernel import Limits, Network, Order, Problem
 from tdtsp.kernel.calls import Floats
-from tdtsp.kernel.network import Overtaking
+from tdtsp.kernel.network import Overtaking, Timing
 from tdtsp.kernel.separation import Crossing
 from tdtsp.problem import Stats
 
@@ -21,6 +21,14 @@ class Duals(NamedTuple):
     visits: Floats  # by node: what its visit is worth
     crossings: list[tuple[Crossing, float]]  # the subtour rows that bind, each with its value
     reduced_costs: Floats  # by arc; inf where there is none
+
+
+class Timed(NamedTuple):
+    """An order's best timing, and a network that holds the order whole."""
+
+    network: Network
+    order: Order
+    timing: Timing
 
 
 class Method(Protocol):
@@ -49,8 +57,8 @@ class Search:
     network
         Holds every tour that costs less than `cutoff`. It shrinks as the search learns more.
         Neither it nor `whole_network` is there before `start_on`.
-    order, cost
-        The incumbent; None and inf until there is one.
+    best, order, cost
+        The incumbent; None, None and inf until there is one.
     bound
         No tour costs less. It is inf once there is proved to be none.
     reject
@@ -81,7 +89,7 @@ class Search:
         self.random = random.Random(seed)
         self.reject = reject
         self.stats = Stats()
-        self.order: Order | None = None
+        self.best: Timed | None = None
         self.cost = math.inf
         self.bound = 0.0
         self.overtaking: Overtaking | None = None  # a break of FIFO that compiling met
@@ -117,6 +125,10 @@ class Search:
         return Network.compile(self.problem, Limits(memory=self.limits.memory), only=order)
 
     @property
+    def order(self) -> Order | None:
+        return None if self.best is None else self.best.order
+
+    @property
     def cutoff(self) -> float:
         """Whatever costs this much or more is not worth finding. It never rises."""
         if self.order is None:
@@ -143,7 +155,7 @@ class Search:
             return None
         if self.reject is not None and (forbidden := self.reject(order)) is not None:
             return forbidden
-        self.order, self.cost = order, max(timing.cost, 0.0)
+        self.best, self.cost = Timed(network, order, timing), max(timing.cost, 0.0)
         self.bound = min(self.bound, self.cost)
         self._changed()
         return None

@@ -17,7 +17,7 @@ FORGIVEN_SHARE = 2e-15  # of a duration of so many steps that its rounding error
 CLEARANCE = 1e-6  # of "just before" and "just after", in the instance's unit
 COARSEST_TOLERANCE = 1e-3  # of a typical trip
 LONGEST_SPAN = 1e4  # times the part of the day in which windows close and profiles change
-SAMPLED_PERIODS = 8
+SAMPLED_PERIODS, SAMPLED_ROWS = 8, 500
 
 
 @dataclass(frozen=True)
@@ -175,5 +175,7 @@ def _typical_trip(profile: Profile) -> float:
 
 def _typical(values: Floats) -> float:
     """The lower quartile, which stays small even if most roads are marked by a huge number."""
+    if values.ndim == 2:
+        values = values[:: math.ceil(len(values) / SAMPLED_ROWS)]
     usable = values[(values > 0) & (values < math.inf)]
     return float(np.partition(usable, len(usable) // 4)[len(usable) // 4]) if len(usable) else 0.0

@@ -49,7 +49,6 @@ def _time_prices(relaxation: Relaxation, search: Search) -> Floats:
 
 def _departures(search: Search) -> Floats:
     """Of the best tour, or evenly spread if there is none."""
-    timing = None if search.order is None else search.whole_network.schedule(search.order)
-    if timing is None:
+    if search.best is None:
         return np.linspace(0, search.network.tables.latest[-1], search.network.nodes)
-    return timing.departures
+    return search.best.timing.departures

@@ -53,4 +53,6 @@ def least_values(instance: Instance, profile: Profile) -> Floats:
 
 
 def _largest(values: Floats) -> float:
+    if (largest := values.max(initial=0.0)) < math.inf:  # several times quicker than with a mask
+        return float(largest)
     return float(values.max(initial=0.0, where=values < math.inf))

@@ -10,6 +10,7 @@ from tdtsp.explain.lateness import explain_order
 from tdtsp.explain.structure import required
 from tdtsp.kernel import LimitReached, Limits, Network, Order, Problem
 from tdtsp.problem import Conflict, InputError, Instance, Objective, Options, Visit
+from tdtsp.search import Search
 from tdtsp.solve.methods import run_method
 from tdtsp.solve.setup import new_search
 from tdtsp.solve.timing import best_timetable
@@ -60,10 +61,9 @@ def conflict_in_order(network: Network, order: Order) -> Conflict:
     names, options = network.problem.tour(order), network.problem.options
 
     def timed(day: Instance, objective: Objective) -> list[Visit] | None:
-        trial = Network.compile(
-            Problem(day, replace(options, objective=objective)), Limits(), order
-        )
-        return None if trial.schedule(order) is None else best_timetable(trial, order)[0].visits
+        trial = Search(Problem(day, replace(options, objective=objective)), Limits())
+        trial.offer(order)
+        return None if trial.best is None else best_timetable(trial.best)[0].visits
 
     if conflict := explain_order(network.problem.instance, names, timed):
         return conflict

@@ -4,13 +4,13 @@ import copy
 import logging
 import math
 import time
-from functools import lru_cache, partial
+from functools import partial
 
 from tdtsp.check import check
 from tdtsp.kernel import Order, Problem
 from tdtsp.problem import Conflict, Progress, Result, Stats
 from tdtsp.problem.errors import warn
-from tdtsp.search import COST_TOLERANCE, Search
+from tdtsp.search import COST_TOLERANCE, Search, Timed
 from tdtsp.solve.timing import Timetable, best_timetable
 
 logger = logging.getLogger("tdtsp")
@@ -25,7 +25,7 @@ class Reporter:
         self._problem, self._started = problem, started
         self._history: list[tuple[float, float | None, float]] = []
         self._best: Timetable | None = None
-        self._best_timetable = lru_cache(1)(best_timetable)  # the bound changes more often
+        self._latest: tuple[Timed, Timetable, bool] | None = None  # the bound changes more often
 
     def on_change(self, search: Search) -> None:
         """Record a new tour or bound, and tell the caller's `progress`."""
@@ -114,10 +114,10 @@ class Reporter:
 
     def _timetable(self, search: Search) -> tuple[Timetable, bool]:
         """The best timetable so far, and whether the search's cost and gap hold for it."""
-        assert search.order is not None
-        table, is_priced_truly = self._best_timetable(
-            search.network_for(search.order), search.order
-        )
+        assert search.best is not None
+        if self._latest is None or self._latest[0] is not search.best:
+            self._latest = search.best, *best_timetable(search.best)
+        _, table, is_priced_truly = self._latest
         if is_priced_truly or self._best is None or table.cost < self._best.cost:
             self._best = table
         # What the search takes for better at capped prices may be worse at the true ones.

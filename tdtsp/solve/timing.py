@@ -6,10 +6,10 @@ import numpy as np
 
 from tdtsp.kernel import Limits, Network, Order, Problem
 from tdtsp.kernel.network import Timing
-from tdtsp.kernel.timescale import snapped
+from tdtsp.kernel.timescale import CLEARANCE, snapped
 from tdtsp.problem import Breakdown, Rest, Steps, Stop, Visit
 from tdtsp.problem.arrays import Floats
-from tdtsp.search import COST_TOLERANCE
+from tdtsp.search import COST_TOLERANCE, Timed
 from tdtsp.solve.rules import loads_along, place_breaks
 
 # Keeping clear of a jump costs a millionth of a time unit's worth, which is far below this share.
@@ -20,20 +20,24 @@ _PRICE_OF_IDLING = 1e-7
 _LARGEST_DISAGREEMENT = 1e-5
 
 
-def best_timetable(network: Network, order: Order) -> tuple["Timetable", bool]:
-    """The best timetable of a feasible order at the true prices, and whether the network has it.
+def best_timetable(timed: Timed) -> tuple["Timetable", bool]:
+    """The best timetable of an order at the true prices, and whether its network has it.
 
     It has not if its own best timing pays a price that it has capped.
     """
-    given, uncapped = network, network.problem.with_higher_cap()
+    problem, order, best = timed.network.problem, timed.order, timed.timing
+    uncapped = problem.with_higher_cap()
     while True:
-        problem, timing = network.problem, _preferred_timing(network, order)
+        timing = _least_idle(order, *_clear_of_jumps(problem, order, best))
         table = Timetable(problem, order, timing.departures)
         _check_agreement(problem, order, table.cost, timing.cost)
         true = table if problem is uncapped else Timetable(uncapped, order, timing.departures)
         if true.cost <= table.cost * (1 + COST_TOLERANCE):
-            return true, network is given
-        network = Network.compile(problem.with_higher_cap(table.cost), Limits(), only=order)
+            return true, best is timed.timing
+        problem = problem.with_higher_cap(table.cost)
+        retimed = _timing(problem, order)
+        assert retimed is not None  # prices make no order infeasible
+        best = retimed
 
 
 def _check_agreement(problem: Problem, order: Order, cost: float, priced: float) -> None:
@@ -54,25 +58,41 @@ def _trifle(problem: Problem) -> float:
     return _PRICE_OF_CLEARANCE * rate * min(prices.day, 1.0)
 
 
-def _preferred_timing(network: Network, order: Order) -> Timing:
-    """The cheapest timing of a feasible order; of ties, the first done, then the least idle."""
-    problem, best = network.problem, network.schedule(order)
-    assert best is not None
+def _clear_of_jumps(problem: Problem, order: Order, best: Timing) -> tuple[Problem, Timing]:
+    """The best timing that keeps visibly clear of each jump, if that costs next to nothing."""
+    if not _may_graze_a_jump(problem, best.departures):
+        return problem, best
     clear = problem.clear_of_jumps()
     timing = _timing(clear, order)
     affordable = best.cost + _PRICE_OF_CLEARANCE * abs(best.cost) + _trifle(problem)
-    if timing and timing.cost <= affordable:
-        problem, best = clear, timing
+    return (clear, timing) if timing and timing.cost <= affordable else (problem, best)
+
+
+def _may_graze_a_jump(problem: Problem, departures: Floats) -> bool:
+    """Jumps lie at the profiles' breakpoints, and where one of several windows closes."""
+    if any(len(windows) > 1 for windows in problem.windows):
+        return True
+    breakpoints = problem.time.of_clock(problem.time.breakpoints)
+    reach = 2 * CLEARANCE + 4 * problem.tolerance
+    distances = abs(snapped(departures, breakpoints, reach) - departures)
+    return bool((distances > problem.tolerance / 2).any())
+
+
+def _least_idle(order: Order, problem: Problem, best: Timing) -> Timing:
+    """Of the timings that cost as little and are done as soon, the one that stands least."""
+
+    def start_and_driving(timing: Timing) -> float:
+        return float(timing.departures[0] + problem.drive(order, timing.departures)[0].sum())
 
     finish = best.departures[-1]
-    if finish > 0:
+    standing = finish - start_and_driving(best) - sum(problem.service[node] for node in order[1:])
+    if finish > 0 and standing > problem.tolerance:
         rate = _PRICE_OF_IDLING * (abs(best.cost) or _trifle(problem) or 1.0) / finish
         timing = _timing(problem.with_idling_priced(rate, finish), order)
-        if timing:
-            driven = problem.drive(order, timing.departures)[0].sum()
-            cost = timing.cost + rate * (timing.departures[0] + driven)
-            if cost <= best.cost + 1e-4 * rate * finish:
-                return Timing(best.cost, timing.departures)
+        if timing and timing.cost + rate * start_and_driving(timing) <= (
+            best.cost + 1e-4 * rate * finish
+        ):
+            return Timing(best.cost, timing.departures)
     return best
 
 
