@@ -7,7 +7,7 @@ enum { WALKS_PER_SWEEP = 8, MOST_PLANES = 400 };
 
 /* Shares of the gain that a step promises: of the regret allowed in a walk, of the error allowed in
  * the next step, and of the gain that earns a longer step. */
-static const double REGRET = 0.3, ACCURACY = 0.05, GOOD_GAIN = 0.4;
+static const double REGRET = 0.1, ACCURACY = 0.05, GOOD_GAIN = 0.4;
 static const double LONGER = 1.5, SHORTER = 0.8;
 static const double LEAST_PROMISE = 0.01; /* as a share of the gap */
 
@@ -80,7 +80,7 @@ static int surplus_crossings(const tdtsp_relaxation *r, size_t row_index, const 
 }
 
 static int16_t in_grains(double amount) {
-    return (int16_t)clamp(floor(GRAINS * amount + 0.5), -1000, 1000);
+    return (int16_t)clamp(floor(GRAINS * amount + 0.5), -INT16_MAX, INT16_MAX);
 }
 
 /* Make the walk a plane of the bundle, and leave a spare walk in its place. The gradient of the

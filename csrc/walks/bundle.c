@@ -1,6 +1,8 @@
 /* The step is found in the dual, by an active-set method (Wolfe, 1976; Kiwiel, 1994). */
 #include "walks/bundle.h"
 
+#include <float.h>
+
 enum { MOST_PIVOTS = 100, ENTERING_AT_ONCE = 4 };
 
 /* Added to the product of any two planes. As their weights sum to 1 it changes no solution, but the
@@ -49,12 +51,31 @@ static bool is_wall(const bundle *b, int index) {
     return index >= b->capacity;
 }
 
+static double wide_product(const int16_t *first, const int16_t *second, int size) {
+    int64_t product = 0;
+    for (int c = 0; c < size; c++)
+        product += first[c] * second[c];
+    return (double)product;
+}
+
+/* Several times quicker, but it overflows on walks that go round in circles all day. */
+static double narrow_product(const int16_t *first, const int16_t *second, int size) {
+    int32_t product = 0;
+    for (int c = 0; c < size; c++)
+        product += first[c] * second[c];
+    return product;
+}
+
 static double product_of(const bundle *b, int first, int second) {
     const int low = lesser_int(first, second), high = greater_int(first, second);
     if (is_wall(b, low))
         return low == high;
-    return is_wall(b, high) ? gradient_of(b, low)[high - b->capacity]
-                            : products_of(b, low)[high] + LIFT;
+    if (is_wall(b, high))
+        return gradient_of(b, low)[high - b->capacity];
+    const float stored = products_of(b, low)[high];
+    const bool is_exact = fabsf(stored) < 1 / FLT_EPSILON;
+    return LIFT +
+           (is_exact ? stored : wide_product(gradient_of(b, low), gradient_of(b, high), b->size));
 }
 
 static void activate(bundle *b, int index) {
@@ -102,14 +123,19 @@ int bundle_add(bundle *b, double height, const int16_t *gradient) {
     for (int place = 0; b->planes[index].active; place++)
         if (b->active[place] == index)
             deactivate(b, place);
-    b->planes[index] = (plane){.height = height};
+    const double length = sqrt(wide_product(gradient, gradient, b->size));
+    b->planes[index] = (plane){.height = height, .length = length};
     memcpy(gradient_of(b, index), gradient, bytes);
+    for (int c = b->first_wall; c < b->size; c++) {
+        plane *wall = &b->planes[b->capacity + c];
+        wall->length = greater(wall->length, greater(sqrt(LIFT), -gradient[c]));
+    }
     for (int k = 0; k < b->count; k++) {
         const int16_t *other = gradient_of(b, k);
-        uint32_t product = 0; /* wraps, so that a wild walk spoils only the step */
-        for (int c = 0; c < b->size; c++)
-            product += (uint32_t)(gradient[c] * other[c]);
-        products_of(b, index)[k] = products_of(b, k)[index] = (float)(int32_t)product;
+        const double product = length * b->planes[k].length < INT32_MAX / 2
+                                   ? narrow_product(gradient, other, b->size)
+                                   : wide_product(gradient, other, b->size);
+        products_of(b, index)[k] = products_of(b, k)[index] = (float)product;
     }
     return index;
 }
@@ -213,8 +239,6 @@ static double measure_at_point(bundle *b, double reach) {
 
 /* Activate what the point breaks most. False if nothing is broken by more than `accuracy`. */
 static bool activate_broken(bundle *b, double mean, double accuracy) {
-    /* A wall counts like a plane of about the slope that LIFT stands for. */
-    const double wall_slope = sqrt(LIFT);
     int entered = 0;
     for (; entered < ENTERING_AT_ONCE; entered++) {
         int worst = -1;
@@ -222,7 +246,7 @@ static bool activate_broken(bundle *b, double mean, double accuracy) {
         for (int k = 0; k < b->capacity + b->size;
              k = k + 1 == b->count ? b->capacity + b->first_wall : k + 1) {
             const plane *p = &b->planes[k];
-            const double excess = is_wall(b, k) ? -wall_slope * p->at_point : mean - p->at_point;
+            const double excess = is_wall(b, k) ? -p->length * p->at_point : mean - p->at_point;
             if (excess > most && !p->active)
                 most = excess, worst = k;
         }

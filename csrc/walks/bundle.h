@@ -9,6 +9,7 @@
 typedef struct {
     double height; /* at the origin */
     double weight; /* in the last step's direction; those of the planes sum to 1 */
+    double length; /* of its gradient; of a wall, the most that a plane falls for a unit past it */
     double at_centre, at_point;
     int idle; /* steps since it had weight */
     bool active;

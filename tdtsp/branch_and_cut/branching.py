@@ -8,8 +8,6 @@ import numpy as np
 from tdtsp.branch_and_cut.model import ZERO, Arc, reverse_of
 from tdtsp.kernel.calls import Flags, Floats, Indices
 
-PROBED_ARCS, PROBED_NEAR_ROOT = 4, 10  # the most promising; of these, the untried are probed
-NEAR_ROOT = 4  # the depth
 
 
 class Branch(NamedTuple):
@@ -64,12 +62,13 @@ class Branching:
         room: float,
         probe: Callable[[Branch], float],
         reversible: Flags,
-        depth: int,
+        candidates: int,
     ) -> list[tuple[Branch, float]]:
         """Two branches, each with a gain that is proved; `room` is the gain that would prune one.
 
         Some node must have a choice of arcs. A `reversible` arc has a reverse that would do about
-        as well, so that to forbid only one of the two gains nothing.
+        as well, so that to forbid only one of the two gains nothing. Of the most promising
+        `candidates`, the untried are probed.
         """
         undecided = allowed & (allowed.sum(axis=1, keepdims=True) > 1)
         tails, heads, values, either_way = _fractional(flow, undecided, reversible)
@@ -81,8 +80,7 @@ class Branching:
         rates = (self._gains[:, tails, heads] + 0.1 * usual[:, None]) / (trials + 0.1)
         expected = rates * [values, 1 - values]
         best, best_score = [], -1.0
-        probed = PROBED_NEAR_ROOT if depth <= NEAR_ROOT else PROBED_ARCS
-        for k in np.argsort(-expected.prod(axis=0), kind="stable")[:probed]:
+        for k in np.argsort(-expected.prod(axis=0), kind="stable")[:candidates]:
             arc, value = (int(tails[k]), int(heads[k])), float(values[k])
             branches = [Branch(*arc, taken, value, bool(either_way[k])) for taken in (False, True)]
             gains, proved = expected[:, k].tolist(), [0.0, 0.0]

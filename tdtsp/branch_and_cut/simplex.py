@@ -18,7 +18,9 @@ LINES_BETWEEN_CHECKS = 64
 # CBC hands back after so many pivots times entries, so that Ctrl-C is heard. Unlike the seconds,
 # which are there for the worst case, that count leaves a run the same on any machine.
 SLICE_EFFORT, LEAST_SLICE_PIVOTS, SLICE_SECONDS = 2e7, 200, 0.6
-WORK_PER_SOLVE, WORK_PER_ENTRY, WORK_PER_SLICE = 3e-3, 5e-7, 0.1
+WORK_PER_SOLVE, WORK_PER_ENTRY, WORK_PER_SLICE = 3e-3, 2e-7, 0.05
+# CBC does not tell its pivots, so they are judged by the lines that come into use or go out of it.
+WORK_PER_ROW_AND_CHANGE, IN_USE = 2.5e-7, 1e-9
 
 
 class Entries(NamedTuple):
@@ -42,8 +44,8 @@ class Simplex:
         self.model = quiet_model()
         # Break python-mip's reference cycle, so that CBC's memory is freed with this object.
         weakref.finalize(self, setattr, self.model, "solver", None)
-        self.columns = Table(number=np.intp, upper=float, handle=object)
-        self.rows = Table(number=np.intp, handle=object)
+        self.columns = Table(number=np.intp, upper=float, handle=object, in_use=bool)
+        self.rows = Table(number=np.intp, handle=object, in_use=bool)
         self.work = 0.0
         self._limits = limits
 
@@ -108,11 +110,18 @@ class Simplex:
 
     def read_duals(self, duals: Floats) -> None:
         """Write the optimum's duals into an array by number."""
-        duals[self.rows["number"]] = duals_of(self.model, len(self.rows))
+        self._read(self.rows, duals_of(self.model, len(self.rows)), duals)
 
     def read_values(self, values: Floats) -> None:
         """Write the optimum's values into an array by number."""
-        values[self.columns["number"]] = values_of(self.model, len(self.columns))
+        self._read(self.columns, values_of(self.model, len(self.columns)), values)
+
+    def _read(self, lines: Table, found: Floats, by_number: Floats) -> None:
+        by_number[lines["number"]] = found
+        in_use = abs(found) > IN_USE
+        changes = int((in_use != lines["in_use"]).sum())
+        self.work += WORK_PER_ROW_AND_CHANGE * len(self.rows) * changes
+        lines["in_use"][:] = in_use
 
     def _lines(
         self, numbers: Indices, owners: Indices, others: Any, values: Floats

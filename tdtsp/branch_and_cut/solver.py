@@ -75,7 +75,7 @@ class BranchAndCut:
         end = self._tree.work + work
         while not self._search.finished and self._tree.work < end:
             self._in_step = True
-            self._tree.step()
+            self._tree.step(work)
             self._in_step = False
 
     def _open(self, model: Model, solves: int) -> bool:

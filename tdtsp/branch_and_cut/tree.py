@@ -20,6 +20,8 @@ WIDEST_GAP = 0.1  # of the bound; taken for the gap while there is no good tour
 DIVE = 0.5  # share of the gap, above the least bound, within which a child is taken next
 BLIND = 0.01  # the model is blind if it closes no more than this share of the evident gap
 REVERSIBLE = 0.05  # the reduced cost of a reverse that is as good, as a share of the gap
+NEAR_ROOT = 4  # a depth
+CANDIDATES, CANDIDATES_NEAR_ROOT = 4, 10  # to branch on
 BYTES_PER_NODE = 500
 WORK_PER_TIGHTENED_BYTE = 1e-8
 
@@ -71,6 +73,8 @@ class Tree:
         self._network, self._cutoff = model.network, math.inf
         self._root_arc_bounds = np.full(model.x.shape, -math.inf)
         self._work = 0.0
+        self._solve_work = 0.0  # of a recent solve
+        self._allowance = math.inf
 
     @property
     def work(self) -> float:
@@ -83,8 +87,12 @@ class Tree:
         bounds = [in_hand.bound] if in_hand else []
         return min(bounds + [top[0] for top in self._open[:1]], default=math.inf)
 
-    def step(self) -> None:
-        """Do a small, whole piece of the search, and report the bound."""
+    def step(self, allowance: float) -> None:
+        """Do a small, whole piece of the search, and report the bound.
+
+        Probing for a branch takes about `allowance` at the most.
+        """
+        self._allowance = allowance
         self._search.limits.check()
         self._catch_up()
         if self._search.finished:
@@ -128,7 +136,9 @@ class Tree:
         if node.depth == 0:
             visit.network = search.network
         model.lp.tidy()
+        before = model.lp.work
         model.solve(self._closed(visit.network, node.edges))
+        self._solve_work = (self._solve_work + model.lp.work - before) / 2
         bound = model.solution.bound
         node.bound = max(node.bound, bound)
         visit.bounds.append(bound)
@@ -226,7 +236,7 @@ class Tree:
         else:
             reversible = self._reversible(allowed, REVERSIBLE * self._gap(bound))
             branches = self._branching.choose(
-                model.flow, allowed, room, probe, reversible, node.depth
+                model.flow, allowed, room, probe, reversible, self._candidates(node)
             )
         return [
             Node(
@@ -239,6 +249,11 @@ class Tree:
             )
             for branch, gain in branches
         ]
+
+    def _candidates(self, node: Node) -> int:
+        wanted = CANDIDATES_NEAR_ROOT if node.depth <= NEAR_ROOT else CANDIDATES
+        affordable = self._allowance / (2 * self._solve_work)
+        return max(int(min(wanted, affordable)), 1)
 
     def _reversible(self, allowed: Flags, slight: float) -> Flags:
         """The arcs in use whose reverses are allowed too, at a slight reduced cost."""

@@ -14,7 +14,7 @@ from tdtsp.labelling.resolution import Resolution
 from tdtsp.search import Duals, Search
 
 # Rises of the bound in one ascent, as shares of the gap.
-_STALLED, _SETTLED = 0.02, 0.1
+_STALLED, _SETTLED = 0.1, 0.2
 _LEAST_SWEEPS, _MOST_SWEEPS = 14, 25  # of one ascent; between them, a third of the nodes
 _LARGEST_COST = 1e25  # so that no sum overflows the relaxation's single precision
 _GUESSED_GAP = 0.25  # of the bound, while there is no good tour

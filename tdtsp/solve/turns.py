@@ -15,6 +15,7 @@ _MEMORY = 0.5  # the weight of a method's earlier turns, against its last
 # A better tour is what the caller came for, and it also lets every bound prune more.
 _WORTH_OF_TOURS = 8
 _PATIENCE = 4  # turns without a better tour, where no method is left that could prove anything
+_NO_WORK = 1e-9
 
 
 @dataclass(eq=False)
@@ -73,17 +74,27 @@ class Turns:
 
     def _give_turn(self, account: _Account) -> None:
         search, method = self._search, account.method
-        cost, bound = search.cost, method.bound
+        cost, bound, gap = search.cost, method.bound, search.cost - search.bound
         self._now = max(self._now, account.clock)
         spent = method.take_turn(account.next_work)
         account.clock += spent / account.share
         account.spent += spent
         account.idle_turns = 0 if search.cost < cost else account.idle_turns + 1
-        gain = self._gain(cost, bound, method.bound) / max(spent, 1e-9)
+        self._age_gains_beside(account, spent, gap)
+        gain = self._gain(cost, bound, method.bound) / max(spent, _NO_WORK)
         if math.isfinite(gain):
             earlier = gain if account.gain is None else account.gain * _MEMORY
             account.gain = _MEMORY * earlier + (1 - _MEMORY) * gain
         self._share_out()
+
+    def _age_gains_beside(self, account: _Account, spent: float, earlier_gap: float) -> None:
+        """The other methods' gains date from when more was left to gain, for less work."""
+        left = 1 - spent / max(sum(other.spent for other in self._accounts), _NO_WORK)
+        if 0 < earlier_gap < math.inf:
+            left *= (self._search.cost - self._search.bound) / earlier_gap
+        for other in self._accounts:
+            if other.gain and other is not account:
+                other.gain *= left
 
     def _gain(self, cost: float, before: float | None, after: float | None) -> float:
         """What a turn did for the gap; inf if that cannot be told yet.
@@ -97,9 +108,9 @@ class Turns:
         if before <= 0:
             return math.inf
         rise = max(after - before, 0.0)
-        return gain + (
-            rise * rise / (rise + search.bound - min(after, search.bound)) if rise else 0
-        )
+        stride = min(rise, search.cost - search.bound)
+        lag = max(search.bound - after, 0.0)
+        return gain + (rise * stride / (stride + lag) if stride > 0 else 0.0)
 
     def _share_out(self) -> None:
         best = max((account.gain or 0.0 for account in self._accounts), default=0.0)
