@@ -168,8 +168,13 @@ bool tdtsp_path_is_infeasible(const tdtsp_network *network, const int32_t *path,
                               int32_t part[2]);
 
 /* The cheapest timing of an order; of equally cheap ones, one that finishes first. departures
- * receives the time each position is left, and last the finish. */
-tdtsp_status tdtsp_schedule(const tdtsp_network *network, const int32_t *order, double *departures,
+ * receives the time each position is left, and last the finish. It leaves the source no sooner
+ * than `first_start`, and counts as infeasible if it costs `cutoff` or more.
+ *
+ * Under a shift, the work grows exponentially with the number of breaks. With no `limits` it is
+ * cut short where it would be long, which may miss the best timing. */
+tdtsp_status tdtsp_schedule(const tdtsp_network *network, const int32_t *order, double first_start,
+                            double cutoff, const tdtsp_limits *limits, double *departures,
                             double *cost);
 
 /* ---- The tour search. It compiles only the arcs that it tries, so it needs no network. */

@@ -13,6 +13,9 @@ from tdtsp.problem import Stats
 
 # Costs this close, relative to their size, are the same cost.
 COST_TOLERANCE = 1e-9
+# Beside a huge skip cost, routes are still told apart to this share of their own cost, as far as
+# doubles allow.
+_ROUTE_TOLERANCE, _FINEST_TOLERANCE = 1e-6, 1e-13
 
 
 class Duals(NamedTuple):
@@ -96,6 +99,7 @@ class Search:
         self.duals: Duals | None = None
         self._on_change, self._ceiling = on_change, ceiling
         self._quantum = 0.0
+        self._rounding = 0.0  # costs this close to the incumbent's are the same
 
     @classmethod
     def on(cls, network: Network, limits: Limits, **keywords: Any) -> "Search":
@@ -133,29 +137,33 @@ class Search:
         """Whatever costs this much or more is not worth finding. It never rises."""
         if self.order is None:
             return math.inf
-        rounding = COST_TOLERANCE * self.cost
         allowed = self.gap * self.cost * (1 - COST_TOLERANCE * (self.gap < 1))
-        return self.cost - max(allowed, 0.99 * self._quantum - rounding, rounding)
+        return self.cost - max(allowed, 0.99 * self._quantum - self._rounding, self._rounding)
 
     @property
     def finished(self) -> bool:
         return self.bound >= self.cutoff
 
-    def offer(self, order: Sequence[int]) -> Order | None:
+    def offer(self, order: Sequence[int], *, hasty: bool = False) -> Order | None:
         """Time an order exactly and keep it if it is the best so far and `reject` allows it.
 
         Returns the path that `reject` forbids, if it was asked and does. Either way the order is
-        dealt with, and the caller may cut it off.
+        dealt with, and the caller may cut it off; but not after a `hasty` offer, which is quick
+        and heeds no limit, and may miss the best timing.
         """
         order = tuple(order)
         network = self.network_for(order)
         self.overtaking = self.overtaking or network.overtaking
-        timing = network.schedule(order)
-        if timing is None or timing.cost >= self.cost * (1 - COST_TOLERANCE / 2):
+        better = self.cost - self._rounding / 2
+        timing = network.schedule(order, None if hasty else self.limits, cutoff=better)
+        if timing is None:
             return None
         if self.reject is not None and (forbidden := self.reject(order)) is not None:
             return forbidden
         self.best, self.cost = Timed(network, order, timing), max(timing.cost, 0.0)
+        route_cost = self.cost - self.problem.rules.cost_of_choice(order)
+        finest = max(_ROUTE_TOLERANCE * route_cost, _FINEST_TOLERANCE * self.cost)
+        self._rounding = min(COST_TOLERANCE * self.cost, finest)
         self.bound = min(self.bound, self.cost)
         self._changed()
         return None
@@ -168,7 +176,7 @@ class Search:
         if math.isfinite(bound):
             if quantum := self._quantum:
                 bound = max(bound, quantum * math.ceil(bound / quantum - 1e-3))
-            if bound >= self.cost * (1 - 2 * COST_TOLERANCE):
+            if bound >= self.cost - 2 * self._rounding:
                 bound = self.cost
         if bound > self.bound:
             self.bound = bound

@@ -15,7 +15,8 @@ static bool is_in_order(const tdtsp_network *net, const int32_t *order, int leng
     return is_subset(net->mandatory, later, net->words);
 }
 
-tdtsp_status tdtsp_schedule(const tdtsp_network *net, const int32_t *order, double *departures,
+tdtsp_status tdtsp_schedule(const tdtsp_network *net, const int32_t *order, double first_start,
+                            double cutoff, const tdtsp_limits *limits, double *departures,
                             double *cost) {
     const int length = length_of(order, net->nodes);
     arc *roads = allocate((size_t)length, sizeof(arc));
@@ -26,12 +27,22 @@ tdtsp_status tdtsp_schedule(const tdtsp_network *net, const int32_t *order, doub
         can_carry(&net->problem->rules, order, length)) {
         for (int position = 0; position + 1 < length; position++)
             roads[position] = *arc_of(net, order[position], order[position + 1]);
-        const journey way = {net, order, roads, length - 1, .deadline = INFINITY};
-        timing best = {.departures = departures};
-        status = time_within_shift(&labels, &way, &best);
-        *cost = best.cost;
+        double skipped = 0;
         for (int node = 0; node < net->nodes; node++)
-            *cost += contains(visited, node) ? 0 : skip_cost(net, node);
+            skipped += contains(visited, node) ? 0 : skip_cost(net, node);
+        watch timer = limits ? start_watch(limits) : (watch){0};
+        const journey way = {net,
+                             order,
+                             roads,
+                             length - 1,
+                             .first_start = first_start,
+                             .deadline = INFINITY,
+                             .timer = limits ? &timer : NULL};
+        timing best = {.departures = departures};
+        status = time_within_shift(&labels, &way, cutoff - skipped, &best);
+        *cost = best.cost + skipped;
+        if (status == TDTSP_OK && *cost >= cutoff)
+            status = TDTSP_INFEASIBLE;
     }
     FREE_ALL(roads, visited);
     free_order_labels(&labels);

@@ -2,6 +2,9 @@
 
 #include "network/compile.h"
 
+/* Each way to place the breaks is a thread of its own, so they can be millions. */
+enum { MOST_HASTY_THREADS = 5000, THREADS_BETWEEN_CHECKS = 1024 };
+
 /* A range of starts, over which a time at some position is linear as long as nobody waits. */
 typedef struct {
     double starts[2], times[2];
@@ -28,13 +31,17 @@ static double between(const double xs[2], const double ys[2], double x) {
     return x == xs[1] ? ys[1] : ys[0] + (ys[1] - ys[0]) * ((x - xs[0]) / (xs[1] - xs[0]));
 }
 
+static bool misses(const follower *f, thread t, double low, double high) {
+    const double tolerance = f->way->net->tolerance;
+    return lesser(t.times[0], t.times[1]) > high + tolerance ||
+           greater(t.times[0], t.times[1]) < low - tolerance;
+}
+
 /* Follow a thread over a linear step in time, and mark where it begins and ends to fit. */
 static void follow(follower *f, thread t, const double before[2], const double after[2]) {
     const double *near = f->forward ? before : after, *far = f->forward ? after : before;
     const double low = lesser(near[0], near[1]), high = greater(near[0], near[1]);
-    const double tolerance = f->way->net->tolerance;
-    if (lesser(t.times[0], t.times[1]) > high + tolerance ||
-        greater(t.times[0], t.times[1]) < low - tolerance)
+    if (misses(f, t, low, high))
         return;
     thread next = t;
     for (int side = 0; side < 2; side++) {
@@ -66,9 +73,13 @@ static void follow_breaks(follower *f, thread t) {
 static void follow_arc(follower *f, thread t) {
     const passage over = passage_at(f->way, f->forward ? t.position : t.position - 1);
     t.position += f->forward ? 1 : -1;
-    for (const piece *p = begin_of(over.net, over.road); p < end_of(over.net, over.road); p++)
+    bool may_idle = false;
+    for (const piece *p = begin_of(over.net, over.road); p < end_of(over.net, over.road); p++) {
         follow_piece(f, t, p);
-    for (int index = 0; index < f->rules->break_count; index++) {
+        may_idle |= p->ready_slope == 0 &&
+                    !(f->forward ? misses(f, t, p->from, p->to) : misses(f, t, p->ready, p->ready));
+    }
+    for (int index = 0; may_idle && index < f->rules->break_count; index++) {
         find_idlings(f->room, over, index);
         for (size_t k = 0; k < f->room->idlings.count; k++) {
             const size_t open = f->open.count;
@@ -78,9 +89,13 @@ static void follow_arc(follower *f, thread t) {
     }
 }
 
-static void follow_all(follower *f, thread first) {
+static tdtsp_status follow_all(follower *f, thread first) {
     f->fits = f->fits && APPEND(f->open, first);
-    while (f->open.count && f->fits) {
+    for (size_t followed = 1; f->open.count && f->fits; followed++) {
+        if (!f->way->timer && followed > MOST_HASTY_THREADS)
+            break;
+        if (f->way->timer && followed % THREADS_BETWEEN_CHECKS == 0)
+            TRY(check_watch(f->way->timer, 0));
         const thread t = f->open.at[--f->open.count];
         follow_breaks(f, t);
         if (t.position != (f->forward ? f->way->count : 0)) {
@@ -91,6 +106,8 @@ static void follow_all(follower *f, thread first) {
                 mark(f, between(lengths, t.starts, f->rules->shift));
         }
     }
+    f->open.count = 0;
+    return TDTSP_OK;
 }
 
 static int by_time(const void *a, const void *b) {
@@ -109,28 +126,32 @@ static void tidy(times *pivots, double first, double last, bool grid) {
     pivots->count = kept;
 }
 
-bool find_pivots(const journey *way, break_room *room, double first, double last, times *pivots) {
-    const tdtsp_problem *problem = way->net->problem;
-    const double shift = problem->rules.shift;
-    follower f = {way, &problem->rules, room, true, pivots, .fits = true};
+static tdtsp_status follow_from_both_ends(follower *f, double first, double last) {
+    const tdtsp_problem *problem = f->way->net->problem;
+    const double shift = f->rules->shift;
+    double rested = earliest_ready(problem, 0);
+    for (int index = 0; index < f->rules->break_count; index++) {
+        mark(f, rested = end_of_break(problem, index, rested));
+        mark(f, f->rules->breaks[index].latest - shift);
+    }
+    TRY(follow_all(f, (thread){{first, last}, {first, last}, 0, -1}));
+    f->forward = false;
+    return follow_all(
+        f, (thread){
+               {first, last}, {first + shift, last + shift}, f->way->count, f->rules->break_count});
+}
+
+tdtsp_status find_pivots(const journey *way, break_room *room, double first, double last,
+                         times *pivots) {
+    follower f = {way, &way->net->problem->rules, room, true, pivots, .fits = true};
     pivots->count = 0;
     mark(&f, first);
     mark(&f, last);
-    if (!way->most_segments) {
-        double rested = earliest_ready(problem, 0);
-        for (int index = 0; index < f.rules->break_count; index++) {
-            mark(&f, rested = end_of_break(problem, index, rested));
-            mark(&f, f.rules->breaks[index].latest - shift);
-        }
-        follow_all(&f, (thread){{first, last}, {first, last}, 0, -1});
-        f.forward = false;
-        follow_all(&f, (thread){{first, last},
-                                {first + shift, last + shift},
-                                way->count,
-                                f.rules->break_count});
-    }
+    const tdtsp_status status =
+        way->most_segments ? TDTSP_OK : follow_from_both_ends(&f, first, last);
     free(f.open.at);
-    if (f.fits)
-        tidy(pivots, first, last, way->net->grid);
-    return f.fits && !room->failed;
+    if (!f.fits || room->failed)
+        return TDTSP_NO_MEMORY;
+    tidy(pivots, first, last, way->net->grid);
+    return status;
 }

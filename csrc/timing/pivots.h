@@ -11,7 +11,8 @@
 typedef LIST(double) times;
 
 /* Those from `first` to `last`, sorted, both ends among them; where the journey's labels are
- * thinned out, only the ends. False if memory runs out. */
-bool find_pivots(const journey *way, break_room *room, double first, double last, times *pivots);
+ * thinned out, only the ends; and where it has no timer, those that are quickly found. */
+tdtsp_status find_pivots(const journey *way, break_room *room, double first, double last,
+                         times *pivots);
 
 #endif

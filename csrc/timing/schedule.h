@@ -23,6 +23,7 @@ typedef struct {
     int count;
     size_t most_segments; /* a longer label is thinned out, which may miss the best; 0: never */
     double first_start, deadline;
+    watch *timer; /* without one, a shift's search for the best start may be cut short */
 } journey;
 
 typedef struct {

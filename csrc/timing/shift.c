@@ -7,6 +7,8 @@
 #include "timing/pivots.h"
 
 enum { HALVINGS = 7, ROUGH_HALVINGS = 2 };
+/* Of labelling, after which a search without a timer keeps the timing that it has. */
+static const double MOST_HASTY_STEPS = 1.5e7;
 
 /* A range of starts, and the best that it can hope for; the cost is infinity if it is dealt with.
  */
@@ -20,7 +22,7 @@ typedef struct {
 typedef struct {
     order_labels *labels;
     journey way;
-    double shift;
+    double shift, cutoff;
     timing trial, *best;
     times pivots;
 } brancher;
@@ -31,6 +33,8 @@ static double finish_of(const brancher *b, const timing *of) {
 
 static bool is_promising(const brancher *b, const starts *range) {
     const timing *best = b->best;
+    if (range->cost > b->cutoff)
+        return false;
     if (isinf(range->cost) || isinf(best->cost))
         return range->cost < best->cost;
     return range->cost < best->cost - best->tie ||
@@ -40,6 +44,8 @@ static bool is_promising(const brancher *b, const starts *range) {
 
 /* Bound a range, and keep the bounding timing if it is within the shift and the best so far. */
 static tdtsp_status probe(brancher *b, starts *range) {
+    if (b->way.timer)
+        TRY(check_watch(b->way.timer, 0));
     b->way.first_start = range->first;
     b->way.deadline = range->last + b->shift;
     range->cost = INFINITY;
@@ -66,12 +72,12 @@ static starts starts_at(const double *pivots, size_t count) {
 }
 
 static tdtsp_status explore(brancher *b, starts range, int halvings) {
-    if (!is_promising(b, &range))
+    const bool is_cut_short = !b->way.timer && b->labels->builder.steps > MOST_HASTY_STEPS;
+    if (!is_promising(b, &range) || (is_cut_short && isfinite(b->best->cost)))
         return TDTSP_OK;
     const bool grid = b->way.net->grid;
     if (!range.pivots && halvings == 0) {
-        if (!find_pivots(&b->way, &b->labels->room, range.first, range.last, &b->pivots))
-            return TDTSP_NO_MEMORY;
+        TRY(find_pivots(&b->way, &b->labels->room, range.first, range.last, &b->pivots));
         range = starts_at(b->pivots.at, b->pivots.count);
     }
     starts halves[2];
@@ -92,7 +98,8 @@ static tdtsp_status explore(brancher *b, starts range, int halvings) {
 
 static tdtsp_status branch(brancher *b) {
     const tdtsp_problem *problem = b->way.net->problem;
-    starts all = {.first = earliest_ready(problem, 0), .last = INFINITY};
+    starts all = {.first = greater(earliest_ready(problem, 0), b->way.first_start),
+                  .last = INFINITY};
     TRY(probe(b, &all));
     if (isinf(all.cost))
         return TDTSP_OK;
@@ -108,8 +115,9 @@ static tdtsp_status branch(brancher *b) {
     return explore(b, all, ROUGH_HALVINGS);
 }
 
-tdtsp_status time_within_shift(order_labels *labels, const journey *way, timing *best) {
-    brancher b = {labels, *way, way->net->problem->rules.shift, .best = best};
+tdtsp_status time_within_shift(order_labels *labels, const journey *way, double cutoff,
+                               timing *best) {
+    brancher b = {labels, *way, way->net->problem->rules.shift, cutoff, .best = best};
     if (isinf(b.shift))
         return time_journey(labels, way, best);
     best->cost = INFINITY;

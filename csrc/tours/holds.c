@@ -49,7 +49,7 @@ void plan_holds(hold_planner *planner, route *r) {
                          r->count - 1,   MOST_SEGMENTS,  .deadline = INFINITY};
     timing best = {.departures = planner->departures};
     planner->labels.builder.steps = 0;
-    const tdtsp_status status = time_within_shift(&planner->labels, &way, &best);
+    const tdtsp_status status = time_within_shift(&planner->labels, &way, INFINITY, &best);
     r->roads->steps += 3 * planner->labels.builder.steps;
     r->roads->failed |= status == TDTSP_NO_MEMORY;
     if (status != TDTSP_OK)

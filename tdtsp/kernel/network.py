@@ -221,12 +221,28 @@ class Network:
             return tuple(path[part[0] : part[1]])
         return None
 
-    def schedule(self, order: Sequence[int]) -> Timing | None:
-        """The cheapest timing of a whole order (the paper's R-TD-TSPTW), or None."""
+    def schedule(
+        self,
+        order: Sequence[int],
+        limits: Limits | None = None,
+        *,
+        first_start: float = -math.inf,
+        cutoff: float = math.inf,
+    ) -> Timing | None:
+        """The cheapest timing of a whole order (the paper's R-TD-TSPTW) below `cutoff`, or None.
+
+        A shift with several breaks can take long. With no `limits`, that search is cut short and
+        may miss the best.
+        """
         assert order[-1] == self.nodes - 1
         departures, cost = np.empty(len(order)), ffi.new("double *")
-        status = lib.tdtsp_schedule(self.pointer, integers(order), doubles(departures), cost)
-        return Timing(cost[0], departures) if succeeded(status) else None
+
+        def run(given: Any) -> Any:
+            asked = self.pointer, integers(order), first_start, cutoff
+            return lib.tdtsp_schedule(*asked, given, doubles(departures), cost)
+
+        found = succeeded(run(ffi.NULL)) if limits is None else limits.call(run)
+        return Timing(cost[0], departures) if found else None
 
 
 def _reduction(least_costs: Floats) -> float:

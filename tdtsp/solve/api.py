@@ -175,6 +175,6 @@ def _checked(instance: object) -> Instance:
 
 def _offer_initial_tour(search: Search, tour: Sequence[str]) -> None:
     """The caller's tour comes first, so that no limit, however short, loses it."""
-    search.offer(search.problem.order(tour, "initial_tour"))
+    search.offer(search.problem.order(tour, "initial_tour"), hasty=True)
     if search.order is None:
         warn("initial_tour is not feasible, so the search starts without it.")

@@ -30,7 +30,7 @@ def find_conflict(problem: Problem, limits: Limits) -> Conflict:
             trial = Problem(instance, options)
             # With most windows lifted the plain order often does, and needs no whole network.
             search = new_search(trial, budget)
-            search.offer(trial.order(_by_closing_time(instance), "the tour"))
+            search.offer(trial.order(_by_closing_time(instance), "the tour"), hasty=True)
             if search.order is None:
                 run_method(search)
         except (LimitReached, MemoryError, InputError):  # lifted windows may pass a limit on size

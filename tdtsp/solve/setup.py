@@ -66,6 +66,8 @@ def _reject_orders(
         for first in range(len(tour)):
             if len(run) >= 2 and tour[first : first + len(run)] == run:
                 return order[first : first + len(run)]
+        if run == tour:  # an open route that skips every stop
+            return order
         raise InputError(
             f"reject returned {quote(given)} for the tour {quote(tour)}. It must return None, or "
             "a list of two or more stops that follow each other in that tour."

@@ -12,5 +12,5 @@ def next_search(search: Search, reporter: Reporter) -> Search | None:
     problem = search.problem.with_higher_cap(search.bound)
     following = new_search(problem, search.limits, reporter.on_change)
     following.stats, following.bound = search.stats, search.bound
-    following.offer(order)
+    following.offer(order, hasty=True)
     return following

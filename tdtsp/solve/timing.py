@@ -64,7 +64,8 @@ def _clear_of_jumps(problem: Problem, order: Order, best: Timing) -> tuple[Probl
         return problem, best
     clear = problem.clear_of_jumps()
     timing = _timing(clear, order)
-    affordable = best.cost + _PRICE_OF_CLEARANCE * abs(best.cost) + _trifle(problem)
+    route_cost = abs(best.cost - problem.rules.cost_of_choice(order))
+    affordable = best.cost + _PRICE_OF_CLEARANCE * route_cost + _trifle(problem)
     return (clear, timing) if timing and timing.cost <= affordable else (problem, best)
 
 
@@ -87,17 +88,20 @@ def _least_idle(order: Order, problem: Problem, best: Timing) -> Timing:
     finish = best.departures[-1]
     standing = finish - start_and_driving(best) - sum(problem.service[node] for node in order[1:])
     if finish > 0 and standing > problem.tolerance:
-        rate = _PRICE_OF_IDLING * (abs(best.cost) or _trifle(problem) or 1.0) / finish
-        timing = _timing(problem.with_idling_priced(rate, finish), order)
+        route_cost = abs(best.cost - problem.rules.cost_of_choice(order))
+        rate = _PRICE_OF_IDLING * (route_cost or _trifle(problem) or 1.0) / finish
+        # To start no sooner keeps a shift, and spares the search for the best start within it.
+        first_start = best.departures[0] if problem.rules.shift < math.inf else -math.inf
+        timing = _timing(problem.with_idling_priced(rate, finish), order, first_start)
         if timing and timing.cost + rate * start_and_driving(timing) <= (
-            best.cost + 1e-4 * rate * finish
+            best.cost + 1e-4 * rate * finish + 4 * math.ulp(best.cost)
         ):
             return Timing(best.cost, timing.departures)
     return best
 
 
-def _timing(problem: Problem, order: Order) -> Timing | None:
-    return Network.compile(problem, Limits(), only=order).schedule(order)
+def _timing(problem: Problem, order: Order, first_start: float = -math.inf) -> Timing | None:
+    return Network.compile(problem, Limits(), only=order).schedule(order, first_start=first_start)
 
 
 class Timetable:

@@ -69,7 +69,9 @@ static bool agree(double first, double second) {
 
 static double cost_of(const tdtsp_network *net, const int32_t *order) {
     double departures[MOST_NODES], cost;
-    return tdtsp_schedule(net, order, departures, &cost) == TDTSP_OK ? cost : INFINITY;
+    return tdtsp_schedule(net, order, -INFINITY, INFINITY, NULL, departures, &cost) == TDTSP_OK
+               ? cost
+               : INFINITY;
 }
 
 /* The least cost over all arrangements of the positions from `first` to before `sink`. */
