@@ -6,7 +6,7 @@ import json
 import pytest
 
 import tdtsp
-from benchmarks import orienteering
+from benchmarks import methods, orienteering
 from benchmarks.peers.trail import Trail
 from benchmarks.rules.additions import RULES
 from tests.support.commands import run_python
@@ -107,3 +107,21 @@ def test_each_rule_binds_and_leaves_a_tour(run, tmp_path):
     assert done.returncode == 0
     for rule in RULES:
         assert f"| {rule} | 60 s | 1 of 1 | 1/1 | 1/1 |" in done.stdout
+
+
+def test_each_method_can_be_turned_off(run, tmp_path):
+    (tmp_path / "open").mkdir()
+    tdtsp.write(tdtsp.generate(6), tmp_path / "open" / "6_a.json")
+    done = run("methods", "--data", tmp_path, *ordinary_flags(tmp_path, 1))
+    assert done.returncode == 0
+    assert done.stdout.count("| 1/1, ") == len(methods.VARIANTS)
+
+
+def test_the_manual_gets_the_wanted_tables_of_the_chosen_sections(run, tmp_path):
+    commands = r"printf 'Kept.\n\n| a |\n\nDropped.\n\n| b |\n'"
+    block = f"```sh\n{commands}\n```\n\n<!-- tables, but not: Dropped -->\nstale\n<!-- end -->\n"
+    page = tmp_path / "page.md"
+    page.write_text(f"## One\n\n{block}\n## Two\n\n{block}")
+    assert run("manual", "--runs", tmp_path, "--pages", page, "--sections", "Two").returncode == 0
+    fresh = block.replace("stale", "\nKept.\n\n| a |\n")
+    assert page.read_text() == f"## One\n\n{block}\n## Two\n\n{fresh}"

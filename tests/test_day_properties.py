@@ -1,10 +1,14 @@
 """Optional stops, loads, the shift and breaks against exhaustive search, on seeded instances."""
 
 import random
+from dataclasses import replace
 
 import pytest
 
 import tdtsp
+from tdtsp.kernel import LimitReached, Limits, Problem
+from tdtsp.problem import Options
+from tdtsp.search import Search
 from tests import stress
 from tests.support.exhaustive import TOLERANCE, is_exact, order_cost
 from tests.support.judge import assert_right, assert_solves, solve_quietly
@@ -73,3 +77,24 @@ def test_an_initial_tour_may_leave_optional_stops_out(seed):
 def test_the_stress_command_takes_rules(capsys):
     assert stress.main(["--count", "3", "--rules", "optional", "breaks"]) == 0
     assert "3 instances" in capsys.readouterr().out
+
+
+def test_reject_can_forbid_the_route_that_skips_every_stop():
+    stops = [tdtsp.Stop("yard"), tdtsp.Stop("mill", skip_cost=1), tdtsp.Stop("quay", skip_cost=1)]
+    day = tdtsp.Instance(stops, [[0, 5, 7], [5, 0, 9], [7, 9, 0]], end=None)
+    assert tdtsp.solve(day).tour == ["yard"]
+    result = tdtsp.solve(day, reject=lambda tour: tour if len(tour) == 1 else None)
+    assert (result.tour, result.cost) == (["yard", "mill"], 6)
+
+
+def test_the_search_for_a_start_within_the_shift_heeds_the_time_limit():
+    day = tdtsp.generate(30, kind="plain")
+    lunch = tdtsp.Break(day.origin + 60, day.origin + 160, 10)
+    day = replace(day, max_duration=600, breaks=[lunch])
+    problem = Problem(day, Options(objective="travel_time"))
+    order = problem.order(solve_quietly(day, objective="travel_time", gap=0.5).tour, "the tour")
+    search = Search(problem, Limits(deadline=0))
+    with pytest.raises(LimitReached):
+        search.offer(order)
+    search.offer(order, hasty=True)
+    assert search.order == order

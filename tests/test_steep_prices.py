@@ -103,3 +103,21 @@ def test_a_price_that_is_not_paid_does_not_blind_the_checker():
     claimed = tdtsp.solve(instance).to_dict() | {"cost": 5.0, "bound": 5.0}
     with pytest.raises(tdtsp.CheckError, match="The cost is 5"):
         tdtsp.check(instance, claimed)
+
+
+@pytest.mark.parametrize("labelling", [True, False])
+@pytest.mark.parametrize("price", [1e9, 1e11])
+@pytest.mark.parametrize("seed", range(3))
+def test_a_huge_skip_cost_that_is_paid_does_not_blur_the_route(seed, price, labelling):
+    day = tdtsp.generate(7, seed=seed, kind="plain")
+    closed = replace(day.stops[-1], windows=[(day.origin, day.origin)])
+    options = {"objective": "travel_time", "labelling": labelling}
+    options["initial_tour"] = [stop.name for stop in day.stops[:-1]]
+
+    def least_driving(skip_cost):
+        stops = [*day.stops[:-1], replace(closed, skip_cost=skip_cost)]
+        result = solve_quietly(replace(day, stops=stops), **options)
+        assert (result.status, result.skipped) == ("optimal", [closed.name])
+        return result.breakdown["travel_time"]
+
+    assert least_driving(price) == pytest.approx(least_driving(1), abs=1e-13 * price + 1e-3)

@@ -112,3 +112,14 @@ def test_a_graph_with_a_core_has_the_same_true_values_on_any_threads(options):
     # Remembering nothing more, a child has the same graph, and it has yet to choose a core.
     child = Relaxation(network, Limits(), width, 3, relaxations[0])
     assert child.ascend(1, math.inf).bound == bounds[0]
+
+
+def test_the_ascent_goes_on_where_walks_circle_a_cheap_pair_all_day():
+    """The first walks visit two stops hundreds of times, so their gradients are huge."""
+    places = np.random.default_rng(1).uniform(0, 100, (20, 2))
+    places[2] = places[1] + 0.2
+    minutes = np.linalg.norm(places[:, None] - places, axis=2)
+    instance = tdtsp.Instance([tdtsp.Stop(str(k), [(0, 500)]) for k in range(20)], minutes)
+    best = tdtsp.solve(instance).cost
+    bound = Relaxation(network_of(instance), Limits(), 0.2, 0).ascend(200, best).bound
+    assert 0.78 * best < bound <= best
