@@ -82,27 +82,33 @@ IN_EACH_PATH float through(const sweeper *s, const edge *e, float refund) {
     return priced_cost(s, e, refund) + s->values[e->target];
 }
 
-IN_EACH_PATH void start_vertex(float *restrict leaving, const float *restrict before, int vectors,
-                               float common) {
-    for (int block = 0; block < vectors * LANES; block += LANES)
-        for (int lane = 0; lane < LANES; lane++)
-            leaving[block + lane] = least_float(common, before[block + lane]);
+/* The loops over subsets are plain, so that the compiler vectorises them for each path. */
+IN_EACH_PATH void start_vertex(float *restrict leaving, const float *restrict before,
+                               size_t subsets, float common) {
+    for (size_t k = 0; k < subsets; k++)
+        leaving[k] = least_float(common, before[k]);
 }
 
-/* Write the vertex's values. After level 0, the node's running values are this bucket's. */
-IN_EACH_PATH void finish_vertex(float *restrict own, const float *restrict leaving,
-                                float *restrict later, float *restrict within, int vectors,
-                                slippage slips, bool last) {
-    for (int block = 0; block < vectors * LANES; block += LANES) {
-        float inside[LANES];
-        for (int lane = 0; lane < LANES; lane++) {
-            inside[lane] = least_float(leaving[block + lane], later[block + lane] + slips.waiting);
-            own[block + lane] = least_float(inside[lane], within[block + lane] + slips.spilling);
-        }
-        for (int lane = 0; lane < LANES && last; lane++)
-            within[block + lane] = inside[lane];
-        for (int lane = 0; lane < LANES && last && slips.waiting < INFINITY; lane++)
-            later[block + lane] = leaving[block + lane];
+IN_EACH_PATH void finish_upper_vertex(float *restrict own, const float *restrict leaving,
+                                      const float *restrict later, const float *restrict within,
+                                      size_t subsets, slippage slips) {
+    for (size_t k = 0; k < subsets; k++) {
+        const float inside = least_float(leaving[k], later[k] + slips.waiting);
+        own[k] = least_float(inside, within[k] + slips.spilling);
+    }
+}
+
+/* After level 0, the node's running values are this bucket's. */
+IN_EACH_PATH void finish_bucket(float *restrict own, const float *restrict leaving,
+                                float *restrict later, float *restrict within, size_t subsets,
+                                slippage slips) {
+    /* Where nobody waits, a later departure is of no use. */
+    const float floor_of_later = slips.waiting < INFINITY ? -INFINITY : INFINITY;
+    for (size_t k = 0; k < subsets; k++) {
+        const float inside = least_float(leaving[k], later[k] + slips.waiting);
+        own[k] = least_float(inside, within[k] + slips.spilling);
+        within[k] = inside;
+        later[k] = leaving[k] > floor_of_later ? leaving[k] : floor_of_later;
     }
 }
 
@@ -110,6 +116,7 @@ IN_EACH_PATH void sweep_vertex(sweeper *s, const vertex *v, fan out, edge_relaxe
     const walk_graph *graph = s->graph;
     const place *at = &graph->places[v->node];
     const int vectors = vectors_of(&at->remembers);
+    const size_t subsets = (size_t)vectors * LANES;
     const float refund = -s->slopes[v->bucket];
     float *leaving = s->leaving + at->first_subset, *later = s->later + at->first_subset;
 
@@ -118,9 +125,9 @@ IN_EACH_PATH void sweep_vertex(sweeper *s, const vertex *v, fan out, edge_relaxe
     for (; e < out.at + out.forgetting; e++)
         common = least_float(common, through(s, e, refund));
     if (is_top(graph, v))
-        start_vertex(leaving, later, vectors, common);
+        start_vertex(leaving, later, subsets, common);
     else
-        for (int subset = 0; subset < vectors * LANES; subset++)
+        for (size_t subset = 0; subset < subsets; subset++)
             leaving[subset] = least_float(common, leaving[subset]);
 
     /* To remember more never helps. So an edge is useless if, from the empty subset, it is no
@@ -128,11 +135,15 @@ IN_EACH_PATH void sweep_vertex(sweeper *s, const vertex *v, fan out, edge_relaxe
     for (; e < out.at + out.count; e++) {
         const float cost = priced_cost(s, e, refund);
         const link *over = &graph->links.at[e->link];
-        if (cost + s->values[e->target] < leaving[vectors * LANES - 1])
+        if (cost + s->values[e->target] < leaving[subsets - 1])
             relax(leaving, vectors, over, s->values + target_of(over, e), cost);
     }
-    finish_vertex(s->values + v->value, leaving, later, s->within + at->first_subset, vectors,
-                  slips_at(s, v->node, v->bucket), v->level == 0);
+    float *own = s->values + v->value, *within = s->within + at->first_subset;
+    const slippage slips = slips_at(s, v->node, v->bucket);
+    if (v->level == 0)
+        finish_bucket(own, leaving, later, within, subsets, slips);
+    else
+        finish_upper_vertex(own, leaving, later, within, subsets, slips);
 }
 
 static void sweep_portably(sweeper *s, const vertex *v, fan out) {

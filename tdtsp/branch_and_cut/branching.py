@@ -9,7 +9,6 @@ from tdtsp.branch_and_cut.model import ZERO, Arc, reverse_of
 from tdtsp.kernel.calls import Flags, Floats, Indices
 
 
-
 class Branch(NamedTuple):
     """The tours that take an arc, or those that do not; `flow` is the parent's value of it.
 

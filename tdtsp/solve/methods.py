@@ -16,6 +16,8 @@ _SLIGHT_WORK = 0.06  # a wait for the first tour that nobody notices
 _USE_OF_NETWORK = 3
 # Loading CBC takes longer than most proofs by labelling.
 _WORK_TO_LOAD_CBC, _WORK_PER_COLUMN = 0.3, 1e-5
+# A widening beam gains little until it is nearly wide enough, and then it ends the search.
+_LEAST_SHARE_OF_LABELLING = 0.35
 
 
 def run_method(search: Search) -> None:
@@ -36,7 +38,7 @@ def _take_turns(search: Search) -> None:
         label_plainly(search)
         if not search.finished:
             turns.add(walks := Walks(search))
-            turns.add(labelling := Labelling(search, walks))
+            turns.add(labelling := Labelling(search, walks), _LEAST_SHARE_OF_LABELLING)
     if not search.finished:
         turns.add(_LateModel(search, None if labelling is None else labelling.close))
         turns.run()

@@ -24,6 +24,7 @@ class _Account:
 
     method: Method
     clock: float  # its work, each part divided by the share that it had then
+    least_share: float = _LEAST_SHARE
     spent: float = 0.0
     gain: float | None = None  # lately, in a turn; None until it has shown any
     share: float = 1.0
@@ -47,8 +48,9 @@ class Turns:
         self._now = 0.0  # no clock lags behind it, or a method that had to wait would hog the work
         self._accounts = [_Account(method, 0.0) for method in methods]
 
-    def add(self, method: Method) -> None:
-        self._accounts.append(_Account(method, max(a.clock for a in self._accounts)))
+    def add(self, method: Method, least_share: float = _LEAST_SHARE) -> None:
+        clock = max(account.clock for account in self._accounts)
+        self._accounts.append(_Account(method, clock, least_share))
 
     def run(self, until: float | None = None) -> None:
         """Take turns until the search is finished, or until some clock has reached `until`.
@@ -99,7 +101,7 @@ class Turns:
     def _gain(self, cost: float, before: float | None, after: float | None) -> float:
         """What a turn did for the gap; inf if that cannot be told yet.
 
-        A bound that trails the best one counts for what it would add if it went on like that.
+        A bound that trails the best one counts for less, the longer it would take to catch up.
         """
         search = self._search
         gain = _WORTH_OF_TOURS * (cost - search.cost) if search.order else 0.0
@@ -110,13 +112,13 @@ class Turns:
         rise = max(after - before, 0.0)
         stride = min(rise, search.cost - search.bound)
         lag = max(search.bound - after, 0.0)
-        return gain + (rise * stride / (stride + lag) if stride > 0 else 0.0)
+        return gain + (rise * (stride / (stride + lag)) ** 2 if stride > 0 else 0.0)
 
     def _share_out(self) -> None:
         best = max((account.gain or 0.0 for account in self._accounts), default=0.0)
         for account in self._accounts:
             if account.gain is not None:
-                account.share = max(account.gain / best if best else 0.0, _LEAST_SHARE)
+                account.share = max(account.gain / best if best else 0.0, account.least_share)
 
 
 def _is_spent(account: _Account) -> bool:
