@@ -14,6 +14,7 @@ _TABLES = pytest.StashKey[list[str]]()
 def pytest_addoption(parser: pytest.Parser) -> None:
     parser.addoption("--data", type=Path, default=DEFAULT_DATA, help="the public files' folder")
     parser.addoption("--sample", type=int, help="how many files of Set 1 to solve (default: all)")
+    parser.addoption("--tables", type=Path, help="a file for the summary's tables")
 
 
 def pytest_terminal_summary(
@@ -22,6 +23,8 @@ def pytest_terminal_summary(
     if text := page(*config.stash.get(_TABLES, [])):
         terminalreporter.section("summary")
         terminalreporter.write_line(text)
+        if (file := config.getoption("--tables")) is not None:
+            file.write_text(text, encoding="utf-8")
 
 
 @pytest.fixture(scope="session")

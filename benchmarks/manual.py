@@ -11,12 +11,15 @@ take an empty one. Nothing else should run meanwhile.
 
 import argparse
 import os
+import platform
 import re
 import subprocess
 import sys
 import textwrap
 from collections.abc import Iterator
 from pathlib import Path
+
+from tdtsp.machine.quotas import usable_cores
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = [ROOT / "docs" / "benchmarks.md", ROOT / "docs" / "paper.md"]
@@ -36,10 +39,18 @@ def update(page: Path, runs: Path, sections: list[str] | None) -> None:
         if sections and not set(sections) & set(_headings(text[: found.start()])):
             continue
         unwanted = tuple(found["unwanted"].split(" | ")) if found["unwanted"] else ()
-        tables = "\n\n".join(_wanted(_printed(found["commands"], runs), unwanted))
+        paragraphs = _wanted(_printed(found["commands"], runs), unwanted)
+        tables = "\n\n".join([*paragraphs, f"Measured on {machine()}."])
         text = page.read_text(encoding="utf-8")  # it may have been edited meanwhile
         first, end = list(MEASUREMENT.finditer(text))[index].span("tables")
         page.write_text(f"{text[:first]}\n{tables}\n\n{text[end:]}", encoding="utf-8")
+
+
+def machine() -> str:
+    description = Path("/proc/cpuinfo")
+    text = description.read_text(encoding="utf-8") if description.exists() else ""
+    named = re.search(r"^model name\s*: (.*)$", text, re.MULTILINE)
+    return f"{usable_cores()} cores of {named[1] if named else platform.machine()}"
 
 
 def _headings(text: str) -> list[str]:

@@ -6,7 +6,7 @@ import json
 import pytest
 
 import tdtsp
-from benchmarks import methods, orienteering
+from benchmarks import manual, methods, orienteering
 from benchmarks.peers.trail import Trail
 from benchmarks.rules.additions import RULES
 from tests.support.commands import run_python
@@ -123,5 +123,5 @@ def test_the_manual_gets_the_wanted_tables_of_the_chosen_sections(run, tmp_path)
     page = tmp_path / "page.md"
     page.write_text(f"## One\n\n{block}\n## Two\n\n{block}")
     assert run("manual", "--runs", tmp_path, "--pages", page, "--sections", "Two").returncode == 0
-    fresh = block.replace("stale", "\nKept.\n\n| a |\n")
+    fresh = block.replace("stale", f"\nKept.\n\n| a |\n\nMeasured on {manual.machine()}.\n")
     assert page.read_text() == f"## One\n\n{block}\n## Two\n\n{fresh}"
