@@ -16,6 +16,8 @@ COST_TOLERANCE = 1e-9
 # Beside a huge skip cost, routes are still told apart to this share of their own cost, as far as
 # doubles allow.
 _ROUTE_TOLERANCE, _FINEST_TOLERANCE = 1e-6, 1e-13
+# Shares of a quantum of cost that rounding may account for: in the cutoff, and in a bound.
+_CUTOFF_SLACK, _BOUND_SLACK = 0.01, 1e-3
 
 
 class Duals(NamedTuple):
@@ -138,7 +140,8 @@ class Search:
         if self.order is None:
             return math.inf
         allowed = self.gap * self.cost * (1 - COST_TOLERANCE * (self.gap < 1))
-        return self.cost - max(allowed, 0.99 * self._quantum - self._rounding, self._rounding)
+        step = (1 - _CUTOFF_SLACK) * self._quantum - self._rounding
+        return self.cost - max(allowed, step, self._rounding)
 
     @property
     def finished(self) -> bool:
@@ -175,7 +178,7 @@ class Search:
             bound = math.inf  # no tour is that dear
         if math.isfinite(bound):
             if quantum := self._quantum:
-                bound = max(bound, quantum * math.ceil(bound / quantum - 1e-3))
+                bound = max(bound, quantum * math.ceil(bound / quantum - _BOUND_SLACK))
             if bound >= self.cost - 2 * self._rounding:
                 bound = self.cost
         if bound > self.bound:

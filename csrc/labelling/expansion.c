@@ -128,7 +128,7 @@ static double pay_for_lost(const expander *x, worker *own, const group *from, in
     double paid = 0, rise = 0;
     for (int w = 0; w < net->words; w++)
         for (word lost = key[w] & ~from->key[w]; lost; lost &= lost - 1) {
-            const int node = 64 * w + lowest_bit(lost);
+            const int node = WORD_BITS * w + lowest_bit(lost);
             paid += node == j ? 0 : skip_cost(net, node);
             rise += node == j ? 0 : skip_cost(net, node) - shares[node];
         }
@@ -184,7 +184,7 @@ static void find_next(const expander *x, const group *from, word *next) {
         for (const state *parent = from->first; parent < from->end; parent++)
             heads |= x->heads[parent->node * net->words + w];
         for (heads &= ~from->key[w]; heads; heads &= heads - 1) {
-            const size_t head = (size_t)(64 * w + lowest_bit(heads));
+            const size_t head = (size_t)(WORD_BITS * w + lowest_bit(heads));
             if (is_subset(x->keys.needs + head * (size_t)net->words, from->key, net->words))
                 next[w] |= heads & -heads;
         }
@@ -220,7 +220,7 @@ bool expand_set(const expander *x, worker *own, uint32_t set) {
     for (int taken = from.taken; taken <= net->problem->rules.break_count; taken++)
         for (int w = 0; w < net->words; w++)
             for (word heads = own->next[w]; heads; heads &= heads - 1) {
-                const int j = 64 * w + lowest_bit(heads);
+                const int j = WORD_BITS * w + lowest_bit(heads);
                 if (!(j + 1 < net->nodes ? add_child(x, own, &from, j, taken)
                                          : finish(x, own, &from, taken)))
                     return false;

@@ -61,7 +61,7 @@ void advance_key(const keyring *keys, word *key, int node, int taken, double rea
     insert(key, node);
     for (int w = 0; w < net->words && keys->forgets; w++)
         for (word left = keys->forgettable[w] & ~key[w]; left; left &= left - 1)
-            if (reach_by(net, node, 64 * w + lowest_bit(left)) < ready - 2 * net->tolerance)
+            if (reach_by(net, node, WORD_BITS * w + lowest_bit(left)) < ready - 2 * net->tolerance)
                 key[w] |= left & -left;
     if (is_tagged(keys))
         key[keys->words - 1] = (word)excluded_after(keys, key, node) << 32 | (word)taken;
@@ -82,7 +82,7 @@ void keep_loadable(const tdtsp_network *net, const word *key, word *next) {
         }
         for (int w = 0; w < net->words; w++)
             for (word left = next[w]; left; left &= left - 1) {
-                const int node = 64 * w + lowest_bit(left);
+                const int node = WORD_BITS * w + lowest_bit(left);
                 const double load = load_of(rules, node)[good];
                 const double chosen = is_mandatory(net, node) ? 0 : load;
                 if (excess_of(rules, good, carried + load) > 0 ||

@@ -74,7 +74,9 @@ static tdtsp_status advance(labeller *l) {
     size_t held = layer_bytes(&l->x.current) + LIST_BYTES(l->trails);
     TRY(check_watch(&l->timer, held));
     l->busy = (int)clamp((double)(l->x.current.states.count / STATES_PER_THREAD), 1, l->threads);
-    l->room = (l->timer.limits->bytes - held) / 5 * 2 / (size_t)l->busy;
+    const size_t for_broods =
+        (l->timer.limits->bytes - held) / 5 * 2; /* and as much for the copy */
+    l->room = for_broods / (size_t)l->busy;
     double threshold = l->threshold;
     if (expand(l, threshold) < l->x.beam.width / 2 && threshold < INFINITY)
         expand(l, threshold = INFINITY);
@@ -140,7 +142,8 @@ static tdtsp_status run(labeller *l, int32_t *order, tdtsp_labelling_outcome *ou
             break;
         }
     }
-    if ((outcome->cost = l->best.cost) < INFINITY)
+    outcome->cost = l->best.cost;
+    if (outcome->cost < INFINITY)
         retrace(l, order);
     return TDTSP_OK;
 }

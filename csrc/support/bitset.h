@@ -10,9 +10,10 @@
 #endif
 
 typedef uint64_t word;
+enum { WORD_BITS = 64 };
 
 static inline int words_for(int members) {
-    return (members + 63) / 64;
+    return (members + WORD_BITS - 1) / WORD_BITS;
 }
 
 static inline bool contains(const word *set, int member) {

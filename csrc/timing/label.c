@@ -2,6 +2,8 @@
 
 /* A gain smaller than this share of a cost is rounding noise. */
 static const double NOISE = 1e-14;
+/* Of the tolerance on times. Errors add up along a tour, so each step may use only this much. */
+static const double SLIVER = 1e-3;
 
 static inline double just_under(double cost) {
     return cost - NOISE * fabs(cost);
@@ -32,7 +34,7 @@ static inline void append(const envelope *e, segments *list, segment next) {
         } else if (next.to <= last->to + e->tolerance && next.cost >= just_under(best)) {
             return;
         }
-        if (next.from <= last->from + 1e-3 * e->tolerance && next.cost <= best) {
+        if (next.from <= last->from + SLIVER * e->tolerance && next.cost <= best) {
             *last = next; /* the last was a point, and is beaten */
             return;
         }
@@ -113,7 +115,7 @@ static inline void add_departures(envelope *e, const piece *p, double from, doub
         next = (segment){next.to, next.from, last_cost, 0, trail, 0};
         last_cost = first_cost;
     }
-    if (next.to - next.from <= 1e-3 * e->tolerance) {
+    if (next.to - next.from <= SLIVER * e->tolerance) {
         next.to = next.from;
         next.cost = lesser(next.cost, last_cost);
     } else if (e->waiting && last_cost >= just_under(next.cost)) {
@@ -121,7 +123,7 @@ static inline void add_departures(envelope *e, const piece *p, double from, doub
     } else {
         next.slope = (slope + p->cost_slope) / p->ready_slope;
     }
-    if (e->run.count && next.from < e->run.at[e->run.count - 1].to - 1e-3 * e->tolerance)
+    if (e->run.count && next.from < e->run.at[e->run.count - 1].to - SLIVER * e->tolerance)
         merge_run(e); /* this departure overtakes an earlier one */
     if (RESERVE(e->run, e->run.count + 1))
         append(e, &e->run, next);
@@ -167,7 +169,7 @@ static void extend_with_waiting(envelope *e, const tdtsp_network *net, label sou
             if (before + lesser(cost_at(p, from), cost_at(p, to)) + rest >= hope->ceiling)
                 continue;
             if (is_beaten(&e->run, soonest, floor, 0) ||
-                is_beaten(&e->result, soonest, floor, 1e-3 * tolerance))
+                is_beaten(&e->result, soonest, floor, SLIVER * tolerance))
                 return;
         }
         if (!narrow_below(&from, &to, ready_at(p, from), p->ready_slope, hope->deadline, tolerance))

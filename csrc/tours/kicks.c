@@ -4,6 +4,8 @@ static const double BRIDGE_SHARE = 0.4;
 static const double ON_THE_MAP_SHARE = 0.75; /* of bridges; only these can reorder districts */
 enum { BRIDGE_TRIES = 4, BRIDGE_SPAN = 30, BRIDGE_HOPS = 2, MOST_REMOVED = 22 };
 static const double FAR_WORSE = 0.5; /* in short trips */
+/* Parts of the donor: a shorter graft is undone at once, and a longer one is the donor again. */
+enum { SHORTEST_GRAFT = 8, RANGE_OF_GRAFTS = 2 };
 
 /* A cut near the given one: in the order, or on the map. */
 static int cut_near(rebuilder *b, int cut, bool on_the_map) {
@@ -81,7 +83,8 @@ void spare_descent(descent *search, const route *before) {
         const bool same = own >= 0 && old >= 0 && own + 1 < now->count &&
                           node_at(now, own + 1) == node_at(before, old + 1) &&
                           (own == 0 || node_at(now, own - 1) == node_at(before, old - 1));
-        if ((search->is_unsettled[node] = hopeful && !same))
+        search->is_unsettled[node] = hopeful && !same;
+        if (search->is_unsettled[node])
             search->unsettled[waiting++] = node;
     }
     search->waiting = waiting;
@@ -108,7 +111,8 @@ bool cross_orders(const sketch *map, const int32_t *host, const int32_t *donor, 
     const int inner = length_of(donor, map->nodes) - 2, host_length = length_of(host, map->nodes);
     if (inner == 0)
         return false;
-    const int length = 1 + inner / 8 + random_below(random, 1 + inner / 2);
+    const int length =
+        1 + inner / SHORTEST_GRAFT + random_below(random, 1 + inner / RANGE_OF_GRAFTS);
     const int first = 1 + random_below(random, greater_int(inner - length + 1, 1));
     const int end = lesser_int(first + length, inner + 1), middle = (first + end) / 2;
     find_places(map, host, place);

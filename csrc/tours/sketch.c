@@ -7,6 +7,9 @@ static const double SHARE_OF_WAITING = 0.2, SHARE_OF_LATENESS = 1;
 /* Where only time or nothing is priced, shorter trips still leave more room. */
 static const double LEAST_PRICE_OF_TIME = 1e-3;
 static const double PRIZES_PER_TRIP = 0.3; /* where trips are free, this stands in for their cost */
+/* Beside an arc's reduced cost, its own breaks the many ties; and it caps a huge one. */
+static const double SHARE_OF_OWN_COST = 0.1, MOST_REDUCED_COST = 10;
+static const double OUT_OF_ORDER = 1e300; /* the distance to a node that must come first */
 
 typedef struct {
     sketch *map;
@@ -70,8 +73,10 @@ static void sample_rows(void *context, int index) {
                 continue;
             if (!sample_trip(d, &read, i, j, &row[j], &spread))
                 status = TDTSP_NO_MEMORY;
-            else if (row[j].time > 0 && row[j].time < nearest)
-                nearest = row[j].time, d->spreads[i] = spread;
+            else if (row[j].time > 0 && row[j].time < nearest) {
+                nearest = row[j].time;
+                d->spreads[i] = spread;
+            }
         }
         if (status != TDTSP_OK)
             write_shared(&d->status, status);
@@ -126,9 +131,11 @@ static double remoteness(const sketch *map, const double *reduced_costs, int i, 
     const double travel = trip.time - map->problem->service[j];
     const double cost = trip.cost + map->problem->weights.latency * map->nodes / 2 * travel;
     const size_t cell = (size_t)i * (size_t)map->nodes + (size_t)j;
-    const double own = reduced_costs ? 0.1 * cost + lesser(reduced_costs[cell], 10 * cost) : cost;
+    const double own = reduced_costs ? SHARE_OF_OWN_COST * cost +
+                                           lesser(reduced_costs[cell], MOST_REDUCED_COST * cost)
+                                     : cost;
     const bool barred = map->before.count && comes_before(map, j, i);
-    return barred ? 1e300
+    return barred ? OUT_OF_ORDER
                   : own + rate * (SHARE_OF_WAITING * waiting + SHARE_OF_LATENESS * lateness);
 }
 
@@ -193,7 +200,7 @@ static bool list_precedences(sketch *map) {
     for (size_t b = 0; b < nodes; b++) {
         for (size_t w = 0; w < words; w++)
             for (word left = map->predecessors[b * words + w]; left; left &= left - 1)
-                if (!APPEND(map->before, 64 * (int32_t)w + lowest_bit(left)))
+                if (!APPEND(map->before, WORD_BITS * (int32_t)w + lowest_bit(left)))
                     return false;
         map->before_ends[b] = map->before.count;
     }

@@ -3,13 +3,18 @@
 #include "walks/bundle.h"
 #include "walks/relaxation.h"
 
-enum { WALKS_PER_SWEEP = 8, MOST_PLANES = 400 };
+enum { WALKS_PER_SWEEP = 8 };
+/* A step may rest on a plane for each multiplier, and the idle ones spare later sweeps. */
+enum { PLANES_PER_NODE = 3, SPARE_PLANES = 20, MOST_PLANES = 400 };
 
 /* Shares of the gain that a step promises: of the regret allowed in a walk, of the error allowed in
  * the next step, and of the gain that earns a longer step. */
 static const double REGRET = 0.1, ACCURACY = 0.05, GOOD_GAIN = 0.4;
 static const double LONGER = 1.5, SHORTER = 0.8;
-static const double LEAST_PROMISE = 0.01; /* as a share of the gap */
+/* Shares of the gap: a promise not worth a step, and what is expected of a first one. */
+static const double LEAST_PROMISE = 0.01, FIRST_PROMISE = 0.25;
+static const double WIDEST_GAP = 0.1; /* of the bound; a poor tour says nothing of its scale */
+static const double REACH_LEAP = 4;   /* tried where the promise is slight */
 
 /* The core is trusted for more steps if this share of their gain was true. */
 static const double TRUSTED_GAIN = 0.5;
@@ -167,7 +172,9 @@ static double step_with(climber *c, double reach, double accuracy) {
 static double plan_step(climber *c, double value, double accuracy, double slight) {
     tdtsp_relaxation *r = c->relaxation;
     double promise = step_with(c, r->reach, accuracy) - value;
-    for (double reach = 4 * r->reach; promise <= 2 * slight && reach <= 16 * r->reach; reach *= 4) {
+    for (double reach = REACH_LEAP * r->reach;
+         promise <= 2 * slight && reach <= REACH_LEAP * REACH_LEAP * r->reach;
+         reach *= REACH_LEAP) {
         promise = step_with(c, reach, ACCURACY * slight) - value;
         if (promise > 2 * slight)
             r->reach = reach;
@@ -180,16 +187,21 @@ static double plan_step(climber *c, double value, double accuracy, double slight
 static tdtsp_status take_steps(climber *c, int steps, double cutoff, double *best, bool *stalled) {
     tdtsp_relaxation *r = c->relaxation;
     for (; steps > 0 && *best < cutoff; steps--) {
-        const double gap = lesser(cutoff - *best, 0.1 * fabs(*best) + r->cost_scale);
-        const double last_promise = c->promise > 0 ? c->promise : gap / 4;
+        const double gap = lesser(cutoff - *best, WIDEST_GAP * fabs(*best) + r->cost_scale);
+        const double last_promise = c->promise > 0 ? c->promise : FIRST_PROMISE * gap;
         c->promise = plan_step(c, *best, ACCURACY * last_promise, LEAST_PROMISE * gap);
-        if ((*stalled = !(c->promise > LEAST_PROMISE * gap)))
+        *stalled = !(c->promise > LEAST_PROMISE * gap);
+        if (*stalled)
             break;
         double value;
         TRY(evaluate_at(c, c->point, r->has_core ? CORE_EDGES : ALL_EDGES, &value));
         const double gain = value - *best;
-        r->reach *= gain > GOOD_GAIN * c->promise ? LONGER : gain < -c->promise ? SHORTER : 1;
-        if ((c->at_centre = gain > 0)) {
+        if (gain > GOOD_GAIN * c->promise)
+            r->reach *= LONGER;
+        else if (gain < -c->promise)
+            r->reach *= SHORTER;
+        c->at_centre = gain > 0;
+        if (c->at_centre) {
             *best = value;
             memcpy(c->centre, c->point, (size_t)c->planes.size * sizeof(double));
         }
@@ -224,11 +236,14 @@ static tdtsp_status climb(climber *c, int sweeps, double cutoff, double *bound) 
     c->at_centre = true;
     double value;
     TRY(prove_centre(c, &value));
-    if ((*bound = value) < cutoff)
-        TRY(add_planes(c, REGRET * lesser(cutoff - value, 0.1 * fabs(value)) / 4));
+    *bound = value;
+    if (value < cutoff)
+        TRY(add_planes(c,
+                       REGRET * FIRST_PROMISE * lesser(cutoff - value, WIDEST_GAP * fabs(value))));
     bool stalled = false;
     for (int left = sweeps - 1; left > 0 && *bound < cutoff && !stalled;) {
-        const int steps = r->has_core && 3 * r->trusted_steps < 2 * left ? r->trusted_steps : left;
+        const bool is_worth_splitting = r->has_core && 3 * r->trusted_steps < 2 * left;
+        const int steps = is_worth_splitting ? r->trusted_steps : left;
         double hoped = *bound;
         left -= steps;
         memcpy(c->proved, c->centre, bytes);
@@ -259,7 +274,7 @@ tdtsp_status tdtsp_relaxation_ascend(tdtsp_relaxation *r, int32_t sweeps, double
                                      const tdtsp_limits *limits, double *flow,
                                      tdtsp_ascent_outcome *outcome) {
     const size_t nodes = (size_t)r->nodes, size = r->multipliers.count;
-    const int capacity = (int)lesser(3 * r->nodes + 20, MOST_PLANES);
+    const int capacity = (int)lesser(PLANES_PER_NODE * r->nodes + SPARE_PLANES, MOST_PLANES);
     climber c = {
         .relaxation = r,
         .walks = allocate((size_t)capacity, sizeof(walk)),

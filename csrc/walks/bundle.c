@@ -9,6 +9,10 @@ enum { MOST_PIVOTS = 100, ENTERING_AT_ONCE = 4 };
  * products of planes with different slopes become positive definite. */
 static const double LIFT = 1000;
 
+/* Work, in steps, for each number that a loop touches; as measured. */
+static const double TO_APPEND = 0.04, TO_REMOVE = 0.1, TO_CENTRE = 0.12, TO_SOLVE = 0.13,
+                    TO_MEASURE = 0.04;
+
 bool bundle_init(bundle *b, int size, const double *floors, int capacity) {
     int first_wall = 0;
     while (first_wall < size && isinf(floors[first_wall]))
@@ -88,7 +92,7 @@ static void activate(bundle *b, int index) {
         next_row(&b->factor)[k] = product_of(b, index, b->active[k]);
     append_row(&b->factor);
     b->planes[index].active = true;
-    b->steps += 0.04 * b->factor.count * b->factor.count;
+    b->steps += TO_APPEND * b->factor.count * b->factor.count;
 }
 
 static void deactivate(bundle *b, int place) {
@@ -98,7 +102,7 @@ static void deactivate(bundle *b, int place) {
     remove_row(&b->factor, place);
     memmove(b->active + place, b->active + place + 1,
             (size_t)(b->factor.count - place) * sizeof(int));
-    b->steps += 0.1 * b->factor.count * (b->factor.count - place);
+    b->steps += TO_REMOVE * b->factor.count * (b->factor.count - place);
 }
 
 static int most_useless(const bundle *b) {
@@ -154,7 +158,7 @@ static double measure_at_centre(bundle *b, const double *centre) {
         b->planes[k].at_centre -= lowest;
     for (int c = b->first_wall; c < b->size; c++)
         b->planes[b->capacity + c].at_centre = centre[c] - b->floors[c];
-    b->steps += 0.12 * b->count * b->size;
+    b->steps += TO_CENTRE * b->count * b->size;
     return lowest;
 }
 
@@ -186,7 +190,7 @@ static bool reach_best_weights(bundle *b, double reach) {
     }
     solve_with(&b->factor, units);
     solve_with(&b->factor, wanted);
-    b->steps += 0.13 * count * count + 2 * count;
+    b->steps += TO_SOLVE * count * count + 2 * count;
     for (int k = 0; k < count; k++)
         if (!is_wall(b, b->active[k]))
             unit_sum += units[k], height_sum += wanted[k];
@@ -227,7 +231,7 @@ static double measure_at_point(bundle *b, double reach) {
         for (int c = b->first_wall; c < b->size; c++)
             direction[c] += weight * gradient[c];
     }
-    b->steps += 0.04 * b->factor.count * (b->count + b->size - b->first_wall);
+    b->steps += TO_MEASURE * b->factor.count * (b->count + b->size - b->first_wall);
     double mean = 0;
     for (int k = 0; k < b->capacity + b->size; k++) {
         plane *p = &b->planes[k];
@@ -247,8 +251,10 @@ static bool activate_broken(bundle *b, double mean, double accuracy) {
              k = k + 1 == b->count ? b->capacity + b->first_wall : k + 1) {
             const plane *p = &b->planes[k];
             const double excess = is_wall(b, k) ? -p->length * p->at_point : mean - p->at_point;
-            if (excess > most && !p->active)
-                most = excess, worst = k;
+            if (excess > most && !p->active) {
+                most = excess;
+                worst = k;
+            }
         }
         if (worst < 0 || b->factor.count == b->factor.capacity)
             break;

@@ -41,8 +41,8 @@ static void price_links(tdtsp_relaxation *r, double allowance) {
             everywhere += most ? earned : 0;
             for (int w = 0; w < r->words; w++)
                 for (word left = most ? ~heads_of(r, k)[w] : heads_of(r, k)[w];
-                     left && 64 * w + lowest_bit(left) < r->nodes; left &= left - 1)
-                    by_head[64 * w + lowest_bit(left)] += most ? -earned : earned;
+                     left && WORD_BITS * w + lowest_bit(left) < r->nodes; left &= left - 1)
+                    by_head[WORD_BITS * w + lowest_bit(left)] += most ? -earned : earned;
         }
         for (size_t k = graph->places[tail].first_link; k < graph->places[tail + 1].first_link; k++)
             r->sweeps.prices[k] =
@@ -79,11 +79,12 @@ void price_unvisited(const tdtsp_relaxation *r, const word *visited, const word 
     const double *prizes = r->multipliers.at;
     double total = 0;
     for (int w = 0; w < r->words; w++) {
-        for (word left = ~visited[w]; left && 64 * w + lowest_bit(left) < r->nodes;
+        for (word left = ~visited[w]; left && WORD_BITS * w + lowest_bit(left) < r->nodes;
              left &= left - 1)
-            total += prizes[64 * w + lowest_bit(left)];
+            total += prizes[WORD_BITS * w + lowest_bit(left)];
         for (word heads = next[w]; heads; heads &= heads - 1)
-            constants[64 * w + lowest_bit(heads)] = -prizes[64 * w + lowest_bit(heads)];
+            constants[WORD_BITS * w + lowest_bit(heads)] =
+                -prizes[WORD_BITS * w + lowest_bit(heads)];
     }
     /* A last exit is still to come while a tail is; a first entry, while all heads are,
      * unless the very next arc makes it. */
@@ -96,11 +97,11 @@ void price_unvisited(const tdtsp_relaxation *r, const word *visited, const word 
         total += earned;
         for (int w = 0; w < r->words && !cut->leaving; w++)
             for (word heads = heads_of(r, k)[w] & next[w]; heads; heads &= heads - 1)
-                constants[64 * w + lowest_bit(heads)] -= earned;
+                constants[WORD_BITS * w + lowest_bit(heads)] -= earned;
     }
     for (int w = 0; w < r->words; w++)
         for (word heads = next[w]; heads; heads &= heads - 1)
-            constants[64 * w + lowest_bit(heads)] += total;
+            constants[WORD_BITS * w + lowest_bit(heads)] += total;
 }
 
 completion completion_from(const tdtsp_relaxation *r, int node, const word *visited,

@@ -18,7 +18,7 @@
 
 /* The core has so many edges that forget, the others that are as good, and the best ways in. */
 enum { CORE_SIZE = 8, WAYS_IN = 3 };
-enum { SPINS_BEFORE_YIELDING = 20000, SWEEPS_BETWEEN_TRIALS = 32 };
+enum { SPINS_BEFORE_YIELDING = 20000, SWEEPS_BETWEEN_TRIALS = 32, LEAST_NODES_PER_THREAD = 6 };
 static const double LEAST_WORK_PER_THREAD = 5e-4;
 
 typedef struct {
@@ -230,7 +230,8 @@ static void sweep_own_nodes(crew *c, int index, int count) {
             continue;
         if (v->needs != needed)
             write_shared(progress, (int32_t)k);
-        if ((needed = v->needs) > done)
+        needed = v->needs;
+        if (needed > done)
             done = await_vertices(c, index, count, needed);
         if (c->kind != ALL_EDGES_AND_CHOOSE_CORE) {
             path(s, v, fans[k]);
@@ -341,7 +342,8 @@ static bool choose_ways_in(sweeper *s) {
 
 bool init_sweeper(sweeper *s, const walk_graph *graph, bool portable, int threads) {
     /* Threads meet at every bucket, so each needs several nodes to make that worth while. */
-    const double useful = lesser(sweep_work(graph, true) / LEAST_WORK_PER_THREAD, graph->nodes / 6);
+    const double useful = lesser(sweep_work(graph, true) / LEAST_WORK_PER_THREAD,
+                                 graph->nodes / LEAST_NODES_PER_THREAD);
     *s = (sweeper){
         .graph = graph,
         .vectorised = !portable && can_vectorise(),

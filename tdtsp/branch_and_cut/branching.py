@@ -8,6 +8,10 @@ import numpy as np
 from tdtsp.branch_and_cut.model import ZERO, Arc, reverse_of
 from tdtsp.kernel.calls import Flags, Floats, Indices
 
+LEAST_MOVE = 0.01  # a branch that moves its arc's value less tells nothing of its rate
+WEIGHT_OF_USUAL = 0.1  # in trials: the usual rate stands in until an arc has its own
+LEAST_GAIN = 0.01  # of the usual one, so that the other branch still counts in the product
+
 
 class Branch(NamedTuple):
     """The tours that take an arc, or those that do not; `flow` is the parent's value of it.
@@ -50,7 +54,7 @@ class Branching:
     def learn(self, branch: Branch, gain: float) -> None:
         """Record by how much a branch's bound was above its parent's."""
         moved = 1 - branch.flow if branch.taken else branch.flow
-        if moved > 0.01:
+        if moved > LEAST_MOVE:
             self._gains[int(branch.taken), branch.tail, branch.head] += max(gain, 0.0) / moved
             self._trials[int(branch.taken), branch.tail, branch.head] += 1
 
@@ -76,7 +80,8 @@ class Branching:
             return [(branch, 0.0) for branch in _branches(int(tail), int(head), flow)]
         trials = self._trials[:, tails, heads]
         usual = (self._gains.sum((1, 2)) + ZERO) / np.maximum(self._trials.sum((1, 2)), 1)
-        rates = (self._gains[:, tails, heads] + 0.1 * usual[:, None]) / (trials + 0.1)
+        seen = self._gains[:, tails, heads] + WEIGHT_OF_USUAL * usual[:, None]
+        rates = seen / (trials + WEIGHT_OF_USUAL)
         expected = rates * [values, 1 - values]
         best, best_score = [], -1.0
         for k in np.argsort(-expected.prod(axis=0), kind="stable")[:candidates]:
@@ -90,7 +95,7 @@ class Branching:
                 for branch, gain in zip(branches, gains, strict=True):
                     if gain < np.inf:
                         self.learn(branch, gain)
-            score = np.prod(np.maximum(gains, 0.01 * usual))
+            score = np.prod(np.maximum(gains, LEAST_GAIN * usual))
             if score > best_score:
                 best, best_score = list(zip(branches, proved, strict=True)), float(score)
         return best

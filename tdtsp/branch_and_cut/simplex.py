@@ -18,6 +18,7 @@ LINES_BETWEEN_CHECKS = 64
 # CBC hands back after so many pivots times entries, so that Ctrl-C is heard. Unlike the seconds,
 # which are there for the worst case, that count leaves a run the same on any machine.
 SLICE_EFFORT, LEAST_SLICE_PIVOTS, SLICE_SECONDS = 2e7, 200, 0.6
+SLICE_GROWTH = 1.1  # slices of one length could go round in circles
 WORK_PER_SOLVE, WORK_PER_ENTRY, WORK_PER_SLICE = 3e-3, 2e-7, 0.05
 # CBC does not tell its pivots, so they are judged by the lines that come into use or go out of it.
 WORK_PER_ROW_AND_CHANGE, IN_USE = 2.5e-7, 1e-9
@@ -106,7 +107,7 @@ class Simplex:
             if status != mip.OptimizationStatus.TRUNCATED:
                 return bool(status == mip.OptimizationStatus.OPTIMAL)
             self.work += WORK_PER_SLICE
-            pivots = min(1.1 * pivots, 1e9)  # a slice of one length could go round in circles
+            pivots = min(SLICE_GROWTH * pivots, 1e9)
 
     def read_duals(self, duals: Floats) -> None:
         """Write the optimum's duals into an array by number."""

@@ -8,6 +8,7 @@ from tdtsp.search import Search
 
 # Weights of a state's met deadlines and of its time, from caring for cost to caring to be on time.
 _TEMPERS = ((0.02, 0.3), (0.2, 1.0), (100.0, 1000.0), (1000.0, 100.0))
+_WIDEST = 1 << 30
 
 
 class Beams:
@@ -16,7 +17,7 @@ class Beams:
     def __init__(self, search: Search) -> None:
         self._search = search
         self._work_per_width = math.inf
-        self._widest = 1 << 30
+        self._widest = _WIDEST
 
     def run(self, work: float) -> float:
         """Returns the work spent."""

@@ -6,10 +6,16 @@ from dataclasses import dataclass
 from tdtsp.kernel import Network
 
 _FIRST_EDGES = 60_000
+# Of the first buckets, in short trips. Longer ones save nothing: trips within one need more levels.
+_NARROWEST, _WIDEST = 1 / 3, 0.8
+_FINEST = 1e3  # in tolerances on time, which would blur a narrower bucket
 _FIRST_MEMORY, _MOST_MEMORY = 3, 12
 # Shares of the gap: a gain not worth a move, and one so good that the other move need not be tried.
 _LEAST_GAIN, _PLENTY = 0.03, 0.3
 _MOST_MOVES = 2
+# What one more stop to remember multiplies a sweep's work by. From then on it is mostly subsets.
+_SLIGHT_GROWTH, _FULL_GROWTH, _MEMORY_OF_FULL_GROWTH = 1.5, 2.0, 6
+_DECAY_OF_BUCKETS, _DECAY_OF_MEMORY = 0.5, 0.7
 _BETTER_TRADE = 5  # memory that promises this many times more is worth coarser buckets
 
 
@@ -27,16 +33,17 @@ class Resolution:
     """The width of a bucket of time, and how many others a node may remember."""
 
     def __init__(self, network: Network) -> None:
-        self._finest = max(network.time_quantum, 1e3 * network.tolerance)
-        # Buckets longer than a trip save nothing, since trips within one need extra levels.
+        self._finest = max(network.time_quantum, _FINEST * network.tolerance)
         trip = network.short_trip.time or network.span / _FIRST_EDGES
-        wanted = max(min(max(network.span / _FIRST_EDGES, trip / 3), 0.8 * trip), self._finest)
+        wanted = min(max(network.span / _FIRST_EDGES, _NARROWEST * trip), _WIDEST * trip)
+        wanted = max(wanted, self._finest)
         if quantum := network.time_quantum:
             wanted = quantum * 2.0 ** math.ceil(math.log2(wanted / quantum) - 0.5)
         self.bucket_width, self.memory = wanted, _FIRST_MEMORY
         self.first_edges = network.span / wanted
-        self._finer = _Move(growth=2.0, decay=0.5, left=math.log2(wanted / self._finest) + 1e-9)
-        self._longer = _Move(growth=1.5, decay=0.7, left=_MOST_MEMORY - _FIRST_MEMORY)
+        halvings = math.log2(wanted / self._finest) + 1e-9
+        self._finer = _Move(_FULL_GROWTH, _DECAY_OF_BUCKETS, left=halvings)
+        self._longer = _Move(_SLIGHT_GROWTH, _DECAY_OF_MEMORY, left=_MOST_MEMORY - _FIRST_MEMORY)
         self._made: list[tuple[_Move, float]] = []
         self._bound = -math.inf
 
@@ -52,12 +59,11 @@ class Resolution:
             self._made.append((move, move.hope))
             self.bucket_width /= 2 if move is finer else 1
             self.memory += move is longer
-            longer.growth = 1.5 if self.memory < 6 else 2.0  # by then the subsets are most of it
-            growth, move.hope, move.left = (
-                growth / move.growth,
-                move.hope * move.decay,
-                move.left - 1,
-            )
+            if self.memory >= _MEMORY_OF_FULL_GROWTH:
+                longer.growth = _FULL_GROWTH
+            growth /= move.growth
+            move.hope *= move.decay
+            move.left -= 1
         return (self.bucket_width, self.memory) != before
 
     def learn(self, bound: float) -> None:

@@ -14,7 +14,10 @@ from tdtsp.search import Search
 _PLAIN_WIDTH = 1000
 _MOST_WIDENING, _WIDEST = 8, 1 << 31
 _LEAST_WORK = 0.02
-_SLIPPAGE = 1e-7
+_WORTH_ANOTHER_BEAM = 1 / 3  # a beam that took less of its turn is followed by a wider one
+# A node of the tree gets a slight beam, since there are many nodes and few of them close.
+_LEAST_NODE_WIDTH, _NODE_WIDTHS_PER_BEAM = 100, 64
+_SLIPPAGE = 1e-7  # of a cost: how far rounding may put a label below its order's exact timing
 _LEAST_RANGES, _WIDTH_PER_RANGE = 16, 16  # of starts, under a shift; wider beams try more
 
 
@@ -52,13 +55,13 @@ class Labelling:
             walks.lift = max(min(found.bound, search.cutoff) - walks.root_bound, 0.0)
             self._work = found.work / math.sqrt(search.limits.threads)
             spent += self._work
-            if self._work > work / 3 or self._width == _WIDEST:
+            if self._work > _WORTH_ANOTHER_BEAM * work or self._width == _WIDEST:
                 break
         return spent
 
     def close(self, network: Network) -> bool:
         """Try to solve a part of the search's network outright, for a fraction of a turn's work."""
-        width = self._width // 64 + _PLAIN_WIDTH // 10
+        width = _LEAST_NODE_WIDTH + self._width // _NODE_WIDTHS_PER_BEAM
         try:
             found = _label(self._search, network, width, self._walks.relaxation, exact=True)
         except OutOfMemory:

@@ -15,14 +15,16 @@ from tdtsp.search import Duals, Search
 
 # Rises of the bound in one ascent, as shares of the gap.
 _STALLED, _SETTLED = 0.1, 0.2
-_LEAST_SWEEPS, _MOST_SWEEPS = 14, 25  # of one ascent; between them, a third of the nodes
+_LEAST_SWEEPS, _MOST_SWEEPS, _NODES_PER_SWEEP = 14, 25, 3  # of one ascent
 _LARGEST_COST = 1e25  # so that no sum overflows the relaxation's single precision
 _GUESSED_GAP = 0.25  # of the bound, while there is no good tour
+_GAP_TO_SHARPEN_FOR = 0.1  # of the bound; a move need not promise a share of a wider gap
 _FAINT_FLOW, _VIOLATION = 0.01, 0.1
 # Fixing pays once the gap is this share of the cost, and again when it has shrunk to this share.
 _GAP_TO_FIX, _GAP_TO_FIX_AGAIN = 0.25, 0.8
 _WORTH_REBUILDING = 0.8  # the share of its departures that a network has left
 _WORK_PER_EDGE, _WORK_PER_FIXED_BYTE, _WORK_PER_SEPARATED_PAIR = 1e-7, 2e-8, 5e-7
+_WORK_TO_START = 0.02
 
 
 class Walks:
@@ -43,7 +45,8 @@ class Walks:
         self._resolution = Resolution(search.network)
         costs = search.network.tables.least_cost[search.network.roads]
         self._in_range = bool(np.abs(costs).max() < _LARGEST_COST)
-        self._sweeps = min(max(search.network.nodes // 3, _LEAST_SWEEPS), _MOST_SWEEPS)
+        sweeps = search.network.nodes // _NODES_PER_SWEEP
+        self._sweeps = min(max(sweeps, _LEAST_SWEEPS), _MOST_SWEEPS)
         self._rows: list[Crossing] = []  # to dualise at the next ascent
         self._duals: Duals | None = None
         self._fixed_at_gap = math.inf
@@ -63,7 +66,7 @@ class Walks:
         if not self._in_range:
             return math.inf
         if self.relaxation is None:
-            return 0.02 + 2 * _WORK_PER_EDGE * self._resolution.first_edges
+            return _WORK_TO_START + 2 * _WORK_PER_EDGE * self._resolution.first_edges
         return self._sweeps * self.relaxation.sweep_work
 
     def take_turn(self, work: float) -> float:
@@ -97,7 +100,7 @@ class Walks:
         if parent is not None:
             shrinkage = search.network.span / parent.network.span
             growth = work / (self._sweeps * parent.sweep_work * shrinkage)
-            gap = min(search.cutoff - search.bound, 0.1 * search.bound)
+            gap = min(search.cutoff - search.bound, _GAP_TO_SHARPEN_FOR * search.bound)
             sharper = self._settled and resolution.sharpen(growth, gap)
             if self._full or not (sharper or shrinkage < _WORTH_REBUILDING):
                 return parent
