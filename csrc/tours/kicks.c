@@ -1,6 +1,6 @@
 #include "tours/kicks.h"
 
-static const double BRIDGE_SHARE = 0.4;
+static const double BRIDGE_SHARE = 0.4, PLAIN_BRIDGE_SHARE = 0.85;
 static const double ON_THE_MAP_SHARE = 0.75; /* of bridges; only these can reorder districts */
 enum { BRIDGE_TRIES = 4, BRIDGE_SPAN = 30, BRIDGE_HOPS = 2, MOST_REMOVED = 22 };
 static const double FAR_WORSE = 0.5; /* in short trips */
@@ -64,7 +64,8 @@ void kick(kicker *k, rebuilder *b) {
     const uint64_t steps = b->search->r->roads->steps;
     const int node = choose_centre(b);
     const double spent = (double)(steps - k->started);
-    k->bridge_lead += (k->bridged - BRIDGE_SHARE) * spent;
+    const double share = b->search->r->map->is_plain ? PLAIN_BRIDGE_SHARE : BRIDGE_SHARE;
+    k->bridge_lead += (k->bridged - share) * spent;
     k->started = steps;
     k->bridged = k->bridge_lead < 0;
     for (int tries = 0; tries < BRIDGE_TRIES && k->bridged; tries++)

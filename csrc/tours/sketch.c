@@ -156,7 +156,7 @@ static void consider(int32_t *list, double *distances, int *count, int room, int
 void rank_neighbours(sketch *map, const double *reduced_costs) {
     enum { BLOCK = 16 }; /* nodes at a time, so that columns are read a cache line at a time */
     const int sink = map->nodes - 1;
-    for (int first = 0; first <= sink; first += BLOCK) {
+    for (int first = 0; first <= sink && map->neighbours > 0; first += BLOCK) {
         const int end = first + BLOCK <= sink ? first + BLOCK : sink + 1;
         double distances[BLOCK][NEIGHBOURS];
         for (int node = first; node < end; node++)
@@ -249,6 +249,16 @@ static bool varies(const tdtsp_profile *profile) {
     return profile->values && (profile->kind == TDTSP_ARCS || profile->periods > 1);
 }
 
+static bool seems_plain(const sketch *map) {
+    const tdtsp_problem *problem = map->problem;
+    for (int node = 1; node < map->nodes; node++)
+        if (opening(problem, node) > map->at[0].opens || closing(problem, node) < map->day ||
+            problem->late_rate[node] > 0)
+            return false;
+    return map->wobble == 0 && problem->weights.latency == 0 && !map->before.count &&
+           !map->optional.count && !problem->rules.goods && !map->has_time_rules;
+}
+
 tdtsp_status draw_sketch(sketch *map, const tdtsp_problem *problem, double day,
                          const tdtsp_limits *limits) {
     const size_t nodes = (size_t)problem->nodes, cells = nodes * nodes;
@@ -284,8 +294,7 @@ tdtsp_status draw_sketch(sketch *map, const tdtsp_problem *problem, double day,
         measure_trips(map, d.spreads);
         weigh_loads(map);
         finish_trips(map);
-        if (map->neighbours > 0)
-            rank_neighbours(map, NULL);
+        map->is_plain = seems_plain(map);
     }
     free(d.spreads);
     return status;

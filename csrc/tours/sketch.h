@@ -30,6 +30,7 @@ typedef struct {
     double trip_time, trip_cost; /* of a short trip; both are positive */
     double detour;               /* the time that a missing arc is taken to lose */
     double wobble; /* by how much the cost of a short trip may differ from the sketch */
+    bool is_plain; /* neither time nor a rule seems to bear on an order */
 
     LIST(int32_t) optional; /* the nodes that may be left out */
     double *worth;          /* by node: its skip cost, and those of the nodes that depend on it */
@@ -49,7 +50,7 @@ tdtsp_status draw_sketch(sketch *map, const tdtsp_problem *problem, double day,
 void free_sketch(sketch *map);
 size_t sketch_bytes(const sketch *map);
 
-/* Choose the neighbours anew, by reduced costs (a matrix) as well as by the sketch. */
+/* Choose the neighbours by the sketch, and by a matrix of reduced costs unless that is NULL. */
 void rank_neighbours(sketch *map, const double *reduced_costs);
 
 static inline typical_trip trip_between(const sketch *map, int i, int j) {

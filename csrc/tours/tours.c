@@ -1,9 +1,10 @@
 /* The tour search: annealers side by side, which share their best orders between rounds. */
 #include "tours/annealer.h"
+#include "tours/assignment.h"
 
 /* A step is about one arc driven. Rounds are short, so that limits are heard. */
 static const double WORK_PER_TOUR_STEP = 2.4e-8, WORK_PER_ROUND = 0.01;
-enum { MOST_ATLAS_BYTES = 96 << 20 };
+enum { MOST_ATLAS_BYTES = 96 << 20, MOST_ASSIGNED_NODES = 1000 };
 
 struct tdtsp_tours {
     sketch map;
@@ -24,6 +25,22 @@ static void make_annealer(void *context, int index) {
         add_to_shared(&t->failures, 1);
 }
 
+static bool is_symmetric(const sketch *map) {
+    for (int i = 1; i + 1 < map->nodes; i++)
+        for (int j = 1; j < i; j++)
+            if (trip_between(map, i, j).cost != trip_between(map, j, i).cost)
+                return false;
+    return true;
+}
+
+/* The assignment is close to a tour where trips differ by direction. Elsewhere it is all pairs. */
+static void choose_first_neighbours(sketch *map) {
+    const bool assigns = map->is_plain && map->nodes <= MOST_ASSIGNED_NODES && !is_symmetric(map);
+    double *reduced_costs = assigns ? reduce_by_assignment(map) : NULL;
+    rank_neighbours(map, reduced_costs);
+    free(reduced_costs);
+}
+
 tdtsp_status tdtsp_tours_new(const tdtsp_problem *problem, double day, uint64_t seed,
                              const tdtsp_limits *limits, tdtsp_tours **tours) {
     tdtsp_tours *t = allocate(1, sizeof *t);
@@ -36,6 +53,7 @@ tdtsp_status tdtsp_tours_new(const tdtsp_problem *problem, double day, uint64_t 
         t->annealers && init_pool(&t->elite, problem->nodes) && init_plan(&t->best, problem->nodes);
     tdtsp_status status = fits ? draw_sketch(&t->map, problem, day, limits) : TDTSP_NO_MEMORY;
     if (status == TDTSP_OK) {
+        choose_first_neighbours(&t->map);
         run_in_parallel(make_annealer, t, t->threads);
         status = read_shared(&t->failures) ? TDTSP_NO_MEMORY : TDTSP_OK;
     }
@@ -142,6 +160,5 @@ tdtsp_status tdtsp_tours_forbid(tdtsp_tours *t, const int32_t *path, int32_t len
 }
 
 void tdtsp_tours_guide(tdtsp_tours *t, const double *reduced_costs) {
-    if (t->map.neighbours > 0)
-        rank_neighbours(&t->map, reduced_costs);
+    rank_neighbours(&t->map, reduced_costs);
 }

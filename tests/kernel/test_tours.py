@@ -44,6 +44,19 @@ def test_a_seed_and_threads_fix_the_order_and_it_is_near_the_best(name):
     assert exact_cost(problem, first.best) <= 1.02 * optimum(name)
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_an_order_is_found_whose_arcs_only_an_assignment_shows_to_be_cheap(seed):
+    draw, stops = np.random.default_rng(seed), 150
+    extra = draw.integers(1, 20, (stops, stops))
+    planted = draw.permutation(stops)
+    extra[planted, np.roll(planted, 1)] = 0
+    leaving, entering = draw.integers(1, 100, (2, stops))
+    matrix = (extra + leaving[:, None] + entering) * (1 - np.eye(stops))
+    instance = tdtsp.Instance([tdtsp.Stop(str(k)) for k in range(stops)], matrix)
+    problem = Problem(instance, Options(objective="travel_time"))
+    assert searched(problem, 0.2).cost <= 1.005 * (leaving.sum() + entering.sum())
+
+
 @pytest.mark.parametrize("time_step", [None, 0.01])
 @pytest.mark.parametrize(("stops", "seed"), [(30, 0), (70, 2), (130, 3)])
 def test_a_tour_is_found_where_windows_are_tight(stops, seed, time_step):
