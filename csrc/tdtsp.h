@@ -171,8 +171,8 @@ bool tdtsp_path_is_infeasible(const tdtsp_network *network, const int32_t *path,
  * receives the time each position is left, and last the finish. It leaves the source no sooner
  * than `first_start`, and counts as infeasible if it costs `cutoff` or more.
  *
- * Under a shift, the work grows exponentially with the number of breaks. With no `limits` it is
- * cut short where it would be long, which may miss the best timing. */
+ * The work grows steeply with the number of breaks, most of all under a shift. With no `limits` it
+ * is cut short where it would be long, which may miss the best timing. */
 tdtsp_status tdtsp_schedule(const tdtsp_network *network, const int32_t *order, double first_start,
                             double cutoff, const tdtsp_limits *limits, double *departures,
                             double *cost);

@@ -3,12 +3,17 @@
 import random
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 import tdtsp
-from tdtsp.kernel import LimitReached, Limits, Problem
+from tdtsp.heuristics import Heuristics
+from tdtsp.kernel import LimitReached, Limits, Network, Problem
+from tdtsp.kernel.network import Timing
+from tdtsp.kernel.tours import Tours
 from tdtsp.problem import Options
-from tdtsp.search import Search
+from tdtsp.search import Search, Timed
+from tdtsp.solve.timing import best_timetable
 from tests import stress
 from tests.support.exhaustive import TOLERANCE, is_exact, order_cost
 from tests.support.judge import assert_right, assert_solves, solve_quietly
@@ -98,3 +103,40 @@ def test_the_search_for_a_start_within_the_shift_heeds_the_time_limit():
         search.offer(order)
     search.offer(order, hasty=True)
     assert search.order == order
+
+
+def test_the_timing_of_many_stops_and_breaks_heeds_the_time_limit():
+    day = tdtsp.generate(300, kind="soft", seed=3)
+    day = replace(day, breaks=[tdtsp.Break(690, 810, 30), tdtsp.Break(900, 960, 15)])
+    problem = Problem(day, Options(objective="duration"))
+    tours = Tours(problem, Limits(), seed=0)
+    tours.run(0.1)
+    search = Search(problem, Limits(deadline=0))
+    with pytest.raises(LimitReached):
+        search.offer(tours.best)
+    search.offer(tours.best, hasty=True)
+    table, _ = best_timetable(search.best)
+    assert table.cost == pytest.approx(search.cost, rel=1e-9)
+    assert search.cost <= 1.001 * tours.cost
+
+
+def test_dear_beams_do_not_use_up_the_turns_of_the_tour_search():
+    day = tdtsp.generate(80, kind="slots", seed=1)
+    day = replace(day, max_duration=720, breaks=[tdtsp.Break(690, 810, 30)])
+    search = Search(Problem(day, Options(objective="travel_time")), Limits())
+    search.compile()
+    heuristics = Heuristics(search)
+    assert heuristics.take_turn(0.001) < 0.002
+    assert search.order is None
+    heuristics.take_turn(0.5)
+    assert search.order is not None
+
+
+def test_a_timing_that_missed_the_best_is_reported_at_what_its_timetable_costs():
+    stops = [tdtsp.Stop("yard", windows=[(0, 200)]), tdtsp.Stop("mill", windows=[(100, 150)])]
+    roads = tdtsp.Factors([[0, 10], [10, 0]], times=[0, 50], factors=[2, 1])
+    problem = Problem(tdtsp.Instance(stops, roads), Options(objective="travel_time"))
+    order = problem.order(["yard", "mill", "yard"], "the tour")
+    early = Timing(30.0, np.array([0.0, 100.0, 110.0]) / problem.time.unit)
+    table, _ = best_timetable(Timed(Network.compile(problem, Limits()), order, early))
+    assert table.cost == pytest.approx(20)

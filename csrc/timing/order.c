@@ -15,6 +15,12 @@ static bool is_in_order(const tdtsp_network *net, const int32_t *order, int leng
     return is_subset(net->mandatory, later, net->words);
 }
 
+/* A break may be taken anywhere, which multiplies a label's segments by the length of the order. */
+static size_t most_hasty_segments(const tdtsp_network *net, int length) {
+    enum { IN_ALL = 200000, FEWEST = 64 };
+    return net->problem->rules.break_count ? (size_t)greater_int(IN_ALL / length, FEWEST) : 0;
+}
+
 tdtsp_status tdtsp_schedule(const tdtsp_network *net, const int32_t *order, double first_start,
                             double cutoff, const tdtsp_limits *limits, double *departures,
                             double *cost) {
@@ -35,6 +41,7 @@ tdtsp_status tdtsp_schedule(const tdtsp_network *net, const int32_t *order, doub
                              order,
                              roads,
                              length - 1,
+                             .most_segments = limits ? 0 : most_hasty_segments(net, length),
                              .first_start = first_start,
                              .deadline = INFINITY,
                              .timer = limits ? &timer : NULL};

@@ -9,6 +9,7 @@ static const double TIE = 1e-13;
 /* With a free start, a label gathers the breakpoints of every arc behind it. So a long order is
  * labelled twice: first keeping only a label a stage, and then through the best segment of each. */
 enum { LONG_ORDER = 256, STAGE = 32 };
+enum { LONG_LABEL = 1000 }; /* segments; a short timing is not worth stopping */
 
 void free_order_labels(order_labels *labels) {
     FREE_ALL(labels->store.at, labels->ends.at);
@@ -63,6 +64,7 @@ static tdtsp_status start_labels(order_labels *labels, const journey *way) {
     const tdtsp_problem *problem = way->net->problem;
     labels->layers = (size_t)problem->rules.break_count + 1;
     labels->store.count = labels->ends.count = 0;
+    labels->thinned = false;
     double ready = problem->rules.break_count ? earliest_ready(problem, 0) : 0;
     for (size_t taken = 0; taken < labels->layers; taken++) {
         ready = taken ? end_of_break(problem, (int)taken - 1, ready) : ready;
@@ -88,14 +90,18 @@ static void thin_out(segments *list, size_t wanted) {
 static tdtsp_status extend_slot(order_labels *labels, const journey *way, int position) {
     envelope *builder = &labels->builder;
     const size_t slot = last_slot(labels);
+    if (way->timer && labels->layers > 1 && segments_in(labels, slot).count > LONG_LABEL)
+        TRY(check_watch(way->timer, 0));
     for (size_t wanted = 0; wanted < labels->layers; wanted++) {
         start_envelope(builder, way->net);
         for (size_t taken = 0; taken <= wanted; taken++)
             extend_with_breaks(builder, &labels->room, label_of(labels, slot, taken),
                                passage_at(way, position), (int)taken, (int)wanted,
                                any_prospects(way->deadline));
-        if (way->most_segments && builder->result.count > way->most_segments)
+        if (way->most_segments && builder->result.count > way->most_segments) {
             thin_out(&builder->result, way->most_segments / 2);
+            labels->thinned = true;
+        }
         TRY(push_label(labels, (label){builder->result.at, builder->result.count}));
     }
     return segments_in(labels, slot + 1).count ? TDTSP_OK : TDTSP_INFEASIBLE;
@@ -106,6 +112,7 @@ static tdtsp_status extend_slot(order_labels *labels, const journey *way, int po
 typedef struct {
     double time, cost, miss, tie;
     int taken, taken_on_leaving;
+    double arc_cost;
 } choice;
 
 static bool consider(choice *best, double time, double cost, double miss) {
@@ -113,7 +120,7 @@ static bool consider(choice *best, double time, double cost, double miss) {
     const bool better = miss < best->miss || (miss == best->miss && cost < best->cost - margin);
     if (!better || isinf(cost))
         return false;
-    *best = (choice){time, cost, miss, best->tie, 0, 0};
+    *best = (choice){time, cost, miss, best->tie, 0, 0, 0};
     return true;
 }
 
@@ -144,8 +151,10 @@ static bool consider_departures(choice *best, passage over, label before, double
                 double late = ready_at(p, time) - next;
                 double miss = greater((net->waiting ? late : fabs(late)) - tolerance, 0);
                 double cost = segment_at(part, clamp(time, part->from, part->to));
-                found |=
-                    consider(best, net->grid ? round(time) : time, cost + cost_at(p, time), miss);
+                if (consider(best, net->grid ? round(time) : time, cost + cost_at(p, time), miss)) {
+                    best->arc_cost = cost_at(p, time);
+                    found = true;
+                }
             }
         }
     }
@@ -295,9 +304,13 @@ tdtsp_status time_journey(order_labels *labels, const journey *way, timing *best
     best->tie = tie_of(labels);
     choice next = choose_finish(labels, way->net, best->tie);
     best->departures[way->count] = next.time;
+    double retraced_cost = 0;
     for (int position = way->count - 1; position >= 0; position--) {
         next = choose_departure(labels, way, position, next);
         best->departures[position] = next.time;
+        retraced_cost += next.arc_cost;
     }
+    if (labels->thinned) /* the way back may have found a cheaper segment that was dropped */
+        best->cost = retraced_cost;
     return labels->room.failed ? TDTSP_NO_MEMORY : TDTSP_OK;
 }

@@ -9,6 +9,7 @@ typedef struct {
     segments store;
     LIST(size_t) ends; /* by position and breaks taken: where its label ends in the store */
     size_t layers;     /* labels at each position */
+    bool thinned;      /* some label has lost segments */
     envelope builder;
     break_room room;
 } order_labels;
@@ -23,6 +24,7 @@ typedef struct {
     int count;
     size_t most_segments; /* a longer label is thinned out, which may miss the best; 0: never */
     double first_start, deadline;
+    bool rough;   /* only a few starts within a shift are tried */
     watch *timer; /* without one, a shift's search for the best start may be cut short */
 } journey;
 

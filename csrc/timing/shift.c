@@ -108,7 +108,7 @@ static tdtsp_status branch(brancher *b) {
     const double guesses[] = {all.finish - b->shift, b->trial.departures[0]};
     for (int k = 0; k < 2 && is_promising(b, &all); k++)
         TRY(probe(b, &(starts){.first = guesses[k], .last = guesses[k]}));
-    if (!b->way.most_segments)
+    if (!b->way.rough)
         return explore(b, all, HALVINGS);
     all.first = guesses[1];
     all.last = guesses[0];

@@ -76,22 +76,31 @@ void start_from(annealer *a, const int32_t *order) {
     unsettle_all(&a->search);
 }
 
-/* The first start is as early as can be. Later ones are drawn, since traffic differs. */
+/* The first start is as early as can be. Later ones are drawn, since traffic differs, and since a
+ * shift may not reach from the earliest to a late window. */
+static double draw_start(annealer *a, const pool *elite) {
+    const sketch *map = a->now.map;
+    const node_sketch *source = &map->at[0];
+    const double end = lesser(map->day, map->at[map->nodes - 1].closes);
+    const double shift = map->problem->rules.shift;
+    if (source->closes <= source->opens)
+        return 0;
+    if (!elite->count && a->runs && shift < end)
+        return clamp(random_share(&a->random) * (end - shift), source->opens, source->closes);
+    if (!elite->count)
+        return 0;
+    load_route(&a->now, elite->plans->order, elite->plans->holds);
+    const double start = shifted_start(&a->now, 0);
+    if (start <= source->opens)
+        return start;
+    const double latest = greater(end - (totals(&a->now)->at.time - start), start);
+    return shifted_start(&a->now, random_share(&a->random) * latest - start);
+}
+
 static void start_afresh(annealer *a, const pool *elite) {
-    const node_sketch *source = &a->now.map->at[0];
-    double start = 0;
-    if (elite->count && source->closes > source->opens) {
-        load_route(&a->now, elite->plans->order, elite->plans->holds);
-        const double length = totals(&a->now)->at.time - shifted_start(&a->now, 0);
-        const double latest =
-            lesser(a->now.map->day, a->now.map->at[elite->nodes - 1].closes) - length;
-        start = shifted_start(&a->now, 0);
-        if (start > source->opens)
-            start =
-                shifted_start(&a->now, random_share(&a->random) * greater(latest, start) - start);
-    }
+    const double start = draw_start(a, elite);
     begin_run(a, 1, a->runs ? FRESH_HEAT : FIRST_RUN_HEAT);
-    remove_all(&a->builder, start);
+    remove_all(&a->builder, a->roads.net.grid ? floor(start) : start);
 }
 
 static void start_next_run(annealer *a, const pool *elite) {

@@ -45,8 +45,8 @@ void plan_holds(hold_planner *planner, route *r) {
         planner->order[position] = node_at(r, position);
         planner->roads[position] = (arc){.first = way->first, .count = way->count};
     }
-    const journey way = {&r->roads->net, planner->order, planner->roads,
-                         r->count - 1,   MOST_SEGMENTS,  .deadline = INFINITY};
+    const journey way = {&r->roads->net, planner->order,       planner->roads, r->count - 1,
+                         MOST_SEGMENTS,  .deadline = INFINITY, .rough = true};
     timing best = {.departures = planner->departures};
     planner->labels.builder.steps = 0;
     const tdtsp_status status = time_within_shift(&planner->labels, &way, INFINITY, &best);

@@ -18,9 +18,21 @@ class Beams:
         self._search = search
         self._work_per_width = math.inf
         self._widest = _WIDEST
+        self._debt = 0.0
 
     def run(self, work: float) -> float:
-        """Returns the work spent."""
+        """Returns the work to be charged now.
+
+        Even the narrowest beams may take many turns' work. That is paid off in instalments, or
+        the tour search, whose turns these are, would wait for it all over again.
+        """
+        if self._debt == 0:
+            self._debt = self._look(work)
+        instalment = min(self._debt, work)
+        self._debt -= instalment
+        return instalment
+
+    def _look(self, work: float) -> float:
         width = max(int(work / self._work_per_width), narrowest_beam(self._search.network))
         width = min(width, self._widest)
         try:

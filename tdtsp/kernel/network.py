@@ -231,8 +231,7 @@ class Network:
     ) -> Timing | None:
         """The cheapest timing of a whole order (the paper's R-TD-TSPTW) below `cutoff`, or None.
 
-        A shift with several breaks can take long. With no `limits`, that search is cut short and
-        may miss the best.
+        Several breaks can take long. With no `limits`, the work is cut short and may miss the best.
         """
         assert order[-1] == self.nodes - 1
         departures, cost = np.empty(len(order)), ffi.new("double *")

@@ -62,7 +62,7 @@ class Reporter:
         table, is_priced_truly = self._timetable(search)
         is_proved = search.finished and is_priced_truly
         # The timetable keeps clear of jumps, so it may cost a trifle more than the search found.
-        bound = max(table.cost - (search.cost - search.bound), 0.0)
+        bound = max(table.cost - (search.cost - search.bound), min(search.bound, table.cost))
         if not is_priced_truly or (search.bound < search.cost and not is_proved):
             bound = min(search.bound, table.cost)
         blur = search.problem.prices.rounding

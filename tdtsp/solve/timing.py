@@ -93,10 +93,12 @@ def _least_idle(order: Order, problem: Problem, best: Timing) -> Timing:
         # To start no sooner keeps a shift, and spares the search for the best start within it.
         first_start = best.departures[0] if problem.rules.shift < math.inf else -math.inf
         timing = _timing(problem.with_idling_priced(rate, finish), order, first_start)
-        if timing and timing.cost + rate * start_and_driving(timing) <= (
-            best.cost + 1e-4 * rate * finish + 4 * math.ulp(best.cost)
-        ):
-            return Timing(best.cost, timing.departures)
+        if timing is not None:
+            cost = timing.cost + rate * start_and_driving(timing)
+            noise = 1e-4 * rate * finish + 4 * math.ulp(best.cost)
+            if cost <= best.cost + noise:
+                was_hasty = cost < best.cost - noise
+                return Timing(cost if was_hasty else best.cost, timing.departures)
     return best
 
 
