@@ -5,7 +5,8 @@
  * that still break their row are worth extending, and there are few of those. */
 #include "network/network.h"
 
-enum { LONGEST_PATH = 16 }; /* a longer one gives a weak row, and takes long to check */
+enum { LONGEST_PATH = 16 };             /* a longer one gives a weak row, and takes long to check */
+enum { MOST_STEPS = 8 * LONGEST_PATH }; /* from one node, since spread-out flows branch widely */
 static const double NO_FLOW = 1e-7;
 
 typedef struct {
@@ -71,7 +72,7 @@ tdtsp_status tdtsp_separate_paths(const tdtsp_network *net, int32_t nodes, const
     tdtsp_status status = s.path && s.on_path ? TDTSP_OK : TDTSP_NO_MEMORY;
     for (int32_t start = 0; status == TDTSP_OK && start < nodes; start++) {
         s.path[0] = start;
-        s.steps_left = 8 * LONGEST_PATH;
+        s.steps_left = MOST_STEPS;
         extend(&s, 1, 1);
     }
     *count = s.count;

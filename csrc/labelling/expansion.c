@@ -155,8 +155,11 @@ static bool add_child(const expander *x, worker *own, const group *from, int j, 
     const size_t count = builder->result.count;
     if (builder->failed || count == 0)
         return !builder->failed;
-    if (x->keys.forgets && (bound += pay_for_lost(x, own, from, j)) >= beam->cutoff)
-        return true;
+    if (x->keys.forgets) {
+        bound += pay_for_lost(x, own, from, j);
+        if (bound >= beam->cutoff)
+            return true;
+    }
 
     brood *young = &own->young;
     double rank = bound;

@@ -207,8 +207,9 @@ static bool add_spans(compiler *c) {
 }
 
 static tdtsp_status check_limits(compiler *c) {
+    enum { SPANS_BETWEEN_CHECKS = 4096 };
     c->unwatched += c->travel.count + c->tolls.count + 1;
-    if (c->unwatched < 4096 || !c->timer)
+    if (c->unwatched < SPANS_BETWEEN_CHECKS || !c->timer)
         return TDTSP_OK;
     c->unwatched = 0;
     /* Tightening makes a copy. */

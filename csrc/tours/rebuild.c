@@ -1,6 +1,7 @@
 #include "tours/rebuild.h"
 
 enum { LONGEST_REMOVED_RUN = 10 };
+enum { TRIES_PER_REMOVAL = 4 };            /* the nodes around may all be out already */
 enum { ENOUGH_NEIGHBOURS = 4 };            /* places to choose from, without looking at all */
 enum { MOST_OUTSIDERS = 60 };              /* optional nodes that get another chance in one go */
 static const double PRIORITY_NOISE = 1.5;  /* an optional node's priority is up to this much more */
@@ -118,8 +119,8 @@ void remove_near(rebuilder *b, int node, int wanted) {
     const int longest = 1 + random_below(b->random, lesser_int(wanted, LONGEST_REMOVED_RUN));
     add_outsiders(b);
     const int outsiders = b->missing;
-    for (int tries = 0, centre = node; b->missing - outsiders < wanted && tries < 4 * wanted;
-         tries++) {
+    for (int tries = 0, centre = node;
+         b->missing - outsiders < wanted && tries < TRIES_PER_REMOVAL * wanted; tries++) {
         if (r->position[node] >= 0)
             mark_run(b, node, 1 + random_below(b->random, longest));
         if (tries % r->map->neighbours == r->map->neighbours - 1 && b->missing > outsiders)

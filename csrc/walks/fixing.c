@@ -99,12 +99,13 @@ static tdtsp_status sweep_forward(fixer *f, watch *timer) {
     for (size_t k = 0; k < graph->subset_count; k++)
         f->waited[k] = f->spilled[k] = INFINITY;
     f->reached[graph->places[0].first_value] = 0;
+    enum { VERTICES_BETWEEN_CHECKS = 1024 };
     const int rounding = fegetround();
     for (size_t left = graph->vertex_count; left > 0;) {
         TRY(check_watch(timer, 0));
         bool fits = true;
         fesetround(FE_DOWNWARD);
-        for (int batch = 0; batch < 1024 && left > 0 && fits; batch++, left--)
+        for (int batch = 0; batch < VERTICES_BETWEEN_CHECKS && left > 0 && fits; batch++, left--)
             fits = push_vertex(f, &graph->vertices[left - 1], graph->fans[left - 1]);
         fesetround(rounding);
         if (!fits)
