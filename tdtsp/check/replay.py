@@ -176,6 +176,8 @@ class Replay:
             raise fault_at(here, f"there is no road to {there.stop!r} at {quote(departure)}")
         self._add("travel_time", travel.value, 1 + abs(travel.slope))
         self._add("arcs", toll.value, (toll is travel) + abs(toll.slope))
+        if there.arrive == departure + travel.value:  # spares wording a message
+            return departure + travel.value
         why = f"leaving {here.stop!r} at {quote(departure)} arrives at"
         return self._expect(there, "arrive", departure + travel.value, why, travel.slope)
 

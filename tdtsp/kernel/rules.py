@@ -48,8 +48,8 @@ class Rules:
         per_visit = time.origin * options.objective.latency
         either_way = np.minimum(given, per_visit)
         self.latency_offset = math.fsum(either_way)
-        self.skip_cost: Floats = np.pad(given - either_way, 1, constant_values=math.inf)
-        self.visit_cost: Floats = np.pad(per_visit - either_way, 1)
+        self.skip_cost: Floats = np.concatenate(([math.inf], given - either_way, [math.inf]))
+        self.visit_cost: Floats = np.concatenate(([0.0], per_visit - either_way, [0.0]))
         node_of = {stop.name: node for node, stop in enumerate(stops)}
         self.dependencies = self._settle(
             [(node_of[a], node_of[b]) for a, b in instance.precedences]

@@ -23,9 +23,12 @@ _LEAST_RANGES, _WIDTH_PER_RANGE = 16, 16  # of starts, under a shift; wider beam
 
 def label_plainly(search: Search) -> None:
     """Label with no completion bounds, which is quickest where tight windows leave few states."""
-    search.raise_bound(search.network.evident_bound)
-    with suppress(OutOfMemory):
-        search.raise_bound(_label(search, search.network, _PLAIN_WIDTH, None, exact=True).bound)
+    try:
+        with suppress(OutOfMemory):
+            search.raise_bound(_label(search, search.network, _PLAIN_WIDTH, None, exact=True).bound)
+    finally:  # also at a limit
+        if not search.finished:
+            search.raise_bound(search.network.evident_bound)
 
 
 class Labelling:

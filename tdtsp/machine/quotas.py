@@ -25,13 +25,7 @@ _GRANTED_CORES = (
 def usable_cores() -> int:
     """At least 1. A quota of one and a half cores counts as two."""
     quotas = [platform.permitted_cores(), *map(_variable, _GRANTED_CORES)]
-    for folder in _cgroups(_THIS_PROCESS):
-        runtime = _numbers(folder / "cpu.max") or _numbers(
-            folder / "cpu.cfs_quota_us", folder / "cpu.cfs_period_us"
-        )
-        if len(runtime) == 2:
-            quotas.append(math.ceil(runtime[0] / runtime[1]))
-    return min(filter(None, quotas))
+    return min(filter(None, quotas + _cores_of_cgroups(_THIS_PROCESS)))
 
 
 def usable_memory() -> int:
@@ -42,15 +36,29 @@ def usable_memory() -> int:
         _MIB * _variable("SLURM_MEM_PER_NODE"),
         _MIB * _variable("SLURM_MEM_PER_CPU") * _variable("SLURM_CPUS_ON_NODE"),
     ]
-    for folder in _cgroups(_THIS_PROCESS):
-        for name in ("memory.max", "memory.high", "memory.limit_in_bytes"):
-            quotas += _numbers(folder / name)
-    return min(filter(None, quotas))
+    return min(filter(None, quotas + _memory_of_cgroups(_THIS_PROCESS)))
 
 
 def default_memory_limit() -> int:
     """In MiB: half of the usable memory, for reading as for solving."""
     return usable_memory() // 2 // _MIB
+
+
+# These two are read once, since that takes a fifth as long as a small solve.
+@cache
+def _cores_of_cgroups(process: Path) -> list[int]:
+    runtimes = [
+        _numbers(folder / "cpu.max")
+        or _numbers(folder / "cpu.cfs_quota_us", folder / "cpu.cfs_period_us")
+        for folder in _cgroups(process)
+    ]
+    return [math.ceil(runtime[0] / runtime[1]) for runtime in runtimes if len(runtime) == 2]
+
+
+@cache
+def _memory_of_cgroups(process: Path) -> list[int]:
+    names = "memory.max", "memory.high", "memory.limit_in_bytes"
+    return [n for folder in _cgroups(process) for name in names for n in _numbers(folder / name)]
 
 
 def _variable(name: str) -> int:
@@ -68,7 +76,6 @@ def _numbers(*files: Path) -> list[int]:
     return []
 
 
-@cache
 def _cgroups(process: Path) -> list[Path]:
     """The folders of the process's control groups and of those around them, each of which binds."""
     try:

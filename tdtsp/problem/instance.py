@@ -167,6 +167,8 @@ class Instance:
 
     def index(self, name: str) -> int:
         """Return the position of the named stop in `stops` and in the matrices."""
+        if isinstance(name, str) and name in self._positions:  # the checker asks very often
+            return self._positions[name]
         return self._positions[_known(name, "The name of the stop", self._positions)]
 
     def order(self, tour: Iterable[str], what: str = "the tour") -> list[int]:
