@@ -70,6 +70,10 @@ TRIALS = {
 
 
 def report(trials: dict[str, list[Run]], threads: int) -> str:
+    trials = {
+        name: [run for run in runs if run.record["status"] != "infeasible"]
+        for name, runs in trials.items()
+    }
     groups = [
         ({"Set": name, "Limit": f"{seconds:g} s"}, TRIALS[name].targets.get(seconds, "-"), group)
         for name, runs in trials.items()
@@ -78,7 +82,8 @@ def report(trials: dict[str, list[Run]], threads: int) -> str:
     return page(
         table(
             f"Excess over the best known tour; threads: {threads}. Latency counts from the start's "
-            "opening. Below zero, the solve beat the best known.",
+            "opening. Below zero, the solve beat the best known. "
+            "Files that it proved infeasible are left out.",
             (label | _summary(runs) | {"Target": target} for label, target, runs in groups),
         ),
         table(

@@ -26,7 +26,9 @@ class Table:
         start, end = self._size, self._size + count
         for name, field in self._fields.items():
             if end > len(field):
-                field = self._fields[name] = np.resize(field, 2 * end)
+                field, full = np.zeros(2 * end, field.dtype), field
+                field[:start] = full[:start]
+                self._fields[name] = field
             field[start:end] = values.get(name, 0)
         self._size = end
         return np.arange(start, end)

@@ -10,8 +10,7 @@ _FIRST_EDGES = 60_000
 _NARROWEST, _WIDEST = 1 / 3, 0.8
 _FINEST = 1e3  # in tolerances on time, which would blur a narrower bucket
 _FIRST_MEMORY, _MOST_MEMORY = 3, 12
-# Shares of the gap: a gain not worth a move, and one so good that the other move need not be tried.
-_LEAST_GAIN, _PLENTY = 0.03, 0.3
+_LEAST_GAIN = 0.03  # of the gap; less is not worth a move
 _MOST_MOVES = 2
 # What one more stop to remember multiplies a sweep's work by. From then on it is mostly subsets.
 _SLIGHT_GROWTH, _FULL_GROWTH, _MEMORY_OF_FULL_GROWTH = 1.5, 2.0, 6
@@ -88,10 +87,4 @@ class Resolution:
         moves = [
             m for m in (self._finer, self._longer) if m.left >= 1 and m.hope > _LEAST_GAIN * gap
         ]
-        if (
-            self._finer in moves
-            and self._finer.hope > _PLENTY * gap
-            and math.isinf(self._longer.hope)
-        ):
-            return self._finer
         return max(moves, key=lambda move: move.hope / math.log(move.growth), default=None)

@@ -16,6 +16,7 @@ from tdtsp.search import Duals, Search
 # Rises of the bound in one ascent, as shares of the gap.
 _STALLED, _SETTLED = 0.1, 0.2
 _LEAST_SWEEPS, _MOST_SWEEPS, _NODES_PER_SWEEP = 14, 25, 3  # of one ascent
+_LEAST_ASCENTS = 2  # the work of a turn; with less it could not afford a sharper relaxation
 _LARGEST_COST = 1e25  # so that no sum overflows the relaxation's single precision
 _GUESSED_GAP = 0.25  # of the bound, while there is no good tour
 _GAP_TO_SHARPEN_FOR = 0.1  # of the bound; a move need not promise a share of a wider gap
@@ -67,7 +68,7 @@ class Walks:
             return math.inf
         if self.relaxation is None:
             return _WORK_TO_START + 2 * _WORK_PER_EDGE * self._resolution.first_edges
-        return self._sweeps * self.relaxation.sweep_work
+        return _LEAST_ASCENTS * self._sweeps * self.relaxation.sweep_work
 
     def take_turn(self, work: float) -> float:
         search, self._spent = self._search, 0.0

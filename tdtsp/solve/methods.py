@@ -38,7 +38,9 @@ def _take_turns(search: Search) -> None:
         label_plainly(search)
         if not search.finished:
             turns.add(walks := Walks(search))
-            turns.add(labelling := Labelling(search, walks), _LEAST_SHARE_OF_LABELLING)
+            turns.add(
+                labelling := Labelling(search, walks), _LEAST_SHARE_OF_LABELLING, partner=walks
+            )
     if not search.finished:
         turns.add(_LateModel(search, None if labelling is None else labelling.close))
         turns.run()

@@ -11,6 +11,7 @@ from tdtsp.search import Method, Search
 
 _GROWTH = 0.6  # a turn is this share of all the work that its method has had
 _LEAST_SHARE = 1 / 12  # of the best method's, since gains come in bursts
+_SHARE_OF_PARTNER = 0.6  # of what it earns, since it is hard to tell whose a gain is
 _MEMORY = 0.5  # the weight of a method's earlier turns, against its last
 # A better tour is what the caller came for, and it also lets every bound prune more.
 _WORTH_OF_TOURS = 8
@@ -25,10 +26,16 @@ class _Account:
     method: Method
     clock: float  # its work, each part divided by the share that it had then
     least_share: float = _LEAST_SHARE
+    partner: "_Account | None" = None
     spent: float = 0.0
     gain: float | None = None  # lately, in a turn; None until it has shown any
     share: float = 1.0
     idle_turns: int = 0
+
+    @property
+    def credit(self) -> float:
+        partners_gain = self.partner and self.partner.gain
+        return max(self.gain or 0.0, _SHARE_OF_PARTNER * (partners_gain or 0.0))
 
     @property
     def next_work(self) -> float:
@@ -48,9 +55,15 @@ class Turns:
         self._now = 0.0  # no clock lags behind it, or a method that had to wait would hog the work
         self._accounts = [_Account(method, 0.0) for method in methods]
 
-    def add(self, method: Method, least_share: float = _LEAST_SHARE) -> None:
-        clock = max(account.clock for account in self._accounts)
-        self._accounts.append(_Account(method, clock, least_share))
+    def add(
+        self, method: Method, least_share: float = _LEAST_SHARE, partner: Method | None = None
+    ) -> None:
+        """Partners raise one bound together, so each has a part in the other's gains."""
+        added = _Account(method, max(account.clock for account in self._accounts), least_share)
+        for account in self._accounts:
+            if account.method is partner:
+                account.partner, added.partner = added, account
+        self._accounts.append(added)
 
     def run(self, until: float | None = None) -> None:
         """Take turns until the search is finished, or until some clock has reached `until`.
@@ -76,14 +89,14 @@ class Turns:
 
     def _give_turn(self, account: _Account) -> None:
         search, method = self._search, account.method
-        cost, bound, gap = search.cost, method.bound, search.cost - search.bound
+        cost, bound, best_bound = search.cost, method.bound, search.bound
         self._now = max(self._now, account.clock)
         spent = method.take_turn(account.next_work)
         account.clock += spent / account.share
         account.spent += spent
         account.idle_turns = 0 if search.cost < cost else account.idle_turns + 1
-        self._age_gains_beside(account, spent, gap)
-        gain = self._gain(cost, bound, method.bound) / max(spent, _NO_WORK)
+        self._age_gains_beside(account, spent, cost - best_bound)
+        gain = self._gain(cost, best_bound, bound, method.bound) / max(spent, _NO_WORK)
         if math.isfinite(gain):
             earlier = gain if account.gain is None else account.gain * _MEMORY
             account.gain = _MEMORY * earlier + (1 - _MEMORY) * gain
@@ -98,7 +111,9 @@ class Turns:
             if other.gain and other is not account:
                 other.gain *= left
 
-    def _gain(self, cost: float, before: float | None, after: float | None) -> float:
+    def _gain(
+        self, cost: float, best_bound: float, before: float | None, after: float | None
+    ) -> float:
         """What a turn did for the gap; inf if that cannot be told yet.
 
         A bound that trails the best one counts for less, the longer it would take to catch up.
@@ -107,8 +122,8 @@ class Turns:
         gain = _WORTH_OF_TOURS * (cost - search.cost) if search.order else 0.0
         if before is None or after is None:
             return gain if search.order else math.inf
-        if before <= 0:
-            return math.inf
+        if before <= 0:  # a first bound has no rise to be judged by, unless it comes too late
+            return gain if 0 < after < best_bound else math.inf
         rise = max(after - before, 0.0)
         stride = min(rise, search.cost - search.bound)
         lag = max(search.bound - after, 0.0)
@@ -118,7 +133,7 @@ class Turns:
         best = max((account.gain or 0.0 for account in self._accounts), default=0.0)
         for account in self._accounts:
             if account.gain is not None:
-                account.share = max(account.gain / best if best else 0.0, account.least_share)
+                account.share = max(account.credit / best if best else 0.0, account.least_share)
 
 
 def _is_spent(account: _Account) -> bool:

@@ -70,3 +70,8 @@ def test_memory_grows_where_only_that_gains():
     (first_width, first_memory), *_, (width, memory) = sharpened(medium_network("rush hours"), gain)
     assert memory > first_memory + 1
     assert width >= first_width / 2
+
+
+def test_memory_is_tried_early_however_much_finer_buckets_gain():
+    history = sharpened(medium_network("static"), lambda *_: GAP)
+    assert history[2][1] > history[0][1]

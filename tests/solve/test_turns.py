@@ -125,6 +125,15 @@ def test_the_method_that_gains_most_gets_most_of_the_work_and_none_starves(rates
     assert better.spent / 30 < worse.spent < better.spent / 3
 
 
+def test_a_method_has_a_part_in_what_its_partner_gains():
+    search = Search(medium_network("static").problem, Limits())
+    gainer, partner, stranger = (Steady(search, rate) for rate in (1, 0, 0))
+    turns = Turns(search, gainer, stranger)
+    turns.add(partner, partner=gainer)
+    turns.run(until=100)
+    assert 3 * stranger.spent < partner.spent < gainer.spent
+
+
 def test_a_tour_comes_before_a_large_network_and_without_one_that_does_not_fit(monkeypatch):
     day, compiled = tdtsp.generate(120, kind="plain"), []
     compile_ = Search.compile

@@ -27,6 +27,7 @@ class Subtours(Callback):
         network = model.network
         arcs, most = np.nonzero(network.arcs), max(ROWS_PER_PASS, network.nodes // NODES_PER_ROW)
         for crossing in _unlike(subtour_cuts(network, model.flow, VIOLATION))[:most]:
+            model.search.limits.check()  # each row reads every arc
             row, form = _add(model, crossing, *arcs)
             if depth == 0:
                 self._root_rows[row] = crossing, form
