@@ -122,8 +122,9 @@ class Turns:
         gain = _WORTH_OF_TOURS * (cost - search.cost) if search.order else 0.0
         if before is None or after is None:
             return gain if search.order else math.inf
-        if before <= 0:  # a first bound has no rise to be judged by, unless it comes too late
-            return gain if 0 < after < best_bound else math.inf
+        if before <= 0:  # a first bound has no rise to be judged by
+            trails_by_the_gap = after > 0 and best_bound - after > search.cost - search.bound
+            return gain if trails_by_the_gap else math.inf
         rise = max(after - before, 0.0)
         stride = min(rise, search.cost - search.bound)
         lag = max(search.bound - after, 0.0)

@@ -134,6 +134,32 @@ def test_a_method_has_a_part_in_what_its_partner_gains():
     assert 3 * stranger.spent < partner.spent < gainer.spent
 
 
+class Latecomer(Steady):
+    """A method that has no bound before its first turn, and notes when each turn begins."""
+
+    def __init__(self, search, first_bound):
+        super().__init__(search, rate=0)
+        self.bound, self.first_bound, self.bounds_met = 0.0, first_bound, []
+
+    def take_turn(self, work):
+        self.bounds_met.append(self.search.bound)
+        self.bound = self.first_bound
+        return super().take_turn(work)
+
+
+def test_a_first_bound_loses_its_share_only_if_it_trails_by_more_than_the_gap():
+    def wait_for_second_turn(first_bound):
+        search = Search(medium_network("static").problem, Limits())
+        search.cost = 100.0
+        leader, latecomer = Steady(search, rate=0.01), Latecomer(search, first_bound)
+        leader.bound = 90.0
+        Turns(search, leader, latecomer).run(until=1)
+        first, second, *_ = latecomer.bounds_met
+        return second - first
+
+    assert wait_for_second_turn(75.0) > 3 * wait_for_second_turn(85.0)
+
+
 def test_a_tour_comes_before_a_large_network_and_without_one_that_does_not_fit(monkeypatch):
     day, compiled = tdtsp.generate(120, kind="plain"), []
     compile_ = Search.compile
