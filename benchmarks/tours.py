@@ -70,10 +70,7 @@ TRIALS = {
 
 
 def report(trials: dict[str, list[Run]], threads: int) -> str:
-    trials = {
-        name: [run for run in runs if run.record["status"] != "infeasible"]
-        for name, runs in trials.items()
-    }
+    trials = {name: list(filter(_may_have_a_tour, runs)) for name, runs in trials.items()}
     groups = [
         ({"Set": name, "Limit": f"{seconds:g} s"}, TRIALS[name].targets.get(seconds, "-"), group)
         for name, runs in trials.items()
@@ -99,6 +96,10 @@ def report(trials: dict[str, list[Run]], threads: int) -> str:
             (row for runs in trials.values() for row in _far(runs)),
         ),
     )
+
+
+def _may_have_a_tour(run: Run) -> bool:
+    return run.case.best is not None or run.record["status"] != "infeasible"
 
 
 def _summary(runs: list[Run]) -> Record:
