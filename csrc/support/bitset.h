@@ -10,18 +10,18 @@
 #endif
 
 typedef uint64_t word;
-enum { WORD_BITS = 64 };
+enum { WORD_SHIFT = 6, WORD_BITS = 1 << WORD_SHIFT, PLACE_IN_WORD = WORD_BITS - 1 };
 
 static inline int words_for(int members) {
     return (members + WORD_BITS - 1) / WORD_BITS;
 }
 
 static inline bool contains(const word *set, int member) {
-    return set[member >> 6] >> (member & 63) & 1;
+    return set[member >> WORD_SHIFT] >> (member & PLACE_IN_WORD) & 1;
 }
 
 static inline void insert(word *set, int member) {
-    set[member >> 6] |= (word)1 << (member & 63);
+    set[member >> WORD_SHIFT] |= (word)1 << (member & PLACE_IN_WORD);
 }
 
 static inline bool is_subset(const word *part, const word *whole, int words) {

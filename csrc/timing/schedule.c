@@ -150,9 +150,10 @@ static bool consider_departures(choice *best, passage over, label before, double
                     continue;
                 double late = ready_at(p, time) - next;
                 double miss = greater((net->waiting ? late : fabs(late)) - tolerance, 0);
-                double cost = segment_at(part, clamp(time, part->from, part->to));
-                if (consider(best, net->grid ? round(time) : time, cost + cost_at(p, time), miss)) {
-                    best->arc_cost = cost_at(p, time);
+                double arc_cost = cost_at(p, time);
+                double cost = segment_at(part, clamp(time, part->from, part->to)) + arc_cost;
+                if (consider(best, net->grid ? round(time) : time, cost, miss)) {
+                    best->arc_cost = arc_cost;
                     found = true;
                 }
             }

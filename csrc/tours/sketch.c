@@ -156,7 +156,9 @@ static void consider(int32_t *list, double *distances, int *count, int room, int
 void rank_neighbours(sketch *map, const double *reduced_costs) {
     enum { BLOCK = 16 }; /* nodes at a time, so that columns are read a cache line at a time */
     const int sink = map->nodes - 1;
-    for (int first = 0; first <= sink && map->neighbours > 0; first += BLOCK) {
+    if (map->neighbours <= 0)
+        return;
+    for (int first = 0; first <= sink; first += BLOCK) {
         const int end = first + BLOCK <= sink ? first + BLOCK : sink + 1;
         double distances[BLOCK][NEIGHBOURS];
         for (int node = first; node < end; node++)

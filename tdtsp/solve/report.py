@@ -61,10 +61,10 @@ class Reporter:
         problem = self._problem
         table, is_priced_truly = self._timetable(search)
         is_proved = search.finished and is_priced_truly
-        # The timetable keeps clear of jumps, so it may cost a trifle more than the search found.
-        bound = max(table.cost - (search.cost - search.bound), min(search.bound, table.cost))
-        if not is_priced_truly or (search.bound < search.cost and not is_proved):
-            bound = min(search.bound, table.cost)
+        bound = min(search.bound, table.cost)
+        if is_proved or (is_priced_truly and search.bound >= search.cost):
+            # The timetable keeps clear of jumps, so may cost a trifle more than the search found.
+            bound = max(bound, table.cost - (search.cost - search.bound))
         blur = search.problem.prices.rounding
         if 0 < _COARSEST_PROOF * table.cost < blur:
             bound = max(bound - blur, 0.0)
