@@ -25,6 +25,10 @@ _SIGACTION_BYTES = 512  # more than any platform's struct sigaction
 # Handlers belong to the whole process, and CBC's own tree keeps global state.
 _first_solve = threading.Lock()
 
+# cffi looks a function up on first use, under a lock that it also holds while it parses a type. If
+# the collector freed the first model at such a moment, the process would hang. So look it up now.
+_DESTRUCTOR = mip.cbc.cbclib.Cbc_deleteModel
+
 
 def quiet_model() -> Any:
     """An empty `mip.Model` whose relaxed solves are silent and leave signals alone."""

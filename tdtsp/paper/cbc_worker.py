@@ -18,7 +18,7 @@ from typing import TYPE_CHECKING, Any
 
 import mip
 import numpy as np
-from mip.cbc import cbc_set_parameter
+from mip.cbc import cbc_set_parameter, cbclib
 
 if TYPE_CHECKING:
     from tdtsp.paper.cbc_process import Job, Reply
@@ -33,6 +33,7 @@ PLAIN_SEARCH = {
     "clqstr": "off",
     "depthMiniBab": "-999",
 }
+_DESTRUCTOR = cbclib.Cbc_deleteModel  # looked up early; `branch_and_cut/cbc.py` says why
 
 
 def build(job: Job) -> mip.Model:

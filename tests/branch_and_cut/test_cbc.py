@@ -36,3 +36,24 @@ assert handlers() == before
 def test_solves_in_any_thread_are_silent_and_leave_signal_handlers_alone():
     run = run_python("-X", "faulthandler", "-c", SCRIPT)
     assert (run.returncode, run.stdout, run.stderr) == (0, "", "")
+
+
+COLLECTED_UNDER_LOCK = """
+import faulthandler, gc, weakref
+import {module}
+import mip.cbc
+
+gc.disable()
+solver = weakref.ref(mip.Model(solver_name="CBC").solver)
+faulthandler.dump_traceback_later(20, exit=True)
+with mip.cbc.ffi._lock:  # as when the collector starts while cffi parses a type
+    assert solver()
+    gc.collect()
+assert not solver()
+"""
+
+
+@pytest.mark.parametrize("module", ["tdtsp.branch_and_cut.cbc", "tdtsp.paper.cbc_worker"])
+def test_collecting_an_old_model_never_waits_for_the_lock_of_cffi(module):
+    run = run_python("-c", COLLECTED_UNDER_LOCK.format(module=module))
+    assert (run.returncode, run.stderr) == (0, "")
