@@ -54,8 +54,12 @@ def machine() -> str:
 
 
 def _headings(text: str) -> list[str]:
-    """The last heading of each level."""
-    return list(dict(re.findall(r"^(#+) (.*)$", text, re.MULTILINE)).values())
+    """The headings under which the end of the text stands."""
+    by_level: dict[str, str] = {}
+    for level, heading in re.findall(r"^(#+) (.*)$", text, re.MULTILINE):
+        by_level = {outer: by_level[outer] for outer in by_level if len(outer) < len(level)}
+        by_level[level] = heading
+    return list(by_level.values())
 
 
 def _printed(commands: str, runs: Path) -> str:

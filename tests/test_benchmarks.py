@@ -121,7 +121,7 @@ def test_the_manual_gets_the_wanted_tables_of_the_chosen_sections(run, tmp_path)
     commands = r"printf 'Kept.\n\n| a |\n\nDropped.\n\n| b |\n'"
     block = f"```sh\n{commands}\n```\n\n<!-- tables, but not: Dropped -->\nstale\n<!-- end -->\n"
     page = tmp_path / "page.md"
-    page.write_text(f"## One\n\n{block}\n## Two\n\n{block}")
+    page.write_text(f"## One\n\n{block}\n### Two\n\n{block}\n## Three\n\n{block}")
     assert run("manual", "--runs", tmp_path, "--pages", page, "--sections", "Two").returncode == 0
     fresh = block.replace("stale", f"\nKept.\n\n| a |\n\nMeasured on {manual.machine()}.\n")
-    assert page.read_text() == f"## One\n\n{block}\n## Two\n\n{fresh}"
+    assert page.read_text() == f"## One\n\n{block}\n### Two\n\n{fresh}\n## Three\n\n{block}"
