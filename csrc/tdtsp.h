@@ -90,6 +90,8 @@ typedef struct {
     double last_start, horizon; /* the last departures from the source, and from any node */
     double tolerance;           /* times this close are equal */
     double clearance;           /* how far from a jump "just before" and "just after" are */
+    /* Shortcuts among the network's facts, which every rule in use must be safe for. */
+    bool may_be_timeless, may_have_quanta;
 } tdtsp_problem;
 
 /* The travel time and toll of count trips that leave at the given times; infinity for no road. */
@@ -110,6 +112,11 @@ typedef struct {
     int32_t overtaking_tail, overtaking_head; /* the first arc that breaks FIFO, or -1 */
     double overtaking_time;                   /* a departure that beats an earlier one */
     bool timeless; /* every order is on time, and costs the sum of its arcs' least unfolded costs */
+
+    /* The network's own clock, and what is said in its time. The problem's may differ. */
+    bool counts_stops, waiting, grid;
+    double tolerance, shift;
+    double clock_weight, latency_weight; /* as in tdtsp_weights */
 } tdtsp_network_facts;
 
 /* Compile the whole problem or, where order is not NULL, only that order's arcs. The problem must
@@ -132,7 +139,8 @@ typedef struct {
 tdtsp_status tdtsp_tighten(const tdtsp_network *network, const tdtsp_part *part,
                            const tdtsp_limits *limits, tdtsp_network **tightened);
 
-/* A copy of a timeless network whose clock counts the stops made. Orders cost what they did. */
+/* A copy of a timeless network whose clock counts the stops made. Orders cost what they did.
+ * Of the problem it keeps only what names no time. */
 tdtsp_status tdtsp_count_stops(const tdtsp_network *network, tdtsp_network **counted);
 
 void tdtsp_network_free(tdtsp_network *network);

@@ -20,7 +20,8 @@ tdtsp_network *network_new(int nodes, const tdtsp_network *like) {
         return NULL;
     }
     if (like) {
-        net->problem = like->problem;
+        net->without_times = like->without_times;
+        net->problem = like->facts.counts_stops ? &net->without_times : like->problem;
         net->waiting = like->waiting;
         net->grid = like->grid;
         net->tolerance = like->tolerance;
@@ -104,6 +105,12 @@ void tdtsp_network_describe(const tdtsp_network *net, tdtsp_network_facts *facts
     *facts = net->facts;
     facts->pieces = net->pieces.count;
     facts->bytes = network_bytes(net);
+    facts->waiting = net->waiting;
+    facts->grid = net->grid;
+    facts->tolerance = net->tolerance;
+    facts->shift = net->problem->rules.shift;
+    facts->clock_weight = net->problem->weights.clock;
+    facts->latency_weight = net->problem->weights.latency;
 }
 
 void tdtsp_network_tables(const tdtsp_network *net, double *cost, double *unfolded, double *time,

@@ -21,7 +21,8 @@ typedef struct {
 } arc;
 
 struct tdtsp_network {
-    const tdtsp_problem *problem;
+    const tdtsp_problem *problem; /* on this network's clock */
+    tdtsp_problem without_times;  /* what `problem` points to if the clock counts stops */
     int nodes, words;
     bool waiting, grid;
     double tolerance;

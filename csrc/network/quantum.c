@@ -31,6 +31,10 @@ static double quantum_of(lattice grid) {
 }
 
 void find_quanta(tdtsp_network *net) {
+    if (!net->problem->may_have_quanta) {
+        net->facts.time_quantum = net->grid; /* a grid is given, not found */
+        return;
+    }
     const piece *end = net->pieces.at + net->pieces.count;
     /* "Just before" a jump is two tolerances from it, and must not pass for the jump's own time. */
     lattice times = {.noise = lesser(NOISE, net->tolerance / 10), .share = INFINITY};

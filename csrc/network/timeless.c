@@ -12,7 +12,8 @@ static bool pays_only_the_clock(const tdtsp_problem *problem, int i, int j, doub
 
 bool is_timeless(const compiler *c) {
     const tdtsp_network *net = c->net;
-    if (c->problem->rules.break_count || c->problem->rules.shift < INFINITY)
+    const tdtsp_rules *rules = &c->problem->rules;
+    if (!c->problem->may_be_timeless || rules->break_count || rules->shift < INFINITY)
         return false;
     double last_opening = 0, first_closing = INFINITY, longest_tour = 0;
     for (int i = 0; i + 1 < net->nodes; i++) {
@@ -49,14 +50,39 @@ static void bound_places(tdtsp_network *net) {
     }
 }
 
+/* The one conversion to a clock that counts stops. It names what it keeps, so that no window,
+ * profile or price of time, nor any that is added later, can be read on the wrong clock. */
+static tdtsp_problem without_times(const tdtsp_problem *given) {
+    const tdtsp_rules *rules = &given->rules;
+    return (tdtsp_problem){
+        .nodes = given->nodes,
+        .precedes = given->precedes,
+        .rules = {.skip_cost = rules->skip_cost,
+                  .visit_cost = rules->visit_cost,
+                  .goods = rules->goods,
+                  .loads = rules->loads,
+                  .capacity = rules->capacity,
+                  .shift = INFINITY},
+        .waiting = true,
+        .grid = true,
+        .last_start = given->nodes - 1,
+        .horizon = given->nodes - 1,
+        .tolerance = 1e-9,
+    };
+}
+
 tdtsp_status tdtsp_count_stops(const tdtsp_network *network, tdtsp_network **counted) {
     tdtsp_network *net = network_new(network->nodes, network);
     if (!net || !RESERVE(net->pieces, network->pieces.count)) {
         tdtsp_network_free(net);
         return TDTSP_NO_MEMORY;
     }
-    net->waiting = net->grid = true;
-    net->tolerance = 1e-9;
+    net->without_times = without_times(network->problem);
+    net->problem = &net->without_times;
+    net->waiting = net->problem->waiting;
+    net->grid = net->problem->grid;
+    net->tolerance = net->problem->tolerance;
+    net->facts.counts_stops = true;
     net->facts.time_quantum = 1;
     bound_places(net);
     for (int i = 0; i < net->nodes; i++)

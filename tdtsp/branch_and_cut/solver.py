@@ -13,8 +13,7 @@ from tdtsp.branch_and_cut.callbacks.subtours import Subtours
 from tdtsp.branch_and_cut.callbacks.tours import WholeTours
 from tdtsp.branch_and_cut.model import Callback, Formulation, Model
 from tdtsp.branch_and_cut.tree import Tree
-from tdtsp.kernel.network import Network
-from tdtsp.kernel.rules import Rules
+from tdtsp.kernel.network import Network, NetworkRules
 from tdtsp.search import Search
 
 _MOST_OPENING_SOLVES = 30
@@ -45,7 +44,7 @@ class BranchAndCut:
         self._search = search
         model = Model(search)
         self._subtours = Subtours()
-        self._timeless_families = [self._subtours, *_families_of(search.problem.rules)]
+        self._timeless_families = [self._subtours, *_families_of(search.network.rules)]
         callbacks = [*self._timeless_families, Blossoms(), WholeTours()]
         if formulation is IntervalZAgg and search.whole_network.is_timeless:
             refinement = Formulation()
@@ -89,10 +88,10 @@ class BranchAndCut:
         return model.lp.size > size
 
 
-def _families_of(rules: Rules) -> list[Callback]:
+def _families_of(rules: NetworkRules) -> list[Callback]:
     """Breaks have none of their own: they make paths infeasible, and change a whole tour's cost."""
     needed = {
-        Hours: rules.has_optional or rules.shift < math.inf,
+        Hours: rules.has_optional or rules.limits_day,
         Loads: len(rules.capacity),
         Dependencies: rules.dependencies,
     }

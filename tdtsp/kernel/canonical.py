@@ -14,6 +14,7 @@ from tdtsp.kernel.calls import Floats, Order, doubles, flags, integers, succeede
 from tdtsp.kernel.prices import Prices
 from tdtsp.kernel.profiles import profile_fields
 from tdtsp.kernel.rules import Rules
+from tdtsp.kernel.shortcuts import Shortcut, allowed_shortcuts
 from tdtsp.kernel.timescale import CLEARANCE, Timescale
 from tdtsp.problem import InputError, Instance, Options, Steps
 
@@ -51,6 +52,7 @@ class Problem:
         hours = self.stops[0].windows if self.closed else ()
         [(_, deadline)] = self.time.windows(((instance.origin, hours[-1][1]),) if hours else ())
         self.rules = Rules(instance, options, self.time, self.stops)
+        self.shortcuts = allowed_shortcuts(instance, options)
         self.free_shift = self.rules.shift
         if options.fixed_start:  # then the shift is just a deadline
             deadline, self.free_shift = min(deadline, self.start_ready + self.rules.shift), math.inf
@@ -65,16 +67,6 @@ class Problem:
     def clock_offset(self) -> float:
         """What the objective gains when its times are clock times."""
         return self.time.origin * self.options.objective.makespan + self.rules.latency_offset
-
-    @property
-    def clock_weight(self) -> float:
-        """What the objective pays for a unit of network time, whatever is done in it."""
-        return float(self._fields["weights"]["clock"])
-
-    @property
-    def latency_weight(self) -> float:
-        """What it pays for each stop that is served a unit of network time later."""
-        return float(self._fields["weights"]["latency"])
 
     def name(self, node: int) -> str:
         """The name of a node's stop; of the sink, the start's."""
@@ -198,6 +190,8 @@ class Problem:
             "horizon": time.horizon,
             "tolerance": self.tolerance,
             "clearance": 2 * self.tolerance,
+            "may_be_timeless": Shortcut.TIMELESS in self.shortcuts,
+            "may_have_quanta": Shortcut.QUANTA in self.shortcuts,
         }
 
     def _weights(self) -> dict[str, float]:

@@ -9,6 +9,9 @@ departure time: `ready`, when its head can be left again, and `cost`. Priced wai
 
 so waiting is free, costs can be negative, and an order's cost is the sum over its arcs. Where
 `waiting` is false, every node but the source is left as soon as it is ready.
+
+A network's clock need not be the problem's: that of a timeless one may count stops. So a method
+takes every time, rule and price of time from the network that it searches, never from `problem`.
 """
 
 import math
@@ -67,18 +70,48 @@ class Overtaking(NamedTuple):
     time: float
 
 
+class NetworkRules(NamedTuple):
+    """What binds a tour beside the arcs, on the network's clock. `Rules` describes the others."""
+
+    shift: float  # inf if there is none, or if a fixed start has made it a deadline of the arcs
+    limits_day: bool  # whether the day's length is limited either way
+    has_optional: bool
+    loads: Floats
+    capacity: Floats
+    dependencies: Sequence[tuple[int, int]]
+
+
 class Network:
-    """An immutable network in the kernel's memory."""
+    """An immutable network in the kernel's memory.
+
+    Attributes
+    ----------
+    clock_weight, latency_weight
+        What the objective pays for a unit of this network's time, whatever is done in it; and for
+        each stop that is served a unit later. The arcs' costs hold both already.
+    """
 
     def __init__(self, problem: Problem, pointer: Any) -> None:
         self.problem = problem
         self.pointer = ffi.gc(pointer, lib.tdtsp_network_free)
         self.nodes = problem.nodes
-        self.waiting = problem.waiting
-        self.grid = problem.grid
-        self.tolerance = problem.tolerance
         facts = ffi.new("tdtsp_network_facts *")
         lib.tdtsp_network_describe(self.pointer, facts)
+        self.counts_stops: bool = facts.counts_stops
+        self.waiting: bool = facts.waiting
+        self.grid: bool = facts.grid
+        self.tolerance: float = facts.tolerance
+        self.clock_weight: float = facts.clock_weight
+        self.latency_weight: float = facts.latency_weight
+        given = problem.rules
+        self.rules = NetworkRules(
+            shift=facts.shift,
+            limits_day=given.shift < math.inf and not self.counts_stops,
+            has_optional=given.has_optional,
+            loads=given.loads,
+            capacity=given.capacity,
+            dependencies=given.dependencies,
+        )
         self.bytes: int = facts.bytes
         self.time_quantum: float = facts.time_quantum
         self.cost_quantum: float = facts.cost_quantum
@@ -127,9 +160,12 @@ class Network:
         """A timeless network with a clock that is of some use: it counts the stops made."""
         made = ffi.new("tdtsp_network **")
         succeeded(lib.tdtsp_count_stops(self.pointer, made))
-        counted = Network(self.problem, made[0])
-        counted.waiting, counted.grid, counted.tolerance = True, True, 1e-9
-        return counted
+        return Network(self.problem, made[0])
+
+    def departures_of(self, timing: Timing) -> Floats:
+        """The departures of a timing on the problem's clock, on this network's."""
+        times = timing.departures
+        return np.arange(len(times), dtype=float) if self.counts_stops else times
 
     @cached_property
     def tables(self) -> Tables:

@@ -17,7 +17,7 @@ def first_guesses(relaxation: Relaxation, search: Search) -> Iterator[Floats]:
     yield plain
     priced, nodes = plain.copy(), relaxation.network.nodes
     prices = priced[nodes : nodes + PERIODS] = _time_prices(relaxation, search)
-    if latency := search.problem.latency_weight:
+    if latency := relaxation.network.latency_weight:
         # A visit is paid for until it is made, and from then on it delays each later one.
         priced[:nodes] = latency * _departures(search)[-1]
     if prices.any():
@@ -40,15 +40,15 @@ def guess_from(duals: Duals, relaxation: Relaxation, search: Search) -> Floats:
 
 def _time_prices(relaxation: Relaxation, search: Search) -> Floats:
     """By period: what the objective pays for a delay then."""
-    problem, middles = search.problem, (np.arange(PERIODS) + 0.5) * relaxation.period_length
-    if not problem.latency_weight:
-        return np.full(PERIODS, problem.clock_weight)
-    stops_left = problem.nodes - _departures(search).searchsorted(middles)
-    return np.asarray(problem.clock_weight + problem.latency_weight * stops_left)
+    network, middles = relaxation.network, (np.arange(PERIODS) + 0.5) * relaxation.period_length
+    if not network.latency_weight:
+        return np.full(PERIODS, network.clock_weight)
+    stops_left = network.nodes - _departures(search).searchsorted(middles)
+    return np.asarray(network.clock_weight + network.latency_weight * stops_left)
 
 
 def _departures(search: Search) -> Floats:
     """Of the best tour, or evenly spread if there is none."""
     if search.best is None:
         return np.linspace(0, search.network.tables.latest[-1], search.network.nodes)
-    return search.best.timing.departures
+    return search.network.departures_of(search.best.timing)

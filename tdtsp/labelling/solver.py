@@ -91,6 +91,6 @@ def _label(
                 return found._replace(bound=min(found.bound, found.cost))
         return found
 
-    if has_shift := search.problem.free_shift < math.inf:
+    if has_shift := network.rules.shift < math.inf:
         return label_by_starts(search, network, run, _LEAST_RANGES + width // _WIDTH_PER_RANGE)
     return run(network)

@@ -7,6 +7,7 @@ Its bound, though, soon passes the length of the day.
 import math
 
 from tdtsp.kernel import Problem
+from tdtsp.kernel.shortcuts import Shortcut
 from tdtsp.problem import Steps, Stop
 from tdtsp.problem.extremes import largest_value
 
@@ -15,6 +16,8 @@ _MARGIN = 1e-4  # far above the rounding in any bound
 
 def cost_ceiling(problem: Problem) -> float:
     """What the best timing of any order costs at most, with times counted from the opening."""
+    if Shortcut.CEILING not in problem.shortcuts:
+        return math.inf
     instance, weights, stops = problem.instance, problem.options.objective, problem.stops
     finish = _latest_finish(problem)
     # Driving, waiting and standing idle share the one day, so the dearest rate bounds all three.

@@ -8,7 +8,7 @@ from tdtsp.branch_and_cut.model import Callback, Model
 class Dependencies(Callback):
     def generate_constrs(self, model: Model, depth: int = 0, npass: int = 0) -> None:
         skipped = model.flow.diagonal()
-        for first, second in model.search.problem.rules.dependencies:
+        for first, second in model.network.rules.dependencies:
             if skipped[first] > skipped[second]:
                 weights = np.zeros_like(model.flow)
                 weights[first, first], weights[second, second] = 1.0, -1.0

@@ -10,7 +10,7 @@ VIOLATION = 0.05
 
 class Loads(Callback):
     def generate_constrs(self, model: Model, depth: int = 0, npass: int = 0) -> None:
-        network, rules = model.network, model.search.problem.rules
+        network, rules = model.network, model.network.rules
         for loads, capacity in zip(rules.loads.T, rules.capacity, strict=True):
             model.limit_sum(np.diag(-loads), capacity - loads.sum())
             model.limit_sum(np.diag(loads), loads.sum())
