@@ -1,10 +1,6 @@
-"""No cut, refinement, fixing, propagation or branch loses a tour below the cutoff.
+"""No cut, refinement, fixing, propagation or branch loses a tour below the cutoff."""
 
-The cutoff is held above the few best orders, which brute force lists. The tree must then come upon
-every one of them, and until it has, no bound may pass that order's cost.
-"""
-
-import math
+from collections import Counter
 from itertools import permutations
 
 import numpy as np
@@ -14,64 +10,49 @@ import tdtsp
 from tdtsp.branch_and_cut import BranchAndCut
 from tdtsp.branch_and_cut.callbacks.blossoms import violated_blossoms
 from tdtsp.branch_and_cut.model import Model
-from tdtsp.kernel import Limits
-from tdtsp.search import Search
-from tests.support.networks import feasible_orders, network_of
+from tests.support.audit import ALL_RULES, UNITS, Audit, AuditCase, audit_case
 from tests.support.random_instances import random_instance, random_options
 from tests.support.rush_hours import rush_hours
 
-AUDITED_ORDERS = 4
-NOISE = 1e-7
 
-
-class Audit(Search):
-    """A search that keeps no incumbent, and ticks off the orders that it is offered."""
-
-    def __init__(self, network):
-        super().__init__(network.problem, Limits())
-        self.start_on(network)
-        costs = feasible_orders(network)
-        best = sorted(costs, key=costs.get)[:AUDITED_ORDERS]
-        self.missing = {order: costs[order] for order in best}
-        self._cutoff = max(self.missing.values(), default=math.inf) + 100 * NOISE
-        self._is_over = not best
-
-    @property
-    def cutoff(self):
-        return self._cutoff
-
-    @property
-    def finished(self):
-        return self._is_over
-
-    def offer(self, order):
-        self.missing.pop(tuple(order), None)
-        self._is_over = not self.missing
-
-    def raise_bound(self, bound):
-        for order, cost in self.missing.items():
-            assert bound <= cost + NOISE, f"the bound passed {order}"
-            timing = self.network.schedule(order)
-            assert timing is not None, f"fixing removed {order}"
-            assert timing.cost <= cost + NOISE, f"fixing removed the best timing of {order}"
-
-
-def audit(instance, options):
+def audit(case):
     """The statistics of an audited search, or None if tightening leaves nothing to search."""
-    if (network := network_of(instance, **options)) is None:
+    search = Audit(case)
+    if case.network is None:
         return None
-    search = Audit(network)
     BranchAndCut(search).run()
     assert not search.missing
     return search.stats
 
 
+def audited_rules(cases):
+    """Audit the cases, and count for each rule those with a tour whose best orders it changes."""
+    for case in cases:
+        audit(case)
+    return Counter(
+        rule for case in cases if case.best for rule in case.rules if case.is_changed_by(rule)
+    )
+
+
+def test_no_good_order_is_lost_under_the_rules_of_a_day_in_any_unit():
+    cases = [audit_case(seed) for seed in range(48)]
+    assert set(audited_rules(cases)) == set(ALL_RULES)
+    assert {case.unit for case in cases if case.best} == set(UNITS)
+
+
+def test_no_good_order_is_lost_under_any_rule_where_time_plays_no_part():
+    cases = [audit_case(seed, timeless=True) for seed in range(48)]
+    assert set(audited_rules(cases)) >= set(ALL_RULES) - {"fixed start", "no waiting"}
+    counted = [case for case in cases if case.best and case.network.counts_stops]
+    assert {rule for case in counted for rule in case.rules} == set(ALL_RULES) - {"breaks"}
+    assert any((case.instance.max_duration or 6) < 5 for case in counted), "as if of fewer stops"
+
+
 @pytest.mark.parametrize("first", range(0, 60, 20))
-def test_no_good_order_is_lost_under_any_rule_or_objective(first):
+def test_no_good_order_is_lost_under_any_profile_or_objective(first):
     seeds = range(first, first + 20)
-    found = [
-        audit(random_instance(seed, size=6 + seed % 2), random_options(seed)) for seed in seeds
-    ]
+    instances = {seed: random_instance(seed, size=6 + seed % 2) for seed in seeds}
+    found = [audit(AuditCase(instances[seed], random_options(seed))) for seed in seeds]
     assert sum(stats.refinements for stats in found if stats) > 0
 
 
@@ -80,7 +61,7 @@ def test_no_good_order_is_lost_under_any_rule_or_objective(first):
 @pytest.mark.parametrize("objective", ["cost", "makespan", "duration", "latency"])
 def test_no_good_order_is_lost_where_times_swing(objective, wait, time_step):
     options = {"objective": objective, "wait": wait, "time_step": time_step}
-    found = [audit(rush_hours(seed, 7), options) for seed in range(2)]
+    found = [audit(AuditCase(rush_hours(seed, 7), options)) for seed in range(2)]
     assert sum(stats.cuts for stats in found) > 0
 
 
@@ -96,7 +77,7 @@ def test_no_good_order_is_lost_by_branching_on_both_directions_at_once(monkeypat
     asked, detour = [], Model.detour
     monkeypatch.setattr(Model, "detour", lambda model, arc: asked.append(arc) or detour(model, arc))
     for seed in range(8):
-        audit(two_towns(seed), {})
+        audit(AuditCase(two_towns(seed), {}))
     assert asked
 
 

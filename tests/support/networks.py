@@ -2,7 +2,7 @@
 
 import math
 from functools import cache
-from itertools import permutations
+from itertools import combinations, permutations
 
 import numpy as np
 
@@ -39,10 +39,14 @@ def cost_on(network, order):
 
 
 def feasible_orders(network):
-    """By brute force: the cost of each order that has a timing."""
-    orders = _all_orders(network.nodes)
-    orders = orders[arcs_of(network)[orders[:, :-1], orders[:, 1:]].all(axis=1)]
-    costs = {order: cost_on(network, order) for order in map(tuple, orders.tolist())}
+    """By brute force: the cost of each order that has a timing, with or without optional nodes."""
+    optional, costs = np.flatnonzero(network.optional), {}
+    for count in range(len(optional) + 1):
+        for skipped in combinations(optional, count):
+            visited = np.delete(np.arange(network.nodes), skipped)
+            orders = visited[_all_orders(len(visited))]
+            orders = orders[network.roads[orders[:, :-1], orders[:, 1:]].all(axis=1)]
+            costs |= {order: cost_on(network, order) for order in map(tuple, orders.tolist())}
     return {order: cost for order, cost in costs.items() if cost < math.inf}
 
 
