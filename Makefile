@@ -7,7 +7,7 @@ VENV ?= .venv
 # Test processes: one a core, up to four. JOBS=0 runs the tests in pytest's own, as --pdb needs.
 JOBS ?= auto
 BIN := $(VENV)/bin
-C_SOURCES := $(wildcard csrc/*/*.c) tests/kernel/standalone.c
+C_SOURCES := $(wildcard csrc/*/*.c) tests/kernel/standalone.c tests/kernel/threads.c
 C_FILES := $(wildcard csrc/*.h csrc/*/*.[ch] tests/kernel/*.[ch])
 BUILD_INPUTS := pyproject.toml setup.py $(wildcard csrc/*.h csrc/*/*.[ch] csrc/*.py)
 # Removed before each install, since one built by csrc/build.py would hide the new one.
@@ -38,6 +38,7 @@ osrm: | $(BIN)/pip
 	    --only-binary :all: "osrm-bindings~=26.10"
 
 sanitize: $(VENV)/.installed-dev
+	bash tests/kernel/races.sh
 	bash tests/kernel/sanitize.sh $(abspath $(BIN))/python
 
 cross:
