@@ -14,6 +14,7 @@ from tdtsp.formats.literature import (
     arrival_functions,
     coordinates,
     matrix_text,
+    pickup_delivery,
     speed_text,
     speed_zones,
     tsplib,
@@ -33,7 +34,7 @@ from tdtsp.problem.notation.objects import Written
 
 # Formats that hold a whole instance. Each module has `recognises` and `read`; the first wins.
 _JSON_FORMATS = (instance_json, speed_zones, arrival_functions, vroom)
-_TEXT_FORMATS = (tsplib, coordinates, matrix_text)
+_TEXT_FORMATS = (tsplib, coordinates, pickup_delivery, matrix_text)
 
 
 def read(

@@ -49,6 +49,23 @@ def test_solomon_coordinates_warn_about_the_fleet():
     assert [tdtsp.solve(twin, objective="makespan").cost for twin in twins] == [37, 37]
 
 
+def test_a_pickup_precedes_its_delivery_over_rounded_distances():
+    instance = tdtsp.read(SAMPLES / "pickup_delivery.txt")
+    assert instance.precedences == (("2", "1"), ("3", "4"))
+    assert matrix(instance)[0] == [0, 10, 14, 11, 5]
+    assert instance.stops[3].location == (-4, 10)
+    result = tdtsp.solve(instance)
+    assert (list(result.tour), result.cost) == (
+        ["0", "3", "4", "2", "1", "0"],
+        11 + 6 + 14 + 10 + 10,
+    )
+
+
+def test_wrapped_matrix_text_is_not_taken_for_pickups(save):
+    wrapped = save("3\n0 3 5\n4 0 6 7 8\n0 0 100 10 20\n30 40\n")
+    assert tdtsp.read(wrapped) == tdtsp.read(SAMPLES / "matrix.txt")
+
+
 def test_speed_zones_fold_the_end_depot_into_the_start():
     instance = tdtsp.read(SAMPLES / "speed_zones.json")
     assert instance.travel_time.distances.tolist() == [[0, 3, 5], [4, 0, 6], [7, 8, 0]]
@@ -122,6 +139,18 @@ def test_whole_numbers_may_have_a_point(save, name):
         ("tsplib.txt", "1\n-1", "1 2\n-1", "one node"),
         ("dumas.txt", "10 20 0", "10 20", "Line 6 has 6 values"),
         ("potvin.txt", "3", "4", "claims 4 stops, but 3 rows"),
+        ("pickup_delivery.txt", "-999", "", "ends at line 6, without the closing line -999"),
+        ("pickup_delivery.txt", "5", "7", "claims 7 stops, but 5 rows"),
+        ("pickup_delivery.txt", "10 0 5", "10 0", "Line 5 has 4 values"),
+        ("pickup_delivery.txt", "10 0 5", "10 2 5", "Line 5 has the kind 2"),
+        ("pickup_delivery.txt", "10 0 5", "10 0 9", "Line 5 has the partner 9, but no delivery"),
+        ("pickup_delivery.txt", "10 0 5", "10 0 1", "Line 5 has the partner 1, but no delivery"),
+        ("pickup_delivery.txt", "10 0 5", "10 1 5", "Line 5 has the partner 5, but no pickup"),
+        ("pickup_delivery.txt", "4 -4 10", "3 -4 10", "Line 5 repeats the id 3"),
+        ("tsplib_zones.txt", "EOF", "", "no TIME_WINDOW_SECTION. Is the file cut short?"),
+        ("tsplib_zones.txt", "1 1 4 -1", "1 1 4", "GTSP_SETS is 3, but GTSP_SET_SECTION has 2"),
+        ("tsplib_zones.txt", "1 1 4 -1", "1 1 2 -1", "repeats node 2"),
+        ("tsplib_zones.txt", "1 1 4 -1", "1 1 6 -1", "has 6, but nodes are 1 to 5"),
         ("speeds.txt", "30 40", "30 40 50", "where 'C:' should be"),
         ("speed_zones.json", "[15, 120]", "[16, 120]", "ends at 15 and the next starts at 16"),
         ("speed_zones.json", "[-1, 0, 1", "[-1, 2, 1", "arc from 0 to 1"),

@@ -1,5 +1,6 @@
 """The public files in ``../shared``: each is read or refused by name, and twins agree."""
 
+import json
 import warnings
 from fnmatch import fnmatch
 
@@ -72,3 +73,22 @@ def test_raw_speed_text_is_its_json_twin():
 @pytest.mark.parametrize("name", ["example_2.json", "example_2_old_matrix_key.json"])
 def test_vroom_finds_the_published_solution(name):
     assert tdtsp.solve(public(f"formats/vroom/{name}")).cost == 5461
+
+
+def test_the_best_known_routes_of_pickups_and_deliveries_cost_what_they_say():
+    solutions = list(shared_path("data/pickup_delivery").glob("*.sol"))
+    assert len(solutions) == 18
+    for path in solutions:
+        instance, best = tdtsp.read(path.with_suffix(".txt")), json.loads(path.read_text())
+        route = list(map(str, best["route"]))
+        assert 2 * len(instance.precedences) + 1 == len(instance.stops)
+        assert tdtsp.schedule(instance, route).cost == best["cost"], path
+        assert tdtsp.schedule(instance, route[::-1]).status == "infeasible", path
+
+
+def test_amazon_routes_start_at_their_depot():
+    with pytest.warns(UserWarning, match="Ignoring the") as caught:
+        instances = list(map(tdtsp.read, sorted(shared_path("data/amazon").iterdir())))
+    assert (len(instances), len(caught)) == (20, 2 * 20)
+    assert "the 21 zones" in str(caught[0].message)
+    assert (len(instances[0].stops), instances[0].start) == (166, "128")

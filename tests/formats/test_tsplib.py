@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import tdtsp
-from tests.formats.files import matrix, refusal, sample, windows
+from tests.formats.files import SAMPLES, matrix, refusal, sample, windows
 from tests.support.shared import shared_path
 
 SCALED = Path(__file__).parent / "files" / "tsplib_scale" / "p.tsptw"
@@ -117,6 +117,16 @@ def test_depot_service_and_unknown_sections(save):
         instance = tdtsp.read(save(text))
     assert instance.start == "1"
     assert [stop.service for stop in instance.stops] == [4, 0, 4]
+
+
+def test_zones_and_their_preferences_are_passed_over_with_a_warning():
+    with pytest.warns(UserWarning, match="Ignoring") as caught:
+        instance = tdtsp.read(SAMPLES / "tsplib_zones.txt")
+    zones, preferences = (str(warning.message) for warning in caught)
+    assert "the 2 zones of GTSP_SET_SECTION: the tour may leave a zone" in zones
+    assert preferences.endswith("SUPER_GTSP_SETS, SUPER_GTSP_SET_SECTION, ZONE_NEIGHBOR_SECTION.")
+    result = tdtsp.solve(instance)
+    assert (list(result.tour), result.cost) == (["2", "0", "1", "3", "4", "2"], 1 + 2 + 3 + 4 + 5)
 
 
 @pytest.mark.parametrize(

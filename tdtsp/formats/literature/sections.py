@@ -21,6 +21,7 @@ class Sections:
     def __init__(self, text: str) -> None:
         self.unread: dict[str, Words] = {}
         pieces = _KEYWORD.split(text)
+        self.is_whole = "EOF" in map(str.upper, pieces[1::2])
         line = 1 + pieces[0].count("\n")
         for keyword, body in zip(map(str.upper, pieces[1::2]), pieces[2::2], strict=True):
             if keyword in self.unread:
@@ -65,14 +66,21 @@ class Sections:
             raise InputError(f"{keyword} has no row for node {missing[0]}.")
         return rows[np.argsort(rows[:, 0]), 1:]
 
-    def nodes(self, keyword: str) -> list[list[int]]:
-        """Read lists of ids, each closed by -1, as indices from 0. Empty lists are left out."""
+    def nodes(self, keyword: str, *, is_numbered: bool = False) -> list[list[int]]:
+        """Read lists of ids, each closed by -1, as indices from 0. Empty lists are left out.
+
+        If `is_numbered`, each list begins with a number of its own, which is passed over.
+        """
         lists: list[list[int]] = [[]]
+        previous = -1.0
         for node in self.take(keyword).rest(f"nodes of {keyword}", 1)[:, 0].tolist():
             if node == -1:
                 lists.append([])
+            elif is_numbered and previous == -1:
+                pass
             elif node.is_integer() and 1 <= node <= self.count:
                 lists[-1].append(int(node) - 1)
             else:
                 raise InputError(f"{keyword} has {node:g}, but nodes are 1 to {self.count}.")
+            previous = node
         return [nodes for nodes in lists if nodes]

@@ -1,9 +1,10 @@
-"""TSPLIB, with the time windows, service times and scale that LKH-3 adds to it."""
+"""TSPLIB, with the time windows, service times, scale and zones that LKH-3 adds to it."""
 
 from __future__ import annotations
 
 import math
 import re
+from collections import Counter
 
 import numpy as np
 
@@ -28,6 +29,8 @@ _TRIANGLES = {
     "UPPER_DIAG_COL": (np.tril_indices, 0),
 }
 _COMES_BEFORE = -1  # In an SOP's matrix: the column's node comes before the row's.
+# Which zones drivers tend to serve together, or one after the other.
+_PREFERENCES = ("SUPER_", "ZONE_")
 
 
 def recognises(text: str) -> bool:
@@ -44,7 +47,18 @@ def read(source: Source) -> Instance:
     if kind == "HCP" or "EDGE_DATA_SECTION" in sections.unread:
         matrix = np.where(_edges(sections, is_directed=kind == "ATSP"), matrix, math.inf)
     depot = _depot(sections)
-    stops = _stops(sections, kind, depot, locations)
+    # Amazon's routes are typed TSPTW even where they have no windows.
+    may_lack_windows = "GTSP_SET_SECTION" in sections.unread and sections.is_whole
+    stops = _stops(sections, depot, locations, kind.endswith("TW") and not may_lack_windows)
+    if zones := _zones(sections, depot):
+        source.warn(
+            f"Ignoring the {len(zones):,} zone{'s' * (len(zones) > 1)} of GTSP_SET_SECTION: "
+            "the tour may leave a zone and come back to it."
+        )
+    if preferences := [keyword for keyword in sections.unread if keyword.startswith(_PREFERENCES)]:
+        for keyword in preferences:
+            sections.take(keyword)
+        source.warn(f"Ignoring the preferences among zones: {', '.join(preferences)}.")
     demands = sections.by_node("DEMAND_SECTION", 1)
     warn_about_fleet(
         source,
@@ -132,10 +146,29 @@ def _depot(sections: Sections) -> int:
     raise InputError(f"DEPOT_SECTION should name one node from 1 to {sections.count}.")
 
 
-def _stops(sections: Sections, kind: str, depot: int, locations: Floats | None) -> list[Stop]:
+def _zones(sections: Sections, depot: int) -> list[list[str]]:
+    """Return the names of the stops of each zone, without the depot."""
+    if "GTSP_SET_SECTION" not in sections.unread:
+        return []
+    zones = sections.nodes("GTSP_SET_SECTION", is_numbered=True)
+    if (claimed := sections.number("GTSP_SETS", len(zones))) != len(zones):
+        raise InputError(
+            f"GTSP_SETS is {claimed:g}, but GTSP_SET_SECTION has {len(zones)}. "
+            "Write each zone as its number, its nodes and -1."
+        )
+    for node, mentions in Counter(node for zone in zones for node in zone).items():
+        if mentions > 1:
+            raise InputError(f"GTSP_SET_SECTION repeats node {node + 1}. Keep it in one zone.")
+    named = ([str(node) for node in zone if node != depot] for zone in zones)
+    return [zone for zone in named if zone]
+
+
+def _stops(
+    sections: Sections, depot: int, locations: Floats | None, needs_windows: bool
+) -> list[Stop]:
     windows = sections.by_node("TIME_WINDOW_SECTION", 2)
     if windows is None:
-        if kind.endswith("TW"):
+        if needs_windows:
             raise InputError("There is no TIME_WINDOW_SECTION. Is the file cut short?")
         windows = np.tile([0, math.inf], (sections.count, 1))
     service = sections.by_node("SERVICE_TIME_SECTION", 1)
