@@ -1,4 +1,4 @@
-"""Files that release 572654b wrote open whole, and mean what they meant."""
+"""Files that a release wrote open whole, and mean what they meant."""
 
 import json
 import pickle
@@ -10,19 +10,36 @@ import pytest
 import tdtsp
 from tdtsp.cli import main
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*FIFO")
+pytestmark = pytest.mark.filterwarnings("error", "ignore:.*FIFO")
 
-FILES = Path(__file__).parent / "572654b"
-RESULTS = sorted(path.name for path in FILES.glob("*.result.json"))
-INSTANCES = sorted({f"{name.split('.')[0]}.json" for name in RESULTS})
-
-
-def document(name):
-    return json.loads((FILES / name).read_text(encoding="utf-8"))
+RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/surface.json"))
+GENERATED_WITH = {"572654b": {"periods": 4, "seed": 0}, "48a4aa3": {"kind": "toll", "seed": 3}}
 
 
-def instance_of(result_name):
-    return tdtsp.read(FILES / f"{result_name.split('.')[0]}.json")
+def of_releases(pattern):
+    return [path for release in RELEASES for path in sorted(release.glob(pattern))]
+
+
+def each(paths):
+    return pytest.mark.parametrize("path", paths, ids=lambda p: f"{p.parent.name}-{p.name}")
+
+
+def instance_file(path):
+    return path.with_name(f"{path.name.split('.')[0]}.json")
+
+
+RESULTS = of_releases("*.result.json")
+INSTANCES = sorted(set(map(instance_file, RESULTS)))
+TIMETABLES, PICKLES = of_releases("*.plan.*"), of_releases("*.pickle")
+BATCHES = of_releases("*.jsonl")
+
+
+def document(path):
+    return json.loads(path.read_text(encoding="utf-8"))
+
+
+def result_beside(path):
+    return document(instance_file(path).with_suffix(".result.json"))
 
 
 def holds(new, old):
@@ -34,51 +51,58 @@ def holds(new, old):
     return new == old
 
 
-@pytest.mark.parametrize("name", INSTANCES)
-def test_an_instance_is_written_back_byte_for_byte(name, tmp_path):
-    tdtsp.write(tdtsp.read(FILES / name), tmp_path / name)
-    assert (tmp_path / name).read_bytes() == (FILES / name).read_bytes()
+def test_every_file_of_every_release_has_a_test():
+    assert {release.name for release in RELEASES} == set(GENERATED_WITH)
+    tested = {*RESULTS, *INSTANCES, *TIMETABLES, *PICKLES, *BATCHES}
+    assert {path.name for path in set(of_releases("*")) - tested} == {"surface.json"}
 
 
-@pytest.mark.parametrize("name", RESULTS)
-def test_a_result_opens_whole_and_checks(name):
-    instance, written = instance_of(name), document(name)
+@each(INSTANCES)
+def test_an_instance_is_written_back_byte_for_byte(path, tmp_path):
+    tdtsp.write(tdtsp.read(path), tmp_path / path.name)
+    assert (tmp_path / path.name).read_bytes() == path.read_bytes()
+
+
+@each(RESULTS)
+def test_a_result_opens_whole_and_checks(path):
+    instance, written = tdtsp.read(instance_file(path)), document(path)
     assert holds(tdtsp.Result.from_dict(written, instance).to_dict(), written)
     assert tdtsp.check(instance, written) == pytest.approx(written["cost"])
 
 
-@pytest.mark.parametrize("name", RESULTS)
-def test_a_result_is_found_again_with_its_options(name):
-    written = document(name)
-    again = tdtsp.solve(instance_of(name), objective=written["objective"], **written["options"])
+@each(RESULTS)
+def test_a_result_is_found_again_with_its_options(path):
+    instance, written = tdtsp.read(instance_file(path)), document(path)
+    again = tdtsp.solve(instance, objective=written["objective"], **written["options"])
     assert (again.status, again.cost) == (written["status"], pytest.approx(written["cost"]))
 
 
-def test_the_generator_makes_what_it_made():
-    written = tdtsp.read(FILES / "generated.json")
-    sizes = {"stops": len(written.stops), "periods": len(written.travel_time.times)}
-    assert written in [tdtsp.generate(**sizes, seed=seed) for seed in range(10)]
+@each(of_releases("generated.json"))
+def test_the_generator_makes_what_it_made(path):
+    assert tdtsp.generate(8, **GENERATED_WITH[path.parent.name]) == tdtsp.read(path)
 
 
-def test_a_timetable_still_gives_a_tour_to_start_from(capsys):
-    files = [str(FILES / "clock.json"), "--initial-tour", str(FILES / "clock.plan.csv")]
+@each(TIMETABLES)
+def test_a_timetable_still_gives_a_tour_to_start_from(path, capsys):
+    files = [str(instance_file(path)), "--initial-tour", str(path)]
     assert main(["solve", *files, "--json", "--time-limit", "0"]) == 0
-    assert json.loads(capsys.readouterr().out)["tour"] == document("clock.result.json")["tour"]
+    assert json.loads(capsys.readouterr().out)["tour"] == result_beside(path)["tour"]
 
 
-def test_a_pickled_instance_loads_solves_and_is_written(tmp_path):
-    instance = pickle.loads((FILES / "demo.pickle").read_bytes())
-    assert instance == tdtsp.read(FILES / "demo.json")
-    assert tdtsp.solve(instance).cost == pytest.approx(document("demo.result.json")["cost"])
-    tdtsp.write(instance, tmp_path / "demo.json")
-    assert (tmp_path / "demo.json").read_bytes() == (FILES / "demo.json").read_bytes()
+@each(PICKLES)
+def test_a_pickled_instance_loads_solves_and_is_written(path, tmp_path):
+    instance = pickle.loads(path.read_bytes())
+    assert instance == tdtsp.read(instance_file(path))
+    assert tdtsp.solve(instance).cost == pytest.approx(result_beside(path)["cost"])
+    tdtsp.write(instance, tmp_path / "again.json")
+    assert (tmp_path / "again.json").read_bytes() == instance_file(path).read_bytes()
 
 
-def test_a_batch_carries_on_without_solving_again(tmp_path, monkeypatch, capsys):
-    shutil.copytree(FILES, tmp_path, dirs_exist_ok=True)
+@each(BATCHES)
+def test_a_batch_carries_on_without_solving_again(path, tmp_path, monkeypatch, capsys):
+    shutil.copytree(path.parent, tmp_path, dirs_exist_ok=True)
     monkeypatch.chdir(tmp_path)
-    before = Path("batch.jsonl").read_bytes()
-    files = [json.loads(line)["file"] for line in before.splitlines()]
-    assert main(["batch", *files, "--output", "batch.jsonl"]) == 0
+    files = [json.loads(line)["file"] for line in path.read_bytes().splitlines()]
+    assert main(["batch", *files, "--output", path.name]) == 0
     assert f"Skipped {len(files)}" in capsys.readouterr().out
-    assert Path("batch.jsonl").read_bytes() == before
+    assert Path(path.name).read_bytes() == path.read_bytes()

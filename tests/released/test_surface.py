@@ -25,8 +25,8 @@ def released(part):
     ]
 
 
-def test_there_is_a_release():
-    assert "572654b" in SURFACES
+def test_the_releases_are_there():
+    assert {"572654b", "48a4aa3"} <= SURFACES.keys()
 
 
 @pytest.mark.parametrize(("name", "parameters"), released("names"))
