@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import compress
 from typing import NamedTuple
 
-from tdtsp.explain.amounts import try_ever_less
+from tdtsp.explain.amounts import rounded, try_ever_less
 from tdtsp.explain.limits import limits_of, without
 from tdtsp.explain.shortcuts import MAX_STOPS, Shortcuts
 from tdtsp.explain.structure import required
@@ -80,7 +80,7 @@ class Clash:
         late = self._lateness
         if late is None or late.amount == math.inf or len(late.stops) != len(self.rules):
             return None
-        return float(late.amount)
+        return rounded(float(late.amount), math.floor)
 
     def narrow(self) -> None:
         """Make the rules minimal: first by the small optimistic solves, then by true ones."""
@@ -131,6 +131,7 @@ class Clash:
                 return
 
     def _try(self, move: Move) -> bool:
+        move = move._replace(amount=rounded(move.amount))
         if self._clashes(self.rules, move):
             return False
         self.move = move

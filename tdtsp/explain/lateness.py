@@ -14,6 +14,7 @@ from tdtsp.problem.display import show_time
 Timing = Callable[[Instance, Objective], list[Visit] | None]
 
 _SOONEST = Objective(latency=1.0, makespan=1.0)
+_NOISE_ULPS = 8
 
 
 def explain_order(instance: Instance, names: Sequence[str], timed: Timing) -> Conflict | None:
@@ -95,7 +96,8 @@ def _late_visits(instance: Instance, visits: list[Visit]) -> Iterator[tuple[str,
     for visit in visits[1:]:
         windows = instance.stops[instance.index(visit.stop)].windows
         time = visit.arrive if visit.start is None else visit.start
-        if windows and time is not None and time > (closes := windows[-1][1]):
+        closes = windows[-1][1] if windows else math.inf
+        if time is not None and time - closes > _NOISE_ULPS * math.ulp(time):
             where = "back at" if visit.start is None else "at"
             times = f"{show_time(time, clock)}, but it closes at {show_time(closes, clock)}"
             yield (

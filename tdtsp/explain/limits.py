@@ -9,10 +9,10 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from tdtsp.explain.amounts import try_ever_less
+from tdtsp.explain.amounts import rounded, try_ever_less
 from tdtsp.explain.loads import in_measure, measures
 from tdtsp.explain.trials import BudgetSpentError, Trials
-from tdtsp.explain.wording import length, listed, the_break
+from tdtsp.explain.wording import figure, length, listed, rounded_length, the_break
 from tdtsp.problem import Break, Conflict, InputError, Instance
 from tdtsp.problem.display import show_number
 
@@ -24,6 +24,7 @@ class _Easing(NamedTuple):
 
     eased: Callable[[float], Instance]
     words: Callable[[float], str]
+    rounded: Callable[[float], float]  # up to an amount that the words give as it is
     guess: float
     most: float = math.inf  # if inf, some amount is as good as lifting the limit
 
@@ -79,7 +80,7 @@ def _find_cures(easings: Iterator[_Easing], trials: Trials, cures: list[str]) ->
     """Add to `cures` ever smaller changes that give a tour, by the first easing that can."""
 
     def is_enough(easing: _Easing, amount: float) -> bool:
-        amount = min(amount, easing.most)
+        amount = min(easing.rounded(amount), easing.most)
         if has_tour := trials.has_tour(easing.eased(amount)):
             cures.append(easing.words(amount))
         return has_tour
@@ -101,6 +102,7 @@ def _easings(limit: Limit, instance: Instance) -> Iterator[_Easing]:
         yield _Easing(
             lambda amount: replace(instance, max_duration=shift + amount),
             lambda amount: f"it were {length(amount, instance.clock)} longer",
+            partial(rounded_length, clock=instance.clock),
             shift,
         )
 
@@ -113,9 +115,11 @@ def _larger(measure: int, instance: Instance) -> _Easing:
         is_list = isinstance(instance.capacity, tuple)
         return replace(instance, capacity=tuple(larger) if is_list else larger[0])
 
-    most = float(loads[:, measure].clip(min=0).sum() - capacity[measure])
+    most = rounded(float(loads[:, measure].clip(min=0).sum() - capacity[measure]))
     where = in_measure(measure, capacity)
-    return _Easing(eased, lambda amount: f"it were {show_number(amount)} more{where}", most, most)
+    return _Easing(
+        eased, lambda amount: f"it were {figure(amount)} more{where}", rounded, most, most
+    )
 
 
 def _wider_ranges(rest: Break, instance: Instance) -> Iterator[_Easing]:
@@ -131,12 +135,14 @@ def _wider_ranges(rest: Break, instance: Instance) -> Iterator[_Easing]:
     yield _Easing(
         lambda amount: ranging(rest.earliest, max(min(rest.latest + amount, ceiling), rest.latest)),
         lambda amount: f"it could begin {length(amount, clock)} later",
+        partial(rounded_length, clock=clock),
         rest.duration,
-        ceiling - rest.latest,
+        rounded_length(ceiling - rest.latest, clock, math.floor) if after else math.inf,
     )
     yield _Easing(
         lambda amount: ranging(min(max(rest.earliest - amount, floor), rest.earliest), rest.latest),
         lambda amount: f"it could begin {length(amount, clock)} earlier",
+        partial(rounded_length, clock=clock),
         rest.duration,
-        rest.earliest - floor,
+        rounded_length(rest.earliest - floor, clock, math.floor if before else math.ceil),
     )

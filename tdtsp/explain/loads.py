@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from tdtsp.explain.structure import required
+from tdtsp.explain.wording import figure
 from tdtsp.problem import Conflict, Instance
 from tdtsp.problem.arrays import Floats
 from tdtsp.problem.display import show_number
@@ -76,10 +77,8 @@ def _fault(on_board: Floats, capacity: Floats, loads: Floats) -> str | None:
     outside = np.maximum(on_board - capacity, -on_board) > _noise(capacity, loads)
     for measure in np.flatnonzero(outside).tolist():
         load, most = float(on_board[measure]), float(capacity[measure])
-        said = f"{show_number(load)}{in_measure(measure, capacity)}"
+        said = f"{figure(abs(load))}{in_measure(measure, capacity)}"
         if load < 0:
-            return f"{said}: more is unloaded than was loaded"
-        return (
-            f"{said}, which is {show_number(load - most)} over the capacity of {show_number(most)}"
-        )
+            return f"-{said}: more is unloaded than was loaded"
+        return f"{said}, which is {figure(load - most)} over the capacity of {show_number(most)}"
     return None

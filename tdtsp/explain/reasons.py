@@ -8,9 +8,8 @@ from tdtsp.explain.limits import blame_limits, limits_of, named, without
 from tdtsp.explain.loads import load_conflict
 from tdtsp.explain.structure import least_travel, precedence_conflict, road_conflict
 from tdtsp.explain.trials import BudgetSpentError, Feasible, Trials
-from tdtsp.explain.wording import listed, with_hours
+from tdtsp.explain.wording import figure, listed, with_hours
 from tdtsp.problem import Conflict, Instance, Options
-from tdtsp.problem.display import show_duration
 
 
 def explain(instance: Instance, options: Options, feasible: Feasible) -> Conflict:
@@ -109,7 +108,7 @@ def _cure(instance: Instance, clash: Clash, lifted: str) -> str:
         if clash.least_miss is None:
             return ""
         missed = "It" if len(clash.rules) == 1 else "One of them"
-        return f" {missed} is missed by at least {show_duration(clash.least_miss, instance.clock)}."
+        return f" {missed} is missed by at least {figure(clash.least_miss, instance.clock)}."
     stop, later, amount = clash.move
     change = "closed {} later" if later else "opened {} earlier"
     outcome = {
@@ -117,4 +116,4 @@ def _cure(instance: Instance, clash: Clash, lifted: str) -> str:
         False: f"this clash would end{lifted}, though another would remain",
         None: f"this clash would end{lifted}",
     }[clash.cured]
-    return f" If {stop.name!r} {change.format(show_duration(amount, instance.clock))}, {outcome}."
+    return f" If {stop.name!r} {change.format(figure(amount, instance.clock))}, {outcome}."

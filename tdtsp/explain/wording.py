@@ -3,9 +3,12 @@
 import math
 from collections.abc import Sequence
 
+import numpy as np
+
+from tdtsp.explain.amounts import Way, rounded, whole
 from tdtsp.problem import Break, Clock, Stop
 from tdtsp.problem.clock import UNITS
-from tdtsp.problem.display import show_duration, show_seconds, show_time
+from tdtsp.problem.display import show_seconds, show_time
 
 MOST_LISTED = 8
 
@@ -28,12 +31,25 @@ def with_hours(stop: Stop, clock: Clock | None) -> str:
     return f"{stop.name!r} ({listed(hours)})"
 
 
-def length(amount: float, clock: Clock | None) -> str:
-    """Show a length of time in hours and minutes, where times are the clock's."""
+def figure(amount: float, clock: Clock | None = None) -> str:
+    """Show an amount rounded up, with the clock's unit if there is one."""
+    digits = np.format_float_positional(rounded(amount), trim="-")
+    return digits if clock is None else f"{digits} {UNITS[clock.unit].symbol}"
+
+
+def rounded_length(amount: float, clock: Clock | None, way: Way = math.ceil) -> float:
+    """Round a length of time to one that `length` shows as it is."""
     if clock is None or clock.notation == "number":
-        return show_duration(amount, clock)
-    # Up, so that an amount which is said to be enough is so.
-    return show_seconds(math.ceil(round(amount * UNITS[clock.unit].seconds, 6)) or int(amount > 0))
+        return rounded(amount, way)
+    seconds = UNITS[clock.unit].seconds
+    return whole(amount * seconds, way) / seconds
+
+
+def length(amount: float, clock: Clock | None) -> str:
+    """Show a length of time rounded up, in hours and minutes where times are the clock's."""
+    if clock is None or clock.notation == "number":
+        return figure(amount, clock)
+    return show_seconds(whole(amount * UNITS[clock.unit].seconds))
 
 
 def the_break(rest: Break, clock: Clock | None) -> str:

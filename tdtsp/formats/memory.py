@@ -5,6 +5,7 @@ A small file can ask for huge ones: 10,000 rows that chain 10,000 places make 10
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -37,6 +38,6 @@ def make_room(places: int, periods: int = 1) -> None:
     if needed > limit:
         size = f"{places:,} places" + f" in {periods:,} periods" * (periods > 1)
         raise InputError(
-            f"Reading the roads between {size} takes about {needed:,.0f} MiB, past the memory "
-            f"limit of {limit:,g} MiB. Raise --memory-limit, or plan fewer stops."
+            f"Reading the roads between {size} takes about {math.ceil(needed):,} MiB, past the "
+            f"memory limit of {limit:,g} MiB. Raise --memory-limit, or plan fewer stops."
         )

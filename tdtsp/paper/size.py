@@ -34,9 +34,10 @@ def require_room(network: Network, limits: Limits, whole: bool, step: float = 1.
     columns = len(tails) + timed_arcs if whole else FIRST_COLUMNS_PER_ROAD * len(tails)
     needed = BYTES_PER_COLUMN * columns + BYTES_PER_DEPARTURE * times[tails].sum()
     if not needed <= limits.memory:
+        mebibytes = np.ceil(10 * needed / 2**20) / 10  # up, so that this limit would do
         raise InputError(
             f"The time-expanded network has up to {timed_arcs:,.0f} timed arcs, for which this "
-            f"method needs about {needed / 2**20:,.1f} MiB, but the memory limit is "
+            f"method needs about {mebibytes:,.1f} MiB, but the memory limit is "
             f"{limits.memory / 2**20:,.1f} MiB. Use a larger time_step, raise memory_limit, or use "
             "the default method and formulation, which need no grid."
         )

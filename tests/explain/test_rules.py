@@ -133,7 +133,7 @@ def test_random_conflicts_spare_optional_stops_and_their_cures_hold():
         assert all(required(instance)[instance.index(name)] for name in conflict.stops)
         if longer := re.search(r"If it were ([\d.]+) longer", conflict.message):
             shift = instance.max_duration + float(longer[1])
-            assert best_cost(replace(instance, max_duration=shift + 1e-3)) is not None
+            assert best_cost(replace(instance, max_duration=shift)) is not None
             assert best_cost(replace(instance, max_duration=max(shift - 1, 0))) is None
         seen.update(re.findall("shift|break|window", conflict.message))
     assert seen == {"shift", "break", "window"}
