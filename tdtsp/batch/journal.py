@@ -75,7 +75,7 @@ class Journal:
         for line in file:
             self._remember(line)
         if not line.endswith(b"\n"):
-            file.write(b"\n")  # a kill cut that line short; the next row must not join it
+            self._write(b"\n")  # a kill cut that line short; the next row must not join it
 
     def earlier_result(self, key: str | None, instance: Instance) -> Result | None:
         """Return the result that a finished row holds for this key, if any."""
@@ -91,8 +91,7 @@ class Journal:
         if row.skipped and (row.name, row.key) in self._lines:
             return
         line = json.dumps(row.to_dict()).encode() + b"\n"
-        self._file.write(line)
-        self._file.flush()
+        self._write(line)
         self._remember(line)
 
     def tidied(self) -> str | None:
@@ -100,6 +99,18 @@ class Journal:
         if len(self._lines) == self._lines_in_file:
             return None
         return b"".join(self._lines.values()).decode()
+
+    def _write(self, data: bytes) -> None:
+        """Write past the buffer, which after a failure would fail again when the file closes."""
+        try:
+            while data:
+                data = data[os.write(self._file.fileno(), data) :]
+        except OSError as error:
+            reason = (
+                f"A row cannot be written ({error.strerror}). Make room, and run the batch again "
+                "with this file to carry on."
+            )
+            raise OSError(error.errno, reason, self._file.name) from None
 
     def _remember(self, line: bytes) -> None:
         self._lines_in_file += 1
@@ -145,7 +156,10 @@ def open_journal(path: str | os.PathLike[str]) -> Iterator[Journal]:
             yield journal
         finally:
             if (text := journal.tidied()) is not None:
-                _replace(file, path, text)
+                with suppress(
+                    OSError
+                ):  # It is open elsewhere, or the disk is full. Untidy will do.
+                    _replace(file, path, text)
 
 
 def _replace(file: BinaryIO, path: Path, text: str) -> None:
@@ -154,8 +168,7 @@ def _replace(file: BinaryIO, path: Path, text: str) -> None:
         replace_file(path, [text])
     except PermissionError:
         file.close()
-        with suppress(PermissionError):  # Someone else has it open. Untidy, it is as valid.
-            replace_file(path, [text])
+        replace_file(path, [text])
 
 
 def _check_is_journal(file: BinaryIO, path: Path) -> None:

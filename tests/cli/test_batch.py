@@ -1,10 +1,11 @@
 import json
 import signal
+import sys
 
 import pytest
 
 import tdtsp
-from tests.support.commands import hard_instance, started, wait_until
+from tests.support.commands import hard_instance, run_python, started, wait_until
 
 
 def statuses(path):
@@ -67,3 +68,23 @@ def test_ctrl_c_keeps_what_is_done_and_prints_the_summary(folder):
     assert counts(out)["all"] == 2
     assert "Traceback" not in err
     assert statuses(rows)["day.json"] == "optimal"
+
+
+ON_A_FULL_DISK = """
+import resource, sys
+from tdtsp.cli import main
+
+resource.setrlimit(resource.RLIMIT_FSIZE, (100, 100))
+sys.exit(main(sys.argv[1:]))
+"""
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs a limit on the size of files")
+def test_a_full_disk_names_the_file_and_the_batch_carries_on_later(run, folder):
+    rows = folder / "rows.jsonl"
+    full = run_python("-B", "-c", ON_A_FULL_DISK, "batch", folder / "day.json", "-o", rows)
+    assert full.returncode == 2
+    [message] = full.stderr.splitlines()
+    assert message.startswith(f"tdtsp: error: {rows}: A row cannot be written (File too large).")
+    assert run("batch day.json -o rows.jsonl").code == 0
+    assert json.loads(rows.read_text())["status"] == "optimal"
