@@ -9,7 +9,7 @@ from typing import Any
 import tdtsp
 from benchmarks.markdown import number, share
 from benchmarks.public import PAPER_SIZES, Known, size
-from benchmarks.worker import Record, peak_mib
+from benchmarks.worker import Record, cpu_seconds, peak_mib
 from tdtsp.problem import Objective
 
 OURS = "tdtsp"
@@ -20,9 +20,9 @@ WARM_UP_SECONDS = 10.0  # to allow a worker on top of its time limit
 def solve(load: Callable[[], tdtsp.Instance], **options: Any) -> Record:
     """Time the way from `Instance` to `Result`; loading is off the clock."""
     instance = load()
-    loaded_mib, cpu_started, started = peak_mib(), time.process_time(), time.perf_counter()
+    loaded_mib, cpu_started, started = peak_mib(), cpu_seconds(), time.perf_counter()
     result = tdtsp.solve(instance, **options)
-    seconds, cpu_seconds = time.perf_counter() - started, time.process_time() - cpu_started
+    seconds, cpu_spent = time.perf_counter() - started, cpu_seconds() - cpu_started
     first_seen = {cost: at for at, cost, _ in reversed(result.history) if cost is not None}
     return {
         "status": result.status,
@@ -31,7 +31,7 @@ def solve(load: Callable[[], tdtsp.Instance], **options: Any) -> Record:
         "bound": result.bound,
         "gap": result.gap,
         "seconds": seconds,
-        "cpu_seconds": cpu_seconds,
+        "cpu_seconds": cpu_spent,
         "loaded_mib": loaded_mib,
         "checked_cost": tdtsp.check(instance, result.to_dict()),
         "tour": result.tour,

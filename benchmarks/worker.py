@@ -2,9 +2,12 @@
 
 import multiprocessing
 import resource
+import time
 from collections.abc import Callable
 from multiprocessing.connection import Connection
 from typing import Any
+
+from tdtsp.paper.cbc_process import usage
 
 Record = dict[str, Any]
 
@@ -37,8 +40,13 @@ def in_worker(job: Callable[[], Record], time_limit: float, memory_limit: float)
 
 
 def peak_mib() -> float:
-    """The most memory that this process has had resident so far."""
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+    """The most memory that this process has had resident so far, plus that of CBC's process."""
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024 + usage().peak_bytes / 2**20
+
+
+def cpu_seconds() -> float:
+    """The CPU time of this process so far, plus that of CBC's processes."""
+    return time.process_time() + usage().cpu_seconds
 
 
 def _serve(job: Callable[[], Record], mebibytes: float, reply: Connection) -> None:

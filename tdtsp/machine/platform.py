@@ -35,13 +35,22 @@ def address_space_limit() -> int | None:
     return None if limit == resource.RLIM_INFINITY else limit
 
 
-def resident_memory(process_id: int) -> int:
-    """A process's bytes in memory; 0 on systems other than Linux."""
+def resident_memory(process_id: int, *, peak: bool = False) -> int:
+    """A process's bytes in memory, now or at their `peak`; 0 on systems other than Linux."""
     with suppress(OSError):
         for line in Path(f"/proc/{process_id}/status").read_bytes().splitlines():
-            if line.startswith(b"VmRSS:"):
+            if line.startswith(b"VmHWM:" if peak else b"VmRSS:"):
                 return 1024 * int(line.split()[1])
     return 0
+
+
+def cpu_seconds(process_id: int) -> float:
+    """The time that all threads of a process have run; 0 on systems other than Linux."""
+    if sys.platform == "linux":
+        with suppress(OSError):
+            after_name = Path(f"/proc/{process_id}/stat").read_bytes().rpartition(b")")[2].split()
+            return (int(after_name[11]) + int(after_name[12])) / os.sysconf("SC_CLK_TCK")
+    return 0.0
 
 
 def permitted_cores() -> int:

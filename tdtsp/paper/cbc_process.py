@@ -16,11 +16,12 @@ import sys
 import threading
 import time
 from collections.abc import Callable
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from tdtsp.kernel.calls import LimitReached, Limits, OutOfMemory
-from tdtsp.machine.platform import apart_from_the_terminal, resident_memory
+from tdtsp.machine.platform import apart_from_the_terminal, cpu_seconds, resident_memory
 
 POLL_SECONDS = 0.1
 GRACE_SECONDS = 0.4  # for a stopped search to hand over its solutions
@@ -34,7 +35,7 @@ class SolverFailed(Exception):
 
 Job = dict[str, Any]
 Solutions = list[list[int]]  # each as its columns that are 1
-Reply = tuple[float, Solutions]  # the float is a lower bound
+Reply = tuple[float, Solutions, int]  # a lower bound, and the nodes solved since the last reply
 Replies = queue.SimpleQueue[Reply | SolverFailed | None]  # None ends a job's replies
 
 
@@ -63,7 +64,9 @@ class Worker:
         except OSError as error:
             raise SolverFailed(f"its process could not be started: {error}") from error
 
-    def run(self, job: Job, limits: Limits, report: Callable[[float, Solutions], None]) -> None:
+    def run(
+        self, job: Job, limits: Limits, report: Callable[[float, Solutions, int], None]
+    ) -> None:
         """Report each reply to the job. At a limit or Ctrl-C, report what CBC has and raise."""
         replies: Replies = queue.SimpleQueue()
         job = job | {"seconds": limits.seconds_left}
@@ -74,8 +77,8 @@ class Worker:
                 searching = True
                 report(*reply)
         except (LimitReached, KeyboardInterrupt):
-            solutions = self._stop(replies, GRACE_SECONDS if searching else 0.0)
-            report(-math.inf, solutions)  # CBC can take an interrupted LP for a proof
+            solutions, nodes = self._stop(replies, GRACE_SECONDS if searching else 0.0)
+            report(-math.inf, solutions, nodes)  # CBC can take an interrupted LP for a proof
             raise
         except BaseException:
             self.close()
@@ -87,6 +90,8 @@ class Worker:
             _idle.append(self)
 
     def close(self) -> None:
+        if self.process.returncode is None:  # else the id may be another process's by now
+            _spent.add(self.process.pid)
         self.process.kill()
         self.process.wait()
         for pipe in self.process.stdin, self.process.stdout:
@@ -120,9 +125,10 @@ class Worker:
                     raise reply
                 return reply
 
-    def _stop(self, replies: Replies, seconds: float) -> Solutions:
-        """Ask CBC to end its search, collect the solutions that come in time, and kill it."""
+    def _stop(self, replies: Replies, seconds: float) -> tuple[Solutions, int]:
+        """Ask CBC to end its search, collect the replies that come in time, and kill it."""
         found: Solutions = []
+        nodes = 0
         deadline = time.monotonic() + seconds
         try:
             with contextlib.suppress(queue.Empty, ValueError):  # Windows cannot send the signal
@@ -131,12 +137,34 @@ class Worker:
                     if isinstance(reply, SolverFailed):
                         break
                     found += reply[1]
+                    nodes += reply[2]
         finally:
             self.close()
-        return found
+        return found, nodes
+
+
+@dataclass
+class Usage:
+    """The CPU time of some workers together, and the most memory that any of them has held."""
+
+    cpu_seconds: float = 0.0
+    peak_bytes: int = 0
+
+    def add(self, process_id: int) -> None:
+        self.cpu_seconds += cpu_seconds(process_id)
+        self.peak_bytes = max(self.peak_bytes, resident_memory(process_id, peak=True))
 
 
 _idle: list[Worker] = []
+_spent = Usage()  # by the workers that are closed
+
+
+def usage() -> Usage:
+    """What all workers have used so far, between solves. Only Linux tells."""
+    total = replace(_spent)
+    for worker in _idle:
+        total.add(worker.process.pid)
+    return total
 
 
 def _close_idle_workers() -> None:

@@ -76,7 +76,9 @@ def _run(
     search.stats.models_built += 1
     found: Solutions = []
 
-    def report(bound: float, solutions: Solutions) -> None:
+    def report(bound: float, solutions: Solutions, nodes: int) -> None:
+        search.stats.nodes += nodes
+        search.stats.lp_solves += nodes  # CBC tells no more: not those of its strong branching
         for solution in solutions:
             pool.harvest(program.flow(solution))
         found.extend(solutions)

@@ -18,7 +18,7 @@ from typing import TYPE_CHECKING, Any
 
 import mip
 import numpy as np
-from mip.cbc import cbc_set_parameter, cbclib
+from mip.cbc import cbc_set_parameter, cbclib, ffi
 
 if TYPE_CHECKING:
     from tdtsp.paper.cbc_process import Job, Reply
@@ -33,6 +33,8 @@ PLAIN_SEARCH = {
     "clqstr": "off",
     "depthMiniBab": "-999",
 }
+# python-mip leaves this one out. It comes first, since it makes cffi forget what it has looked up.
+ffi.cdef("int Cbc_getNodeCount(Cbc_Model *model);", override=True)
 _DESTRUCTOR = cbclib.Cbc_deleteModel  # looked up early; `branch_and_cut/cbc.py` says why
 
 
@@ -63,6 +65,10 @@ def ones(values: Any) -> list[int]:
     return [int(column) for column in np.flatnonzero(values > 0.5)]
 
 
+def nodes_below_root(model: mip.Model) -> int:
+    return int(cbclib.Cbc_getNodeCount(model.solver._model))
+
+
 def solve(job: Job) -> Iterator[Reply]:
     """Yield the LP's bound as soon as it is known, then what the search finds."""
     deadline = time.monotonic() + job["seconds"]
@@ -70,17 +76,18 @@ def solve(job: Job) -> Iterator[Reply]:
 
     status = model.optimize(relax=True)
     if status == mip.OptimizationStatus.INFEASIBLE:
-        yield np.inf, []
+        yield np.inf, [], 1
         return
     if status == mip.OptimizationStatus.OPTIMAL:
         values = np.array([column.x for column in model.vars])
         if satisfies(job, values):
-            yield float(job["costs"] @ np.rint(values)), [ones(values)]
+            yield float(job["costs"] @ np.rint(values)), [ones(values)], 1
             return
         bound = model.objective_value - TOLERANCE * (1 + abs(model.objective_value))
-        yield bound, []
+        yield bound, [], 1
         if bound >= cutoff:
             return
+    is_root_counted = status == mip.OptimizationStatus.OPTIMAL
 
     model.seed = job["seed"]
     model.max_mip_gap, model.max_mip_gap_abs = job["gap"], 0
@@ -92,6 +99,7 @@ def solve(job: Job) -> Iterator[Reply]:
         cbc_set_parameter(model.solver, "heuristicsOnOff", "off")
     seconds = max(deadline - time.monotonic(), 0.01)
     status = model.optimize(max_seconds=seconds, max_nodes=job["nodes"] or mip.INT_MAX)
+    nodes = nodes_below_root(model) + (not is_root_counted)
 
     found = []
     if status in (mip.OptimizationStatus.OPTIMAL, mip.OptimizationStatus.FEASIBLE):
@@ -103,14 +111,14 @@ def solve(job: Job) -> Iterator[Reply]:
     # A search that ran out of time can take a truncated LP for a proof.
     finished = time.monotonic() < deadline
     if finished and status == mip.OptimizationStatus.INFEASIBLE:
-        yield np.inf, []
+        yield np.inf, [], nodes
     elif finished and status == mip.OptimizationStatus.OPTIMAL and satisfies(job, found[0]):
         least = min(float(job["costs"][solution].sum()) for solution in solutions)
-        yield least * (1 - job["gap"]), solutions
+        yield least * (1 - job["gap"]), solutions, nodes
     elif finished and not job["nodes"] and not solutions:
         raise RuntimeError(f"CBC ended with {status} and no valid solution")
     else:
-        yield -np.inf, solutions
+        yield -np.inf, solutions, nodes
 
 
 def main() -> None:

@@ -1,7 +1,10 @@
 import sys
 
+import mip
+import mip.cbc
 import pytest
 
+from tdtsp.branch_and_cut.cbc import duals_of, quiet_model, values_of
 from tests.support.commands import run_python
 
 # In a fresh process, because CBC changes the process on its first solve.
@@ -57,3 +60,35 @@ assert not solver()
 def test_collecting_an_old_model_never_waits_for_the_lock_of_cffi(module):
     run = run_python("-c", COLLECTED_UNDER_LOCK.format(module=module))
     assert (run.returncode, run.stderr) == (0, "")
+
+
+@pytest.mark.parametrize(
+    ("attribute", "c_type", "user"),
+    [
+        ("_SolverCbc__x", "double *", "values_of in branch_and_cut/cbc.py"),
+        ("_SolverCbc__pi", "double *", "duals_of in branch_and_cut/cbc.py"),
+        ("_model", "void *", "nodes_below_root in paper/cbc_worker.py"),
+    ],
+)
+def test_python_mip_still_has_the_private_attributes_that_we_read(attribute, c_type, user):
+    model, ffi = quiet_model(), mip.cbc.ffi
+    model.add_constr(model.add_var(obj=2) >= 1)
+    model.optimize(relax=True)
+    found = getattr(model.solver, attribute, None)
+    has_type = isinstance(found, ffi.CData) and ffi.typeof(found) is ffi.typeof(c_type)
+    assert has_type, (
+        f"In python-mip {mip.__version__}, SolverCbc.{attribute} is {found!r} and no {c_type}. "
+        f"Change {user}, or narrow the version of mip in pyproject.toml."
+    )
+
+
+def test_the_private_attributes_hold_the_values_and_duals_of_the_latest_solve():
+    model = quiet_model()
+    x, y = model.add_var(obj=2), model.add_var(obj=3)
+    rows = [model.add_constr(x + y >= 4)]
+    for values, duals in ([4, 0], [2]), ([1, 3], [3, -1]):
+        model.optimize(relax=True)
+        assert ([x.x, y.x], [row.pi for row in rows]) == (values, duals)
+        read = values_of(model, 2).tolist(), duals_of(model, len(rows)).tolist()
+        assert read == (values, duals), "python-mip keeps them elsewhere now: change cbc.py."
+        rows.append(model.add_constr(x <= 1))

@@ -73,5 +73,5 @@ def optimum(program):
     job = program.arrays()
     job |= {"cutoff": math.inf, "gap": 0.0, "heuristics": False, "nodes": 0, "seed": 0}
     Worker.idle_or_new().run(job, Limits(), lambda *reply: replies.append(reply))
-    value, solutions = replies[-1]
+    value, solutions, _ = replies[-1]
     return round(value, 6), program.values(solutions[0])

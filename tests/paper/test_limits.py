@@ -43,8 +43,8 @@ def test_ctrl_c_keeps_the_tour_and_ends_the_worker(hard, name, monkeypatch):
     run, workers = Worker.run, []
 
     def run_until_ctrl_c(worker, job, limits, report):
-        def interrupt_after(bound, solutions):
-            report(bound, solutions)
+        def interrupt_after(bound, solutions, nodes):
+            report(bound, solutions, nodes)
             if not workers and not solutions:  # the LP is solved, and CBC's search begins
                 workers.append(worker)
                 signal.pthread_kill(threading.get_ident(), signal.SIGINT)
