@@ -1,6 +1,7 @@
 """Exact solver for the time-dependent travelling salesman problem with time windows."""
 
 from tdtsp import startup  # noqa: F401 (first, since the others take a while)
+from tdtsp._version import VERSION as _VERSION
 from tdtsp.batch import solve_many
 from tdtsp.check import CheckError, check
 from tdtsp.formats import read
@@ -23,7 +24,7 @@ from tdtsp.problem import (
 )
 from tdtsp.solve import schedule, solve
 
-__version__ = "0.1.0"
+__version__ = _VERSION
 
 __all__ = [
     "Arc",

@@ -7,10 +7,13 @@ from typing import Any
 from tdtsp.check.loads import check_loads
 from tdtsp.check.replay import CLOCK_ULPS, CheckError, Replay
 from tdtsp.problem import InputError, Instance, Objective, Result
-from tdtsp.problem.errors import quote
+from tdtsp.problem.errors import quote, warn
+from tdtsp.problem.result import is_for_another
 
 COST_TOLERANCE = 1e-9  # relative to the cost, with times counted from the start's opening
 GAP_TOLERANCE = 1e-6
+
+_ANOTHER = "The result was solved for another instance, whose stops, roads or rules differ."
 
 
 def check(instance: Instance, result: Result | Mapping[str, Any]) -> float | None:
@@ -38,11 +41,27 @@ def check(instance: Instance, result: Result | Mapping[str, Any]) -> float | Non
         At the first fault, which the message names with its stop.
     InputError
         If the arguments are not an instance and a result.
+
+    Warns
+    -----
+    UserWarning
+        If the result holds, but records the digest of another instance.
     """
     if not isinstance(instance, Instance):
         raise InputError(f"check needs an Instance first, not {quote(instance)}.")
     if not isinstance(result, Result):
         result = Result.from_dict(result)
+    if not is_for_another(result, instance):
+        return _replayed_cost(instance, result)
+    try:
+        cost = _replayed_cost(instance, result)
+    except CheckError as error:
+        raise CheckError(f"{error} {_ANOTHER}") from None
+    warn(f"{_ANOTHER} Its status and bound say nothing of this one.")
+    return cost
+
+
+def _replayed_cost(instance: Instance, result: Result) -> float | None:
     claims_tour = result.status in ("optimal", "feasible")
     for key in ("tour", "schedule", "cost"):
         if (getattr(result, key) not in (None, [])) != claims_tour:

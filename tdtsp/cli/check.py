@@ -1,7 +1,8 @@
 """Verify a result's timetable and cost against its instance.
 
 The checker shares no code with the solver. It replays the tour; it does not
-repeat the proof that the tour is best.
+repeat the proof that the tour is best. It says so if the result was solved for
+another instance.
 
 exit codes:
   0 the result holds    1 it does not    2 bad usage or input
@@ -38,6 +39,10 @@ def run(arguments: argparse.Namespace) -> Exit:
         return Exit.FAILED
     if result.cost is None:
         print(f"Nothing to replay: the result is {result.status!r} and has no tour.")
+        if result.status == "infeasible":
+            print("The claim that no tour exists was not checked.")
     else:
         print(f"Valid: the timetable keeps every rule and costs {show_cost(result.cost)}.")
+        claim = "the claim that it is optimal" if result.status == "optimal" else "the bound"
+        print(f"The tour was checked, and not {claim}.")
     return Exit.OK

@@ -4,9 +4,10 @@ import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from importlib import import_module
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar, cast
 
 from tdtsp.problem import result_json, scalars
+from tdtsp.problem.digest import digest_of
 from tdtsp.problem.instance import Instance
 from tdtsp.problem.objective import Objective
 from tdtsp.problem.options import Options
@@ -14,6 +15,24 @@ from tdtsp.problem.records import Breakdown, Conflict, Rest, Stats, Visit
 
 if TYPE_CHECKING:
     import pandas
+
+
+class _LateDigest:
+    """The field `instance_digest`, which a solve leaves unset, since large matrices hash slowly.
+
+    `dataclasses.replace` reads it, so a copy with another instance keeps the digest of the first.
+    """
+
+    def __get__(self, result: "Result | None", owner: type) -> Any:
+        if result is None:
+            return self
+        if "instance_digest" in vars(result):
+            return vars(result)["instance_digest"]
+        return digest_of(result.instance) if result.instance and result.version else None
+
+    def __set__(self, result: "Result", digest: object) -> None:
+        if digest is not self:
+            vars(result)["instance_digest"] = digest
 
 
 @dataclass(frozen=True)
@@ -53,6 +72,9 @@ class Result:
         The names of the optional stops that the tour leaves out, in the instance's order.
     breaks
         With a tour, a `Rest` for each break of the instance, also for one outside the working day.
+    version, instance_digest
+        The version of tdtsp that made the result, and a digest of the instance that it solved.
+        None in a result of a release that did not record them.
     """
 
     format: ClassVar[str] = result_json.FORMAT
@@ -73,6 +95,8 @@ class Result:
     instance: Instance | None = field(default=None, repr=False, compare=False)
     skipped: list[str] = field(default_factory=list, repr=False)
     breaks: list[Rest] = field(default_factory=list, repr=False)
+    version: str | None = field(default=None, repr=False, compare=False)
+    instance_digest: str | None = field(default=cast(Any, _LateDigest()), repr=False, compare=False)
 
     def __post_init__(self) -> None:
         if self.status == "infeasible" or self.bound in (math.inf, -math.inf):
@@ -132,6 +156,13 @@ class Result:
     def plot(self, *args: Any, **kwargs: Any) -> Any:
         """Draw the result with `tdtsp.plot.plot_result`, which needs matplotlib."""
         return import_module("tdtsp.plot").plot_result(self, *args, **kwargs)
+
+
+def is_for_another(result: Result, instance: Instance) -> bool:
+    """Whether the result is known to be for another instance. A solve's own check hashes none."""
+    if result.instance is instance and "instance_digest" not in vars(result):
+        return False
+    return result.instance_digest is not None and result.instance_digest != digest_of(instance)
 
 
 @dataclass(frozen=True)

@@ -46,6 +46,8 @@ def encode(result: "Result") -> dict[str, Any]:
         "objective": options.pop("objective"),
         "options": options,
         "history": [list(map(_finite, entry)) for entry in result.history],
+        "version": result.version,
+        "instance_digest": result.instance_digest,
     }
     return data if clock is None else data | {"clock": clock.to_dict()}
 
@@ -72,10 +74,13 @@ def decode(data: object) -> dict[str, Any]:
         "seconds": _number,
         "stats": _stats,
         "history": _each(_improvement),
+        "version": scalars.name,
+        "instance_digest": scalars.name,
     }
     return {
         "status": scalars.choice(given.get("status"), "The result's status", _STATUSES),
         "options": Options(**options),
+        "instance_digest": None,  # never that of the instance which it is loaded with
     } | {
         key: read(given[key], f"The result's {key}")
         for key, read in readers.items()

@@ -6,6 +6,7 @@ import math
 import time
 from functools import partial
 
+from tdtsp._version import VERSION
 from tdtsp.check import check
 from tdtsp.kernel import Order, Problem
 from tdtsp.problem import Conflict, Progress, Result, Stats
@@ -87,6 +88,7 @@ class Reporter:
             options=problem.options,
             history=list(self._history),
             instance=problem.instance,
+            version=VERSION,
         )
         check(problem.instance, result)
         return result
@@ -110,6 +112,7 @@ class Reporter:
             options=self._problem.options,
             history=list(self._history),
             instance=self._problem.instance,
+            version=VERSION,
         )
 
     def _timetable(self, search: Search) -> tuple[Timetable, bool]:
