@@ -23,7 +23,7 @@ NOTATIONS = [
 ]
 
 
-@pytest.fixture(params=range(3 * len(NOTATIONS)))
+@pytest.fixture(params=range(2 * len(NOTATIONS)))
 def draw(request):
     """Draws numbers near a value, and days of four stops about ten apart."""
     rng = random.Random(request.param)

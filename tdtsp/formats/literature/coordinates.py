@@ -13,6 +13,7 @@ from tdtsp.formats.literature.words import Words, content_lines, is_number, stop
 from tdtsp.formats.source import Source
 from tdtsp.problem import InputError, Instance
 from tdtsp.problem.arrays import Floats
+from tdtsp.problem.limits import MAX_STOPS
 
 _ROW_WIDTH = 7  # id, x, y, demand, ready time, due date, service time
 _CLOSING_ID = 999
@@ -30,7 +31,10 @@ def recognises(text: str) -> bool:
 
 
 def read(source: Source) -> Instance:
-    lines = list(content_lines(source.text))
+    most_lines = _HEAD_LINES + MAX_STOPS + 1  # With the closing row.
+    lines = list(islice(content_lines(source.text), most_lines + 1))
+    if len(lines) > most_lines:
+        raise InputError(f"By line {lines[-1][0]}, the stops are past the limit of {MAX_STOPS:,}.")
     head = lines[:_HEAD_LINES]
     header_end = next((k for k, (_, words) in enumerate(head) if _is_column_header(words)), 0) + 1
     title, table = lines[:header_end], _table(lines[header_end:])

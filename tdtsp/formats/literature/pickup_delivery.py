@@ -19,6 +19,7 @@ _FIELDS = (*_DEPOT_FIELDS, "kind", "partner")
 _PICKUP, _DELIVERY = 0, 1
 _KINDS = {_PICKUP: "pickup", _DELIVERY: "delivery"}
 _CLOSING = -999
+_TAIL = 500  # characters in which to look for it
 
 
 def recognises(text: str) -> bool:
@@ -29,12 +30,19 @@ def recognises(text: str) -> bool:
         return False
     # Matrix text may wrap its lines anywhere.
     count = float(head[0][0])
-    return Words(text).count() != 1 + count * (count + 2) or _is_closed(text)
+    return _is_closed(text) or Words(text).count() != 1 + count * (count + 2)
 
 
 def read(source: Source) -> Instance:
-    (first_line, [claimed]), *lines = content_lines(source.text)
+    content = content_lines(source.text)
+    first_line, [claimed] = next(content)
     count = stop_count(claimed, first_line)
+    lines = list(islice(content, count + 1))
+    if following := next(content, None):
+        raise InputError(
+            f"Line {following[0]} goes on after {count} stops and a closing line. "
+            f"Is the number of stops in line {first_line} right?"
+        )
     if not _is_closed(source.text):
         raise InputError(
             f"The text ends at line {lines[-1][0]}, without the closing line {_CLOSING}. "
@@ -52,8 +60,8 @@ def read(source: Source) -> Instance:
 
 
 def _is_closed(text: str) -> bool:
-    *_, (_, words) = content_lines(text)
-    return len(words) == 1 and is_number(words[0]) and float(words[0]) == _CLOSING
+    last = [words for _, words in content_lines(text.rstrip()[-_TAIL:])][-1:]
+    return last == [[str(_CLOSING)]]
 
 
 def _row(line: int, words: list[str], fields: tuple[str, ...]) -> Floats:

@@ -10,6 +10,7 @@ from tdtsp.formats.literature.speed_zones import speed_instance
 from tdtsp.formats.literature.words import Words, is_number, stop_count
 from tdtsp.formats.source import PathLike, Source, opened
 from tdtsp.problem import InputError, Instance
+from tdtsp.problem.limits import MAX_BREAKPOINTS, check_size
 
 _CLASSES_HEADING = re.compile(r"^[ \t]*C:[ \t]*$", re.MULTILINE | re.IGNORECASE)
 
@@ -31,6 +32,7 @@ def read(source: Source, jam: PathLike | None) -> Instance:
     zones = [words.numbers("zone times", 2)]
     while (word := words.peek()) != "-1" and is_number(word or ""):
         zones.append(words.numbers("zone times", 2))
+        check_size(len(zones), MAX_BREAKPOINTS, "speed zones")
     _take_heading(words, "Speed:", "-1")
     speeds = words.rest("speeds", len(zones))
     if jam is None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from array import array
 from collections.abc import Collection
 from dataclasses import replace
@@ -16,7 +17,7 @@ from tdtsp.formats.tables.roads import Roads, ValueReader
 from tdtsp.formats.tables.sheet import Row, Sheet
 from tdtsp.problem import InputError
 from tdtsp.problem.arrays import Floats
-from tdtsp.problem.limits import MAX_PROFILE_VALUES, MAX_STOPS, check_size
+from tdtsp.problem.limits import MAX_BREAKPOINTS, MAX_PROFILE_VALUES, MAX_STOPS, check_size
 from tdtsp.problem.notation.amounts import folded
 from tdtsp.problem.notation.moments import Moment
 
@@ -44,20 +45,22 @@ def read(sheet: Sheet, names: Collection[str], unit: str | None, *, is_time: boo
         readers.append((cost, ValueReader(None, is_time=False)))
 
     places, periods = _Places(names), _Periods(departure)
-    keys, values = array("q"), array("d")
+    keys, values, checked = array("q"), array("d"), (0, 0)
     for row in table.rows():
         origin, destination = places.index(ends[0], row), places.index(ends[1], row)
         if origin != destination:
             keys.extend((row.number, periods.index(row), origin, destination))
             for column, reader in readers:
                 values.append(reader.read(column, row))
+        if (size := (len(periods.moments), len(places.labels))) != checked:
+            _check_size(*size)
+            checked = size
     table.mention_unused()
     if not places.labels:
         raise InputError(f"No roads follow the header in row {table.header.number}.")
 
     rows = np.reshape(keys, (-1, 4)).astype(np.int64)
     shape = (max(len(periods.moments), 1), len(places.labels), len(places.labels))
-    check_size(shape[0] * shape[1] ** 2, MAX_PROFILE_VALUES, "pairs of places times departures")
     memory.make_room(shape[1], shape[0] * len(readers))
     by_column = np.reshape(values, (-1, len(readers))).T
     _mind_empty_cells([column for column, _ in readers], by_column, rows[:, 0])
@@ -69,6 +72,12 @@ def read(sheet: Sheet, names: Collection[str], unit: str | None, *, is_time: boo
         unit_is_stated_for_all=stated is not None,
         costs=replace(roads, matrices=costs[0]) if costs else None,
     )
+
+
+def _check_size(departures: int, places: int) -> None:
+    check_size(departures * places**2, MAX_PROFILE_VALUES, "pairs of places times departures")
+    roads = max(places * (places - 1), 1)
+    check_size(math.ceil(departures / roads), MAX_BREAKPOINTS, "departure times of one road")
 
 
 def _departure_and_value(table: Table, *, is_time: bool) -> tuple[Column | None, Column]:

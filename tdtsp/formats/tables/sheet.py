@@ -138,8 +138,8 @@ class Sheet:
             if not cells:
                 return
         raise InputError(
-            f"A cell in or after line {max(first_line, 1)} never ends. "
-            "Is a quotation mark left open?"
+            f"A cell in or after line {max(first_line, 1)} never ends, or has more than "
+            f"{csv.field_size_limit():,} characters. Is a quotation mark left open?"
         )
 
 

@@ -9,6 +9,7 @@ from itertools import dropwhile, pairwise
 
 import numpy as np
 
+from tdtsp.formats import memory
 from tdtsp.formats.tables.columns import Column, words_of
 from tdtsp.formats.tables.grid import UNCOMPUTED
 from tdtsp.formats.tables.roads import NO_ROAD, Roads, ValueReader, are_positions
@@ -28,10 +29,9 @@ _LENGTHS = {"km", "kilometres", "kilometers", "metres", "meters", "miles"}
 
 def read(sheet: Sheet, names: Sequence[str] | None, unit: str | None, *, is_time: bool) -> Roads:
     """Read a matrix whose rows are origins. A title or the corner may state the unit."""
-    everything = list(sheet.rows())
+    everything = _within_limits(sheet)
     rows = list(dropwhile(_is_title, everything[:-1])) + everything[-1:]
     titles = [cell for row in everything[: len(everything) - len(rows)] for cell in row.cells]
-    check_size(len(rows) - 1, MAX_STOPS, "rows")
     left = min(next(k for k, cell in enumerate(row.cells) if cell) for row in rows)
     right = max(k for row in rows for k, cell in enumerate(row.cells) if cell) + 1
     has_top, has_side = _headers(rows, left, right, None if names is None else len(names))
@@ -91,6 +91,21 @@ def is_likely(sheet: Sheet) -> bool:
     cells = [cell for row in rows[1:] for cell in list(filter(None, row.cells))[1:]]
     width = max((sum(map(bool, row.cells)) for row in rows), default=0)
     return len(rows) > 1 and len(rows) <= width + 1 and 2 * sum(map(_is_value, cells)) > len(cells)
+
+
+def _within_limits(sheet: Sheet) -> list[Row]:
+    """Return all rows, but refuse a matrix that is too large as soon as that shows."""
+    if is_likely(sheet):
+        width = sum(bool(cell) and _is_value(cell) for cell in sheet.head[-1].cells)
+        check_size(width - 1, MAX_STOPS, "columns")  # One may be the row's number.
+        memory.make_room(width)
+    rows: list[Row] = []
+    titles = 0
+    for row in sheet.rows():
+        titles += titles == len(rows) and _is_title(row)
+        rows.append(row)
+        check_size(len(rows) - titles - 1, MAX_STOPS, "rows")
+    return rows
 
 
 def _mind_corner(side: Column, top: Row, *, is_time: bool) -> None:

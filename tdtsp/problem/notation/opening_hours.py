@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from itertools import takewhile
 
+from tdtsp.problem.limits import MAX_WINDOWS
 from tdtsp.problem.notation.moments import date_part, is_moment, with_half_of_day
 
 Ends = tuple[str | None, str | None]  # None is an open end.
@@ -71,8 +72,8 @@ def is_always(text: str) -> bool:
 
 def split_windows(text: str) -> list[Ends] | None:
     """Return the ends of each window that a text lists, or None if it is no such list."""
-    windows = []
-    while text:
+    windows: list[Ends] = []
+    while text and len(windows) <= MAX_WINDOWS:  # With one too many, the stop is refused.
         cuts = takewhile(lambda cut: cut.start() <= _LONGEST_WINDOW, _SEPARATOR.finditer(text))
         for cut in reversed(list(cuts)):
             if ends := _window(text[: cut.start()]):

@@ -8,6 +8,7 @@ from typing import Any
 from tdtsp.formats.fields import as_array, as_object, without_point
 from tdtsp.formats.source import Source
 from tdtsp.problem import Break, InputError, Stop, scalars
+from tdtsp.problem.limits import MAX_BREAKS, check_size
 
 
 def breaks_of(source: Source, entries: list[Any], start: Stop) -> list[Break]:
@@ -34,6 +35,7 @@ def breaks_of(source: Source, entries: list[Any], start: Stop) -> list[Break]:
             )
             continue
         kept.append(Break(max(first, free), last, length))
+        check_size(len(kept), MAX_BREAKS, "breaks")
         if len(ranges) > 1 or first < free:
             source.warn(
                 f"Letting {name} begin only from {max(first, free):.0f} to {last:.0f}, since a "

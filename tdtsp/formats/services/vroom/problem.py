@@ -24,7 +24,6 @@ from tdtsp.formats.services.vroom.vehicle import Vehicle
 from tdtsp.formats.source import Source
 from tdtsp.problem import Clock, InputError, Instance, Stop
 from tdtsp.problem.arrays import Floats
-from tdtsp.problem.limits import MAX_STOPS, check_size
 
 _NOWHERE = -1  # The location of a start or an end that the vehicle lacks: no way from any job.
 
@@ -47,7 +46,6 @@ def read(source: Source, rules: Rules, *, start_anywhere: bool) -> Instance:
     vehicle = Vehicle(document)
     tasks = tasks_of(document)
     rests = as_list(vehicle.fields.get("breaks", []), "The vehicle's breaks")
-    check_size(len(tasks), MAX_STOPS, "jobs")
     memory.make_room(len(tasks))
     entries = {
         "problem": [document],

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from tdtsp.formats.fields import as_list, member, without_point
 from tdtsp.problem import InputError
 from tdtsp.problem.errors import quote
+from tdtsp.problem.limits import MAX_STOPS, check_size
 
 
 class Task(NamedTuple):
@@ -27,6 +28,7 @@ def tasks_of(document: dict[str, Any]) -> list[Task]:
         if name in tasks:
             raise InputError(f"Two jobs have the id {quote(name)}. Give each its own.")
         tasks[name] = Task(name, fields, shipment, step == "pickup")
+        check_size(len(tasks), MAX_STOPS, "jobs")
 
     for job in as_list(document.get("jobs", []), "jobs"):
         add(job)

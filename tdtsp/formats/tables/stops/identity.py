@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass
+from itertools import chain
 
 from tdtsp.formats.tables.columns import Column
 from tdtsp.formats.tables.headers import Table
@@ -13,7 +14,7 @@ from tdtsp.formats.tables.sheet import Row
 from tdtsp.problem import InputError
 from tdtsp.problem.errors import listing
 from tdtsp.problem.globe import Point
-from tdtsp.problem.limits import MAX_STOPS, check_size
+from tdtsp.problem.limits import MAX_STOPS, MAX_WINDOWS, check_size
 from tdtsp.problem.notation.amounts import folded
 
 
@@ -26,12 +27,6 @@ class Entry:
     rows: list[Row]
     marks: dict[Column, str]  # Its id and the parts of its address.
     location: Point | None
-
-    def admits(self, marks: dict[Column, str], location: Point | None) -> bool:
-        """Whether nothing says that a row of the same name is another stop."""
-        if location and self.location and location != self.location:
-            return False
-        return all(folded(self.marks.get(key, text)) == folded(text) for key, text in marks.items())
 
     def value(self, column: Column, field: str, read: Callable[[Row], float]) -> float | None:
         """Return the one value that the stop's rows have in a column, if they have any."""
@@ -47,11 +42,55 @@ class Entry:
         return value
 
 
+class _Namesakes:
+    """The stops of one name, indexed by their marks and locations, since they may be thousands."""
+
+    def __init__(self, columns: list[Column]) -> None:
+        self.entries: list[Entry] = []
+        self._columns = columns
+        self._having: defaultdict[tuple[int, object], set[int]] = defaultdict(set)
+
+    def add(self, row: Entry) -> Entry:
+        """Join a row to the last stop that nothing tells it from, or else add it. Return that."""
+        traits = self._traits(row)
+        position = self._last_admitting(traits)
+        if position is None:
+            position = len(self.entries)
+            self.entries.append(row)
+        else:
+            entry = self.entries[position]
+            for trait in enumerate(self._traits(entry)):
+                self._having[trait].remove(position)
+            entry.rows += row.rows
+            entry.marks, entry.location = row.marks | entry.marks, entry.location or row.location
+            traits = self._traits(entry)
+        for trait in enumerate(traits):
+            self._having[trait].add(position)
+        return self.entries[position]
+
+    def _traits(self, entry: Entry) -> list[object]:
+        marks = (entry.marks.get(column) for column in self._columns)
+        return [entry.location, *(None if mark is None else folded(mark) for mark in marks)]
+
+    def _last_admitting(self, traits: list[object]) -> int | None:
+        fitting = [
+            (self._having[kind, trait], self._having[kind, None])
+            for kind, trait in enumerate(traits)
+            if trait is not None
+        ]
+        if not fitting:
+            return len(self.entries) - 1 if self.entries else None
+        fewest = min(fitting, key=lambda sets: sum(map(len, sets)))
+        admitting = (k for k in chain(*fewest) if all(k in a or k in b for a, b in fitting))
+        return max(admitting, default=None)
+
+
 class Identity:
     """The columns that tell stops apart."""
 
     def __init__(self, table: Table) -> None:
         self._warn = table.sheet.source.warn
+        self._has_hours = any(field in table for field in ("opens", "closes", "window"))
         self._id = table.take("id", prefer=True)
         # Two orders of one customer are two stops, as they are without the customer's number.
         ids = dict.fromkeys([self._id, *table.take_all("id")])
@@ -72,20 +111,18 @@ class Identity:
     def entries(self, rows: Iterable[tuple[Row, Point | None]]) -> list[Entry]:
         """Gather the rows of each stop, in the order of their first rows."""
         entries: list[Entry] = []
-        namesakes: dict[str, list[Entry]] = {}
+        namesakes: defaultdict[str, _Namesakes] = defaultdict(lambda: _Namesakes(self.others))
         for row, location in rows:
             if not (name := self.name.text(row)):
                 raise InputError(f"{self.name.place(row)} is empty. Give the stop a name.")
             marks = {column: column.text(row) for column in self.others if column.is_filled(row)}
-            earlier = namesakes.setdefault(name, [])
-            if entry := next((e for e in reversed(earlier) if e.admits(marks, location)), None):
-                entry.rows.append(row)
-                entry.marks, entry.location = marks | entry.marks, entry.location or location
-            else:
-                earlier.append(Entry(name, name, [row], marks, location))
-                entries.append(earlier[-1])
+            entry = namesakes[name].add(Entry(name, name, [row], marks, location))
+            if len(entry.rows) == 1:
+                entries.append(entry)
                 check_size(len(entries), MAX_STOPS, "stops")
-        if shared := [group for group in namesakes.values() if len(group) > 1]:
+            elif self._has_hours:  # Then each row adds a window.
+                check_size(len(entry.rows), MAX_WINDOWS, f"windows at stop {name!r}")
+        if shared := [group.entries for group in namesakes.values() if len(group.entries) > 1]:
             for group in shared:
                 self._tell_apart(group, namesakes)
             self._mention(shared)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 from functools import partial
+from itertools import tee
 from typing import Any
 
 from tdtsp.formats.tables import lookalikes
@@ -65,10 +66,11 @@ class StopsTable:
         identity = Identity(table)
         self.coordinates = Coordinates(table)
 
-        rows = list(table.rows())
-        if not rows:
+        # The stops are counted as the rows come, so that too many are never all read.
+        coming, kept = tee(table.rows())
+        self.entries = identity.entries((row, self.coordinates.read(row)) for row in coming)
+        if not (rows := list(kept)):
             raise InputError(f"No stops follow the header in row {table.header.number}.")
-        self.entries = identity.entries((row, self.coordinates.read(row)) for row in rows)
         self.aliases = identity.aliases(self.entries)
         self._after = After(table, self.entries, self.aliases.ids)
         hours = HoursColumns(table)

@@ -8,6 +8,8 @@ from dataclasses import dataclass, field
 from typing import IO
 from xml.parsers import expat
 
+from tdtsp.formats.tables.workbook.size import check_cells
+
 _TRUE = ("1", "true")
 _WANTS_COMPUTING = re.compile(rb"fullCalcOnLoad=.(1|true)|calcOnSave=.(0|false)")
 
@@ -23,20 +25,27 @@ class Layout:
 
 
 def scan(xml: IO[bytes]) -> Layout:
+    """Also refuse a sheet as soon as its rows, filled to the widest, have too many cells."""
     from openpyxl.utils.cell import coordinate_to_tuple, range_boundaries
 
     layout, row, column = Layout(), 0, 0
+    height = width = 1
 
     def start(tag: str, attributes: dict[str, str]) -> None:
-        nonlocal row, column
+        nonlocal row, column, height, width
         name, is_hidden = tag.rpartition(":")[2], attributes.get("hidden") in _TRUE
         if name == "c":
             column = coordinate_to_tuple(attributes["r"])[1] if "r" in attributes else column + 1
+            if column > width:
+                width = column
+                check_cells(height * width)
         elif name == "f" and ":" not in tag.removeprefix("x:"):  # Not a drop-down list's xm:f.
             layout.formulas.append((row, column))
         elif name == "row":
             row, column = int(float(attributes.get("r", row + 1))), 0
             layout.hidden_rows += [row] * is_hidden
+            height = max(height, row)
+            check_cells(height * width)
         elif name == "col" and is_hidden:
             layout.hidden_columns.append(range(int(attributes["min"]), int(attributes["max"]) + 1))
         elif name == "mergeCell":

@@ -7,18 +7,14 @@ import warnings
 import zipfile
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
-from itertools import islice
 from typing import Any
 
 from tdtsp.formats.source import Source, check_file_size
 from tdtsp.formats.tables.grid import UNCOMPUTED, Grid
-from tdtsp.formats.tables.workbook import layout
+from tdtsp.formats.tables.workbook import layout, size
 from tdtsp.formats.tables.workbook.cells import text_of
 from tdtsp.problem import InputError
 from tdtsp.problem.errors import listing, quote, suggest
-from tdtsp.problem.limits import check_size
-
-MAX_CELLS = 20_000_000
 
 _PREVIEW_ROWS = 40
 _PLACEHOLDERS = ("0", "00:00", "00:00:00")
@@ -40,6 +36,8 @@ def read_sheet(source: Source) -> Grid:
     with _opened(source) as book:
         sheet = _chosen(book, source.sheet)
         with sheet._get_source() as xml:
+            size.count_cells(xml)
+        with sheet._get_source() as xml:
             marks = layout.scan(xml)
         grid, empty = _grid(sheet)
         formulas = {(row, column): grid.rows[row - 1][column - 1] for row, column in marks.formulas}
@@ -57,6 +55,7 @@ def _opened(source: Source) -> Iterator[Any]:
 
         with zipfile.ZipFile(io.BytesIO(source.data)) as archive:
             check_file_size(sum(part.file_size for part in archive.infolist()))
+            size.count_unsized_sheets(archive)
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", module="openpyxl")  # About styles that it drops.
             file = io.BytesIO(source.data)
@@ -101,18 +100,21 @@ def _texts(cells: Any, grid: Grid, epoch: Any) -> list[str]:
 
 
 def _preview(sheet: Any, count: int = _PREVIEW_ROWS) -> Grid:
-    grid = Grid()
-    rows = (_texts(cells, grid, sheet.parent.epoch) for cells in sheet.iter_rows())
-    grid.rows += islice(filter(any, rows), count)
+    grid, seen = Grid(), 0
+    for cells in sheet.iter_rows():
+        seen += len(cells) or 1
+        size.check_cells(seen)
+        if any(texts := _texts(cells, grid, sheet.parent.epoch)):
+            grid.rows.append(texts)
+            if len(grid.rows) == count:
+                break
     return grid
 
 
 def _grid(sheet: Any) -> tuple[Grid, set[tuple[int, int]]]:
     """Return the text of all cells, and the places of those that hold an empty text."""
-    grid, empty, count = Grid(), set(), 0
+    grid, empty = Grid(), set()
     for row, cells in enumerate(sheet.iter_rows(), 1):
-        count += len(cells) + 1
-        check_size(count, MAX_CELLS, "cells in the sheet")
         grid.rows.append(_texts(cells, grid, sheet.parent.epoch))
         empty |= {
             (row, column)
@@ -120,7 +122,6 @@ def _grid(sheet: Any) -> tuple[Grid, set[tuple[int, int]]]:
             if not cell.value and cell.data_type != "n"
         }
     width = max(map(len, grid.rows), default=0)
-    check_size(width * len(grid.rows), MAX_CELLS, "cells in the sheet")
     for texts in grid.rows:
         texts += [""] * (width - len(texts))
     return grid, empty
