@@ -112,8 +112,8 @@ typedef struct {
     bool timeless; /* every order is on time, and costs the sum of its arcs' least unfolded costs */
 } tdtsp_network_facts;
 
-/* Compile the whole problem or, where order is not NULL, only that order's arcs. The problem must
- * outlive the network and its copies. */
+/* Compile the whole problem or, where order is not NULL, only that order's arcs, which serve for
+ * nothing but that order and its parts. The problem must outlive the network and its copies. */
 tdtsp_status tdtsp_compile(const tdtsp_problem *problem, const int32_t *order,
                            const tdtsp_limits *limits, tdtsp_network **network);
 
@@ -171,11 +171,13 @@ bool tdtsp_path_is_infeasible(const tdtsp_network *network, const int32_t *path,
  * receives the time each position is left, and last the finish. It leaves the source no sooner
  * than `first_start`, and counts as infeasible if it costs `cutoff` or more.
  *
- * The work grows steeply with the number of breaks, most of all under a shift. With no `limits` it
- * is cut short where it would be long, which may miss the best timing. */
+ * The work grows steeply with the number of breaks, most of all under a shift. Unless `cut_short`
+ * is NULL, the timing is hasty: it may be cut short, and so miss the best timing or every one.
+ * *cut_short then receives whether it was, also on TDTSP_INFEASIBLE. A short timing is finished
+ * whatever the limits. */
 tdtsp_status tdtsp_schedule(const tdtsp_network *network, const int32_t *order, double first_start,
-                            double cutoff, const tdtsp_limits *limits, double *departures,
-                            double *cost);
+                            double cutoff, const tdtsp_limits *limits, bool *cut_short,
+                            double *departures, double *cost);
 
 /* ---- The tour search. It compiles only the arcs that it tries, so it needs no network. */
 
@@ -198,11 +200,14 @@ void tdtsp_tours_free(tdtsp_tours *tours);
  */
 tdtsp_status tdtsp_tours_run(tdtsp_tours *tours, double work, const tdtsp_limits *limits);
 
-/* order receives the best so far, if there is one. */
-void tdtsp_tours_describe(const tdtsp_tours *tours, int32_t *order, tdtsp_tours_facts *facts);
+/* order receives the best so far, if there is one; and departures, as from tdtsp_schedule, the
+ * timing that has that cost. Both have room for `nodes`. */
+void tdtsp_tours_describe(const tdtsp_tours *tours, int32_t *order, double *departures,
+                          tdtsp_tours_facts *facts);
 
 /* Go on from an order that was found elsewhere, too. */
-tdtsp_status tdtsp_tours_adopt(tdtsp_tours *tours, const int32_t *order);
+tdtsp_status tdtsp_tours_adopt(tdtsp_tours *tours, const int32_t *order,
+                               const tdtsp_limits *limits);
 
 /* Forget and avoid the orders that hold this path. */
 tdtsp_status tdtsp_tours_forbid(tdtsp_tours *tours, const int32_t *path, int32_t length);

@@ -10,6 +10,25 @@ typedef struct {
     double opens; /* the vehicle stands until then; minus infinity if served on arrival */
 } leg;
 
+enum { STEPS_BETWEEN_CHECKS = 1 << 15, PAIRS_PER_STEP = 16 };
+
+/* Note so many steps, each about a piece's worth. False once a limit is reached. */
+static bool may_go_on(compiler *c, size_t steps) {
+    c->unwatched += steps;
+    if (c->unwatched < STEPS_BETWEEN_CHECKS)
+        return true;
+    c->unwatched = 0;
+    const size_t read = (c->travel.count + c->tolls.count + c->scratch.count) * sizeof(span);
+    c->halted =
+        check_watch(c->timer, c->held + read + c->copies * c->net->pieces.count * sizeof(piece));
+    return c->halted == TDTSP_OK;
+}
+
+/* Why the compiler could not go on. */
+static tdtsp_status failure_of(const compiler *c) {
+    return c->halted != TDTSP_OK ? c->halted : TDTSP_NO_MEMORY;
+}
+
 /* Which of the problem's waiting rates holds at a node and time. */
 static size_t rate_index(const tdtsp_problem *problem, int node, double time) {
     size_t first = (size_t)problem->rate_offsets[node];
@@ -100,7 +119,7 @@ static bool add_piece(compiler *c, const leg *trip, double from, double to) {
     p.cost += paid_by(c, leaving, from) - paid_by(c, arriving, p.ready);
     p.cost_slope += (problem->rates[leaving] - weight->clock) -
                     (problem->rates[arriving] - weight->clock) * slope;
-    return append_piece(c->net, road, p);
+    return may_go_on(c, 1) && append_piece(c->net, road, p);
 }
 
 /* The first departure after `time` at which the leg's cost bends. */
@@ -156,15 +175,24 @@ static bool add_arrivals(compiler *c, leg trip, double low, double high) {
 /* Split a leg by where its arrivals fall: before each window, or in it. */
 static bool add_windows(compiler *c, leg trip) {
     const tdtsp_problem *problem = c->problem;
-    const int first = problem->window_offsets[c->head];
-    const int stretches = 2 * (problem->window_offsets[c->head + 1] - first);
+    int first = problem->window_offsets[c->head], end = problem->window_offsets[c->head + 1];
+    const int own_first = first;
+    if (end - first > 2) { /* only those that the arrivals reach, and one more on either side */
+        const double *closes = problem->closes + first, margin = 2 * problem->tolerance;
+        const double a = trip.from + value_at(trip.travel, trip.from);
+        const double b = trip.to + value_at(trip.travel, trip.to);
+        const size_t count = (size_t)(end - first);
+        end = lesser_int(first + (int)count_up_to(closes, count, greater(a, b) + margin) + 2, end);
+        first += greater_int((int)count_up_to(closes, count, lesser(a, b) - margin) - 1, 0);
+    }
+    const int stretches = 2 * (end - first);
     for (int k = 0; k < stretches; k++) {
         int stretch = trip.travel->slope < -1 ? stretches - 1 - k : k, window = first + stretch / 2;
         double low = problem->opens[window], high = problem->closes[window];
         trip.opens = -INFINITY;
         if (stretch % 2 == 0) {
             trip.opens = high = low;
-            low = window > first ? problem->closes[window - 1] + problem->clearance : -INFINITY;
+            low = window > own_first ? problem->closes[window - 1] + problem->clearance : -INFINITY;
         }
         if (high >= low && high > -INFINITY && !add_arrivals(c, trip, low, high))
             return false;
@@ -206,14 +234,10 @@ static bool add_spans(compiler *c) {
     return true;
 }
 
-static tdtsp_status check_limits(compiler *c) {
-    enum { SPANS_BETWEEN_CHECKS = 4096 };
-    c->unwatched += c->travel.count + c->tolls.count + 1;
-    if (c->unwatched < SPANS_BETWEEN_CHECKS || !c->timer)
-        return TDTSP_OK;
-    c->unwatched = 0;
-    /* Tightening makes a copy. */
-    return check_watch(c->timer, 2 * (c->table_bytes + c->net->pieces.count * sizeof(piece)));
+/* About how many of a profile's values were read for an arc, though few spans may be left. */
+static size_t periods_of(const tdtsp_profile *profile, const tdtsp_problem *problem) {
+    const size_t cells = (size_t)problem->stops * (size_t)problem->stops;
+    return profile->offsets ? (size_t)profile->offsets[cells] / cells : (size_t)profile->periods;
 }
 
 tdtsp_status compile_arc(compiler *c, int i, int j, arc *road) {
@@ -225,6 +249,8 @@ tdtsp_status compile_arc(compiler *c, int i, int j, arc *road) {
         to = lesser(to, problem->last_start);
     else if (!problem->waiting)
         to = lesser(to, closing(problem, i) + problem->service[i]);
+    if (!may_go_on(c, 1 + (size_t)problem->rules.goods / 8))
+        return failure_of(c);
     if (from > to + problem->tolerance || must_precede(problem, j, i) ||
         !can_carry(&problem->rules, (int32_t[]){i, j}, 2))
         return TDTSP_OK;
@@ -234,13 +260,15 @@ tdtsp_status compile_arc(compiler *c, int i, int j, arc *road) {
     c->head = j;
     c->latest_arrival = -INFINITY;
     c->road = road;
+    const size_t periods =
+        periods_of(&problem->travel, problem) + periods_of(&problem->toll, problem);
     if (!toll_spans(problem, i, j, from, to, &c->tolls))
         return TDTSP_NO_MEMORY;
     for (;; from = c->travel.at[c->travel.count - 1].to + 1) {
-        if (!travel_spans(problem, i, j, from, to, &c->travel, &c->scratch) || !add_spans(c))
-            return TDTSP_NO_MEMORY;
+        if (!travel_spans(problem, i, j, from, to, &c->travel, &c->scratch) ||
+            !may_go_on(c, c->travel.count + periods / 8) || !add_spans(c))
+            return failure_of(c);
         check_fifo(c);
-        TRY(check_limits(c));
         if (!problem->grid || c->travel.count < MOST_ROUNDED_SPANS)
             break;
     }
@@ -248,22 +276,40 @@ tdtsp_status compile_arc(compiler *c, int i, int j, arc *road) {
     return TDTSP_OK;
 }
 
-/* The order of the windows bounds departures before any function is built. */
-static void bound_departures(compiler *c) {
+/* The first node from b on that `a` must precede, or else `nodes`. */
+static int successor_from(const compiler *c, int a, int b) {
     const tdtsp_problem *problem = c->problem;
-    for (int a = 0; a < problem->nodes; a++) {
-        c->leave_by[a] = INFINITY;
-        for (int b = 0; b < problem->nodes; b++)
-            if (must_precede(problem, a, b)) {
-                if (!may_skip(problem, b))
-                    c->leave_by[a] = lesser(c->leave_by[a], closing(problem, b));
-                if (!may_skip(problem, a))
-                    c->approach_from[b] = greater(c->approach_from[b], earliest_ready(problem, a));
-            }
+    const int sink = problem->nodes - 1;
+    if (a > 0 && b < sink && closing(problem, a) + problem->clearance >= c->last_opening) {
+        const uint8_t *row = problem->precedes + (size_t)a * (size_t)problem->nodes;
+        const uint8_t *given = memchr(row + b, true, (size_t)(sink - b));
+        b = given ? (int)(given - row) : sink;
     }
+    while (b <= sink && !must_precede(problem, a, b))
+        b++;
+    return b;
 }
 
-bool open_compiler(compiler *c, const tdtsp_problem *problem, tdtsp_network *net) {
+/* The order of the windows bounds departures before any function is built. */
+static tdtsp_status bound_departures(compiler *c) {
+    const tdtsp_problem *problem = c->problem;
+    const int nodes = problem->nodes;
+    for (int a = 0; a < nodes; a++) {
+        c->leave_by[a] = INFINITY;
+        for (int b = successor_from(c, a, 0); b < nodes; b = successor_from(c, a, b + 1)) {
+            if (!may_skip(problem, b))
+                c->leave_by[a] = lesser(c->leave_by[a], closing(problem, b));
+            if (!may_skip(problem, a))
+                c->approach_from[b] = greater(c->approach_from[b], earliest_ready(problem, a));
+        }
+        if (!may_go_on(c, (size_t)nodes / PAIRS_PER_STEP))
+            return failure_of(c);
+    }
+    return TDTSP_OK;
+}
+
+tdtsp_status open_compiler(compiler *c, const tdtsp_problem *problem, tdtsp_network *net,
+                           watch *timer) {
     const size_t nodes = (size_t)problem->nodes;
     *c = (compiler){
         .problem = problem,
@@ -271,20 +317,28 @@ bool open_compiler(compiler *c, const tdtsp_problem *problem, tdtsp_network *net
         .paid = allocate((size_t)problem->rate_offsets[nodes], sizeof(double)),
         .leave_by = allocate(nodes, sizeof(double)),
         .approach_from = allocate(nodes, sizeof(double)),
+        .last_opening = -INFINITY,
+        .timer = timer,
+        .held = (size_t)problem->rate_offsets[nodes] * sizeof(double),
+        .copies = 1,
     };
     if (!net || !c->paid || !c->leave_by || !c->approach_from)
-        return false;
+        return TDTSP_NO_MEMORY;
     net->problem = problem;
     net->waiting = problem->waiting;
     net->grid = problem->grid;
     net->tolerance = problem->tolerance;
     net->facts.overtaking_tail = net->facts.overtaking_head = -1;
-    for (int node = 0; node < problem->nodes; node++)
-        for (int k = problem->rate_offsets[node] + 1; k < problem->rate_offsets[node + 1]; k++)
+    for (int node = 0; node < problem->nodes; node++) {
+        const int first = problem->rate_offsets[node], end = problem->rate_offsets[node + 1];
+        if (!may_go_on(c, (size_t)(end - first) / 8))
+            return failure_of(c);
+        for (int k = first + 1; k < end; k++)
             c->paid[k] = c->paid[k - 1] + problem->rates[k - 1] *
                                               (problem->rate_times[k] - problem->rate_times[k - 1]);
-    bound_departures(c);
-    return true;
+        c->last_opening = greater(c->last_opening, opening(problem, node));
+    }
+    return bound_departures(c);
 }
 
 void close_compiler(compiler *c) {
@@ -298,16 +352,18 @@ static tdtsp_status compile_network(compiler *c, const int32_t *order) {
         net->latest[a] = INFINITY;
         if (!may_skip(c->problem, a))
             insert(net->mandatory, a);
-        for (int b = 0; b < net->nodes; b++)
-            if (must_precede(c->problem, a, b))
-                insert(predecessors_of(net, b), a);
+        for (int b = successor_from(c, a, 0); b < net->nodes; b = successor_from(c, a, b + 1))
+            insert(predecessors_of(net, b), a);
+        if (!may_go_on(c, (size_t)net->nodes / PAIRS_PER_STEP))
+            return failure_of(c);
     }
     if (order) { /* and no quanta: one order's lattice says nothing of the others' */
         for (const int32_t *at = order; *at != net->nodes - 1; at++)
             TRY(compile_arc(c, at[0], at[1], arc_of(net, at[0], at[1])));
         return TDTSP_OK;
     }
-    c->table_bytes = network_bytes(net);
+    c->copies = 2; /* tightening makes one */
+    c->held += c->copies * network_bytes(net);
     for (int i = 0; i + 1 < net->nodes; i++)
         for (int j = 1; j < net->nodes; j++)
             if (i != j)
@@ -321,9 +377,11 @@ tdtsp_status tdtsp_compile(const tdtsp_problem *problem, const int32_t *order,
                            const tdtsp_limits *limits, tdtsp_network **network) {
     compiler c;
     watch timer = start_watch(limits);
-    const bool fits = open_compiler(&c, problem, network_new(problem->nodes, NULL));
-    c.timer = &timer;
-    const tdtsp_status status = fits ? compile_network(&c, order) : TDTSP_NO_MEMORY;
+    const int nodes = problem->nodes;
+    tdtsp_status status = open_compiler(
+        &c, problem, order ? network_for_order(nodes) : network_new(nodes, NULL), &timer);
+    if (status == TDTSP_OK)
+        status = compile_network(&c, order);
     close_compiler(&c);
     if (status == TDTSP_OK)
         *network = c.net;
@@ -338,12 +396,15 @@ static tdtsp_status sample_arcs(compiler *c, double *bytes) {
     const double cells = (double)nodes * nodes;
     const int samples = (int)clamp(cells / ARCS_PER_SAMPLE, 1, MOST_SAMPLES);
     uint64_t random = 0;
+    double pieces = 0;
     for (int k = 0; k < samples; k++) {
         const int i = random_below(&random, nodes - 1), j = 1 + random_below(&random, nodes - 1);
         if (i != j)
             TRY(compile_arc(c, i, j, &(arc){0}));
+        pieces += (double)c->net->pieces.count;
+        c->net->pieces.count = 0;
     }
-    const double pieces = (double)c->net->pieces.count / samples;
+    pieces /= samples;
     *bytes = cells * (sizeof(arc) + sizeof(double) + pieces * sizeof(piece));
     return TDTSP_OK;
 }
@@ -353,9 +414,9 @@ tdtsp_status tdtsp_foresee_bytes(const tdtsp_problem *problem, const tdtsp_limit
     compiler c;
     tdtsp_network samples = {0};
     watch timer = start_watch(limits);
-    const bool fits = open_compiler(&c, problem, &samples);
-    c.timer = &timer;
-    const tdtsp_status status = fits ? sample_arcs(&c, bytes) : TDTSP_NO_MEMORY;
+    tdtsp_status status = open_compiler(&c, problem, &samples, &timer);
+    if (status == TDTSP_OK)
+        status = sample_arcs(&c, bytes);
     close_compiler(&c);
     free(samples.pieces.at);
     return status;

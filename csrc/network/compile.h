@@ -14,14 +14,18 @@ typedef struct {
     int tail, head;
     arc *road;             /* from the tail to the head */
     double latest_arrival; /* of the arc's departures so far */
-    watch *timer;          /* may be NULL */
-    size_t table_bytes;    /* held beside the pieces */
-    size_t unwatched;      /* spans compiled since the limits were last checked */
+    double last_opening;   /* of any node */
+    watch *timer;
+    size_t held;      /* bytes that count against the limit, beside the pieces */
+    size_t copies;    /* of the pieces, for which there must be room */
+    size_t unwatched; /* steps since the limits were last checked */
+    tdtsp_status halted;
 } compiler;
 
-/* Give `net` the problem's rules of timing, and get ready to add pieces to it. False if memory runs
- * out; close the compiler either way. */
-bool open_compiler(compiler *c, const tdtsp_problem *problem, tdtsp_network *net);
+/* Give `net` the problem's rules of timing, and get ready to add pieces to it. Close the compiler
+ * whatever the status. */
+tdtsp_status open_compiler(compiler *c, const tdtsp_problem *problem, tdtsp_network *net,
+                           watch *timer);
 void close_compiler(compiler *c);
 
 /* Append the pieces of the arc from i to j, and describe them in *road. */

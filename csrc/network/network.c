@@ -1,14 +1,15 @@
 /* Making, freeing and querying networks. */
 #include "network/network.h"
 
-tdtsp_network *network_new(int nodes, const tdtsp_network *like) {
+static tdtsp_network *make_network(int nodes, size_t arcs_per_tail, const tdtsp_network *like) {
     tdtsp_network *net = allocate(1, sizeof *net);
     if (!net)
         return NULL;
     size_t row = (size_t)nodes, square = row * row;
     net->nodes = nodes;
     net->words = words_for(nodes);
-    net->arcs = allocate(square, sizeof *net->arcs);
+    net->arcs_per_tail = arcs_per_tail;
+    net->arcs = allocate(arcs_per_tail ? square : row, sizeof *net->arcs);
     net->mandatory = allocate((size_t)net->words, sizeof(word));
     net->predecessors = allocate(row * (size_t)net->words, sizeof(word));
     net->earliest = allocate(row, sizeof(double));
@@ -33,6 +34,14 @@ tdtsp_network *network_new(int nodes, const tdtsp_network *like) {
             net->reach_by[cell] = like->reach_by ? like->reach_by[cell] : INFINITY;
     }
     return net;
+}
+
+tdtsp_network *network_new(int nodes, const tdtsp_network *like) {
+    return make_network(nodes, (size_t)nodes, like);
+}
+
+tdtsp_network *network_for_order(int nodes) {
+    return make_network(nodes, 0, NULL);
 }
 
 void tdtsp_network_free(tdtsp_network *net) {
@@ -77,7 +86,7 @@ void summarise_arc(tdtsp_network *net, arc *road) {
 }
 
 size_t network_bytes(const tdtsp_network *net) {
-    size_t square = (size_t)net->nodes * (size_t)net->nodes;
+    size_t square = (size_t)net->nodes * net->arcs_per_tail;
     return square * (sizeof(arc) + sizeof(double)) + net->pieces.count * sizeof(piece);
 }
 

@@ -27,6 +27,7 @@ struct tdtsp_network {
     double tolerance;
     tdtsp_network_facts facts;
     arc *arcs;
+    size_t arcs_per_tail; /* `nodes`; or 0 for one order's arcs, which their heads tell apart */
     LIST(piece) pieces;
     word *mandatory;    /* the nodes that no tour of this network leaves out */
     word *predecessors; /* a set for each node: those that come before it, if at all */
@@ -39,6 +40,9 @@ struct tdtsp_network {
 
 /* A network with no arcs yet and the settings, precedences and times of `like` (NULL: none). */
 tdtsp_network *network_new(int nodes, const tdtsp_network *like);
+
+/* As network_new, with room only for the arcs of one order. */
+tdtsp_network *network_for_order(int nodes);
 
 /* Append to `net` the arc's pieces in `source` between two departures, keeping them in order. */
 bool copy_departures(tdtsp_network *net, const tdtsp_network *source, int i, int j, double from,
@@ -54,7 +58,7 @@ static inline size_t pair(const tdtsp_network *net, int i, int j) {
 }
 
 static inline arc *arc_of(const tdtsp_network *net, int i, int j) {
-    return &net->arcs[pair(net, i, j)];
+    return &net->arcs[(size_t)i * net->arcs_per_tail + (size_t)j];
 }
 
 static inline bool has_arc(const tdtsp_network *net, int i, int j) {

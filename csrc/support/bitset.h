@@ -53,17 +53,20 @@ static inline bool meet_among(const word *a, const word *b, const word *among, i
     return false;
 }
 
+/* Of so many sets, end to end, give those that hold `via` the members of its set. */
+static inline void close_through(word *sets, int count, int via) {
+    const size_t words = (size_t)words_for(count);
+    for (word *set = sets; set < sets + (size_t)count * words; set += words)
+        for (size_t w = contains(set, via) ? 0 : words; w < words; w++)
+            set[w] |= sets[(size_t)via * words + w];
+}
+
 /* Give each of so many sets, end to end, the members of its members' sets (Warshall, 1962). Only
  * the members of `through` pass theirs on, unless that is NULL. */
 static inline void close_transitively(word *sets, int count, const word *through) {
-    const size_t words = (size_t)words_for(count);
-    for (int via = 0; via < count; via++) {
-        if (through && !contains(through, via))
-            continue;
-        for (word *set = sets; set < sets + (size_t)count * words; set += words)
-            for (size_t w = contains(set, via) ? 0 : words; w < words; w++)
-                set[w] |= sets[(size_t)via * words + w];
-    }
+    for (int via = 0; via < count; via++)
+        if (!through || contains(through, via))
+            close_through(sets, count, via);
 }
 
 /* The position of the lowest bit of a word that is not zero. */

@@ -15,6 +15,15 @@ typedef HANDLE thread;
 #include <time.h>
 typedef pthread_t thread;
 #endif
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
+
+void return_freed_memory(void) {
+#ifdef __GLIBC__
+    malloc_trim(0);
+#endif
+}
 
 typedef struct {
     void (*job)(void *context, int index);

@@ -9,6 +9,9 @@ enum { MOST_THREADS = 256, CACHE_LINE = 64 };
 /* On a clock that never goes back. */
 double seconds_now(void);
 
+/* Give the system the memory that has been freed, where the allocator would keep it. */
+void return_freed_memory(void);
+
 /* Run job(context, 0) on this thread and the other indices beside it, then wait for all.
  * Jobs that get no thread run afterwards, so they must not wait for each other. */
 void run_in_parallel(void (*job)(void *context, int index), void *context, int count);

@@ -1,6 +1,7 @@
 #include "support/support.h"
 
 static const double SECONDS_BETWEEN_REQUESTS = 0.05;
+enum { LEAST_BYTES_BETWEEN_TRIMS = 1 << 20 };
 
 #ifdef TDTSP_FAILING_ALLOCATIONS
 /* Test builds only: the allocation that counts this down to zero fails. */
@@ -38,7 +39,7 @@ void free_all(void *const *blocks, size_t count) {
 
 watch start_watch(const tdtsp_limits *limits) {
     double now = seconds_now();
-    return (watch){limits, now + limits->seconds, now + SECONDS_BETWEEN_REQUESTS};
+    return (watch){limits, now + limits->seconds, now + SECONDS_BETWEEN_REQUESTS, 0};
 }
 
 tdtsp_status check_watch(watch *timer, size_t bytes) {
@@ -51,5 +52,12 @@ tdtsp_status check_watch(watch *timer, size_t bytes) {
     }
     if (now >= timer->deadline)
         return TDTSP_STOPPED;
-    return bytes > limits->bytes ? TDTSP_NO_MEMORY : TDTSP_OK;
+    if (bytes > limits->bytes)
+        return TDTSP_NO_MEMORY;
+    /* Growing lists leave their old blocks behind, which nobody counts. */
+    if (bytes > timer->trimmed_at + limits->bytes / 8 + LEAST_BYTES_BETWEEN_TRIMS) {
+        timer->trimmed_at = bytes;
+        return_freed_memory();
+    }
+    return TDTSP_OK;
 }

@@ -49,6 +49,7 @@ static const double WORK_PER_STEP = 1e-8;
 typedef struct {
     const tdtsp_limits *limits;
     double deadline, next_request;
+    size_t trimmed_at; /* the bytes held when freed memory was last returned */
 } watch;
 
 watch start_watch(const tdtsp_limits *limits);

@@ -1,13 +1,23 @@
 #include "timing/breaks.h"
 
 void free_break_room(break_room *room) {
-    FREE_ALL(room->rested.at, room->idlings.at, room->travel.at, room->scratch.at);
+    FREE_ALL(room->rested.at, room->idlings.at, room->travel.at, room->scratch.at, room->stays.at,
+             room->stay_ends.at, room->stayed.at);
+}
+
+size_t break_room_bytes(const break_room *room) {
+    return LIST_BYTES(room->rested) + LIST_BYTES(room->idlings) + LIST_BYTES(room->travel) +
+           LIST_BYTES(room->scratch) + LIST_BYTES(room->stayed);
 }
 
 int taken_by(const tdtsp_problem *problem, int taken, double from, double to) {
-    while (taken < problem->rules.break_count &&
-           end_of_break(problem, taken, from) <= to + problem->tolerance)
-        taken++;
+    /* If the first can still begin, so can the later ones, and they end in their order. */
+    for (int most = problem->rules.break_count, tried = taken; taken < most;
+         tried = (taken + most) / 2)
+        if (end_of_break(problem, tried, from) <= to + problem->tolerance)
+            taken = tried + 1;
+        else
+            most = tried;
     return taken;
 }
 
@@ -33,6 +43,48 @@ label after_break(break_room *room, const tdtsp_problem *problem, label before, 
     return (label){room->rested.at, count};
 }
 
+static bool is_point(label function) {
+    return function.count == 1 && function.at->from == function.at->to;
+}
+
+/* Those who have waited through a whole range all end its break at one time. */
+static bool add_stay(break_room *room, bool has_rival, label next, int origin, double tie) {
+    if (!next.count)
+        return true;
+    if (has_rival && is_point(next)) {
+        stay *last = &room->stays.at[room->stays.count - 1];
+        segment *rival = &room->stayed.at[last->first];
+        if (is_point(label_of_stay(room, last)) && rival->from == next.at->from) {
+            if (next.at->cost < rival->cost - tie) {
+                *rival = *next.at;
+                last->origin = origin;
+            }
+            return true;
+        }
+    }
+    const stay added = {origin, room->stayed.count, next.count};
+    if (!RESERVE(room->stayed, added.first + next.count))
+        return false;
+    memcpy(room->stayed.at + added.first, next.at, next.count * sizeof(segment));
+    room->stayed.count += next.count;
+    return APPEND(room->stays, added);
+}
+
+bool add_stays(break_room *room, const tdtsp_problem *problem, label ready, int taken, double tie) {
+    if (taken == 0)
+        room->stays.count = room->stay_ends.count = room->stayed.count = 0;
+    if (!RESERVE(room->stays, 1))
+        return false;
+    const size_t end = room->stays.count;
+    for (size_t k = taken > 1 ? room->stay_ends.at[taken - 2] : 0; k < end; k++) {
+        const stay before = room->stays.at[k];
+        const label rested = after_break(room, problem, label_of_stay(room, &before), taken - 1);
+        if (!add_stay(room, room->stays.count > end, rested, before.origin, tie))
+            return false;
+    }
+    return add_stay(room, false, ready, taken, tie) && APPEND(room->stay_ends, room->stays.count);
+}
+
 /* Narrow a piece to the departures of a span of travel times that leave room for the break. */
 static bool narrow_to_idling(const passage *over, const tdtsp_break *rest, const span *travel,
                              piece *p) {
@@ -50,7 +102,7 @@ static bool narrow_to_idling(const passage *over, const tdtsp_break *rest, const
            cut_piece(over->net, p, from, to);
 }
 
-static bool add_idlings(break_room *room, const passage *over, const piece *whole, int index) {
+static bool add_parts(break_room *room, const passage *over, const piece *whole, int index) {
     const tdtsp_problem *problem = over->net->problem;
     const tdtsp_break *rest = &problem->rules.breaks[index];
     const double to = clamp(rest->latest, whole->from, whole->to);
@@ -64,7 +116,7 @@ static bool add_idlings(break_room *room, const passage *over, const piece *whol
             p.soonest = lesser(p.ready, ready_at(&p, p.to));
             p.cheapest = lesser(p.cost, cost_at(&p, p.to));
             const double start = p.soonest - problem->service[over->head];
-            const idling found = {p, taken_by(problem, index + 1, rest->earliest, start)};
+            const idling found = {p, index, taken_by(problem, index + 1, rest->earliest, start)};
             if (!APPEND(room->idlings, found))
                 return false;
         }
@@ -73,26 +125,53 @@ static bool add_idlings(break_room *room, const passage *over, const piece *whol
     }
 }
 
-void find_idlings(break_room *room, passage over, int index) {
+/* Whether a piece waits for an opening that is late enough for the break to be over. */
+static bool may_idle(const passage *over, const piece *p, int index) {
+    const tdtsp_problem *problem = over->net->problem;
+    const tdtsp_break *rest = &problem->rules.breaks[index];
+    return p->ready_slope == 0 && p->ready >= rest->earliest + rest->duration +
+                                                  problem->service[over->head] -
+                                                  over->net->tolerance;
+}
+
+const piece *add_idlings(break_room *room, passage over, int index, const piece *from) {
     const tdtsp_network *net = over.net;
-    const tdtsp_break *rest = &net->problem->rules.breaks[index];
-    const double least_ready =
-        rest->earliest + rest->duration + net->problem->service[over.head] - net->tolerance;
-    room->idlings.count = 0;
-    for (const piece *p = begin_of(net, over.road);
-         p < end_of(net, over.road) && p->from <= rest->latest + net->tolerance; p++) {
-        const bool may_idle = p->ready_slope == 0 && p->ready >= least_ready;
-        if (may_idle && !add_idlings(room, &over, p, index))
-            room->failed = true;
-    }
+    const double latest = net->problem->rules.breaks[index].latest + net->tolerance;
+    for (const piece *p = from; p < end_of(net, over.road) && p->from <= latest; p++)
+        if (may_idle(&over, p, index))
+            room->failed |= !add_parts(room, &over, p, index);
+        else if (p == from)
+            from++;
+    return from;
+}
+
+/* Whether some idle time may end with just so many breaks taken. */
+static bool may_idle_until(const passage *over, int wanted) {
+    const tdtsp_problem *problem = over->net->problem;
+    const double too_late = wanted < problem->rules.break_count
+                                ? end_of_break(problem, wanted, -INFINITY) +
+                                      problem->service[over->head] + over->net->tolerance
+                                : INFINITY;
+    for (const piece *p = begin_of(over->net, over->road);
+         p < end_of(over->net, over->road) && p->soonest <= too_late; p++)
+        if (p->ready <= too_late && may_idle(over, p, wanted - 1))
+            return true;
+    return false;
 }
 
 void extend_with_breaks(envelope *e, break_room *room, label source, passage over, int taken,
                         int wanted, prospects hope) {
     const tdtsp_problem *problem = over.net->problem;
     hope.deadline = lesser(hope.deadline, break_deadline(&problem->rules, wanted));
+    if (wanted - taken > 2 && !may_idle_until(&over, wanted)) {
+        /* Breaks lie apart, so whoever has taken the first is early for the last. */
+        source = after_break(room, problem, source, taken);
+        taken = wanted - 1;
+    }
+    const piece *from = begin_of(over.net, over.road);
     for (; taken < wanted && source.count; source = after_break(room, problem, source, taken++)) {
-        find_idlings(room, over, taken);
+        room->idlings.count = 0;
+        from = add_idlings(room, over, taken, from);
         for (idling *idle = room->idlings.at; idle < room->idlings.at + room->idlings.count; idle++)
             if (idle->taken == wanted) {
                 const tdtsp_network alone = network_of(over.net, &idle->part);

@@ -8,17 +8,27 @@
 #include "network/profile.h"
 #include "timing/label.h"
 
-/* Departures after which the idle time holds breaks, and how many have then been taken in all. */
+/* Departures after which the idle time holds breaks. */
 typedef struct {
     piece part;
-    int taken;
+    int index; /* of the first of those breaks */
+    int taken; /* in all, once it is over */
 } idling;
+
+/* A label at a node, after any breaks that follow its service. */
+typedef struct {
+    int origin;          /* the breaks that were taken on being ready */
+    size_t first, count; /* its segments */
+} stay;
 
 /* Working space; zero is a fresh one. */
 typedef struct {
     segments rested;
     LIST(idling) idlings;
     spans travel, scratch;
+    LIST(stay) stays;
+    LIST(size_t) stay_ends; /* by breaks taken on leaving */
+    segments stayed;
     bool failed; /* memory ran out at some point */
 } break_room;
 
@@ -30,6 +40,7 @@ typedef struct {
 } passage;
 
 void free_break_room(break_room *room);
+size_t break_room_bytes(const break_room *room);
 
 /* The latest time at which a vehicle can be ready, with only so many breaks taken. */
 static inline double break_deadline(const tdtsp_rules *rules, int taken) {
@@ -50,8 +61,28 @@ int taken_by(const tdtsp_problem *problem, int taken, double from, double to);
 /* The label once a break is over. It lasts until the next call, to which it may be given. */
 label after_break(break_room *room, const tdtsp_problem *problem, label before, int index);
 
-/* Fill the room with the parts of an arc whose idle time holds the break of that index. */
-void find_idlings(break_room *room, passage over, int index);
+/* Add the stays that end with `taken` breaks, from those with one less and from the label that is
+ * ready with so many; 0 begins anew. A stay is dropped if another is better, to within `tie`, so
+ * there are about three for each number of breaks. False if memory runs out. */
+bool add_stays(break_room *room, const tdtsp_problem *problem, label ready, int taken, double tie);
+
+static inline const stay *first_stay(const break_room *room, int taken) {
+    return room->stays.at + (taken ? room->stay_ends.at[taken - 1] : 0);
+}
+
+static inline label label_of_stay(const break_room *room, const stay *s) {
+    return (label){room->stayed.at + s->first, s->count};
+}
+
+/* Add to the room the parts of an arc whose idle time holds the break of that index. The arc's
+ * pieces before `from` are known to hold none; returns the same for the breaks after this one. */
+const piece *add_idlings(break_room *room, passage over, int index, const piece *from);
+
+/* Fill the room with only those. */
+static inline void find_idlings(break_room *room, passage over, int index) {
+    room->idlings.count = 0;
+    add_idlings(room, over, index, begin_of(over.net, over.road));
+}
 
 /* A network of one piece, for what takes an arc. */
 static inline tdtsp_network network_of(const tdtsp_network *like, piece *part) {

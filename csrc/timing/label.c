@@ -4,6 +4,8 @@
 static const double NOISE = 1e-14;
 /* Of the tolerance on times. Errors add up along a tour, so each step may use only this much. */
 static const double SLIVER = 1e-3;
+enum { STEPS_BETWEEN_CHECKS = 1 << 16 };
+enum { LONG_RESULT = 256 }; /* segments; a shorter one takes in each run at once */
 
 static inline double just_under(double cost) {
     return cost - NOISE * fabs(cost);
@@ -14,10 +16,30 @@ static inline void start_at(segment *s, double time) {
     s->from = time;
 }
 
+static void free_pile(envelope *e) {
+    for (segments *level = e->pile; level < e->pile + PILE_LEVELS; level++) {
+        free(level->at);
+        *level = (segments){0};
+    }
+    e->piled = 0;
+}
+
 void free_envelope(envelope *e) {
-    free(e->result.at);
-    free(e->run.at);
-    free(e->spare.at);
+    FREE_ALL(e->result.at, e->run.at, e->spare.at);
+    free_pile(e);
+}
+
+bool check_envelope(envelope *e) {
+    if (e->timer && !e->failed) {
+        size_t count = e->result.count + e->run.count;
+        for (int level = 0; level < PILE_LEVELS; level++)
+            count += e->pile[level].count;
+        /* They are yet to be merged, and then stored. */
+        e->halted = check_watch(e->timer, e->held + 3 * count * sizeof(segment));
+        e->failed = e->halted != TDTSP_OK;
+    }
+    e->next_check = e->failed ? 0 : e->steps + e->chores + STEPS_BETWEEN_CHECKS;
+    return !e->failed;
 }
 
 /* Append a segment that starts no earlier than the last one ends, less whatever that one beats.
@@ -52,18 +74,25 @@ static inline void append_until(const envelope *e, segments *list, segment part,
     append(e, list, part);
 }
 
-/* Lower the result by the run, and empty the run. */
-static void merge_run(envelope *e) {
+static inline void swap_lists(segments *a, segments *b) {
+    const segments other = *a;
+    *a = *b;
+    *b = other;
+}
+
+/* Lower a list by the run, and empty the run. */
+static void merge_run(envelope *e, segments *list) {
     segments *out = &e->spare;
-    if (e->result.count == 0) {
+    e->chores += list->count;
+    if (list->count == 0) {
         out = &e->run;
-    } else if (!RESERVE(*out, 4 * (e->result.count + e->run.count))) {
+    } else if (!RESERVE(*out, 4 * (list->count + e->run.count))) {
         e->failed = true;
         e->run.count = 0;
         return;
     } else {
         /* a is whichever starts first; both lists are used up in place. */
-        segment *a = e->result.at, *a_end = a + e->result.count;
+        segment *a = list->at, *a_end = a + list->count;
         segment *b = e->run.at, *b_end = b + e->run.count;
         out->count = 0;
         while (a < a_end && b < b_end) {
@@ -98,10 +127,32 @@ static void merge_run(envelope *e) {
         while (b < b_end)
             append(e, out, *b++);
     }
-    segments merged = *out;
-    *out = e->result;
-    e->result = merged;
+    swap_lists(out, list);
     e->run.count = 0;
+}
+
+/* Make the run the lower envelope of itself and a level of the pile, which is left empty. */
+static void take_up(envelope *e, segments *level) {
+    merge_run(e, level);
+    swap_lists(level, &e->run);
+}
+
+/* Merging each of many short runs into a long result would take quadratic time. */
+static void end_run(envelope *e) {
+    segments *level = &e->result;
+    if (level->count >= LONG_RESULT) {
+        e->piled++;
+        for (level = e->pile; level->count && level + 1 < e->pile + PILE_LEVELS; level++)
+            take_up(e, level);
+    }
+    merge_run(e, level);
+}
+
+static void clear_pile(envelope *e) {
+    for (segments *level = e->pile; level < e->pile + PILE_LEVELS && may_go_on(e); level++)
+        if (level->count)
+            take_up(e, level);
+    free_pile(e);
 }
 
 /* Add the departures [from, to] of a piece, before which the label costs `cost` + `slope` t. */
@@ -124,7 +175,7 @@ static inline void add_departures(envelope *e, const piece *p, double from, doub
         next.slope = (slope + p->cost_slope) / p->ready_slope;
     }
     if (e->run.count && next.from < e->run.at[e->run.count - 1].to - SLIVER * e->tolerance)
-        merge_run(e); /* this departure overtakes an earlier one */
+        end_run(e); /* this departure overtakes an earlier one */
     if (RESERVE(e->run, e->run.count + 1))
         append(e, &e->run, next);
     else
@@ -154,7 +205,7 @@ static void extend_with_waiting(envelope *e, const tdtsp_network *net, label sou
         double soonest = p->ready_slope < 0 ? p->soonest : ready_at(p, from);
         if (p + 1 < end)
             soonest = lesser(soonest, p[1].soonest);
-        if (soonest > hope->deadline + tolerance)
+        if (soonest > hope->deadline + tolerance || !may_go_on(e))
             return;
         while (s < last && s[1].from < from)
             s++;
@@ -194,7 +245,7 @@ static void extend_at_once(envelope *e, const tdtsp_network *net, label source, 
     for (const segment *s = source.at; s < source.at + source.count; s++) {
         while (first < end && first->to < s->from - tolerance)
             first++;
-        if (first == end || first->soonest > hope->deadline + tolerance)
+        if (first == end || first->soonest > hope->deadline + tolerance || !may_go_on(e))
             return;
         for (const piece *p = first; p < end; p++) {
             double from = p->from, to = p->to;
@@ -215,8 +266,10 @@ void extend_label(envelope *e, const tdtsp_network *net, label source, int i, co
         extend_with_waiting(e, net, source, road, hope);
     else
         extend_at_once(e, net, source, road, hope);
+    if (e->piled)
+        clear_pile(e);
     if (e->run.count)
-        merge_run(e);
+        merge_run(e, &e->result);
 }
 
 /* Trim a segment to the buckets from the first promising one to the last; its bound, or infinity.

@@ -22,13 +22,25 @@ typedef struct {
 
 typedef LIST(segment) segments;
 
+enum { PILE_LEVELS = 24 };
+
 /* Builds one label as the lower envelope of extensions; zero is a fresh one. */
 typedef struct {
     segments result, run, spare;
     bool waiting; /* at the node being reached */
-    bool failed;  /* memory ran out at some point */
+    bool failed;  /* memory ran out at some point, or a limit was reached */
     double tolerance;
     uint64_t steps;
+
+    /* With a timer, an extension gives up at a limit. What it leaves is then of no use. */
+    watch *timer;
+    size_t held;         /* bytes that count against the limit, beside its own */
+    uint64_t chores;     /* steps that take time, but do not count as work */
+    uint64_t next_check; /* of steps and chores */
+    tdtsp_status halted; /* by which limit */
+
+    size_t piled;               /* runs that wait to be merged into a long result */
+    segments pile[PILE_LEVELS]; /* each level is empty, or merged from twice the runs of the last */
 } envelope;
 
 /* What makes an extension useless: being ready after `deadline`, or reaching `ceiling` once the
@@ -57,6 +69,17 @@ static inline void start_envelope(envelope *e, const tdtsp_network *net) {
 }
 
 void free_envelope(envelope *e);
+
+bool check_envelope(envelope *e);
+
+/* False once the envelope is found to have failed. Cheap enough to ask at every step. */
+static inline bool may_go_on(envelope *e) {
+    return e->steps + e->chores < e->next_check || check_envelope(e);
+}
+
+static inline tdtsp_status status_of(const envelope *e) {
+    return !e->failed ? TDTSP_OK : e->halted != TDTSP_OK ? e->halted : TDTSP_NO_MEMORY;
+}
 
 /* Lower the envelope by the label at i, extended over an arc from there. */
 void extend_label(envelope *e, const tdtsp_network *net, label source, int i, const arc *road,

@@ -15,15 +15,19 @@ static bool is_in_order(const tdtsp_network *net, const int32_t *order, int leng
     return is_subset(net->mandatory, later, net->words);
 }
 
-/* A break may be taken anywhere, which multiplies a label's segments by the length of the order. */
+/* A break may be taken anywhere, which multiplies a label's segments by the length of the order.
+ * Without breaks, only a profile of thousands of steps makes a label too long. */
 static size_t most_hasty_segments(const tdtsp_network *net, int length) {
-    enum { IN_ALL = 200000, FEWEST = 64 };
-    return net->problem->rules.break_count ? (size_t)greater_int(IN_ALL / length, FEWEST) : 0;
+    enum { IN_ALL = 200000, FEWEST = 64, FEW_BREAKS = 4, FEWEST_WITHOUT_BREAKS = 4000 };
+    const int breaks = net->problem->rules.break_count;
+    if (!breaks)
+        return (size_t)greater_int(2 * IN_ALL / length, FEWEST_WITHOUT_BREAKS);
+    return (size_t)greater_int(IN_ALL / length / greater_int(breaks / FEW_BREAKS, 1), FEWEST);
 }
 
 tdtsp_status tdtsp_schedule(const tdtsp_network *net, const int32_t *order, double first_start,
-                            double cutoff, const tdtsp_limits *limits, double *departures,
-                            double *cost) {
+                            double cutoff, const tdtsp_limits *limits, bool *cut_short,
+                            double *departures, double *cost) {
     const int length = length_of(order, net->nodes);
     arc *roads = allocate((size_t)length, sizeof(arc));
     word *visited = allocate((size_t)net->words, sizeof(word));
@@ -36,21 +40,21 @@ tdtsp_status tdtsp_schedule(const tdtsp_network *net, const int32_t *order, doub
         double skipped = 0;
         for (int node = 0; node < net->nodes; node++)
             skipped += contains(visited, node) ? 0 : skip_cost(net, node);
-        watch timer = limits ? start_watch(limits) : (watch){0};
-        const journey way = {net,
-                             order,
-                             roads,
-                             length - 1,
-                             .most_segments = limits ? 0 : most_hasty_segments(net, length),
-                             .first_start = first_start,
-                             .deadline = INFINITY,
-                             .timer = limits ? &timer : NULL};
+        watch timer = start_watch(limits);
+        watch_labels(&labels, &timer, 0);
+        journey way = {net, order, roads, length - 1, 0, first_start, INFINITY, EXACT};
+        if (cut_short) {
+            way.most_segments = most_hasty_segments(net, length);
+            way.care = net->problem->rules.break_count ? SKETCHY : HASTY;
+        }
         timing best = {.departures = departures};
         status = time_within_shift(&labels, &way, cutoff - skipped, &best);
         *cost = best.cost + skipped;
         if (status == TDTSP_OK && *cost >= cutoff)
             status = TDTSP_INFEASIBLE;
     }
+    if (cut_short)
+        *cut_short = labels.cut_short;
     FREE_ALL(roads, visited);
     free_order_labels(&labels);
     return status;

@@ -3,7 +3,7 @@
 #include "network/compile.h"
 
 /* Each way to place the breaks is a thread of its own, so they can be millions. */
-enum { MOST_HASTY_THREADS = 5000, THREADS_BETWEEN_CHECKS = 1024 };
+enum { MOST_HASTY_THREADS = 5000 };
 
 /* A range of starts, over which a time at some position is linear as long as nobody waits. */
 typedef struct {
@@ -15,7 +15,7 @@ typedef struct {
 typedef struct {
     const journey *way;
     const tdtsp_rules *rules;
-    break_room *room;
+    order_labels *labels;
     bool forward; /* from the start; otherwise back from the finish */
     times *pivots;
     LIST(thread) open;
@@ -70,7 +70,7 @@ static void follow_breaks(follower *f, thread t) {
     }
 }
 
-static void follow_arc(follower *f, thread t) {
+static tdtsp_status follow_arc(follower *f, thread t) {
     const passage over = passage_at(f->way, f->forward ? t.position : t.position - 1);
     t.position += f->forward ? 1 : -1;
     bool may_idle = false;
@@ -79,27 +79,35 @@ static void follow_arc(follower *f, thread t) {
         may_idle |= p->ready_slope == 0 &&
                     !(f->forward ? misses(f, t, p->from, p->to) : misses(f, t, p->ready, p->ready));
     }
+    break_room *room = &f->labels->room;
+    const piece *from = begin_of(over.net, over.road);
     for (int index = 0; may_idle && index < f->rules->break_count; index++) {
-        find_idlings(f->room, over, index);
-        for (size_t k = 0; k < f->room->idlings.count; k++) {
+        room->idlings.count = 0;
+        from = add_idlings(room, over, index, from);
+        for (size_t k = 0; k < room->idlings.count; k++) {
             const size_t open = f->open.count;
-            follow_piece(f, t, &f->room->idlings.at[k].part);
+            follow_piece(f, t, &room->idlings.at[k].part);
             f->open.count = open; /* its whole piece is followed already */
         }
+        TRY(heed_limits(f->labels, 1 + (size_t)(end_of(over.net, over.road) - from)));
     }
+    return heed_limits(f->labels, over.road->count);
 }
 
 static tdtsp_status follow_all(follower *f, thread first) {
     f->fits = f->fits && APPEND(f->open, first);
+    const size_t held = f->labels->held;
     for (size_t followed = 1; f->open.count && f->fits; followed++) {
-        if (!f->way->timer && followed > MOST_HASTY_THREADS)
+        if (f->way->care == HASTY && followed > MOST_HASTY_THREADS) {
+            f->labels->cut_short = true;
             break;
-        if (f->way->timer && followed % THREADS_BETWEEN_CHECKS == 0)
-            TRY(check_watch(f->way->timer, 0));
+        }
+        f->labels->held = held + LIST_BYTES(f->open) + LIST_BYTES(*f->pivots);
+        TRY(heed_limits(f->labels, (size_t)f->rules->break_count));
         const thread t = f->open.at[--f->open.count];
         follow_breaks(f, t);
         if (t.position != (f->forward ? f->way->count : 0)) {
-            follow_arc(f, t);
+            TRY(follow_arc(f, t));
         } else if (f->forward) {
             const double lengths[] = {t.times[0] - t.starts[0], t.times[1] - t.starts[1]};
             if ((lengths[0] < f->rules->shift) != (lengths[1] < f->rules->shift))
@@ -107,6 +115,7 @@ static tdtsp_status follow_all(follower *f, thread first) {
         }
     }
     f->open.count = 0;
+    f->labels->held = held;
     return TDTSP_OK;
 }
 
@@ -141,17 +150,17 @@ static tdtsp_status follow_from_both_ends(follower *f, double first, double last
                {first, last}, {first + shift, last + shift}, f->way->count, f->rules->break_count});
 }
 
-tdtsp_status find_pivots(const journey *way, break_room *room, double first, double last,
+tdtsp_status find_pivots(const journey *way, order_labels *labels, double first, double last,
                          times *pivots) {
-    follower f = {way, &way->net->problem->rules, room, true, pivots, .fits = true};
+    follower f = {way, &way->net->problem->rules, labels, true, pivots, .fits = true};
     pivots->count = 0;
     mark(&f, first);
     mark(&f, last);
     const tdtsp_status status =
-        way->most_segments ? TDTSP_OK : follow_from_both_ends(&f, first, last);
+        way->care >= SKETCHY ? TDTSP_OK : follow_from_both_ends(&f, first, last);
     free(f.open.at);
-    if (!f.fits || room->failed)
-        return TDTSP_NO_MEMORY;
+    labels->cut_short |= way->care >= SKETCHY;
+    TRY(f.fits ? status : TDTSP_NO_MEMORY);
     tidy(pivots, first, last, way->net->grid);
-    return status;
+    return TDTSP_OK;
 }

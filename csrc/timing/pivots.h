@@ -10,9 +10,9 @@
 
 typedef LIST(double) times;
 
-/* Those from `first` to `last`, sorted, both ends among them; where the journey's labels are
- * thinned out, only the ends; and where it has no timer, those that are quickly found. */
-tdtsp_status find_pivots(const journey *way, break_room *room, double first, double last,
+/* Those from `first` to `last`, sorted, both ends among them; where the journey is sketchy, only
+ * the ends; and where it is hasty, those that are quickly found. */
+tdtsp_status find_pivots(const journey *way, order_labels *labels, double first, double last,
                          times *pivots);
 
 #endif

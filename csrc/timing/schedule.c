@@ -9,12 +9,35 @@ static const double TIE = 1e-13;
 /* With a free start, a label gathers the breakpoints of every arc behind it. So a long order is
  * labelled twice: first keeping only a label a stage, and then through the best segment of each. */
 enum { LONG_ORDER = 256, STAGE = 32 };
-enum { LONG_LABEL = 1000 }; /* segments; a short timing is not worth stopping */
+enum { UNWATCHED_STEPS = 1 << 19 };
 
 void free_order_labels(order_labels *labels) {
     FREE_ALL(labels->store.at, labels->ends.at);
     free_envelope(&labels->builder);
     free_break_room(&labels->room);
+}
+
+size_t order_labels_bytes(const order_labels *labels) {
+    return LIST_BYTES(labels->store) + LIST_BYTES(labels->ends) + break_room_bytes(&labels->room);
+}
+
+void watch_labels(order_labels *labels, watch *timer, size_t held) {
+    envelope *builder = &labels->builder;
+    builder->timer = timer;
+    builder->held = labels->held = held;
+    builder->steps = builder->chores = 0;
+    builder->next_check = UNWATCHED_STEPS;
+    builder->halted = TDTSP_OK;
+    builder->failed = labels->cut_short = false;
+}
+
+tdtsp_status heed_limits(order_labels *labels, size_t chores) {
+    envelope *builder = &labels->builder;
+    builder->chores += chores;
+    builder->held = labels->held + order_labels_bytes(labels);
+    builder->failed |= labels->room.failed;
+    may_go_on(builder);
+    return status_of(builder);
 }
 
 /* Labels lie in slots, one of them for each number of breaks taken. */
@@ -40,7 +63,8 @@ static size_t last_slot(const order_labels *labels) {
 
 /* A label from the store itself needs its room reserved beforehand. */
 static tdtsp_status push_label(order_labels *labels, label next) {
-    if (labels->builder.failed || !RESERVE(labels->store, labels->store.count + next.count + 1))
+    TRY(heed_limits(labels, 1));
+    if (!RESERVE(labels->store, labels->store.count + next.count + 1))
         return TDTSP_NO_MEMORY;
     if (next.count)
         memcpy(labels->store.at + labels->store.count, next.at, next.count * sizeof(segment));
@@ -86,23 +110,87 @@ static void thin_out(segments *list, size_t wanted) {
     list->count = kept + 1;
 }
 
+static int by_breaks_taken(const void *a, const void *b) {
+    const idling *first = a, *second = b;
+    if (first->taken != second->taken)
+        return first->taken - second->taken;
+    if (first->index != second->index)
+        return first->index - second->index;
+    return (first->part.from > second->part.from) - (first->part.from < second->part.from);
+}
+
+/* Fill the room with the stays at a slot that end with up to `most` breaks, and with the idlings
+ * that can follow them, in the order of the breaks then taken. */
+static tdtsp_status plan_breaks(order_labels *labels, size_t slot, passage over, int most,
+                                double tie) {
+    break_room *room = &labels->room;
+    const piece *from = begin_of(over.net, over.road);
+    room->idlings.count = 0;
+    for (int taken = 0; taken <= most; taken++) {
+        if (!add_stays(room, over.net->problem, label_of(labels, slot, (size_t)taken), taken, tie))
+            return TDTSP_NO_MEMORY;
+        if (taken < most && first_stay(room, taken) < first_stay(room, taken + 1))
+            from = add_idlings(room, over, taken, from);
+        TRY(heed_limits(labels, 1 + (size_t)(end_of(over.net, over.road) - from)));
+    }
+    if (room->idlings.count > 1)
+        qsort(room->idlings.at, room->idlings.count, sizeof(idling), by_breaks_taken);
+    return TDTSP_OK;
+}
+
+/* Lower the envelope by each of the stays that end with so many breaks. */
+static void extend_stays(order_labels *labels, passage over, int taken, const prospects *hope) {
+    const break_room *room = &labels->room;
+    for (const stay *s = first_stay(room, taken); s < first_stay(room, taken + 1); s++) {
+        labels->builder.chores += s->count;
+        extend_label(&labels->builder, over.net, label_of_stay(room, s), over.tail, over.road,
+                     hope);
+    }
+}
+
+static tdtsp_status push_result(order_labels *labels, const journey *way) {
+    segments *result = &labels->builder.result;
+    if (way->most_segments && result->count > way->most_segments) {
+        thin_out(result, way->most_segments / 2);
+        labels->thinned = labels->cut_short = true;
+    }
+    return push_label(labels, (label){result->at, result->count});
+}
+
+static tdtsp_status extend_layers(order_labels *labels, const journey *way, passage over) {
+    const tdtsp_rules *rules = &way->net->problem->rules;
+    break_room *room = &labels->room;
+    TRY(plan_breaks(labels, last_slot(labels), over, rules->break_count, 0));
+    size_t next = 0;
+    for (int wanted = 0; wanted <= rules->break_count; wanted++) {
+        const prospects hope = any_prospects(lesser(way->deadline, break_deadline(rules, wanted)));
+        start_envelope(&labels->builder, way->net);
+        for (; next < room->idlings.count && room->idlings.at[next].taken == wanted; next++) {
+            idling *idle = &room->idlings.at[next];
+            const tdtsp_network alone = network_of(way->net, &idle->part);
+            extend_stays(labels, (passage){&alone, over.tail, over.head, &SOLE_ARC}, idle->index,
+                         &hope);
+            TRY(heed_limits(labels, 1));
+        }
+        extend_stays(labels, over, wanted, &hope);
+        TRY(push_result(labels, way));
+    }
+    return TDTSP_OK;
+}
+
 /* Add a slot: the last one's labels after the arc that leaves a position. */
 static tdtsp_status extend_slot(order_labels *labels, const journey *way, int position) {
-    envelope *builder = &labels->builder;
+    const passage over = passage_at(way, position);
     const size_t slot = last_slot(labels);
-    if (way->timer && labels->layers > 1 && segments_in(labels, slot).count > LONG_LABEL)
-        TRY(check_watch(way->timer, 0));
-    for (size_t wanted = 0; wanted < labels->layers; wanted++) {
-        start_envelope(builder, way->net);
-        for (size_t taken = 0; taken <= wanted; taken++)
-            extend_with_breaks(builder, &labels->room, label_of(labels, slot, taken),
-                               passage_at(way, position), (int)taken, (int)wanted,
-                               any_prospects(way->deadline));
-        if (way->most_segments && builder->result.count > way->most_segments) {
-            thin_out(&builder->result, way->most_segments / 2);
-            labels->thinned = true;
-        }
-        TRY(push_label(labels, (label){builder->result.at, builder->result.count}));
+    if (labels->layers > 1) {
+        TRY(extend_layers(labels, way, over));
+    } else {
+        const prospects hope = any_prospects(way->deadline);
+        const label source = label_of(labels, slot, 0);
+        start_envelope(&labels->builder, way->net);
+        if (source.count)
+            extend_label(&labels->builder, way->net, source, over.tail, over.road, &hope);
+        TRY(push_result(labels, way));
     }
     return segments_in(labels, slot + 1).count ? TDTSP_OK : TDTSP_INFEASIBLE;
 }
@@ -134,6 +222,8 @@ static bool consider_departures(choice *best, passage over, label before, double
     bool found = false;
     const segment *s = before.at, *end = s + before.count;
     for (const piece *p = begin_of(net, road); p < end_of(net, road); p++) {
+        if (best->miss == 0 && p->soonest > next + 2 * tolerance)
+            break;
         double match = p->ready_slope ? p->from + (next - p->ready) / p->ready_slope : p->from;
         while (s + 1 < end && s[1].from < p->from - tolerance)
             s++;
@@ -162,44 +252,47 @@ static bool consider_departures(choice *best, passage over, label before, double
     return found;
 }
 
-/* As consider_departures, of those after which the idle time makes the breaks `wanted` in all. */
-static bool consider_idlings(choice *best, break_room *room, passage over, label before, int index,
-                             int wanted, double next) {
-    bool found = false;
-    find_idlings(room, over, index);
-    for (idling *idle = room->idlings.at; idle < room->idlings.at + room->idlings.count; idle++) {
-        const tdtsp_network alone = network_of(over.net, &idle->part);
-        const passage part = {&alone, over.tail, over.head, &SOLE_ARC};
-        found |= idle->taken == wanted && consider_departures(best, part, before, next);
+/* As consider_departures, from each of the stays that end with so many breaks. */
+static tdtsp_status consider_stays(choice *best, order_labels *labels, passage over, int taken,
+                                   double next) {
+    const break_room *room = &labels->room;
+    for (const stay *s = first_stay(room, taken); s < first_stay(room, taken + 1); s++) {
+        if (consider_departures(best, over, label_of_stay(room, s), next)) {
+            best->taken = s->origin;
+            best->taken_on_leaving = taken;
+        }
+        TRY(heed_limits(labels, s->count + over.road->count));
     }
-    return found;
+    return TDTSP_OK;
 }
 
-/* The departure from a position that leads to the next choice. It retraces extend_with_breaks. */
-static choice choose_departure(order_labels *labels, const journey *way, int position,
-                               choice next) {
+/* Replace a choice by the departure from a position that leads to it. It retraces extend_slot. */
+static tdtsp_status choose_departure(order_labels *labels, const journey *way, int position,
+                                     choice *chosen) {
     const tdtsp_problem *problem = way->net->problem;
     const passage over = passage_at(way, position);
+    const choice next = *chosen;
     double ready_by = next.time;
     for (int index = next.taken_on_leaving - 1; index >= next.taken; index--)
         ready_by = lesser(ready_by - problem->rules.breaks[index].duration,
                           problem->rules.breaks[index].latest);
-    choice best = {.cost = INFINITY, .miss = INFINITY, .tie = next.tie};
-    for (int taken = 0; taken <= next.taken; taken++) {
-        label before = label_of(labels, (size_t)position, (size_t)taken);
-        for (int index = taken; index <= next.taken && before.count; index++) {
-            const bool idles = index < next.taken;
-            if (idles ? consider_idlings(&best, &labels->room, over, before, index, next.taken,
-                                         ready_by)
-                      : consider_departures(&best, over, before, ready_by)) {
-                best.taken = taken;
-                best.taken_on_leaving = index;
-            }
-            if (idles)
-                before = after_break(&labels->room, problem, before, index);
+    *chosen = (choice){.cost = INFINITY, .miss = INFINITY, .tie = next.tie};
+    if (next.taken == 0) {
+        const label before = label_of(labels, (size_t)position, 0);
+        if (before.count)
+            consider_departures(chosen, over, before, ready_by);
+        return heed_limits(labels, before.count + over.road->count);
+    }
+    TRY(plan_breaks(labels, (size_t)position, over, next.taken, next.tie));
+    for (size_t k = 0; k < labels->room.idlings.count; k++) {
+        idling *idle = &labels->room.idlings.at[k];
+        if (idle->taken == next.taken) {
+            const tdtsp_network alone = network_of(over.net, &idle->part);
+            const passage part = {&alone, over.tail, over.head, &SOLE_ARC};
+            TRY(consider_stays(chosen, labels, part, idle->index, ready_by));
         }
     }
-    return best;
+    return consider_stays(chosen, labels, over, next.taken, ready_by);
 }
 
 /* The cheapest finish, and of those the first. */
@@ -292,7 +385,7 @@ static tdtsp_status label_journey(order_labels *labels, const journey *way,
 tdtsp_status time_journey(order_labels *labels, const journey *way, timing *best) {
     waypoint *waypoints = NULL;
     tdtsp_status status = TDTSP_OK;
-    if (way->count >= LONG_ORDER && !way->most_segments) {
+    if (way->count >= LONG_ORDER && way->care < SKETCHY) {
         waypoints = allocate((size_t)way->count / STAGE + 1, sizeof(waypoint));
         status = waypoints ? find_waypoints(labels, way, waypoints) : TDTSP_NO_MEMORY;
     }
@@ -307,11 +400,11 @@ tdtsp_status time_journey(order_labels *labels, const journey *way, timing *best
     best->departures[way->count] = next.time;
     double retraced_cost = 0;
     for (int position = way->count - 1; position >= 0; position--) {
-        next = choose_departure(labels, way, position, next);
+        TRY(choose_departure(labels, way, position, &next));
         best->departures[position] = next.time;
         retraced_cost += next.arc_cost;
     }
     if (labels->thinned) /* the way back may have found a cheaper segment that was dropped */
         best->cost = retraced_cost;
-    return labels->room.failed ? TDTSP_NO_MEMORY : TDTSP_OK;
+    return TDTSP_OK;
 }

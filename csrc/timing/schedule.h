@@ -10,11 +10,29 @@ typedef struct {
     LIST(size_t) ends; /* by position and breaks taken: where its label ends in the store */
     size_t layers;     /* labels at each position */
     bool thinned;      /* some label has lost segments */
+    bool cut_short;    /* some timing since watch_labels may have missed the best */
+    size_t held;       /* bytes that count against the limit, beside these */
     envelope builder;
     break_room room;
 } order_labels;
 
 void free_order_labels(order_labels *labels);
+
+size_t order_labels_bytes(const order_labels *labels);
+
+/* Count the steps anew, and give up at the timer's limits. A short timing is not worth stopping. */
+void watch_labels(order_labels *labels, watch *timer, size_t held);
+
+/* Note so many steps that are not counted as work, and return TDTSP_OK if the timing may go on. */
+tdtsp_status heed_limits(order_labels *labels, size_t chores);
+
+/* How far the search for the best start within a shift goes. */
+typedef enum {
+    EXACT,
+    HASTY,   /* it is cut short where it would be long */
+    SKETCHY, /* and it tries no pivots */
+    ROUGH    /* it tries only a few starts */
+} effort;
 
 /* Arcs to be driven in turn from the source. */
 typedef struct {
@@ -24,8 +42,7 @@ typedef struct {
     int count;
     size_t most_segments; /* a longer label is thinned out, which may miss the best; 0: never */
     double first_start, deadline;
-    bool rough;   /* only a few starts within a shift are tried */
-    watch *timer; /* without one, a shift's search for the best start may be cut short */
+    effort care;
 } journey;
 
 typedef struct {

@@ -7,8 +7,8 @@
 #include "timing/pivots.h"
 
 enum { HALVINGS = 7, ROUGH_HALVINGS = 2 };
-/* Of labelling, after which a search without a timer keeps the timing that it has. */
-static const double MOST_HASTY_STEPS = 1.5e7;
+/* Of labelling, after which a search that is not exact keeps the timing that it has. */
+static const double MOST_HASTY_STEPS = 1.5e7, MOST_HASTY_CHORES = 2e8;
 
 /* A range of starts, and the best that it can hope for; the cost is infinity if it is dealt with.
  */
@@ -44,8 +44,8 @@ static bool is_promising(const brancher *b, const starts *range) {
 
 /* Bound a range, and keep the bounding timing if it is within the shift and the best so far. */
 static tdtsp_status probe(brancher *b, starts *range) {
-    if (b->way.timer)
-        TRY(check_watch(b->way.timer, 0));
+    if (b->way.care == EXACT)
+        TRY(check_watch(b->labels->builder.timer, 0));
     b->way.first_start = range->first;
     b->way.deadline = range->last + b->shift;
     range->cost = INFINITY;
@@ -72,12 +72,17 @@ static starts starts_at(const double *pivots, size_t count) {
 }
 
 static tdtsp_status explore(brancher *b, starts range, int halvings) {
-    const bool is_cut_short = !b->way.timer && b->labels->builder.steps > MOST_HASTY_STEPS;
-    if (!is_promising(b, &range) || (is_cut_short && isfinite(b->best->cost)))
+    const envelope *done = &b->labels->builder;
+    if (!is_promising(b, &range))
         return TDTSP_OK;
+    if (b->way.care != EXACT && isfinite(b->best->cost) &&
+        (done->steps > MOST_HASTY_STEPS || done->chores > MOST_HASTY_CHORES)) {
+        b->labels->cut_short = true;
+        return TDTSP_OK;
+    }
     const bool grid = b->way.net->grid;
     if (!range.pivots && halvings == 0) {
-        TRY(find_pivots(&b->way, &b->labels->room, range.first, range.last, &b->pivots));
+        TRY(find_pivots(&b->way, b->labels, range.first, range.last, &b->pivots));
         range = starts_at(b->pivots.at, b->pivots.count);
     }
     starts halves[2];
@@ -108,7 +113,7 @@ static tdtsp_status branch(brancher *b) {
     const double guesses[] = {all.finish - b->shift, b->trial.departures[0]};
     for (int k = 0; k < 2 && is_promising(b, &all); k++)
         TRY(probe(b, &(starts){.first = guesses[k], .last = guesses[k]}));
-    if (!b->way.rough)
+    if (b->way.care != ROUGH)
         return explore(b, all, HALVINGS);
     all.first = guesses[1];
     all.last = guesses[0];

@@ -4,8 +4,8 @@
 
 #include "timing/schedule.h"
 
-/* As time_journey, for a journey with no deadline of its own. Where its labels are thinned out,
- * only a few starts are tried. Timings that cost more than `cutoff` need not be found. */
+/* As time_journey, for a journey with no deadline of its own. Timings that cost more than
+ * `cutoff` need not be found. */
 tdtsp_status time_within_shift(order_labels *labels, const journey *way, double cutoff,
                                timing *best);
 

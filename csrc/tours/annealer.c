@@ -27,19 +27,19 @@ static double fair_penalty(const sketch *map) {
     return map->trip_cost / map->trip_time;
 }
 
-bool init_annealer(annealer *a, const sketch *map, uint64_t seed) {
+tdtsp_status init_annealer(annealer *a, const sketch *map, uint64_t seed, watch *timer) {
     *a = (annealer){.random = seed,
                     .order = allocate((size_t)map->nodes, sizeof(int32_t)),
                     .place = allocate((size_t)map->nodes, sizeof(int32_t))};
-    const bool fits = open_atlas(&a->roads, map->problem) && a->order && a->place &&
-                      init_route(&a->now, map, &a->roads) && init_route(&a->kept, map, &a->roads) &&
-                      init_descent(&a->search, &a->now) &&
+    TRY(open_atlas(&a->roads, map->problem, timer));
+    const bool fits = a->order && a->place && init_route(&a->now, map, &a->roads) &&
+                      init_route(&a->kept, map, &a->roads) && init_descent(&a->search, &a->now) &&
                       init_rebuilder(&a->builder, &a->search, &a->random) &&
                       init_hold_planner(&a->planner, map) && init_plan(&a->best, map->nodes) &&
                       init_pool(&a->finished, map->nodes);
     a->now.penalty = a->kept.penalty =
         greater(FIRST_PENALTY * fair_penalty(map), map->prize / map->trip_time);
-    return fits;
+    return fits ? TDTSP_OK : TDTSP_NO_MEMORY;
 }
 
 void free_annealer(annealer *a) {
@@ -67,9 +67,31 @@ static void begin_run(annealer *a, double length, double heat) {
     a->runs++;
 }
 
+static void forget_roads(annealer *a) {
+    clear_atlas(&a->roads);
+    connect_legs(&a->now, 0, a->now.count - 2);
+    connect_legs(&a->kept, 0, a->kept.count - 2);
+    a->own_bytes = a->roads.net.pieces.count * sizeof(piece);
+}
+
+/* After the atlas has overflowed, go on with only the arcs in use. False if it had not, or if even
+ * those are too many. */
+static bool make_room(annealer *a) {
+    if (!forgive_overflow(&a->roads))
+        return false;
+    if (!a->has_kept)
+        a->kept.count = a->kept.changed_from = 0;
+    forget_roads(a);
+    retime(&a->now, 0);
+    if (a->has_kept)
+        retime(&a->kept, 0);
+    return !a->roads.failed;
+}
+
 void start_from(annealer *a, const int32_t *order) {
     begin_run(a, MENDING_RUN, LAST_HEAT);
     load_route(&a->now, order, NULL);
+    make_room(a);
     plan_holds(&a->planner, &a->now);
     if (is_on_time(&a->now))
         record_plan(&a->best, &a->now);
@@ -192,15 +214,8 @@ static void end_run(annealer *a) {
     keep_if_best(a, &a->now);
 }
 
-static void forget_roads(annealer *a) {
-    clear_atlas(&a->roads);
-    connect_legs(&a->now, 0, a->now.count - 2);
-    connect_legs(&a->kept, 0, a->kept.count - 2);
-    a->own_bytes = a->roads.net.pieces.count * sizeof(piece);
-}
-
-void anneal(annealer *a, const pool *elite, uint64_t last_step, size_t room) {
-    while (a->roads.steps < last_step && !a->roads.failed) {
+static void search_on(annealer *a, const pool *elite, uint64_t last_step, size_t room) {
+    while (a->roads.steps < last_step && !a->roads.failed && !a->roads.halted) {
         if (a->roads.net.pieces.count * sizeof(piece) > room + a->own_bytes)
             forget_roads(a);
         if (a->run_steps == 0)
@@ -224,6 +239,12 @@ void anneal(annealer *a, const pool *elite, uint64_t last_step, size_t room) {
         else
             end_run(a);
     }
+}
+
+void anneal(annealer *a, const pool *elite, uint64_t last_step, size_t room) {
+    do
+        search_on(a, elite, last_step, room);
+    while (make_room(a));
 }
 
 void recount_broken(annealer *a) {

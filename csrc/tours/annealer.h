@@ -33,7 +33,7 @@ typedef struct {
 } annealer;
 
 /* The annealer must not move once it is made. Free it even if this fails. */
-bool init_annealer(annealer *a, const sketch *map, uint64_t seed);
+tdtsp_status init_annealer(annealer *a, const sketch *map, uint64_t seed, watch *timer);
 void free_annealer(annealer *a);
 
 /* Search on until the atlas has counted `last_step`, and keep it within `room` bytes. */

@@ -1,12 +1,13 @@
 #include "tours/atlas.h"
 
 enum { FIRST_CAPACITY = 256, STEPS_PER_ARC = 30, STEPS_PER_PIECE = 12 };
+enum { STEPS_BETWEEN_CHECKS = 1 << 17 };
 
-bool open_atlas(atlas *roads, const tdtsp_problem *problem) {
+tdtsp_status open_atlas(atlas *roads, const tdtsp_problem *problem, watch *timer) {
     *roads = (atlas){.entries = allocate(FIRST_CAPACITY, sizeof(atlas_entry)),
                      .capacity = FIRST_CAPACITY};
-    return open_compiler(&roads->builder, problem, &roads->net) && roads->entries &&
-           RESERVE(roads->net.pieces, 1);
+    TRY(open_compiler(&roads->builder, problem, &roads->net, timer));
+    return roads->entries && RESERVE(roads->net.pieces, 1) ? TDTSP_OK : TDTSP_NO_MEMORY;
 }
 
 void close_atlas(atlas *roads) {
@@ -14,10 +15,34 @@ void close_atlas(atlas *roads) {
     FREE_ALL(roads->entries, roads->net.pieces.at);
 }
 
-void limit_atlas(atlas *roads, double deadline, size_t bytes) {
-    roads->limits = (tdtsp_limits){.bytes = bytes};
-    roads->timer = (watch){.limits = &roads->limits, .deadline = deadline};
-    roads->builder.timer = &roads->timer;
+void limit_atlas(atlas *roads, watch *timer) {
+    roads->timer = roads->builder.timer = timer;
+    roads->next_check = roads->steps + STEPS_BETWEEN_CHECKS;
+    roads->halted = false;
+}
+
+bool check_atlas(atlas *roads) {
+    roads->halted = roads->halted || check_watch(roads->timer, 0) != TDTSP_OK;
+    const bool goes_on = !roads->halted && !roads->failed;
+    roads->next_check = goes_on ? roads->steps + STEPS_BETWEEN_CHECKS : 0;
+    return goes_on;
+}
+
+bool forgive_overflow(atlas *roads) {
+    if (roads->builder.halted != TDTSP_NO_MEMORY)
+        return false;
+    roads->builder.halted = TDTSP_OK;
+    roads->failed = false;
+    return true;
+}
+
+void abandon_atlas(atlas *roads) {
+    roads->failed = true;
+    roads->builder.halted = TDTSP_OK;
+    clear_atlas(roads);
+    free(roads->net.pieces.at);
+    roads->net.pieces.at = NULL;
+    roads->net.pieces.capacity = 0;
 }
 
 void clear_atlas(atlas *roads) {
@@ -46,8 +71,10 @@ road add_road(atlas *roads, int i, int j) {
     roads->failed = roads->failed || !make_room(roads) ||
                     compile_arc(&roads->builder, i, j, &made) != TDTSP_OK ||
                     roads->net.pieces.count > UINT32_MAX;
-    if (roads->failed)
+    if (roads->failed) {
+        roads->next_check = 0;
         return (road){0};
+    }
     road found = {(uint32_t)made.first, (uint32_t)made.count, 0, 0};
     if (made.count > 1) { /* the last piece often runs on to a distant horizon */
         const double span =

@@ -20,18 +20,33 @@ typedef struct {
     compiler builder;
     atlas_entry *entries; /* open addressing */
     size_t capacity, count;
-    tdtsp_limits limits; /* of compiling; on a fine grid one arc can be huge */
-    watch timer;
-    bool failed; /* a limit was reached, and some arc was said to be missing */
+    watch *timer;        /* of the thread's current call; on a fine grid even one arc can be huge */
+    uint64_t next_check; /* the step at which it is asked again */
+    bool halted;         /* it has said to stop */
+    bool failed;         /* a limit was reached, and some arc was said to be missing */
     uint64_t steps;
 } atlas;
 
 /* The atlas must not move once it is open. Close it even if this fails. */
-bool open_atlas(atlas *roads, const tdtsp_problem *problem);
+tdtsp_status open_atlas(atlas *roads, const tdtsp_problem *problem, watch *timer);
 void close_atlas(atlas *roads);
 
-/* Compile no longer than until the deadline, and within so many bytes. */
-void limit_atlas(atlas *roads, double deadline, size_t bytes);
+/* Heed this timer from now on. */
+void limit_atlas(atlas *roads, watch *timer);
+
+bool check_atlas(atlas *roads);
+
+/* Whether the thread is to stop. Cheap enough to ask before every move. */
+static inline bool is_halted(atlas *roads) {
+    return roads->steps >= roads->next_check && !check_atlas(roads);
+}
+
+/* Whether it has failed only for holding too many arcs. If so, it no longer counts as failed, and
+ * is to be cleared. */
+bool forgive_overflow(atlas *roads);
+
+/* Give back the pieces, and fail for good. */
+void abandon_atlas(atlas *roads);
 
 /* Forget every arc; roads that were looked up before are void. */
 void clear_atlas(atlas *roads);
@@ -39,7 +54,8 @@ void clear_atlas(atlas *roads);
 road add_road(atlas *roads, int i, int j);
 
 static inline size_t atlas_bytes(const atlas *roads) {
-    return roads->capacity * sizeof(atlas_entry) + LIST_BYTES(roads->net.pieces);
+    return roads->capacity * sizeof(atlas_entry) + LIST_BYTES(roads->net.pieces) +
+           roads->builder.held;
 }
 
 static inline uint32_t key_of(int i, int j) {

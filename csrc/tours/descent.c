@@ -31,7 +31,7 @@ void force_move(descent *d, const move *m) {
 }
 
 static bool attempt(descent *d, move m) {
-    if (m.first < 1 || m.last > d->r->count - 2 || !improves(d->r, &m))
+    if (m.first < 1 || m.last > d->r->count - 2 || is_halted(d->r->roads) || !improves(d->r, &m))
         return false;
     force_move(d, &m);
     return true;
@@ -191,7 +191,7 @@ static void try_leaving_out(descent *d) {
     route *r = d->r;
     int best = 0;
     double most = 0;
-    for (int position = 1; position + 1 < r->count; position++) {
+    for (int position = 1; position + 1 < r->count && !is_halted(r->roads); position++) {
         const double gain =
             may_skip(r->map->problem, node_at(r, position)) ? gain_without(r, position) : 0;
         if (gain > most) {
@@ -208,7 +208,7 @@ static void try_leaving_out(descent *d) {
 }
 
 void descend(descent *d, uint64_t last_step) {
-    while (d->waiting > 0 && d->r->roads->steps < last_step) {
+    while (d->waiting > 0 && d->r->roads->steps < last_step && !d->r->roads->halted) {
         const int node = d->unsettled[--d->waiting];
         d->is_unsettled[node] = false;
         improve_around(d, node);

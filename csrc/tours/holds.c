@@ -39,20 +39,35 @@ static void relax_holds(route *r) {
     retime(r, 0);
 }
 
+/* The labels may take half as much as the atlas. */
+static tdtsp_status time_roughly(hold_planner *planner, route *r, timing *best) {
+    const journey way = {&r->roads->net, planner->order,       planner->roads, r->count - 1,
+                         MOST_SEGMENTS,  .deadline = INFINITY, .care = ROUGH};
+    order_labels *labels = &planner->labels;
+    watch_labels(labels, r->roads->timer, r->roads->timer->limits->bytes / 2);
+    const tdtsp_status status = time_within_shift(labels, &way, INFINITY, best);
+    r->roads->steps += 3 * labels->builder.steps;
+    if (labels->builder.halted == TDTSP_NO_MEMORY) {
+        planner->is_too_large = true;
+        free_order_labels(labels);
+        *labels = (order_labels){0};
+    } else {
+        r->roads->failed |= status == TDTSP_NO_MEMORY;
+        r->roads->halted |= status == TDTSP_STOPPED;
+    }
+    return status;
+}
+
 void plan_holds(hold_planner *planner, route *r) {
+    if (planner->is_too_large || r->roads->halted)
+        return;
     for (int position = 0; position < r->count; position++) {
         const road *way = &r->legs[position].onward;
         planner->order[position] = node_at(r, position);
         planner->roads[position] = (arc){.first = way->first, .count = way->count};
     }
-    const journey way = {&r->roads->net, planner->order,       planner->roads, r->count - 1,
-                         MOST_SEGMENTS,  .deadline = INFINITY, .rough = true};
     timing best = {.departures = planner->departures};
-    planner->labels.builder.steps = 0;
-    const tdtsp_status status = time_within_shift(&planner->labels, &way, INFINITY, &best);
-    r->roads->steps += 3 * planner->labels.builder.steps;
-    r->roads->failed |= status == TDTSP_NO_MEMORY;
-    if (status != TDTSP_OK)
+    if (time_roughly(planner, r, &best) != TDTSP_OK)
         return;
     const double before = value_of(r);
     swap_holds(r, best.departures);

@@ -4,23 +4,26 @@ static const double ALIKE = 0.1; /* the share of their arcs in which like orders
 
 bool init_plan(plan *p, int nodes) {
     *p = (plan){allocate((size_t)nodes, sizeof(int32_t)), allocate((size_t)nodes, sizeof(double)),
-                INFINITY};
-    return p->order && p->holds;
+                allocate((size_t)nodes, sizeof(double)), INFINITY};
+    return p->order && p->holds && p->departures;
 }
 
 void free_plan(plan *p) {
-    FREE_ALL(p->order, p->holds);
+    FREE_ALL(p->order, p->holds, p->departures);
 }
 
 void copy_plan(plan *to, const plan *from, int nodes) {
     memcpy(to->order, from->order, (size_t)nodes * sizeof(int32_t));
     memcpy(to->holds, from->holds, (size_t)nodes * sizeof(double));
+    memcpy(to->departures, from->departures, (size_t)nodes * sizeof(double));
     to->cost = from->cost;
 }
 
 void record_plan(plan *p, const route *r) {
-    for (int position = 0; position < r->count; position++)
+    for (int position = 0; position < r->count; position++) {
         p->order[position] = node_at(r, position);
+        p->departures[position] = departure_from(r, position);
+    }
     memcpy(p->holds, r->holds, (size_t)r->count * sizeof(double));
     p->cost = cost_of(r);
 }

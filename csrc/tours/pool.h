@@ -9,7 +9,8 @@ enum { POOL_SIZE = 8 };
 typedef struct {
     int32_t *order;
     double *holds;
-    double cost; /* infinity if there is no order */
+    double *departures; /* by position, and last the finish */
+    double cost;        /* infinity if there is no order */
 } plan;
 
 typedef struct {

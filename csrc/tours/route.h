@@ -118,6 +118,9 @@ static inline progress drive_from(const route *r, progress now, double hold, int
 /* As drive, where there are breaks or a shift. */
 progress drive_by_rules(const route *r, progress now, int position, int i, int j, road *way);
 
+/* When a route that is on time leaves a position; from the last, when it finishes. */
+double departure_from(const route *r, int position);
+
 /* Drive from the node at a position, which is i, to j. */
 static inline progress drive(const route *r, progress now, int position, int i, int j, road *way) {
     if (r->map->has_time_rules)

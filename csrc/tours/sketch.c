@@ -13,7 +13,7 @@ static const double OUT_OF_ORDER = 1e300; /* the distance to a node that must co
 
 typedef struct {
     sketch *map;
-    watch timer;
+    watch *timer;
     int threads, samples;
     double *spreads; /* by node: how much its cheapest way out varies, as a share of its cost */
     shared_number status;
@@ -22,6 +22,13 @@ typedef struct {
 typedef struct {
     spans travel, tolls, scratch;
 } samplers;
+
+/* Within a pass over all pairs of nodes, at a row. */
+static tdtsp_status check_row(const sketch *map, watch *timer, int row) {
+    enum { ROWS_BETWEEN_CHECKS = 16 };
+    return timer && row % ROWS_BETWEEN_CHECKS == 0 ? check_watch(timer, sketch_bytes(map))
+                                                   : TDTSP_OK;
+}
 
 /* The mean over departures spread through the time in which the arc is of use; infinity if none of
  * them finds a road. *spread receives the range of their costs. */
@@ -64,7 +71,7 @@ static void sample_rows(void *context, int index) {
     sketch *map = d->map;
     samplers read = {0};
     for (int i = index; i < map->nodes && read_shared(&d->status) == TDTSP_OK; i += d->threads) {
-        tdtsp_status status = index ? TDTSP_OK : check_watch(&d->timer, sketch_bytes(map));
+        tdtsp_status status = index ? TDTSP_OK : check_watch(d->timer, sketch_bytes(map));
         typical_trip *row = &map->trips[(size_t)i * (size_t)map->nodes];
         double nearest = INFINITY, spread;
         for (int j = 0; j < map->nodes && status == TDTSP_OK; j++) {
@@ -85,9 +92,10 @@ static void sample_rows(void *context, int index) {
 }
 
 /* The scales of the problem: those of each node's nearest trip that is not free. */
-static void measure_trips(sketch *map, const double *spreads) {
+static tdtsp_status measure_trips(sketch *map, const double *spreads, watch *timer) {
     double time = 0, cost = 0, spread = 0;
     for (int i = 0; i + 1 < map->nodes; i++) {
+        TRY(check_row(map, timer, i));
         double shortest = INFINITY, cheapest = INFINITY;
         for (int j = 1; j < map->nodes; j++) {
             const typical_trip trip = trip_between(map, i, j);
@@ -103,16 +111,18 @@ static void measure_trips(sketch *map, const double *spreads) {
     cost += map->problem->weights.latency * map->trip_time * map->nodes / 2;
     map->trip_cost = cost > 0 ? cost : map->prize > 0 ? PRIZES_PER_TRIP * map->prize : 1;
     map->wobble = spread * map->trip_cost;
+    return TDTSP_OK;
 }
 
 /* Add the service, and make an arc that was never seen dear instead of impossible. */
-static void finish_trips(sketch *map) {
+static tdtsp_status finish_trips(sketch *map, watch *timer) {
     const double price_of_time = LEAST_PRICE_OF_TIME * map->trip_cost / map->trip_time;
     const tdtsp_weights *weight = &map->problem->weights;
     const bool priced = weight->travel + weight->clock > 0;
     map->detour = map->trip_time * sqrt(map->nodes);
     const typical_trip missing = {(float)map->detour, (float)(map->trip_cost * map->nodes)};
-    for (int i = 0; i < map->nodes; i++)
+    for (int i = 0; i < map->nodes; i++) {
+        TRY(check_row(map, timer, i));
         for (int j = 0; j < map->nodes; j++) {
             typical_trip *trip = &map->trips[(size_t)i * (size_t)map->nodes + (size_t)j];
             if (isinf(trip->time))
@@ -120,6 +130,8 @@ static void finish_trips(sketch *map) {
             trip->cost += priced ? 0 : (float)(price_of_time * trip->time);
             trip->time += (float)map->problem->service[j];
         }
+    }
+    return TDTSP_OK;
 }
 
 static double remoteness(const sketch *map, const double *reduced_costs, int i, int j) {
@@ -153,12 +165,13 @@ static void consider(int32_t *list, double *distances, int *count, int room, int
     distances[place] = distance;
 }
 
-void rank_neighbours(sketch *map, const double *reduced_costs) {
+tdtsp_status rank_neighbours(sketch *map, const double *reduced_costs, watch *timer) {
     enum { BLOCK = 16 }; /* nodes at a time, so that columns are read a cache line at a time */
     const int sink = map->nodes - 1;
     if (map->neighbours <= 0)
-        return;
+        return TDTSP_OK;
     for (int first = 0; first <= sink; first += BLOCK) {
+        TRY(check_row(map, timer, first));
         const int end = first + BLOCK <= sink ? first + BLOCK : sink + 1;
         double distances[BLOCK][NEIGHBOURS];
         for (int node = first; node < end; node++)
@@ -175,6 +188,7 @@ void rank_neighbours(sketch *map, const double *reduced_costs) {
                     consider(map->at[node].previous, distances[node - first], &counts[node - first],
                              map->neighbours, other, remoteness(map, reduced_costs, other, node));
     }
+    return TDTSP_OK;
 }
 
 static void describe_nodes(sketch *map) {
@@ -191,29 +205,34 @@ static void describe_nodes(sketch *map) {
     }
 }
 
-static bool list_precedences(sketch *map) {
+static tdtsp_status list_precedences(sketch *map, watch *timer) {
     const size_t nodes = (size_t)map->nodes, words = (size_t)words_for(map->nodes);
-    for (size_t a = 1; a < nodes; a++)
+    for (size_t a = 1; a < nodes; a++) {
+        TRY(check_row(map, timer, (int)a));
         for (size_t b = 1; b < nodes; b++)
             if (map->problem->precedes[a * nodes + b] && a != b)
                 insert(map->predecessors + b * words, (int)a);
+    }
     if (!RESERVE(map->before, 1))
-        return false;
+        return TDTSP_NO_MEMORY;
     for (size_t b = 0; b < nodes; b++) {
         for (size_t w = 0; w < words; w++)
             for (word left = map->predecessors[b * words + w]; left; left &= left - 1)
                 if (!APPEND(map->before, WORD_BITS * (int32_t)w + lowest_bit(left)))
-                    return false;
+                    return TDTSP_NO_MEMORY;
         map->before_ends[b] = map->before.count;
     }
-    if (map->before.count)
-        close_transitively(map->predecessors, map->nodes, NULL);
-    return true;
+    for (int via = 0; via < map->nodes && map->before.count; via++) {
+        TRY(check_row(map, timer, via));
+        close_through(map->predecessors, map->nodes, via);
+    }
+    return TDTSP_OK;
 }
 
-static bool weigh_optional(sketch *map) {
+static tdtsp_status weigh_optional(sketch *map, watch *timer) {
     const tdtsp_problem *problem = map->problem;
     for (int node = 0; node < map->nodes; node++) {
+        TRY(check_row(map, timer, node));
         map->worth[node] = problem->rules.skip_cost[node];
         if (!may_skip(problem, node))
             continue;
@@ -221,7 +240,7 @@ static bool weigh_optional(sketch *map) {
             if (may_skip(problem, other) && comes_before(map, node, other))
                 map->worth[node] += problem->rules.skip_cost[other];
         if (!APPEND(map->optional, node))
-            return false;
+            return TDTSP_NO_MEMORY;
     }
     /* The geometric mean, since "all but mandatory" is often said by a huge cost. */
     double logarithms = 0, count = 0;
@@ -231,7 +250,7 @@ static bool weigh_optional(sketch *map) {
             count++;
         }
     map->prize = count ? exp(logarithms / count) : 0;
-    return true;
+    return TDTSP_OK;
 }
 
 /* One stop with a typical load too much is as bad as being late by a short trip. */
@@ -261,8 +280,21 @@ static bool seems_plain(const sketch *map) {
            !map->optional.count && !problem->rules.goods && !map->has_time_rules;
 }
 
-tdtsp_status draw_sketch(sketch *map, const tdtsp_problem *problem, double day,
-                         const tdtsp_limits *limits) {
+static tdtsp_status draw(drawing *d) {
+    sketch *map = d->map;
+    TRY(list_precedences(map, d->timer));
+    TRY(weigh_optional(map, d->timer));
+    describe_nodes(map);
+    run_in_parallel(sample_rows, d, d->threads);
+    TRY((tdtsp_status)read_shared(&d->status));
+    TRY(measure_trips(map, d->spreads, d->timer));
+    weigh_loads(map);
+    TRY(finish_trips(map, d->timer));
+    map->is_plain = seems_plain(map);
+    return TDTSP_OK;
+}
+
+tdtsp_status draw_sketch(sketch *map, const tdtsp_problem *problem, double day, watch *timer) {
     const size_t nodes = (size_t)problem->nodes, cells = nodes * nodes;
     *map = (sketch){
         .problem = problem,
@@ -280,24 +312,14 @@ tdtsp_status draw_sketch(sketch *map, const tdtsp_problem *problem, double day,
     const bool timed = varies(&problem->travel) || varies(&problem->toll);
     drawing d = {
         .map = map,
-        .timer = start_watch(limits),
-        .threads = (int)clamp((double)cells / TRIPS_PER_THREAD, 1, threads_of(limits)),
+        .timer = timer,
+        .threads = (int)clamp((double)cells / TRIPS_PER_THREAD, 1, threads_of(timer->limits)),
         .samples = timed ? (int)clamp((double)SAMPLES_IN_ALL / (double)cells, 2, MOST_SAMPLES) : 1,
         .spreads = allocate(nodes, sizeof(double)),
     };
-    tdtsp_status status = TDTSP_NO_MEMORY;
-    if (map->trips && map->at && map->before_ends && map->predecessors && d.spreads && map->worth &&
-        map->load_times && list_precedences(map) && weigh_optional(map)) {
-        describe_nodes(map);
-        run_in_parallel(sample_rows, &d, d.threads);
-        status = (tdtsp_status)read_shared(&d.status);
-    }
-    if (status == TDTSP_OK) {
-        measure_trips(map, d.spreads);
-        weigh_loads(map);
-        finish_trips(map);
-        map->is_plain = seems_plain(map);
-    }
+    const bool fits = map->trips && map->at && map->before_ends && map->predecessors && d.spreads &&
+                      map->worth && map->load_times;
+    const tdtsp_status status = fits ? draw(&d) : TDTSP_NO_MEMORY;
     free(d.spreads);
     return status;
 }

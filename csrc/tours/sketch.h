@@ -45,13 +45,13 @@ typedef struct {
     LIST(int32_t) forbidden; /* paths, each after its length */
 } sketch;
 
-tdtsp_status draw_sketch(sketch *map, const tdtsp_problem *problem, double day,
-                         const tdtsp_limits *limits);
+tdtsp_status draw_sketch(sketch *map, const tdtsp_problem *problem, double day, watch *timer);
 void free_sketch(sketch *map);
 size_t sketch_bytes(const sketch *map);
 
-/* Choose the neighbours by the sketch, and by a matrix of reduced costs unless that is NULL. */
-void rank_neighbours(sketch *map, const double *reduced_costs);
+/* Choose the neighbours by the sketch, and by a matrix of reduced costs unless that is NULL. So
+ * may the timer be. */
+tdtsp_status rank_neighbours(sketch *map, const double *reduced_costs, watch *timer);
 
 static inline typical_trip trip_between(const sketch *map, int i, int j) {
     return map->trips[(size_t)i * (size_t)map->nodes + (size_t)j];

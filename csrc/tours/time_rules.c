@@ -33,7 +33,9 @@ static int taken_after_idling(const route *r, progress ready, int i, int j, doub
     return taken_by(problem, ready.taken, departure + reader->travel.at->value, start);
 }
 
-progress drive_by_rules(const route *r, progress now, int position, int i, int j, road *way) {
+/* *rested receives the time from which the vehicle would leave. */
+static inline progress rest_and_drive(const route *r, progress now, int position, int i, int j,
+                                      road *way, double *rested) {
     const tdtsp_problem *problem = r->map->problem;
     const double tolerance = problem->tolerance;
     double hold = r->holds[position];
@@ -42,11 +44,14 @@ progress drive_by_rules(const route *r, progress now, int position, int i, int j
         now.time = greater(now.time, hold);
         hold = 0;
     }
+    const int taken = now.taken;
     while (is_asked_for(problem, now.taken, hold))
         now = take_break(r, now);
+    r->roads->steps += (uint64_t)(now.taken - taken) / 4;
     for (;; now = take_break(r, now)) {
         progress ready = drive_from(r, now, hold, i, j, way);
-        ready.taken = taken_after_idling(r, ready, i, j, greater(now.time, hold));
+        *rested = greater(now.time, hold);
+        ready.taken = taken_after_idling(r, ready, i, j, *rested);
         r->roads->steps++;
         if (ready.time > break_deadline(&problem->rules, ready.taken) + tolerance)
             continue;
@@ -54,4 +59,21 @@ progress drive_by_rules(const route *r, progress now, int position, int i, int j
         ready.warp += j + 1 == problem->nodes && overtime > tolerance ? overtime : 0;
         return ready;
     }
+}
+
+progress drive_by_rules(const route *r, progress now, int position, int i, int j, road *way) {
+    return rest_and_drive(r, now, position, i, j, way, &(double){0});
+}
+
+double departure_from(const route *r, int position) {
+    const progress now = r->sums[position].at;
+    if (position + 1 == r->count)
+        return now.time;
+    road way = r->legs[position].onward;
+    double time = greater(now.time, r->holds[position]);
+    if (r->map->has_time_rules)
+        rest_and_drive(r, now, position, node_at(r, position), node_at(r, position + 1), &way,
+                       &time);
+    const piece *p = piece_for(r->roads, &way, time);
+    return clamp(time, p->from, p->to);
 }

@@ -15,14 +15,64 @@ struct tdtsp_tours {
     uint64_t seed;
     uint64_t last_step; /* of this round */
     size_t room;        /* for each atlas */
-    shared_number failures;
 };
 
-static void make_annealer(void *context, int index) {
-    tdtsp_tours *t = context;
+/* A job for each annealer. Only the calling thread may ask whether to stop, so it tells the rest.
+ */
+typedef struct {
+    tdtsp_tours *tours;
+    tdtsp_status (*job)(tdtsp_tours *t, int index, watch *timer);
+    watch *timer;
+    size_t bytes; /* for each atlas */
+    shared_number done, stopped, failed;
+} crew;
+
+static bool is_told_to_stop(void *context) {
+    return read_shared(&((crew *)context)->stopped);
+}
+
+static bool hears_stop(void *context) {
+    crew *all = context;
+    if (check_watch(all->timer, 0) != TDTSP_OK)
+        write_shared(&all->stopped, true);
+    return is_told_to_stop(all);
+}
+
+static void do_jobs(void *context, int thread, int threads) {
+    crew *all = context;
+    const tdtsp_limits limits = {.bytes = all->bytes,
+                                 .stop_requested = thread ? is_told_to_stop : hears_stop,
+                                 .context = all};
+    watch timer = {.limits = &limits, .deadline = all->timer->deadline};
+    for (int index = thread; index < all->tours->threads; index += threads)
+        if (all->job(all->tours, index, &timer) != TDTSP_OK)
+            write_shared(&all->failed, true);
+    add_to_shared(&all->done, 1);
+    while (thread == 0 && read_shared(&all->done) < threads && !hears_stop(all))
+        yield_core();
+}
+
+/* Of a thread's memory, a third is for planning holds. */
+static size_t atlas_share(const tdtsp_tours *t, const tdtsp_limits *limits) {
+    const size_t held = sketch_bytes(&t->map);
+    return limits->bytes > held ? (limits->bytes - held) / (size_t)t->threads / 3 * 2 : 0;
+}
+
+/* After a failure, whichever limit it was. */
+static tdtsp_status failure_of(watch *timer) {
+    return check_watch(timer, 0) == TDTSP_OK ? TDTSP_NO_MEMORY : TDTSP_STOPPED;
+}
+
+static tdtsp_status run_crew(tdtsp_tours *t, tdtsp_status (*job)(tdtsp_tours *, int, watch *),
+                             watch *timer) {
+    crew all = {t, job, timer, .bytes = atlas_share(t, timer->limits)};
+    run_together(do_jobs, &all, t->threads);
+    return read_shared(&all.failed) ? failure_of(timer) : TDTSP_OK;
+}
+
+static tdtsp_status make_annealer(tdtsp_tours *t, int index, watch *timer) {
     uint64_t seed = t->seed + (uint64_t)index;
-    if (!init_annealer(&t->annealers[index], &t->map, next_random(&seed)))
-        add_to_shared(&t->failures, 1);
+    return init_annealer(&t->annealers[index], &t->map, next_random(&seed), timer);
 }
 
 static bool is_symmetric(const sketch *map) {
@@ -34,11 +84,12 @@ static bool is_symmetric(const sketch *map) {
 }
 
 /* The assignment is close to a tour where trips differ by direction. Elsewhere it is all pairs. */
-static void choose_first_neighbours(sketch *map) {
+static tdtsp_status choose_first_neighbours(sketch *map, watch *timer) {
     const bool assigns = map->is_plain && map->nodes <= MOST_ASSIGNED_NODES && !is_symmetric(map);
     double *reduced_costs = assigns ? reduce_by_assignment(map) : NULL;
-    rank_neighbours(map, reduced_costs);
+    const tdtsp_status status = rank_neighbours(map, reduced_costs, timer);
     free(reduced_costs);
+    return status;
 }
 
 tdtsp_status tdtsp_tours_new(const tdtsp_problem *problem, double day, uint64_t seed,
@@ -51,12 +102,12 @@ tdtsp_status tdtsp_tours_new(const tdtsp_problem *problem, double day, uint64_t 
     t->annealers = allocate((size_t)t->threads, sizeof(annealer));
     const bool fits =
         t->annealers && init_pool(&t->elite, problem->nodes) && init_plan(&t->best, problem->nodes);
-    tdtsp_status status = fits ? draw_sketch(&t->map, problem, day, limits) : TDTSP_NO_MEMORY;
-    if (status == TDTSP_OK) {
-        choose_first_neighbours(&t->map);
-        run_in_parallel(make_annealer, t, t->threads);
-        status = read_shared(&t->failures) ? TDTSP_NO_MEMORY : TDTSP_OK;
-    }
+    watch timer = start_watch(limits);
+    tdtsp_status status = fits ? draw_sketch(&t->map, problem, day, &timer) : TDTSP_NO_MEMORY;
+    if (status == TDTSP_OK)
+        status = choose_first_neighbours(&t->map, &timer);
+    if (status == TDTSP_OK)
+        status = run_crew(t, make_annealer, &timer);
     if (status == TDTSP_OK)
         *tours = t;
     else
@@ -91,12 +142,15 @@ static tdtsp_status collect(tdtsp_tours *t) {
         keep_if_better(t, &a->best);
         failed |= a->roads.failed;
     }
+    for (annealer *a = t->annealers; a < t->annealers + t->threads && failed; a++)
+        abandon_atlas(&a->roads);
     return failed ? TDTSP_NO_MEMORY : TDTSP_OK;
 }
 
-static void run_round(void *context, int index) {
-    tdtsp_tours *t = context;
+static tdtsp_status run_round(tdtsp_tours *t, int index, watch *timer) {
+    limit_atlas(&t->annealers[index].roads, timer);
     anneal(&t->annealers[index], &t->elite, t->last_step, t->room);
+    return TDTSP_OK;
 }
 
 tdtsp_status tdtsp_tours_run(tdtsp_tours *t, double work, const tdtsp_limits *limits) {
@@ -107,27 +161,32 @@ tdtsp_status tdtsp_tours_run(tdtsp_tours *t, double work, const tdtsp_limits *li
         /* A list may hold half as much again as it is asked to, and twice while it grows. */
         t->room = (size_t)lesser((double)(limits->bytes - held) / 4 / t->threads, MOST_ATLAS_BYTES);
         t->last_step += 1 + (uint64_t)(lesser(work, WORK_PER_ROUND) / WORK_PER_TOUR_STEP);
-        for (int k = 0; k < t->threads; k++)
-            limit_atlas(&t->annealers[k].roads, timer.deadline,
-                        (limits->bytes - held) / (size_t)t->threads);
-        run_in_parallel(run_round, t, t->threads);
+        TRY(run_crew(t, run_round, &timer));
         if (collect(t) != TDTSP_OK)
-            return check_watch(&timer, SIZE_MAX); /* whichever limit it was */
+            return failure_of(&timer);
     }
     return TDTSP_OK;
 }
 
-void tdtsp_tours_describe(const tdtsp_tours *t, int32_t *order, tdtsp_tours_facts *facts) {
+void tdtsp_tours_describe(const tdtsp_tours *t, int32_t *order, double *departures,
+                          tdtsp_tours_facts *facts) {
+    memcpy(departures, t->best.departures, (size_t)t->map.nodes * sizeof(double));
     memcpy(order, t->best.order, (size_t)t->map.nodes * sizeof(int32_t));
     *facts = (tdtsp_tours_facts){t->best.cost, WORK_PER_TOUR_STEP * (double)t->last_step,
                                  sketch_bytes(&t->map)};
     for (int k = 0; k < t->threads; k++)
-        facts->bytes += atlas_bytes(&t->annealers[k].roads);
+        facts->bytes += atlas_bytes(&t->annealers[k].roads) +
+                        order_labels_bytes(&t->annealers[k].planner.labels);
 }
 
-tdtsp_status tdtsp_tours_adopt(tdtsp_tours *t, const int32_t *order) {
-    start_from(t->annealers, order);
-    return collect(t);
+tdtsp_status tdtsp_tours_adopt(tdtsp_tours *t, const int32_t *order, const tdtsp_limits *limits) {
+    tdtsp_limits own = *limits;
+    own.bytes = atlas_share(t, limits);
+    watch timer = start_watch(&own);
+    limit_atlas(&t->annealers->roads, &timer);
+    if (!t->annealers->roads.failed)
+        start_from(t->annealers, order);
+    return collect(t) == TDTSP_OK ? TDTSP_OK : failure_of(&timer);
 }
 
 static bool holds_path(const plan *p, int nodes, const int32_t *path, int length) {
@@ -160,5 +219,5 @@ tdtsp_status tdtsp_tours_forbid(tdtsp_tours *t, const int32_t *path, int32_t len
 }
 
 void tdtsp_tours_guide(tdtsp_tours *t, const double *reduced_costs) {
-    rank_neighbours(&t->map, reduced_costs);
+    rank_neighbours(&t->map, reduced_costs, NULL);
 }

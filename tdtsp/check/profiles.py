@@ -58,10 +58,13 @@ def waiting_cost(rate: float | Steps, first: float, last: float) -> float:
     """Integrate a waiting rate from `first` to `last`."""
     if not isinstance(rate, Steps):
         return rate * max(last - first, 0.0)
-    periods = pairwise([-math.inf, *rate.times[1:], math.inf])
+    if last <= first:
+        return 0.0
+    begun, ended = (bisect_right(rate.times, time, lo=1) for time in (first, last))
+    periods = pairwise([first, *rate.times[begun:ended], last])
     return sum(
-        value * max(min(last, ends) - max(first, begins), 0.0)
-        for value, (begins, ends) in zip(rate.values, periods, strict=True)
+        value * (ends - begins)
+        for value, (begins, ends) in zip(rate.values[begun - 1 : ended], periods, strict=True)
     )
 
 

@@ -1,6 +1,8 @@
 """Follow a timetable line by line, and add up what it costs."""
 
 import math
+from bisect import bisect_left
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
@@ -70,8 +72,11 @@ class Replay:
             raise CheckError(
                 f"The result lists {len(rests)} of the instance's {len(instance.breaks)} breaks."
             )
+        visits_of = defaultdict(list)
+        for visit in visits:
+            visits_of[visit.stop].append(visit)
         for rest, required in zip(rests, instance.breaks, strict=True):
-            self._check_break(rest, required, _standing(rest.stop, visits, finish))
+            self._check_break(rest, required, _standing(visits_of[rest.stop], finish))
 
     def _stop(self, visit: Visit) -> Stop:
         return self._instance.stops[self._instance.index(visit.stop)]
@@ -97,9 +102,10 @@ class Replay:
         forgiven = max(FORGIVEN * self._step, FORGIVEN_SHARE * (length + drift))
         return _up_to_grid(length, self._step, forgiven)
 
-    def _windows(self, stop: Stop) -> Iterator[tuple[float, float]]:
-        """Yield the stop's windows; on a grid, rounded inward and without the empty ones."""
-        for window in stop.windows:
+    def _windows(self, stop: Stop, arrival: float) -> Iterator[tuple[float, float]]:
+        """Yield the windows that are not long past; on a grid, rounded inward and none empty."""
+        past = arrival - 2 * self._tolerance - (self._step or 0.0)
+        for window in stop.windows[bisect_left(stop.windows, past, key=lambda hours: hours[1]) :]:
             opens, closes = self._inward(*window)
             if opens <= closes:
                 yield opens, closes
@@ -121,7 +127,7 @@ class Replay:
         stop = self._stop(visit)
         reported = _reported(visit, "start")
         first_open = None if stop.windows else arrival
-        for opens, closes in self._windows(stop):
+        for opens, closes in self._windows(stop, arrival):
             if arrival <= closes + self._tolerance:
                 first_open = max(arrival, opens)
                 # An arrival too near the closing to call may also count as having missed it.
@@ -222,11 +228,9 @@ class Replay:
             )
 
 
-def _standing(name: str, visits: Sequence[Visit], finish: float) -> Iterator[tuple[float, float]]:
-    """Yield the stretches in which the vehicle is at this stop and does not serve it."""
+def _standing(visits: Sequence[Visit], finish: float) -> Iterator[tuple[float, float]]:
+    """Yield the stretches in which the vehicle is at these visits and does not serve."""
     for visit in visits:
-        if visit.stop != name:
-            continue
         if visit.start is not None:
             yield -math.inf if visit.arrive is None else visit.arrive, visit.start
         if visit.depart is None:

@@ -3,7 +3,7 @@
 import math
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from types import TracebackType
 from typing import Any
 
@@ -18,6 +18,8 @@ Indices = NDArray[np.intp]
 Order = tuple[int, ...]
 
 NO_ARC = -1  # in a matrix of columns or other numbers by arc
+# Seconds for a step that saves or tidies the best tour, past the deadline and after Ctrl-C.
+_GRACE, _GRACE_AFTER_INTERRUPT = 0.3, 0.05
 
 
 class LimitReached(Exception):
@@ -37,11 +39,16 @@ class OutOfMemory(LimitReached):
 
 @dataclass
 class Limits:
-    """The deadline (on `time.monotonic`), bytes and threads that one solve may use."""
+    """The deadline (on `time.monotonic`), bytes and threads that one solve may use.
+
+    `set_aside` has the bytes that are kept from one call to the next, by what keeps them.
+    """
 
     deadline: float = math.inf
     memory: int = 1 << 62
     threads: int = 1
+    interrupted: bool = False
+    set_aside: dict[str, int] = field(default_factory=dict)
     _raised: BaseException | None = field(default=None, repr=False)
 
     @property
@@ -53,14 +60,22 @@ class Limits:
         if self.seconds_left <= 0:
             raise LimitReached("time_limit")
 
+    def with_grace(self) -> "Limits":
+        """The limits of a step that saves or tidies the best tour, even if the search is over."""
+        now = time.monotonic()
+        if self.interrupted:
+            return replace(self, deadline=now + _GRACE_AFTER_INTERRUPT)
+        return replace(self, deadline=max(self.deadline, now) + _GRACE)
+
     def call(self, function: Callable[[Any], int], *, held: int = 0) -> bool:
         """Run `function(limits)` in the kernel, with `held` bytes in use; see `succeeded`."""
         handle = ffi.new_handle(self)
-        room = max(self.memory - held, 0)
+        room = max(self.memory - held - sum(self.set_aside.values()), 0)
         fields = [self.seconds_left, room, self.threads, lib.stop_requested, handle]
         status = function(ffi.new("tdtsp_limits *", fields))
         raised, self._raised = self._raised, None
         if raised is not None:
+            self.interrupted = True
             raise raised
         return succeeded(status)
 

@@ -20,7 +20,7 @@ from tdtsp.problem import InputError, Instance, Options, Steps
 NOWHERE = -1  # the stop of a sink that is reached at once, for free
 MOST_SPANS_OF_WAITING = 1e8
 
-Pairs = list[tuple[float, float]]
+Pairs = Floats  # a row for each
 
 
 class Problem:
@@ -47,19 +47,28 @@ class Problem:
 
         self.service = [self.time.duration(stop.service) for stop in self.stops] + [0.0]
         self.start_ready = self.service[0]
-        self.windows = [self.time.windows(stop.windows) for stop in self.stops]
         hours = self.stops[0].windows if self.closed else ()
-        [(_, deadline)] = self.time.windows(((instance.origin, hours[-1][1]),) if hours else ())
+        home = [(instance.origin, hours[-1][1])] if hours else []
+        *between, back = self.time.windows([*(stop.windows for stop in self.stops[1:]), home])
+        deadline = float(back[0, 1])
         self.rules = Rules(instance, options, self.time, self.stops)
         self.free_shift = self.rules.shift
         if options.fixed_start:  # then the shift is just a deadline
             deadline, self.free_shift = min(deadline, self.start_ready + self.rules.shift), math.inf
         if not self.rules.are_possible:
             deadline = -1.0
-        self.windows = [[(0.0, 0.0)], *self.windows[1:], [(-math.inf, deadline)]]
-        self._rates = [self._waiting_rates(node) for node in range(self.nodes)]
+        self.windows = [np.zeros((1, 2)), *between, np.array([(-math.inf, deadline)])]
         self._refuse_endless_waiting()
         self._set(self._given_fields())
+
+    @property
+    def bytes(self) -> int:
+        """What its copies of the instance's times take."""
+        fields = self._fields
+        copies = [fields[key] for key in ("opens", "closes", "rate_times", "rates")]
+        copies += [fields[key]["times"] for key in ("travel", "toll") if fields[key]]
+        arrays = [self.time.breakpoints, *self.windows]
+        return 8 * (sum(map(len, copies)) + sum(array.size for array in arrays))
 
     @property
     def clock_offset(self) -> float:
@@ -95,7 +104,7 @@ class Problem:
 
     def paid_waiting(self, node: int, times: ArrayLike) -> Floats:
         """W(times): what waiting at the node has cost by then, since time 0."""
-        starts, rates = np.array(self._rates[node]).T
+        starts, rates = self._waiting_rates(node).T
         paid = np.append(0.0, np.cumsum(rates[:-1] * np.diff(starts)))
         step = np.maximum(starts.searchsorted(times, side="right") - 1, 0)
         return np.asarray(paid[step] + rates[step] * (np.asarray(times) - starts[step]))
@@ -125,11 +134,13 @@ class Problem:
     def with_idling_priced(self, rate: float, finish: float) -> "Problem":
         """The same, but done by `finish`; with that fixed, all standing costs `rate` more."""
         weights = self._fields["weights"]
-        late_start = [(time, paid - rate) for time, paid in self._rates[0]]
+        closes, rates = (_copied(self._fields[key]) for key in ("closes", "rates"))
+        closes[-1] = finish
+        rates[: self._fields["rate_offsets"][1]] -= rate  # a later start
         return self._with(
             weights=weights | {"travel": weights["travel"] - rate},
-            **_window_fields([*self.windows[:-1], [(-math.inf, finish)]]),
-            **_rate_fields([late_start, *self._rates[1:]]),
+            closes=doubles(closes),
+            rates=doubles(rates),
         )
 
     def _refuse_endless_waiting(self) -> None:
@@ -157,20 +168,22 @@ class Problem:
     def _waiting_rates(self, node: int) -> Pairs:
         """Steps of (time, cost per unit of network time), the first at time 0."""
         if node == self.nodes - 1:
-            return [(0.0, 0.0)]
-        weights, given = self.options.objective, self.stops[node].waiting_cost
+            return np.zeros((1, 2))
+        weights, unit = self.options.objective, self.time.unit
+        given = self.stops[node].waiting_cost
         if node > 0 and not self.waiting:
             given = 0.0  # The clock's rate stays: it is never paid, but folding it tightens bounds.
         since = 0.0 if node else self.start_ready
-        steps = [(since, given.values[0] if isinstance(given, Steps) else given)]
-        if isinstance(given, Steps):
-            times = self.time.of_clock(given.times).clip(since).tolist()
-            steps = list(
-                {since: steps[0][1], **dict(zip(times, given.values, strict=True))}.items()
-            )
         clock = weights.makespan + (weights.duration if node else 0.0)
-        steps = [(time, (weights.cost * rate + clock) * self.time.unit) for time, rate in steps]
-        return [(0.0, 0.0), *steps] if since else steps
+        if isinstance(given, Steps):
+            steps = np.empty((len(given.times), 2))
+            steps[:, 0] = self.time.of_clock(np.fromiter(given.times, np.float64)).clip(since)
+            steps[:, 1] = (weights.cost * np.fromiter(given.values, np.float64) + clock) * unit
+            steps[0, 0] = since
+            steps = steps[np.append(np.diff(steps[:, 0]) > 0, True)]  # of equal times, the last
+        else:
+            steps = np.array([(since, (weights.cost * given + clock) * unit)])
+        return np.concatenate([np.zeros((1, 2)), steps]) if since else steps
 
     def _given_fields(self) -> dict[str, Any]:
         instance, time, stops = self.instance, self.time, self.stops
@@ -189,7 +202,7 @@ class Problem:
             "due": doubles(time.of_clock([*due, math.inf])),
             "early_rate": doubles([per_cost * stop.early_cost for stop in stops] + [0.0]),
             "late_rate": doubles([per_cost * stop.late_cost for stop in stops] + [0.0]),
-            **_rate_fields(self._rates),
+            **_rate_fields([self._waiting_rates(node) for node in range(self.nodes)]),
             "precedes": flags(self._precedences()),
             "rules": self.rules.fields(self.free_shift, self.tolerance),
             "waiting": self.waiting,
@@ -222,8 +235,12 @@ class Problem:
         return precedes
 
 
+def _copied(values: Any) -> Floats:
+    return np.frombuffer(ffi.buffer(values)).copy()
+
+
 def _flattened(by_node: list[Pairs]) -> tuple[Any, Any, Any]:
-    firsts, seconds = zip(*(pair for pairs in by_node for pair in pairs), strict=True)
+    firsts, seconds = (np.concatenate([pairs[:, k] for pairs in by_node]) for k in range(2))
     return integers([0, *accumulate(map(len, by_node))]), doubles(firsts), doubles(seconds)
 
 

@@ -24,6 +24,7 @@ from tdtsp.kernel.calls import Flags, Floats, Limits, Order, doubles, flags, int
 from tdtsp.kernel.canonical import Problem
 
 ROUNDING = 1e-14  # of a sum, as a share of the sum of its terms' sizes
+_KNOWN_NOISE = 1e-9  # the share by which two sums of one timing's cost may differ
 
 
 class Estimates(NamedTuple):
@@ -228,19 +229,26 @@ class Network:
         *,
         first_start: float = -math.inf,
         cutoff: float = math.inf,
+        hasty: bool = False,
+        known: Timing | None = None,
     ) -> Timing | None:
         """The cheapest timing of a whole order (the paper's R-TD-TSPTW) below `cutoff`, or None.
 
-        Several breaks can take long. With no `limits`, the work is cut short and may miss the best.
+        That can take long. If `hasty`, or with no `limits`, long work is cut short, which may miss
+        the best timing or every one. A `known` timing is then returned if it is better.
         """
         assert order[-1] == self.nodes - 1
         departures, cost = np.empty(len(order)), ffi.new("double *")
-
-        def run(given: Any) -> Any:
-            asked = self.pointer, integers(order), first_start, cutoff
-            return lib.tdtsp_schedule(*asked, given, doubles(departures), cost)
-
-        found = succeeded(run(ffi.NULL)) if limits is None else limits.call(run)
+        cut_short = ffi.new("bool *") if hasty or limits is None else ffi.NULL
+        asked = self.pointer, integers(order), first_start, cutoff
+        found = (limits or Limits()).call(
+            lambda given: lib.tdtsp_schedule(*asked, given, cut_short, doubles(departures), cost),
+            held=self.bytes,
+        )
+        if known is not None and cut_short and cut_short[0]:
+            best = cost[0] if found else cutoff
+            if known.cost + _KNOWN_NOISE * abs(known.cost) < best:
+                return known
         return Timing(cost[0], departures) if found else None
 
 

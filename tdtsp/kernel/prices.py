@@ -44,7 +44,7 @@ class Prices:
 
     @classmethod
     def of(cls, instance: Instance, objective: Objective, day: float) -> "Prices":
-        rises = [rate * day for stop in instance.stops for rate in rates_of(stop)]
+        rises = [max(map(max, rates_of(stop))) * day for stop in instance.stops]
         if (tolls := _sloped(instance.cost)) is not None:
             rises.append(largest_value(tolls))
         steepest = objective.cost * max(rises)
@@ -100,13 +100,13 @@ class Prices:
         return replace(tolls, matrix=matrix, factors=factors)
 
 
-def rates_of(stop: Stop) -> Iterator[float]:
-    """The prices of a unit of time that can be paid at a stop."""
+def rates_of(stop: Stop) -> Iterator[tuple[float, ...]]:
+    """The values of each price of a unit of time that can be paid at a stop."""
     waiting = stop.waiting_cost
-    yield from waiting.values if isinstance(waiting, Steps) else [waiting]
-    yield stop.early_cost
+    yield waiting.values if isinstance(waiting, Steps) else (waiting,)
+    yield (stop.early_cost,)
     if stop.due is not None:
-        yield stop.late_cost
+        yield (stop.late_cost,)
 
 
 def _sloped(tolls: Profile | None) -> Slices | Factors | Arcs | None:
@@ -128,6 +128,6 @@ def _scale(instance: Instance, objective: Objective, day: float) -> float:
     exits = roads.min(axis=1)
     if total := float(np.sort(exits[exits < math.inf])[:-1].sum()):  # One stop may be the last.
         return total
-    rates = np.array([rate for stop in instance.stops for rate in rates_of(stop)])
+    rates = np.concatenate([values for stop in instance.stops for values in rates_of(stop)])
     prices = [weight * least_positive_value(profile) for weight, profile in terms]
     return min(objective.cost * day * least_positive(rates), *prices)

@@ -3,13 +3,14 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import accumulate, chain, pairwise
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from tdtsp.kernel.calls import Floats
 from tdtsp.problem import Arcs, Factors, InputError, Instance, Profile, Slices
-from tdtsp.problem.extremes import largest_value
+from tdtsp.problem.extremes import blocks_of, largest_value
 from tdtsp.problem.limits import MAX_GRID_STEPS
 
 FORGIVEN_STEPS = 1e-9
@@ -18,6 +19,7 @@ CLEARANCE = 1e-6  # of "just before" and "just after", in the instance's unit
 COARSEST_TOLERANCE = 1e-3  # of a typical trip
 LONGEST_SPAN = 1e4  # times the part of the day in which windows close and profiles change
 SAMPLED_PERIODS, SAMPLED_ROWS = 8, 500
+NEVER = (-1.0, -1.0)  # a window that no tour meets
 
 
 @dataclass(frozen=True)
@@ -113,16 +115,24 @@ class Timescale:
 
     def inward(self, ranges: Sequence[tuple[float, float]]) -> list[tuple[float, float]]:
         """Ranges of clock times; on a grid, rounded inward and without the empty ones."""
-        found = [((a - self.origin) / self.unit, (b - self.origin) / self.unit) for a, b in ranges]
-        if self.grid:
-            slack = self.tolerance
-            found = [(float(np.ceil(a - slack)), float(np.floor(b + slack))) for a, b in found]
-        return [(first, last) for first, last in found if first <= last]
+        return [(first, last) for first, last in self._rounded(ranges).tolist() if first <= last]
 
-    def windows(self, given: Sequence[tuple[float, float]]) -> list[tuple[float, float]]:
-        """A stop's windows. There is always one."""
-        never, always = (-1.0, -1.0), (-math.inf, math.inf)
-        return self.inward(given) or [never if given else always]
+    def windows(self, by_stop: Sequence[Sequence[tuple[float, float]]]) -> list[Floats]:
+        """Each stop's windows, a row for each. There is always one."""
+        given = [windows or [(-math.inf, math.inf)] for windows in by_stop]
+        rounded = self._rounded(list(chain.from_iterable(given)))
+        found = [rounded[a:b] for a, b in pairwise(accumulate(map(len, given), initial=0))]
+        if self.grid:
+            found = [windows[windows[:, 0] <= windows[:, 1]] for windows in found]
+        return [windows if len(windows) else np.array([NEVER]) for windows in found]
+
+    def _rounded(self, ranges: Sequence[tuple[float, float]]) -> Floats:
+        clock = np.fromiter(chain.from_iterable(ranges), np.float64, 2 * len(ranges))
+        found = (clock.reshape(-1, 2) - self.origin) / self.unit
+        if self.grid:
+            found[:, 0] = np.ceil(found[:, 0] - self.tolerance)
+            found[:, 1] = np.floor(found[:, 1] + self.tolerance)
+        return found
 
     def duration(self, given: float) -> float:
         """A duration, rounded up on a grid."""
@@ -155,9 +165,12 @@ def _breakpoints(profile: Profile) -> tuple[Floats, float]:
         periods = profile.matrices
     else:
         periods = profile.factors if isinstance(profile, Factors) else profile.speeds.T
-    for k in range(len(periods) - 1, 0, -1):
-        if not np.array_equal(periods[k], periods[k - 1]):
-            return profile.times, float(profile.times[k])
+    end = len(periods) - 1
+    for block in blocks_of(periods[-2::-1]):
+        differs = block != periods[-1]
+        if differs.flat[first := int(differs.argmax())]:
+            return profile.times, float(profile.times[end - first // periods[-1].size])
+        end -= len(block)
     return np.empty(0), -math.inf
 
 

@@ -1,13 +1,15 @@
 """The kernel's tour search, which needs no network and can be paused."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
 
 from tdtsp.kernel._native import ffi, lib
 from tdtsp.kernel.calls import Floats, Limits, Order, doubles, integers, order_in, succeeded
 from tdtsp.kernel.canonical import Problem
+from tdtsp.kernel.network import Timing
 
 
 class Tours:
@@ -17,31 +19,29 @@ class Tours:
     ----------
     best, cost
         The best order so far, and what some timing of it costs; None and inf until there is one.
+    timing
+        That timing of the best order.
     bytes
-        The memory in use.
+        The memory in use, which the limits set aside.
     """
 
     def __init__(self, problem: Problem, limits: Limits, seed: int) -> None:
         self._problem, self._limits = problem, limits  # the kernel reads the problem's arrays
+        limits.set_aside["tours"] = 0
         made, day = ffi.new("tdtsp_tours **"), problem.time.span
         limits.call(lambda given: lib.tdtsp_tours_new(problem.pointer, day, seed, given, made))
         self._pointer = ffi.gc(made[0], lib.tdtsp_tours_free)
         self.best: Order | None = None
+        self.timing: Timing | None = None
         self.cost, self.bytes = math.inf, 0
 
     def run(self, work: float, held: int = 0) -> None:
         """Search on while others hold so many bytes. Even if it raises, `best` is up to date."""
-        try:
-            self._limits.call(
-                lambda given: lib.tdtsp_tours_run(self._pointer, work, given), held=held
-            )
-        finally:
-            self._look()
+        self._call(lambda given: lib.tdtsp_tours_run(self._pointer, work, given), held)
 
     def adopt(self, order: Order) -> None:
         """Go on from an order that was found elsewhere, too."""
-        succeeded(lib.tdtsp_tours_adopt(self._pointer, integers(order)))
-        self._look()
+        self._call(lambda given: lib.tdtsp_tours_adopt(self._pointer, integers(order), given))
 
     def forbid(self, path: Sequence[int]) -> None:
         """Forget and avoid the orders that hold this path."""
@@ -52,8 +52,18 @@ class Tours:
         """Try the arcs of least reduced cost first."""
         lib.tdtsp_tours_guide(self._pointer, doubles(reduced_costs))
 
+    def _call(self, function: Callable[[Any], int], held: int = 0) -> None:
+        self._limits.set_aside["tours"] = 0  # the call counts its own
+        try:
+            self._limits.call(function, held=held)
+        finally:
+            self._look()
+
     def _look(self) -> None:
-        order, facts = np.empty(self._problem.nodes, np.int32), ffi.new("tdtsp_tours_facts *")
-        lib.tdtsp_tours_describe(self._pointer, integers(order), facts)
+        order, departures = np.empty(self._problem.nodes, np.int32), np.empty(self._problem.nodes)
+        facts = ffi.new("tdtsp_tours_facts *")
+        lib.tdtsp_tours_describe(self._pointer, integers(order), doubles(departures), facts)
         self.cost, self.bytes = facts.cost, facts.bytes
+        self._limits.set_aside["tours"] = self.bytes
         self.best = order_in(order) if math.isfinite(self.cost) else None
+        self.timing = None if self.best is None else Timing(self.cost, departures[: len(self.best)])

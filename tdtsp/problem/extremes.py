@@ -1,6 +1,7 @@
 """The least and the largest values that a profile takes."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -8,13 +9,21 @@ from tdtsp.problem.arrays import Floats
 from tdtsp.problem.instance import Instance
 from tdtsp.problem.profiles import Arcs, Factors, Profile, Slices
 
+_VALUES_PER_BLOCK = 1 << 18
+
+
+def blocks_of(periods: Floats) -> Iterator[Floats]:
+    """Some periods at a time: enough to be quick, and few enough to keep any mask small."""
+    count = math.ceil(_VALUES_PER_BLOCK / math.prod(periods.shape[1:]))
+    return (periods[first : first + count] for first in range(0, len(periods), count))
+
 
 def largest_value(profile: Profile) -> float:
     """A value that no road exceeds at any time."""
     if isinstance(profile, Arcs):
         return _largest(np.concatenate([np.empty(0), *(arc.values for arc in profile.arcs)]))
     if isinstance(profile, Slices):
-        return max(map(_largest, profile.matrices))
+        return max(map(_largest, blocks_of(profile.matrices)))
     if isinstance(profile, Factors):
         return _largest(profile.matrix) * _largest(profile.factors)
     return _largest(profile.distances) / float(profile.speeds.min())
@@ -25,7 +34,7 @@ def least_positive_value(profile: Profile) -> float:
     if isinstance(profile, Arcs):
         return min((least_positive(arc.values) for arc in profile.arcs), default=math.inf)
     if isinstance(profile, Slices):
-        return min(map(least_positive, profile.matrices))
+        return min(map(least_positive, blocks_of(profile.matrices)))
     if isinstance(profile, Factors):
         return least_positive(profile.matrix) * least_positive(profile.factors)
     return least_positive(profile.distances) / float(profile.speeds.max())

@@ -35,10 +35,10 @@ def cost_ceiling(problem: Problem) -> float:
 def _latest_finish(problem: Problem) -> float:
     time = problem.time
     last_trip = largest_value(problem.instance.travel_time) + time.grid * time.unit
-    deadline = problem.windows[-1][0][1]
+    deadline = float(problem.windows[-1][0][1])
     return min(deadline * time.unit, time.horizon * time.unit + last_trip)
 
 
 def _dearest_rate(stop: Stop) -> float:
     waiting = stop.waiting_cost
-    return max(stop.early_cost, *(waiting.values if isinstance(waiting, Steps) else [waiting]))
+    return max(stop.early_cost, max(waiting.values) if isinstance(waiting, Steps) else waiting)

@@ -69,7 +69,8 @@ static bool agree(double first, double second) {
 
 static double cost_of(const tdtsp_network *net, const int32_t *order) {
     double departures[MOST_NODES], cost;
-    return tdtsp_schedule(net, order, -INFINITY, INFINITY, NULL, departures, &cost) == TDTSP_OK
+    return tdtsp_schedule(net, order, -INFINITY, INFINITY, &ALONE, NULL, departures, &cost) ==
+                   TDTSP_OK
                ? cost
                : INFINITY;
 }
@@ -118,7 +119,7 @@ static void test_tours(const tdtsp_problem *problem, const tdtsp_network *net, d
     int32_t order[MOST_NODES];
     REQUIRE(tdtsp_tours_new(problem, problem->horizon, 0, &TOGETHER, &tours) == TDTSP_OK);
     REQUIRE(tdtsp_tours_run(tours, 0.02, &TOGETHER) == TDTSP_OK);
-    tdtsp_tours_describe(tours, order, &found);
+    tdtsp_tours_describe(tours, order, (double[MOST_NODES]){0}, &found);
     REQUIRE(found.cost < 1.2 * optimum && cost_of(net, order) <= found.cost + 1e-6);
     tdtsp_tours_free(tours);
 }
