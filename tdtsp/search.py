@@ -5,7 +5,7 @@ import random
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple, Protocol
 
-from tdtsp.kernel import Limits, Network, Order, Problem
+from tdtsp.kernel import LimitReached, Limits, Network, Order, Problem
 from tdtsp.kernel.calls import Floats
 from tdtsp.kernel.network import Overtaking, Timing
 from tdtsp.kernel.separation import Crossing
@@ -29,9 +29,9 @@ class Duals(NamedTuple):
 
 
 class Timed(NamedTuple):
-    """An order's best timing, and a network that holds the order whole."""
+    """An order's best timing."""
 
-    network: Network
+    problem: Problem
     order: Order
     timing: Timing
 
@@ -124,11 +124,11 @@ class Search:
             self.network = self.whole_network = network
             self.has_network, self._quantum = True, network.cost_quantum
 
-    def network_for(self, order: Order) -> Network:
-        """A network on which the order can be timed, even when a limit has been reached."""
+    def network_for(self, order: Order, limits: Limits) -> Network:
+        """A network on which the order can be timed."""
         if self.has_network:
             return self.whole_network
-        return Network.compile(self.problem, Limits(memory=self.limits.memory), only=order)
+        return Network.compile(self.problem, limits, only=order)
 
     @property
     def order(self) -> Order | None:
@@ -147,23 +147,43 @@ class Search:
     def finished(self) -> bool:
         return self.bound >= self.cutoff
 
-    def offer(self, order: Sequence[int], *, hasty: bool = False) -> Order | None:
+    def offer(
+        self, order: Sequence[int], *, hasty: bool = False, known: Timing | None = None
+    ) -> Order | None:
         """Time an order exactly and keep it if it is the best so far and `reject` allows it.
 
         Returns the path that `reject` forbids, if it was asked and does. Either way the order is
-        dealt with, and the caller may cut it off; but not after a `hasty` offer, which is quick
-        and heeds no limit, and may miss the best timing.
+        dealt with, and the caller may cut it off; but not after a `hasty` offer, which may run a
+        little past a limit, and may miss the best timing. Some `known` timing of the order stands
+        in if that misses it, or meets a limit.
         """
-        order = tuple(order)
-        network = self.network_for(order)
+        order, better = tuple(order), self.cost - self._rounding / 2
+        try:
+            timing = self._timing(order, better, hasty, known)
+        except (LimitReached, KeyboardInterrupt) as error:
+            if known is None:
+                raise
+            timing = known if known.cost < better else None
+            if isinstance(error, KeyboardInterrupt):
+                self.limits.interrupted = True
+                self._keep(order, timing)
+                raise
+        return self._keep(order, timing)
+
+    def _timing(
+        self, order: Order, cutoff: float, hasty: bool, known: Timing | None
+    ) -> Timing | None:
+        limits = self.limits.with_grace() if hasty else self.limits
+        network = self.network_for(order, limits)
         self.overtaking = self.overtaking or network.overtaking
-        better = self.cost - self._rounding / 2
-        timing = network.schedule(order, None if hasty else self.limits, cutoff=better)
+        return network.schedule(order, limits, cutoff=cutoff, hasty=hasty, known=known)
+
+    def _keep(self, order: Order, timing: Timing | None) -> Order | None:
         if timing is None:
             return None
         if self.reject is not None and (forbidden := self.reject(order)) is not None:
             return forbidden
-        self.best, self.cost = Timed(network, order, timing), max(timing.cost, 0.0)
+        self.best, self.cost = Timed(self.problem, order, timing), max(timing.cost, 0.0)
         route_cost = self.cost - self.problem.rules.cost_of_choice(order)
         finest = max(_ROUTE_TOLERANCE * route_cost, _FINEST_TOLERANCE * self.cost)
         self._rounding = min(COST_TOLERANCE * self.cost, finest)

@@ -8,7 +8,7 @@ import pytest
 
 import tdtsp
 from tdtsp.heuristics import Heuristics
-from tdtsp.kernel import LimitReached, Limits, Network, Problem
+from tdtsp.kernel import LimitReached, Limits, Problem
 from tdtsp.kernel.network import Timing
 from tdtsp.kernel.tours import Tours
 from tdtsp.problem import Options
@@ -138,5 +138,5 @@ def test_a_timing_that_missed_the_best_is_reported_at_what_its_timetable_costs()
     problem = Problem(tdtsp.Instance(stops, roads), Options(objective="travel_time"))
     order = problem.order(["yard", "mill", "yard"], "the tour")
     early = Timing(30.0, np.array([0.0, 100.0, 110.0]) / problem.time.unit)
-    table, _ = best_timetable(Timed(Network.compile(problem, Limits()), order, early))
+    table, _ = best_timetable(Timed(problem, order, early))
     assert table.cost == pytest.approx(20)

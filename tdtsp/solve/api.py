@@ -160,7 +160,7 @@ def schedule(
     search.offer(order)
     reporter = Reporter(problem, started)
     if search.order is None:
-        conflict = conflict_in_order(search.network_for(order), order)
+        conflict = conflict_in_order(search.network_for(order, search.limits), order)
         return reporter.without_tour(search.stats, conflict=conflict)
     return reporter.result(search)
 

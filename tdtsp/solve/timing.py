@@ -25,7 +25,7 @@ def best_timetable(timed: Timed) -> tuple["Timetable", bool]:
 
     It has not if its own best timing pays a price that it has capped.
     """
-    problem, order, best = timed.network.problem, timed.order, timed.timing
+    problem, order, best = timed.problem, timed.order, timed.timing
     uncapped = problem.with_higher_cap()
     while True:
         timing = _least_idle(order, *_clear_of_jumps(problem, order, best))
