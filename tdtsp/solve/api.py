@@ -3,14 +3,14 @@
 import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
 
-from tdtsp.kernel import LimitReached, Problem
+from tdtsp.kernel import LimitReached, OutOfMemory, Problem
 from tdtsp.problem import InputError, Instance, Objective, Options, Progress, Result
 from tdtsp.problem.errors import quote, warn
 from tdtsp.problem.options import tour_names
 from tdtsp.search import Search
 from tdtsp.solve.infeasibility import conflict_in_order, find_conflict
 from tdtsp.solve.methods import run_method
-from tdtsp.solve.report import Reporter
+from tdtsp.solve.report import Reporter, result_before_any_search
 from tdtsp.solve.setup import limits_for, new_search, warn_if_not_fifo
 from tdtsp.solve.steep_prices import next_search
 
@@ -102,8 +102,13 @@ def solve(
         progress=progress,
         reject=reject,
     )
-    problem = Problem(_checked(instance), options)
-    limits, reporter = limits_for(options, started), Reporter(problem, started)
+    limits = limits_for(options, started)
+    try:
+        problem = Problem(_checked(instance), options)
+    except KeyboardInterrupt:
+        return result_before_any_search(instance, options, started)
+    limits.set_aside["problem"] = problem.bytes
+    reporter = Reporter(problem, started)
     search, stopped_by = new_search(problem, limits, reporter.on_change), None
     try:
         if options.initial_tour is not None:
@@ -117,7 +122,7 @@ def solve(
     except MemoryError:
         stopped_by = "memory_limit"
     except KeyboardInterrupt:
-        stopped_by = "interrupt"
+        stopped_by, limits.interrupted = "interrupt", True
     warn_if_not_fifo(problem, search.overtaking)
 
     if search.order is None and search.finished:
@@ -125,6 +130,7 @@ def solve(
     try:
         return reporter.result(search, stopped_by)
     except KeyboardInterrupt:  # the search is over, so finishing is the quickest way out
+        limits.interrupted = True
         return reporter.result(search, stopped_by or "interrupt")
 
 
@@ -150,15 +156,19 @@ def schedule(
     -------
     Result
         ``"feasible"``, with the cheapest timetable of this order, which says nothing of other
-        orders; or ``"infeasible"`` if this order cannot be driven.
+        orders; or ``"infeasible"`` if this order cannot be driven. ``"unknown"`` if timing it would
+        take more than half the machine's memory.
     """
     started = time.monotonic()
     options = Options(objective=objective, wait=wait, fixed_start=fixed_start, time_step=time_step)
     problem = Problem(_checked(instance), options)
     order = problem.order(tour_names(tour, "the tour") or (), "the tour")
     search = new_search(problem, limits_for(options, started))
-    search.offer(order)
     reporter = Reporter(problem, started)
+    try:
+        search.offer(order)
+    except OutOfMemory as reached:
+        return reporter.without_tour(search.stats, stopped_by=reached.limit)
     if search.order is None:
         conflict = conflict_in_order(search.network_for(order, search.limits), order)
         return reporter.without_tour(search.stats, conflict=conflict)
@@ -174,7 +184,10 @@ def _checked(instance: object) -> Instance:
 
 
 def _offer_initial_tour(search: Search, tour: Sequence[str]) -> None:
-    """The caller's tour comes first, so that no limit, however short, loses it."""
-    search.offer(search.problem.order(tour, "initial_tour"), hasty=True)
+    """The caller's tour comes first, so that a short limit does not lose it."""
+    order = search.problem.order(tour, "initial_tour")
+    forbidden = search.offer(order, hasty=True)
+    if forbidden is None and search.order is None:  # haste may have missed every timing
+        search.offer(order)
     if search.order is None:
         warn("initial_tour is not feasible, so the search starts without it.")

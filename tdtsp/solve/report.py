@@ -8,7 +8,7 @@ from functools import partial
 
 from tdtsp.check import check
 from tdtsp.kernel import Order, Problem
-from tdtsp.problem import Conflict, Progress, Result, Stats
+from tdtsp.problem import Conflict, Instance, Options, Progress, Result, Stats
 from tdtsp.problem.errors import warn
 from tdtsp.search import COST_TOLERANCE, Search, Timed
 from tdtsp.solve.timing import Timetable, best_timetable
@@ -116,7 +116,7 @@ class Reporter:
         """The best timetable so far, and whether the search's cost and gap hold for it."""
         assert search.best is not None
         if self._latest is None or self._latest[0] is not search.best:
-            self._latest = search.best, *best_timetable(search.best)
+            self._latest = search.best, *best_timetable(search.best, search.limits)
         _, table, is_priced_truly = self._latest
         if is_priced_truly or self._best is None or table.cost < self._best.cost:
             self._best = table
@@ -129,6 +129,20 @@ class Reporter:
 
     def _seconds(self) -> float:
         return time.monotonic() - self._started
+
+
+def result_before_any_search(instance: Instance, options: Options, started: float) -> Result:
+    """The result of a solve that was interrupted in its set-up."""
+    weights = options.objective
+    served = weights.latency * (len(instance.stops) - 1)
+    return Result(
+        status="unknown",
+        stopped_by="interrupt",
+        bound=min(instance.origin, 0.0) * (weights.makespan + served),
+        seconds=time.monotonic() - started,
+        options=options,
+        instance=instance,
+    )
 
 
 def _warn_about_blur(blur: float) -> None:

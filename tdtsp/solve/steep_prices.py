@@ -13,4 +13,6 @@ def next_search(search: Search, reporter: Reporter) -> Search | None:
     following = new_search(problem, search.limits, reporter.on_change)
     following.stats, following.bound = search.stats, search.bound
     following.offer(order, hasty=True)
+    if following.order is None:  # haste has missed every timing
+        following.offer(order)
     return following

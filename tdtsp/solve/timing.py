@@ -1,10 +1,12 @@
 """From an order to its timetable on the instance's clock, and what it costs."""
 
 import math
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterator
 
 import numpy as np
 
-from tdtsp.kernel import Limits, Network, Order, Problem
+from tdtsp.kernel import LimitReached, Limits, Network, Order, Problem
 from tdtsp.kernel.network import Timing
 from tdtsp.kernel.timescale import CLEARANCE, snapped
 from tdtsp.problem import Breakdown, Rest, Steps, Stop, Visit
@@ -20,23 +22,25 @@ _PRICE_OF_IDLING = 1e-7
 _LARGEST_DISAGREEMENT = 1e-5
 
 
-def best_timetable(timed: Timed) -> tuple["Timetable", bool]:
+def best_timetable(timed: Timed, limits: Limits | None = None) -> tuple["Timetable", bool]:
     """The best timetable of an order at the true prices, and whether its network has it.
 
-    It has not if its own best timing pays a price that it has capped.
+    It has not if its own best timing pays a price that it has capped. What cannot be improved
+    within the limits and their grace stays as it was timed.
     """
-    problem, order, best = timed.problem, timed.order, timed.timing
+    problem, order, best = timed
+    limits = (limits or Limits()).with_grace()
     uncapped = problem.with_higher_cap()
     while True:
-        timing = _least_idle(order, *_clear_of_jumps(problem, order, best))
+        timing = _least_idle(order, *_clear_of_jumps(problem, order, best, limits), limits)
         table = Timetable(problem, order, timing.departures)
         _check_agreement(problem, order, table.cost, timing.cost)
         true = table if problem is uncapped else Timetable(uncapped, order, timing.departures)
         if true.cost <= table.cost * (1 + COST_TOLERANCE):
             return true, best is timed.timing
         problem = problem.with_higher_cap(table.cost)
-        retimed = _timing(problem, order)
-        assert retimed is not None  # prices make no order infeasible
+        if (retimed := next(_timings(problem, order, limits), None)) is None:
+            return true, False
         best = retimed
 
 
@@ -58,15 +62,19 @@ def _trifle(problem: Problem) -> float:
     return _PRICE_OF_CLEARANCE * rate * min(prices.day, 1.0)
 
 
-def _clear_of_jumps(problem: Problem, order: Order, best: Timing) -> tuple[Problem, Timing]:
+def _clear_of_jumps(
+    problem: Problem, order: Order, best: Timing, limits: Limits
+) -> tuple[Problem, Timing]:
     """The best timing that keeps visibly clear of each jump, if that costs next to nothing."""
     if not _may_graze_a_jump(problem, best.departures):
         return problem, best
     clear = problem.clear_of_jumps()
-    timing = _timing(clear, order)
     route_cost = abs(best.cost - problem.rules.cost_of_choice(order))
     affordable = best.cost + _PRICE_OF_CLEARANCE * route_cost + _trifle(problem)
-    return (clear, timing) if timing and timing.cost <= affordable else (problem, best)
+    for timing in _timings(clear, order, limits):
+        if timing.cost <= affordable:
+            return clear, timing
+    return problem, best
 
 
 def _may_graze_a_jump(problem: Problem, departures: Floats) -> bool:
@@ -79,7 +87,7 @@ def _may_graze_a_jump(problem: Problem, departures: Floats) -> bool:
     return bool((distances > problem.tolerance / 2).any())
 
 
-def _least_idle(order: Order, problem: Problem, best: Timing) -> Timing:
+def _least_idle(order: Order, problem: Problem, best: Timing, limits: Limits) -> Timing:
     """Of the timings that cost as little and are done as soon, the one that stands least."""
 
     def start_and_driving(timing: Timing) -> float:
@@ -92,8 +100,9 @@ def _least_idle(order: Order, problem: Problem, best: Timing) -> Timing:
         rate = _PRICE_OF_IDLING * (route_cost or _trifle(problem) or 1.0) / finish
         # To start no sooner keeps a shift, and spares the search for the best start within it.
         first_start = best.departures[0] if problem.rules.shift < math.inf else -math.inf
-        timing = _timing(problem.with_idling_priced(rate, finish), order, first_start)
-        if timing is not None:
+        for timing in _timings(
+            problem.with_idling_priced(rate, finish), order, limits, first_start
+        ):
             cost = timing.cost + rate * start_and_driving(timing)
             noise = 1e-4 * rate * finish + 4 * math.ulp(best.cost)
             if cost <= best.cost + noise:
@@ -102,8 +111,18 @@ def _least_idle(order: Order, problem: Problem, best: Timing) -> Timing:
     return best
 
 
-def _timing(problem: Problem, order: Order, first_start: float = -math.inf) -> Timing | None:
-    return Network.compile(problem, Limits(), only=order).schedule(order, first_start=first_start)
+def _timings(
+    problem: Problem, order: Order, limits: Limits, first_start: float = -math.inf
+) -> Iterator[Timing]:
+    """A hasty timing, and then the exact one unless that may take far longer; none at a limit."""
+    is_dear = problem.rules.breaks or problem.rules.shift < math.inf
+    try:
+        network = Network.compile(problem, limits, only=order)
+        for hasty in (True,) if is_dear else (True, False):
+            if timing := network.schedule(order, limits, first_start=first_start, hasty=hasty):
+                yield timing
+    except LimitReached:
+        return
 
 
 class Timetable:
@@ -167,8 +186,8 @@ class Timetable:
         """The first open moment from the arrival on."""
         windows = self._problem.windows[node]
         missed = arrival - 1.5 * self._problem.tolerance
-        opens, closes = next((window for window in windows if window[1] >= missed), windows[-1])
-        return min(max(arrival, opens), closes)
+        opens, closes = windows[bisect_left(windows[:, 1], missed, hi=len(windows) - 1)].tolist()
+        return float(min(max(arrival, opens), closes))
 
     def _priced(self) -> tuple[Breakdown, float]:
         problem, weights = self._problem, self._problem.options.objective
@@ -220,6 +239,8 @@ def _waiting(stop: Stop, origin: float, since: float, until: float, noise: float
     rate = stop.waiting_cost
     if not isinstance(rate, Steps):
         return rate * (until - since)
-    edges = np.clip([-math.inf, *np.subtract(rate.times[1:], origin), math.inf], since, until)
-    stays = np.diff(edges)
-    return float(np.where(stays > noise, stays, 0.0) @ rate.values)
+    first, end = (
+        bisect_right(rate.times, t, 1, key=lambda at: at - origin) for t in (since, until)
+    )
+    stays = np.diff(np.subtract(rate.times[first:end], origin), prepend=since, append=until)
+    return float(np.where(stays > noise, stays, 0.0) @ rate.values[first - 1 : max(first, end)])

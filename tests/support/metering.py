@@ -1,0 +1,63 @@
+"""Measure how a solve keeps its limits, in processor time, which no busy machine stretches."""
+
+import math
+import signal
+import time
+import traceback
+from dataclasses import dataclass
+from pathlib import Path
+
+from tdtsp import Result
+from tests.support.judge import solve_quietly
+
+TICK = 0.01
+
+
+@dataclass
+class Metered:
+    """`overrun` follows the time limit or Ctrl-C. `deafness` is the longest wait for a signal."""
+
+    result: Result | None = None
+    overrun: float = 0.0
+    deafness: float = 0.0
+    deaf_in: str = ""
+    grown_mib: float = 0.0
+
+
+def _mebibytes(key):
+    lines = Path("/proc/self/status").read_text().splitlines()
+    return next(int(line.split()[1]) for line in lines if line.startswith(key)) / 1024
+
+
+def metered_solve(instance, *, interrupt_after=math.inf, **options):
+    """Solve, with a Ctrl-C after so much of the calling thread's time. Needs Linux."""
+    found = Metered()
+    Path("/proc/self/clear_refs").write_text("5")  # forgets the peak so far
+    before = _mebibytes("VmRSS")
+    deadline = time.monotonic() + options.get("time_limit", math.inf)
+    started = heard = in_time = time.thread_time()
+    interrupted = False
+
+    def on_tick(_, frame):
+        nonlocal heard, in_time, interrupted
+        now = time.thread_time()
+        if now - heard > found.deafness:
+            places = traceback.StackSummary.extract(traceback.walk_stack(frame), lookup_lines=False)
+            found.deafness = now - heard
+            found.deaf_in = " < ".join(f"{at.name}:{at.lineno}" for at in places[:7])
+        heard = now
+        if not interrupted and time.monotonic() < deadline:
+            in_time = min(now, started + interrupt_after)
+            if interrupted := now > in_time:
+                raise KeyboardInterrupt
+
+    handler = signal.signal(signal.SIGPROF, on_tick)
+    signal.setitimer(signal.ITIMER_PROF, TICK, TICK)
+    try:
+        found.result = solve_quietly(instance, **options)
+    finally:
+        signal.setitimer(signal.ITIMER_PROF, 0)
+        signal.signal(signal.SIGPROF, handler)
+    found.overrun = time.thread_time() - in_time
+    found.grown_mib = _mebibytes("VmHWM") - before
+    return found
