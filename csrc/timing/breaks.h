@@ -78,12 +78,6 @@ static inline label label_of_stay(const break_room *room, const stay *s) {
  * pieces before `from` are known to hold none; returns the same for the breaks after this one. */
 const piece *add_idlings(break_room *room, passage over, int index, const piece *from);
 
-/* Fill the room with only those. */
-static inline void find_idlings(break_room *room, passage over, int index) {
-    room->idlings.count = 0;
-    add_idlings(room, over, index, begin_of(over.net, over.road));
-}
-
 /* A network of one piece, for what takes an arc. */
 static inline tdtsp_network network_of(const tdtsp_network *like, piece *part) {
     tdtsp_network alone = *like;
