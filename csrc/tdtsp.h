@@ -91,7 +91,7 @@ typedef struct {
     double tolerance;           /* times this close are equal */
     double clearance;           /* how far from a jump "just before" and "just after" are */
     /* Shortcuts among the network's facts, which every rule in use must be safe for. */
-    bool may_be_timeless, may_have_quanta;
+    bool may_be_timeless, may_have_quanta, may_forgo_waiting;
 } tdtsp_problem;
 
 /* The travel time and toll of count trips that leave at the given times; infinity for no road. */
@@ -111,6 +111,8 @@ typedef struct {
     double cost_quantum; /* each order's cost is a multiple of it; or 0 */
     int32_t overtaking_tail, overtaking_head; /* the first arc that breaks FIFO, or -1 */
     double overtaking_time;                   /* a departure that beats an earlier one */
+    /* Some best timing of each order leaves every node but the source as soon as it is ready. */
+    bool needs_no_waiting;
     bool timeless; /* every order is on time, and costs the sum of its arcs' least unfolded costs */
 
     /* The network's own clock, and what is said in its time. The problem's may differ. */
@@ -133,6 +135,7 @@ typedef struct {
     const uint8_t *allowed; /* a matrix of the arcs that they may take; NULL: all */
     double cutoff;          /* they cost less */
     double first_start, last_start;
+    const double *ready_from, *ready_by; /* by node, for the trips into it; NULL: at any time */
 } tdtsp_part;
 
 /* A copy without the departures, arcs and orders that no tour of the part can use. */
@@ -228,7 +231,7 @@ void tdtsp_tours_guide(tdtsp_tours *tours, const double *reduced_costs);
 /* Up to capacity distinct rows "some arc leads from tails to heads" that flow misses by more than
  * violation; a set that may be left out needs only the flow of its most visited node. precedes is a
  * transitive matrix that orders optional nodes only against the source and the sink. A row's flags
- * by node go to tails and heads (capacity x nodes each), its kind as in tdtsp_relaxation_add_row to
+ * by node go to tails and heads (capacity x nodes each), its kind as in tdtsp_row to
  * leaving. */
 tdtsp_status tdtsp_separate_subtours(int32_t nodes, const uint8_t *precedes, const double *flow,
                                      double violation, int32_t capacity, uint8_t *tails,
@@ -247,58 +250,122 @@ tdtsp_status tdtsp_separate_loads(const tdtsp_network *network, const double *fl
                                   double violation, int32_t capacity, uint8_t *sets,
                                   int32_t *stretches, int32_t *count);
 
+enum { TDTSP_PERIODS = 64 }; /* equal parts of the day, in which rows and prices count time */
+
+/* So much flow leaves the tail in one period, and is ready at the head in another. */
+typedef struct {
+    int32_t tail, head, leaves, arrives;
+    double flow;
+} tdtsp_trip;
+
+/* A row on two sets of nodes, its tails and its heads.
+ *
+ * Without a witness it says that some arc leads from the tails to the heads. If `leaving`, that is
+ * the arc that leaves the tails for the last time; otherwise the one that first enters the heads.
+ *
+ * With one it is a timed cut. Its region is the heads in the periods from `first` to `last`, and
+ * the tails are all other nodes. A tour serves the witness in the region no more often than it
+ * enters the region, by a trip or by being there when the first period begins. */
+typedef struct {
+    int32_t witness; /* or -1 */
+    int32_t first, last;
+    bool leaving;
+} tdtsp_row;
+
+/* Up to `each` timed cuts for every node that the trips break by more than violation. nearest is a
+ * matrix whose rows rank all nodes by their distance from the row's. A cut's flags by node go to
+ * heads; there is room for nodes x each of them, and as many rows. */
+tdtsp_status tdtsp_separate_timed(int32_t nodes, const int32_t *nearest, const tdtsp_trip *trips,
+                                  size_t trip_count, double violation, int32_t each,
+                                  const tdtsp_limits *limits, tdtsp_row *rows, uint8_t *heads,
+                                  int32_t *count);
+
 /* ---- Completion bounds: a Lagrangian relaxation over ng-route walks on an optimistic grid. */
 
 typedef struct tdtsp_relaxation tdtsp_relaxation;
 
-enum { TDTSP_PERIODS = 48 }; /* equal parts of the day, each with its own price of time */
+enum { TDTSP_MOST_MEMORY = 12 };
 
 typedef struct {
-    size_t edges, bytes, multipliers;
-    double period_length;
-    double sweep_work; /* of one step of the ascent, on the busiest thread */
+    size_t edges, near_edges, values, bytes;
+    double whole_work, near_work; /* of a sweep, on one thread */
     bool vectorised;
+    /* Of the last ascent's solution. They are good until the next ascent. */
+    const tdtsp_trip *trips;
+    const uint32_t *support; /* hashes of the states and moves in use */
+    size_t trip_count, support_count;
 } tdtsp_relaxation_facts;
 
 typedef struct {
     double bucket_width; /* a multiple of the network's time quantum, if it has one */
-    int32_t memory;      /* how many others a node may remember having visited */
-    bool portable;       /* forbids vector instructions; the bounds are the same */
+    double first_period, period_length; /* the periods at both ends reach on for ever */
+    bool portable;                      /* forbids vector instructions; the bounds are the same */
 } tdtsp_resolution;
 
-/* A relaxation of the network, which must outlive it. It takes its multipliers and rows from
- * parent, if not NULL, and remembers more where the parent's walks went in circles. */
-tdtsp_status tdtsp_relaxation_new(const tdtsp_network *network, const tdtsp_relaxation *parent,
-                                  const tdtsp_resolution *resolution, const tdtsp_limits *limits,
-                                  tdtsp_relaxation **relaxation);
+/* A relaxation of the network, which must outlive it, with no rows yet and no memory. */
+tdtsp_status tdtsp_relaxation_new(const tdtsp_network *network, const tdtsp_resolution *resolution,
+                                  const tdtsp_limits *limits, tdtsp_relaxation **relaxation);
 
 void tdtsp_relaxation_free(tdtsp_relaxation *relaxation);
 void tdtsp_relaxation_describe(const tdtsp_relaxation *relaxation, tdtsp_relaxation_facts *facts);
 
-/* Dualise the row "some arc leads from tails to heads" (flags by node), unless it is already. If
- * leaving, it is the arc that leaves tails for the last time; otherwise the one that first enters
- * heads. *index receives the place of its multiplier. */
-tdtsp_status tdtsp_relaxation_add_row(tdtsp_relaxation *relaxation, const uint8_t *tails,
-                                      const uint8_t *heads, bool leaving, int32_t *index);
+/* Set which others each node remembers: a row of TDTSP_MOST_MEMORY for each, filled up with -1.
+ * After a failure the relaxation is of no use until a call succeeds. */
+tdtsp_status tdtsp_relaxation_remember(tdtsp_relaxation *relaxation, const int32_t *memories,
+                                       const tdtsp_limits *limits);
 
-/* The multipliers: of each node's visit, of a unit of time in each period, and of each row. Any
- * finite values give a true bound, since those out of range are brought into it. */
-void tdtsp_relaxation_read(const tdtsp_relaxation *relaxation, double *multipliers);
-void tdtsp_relaxation_write(tdtsp_relaxation *relaxation, const double *multipliers);
+/* Dualise these rows, in place of any others; the timed cuts come last. tails and heads are flags,
+ * count x nodes. */
+tdtsp_status tdtsp_relaxation_set_rows(tdtsp_relaxation *relaxation, int32_t count,
+                                       const tdtsp_row *rows, const uint8_t *tails,
+                                       const uint8_t *heads);
+
+/* Find the cheapest walk from everywhere, and so a bound on every tour. The multipliers are those
+ * of each node's visit; of a unit of time, nodes x TDTSP_PERIODS; and of each row. Any finite values
+ * give a true bound, since those out of range are brought into it, in place.
+ *
+ * A whole sweep also notes which edges are within `nearness` of the best. Any other takes only
+ * those, which is quicker, but gives no bound. After TDTSP_OK, and until its rows or memories are
+ * set, the relaxation may be ascended; and if the sweep was whole, used to fix or to label. */
+tdtsp_status tdtsp_relaxation_sweep(tdtsp_relaxation *relaxation, bool whole, double nearness, double *multipliers,
+                                    const tdtsp_limits *limits, double *bound);
 
 typedef struct {
-    double bound, work;
+    double temperature; /* a walk that costs this much more has 1/e of the weight */
+    double margin;      /* the core holds the walks that are at most so much worse than the best */
+    double step_size;   /* the multipliers move by about this much for each unit that rows miss */
+    double tolerance;   /* on the norm of what the rows miss */
+    int32_t most_steps;
+    size_t most_moves; /* of the core, about */
+    /* An earlier solution's support, which the core holds too; the width of its buckets, and how
+     * many others each node then remembered. */
+    const uint32_t *support;
+    size_t support_count;
+    double support_width;
+    const int32_t *support_memories;
+} tdtsp_ascent;
+
+typedef struct {
+    double gain;     /* of the smoothed bound */
+    double forecast; /* the bound at the new multipliers, if the core lacks no walk that matters */
+    double residual; /* the norm of what the rows still miss */
+    size_t moves;
+    int32_t evaluations;
+    double work;
 } tdtsp_ascent_outcome;
 
-/* Raise the bound by up to `sweeps` steps, or until it reaches the cutoff. flow (a matrix) receives
- * the average walk. *outcome is written whatever the status. Only after TDTSP_OK, and until the
- * multipliers are written, may the relaxation be used to fix or to label. */
-tdtsp_status tdtsp_relaxation_ascend(tdtsp_relaxation *relaxation, int32_t sweeps, double cutoff,
-                                     const tdtsp_limits *limits, double *flow,
+/* Look for better multipliers than those of the last sweep, on a core of its best walks. */
+tdtsp_status tdtsp_relaxation_ascend(tdtsp_relaxation *relaxation, const tdtsp_ascent *ascent,
+                                     const tdtsp_limits *limits, double *multipliers,
                                      tdtsp_ascent_outcome *outcome);
 
+/* Draw walks from the last ascent's solution. merits (a matrix) receives, for the row's node, how
+ * much of their circling it would help to end by remembering the column's. */
+tdtsp_status tdtsp_relaxation_find_cycles(const tdtsp_relaxation *relaxation, int32_t walks,
+                                          double *merits);
+
 /* The network without the departures that, by the bounds, no tour cheaper than cutoff uses. */
-tdtsp_status tdtsp_relaxation_fix(tdtsp_relaxation *relaxation, double cutoff,
+tdtsp_status tdtsp_relaxation_fix(const tdtsp_relaxation *relaxation, double cutoff,
                                   const tdtsp_limits *limits, tdtsp_network **fixed);
 
 /* ---- Labelling. */
@@ -322,7 +389,7 @@ typedef struct {
 } tdtsp_labelling_outcome;
 
 /* Dynamic programming over (visited set, last node), as a beam. relaxation may be NULL; otherwise
- * it has been ascended on this network or on one that this network was cut from. Of the shift it
+ * it has been swept on this network or on one that this network was cut from. Of the shift it
  * keeps only what the network's windows say. */
 tdtsp_status tdtsp_label(const tdtsp_network *network, const tdtsp_relaxation *relaxation,
                          const tdtsp_beam *beam, const tdtsp_limits *limits, int32_t *order,

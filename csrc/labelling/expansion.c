@@ -1,7 +1,5 @@
 #include "labelling/expansion.h"
 
-#include "walks/relaxation.h"
-
 static int by_deadline(const void *a, const void *b) {
     const errand *first = a, *second = b;
     if (first->deadline != second->deadline)
@@ -46,15 +44,16 @@ void free_expander(expander *x) {
 
 bool init_worker(worker *own, const expander *x) {
     own->best.cost = INFINITY;
-    own->constants = allocate((size_t)x->net->nodes, sizeof(double));
+    own->prizes.constants = allocate((size_t)x->net->nodes + CACHE_LINE, sizeof(double));
+    own->prizes.unvisited = allocate((size_t)x->net->nodes + CACHE_LINE, sizeof(float));
     own->next = allocate(2 * (size_t)x->keys.words + CACHE_LINE, sizeof(word));
-    return own->constants && own->next;
+    return own->prizes.constants && own->prizes.unvisited && own->next;
 }
 
 void free_worker(worker *own) {
     free_envelope(&own->builder);
     free_break_room(&own->room);
-    FREE_ALL(own->young.children.at, own->young.store.at, own->constants, own->next);
+    FREE_ALL(own->young.children.at, own->young.store.at, own->prizes.constants, own->prizes.unvisited, own->next);
 }
 
 /* The states of one key. */
@@ -146,8 +145,8 @@ static bool add_child(const expander *x, worker *own, const group *from, int j, 
     const prospects hope = {
         .deadline = deadline_at(x, j, from->key),
         .ceiling = ranks_by_bound(beam) ? lesser(beam->cutoff, own->threshold) : beam->cutoff,
-        .rest = x->relaxation ? completion_from(x->relaxation, j, from->key, own->constants[j])
-                              : constant_completion(own->constants[0]),
+        .rest = x->relaxation ? completion_from(x->relaxation, j, from->key, &own->prizes)
+                              : constant_completion(own->prizes.constants[0]),
     };
     envelope *builder = &own->builder;
     build_label(x, own, from, j, taken, &hope);
@@ -198,16 +197,16 @@ static void find_next(const expander *x, const group *from, word *next) {
 /* Set the constants of the children's bounds, and the bias of their ranks. */
 static void price_rest(const expander *x, worker *own, group *from) {
     const tdtsp_network *net = x->net;
-    own->builder.steps += (size_t)net->nodes / 4 + (x->relaxation ? x->relaxation->rows.count : 0);
+    own->builder.steps += (size_t)net->nodes / 4 + (x->relaxation ? x->relaxation->rows.untimed : 0);
     if (x->relaxation)
-        price_unvisited(x->relaxation, from->key, own->next, own->constants);
+        price_unvisited(x->relaxation, from->key, own->next, &own->prizes);
     else
-        own->constants[0] = 0;
+        own->prizes.constants[0] = 0;
     for (int node = 0; node < net->nodes && (!x->relaxation || x->beam.urgency != 0); node++)
         if (contains(from->key, node))
             from->bias += x->beam.urgency * net->latest[node];
         else if (!x->relaxation)
-            own->constants[0] += x->least_exit[node];
+            own->prizes.constants[0] += x->least_exit[node];
 }
 
 bool expand_set(const expander *x, worker *own, uint32_t set) {

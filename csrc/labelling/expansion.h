@@ -4,6 +4,7 @@
 
 #include "labelling/layer.h"
 #include "timing/breaks.h"
+#include "walks/relaxation.h"
 
 /* A node that is still to be visited, and the latest time to set out for it. */
 typedef struct {
@@ -35,7 +36,7 @@ typedef struct {
     brood young;
     finisher best;
     double threshold;  /* children of this rank or worse would be culled */
-    double *constants; /* by node */
+    prizes_left prizes;
     word *next;        /* the nodes that may follow the set in hand; then room for a key */
     char own_cache_lines[CACHE_LINE];
 } worker;

@@ -29,8 +29,13 @@ static void expand_share(void *context, int index) {
          first < sets && read_shared(&l->status) == TDTSP_OK;
          first += (size_t)l->busy * SETS_PER_BLOCK) {
         bool fits = true;
-        for (size_t set = first; fits && set < first + SETS_PER_BLOCK && set < sets; set++)
+        for (size_t set = first; fits && set < first + SETS_PER_BLOCK && set < sets; set++) {
             fits = expand_set(&l->x, own, (uint32_t)set) && brood_bytes(&own->young) <= l->room;
+            /* With many breaks, one set takes as long as a block does without. */
+            if (index == 0 && l->x.net->problem->rules.break_count > SETS_PER_BLOCK &&
+                check_watch(&l->timer, 0) != TDTSP_OK)
+                break;
+        }
         if (fits && own->young.children.count > l->x.beam.width + l->x.beam.width / 2) {
             fits = cull(&own->young, 1, l->x.beam.width, &own->threshold);
             if (ranks_by_bound(&l->x.beam)) /* from here on the threshold also trims labels */

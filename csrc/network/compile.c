@@ -2,6 +2,7 @@
 #include "network/compile.h"
 #include "network/quantum.h"
 #include "network/timeless.h"
+#include "network/waiting.h"
 
 /* Departures over which travel time, toll and the start of service are all linear. */
 typedef struct {
@@ -370,6 +371,7 @@ static tdtsp_status compile_network(compiler *c, const int32_t *order) {
                 TRY(compile_arc(c, i, j, arc_of(net, i, j)));
     find_quanta(net);
     net->facts.timeless = is_timeless(c);
+    net->facts.needs_no_waiting = is_waiting_needless(c);
     return TDTSP_OK;
 }
 

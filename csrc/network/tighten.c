@@ -70,17 +70,42 @@ static void trim_arc(tightener *t, arc *road, double from, double deadline, doub
     summarise_arc(net, road);
 }
 
+/* Keep the departures that are ready no sooner than a time. The others do not wait for it. */
+static void trim_early_arrivals(tdtsp_network *net, arc *road, double ready_from) {
+    const double margin = net->facts.time_quantum > 0 ? 0 : 2 * net->tolerance;
+    piece *kept = begin_of(net, road);
+    for (piece *p = kept, *end = end_of(net, road); p < end; p++) {
+        double first = p->from, last = p->to;
+        if (narrow_below(&first, &last, -p->ready, -p->ready_slope, margin - ready_from,
+                         net->tolerance) &&
+            cut_piece(net, p, first, last))
+            *kept++ = *p;
+    }
+    road->count = (size_t)(kept - begin_of(net, road));
+}
+
+static void trim_late_departures(tdtsp_network *net, arc *road, double last) {
+    for (; road->count; road->count--) {
+        piece *p = end_of(net, road) - 1;
+        double from = p->from, to = p->to;
+        if (narrow(&from, &to, -INFINITY, last, net->tolerance) && cut_piece(net, p, from, to))
+            break;
+    }
+    summarise_arc(net, road);
+}
+
 static void drop_arc(tightener *t, arc *road) {
     t->changed |= road->count > 0;
     road->count = 0;
 }
 
 /* Drop arcs that go against a precedence or jump over a node, and departures that cost too much
- * even if every other node is left at its least cost. False if nothing is below the cutoff. */
-static bool trim_by_order_and_cost(tightener *t, double cutoff) {
+ * even if every other node is left at its least cost. */
+static tdtsp_status trim_by_order_and_cost(tightener *t, double cutoff) {
     tdtsp_network *net = t->net;
     double *least = t->times, total = 0, magnitude = 0;
     for (int i = 0; i + 1 < net->nodes; i++) {
+        TRY(check_watch(&t->timer, 0));
         least[i] = skip_cost(net, i);
         for (int j = 0; j < net->nodes; j++) {
             if (precedes(net, j, i) || precedes(net, i, i) || precedes(net, j, j) ||
@@ -93,8 +118,9 @@ static bool trim_by_order_and_cost(tightener *t, double cutoff) {
         magnitude += fabs(least[i]);
     }
     if (total >= cutoff)
-        return false;
+        return TDTSP_INFEASIBLE;
     for (int i = 0; i + 1 < net->nodes && !isinf(cutoff); i++) {
+        TRY(check_watch(&t->timer, 0));
         const double dearest = least[i] + (cutoff - total) + 1e-15 * magnitude;
         if (skip_cost(net, i) > dearest)
             insert(net->mandatory, i);
@@ -102,7 +128,7 @@ static bool trim_by_order_and_cost(tightener *t, double cutoff) {
             if (has_arc(net, i, j))
                 trim_arc(t, arc_of(net, i, j), -INFINITY, INFINITY, dearest);
     }
-    return true;
+    return TDTSP_OK;
 }
 
 /* Whether the load at the finish can be in range. */
@@ -121,8 +147,8 @@ static bool can_end_in_range(const tdtsp_network *net) {
     return true;
 }
 
-/* Whether the quickest ways out of the nodes that must be visited fit in the shift. */
-static bool can_fit_in_shift(const tdtsp_network *net) {
+/* No tour takes less than the quickest ways out of the nodes that it must visit. */
+static double shortest_day(const tdtsp_network *net) {
     double total = 0;
     for (int i = 0; i + 1 < net->nodes; i++) {
         double quickest = is_mandatory(net, i) ? INFINITY : 0;
@@ -131,7 +157,7 @@ static bool can_fit_in_shift(const tdtsp_network *net) {
                 quickest = lesser(quickest, arc_of(net, i, j)->least_travel);
         total += quickest;
     }
-    return total <= net->problem->rules.shift + net->nodes * net->tolerance;
+    return total - net->nodes * net->tolerance;
 }
 
 /* The last start bounds the finish, and the first finish bounds the start. */
@@ -187,7 +213,7 @@ static bool tighten_windows(tightener *t) {
 static bool tighten_by_rules(tightener *t) {
     if (t->net->problem->rules.shift < INFINITY) {
         trim_by_shift(t);
-        if (!tighten_windows(t) || !can_fit_in_shift(t->net))
+        if (!tighten_windows(t) || shortest_day(t->net) > t->net->problem->rules.shift)
             return false;
     }
     return can_end_in_range(t->net);
@@ -321,6 +347,28 @@ static bool can_time_bind(const tdtsp_network *net) {
     return last_opening + longest > first_closing;
 }
 
+/* Every trip lies between the first start and the last finish, and a start leaves room for a day. */
+static void trim_to_day(tightener *t) {
+    tdtsp_network *net = t->net;
+    const double last_finish = net->latest[net->nodes - 1];
+    const double quantum = net->facts.time_quantum;
+    double first_ready = INFINITY, last_start = last_finish - shortest_day(net);
+    if (quantum > 0)
+        last_start = quantum * floor(last_start / quantum + 0.5);
+    for (int j = 1; j < net->nodes; j++) {
+        arc *road = arc_of(net, 0, j);
+        trim_late_departures(net, road, last_start);
+        if (road->count)
+            first_ready = lesser(first_ready, begin_of(net, road)->soonest);
+    }
+    for (int i = 1; i < net->nodes; i++)
+        for (int j = 0; j < net->nodes; j++) {
+            arc *road = arc_of(net, i, j);
+            if (road->count && (begin_of(net, road)->from < first_ready || end_of(net, road)[-1].to > last_finish))
+                trim_arc(t, road, first_ready, last_finish, INFINITY);
+        }
+}
+
 /* Where time cannot bind, paths say little more than the nodes' own deadlines. */
 static void reach_by_deadlines(tdtsp_network *net) {
     for (int i = 0; i < net->nodes; i++)
@@ -366,11 +414,20 @@ static tdtsp_status tighten_in_place(tightener *t, double cutoff) {
     tdtsp_network *net = t->net;
     double work_left = MOST_WORK;
     for (bool settled = false;;) {
-        if (!close_precedences(t) || !trim_by_order_and_cost(t, cutoff) || !tighten_windows(t) ||
-            !tighten_by_rules(t))
+        if (!close_precedences(t))
             return TDTSP_INFEASIBLE;
+        TRY(trim_by_order_and_cost(t, cutoff));
+        if (!tighten_windows(t) || !tighten_by_rules(t))
+            return TDTSP_INFEASIBLE;
+        TRY(check_watch(&t->timer, 0));
         if (settled || work_left <= 0)
             return TDTSP_OK;
+        if (work_left == MOST_WORK) {
+            trim_to_day(t);
+            if (!tighten_windows(t))
+                return TDTSP_INFEASIBLE;
+            TRY(check_watch(&t->timer, 0));
+        }
         if (!can_time_bind(net)) {
             reach_by_deadlines(net);
             return TDTSP_OK;
@@ -426,6 +483,8 @@ static tdtsp_status copy_arcs(tightener *t, const tdtsp_network *source, const t
     }
     for (size_t cell = pair(net, 1, 0); cell < pair(net, net->nodes, 0); cell++) {
         const arc *road = &source->arcs[cell];
+        if (cell % (size_t)net->nodes == 0)
+            TRY(check_watch(&t->timer, 0));
         if (allowed && !allowed[cell])
             continue;
         net->arcs[cell] = *road;
@@ -435,6 +494,15 @@ static tdtsp_status copy_arcs(tightener *t, const tdtsp_network *source, const t
         net->pieces.count += road->count;
     }
     return TDTSP_OK;
+}
+
+static void trim_to_ready_times(tightener *t, const tdtsp_part *part) {
+    tdtsp_network *net = t->net;
+    for (int j = 1; j < net->nodes; j++)
+        for (int i = 0; i < net->nodes && !(isinf(part->ready_from[j]) && isinf(part->ready_by[j])); i++) {
+            trim_early_arrivals(net, arc_of(net, i, j), part->ready_from[j]);
+            trim_arc(t, arc_of(net, i, j), -INFINITY, part->ready_by[j], INFINITY);
+        }
 }
 
 tdtsp_status tdtsp_tighten(const tdtsp_network *network, const tdtsp_part *part,
@@ -452,6 +520,8 @@ tdtsp_status tdtsp_tighten(const tdtsp_network *network, const tdtsp_part *part,
     tdtsp_status status = TDTSP_NO_MEMORY;
     if (t.net && t.ready_after && t.neighbours && t.times && t.open && t.successors)
         status = copy_arcs(&t, network, part);
+    if (status == TDTSP_OK && part->ready_from)
+        trim_to_ready_times(&t, part);
     if (status == TDTSP_OK)
         status = tighten_in_place(&t, part->cutoff);
     FREE_ALL(t.ready_after, t.neighbours, t.times, t.open, t.successors);

@@ -1,4 +1,5 @@
 #define _POSIX_C_SOURCE 200809L
+#define _DEFAULT_SOURCE /* for madvise */
 
 #include "support/platform.h"
 
@@ -12,6 +13,7 @@ typedef HANDLE thread;
 #else
 #include <pthread.h>
 #include <sched.h>
+#include <sys/mman.h>
 #include <time.h>
 typedef pthread_t thread;
 #endif
@@ -108,6 +110,16 @@ int32_t add_to_shared(shared_number *number, int32_t amount) {
     return __atomic_fetch_add(&number->value, amount, __ATOMIC_ACQ_REL);
 }
 #endif
+
+void prefer_large_pages(void *block, size_t bytes) {
+#ifdef MADV_HUGEPAGE
+    const size_t page = 1 << 21, skipped = page - (uintptr_t)block % page;
+    if (block && bytes > 2 * page)
+        madvise((char *)block + skipped, (bytes - skipped) / page * page, MADV_HUGEPAGE);
+#else
+    (void)block, (void)bytes;
+#endif
+}
 
 /* Start the jobs from index 1 on. Returns the first index that got no thread. */
 static int start_tasks(task *tasks, void (*job)(void *context, int index), void *context,

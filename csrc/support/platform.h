@@ -1,7 +1,8 @@
-/* All that differs between operating systems: the clock, threads and atomic counters. */
+/* All that differs between operating systems: the clock, pages, threads and atomic counters. */
 #ifndef TDTSP_PLATFORM_H
 #define TDTSP_PLATFORM_H
 
+#include <stddef.h>
 #include <stdint.h>
 
 enum { MOST_THREADS = 256, CACHE_LINE = 64 };
@@ -19,6 +20,9 @@ void run_in_parallel(void (*job)(void *context, int index), void *context, int c
 /* Run job(context, index, count) on `count` threads at once, this one among them: as many as are
  * wanted, or as can be had. These jobs may wait for each other. */
 void run_together(void (*job)(void *context, int index, int count), void *context, int wanted);
+
+/* A hint that all of a large, fresh block will be written soon. The block may be NULL. */
+void prefer_large_pages(void *block, size_t bytes);
 
 /* Let another thread have the core. */
 void yield_core(void);

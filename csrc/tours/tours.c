@@ -66,7 +66,7 @@ static tdtsp_status failure_of(watch *timer) {
 static tdtsp_status run_crew(tdtsp_tours *t, tdtsp_status (*job)(tdtsp_tours *, int, watch *),
                              watch *timer) {
     crew all = {t, job, timer, .bytes = atlas_share(t, timer->limits)};
-    run_together(do_jobs, &all, t->threads);
+    run_together(do_jobs, &all, lesser_int(t->threads, threads_of(timer->limits)));
     return read_shared(&all.failed) ? failure_of(timer) : TDTSP_OK;
 }
 

@@ -1,5 +1,7 @@
 #include "walks/edges.h"
 
+static const double LONGEST_PART = 0.75; /* in buckets: leaves room for the gap at a jump */
+
 /* Two departures, and the ready time and cost of each. */
 typedef struct {
     double time[2], ready[2], cost[2];
@@ -8,7 +10,7 @@ typedef struct {
 bucketing make_bucketing(const tdtsp_network *net, double width) {
     const double quantum = net->facts.time_quantum;
     return (bucketing){width, 1 / width, net->tolerance, width - greater(quantum, net->tolerance),
-                       width == quantum};
+                       net->waiting && !net->facts.needs_no_waiting, width == quantum};
 }
 
 static inline stretch stretch_of(const piece *p, double low, double high) {
@@ -39,7 +41,7 @@ static inline bool add_edge(const arc_reader *in_hand, const bucketing *grid, in
     edge made = {.link = in_hand->link, .bucket = arrival > bucket ? arrival : bucket};
     made.target = in_hand->first_target;
     if (!in_hand->to_sink)
-        made.target += (uint32_t)(made.bucket - in_hand->first_arrival) << in_hand->target_bits;
+        made.target += (uint32_t)(made.bucket - in_hand->first_arrival);
     for (int side = 0; side < 2; side++)
         made.corners[side] = (corner){
             .cost = float_below(s.cost[side]),
@@ -81,7 +83,7 @@ static stretch stretch_under(const piece *first, const piece *last, double low, 
     return under;
 }
 
-/* Where the head allows no waiting, each arrival counts, so a piece is cut into parts whose
+/* Where tours do not wait, each arrival counts, so a piece is cut into parts whose
  * arrivals fit in two buckets, or in one if they are sharp. */
 static bool add_exact_edges(const arc_reader *in_hand, const bucketing *grid, int bucket,
                             const piece *p, double low, double high, edge_list *out) {
@@ -93,7 +95,10 @@ static bool add_exact_edges(const arc_reader *in_hand, const bucketing *grid, in
          !narrow_below(&from, &to, ready_at(p, from), p->ready_slope, closes, grid->tolerance)))
         return true;
     const double buckets = fabs(p->ready_slope) * (to - from) * grid->per_time;
-    const int parts = in_hand->to_sink ? 1 : (int)greater(ceil(buckets), 1);
+    const double soonest = lesser(ready_at(p, from), ready_at(p, to));
+    const double latest = greater(ready_at(p, from), ready_at(p, to)) + 8 * grid->tolerance;
+    const bool fits = bucket_at(grid, latest) <= bucket_at(grid, soonest) + !grid->sharp;
+    const int parts = in_hand->to_sink || fits ? 1 : (int)greater(ceil(buckets / LONGEST_PART), 1);
     for (int part = 0; part < parts; part++) {
         const double length = (to - from) / parts, start = from + part * length;
         if (!add_edge(in_hand, grid, bucket, stretch_of(p, start, start + length), out))
@@ -102,7 +107,7 @@ static bool add_exact_edges(const arc_reader *in_hand, const bucketing *grid, in
     return true;
 }
 
-static inline bool read_bucket(arc_reader *in_hand, const bucketing *grid, bool waiting, int bucket,
+static inline bool read_bucket(arc_reader *in_hand, const bucketing *grid, int bucket,
                                edge_list *out) {
     const double low = bucket * grid->width, high = low + grid->reach;
     const piece *last = in_hand->cursor;
@@ -114,7 +119,7 @@ static inline bool read_bucket(arc_reader *in_hand, const bucketing *grid, bool 
     const piece *first = last;
     while (first > in_hand->begin && first[-1].to >= low - grid->tolerance)
         first--;
-    if (waiting) {
+    if (grid->waits) {
         const stretch s =
             first == last ? stretch_of(last, low, high) : stretch_under(first, last, low, high);
         return add_edge(in_hand, grid, bucket, s, out);
@@ -125,12 +130,12 @@ static inline bool read_bucket(arc_reader *in_hand, const bucketing *grid, bool 
     return true;
 }
 
-bool read_edges(arc_reader *in_hand, const bucketing *grid, bool waiting, int last, int first,
+bool read_edges(arc_reader *in_hand, const bucketing *grid, int last, int first,
                 edge_list *out) {
     /* Tightening may stop with trips left that set out after their head's last departure. */
     const int latest = in_hand->to_sink ? last : lesser_int(last, in_hand->last_arrival);
     for (int bucket = latest; bucket >= first; bucket--)
-        if (!read_bucket(in_hand, grid, waiting, bucket, &out[last - bucket]))
+        if (!read_bucket(in_hand, grid, bucket, &out[last - bucket]))
             return false;
     return true;
 }

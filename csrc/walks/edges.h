@@ -13,6 +13,7 @@ typedef struct {
     double width, per_time;
     double tolerance;
     double reach; /* from a bucket's first departure to its last */
+    bool waits;   /* the tours that matter may stand for longer than an edge's two buckets */
     bool sharp;   /* a bucket holds only one time that matters, so nothing is rounded */
 } bucketing;
 
@@ -24,8 +25,9 @@ typedef struct {
 
 typedef struct {
     uint32_t link;
-    uint32_t target; /* the head's value that is reached from the empty subset */
+    uint32_t target; /* the slot of the vertex that it leads to */
     int32_t bucket;  /* of the arrival */
+    float price;     /* of the cheaper corner, less what the multipliers pay; rounded down */
     corner corners[2];
 } edge;
 
@@ -36,7 +38,6 @@ typedef struct {
     const piece *begin, *cursor; /* the cursor is the last piece that may still be of use */
     uint32_t link;
     uint32_t first_target; /* in the head's first bucket */
-    int target_bits;
     int first_arrival, last_arrival; /* the head's buckets */
     bool from_source, to_sink;
 } arc_reader;
@@ -45,7 +46,7 @@ bucketing make_bucketing(const tdtsp_network *net, double width);
 
 /* Append the arc's edges for the buckets from `last` down to `first`, each to its own list from
  * `out` on. False if memory runs out. */
-bool read_edges(arc_reader *in_hand, const bucketing *grid, bool waiting, int last, int first,
+bool read_edges(arc_reader *in_hand, const bucketing *grid, int last, int first,
                 edge_list *out);
 
 static inline int bucket_at(const bucketing *grid, double time) {

@@ -16,6 +16,7 @@ typedef struct {
     const sweeper *sweeps;
     float limit;    /* of a useful walk's priced cost */
     float *reached; /* like the values: the least priced cost from the source */
+    bool *is_reached; /* by slot */
     /* By node and subset, the same for leaving at the level in hand; for arriving in its bucket, at
      * any level; for being ready before it; and for having spilled into it. */
     float *leaving, *arrived, *waited, *spilled;
@@ -33,57 +34,110 @@ static bool mark_alive(fixer *f, uint32_t link_index, int bucket) {
     return APPEND(f->runs, ((run){bucket, bucket, last}));
 }
 
-/* Bring the node's running costs to this vertex. It mirrors the sweep's start and finish of one. */
-static void reach_vertex(fixer *f, const vertex *v) {
-    const place *at = &f->sweeps->graph->places[v->node];
-    const slippage slips = slips_at(f->sweeps, v->node, v->bucket);
-    const bool top = is_top(f->sweeps->graph, v);
-    const float *own = f->reached + v->value;
-    for (size_t subset = 0; subset < (size_t)1 << at->remembers.count; subset++) {
-        const size_t k = at->first_subset + subset;
-        if (v->level == 0) {
-            f->arrived[k] = INFINITY;
-            f->leaving[k] = least_float(f->waited[k], f->spilled[k]);
-        }
-        f->arrived[k] = least_float(f->arrived[k], own[subset]);
-        f->leaving[k] = least_float(f->leaving[k], own[subset]);
-        if (top) {
-            const float within = least_float(f->arrived[k], f->spilled[k]);
-            f->waited[k] = least_float(f->waited[k], within + slips.waiting);
-            f->spilled[k] = f->arrived[k] + slips.spilling;
-        }
+/* These mirror the sweep's start and finish of a vertex, in loops that the compiler vectorises. */
+static void start_bucket(float *restrict leaving, float *restrict arrived, const float *restrict waited,
+                         const float *restrict spilled, size_t subsets) {
+    for (size_t k = 0; k < subsets; k++) {
+        arrived[k] = INFINITY;
+        leaving[k] = least_float(waited[k], spilled[k]);
     }
+}
+
+static void add_arrivals(float *restrict leaving, float *restrict arrived, const float *restrict own,
+                         size_t subsets) {
+    for (size_t k = 0; k < subsets; k++) {
+        arrived[k] = least_float(arrived[k], own[k]);
+        leaving[k] = least_float(leaving[k], own[k]);
+    }
+}
+
+static void finish_bucket(float *restrict waited, float *restrict spilled, const float *restrict arrived,
+                          size_t subsets, slippage slips, bool waits) {
+    const float after_spill = waits ? slips.waiting : slips.waiting < INFINITY ? 0 : INFINITY;
+    for (size_t k = 0; k < subsets; k++) {
+        const float later = least_float(arrived[k] + slips.waiting, spilled[k] + after_spill);
+        waited[k] = least_float(waited[k], later);
+        spilled[k] = arrived[k] + slips.spilling;
+    }
+}
+
+/* Bring the node's running costs to this vertex. */
+static void reach_vertex(fixer *f, const vertex *v) {
+    const walk_graph *graph = f->sweeps->graph;
+    const place *at = &graph->places[v->node];
+    const size_t first = at->first_subset, subsets = (size_t)1 << at->remembers.bits;
+    float *leaving = f->leaving + first, *arrived = f->arrived + first;
+    if (v->level == 0)
+        start_bucket(leaving, arrived, f->waited + first, f->spilled + first, subsets);
+    if (f->is_reached[v->slot])
+        add_arrivals(leaving, arrived, f->reached + graph->first_value[v->slot], subsets);
+    if (is_top(graph, v))
+        finish_bucket(f->waited + first, f->spilled + first, arrived, subsets,
+                      slips_at(f->sweeps, v->node, v->bucket), graph->grid.waits);
+}
+
+/* Whether a walk gets there for no more while it remembers one less, and so can do all this can. */
+static bool is_dominated(const float *leaving, int32_t subset) {
+    for (int32_t left = subset; left; left &= left - 1)
+        if (leaving[subset & ~(left & -left)] <= leaving[subset])
+            return true;
+    return false;
+}
+
+/* The subsets from which a walk can stay below the limit. Returns how many there are. */
+static int32_t list_useful(const fixer *f, const vertex *v, int32_t *useful) {
+    const place *at = &f->sweeps->graph->places[v->node];
+    const float *leaving = f->leaving + at->first_subset, *own = values_at(f->sweeps, v->slot);
+    const float limit = f->limit;
+    int32_t count = 0;
+    for (int32_t first = 0; first < 1 << at->remembers.bits; first += LANES) {
+        int some = 0;
+        for (int32_t lane = 0; lane < LANES; lane++)
+            some |= leaving[first + lane] + own[first + lane] < limit;
+        for (int32_t subset = first; some && subset < first + LANES; subset++)
+            if (leaving[subset] + own[subset] < limit && !is_dominated(leaving, subset))
+                useful[count++] = subset;
+    }
+    return count;
+}
+
+/* A vertex's costs get their first values only when it is reached; most never are. */
+static void lower_cost(fixer *f, const edge *e, const link *over, int32_t subset, float cost) {
+    const walk_graph *graph = f->sweeps->graph;
+    float *costs = f->reached + graph->first_value[e->target];
+    if (!f->is_reached[e->target]) {
+        f->is_reached[e->target] = true;
+        for (int32_t k = 0; k < 1 << graph->places[over->head].remembers.bits; k++)
+            costs[k] = INFINITY;
+    }
+    costs[subset] = least_float(costs[subset], cost);
 }
 
 static bool push_vertex(fixer *f, const vertex *v, fan out) {
     const sweeper *s = f->sweeps;
-    const place *at = &s->graph->places[v->node];
-    const float *leaving = f->leaving + at->first_subset, refund = -s->slopes[v->bucket];
+    const float *leaving = f->leaving + s->graph->places[v->node].first_subset;
     reach_vertex(f, v);
-    int32_t useful[1 << MOST_MEMORY], count = 0;
+    int32_t useful[1 << TDTSP_MOST_MEMORY];
+    const int32_t count = list_useful(f, v, useful);
     float least = INFINITY;
-    for (int32_t subset = 0; subset < 1 << at->remembers.count; subset++)
-        if (leaving[subset] + s->values[v->value + (size_t)subset] < f->limit) {
-            useful[count++] = subset;
-            least = least_float(least, leaving[subset]);
-        }
+    for (int32_t k = 0; k < count; k++)
+        least = least_float(least, leaving[useful[k]]);
     for (const edge *e = out.at; count && e < out.at + out.count; e++) {
-        const float price = priced_cost(s, e, refund);
-        if (!(least + price + s->values[e->target] < f->limit))
+        const float price = e->price;
+        if (!(least + price + s->least[e->target] < f->limit))
             continue;
         const link *over = &s->graph->links.at[e->link];
-        const size_t target = target_of(over, e);
-        bool alive = over->kind == FORGETS;
+        const float *onward = values_at(s, e->target);
+        bool alive = over->kind == FORGETS && least + price + onward[over->high[0]] < f->limit;
         if (alive)
-            f->reached[e->target] = least_float(f->reached[e->target], least + price);
+            lower_cost(f, e, over, over->high[0], least + price);
         for (int32_t k = 0; k < count && over->kind != FORGETS; k++) {
             const int32_t next = subset_after(over, useful[k]);
             const float cost = leaving[useful[k]] + price;
-            if (next < 0 || !(cost + s->values[target + (size_t)next] < f->limit))
-                continue;
-            alive = true;
-            f->reached[target + (size_t)next] =
-                least_float(f->reached[target + (size_t)next], cost);
+            if (next >= 0 && cost + onward[next] < f->limit) {
+                alive = true;
+                lower_cost(f, e, over, next, cost);
+            }
         }
         if (alive && !mark_alive(f, e->link, v->bucket))
             return false;
@@ -94,11 +148,12 @@ static bool push_vertex(fixer *f, const vertex *v, fan out) {
 /* Like the backward sweep, this one rounds down. */
 static tdtsp_status sweep_forward(fixer *f, watch *timer) {
     const walk_graph *graph = f->sweeps->graph;
-    for (size_t k = 0; k < graph->value_count; k++)
-        f->reached[k] = INFINITY;
+    prefer_large_pages(f->reached, graph->value_count * sizeof(float));
     for (size_t k = 0; k < graph->subset_count; k++)
         f->waited[k] = f->spilled[k] = INFINITY;
-    f->reached[graph->places[0].first_value] = 0;
+    f->is_reached[0] = true;
+    for (int32_t subset = 0; subset < LANES; subset++)
+        f->reached[subset] = subset ? INFINITY : 0;
     enum { VERTICES_BETWEEN_CHECKS = 1024 };
     const int rounding = fegetround();
     for (size_t left = graph->vertex_count; left > 0;) {
@@ -140,18 +195,19 @@ static bool copy_link(fixer *f, tdtsp_network *kept, size_t index) {
 
 /* To leave a node out adds what its skip cost is above its multiplier. */
 static void fix_visits(const tdtsp_relaxation *r, double limit, tdtsp_network *kept) {
-    const double least = r->sweeps.values[r->graph.places[0].first_value];
+    const double least = r->sweeps.least[0];
     for (int node = 0; node < r->nodes; node++)
         if (least + (skip_cost(kept, node) - r->multipliers.at[node]) >= limit)
             insert(kept->mandatory, node);
 }
 
-tdtsp_status tdtsp_relaxation_fix(tdtsp_relaxation *r, double cutoff, const tdtsp_limits *limits,
+tdtsp_status tdtsp_relaxation_fix(const tdtsp_relaxation *r, double cutoff, const tdtsp_limits *limits,
                                   tdtsp_network **fixed) {
     const walk_graph *graph = &r->graph;
     fixer f = {.sweeps = &r->sweeps,
-               .limit = -float_below(total_multipliers(r) - cutoff),
+               .limit = -float_below(total_multipliers(r, r->multipliers.at) - cutoff),
                .reached = allocate(graph->value_count, sizeof(float)),
+               .is_reached = allocate(graph->slot_count, sizeof(bool)),
                .leaving = allocate(graph->subset_count, sizeof(float)),
                .arrived = allocate(graph->subset_count, sizeof(float)),
                .waited = allocate(graph->subset_count, sizeof(float)),
@@ -160,12 +216,12 @@ tdtsp_status tdtsp_relaxation_fix(tdtsp_relaxation *r, double cutoff, const tdts
     tdtsp_network *kept = network_new(r->nodes, graph->net);
     watch timer = start_watch(limits);
     const bool fits =
-        f.reached && f.leaving && f.arrived && f.waited && f.spilled && f.last_run && kept;
+        f.reached && f.is_reached && f.leaving && f.arrived && f.waited && f.spilled && f.last_run && kept;
     tdtsp_status status = fits ? sweep_forward(&f, &timer) : TDTSP_NO_MEMORY;
     for (size_t index = 0; status == TDTSP_OK && index < graph->links.count; index++)
         if (!copy_link(&f, kept, index))
             status = TDTSP_NO_MEMORY;
-    FREE_ALL(f.reached, f.leaving, f.arrived, f.waited, f.spilled, f.last_run, f.runs.at);
+    FREE_ALL(f.reached, f.is_reached, f.leaving, f.arrived, f.waited, f.spilled, f.last_run, f.runs.at);
     if (status == TDTSP_OK) {
         fix_visits(r, f.limit, kept);
         *fixed = kept;

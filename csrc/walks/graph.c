@@ -10,11 +10,11 @@ typedef struct {
     /* Nodes joined by edges within the bucket form a cluster, kept as a union-find forest. */
     int parent, members, levels;
     double shortest;
-    size_t second_value; /* of level 1, within the slice; higher levels follow it */
+    size_t second_slot; /* of level 1, within the slice; higher levels follow it */
     uint32_t last_vertex;
 } station;
 
-/* Until the slices are joined, vertices and the values of higher levels count from 0 in each. */
+/* Until the slices are joined, vertices and the slots of higher levels count from 0 in each. */
 typedef struct {
     walk_graph *graph;
     int first_bucket, end_bucket;
@@ -25,8 +25,8 @@ typedef struct {
     edge_list *edges;
     LIST(vertex) vertices;
     LIST(fan) fans;
-    size_t value_count;
-    size_t first_vertex, first_value; /* in the whole graph */
+    size_t slot_count;
+    size_t first_vertex, first_slot; /* in the whole graph */
     char own_cache_lines[CACHE_LINE];
 } slice;
 
@@ -76,19 +76,17 @@ static int count_levels(slice *s, int bucket) {
         const station *cluster = &s->stations[cluster_of(s->stations, node)];
         const double by_time = 2 + floor(graph->grid.width / cluster->shortest + 1e-6);
         const int levels = s->stations[node].levels = (int)lesser(cluster->members, by_time);
-        s->stations[node].second_value = s->value_count;
-        s->value_count += (size_t)(levels - 1) << graph->places[node].remembers.bits;
+        s->stations[node].second_slot = s->slot_count;
+        s->slot_count += (size_t)(levels - 1);
         most = levels > most ? levels : most;
     }
     return most;
 }
 
-static uint32_t value_at_level(const slice *s, int node, int bucket, int level) {
-    const place *at = &s->graph->places[node];
+static uint32_t slot_at_level(const slice *s, int node, int bucket, int level) {
     if (level > 0)
-        return (uint32_t)(s->stations[node].second_value +
-                          ((size_t)(level - 1) << at->remembers.bits));
-    return (uint32_t)value_index(at, bucket);
+        return (uint32_t)(s->stations[node].second_slot + (size_t)(level - 1));
+    return slot_at(&s->graph->places[node], bucket);
 }
 
 /* Trips within the bucket leave from every level but the top one; all others from the top. */
@@ -105,19 +103,15 @@ static bool add_vertex(slice *s, int node, int bucket, int level) {
             continue;
         edge *aimed = &added[out.count++];
         *aimed = *trip;
-        out.forgetting += trip->link < s->graph->places[node].forgetting_end;
-        if (!top) {
-            const link *over = &s->graph->links.at[trip->link];
-            aimed->target =
-                value_at_level(s, over->head, bucket, level + 1) + (uint32_t)over->high[0];
-        }
+        if (!top)
+            aimed->target = slot_at_level(s, s->graph->links.at[trip->link].head, bucket, level + 1);
     }
     s->edges->count += out.count;
     const uint32_t index = (uint32_t)s->vertices.count;
     const vertex v = {node,
                       bucket,
                       level,
-                      value_at_level(s, node, bucket, level),
+                      slot_at_level(s, node, bucket, level),
                       top ? index : here->last_vertex,
                       0};
     here->last_vertex = index;
@@ -134,7 +128,7 @@ static bool read_trips(slice *s, int last, int first) {
         const int low = greater_int(first, at->first_bucket);
         const int high = lesser_int(last, at->first_bucket + at->buckets - 1);
         for (size_t k = at->first_link; k < at[1].first_link && low <= high; k++)
-            if (!read_edges(&s->readers[k], &graph->grid, graph->net->waiting, high, low,
+            if (!read_edges(&s->readers[k], &graph->grid, high, low,
                             s->trips + (last - high)))
                 return false;
         for (int k = 0; k < BATCH; k++)
@@ -177,8 +171,7 @@ static bool open_slice(slice *s) {
             .begin = begin_of(net, road),
             .cursor = end_of(net, road) - 1,
             .link = k,
-            .first_target = (uint32_t)head->first_value + (uint32_t)over->high[0],
-            .target_bits = head->remembers.bits,
+            .first_target = (uint32_t)head->first_slot,
             .first_arrival = head->first_bucket,
             .last_arrival = head->first_bucket + head->buckets - 1,
             .from_source = over->tail == 0,
@@ -219,17 +212,15 @@ static void settle_slice(void *context, int index) {
     for (size_t k = 0; k < s->vertices.count; k++) {
         vertex v = s->vertices.at[k];
         fan out = s->fans.at[k];
-        const place *at = &graph->places[v.node];
         for (uint32_t e = 0; e < out.count && v.above != k; e++)
-            edges[e].target += (uint32_t)s->first_value;
+            edges[e].target += (uint32_t)s->first_slot;
         out.at = edges;
+        out.near = out.count;
         edges += out.count;
         v.above += (uint32_t)s->first_vertex;
         if (v.level > 0)
-            v.value += (uint32_t)s->first_value;
-        else
-            graph->vertex_of[at->first_slot + (size_t)(v.bucket - at->first_bucket)] =
-                (uint32_t)(s->first_vertex + k);
+            v.slot += (uint32_t)s->first_slot;
+        graph->vertex_of[v.slot] = (uint32_t)(s->first_vertex + k);
         graph->vertices[s->first_vertex + k] = v;
         graph->fans[s->first_vertex + k] = out;
     }
@@ -253,40 +244,30 @@ static tdtsp_status join_slices(builder *b) {
     walk_graph *graph = b->graph;
     for (slice *s = b->slices; s < b->slices + graph->store_count; s++) {
         s->first_vertex = graph->vertex_count;
-        s->first_value = graph->value_count;
+        s->first_slot = graph->slot_count;
         graph->vertex_count += s->vertices.count;
-        graph->value_count += s->value_count;
+        graph->slot_count += s->slot_count;
         graph->edge_count += s->edges->count;
     }
-    if (graph->value_count > UINT32_MAX || graph->vertex_count > INT32_MAX)
+    if (graph->slot_count > INT32_MAX / 2)
         return TDTSP_NO_MEMORY;
-    const place *sink = &graph->places[graph->nodes - 1];
     graph->vertices = allocate(graph->vertex_count, sizeof(vertex));
     graph->fans = allocate(graph->vertex_count, sizeof(fan));
-    graph->vertex_of = allocate(sink->first_slot, sizeof(uint32_t));
-    if (!graph->vertices || !graph->fans || !graph->vertex_of)
+    graph->vertex_of = allocate(graph->slot_count, sizeof(uint32_t));
+    graph->first_value = allocate(graph->slot_count, sizeof(uint32_t));
+    if (!graph->vertices || !graph->fans || !graph->vertex_of || !graph->first_value)
         return TDTSP_NO_MEMORY;
     run_in_parallel(settle_slice, b, graph->store_count);
     mark_needs(graph);
+    for (size_t k = 0; k < graph->vertex_count; k++)
+        if (graph->fans[k].count > graph->widest_fan)
+            graph->widest_fan = graph->fans[k].count;
     return TDTSP_OK;
-}
-
-/* Put a node's links that forget first. */
-static void sort_links(walk_graph *graph, place *at) {
-    link *links = graph->links.at;
-    at->forgetting_end = at->first_link;
-    for (size_t k = at->first_link; k < at[1].first_link; k++)
-        if (links[k].kind == FORGETS) {
-            const link forgetting = links[k];
-            links[k] = links[at->forgetting_end];
-            links[at->forgetting_end++] = forgetting;
-        }
 }
 
 static bool lay_out_places(walk_graph *graph) {
     const tdtsp_network *net = graph->net;
     const int sink = graph->nodes - 1;
-    size_t slots = 0, maps = 0;
     for (int i = 0; i <= sink; i++) {
         place *at = &graph->places[i];
         at->first_bucket = i == sink ? 0 : bucket_at(&graph->grid, net->earliest[i]);
@@ -295,17 +276,39 @@ static bool lay_out_places(walk_graph *graph) {
         if (at->first_bucket + at->buckets > graph->buckets)
             graph->buckets = at->first_bucket + at->buckets;
         at->first_link = graph->links.count;
-        at->first_slot = slots;
-        at->first_value = graph->value_count;
-        at->first_subset = graph->subset_count;
-        slots += (size_t)at->buckets;
-        graph->value_count += (size_t)at->buckets << at->remembers.bits;
-        graph->subset_count += greater(1 << at->remembers.bits, CACHE_LINE / 2);
+        at->first_slot = graph->slot_count;
+        graph->slot_count += (size_t)at->buckets;
         for (int j = 0; j <= sink; j++)
             if (has_arc(net, i, j) && !APPEND(graph->links, ((link){.tail = i, .head = j})))
                 return false;
-        maps += (graph->links.count - at->first_link) * (size_t)vectors_of(&at->remembers);
     }
+    return true;
+}
+
+static bool lay_out_values(walk_graph *graph) {
+    const size_t sink_slot = graph->places[graph->nodes - 1].first_slot;
+    graph->value_count = 0;
+    for (size_t slot = 0; slot < graph->slot_count; slot++) {
+        const int node =
+            slot == sink_slot ? graph->nodes - 1 : graph->vertices[graph->vertex_of[slot]].node;
+        graph->first_value[slot] = (uint32_t)graph->value_count;
+        graph->value_count += (size_t)1 << graph->places[node].remembers.bits;
+    }
+    return graph->value_count <= UINT32_MAX;
+}
+
+bool set_memories(walk_graph *graph, const int32_t *memories) {
+    size_t maps = 0;
+    graph->subset_count = 0;
+    for (int node = 0; node < graph->nodes; node++) {
+        place *at = &graph->places[node];
+        at->remembers = make_memory(memories + (size_t)node * TDTSP_MOST_MEMORY);
+        at->first_subset = graph->subset_count;
+        graph->subset_count += (size_t)greater_int(1 << at->remembers.bits, CACHE_LINE / 2);
+        if (node + 1 < graph->nodes)
+            maps += (at[1].first_link - at->first_link) * (size_t)vectors_of(&at->remembers);
+    }
+    free(graph->high_maps);
     int32_t *high = graph->high_maps = allocate(maps, sizeof(int32_t));
     for (link *over = graph->links.at; high && over < graph->links.at + graph->links.count;
          over++) {
@@ -313,9 +316,7 @@ static bool lay_out_places(walk_graph *graph) {
         map_subsets(over, tail, &graph->places[over->head].remembers, high);
         high += vectors_of(tail);
     }
-    for (place *at = graph->places; high && at < graph->places + sink; at++)
-        sort_links(graph, at);
-    return high;
+    return high && lay_out_values(graph);
 }
 
 /* About how many edges leave the buckets before this one. */
@@ -350,8 +351,7 @@ tdtsp_status build_graph(walk_graph *graph, watch *timer) {
     if (!(graph->net->latest[graph->nodes - 1] * graph->grid.per_time < 1e8) ||
         !lay_out_places(graph))
         return TDTSP_NO_MEMORY;
-    /* Fixing needs the values a second time. */
-    TRY(check_watch(timer, 2 * graph->value_count * sizeof(float)));
+    TRY(check_watch(timer, graph->slot_count * (sizeof(vertex) + sizeof(fan))));
     const double wanted = edges_before(graph, graph->buckets) / EDGES_PER_THREAD;
     const int count = (int)clamp(wanted, 1, threads_of(timer->limits));
     builder b = {graph, allocate((size_t)count, sizeof(slice)), timer, {TDTSP_OK}};
@@ -378,7 +378,7 @@ void free_graph(walk_graph *graph) {
     for (int k = 0; k < graph->store_count; k++)
         free(graph->stores[k].at);
     FREE_ALL(graph->stores, graph->places, graph->links.at, graph->high_maps, graph->vertices,
-             graph->fans, graph->vertex_of);
+             graph->fans, graph->vertex_of, graph->first_value);
 }
 
 size_t graph_bytes(const walk_graph *graph) {

@@ -1,26 +1,18 @@
 #include "walks/memory.h"
 
-static int position_in(const memory *at, int node) {
+int position_in(const memory *at, int node) {
     for (int position = 0; position < at->count; position++)
         if (at->nodes[position] == node)
             return position;
     return -1;
 }
 
-void extend_memory(memory *at, int size, const double *merits, int nodes) {
-    size = size < MOST_MEMORY ? size : MOST_MEMORY;
-    at->count = at->count < size ? at->count : size;
-    while (at->count < size) {
-        int best = -1;
-        double most = 0;
-        for (int other = 1; other + 1 < nodes; other++)
-            if (merits[other] > most && position_in(at, other) < 0)
-                most = merits[best = other];
-        if (best < 0)
-            break;
-        at->nodes[at->count++] = best;
-    }
-    at->bits = at->count > LANE_BITS ? at->count : LANE_BITS;
+memory make_memory(const int32_t *nodes) {
+    memory made = {0};
+    for (; made.count < TDTSP_MOST_MEMORY && nodes[made.count] >= 0; made.count++)
+        made.nodes[made.count] = nodes[made.count];
+    made.bits = greater_int(made.count, LANE_BITS);
+    return made;
 }
 
 /* The part of the head's subset that follows from part of the tail's, or -1 if that is barred. */
@@ -36,7 +28,7 @@ static int32_t carried_over(const memory *tail, const int32_t *carried, int32_t 
 }
 
 void map_subsets(link *over, const memory *tail, const memory *head, int32_t *high) {
-    int32_t carried[MOST_MEMORY];
+    int32_t carried[TDTSP_MOST_MEMORY];
     over->kind = FORGETS;
     for (int position = 0; position < tail->count; position++) {
         int kept = position_in(head, tail->nodes[position]);

@@ -7,10 +7,10 @@
 
 #include "support/support.h"
 
-enum { LANES = 8, LANE_BITS = 3, MOST_MEMORY = 12 };
+enum { LANES = 8, LANE_BITS = 3 };
 
 typedef struct {
-    int count, nodes[MOST_MEMORY];
+    int count, nodes[TDTSP_MOST_MEMORY];
     int bits; /* of a subset's index: `count`, or enough to fill a vector */
 } memory;
 
@@ -30,9 +30,11 @@ typedef struct {
     float barred[LANES];
 } link;
 
-/* Add the nodes of greatest positive merit, until there are `size`. merits has one for each node.
- */
-void extend_memory(memory *at, int size, const double *merits, int nodes);
+/* From a row of nodes that is filled up with -1. */
+memory make_memory(const int32_t *nodes);
+
+/* Where a node stands in the memory, or -1. */
+int position_in(const memory *at, int node);
 
 /* Fill in a link whose ends are set. `high` has room for a number a vector of the tail's. */
 void map_subsets(link *over, const memory *tail, const memory *head, int32_t *high);

@@ -1,125 +1,191 @@
-/* What the multipliers make of links, of time, and of the rest of a partial tour. */
+/* What the multipliers make of time and of the graph's edges.
+ *
+ * A trip earns the multiplier of every row that holds its head when it arrives, but for those whose
+ * tails it does not leave and that have begun. Few trips have many of the latter, so a table of the
+ * former is corrected for each tail in turn. */
 #include "walks/relaxation.h"
 
 /* Ticks are rounded to the nearest, at both ends of an edge. */
 static const double TICKS_LOST = 2;
+static const double ROUNDING = 1e-12; /* of the sum of all multipliers */
+static const double LEAST_WORK_PER_THREAD = 1e-3;
+
+typedef struct {
+    tdtsp_relaxation *r;
+    double *slopes;   /* by period and node: the price of a tick */
+    double *standing; /* by node and period */
+    double *earned;   /* by period and head, if every row counted */
+    int32_t *heads;   /* by link */
+    uint32_t *by_first; /* the rows that have a multiplier, in the order of their first periods */
+    size_t row_count;
+    double *tables; /* TABLE_ROWS x nodes for each thread */
+    int threads;
+} pricer;
+
+enum { TABLE_ROWS = 2 * TDTSP_PERIODS + 2 };
+
+/* What one tail's trips earn, when they leave in the period in hand. */
+typedef struct {
+    int period, known_until; /* `earned` is filled in from the one to the other */
+    size_t next_row;
+    double *lost, *lost_later; /* by head: for arriving in the period, and in `known_until` */
+    double *ending;            /* by period and head: the part of that whose rows end then */
+    double *earned;            /* by period and head */
+} tail_prices;
 
 /* Returns the most that an edge can be overpriced by the rounding of its times. */
-static double price_time(tdtsp_relaxation *r) {
-    sweeper *s = &r->sweeps;
+static double price_time(pricer *p) {
+    const tdtsp_relaxation *r = p->r;
     const bucketing *grid = &r->graph.grid;
     double steepest = 0;
-    for (int bucket = 0; bucket <= r->graph.buckets && !grid->sharp; bucket++) {
-        const double rate = time_prices_of(r)[period_of(r, bucket)];
-        const double slope = (r->graph.net->waiting ? greater(rate, 0) : rate) * grid->width;
-        /* Too slight a slope would be a subnormal number, whose products are slow. */
-        s->slopes[bucket] = fabs(slope) < 1e-25 ? 0 : (float)(slope / TICKS_PER_BUCKET);
-        steepest = greater(steepest, fabs(s->slopes[bucket]));
-    }
-    for (int bucket = 0; bucket < r->graph.buckets; bucket++) {
-        const double own = (double)s->slopes[bucket] * TICKS_PER_BUCKET;
-        const double next = (double)s->slopes[bucket + 1] * TICKS_PER_BUCKET;
-        s->slips[bucket] =
-            (slippage){float_below(-own), float_below(-greater(own, 2 * own - next))};
+    for (int node = 0; node + 1 < r->nodes; node++) {
+        for (int period = 0; period < TDTSP_PERIODS; period++) {
+            const double slope = time_prices_of(r)[timed(node, period)] * grid->width;
+            /* Too slight a slope would be a subnormal number, whose products are slow. */
+            const float of_tick = fabs(slope) < 1e-25 ? 0 : (float)(slope / TICKS_PER_BUCKET);
+            p->slopes[period * r->nodes + node] = of_tick;
+            steepest = greater(steepest, fabs(of_tick));
+        }
+        const place *at = &r->graph.places[node];
+        for (int bucket = at->first_bucket; covers(at, bucket); bucket++) {
+            const double of_tick = p->slopes[r->periods[bucket] * r->nodes + node];
+            const double own = of_tick * TICKS_PER_BUCKET;
+            const double next = p->slopes[r->periods[bucket + 1] * r->nodes + node] * TICKS_PER_BUCKET;
+            r->sweeps.slopes[slot_at(at, bucket)] = (float)of_tick;
+            r->sweeps.slips[slot_at(at, bucket)] = (slippage){
+                may_wait_at(r->graph.net, node) ? float_below(-own) : INFINITY,
+                grid->sharp ? INFINITY : float_below(-greater(own, 2 * own - next))};
+        }
     }
     return steepest * (TICKS_LOST + 8 * grid->tolerance * grid->per_time * TICKS_PER_BUCKET);
 }
 
-static void price_links(tdtsp_relaxation *r, double allowance) {
-    const walk_graph *graph = &r->graph;
-    const link *links = graph->links.at;
-    double *by_head = r->link_prices;
-    for (int tail = 0; tail + 1 < r->nodes; tail++) {
-        /* A row's heads are often most nodes, and then it is quicker to pass over the others. */
-        double everywhere = allowance;
-        memcpy(by_head, r->multipliers.at, (size_t)r->nodes * sizeof(double));
-        for (size_t k = 0; k < r->rows.count; k++) {
-            const double earned = row_multipliers_of(r)[k];
-            if (earned == 0 || !contains(tails_of(r, k), tail))
-                continue;
-            const bool most = r->rows.at[k].most_are_heads;
-            everywhere += most ? earned : 0;
-            for (int w = 0; w < r->words; w++)
-                for (word left = most ? ~heads_of(r, k)[w] : heads_of(r, k)[w];
-                     left && WORD_BITS * w + lowest_bit(left) < r->nodes; left &= left - 1)
-                    by_head[WORD_BITS * w + lowest_bit(left)] += most ? -earned : earned;
-        }
-        for (size_t k = graph->places[tail].first_link; k < graph->places[tail + 1].first_link; k++)
-            r->sweeps.prices[k] =
-                float_below(-by_head[links[k].head] - everywhere - 1e-12 * everywhere);
+static void price_arrivals(pricer *p, double allowance) {
+    const tdtsp_relaxation *r = p->r;
+    const size_t nodes = (size_t)r->nodes;
+    const double *multipliers = row_multipliers_of(r);
+    double *change = p->earned, size = 0; /* from the period before, until they are summed */
+    for (size_t k = 0; k < p->row_count; k++) {
+        const tdtsp_row *row = &r->rows.list.at[p->by_first[k]];
+        const double multiplier = multipliers[p->by_first[k]];
+        FOR_EACH_MEMBER(node, heads_of(&r->rows, p->by_first[k]), r->words)
+            if (node != row->witness) {
+                change[(size_t)row->first * nodes + (size_t)node] += multiplier;
+                change[(size_t)(row->last + 1) * nodes + (size_t)node] -= multiplier;
+            }
+        size += multiplier;
     }
+    for (size_t k = nodes; k < TDTSP_PERIODS * nodes; k++)
+        p->earned[k] += p->earned[k - nodes];
+    price_standing(&r->rows, multipliers, p->standing);
+    for (int period = 0; period < TDTSP_PERIODS; period++)
+        for (int node = 0; node < r->nodes; node++)
+            p->earned[period * r->nodes + node] += r->multipliers.at[node] + allowance +
+                                                   p->standing[timed(node, period)] +
+                                                   ROUNDING * size;
 }
 
-bool evaluate(tdtsp_relaxation *r, sweep_kind kind, double *value) {
-    price_links(r, price_time(r));
-    const bool fits = sweep(&r->sweeps, kind);
-    r->swept = fits && kind != CORE_EDGES;
-    *value = r->sweeps.values[r->graph.places[0].first_value] + total_multipliers(r);
-    return fits;
-}
-
-double total_multipliers(const tdtsp_relaxation *r) {
-    double total = 0;
-    for (int node = 0; node < r->nodes; node++)
-        total += r->multipliers.at[node];
-    for (size_t k = 0; k < r->rows.count; k++)
-        total += row_multipliers_of(r)[k];
-    return total;
-}
-
-static bool has_tail_to_come(const tdtsp_relaxation *r, size_t row_index, const word *visited) {
-    for (int w = 0; w < r->words; w++)
-        if (tails_of(r, row_index)[w] & r->graph.net->mandatory[w] & ~visited[w])
-            return true;
-    return false;
-}
-
-void price_unvisited(const tdtsp_relaxation *r, const word *visited, const word *next,
-                     double *constants) {
-    const double *prizes = r->multipliers.at;
-    double total = 0;
-    for (int w = 0; w < r->words; w++) {
-        for (word left = ~visited[w]; left && WORD_BITS * w + lowest_bit(left) < r->nodes;
-             left &= left - 1)
-            total += prizes[WORD_BITS * w + lowest_bit(left)];
-        for (word heads = next[w]; heads; heads &= heads - 1)
-            constants[WORD_BITS * w + lowest_bit(heads)] =
-                -prizes[WORD_BITS * w + lowest_bit(heads)];
-    }
-    /* A last exit is still to come while a tail is; a first entry, while all heads are,
-     * unless the very next arc makes it. */
-    for (size_t k = 0; k < r->rows.count; k++) {
-        const row *cut = &r->rows.at[k];
-        const double earned = row_multipliers_of(r)[k];
-        if (earned == 0 || (cut->leaving ? !has_tail_to_come(r, k, visited)
-                                         : intersects(heads_of(r, k), visited, r->words)))
+static void advance_to(const pricer *p, tail_prices *t, int tail, int period) {
+    const tdtsp_relaxation *r = p->r;
+    const size_t nodes = (size_t)r->nodes;
+    for (; t->next_row < p->row_count; t->next_row++) {
+        const uint32_t index = p->by_first[t->next_row];
+        const tdtsp_row *row = &r->rows.list.at[index];
+        if (row->first > period)
+            break;
+        if (row->last < period || contains(tails_of(&r->rows, index), tail))
             continue;
-        total += earned;
-        for (int w = 0; w < r->words && !cut->leaving; w++)
-            for (word heads = heads_of(r, k)[w] & next[w]; heads; heads &= heads - 1)
-                constants[WORD_BITS * w + lowest_bit(heads)] -= earned;
+        const double multiplier = row_multipliers_of(r)[index];
+        double *ending = t->ending + (size_t)row->last * nodes;
+        FOR_EACH_MEMBER(head, heads_of(&r->rows, index), r->words) {
+            t->lost[head] += multiplier;
+            ending[head] += multiplier;
+        }
     }
-    for (int w = 0; w < r->words; w++)
-        for (word heads = next[w]; heads; heads &= heads - 1)
-            constants[WORD_BITS * w + lowest_bit(heads)] += total;
+    for (; t->period < period; t->period++)
+        for (size_t head = 0; head < nodes; head++)
+            t->lost[head] -= t->ending[(size_t)t->period * nodes + head];
+    memcpy(t->lost_later, t->lost, nodes * sizeof(double));
+    t->known_until = period - 1;
 }
 
-completion completion_from(const tdtsp_relaxation *r, int node, const word *visited,
-                           double constant) {
-    const place *at = &r->graph.places[node];
-    const bucketing *grid = &r->graph.grid;
-    if (node + 1 == r->nodes)
-        return constant_completion(constant);
-    size_t subset = 0;
-    for (int position = 0; position < at->remembers.count; position++)
-        subset |= (size_t)contains(visited, at->remembers.nodes[position]) << position;
-    return (completion){
-        .constant = constant,
-        .values = r->sweeps.values + at->first_value + subset,
-        .slopes = r->sweeps.slopes + at->first_bucket,
-        .stride = (size_t)1 << at->remembers.bits,
-        .buckets = at->buckets,
-        .per_time = grid->per_time,
-        .shift = grid->tolerance * grid->per_time - at->first_bucket,
+static void look_ahead(const pricer *p, tail_prices *t, int tail, int period) {
+    const size_t nodes = (size_t)p->r->nodes;
+    const double paid_back = p->standing[timed(tail, t->period)];
+    while (t->known_until < period) {
+        const size_t first = (size_t)++t->known_until * nodes;
+        for (size_t head = 0; head < nodes; head++) {
+            t->earned[first + head] = p->earned[first + head] - t->lost_later[head] - paid_back;
+            t->lost_later[head] -= t->ending[first + head];
+        }
+    }
+}
+
+static void price_fan(const pricer *p, tail_prices *t, int tail, fan out) {
+    const int nodes = p->r->nodes;
+    const uint8_t *periods = p->r->periods;
+    const double refund = p->slopes[t->period * nodes + tail];
+    for (edge *e = out.at, *end = e + edges_to_sweep(&p->r->sweeps, out); e < end; e++) {
+        const int arrives = periods[e->bucket], cell = arrives * nodes + p->heads[e->link];
+        if (arrives > t->known_until)
+            look_ahead(p, t, tail, arrives);
+        const corner *c = e->corners;
+        const double slope = p->slopes[cell];
+        const double price = lesser(c[0].cost + (slope * c[0].arrives - refund * c[0].leaves),
+                                    c[1].cost + (slope * c[1].arrives - refund * c[1].leaves)) -
+                             t->earned[cell];
+        e->price = (float)(price - (6e-8 * fabs(price) + 1e-37)); /* as float_below, but quicker */
+    }
+}
+
+static void price_share(void *context, int index) {
+    const pricer *p = context;
+    const walk_graph *graph = &p->r->graph;
+    const size_t nodes = (size_t)graph->nodes;
+    double *own = p->tables + (size_t)index * TABLE_ROWS * nodes;
+    for (int tail = index; tail + 1 < graph->nodes; tail += p->threads) {
+        memset(own, 0, (TDTSP_PERIODS + 2) * nodes * sizeof(double));
+        tail_prices t = {.lost = own,
+                         .lost_later = own + nodes,
+                         .ending = own + 2 * nodes,
+                         .earned = own + (TDTSP_PERIODS + 2) * nodes};
+        const place *at = &graph->places[tail];
+        for (int bucket = at->first_bucket; covers(at, bucket); bucket++) {
+            if (bucket == at->first_bucket || p->r->periods[bucket] != t.period)
+                advance_to(p, &t, tail, p->r->periods[bucket]);
+            for (uint32_t k = graph->vertex_of[slot_at(at, bucket)];; k = graph->vertices[k].above) {
+                price_fan(p, &t, tail, graph->fans[k]);
+                if (graph->vertices[k].above == k)
+                    break;
+            }
+        }
+    }
+}
+
+bool price_graph(tdtsp_relaxation *r, int threads) {
+    const size_t cells = timed(r->nodes, 0), nodes = (size_t)r->nodes;
+    threads = (int)clamp(sweep_work(&r->sweeps, r->sweeps.whole) / LEAST_WORK_PER_THREAD, 1, threads);
+    pricer p = {
+        .r = r,
+        .slopes = allocate(cells, sizeof(double)),
+        .standing = allocate(cells, sizeof(double)),
+        .earned = allocate(cells + nodes, sizeof(double)),
+        .heads = allocate(r->graph.links.count, sizeof(int32_t)),
+        .by_first = allocate(r->rows.list.count, sizeof(uint32_t)),
+        .tables = allocate((size_t)threads * TABLE_ROWS * nodes, sizeof(double)),
+        .threads = threads,
     };
+    const bool fits = p.slopes && p.standing && p.earned && p.heads && p.by_first && p.tables;
+    if (fits) {
+        for (size_t k = 0; k < r->graph.links.count; k++)
+            p.heads[k] = r->graph.links.at[k].head;
+        for (int period = 0; period < TDTSP_PERIODS; period++)
+            for (uint32_t k = 0; k < r->rows.list.count; k++)
+                if (r->rows.list.at[k].first == period && row_multipliers_of(r)[k] > 0)
+                    p.by_first[p.row_count++] = k;
+        price_arrivals(&p, price_time(&p));
+        run_in_parallel(price_share, &p, threads);
+    }
+    FREE_ALL(p.slopes, p.standing, p.earned, p.heads, p.by_first, p.tables);
+    return fits;
 }

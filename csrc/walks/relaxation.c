@@ -1,189 +1,42 @@
-/* A relaxation's life: its memory, its rows, and what it takes over from its parent. */
+/* A relaxation's life: its graph, its memories, its rows, and the sweep that gives its bound. */
 #include "walks/relaxation.h"
 
-static const double FIRST_REACH = 0.4; /* of the cost scale, or of the parent's reach if less */
-static const float WORTH_REMEMBERING = 0.02f; /* the least `circling` that earns a place */
-static const double WORTH_A_CORE = 0.6;   /* the most work that its sweep may take, as a share */
-static const double PLANNING_WORK = 1e-5; /* of a step's walks and bundle, for each node */
-enum { MOST_IDLE = 2, FIRST_TRUSTED_STEPS = 8 };
-
-/* How much a node would gain from remembering another; nothing if that is not positive. */
-static double merit(const tdtsp_network *net, const tdtsp_relaxation *parent, int node, int other) {
-    if (parent)
-        return node == other ? 0 : parent->circling[pair(net, node, other)] - WORTH_REMEMBERING;
-    if (!has_arc(net, node, other) || !has_arc(net, other, node))
-        return 0;
-    const arc *there = arc_of(net, node, other), *back = arc_of(net, other, node);
-    const double cost = there->least_unfolded + back->least_unfolded;
-    return 1 / (cost + 1e-9 * (1 + there->least_travel + back->least_travel));
-}
-
-static void choose_memories(tdtsp_relaxation *r, const tdtsp_relaxation *parent, int size) {
-    double *merits = r->link_prices;
-    for (int node = 0; node < r->nodes; node++) {
-        memory *at = &r->graph.places[node].remembers;
-        if (parent)
-            *at = parent->graph.places[node].remembers;
-        for (int other = 0; other < r->nodes; other++)
-            merits[other] = merit(r->graph.net, parent, node, other);
-        extend_memory(at, node == 0 || node + 1 == r->nodes ? 0 : size, merits, r->nodes);
-    }
-}
-
-static word *next_row_sets(tdtsp_relaxation *r) {
-    const size_t size = 2 * (size_t)r->words;
-    if (!RESERVE(r->row_sets, r->row_sets.count + size))
-        return NULL;
-    return memset(r->row_sets.at + r->row_sets.count, 0, size * sizeof(word));
-}
-
-/* Append a row whose sets lie just past the end of row_sets. */
-static bool commit_row(tdtsp_relaxation *r, row added, double multiplier) {
-    if (!RESERVE(r->rows, r->rows.count + 1) || !APPEND(r->multipliers, multiplier))
-        return false;
-    r->rows.at[r->rows.count++] = added;
-    r->row_sets.count += 2 * (size_t)r->words;
-    return true;
-}
-
-tdtsp_status tdtsp_relaxation_add_row(tdtsp_relaxation *r, const uint8_t *tails,
-                                      const uint8_t *heads, bool leaving, int32_t *index) {
-    word *sets = next_row_sets(r);
-    if (!sets)
-        return TDTSP_NO_MEMORY;
-    int head_count = 0;
-    for (int node = 0; node < r->nodes; node++) {
-        if (tails[node])
-            insert(sets, node);
-        if (heads[node])
-            insert(sets + r->words, node);
-        head_count += heads[node] != 0;
-    }
-    size_t known = 0;
-    while (memcmp(tails_of(r, known), sets, 2 * (size_t)r->words * sizeof(word)) != 0)
-        known++;
-    *index = r->nodes + TDTSP_PERIODS + (int32_t)known;
-    const row added = {leaving, 2 * head_count > r->nodes, 0};
-    return known < r->rows.count || commit_row(r, added, 0) ? TDTSP_OK : TDTSP_NO_MEMORY;
-}
-
-void tdtsp_relaxation_read(const tdtsp_relaxation *r, double *multipliers) {
-    memcpy(multipliers, r->multipliers.at, r->multipliers.count * sizeof(double));
-}
-
-void tdtsp_relaxation_write(tdtsp_relaxation *r, const double *multipliers) {
-    double *own = memcpy(r->multipliers.at, multipliers, r->multipliers.count * sizeof(double));
-    own[0] = own[r->nodes - 1] = 0; /* every walk visits the source and the sink once */
-    for (size_t k = 0; k < r->rows.count; k++)
-        row_multipliers_of(r)[k] = greater(row_multipliers_of(r)[k], 0);
-    bool skips = false;
-    double scale = 0;
-    for (int node = 0; node < r->nodes; node++) {
-        own[node] = lesser(own[node], skip_cost(r->graph.net, node));
-        skips |= !is_mandatory(r->graph.net, node);
-        scale += fabs(own[node]) / r->nodes;
-    }
-    if (skips) { /* then a visit may be worth far more than its trips cost */
-        r->cost_scale = greater(scale, 1e-9);
-        r->reach = FIRST_REACH * r->cost_scale;
-    }
-    r->swept = false;
-}
-
-static bool inherit(tdtsp_relaxation *r, const tdtsp_relaxation *parent) {
-    memcpy(r->multipliers.at, parent->multipliers.at, r->multipliers.count * sizeof(double));
-    r->period_length = parent->period_length;
-    r->cost_scale = parent->cost_scale;
-    r->time_scale = parent->time_scale;
-    r->reach = FIRST_REACH * lesser(parent->reach, r->cost_scale);
-    for (size_t k = 0; k < parent->rows.count; k++) {
-        const double multiplier = row_multipliers_of(parent)[k];
-        row kept = parent->rows.at[k];
-        kept.idle = multiplier > 0 ? 0 : kept.idle + 1;
-        if (kept.idle >= MOST_IDLE)
-            continue;
-        word *sets = next_row_sets(r);
-        if (!sets)
-            return false;
-        memcpy(sets, tails_of(parent, k), 2 * (size_t)r->words * sizeof(word));
-        if (!commit_row(r, kept, multiplier))
-            return false;
-    }
-    return true;
-}
-
-/* A visit is worth about the cheapest way in and out. */
-static void guess_multipliers(tdtsp_relaxation *r) {
-    const tdtsp_network *net = r->graph.net;
-    double time = 0;
-    for (int node = 1; node + 1 < r->nodes; node++) {
-        double in = INFINITY, out = INFINITY, shortest = INFINITY;
-        for (int other = 0; other < r->nodes; other++) {
-            if (has_arc(net, other, node))
-                in = lesser(in, arc_of(net, other, node)->least_unfolded);
-            if (has_arc(net, node, other)) {
-                out = lesser(out, arc_of(net, node, other)->least_unfolded);
-                shortest = lesser(shortest, arc_of(net, node, other)->least_travel);
-            }
-        }
-        r->multipliers.at[node] = lesser((in + out) / 2, skip_cost(net, node));
-        time += isinf(shortest) ? 0 : shortest;
-    }
-    r->period_length = greater(net->latest[r->nodes - 1], r->graph.grid.width) / TDTSP_PERIODS;
-    r->time_scale = greater(time / r->nodes, r->graph.grid.width);
-    r->cost_scale = greater(total_multipliers(r) / r->nodes, 1e-9);
-    r->reach = r->cost_scale * FIRST_REACH;
-}
-
 static size_t relaxation_bytes(const tdtsp_relaxation *r) {
-    const double core_share = r->has_core ? r->core_work / r->whole_work : 0;
-    return (size_t)((1 + core_share) * (double)graph_bytes(&r->graph)) +
-           r->graph.value_count * sizeof(float);
+    return graph_bytes(&r->graph) + r->graph.value_count * sizeof(float) + core_bytes(&r->core);
 }
 
-static tdtsp_status build(tdtsp_relaxation *r, const tdtsp_relaxation *parent,
-                          const tdtsp_resolution *resolution, const tdtsp_limits *limits) {
+static tdtsp_status build(tdtsp_relaxation *r, const tdtsp_resolution *resolution,
+                          const tdtsp_limits *limits) {
     watch timer = start_watch(limits);
-    choose_memories(r, parent, resolution->memory);
-    if (!parent)
-        guess_multipliers(r);
-    else if (!inherit(r, parent))
-        return TDTSP_NO_MEMORY;
     TRY(build_graph(&r->graph, &timer));
-    r->whole_work = sweep_work(&r->graph, false);
-    r->core_work = sweep_work(&r->graph, true);
-    r->has_core = r->core_work < WORTH_A_CORE * r->whole_work;
-    /* Fixing needs the values a second time. */
-    TRY(check_watch(&timer, relaxation_bytes(r) + r->graph.value_count * sizeof(float)));
-    if (!init_sweeper(&r->sweeps, &r->graph, resolution->portable, threads_of(limits)))
+    r->periods = allocate((size_t)r->graph.buckets + 2, sizeof *r->periods);
+    if (!r->periods || !init_sweeper(&r->sweeps, &r->graph, resolution->portable))
         return TDTSP_NO_MEMORY;
-    const double speed_up = sqrt(r->sweeps.threads); /* about; they wait for each other */
-    r->whole_work /= speed_up;
-    r->core_work /= speed_up;
-    return TDTSP_OK;
+    for (int bucket = 0; bucket < r->graph.buckets + 2; bucket++) {
+        const double middle = (bucket + 0.5) * resolution->bucket_width - resolution->first_period;
+        r->periods[bucket] =
+            (uint8_t)clamp(middle / resolution->period_length, 0, TDTSP_PERIODS - 1);
+    }
+    return tdtsp_relaxation_set_rows(r, 0, NULL, NULL, NULL);
 }
 
-tdtsp_status tdtsp_relaxation_new(const tdtsp_network *net, const tdtsp_relaxation *parent,
-                                  const tdtsp_resolution *resolution, const tdtsp_limits *limits,
-                                  tdtsp_relaxation **relaxation) {
+tdtsp_status tdtsp_relaxation_new(const tdtsp_network *net, const tdtsp_resolution *resolution,
+                                  const tdtsp_limits *limits, tdtsp_relaxation **relaxation) {
     tdtsp_relaxation *r = allocate(1, sizeof *r);
     if (!r)
         return TDTSP_NO_MEMORY;
-    const size_t nodes = (size_t)net->nodes, multipliers = nodes + TDTSP_PERIODS;
     *r = (tdtsp_relaxation){
         .nodes = net->nodes,
         .words = net->words,
-        .trusted_steps = parent ? parent->trusted_steps : FIRST_TRUSTED_STEPS,
         .graph = {.net = net,
                   .grid = make_bucketing(net, resolution->bucket_width),
                   .nodes = net->nodes,
-                  .places = allocate(nodes, sizeof(place))},
-        .multipliers = {allocate(multipliers, sizeof(double)), multipliers, multipliers},
-        .circling = allocate(nodes * nodes, sizeof(float)),
-        .link_prices = allocate(nodes, sizeof(double)),
+                  .places = allocate((size_t)net->nodes, sizeof(place))},
+        .rows = {.nodes = net->nodes, .words = net->words},
+        .first_discount = allocate(timed(net->nodes, 1), sizeof(uint32_t)),
     };
-    const bool fits = r->graph.places && r->multipliers.at && r->circling && r->link_prices;
-    const tdtsp_status status = fits ? build(r, parent, resolution, limits) : TDTSP_NO_MEMORY;
+    const bool fits = r->graph.places && r->first_discount;
+    const tdtsp_status status = fits ? build(r, resolution, limits) : TDTSP_NO_MEMORY;
     if (status == TDTSP_OK)
         *relaxation = r;
     else
@@ -194,21 +47,85 @@ tdtsp_status tdtsp_relaxation_new(const tdtsp_network *net, const tdtsp_relaxati
 void tdtsp_relaxation_free(tdtsp_relaxation *r) {
     if (!r)
         return;
-    for (size_t k = 0; k < r->solution.count; k++)
-        free_walk(&r->solution.at[k]);
+    free_core(&r->core);
     free_sweeper(&r->sweeps);
     free_graph(&r->graph);
-    FREE_ALL(r->solution.at, r->multipliers.at, r->rows.at, r->row_sets.at, r->circling,
-             r->link_prices, r);
+    FREE_ALL(r->periods, r->rows.list.at, r->rows.sets.at, r->multipliers.at, r->discounts.at,
+             r->first_discount, r->trips.at, r->support.at, r);
 }
 
 void tdtsp_relaxation_describe(const tdtsp_relaxation *r, tdtsp_relaxation_facts *facts) {
+    const double rows = WORK_PER_STEP * r->nodes * (double)(r->rows.list.count * (size_t)r->nodes) / 200;
     *facts = (tdtsp_relaxation_facts){
         .edges = r->graph.edge_count,
+        .values = r->graph.value_count,
         .bytes = relaxation_bytes(r),
-        .multipliers = r->multipliers.count,
-        .period_length = r->period_length,
-        .sweep_work = (r->has_core ? r->core_work : r->whole_work) + PLANNING_WORK * r->nodes,
+        .near_edges = r->sweeps.near_edges,
+        .whole_work = sweep_work(&r->sweeps, true) + rows,
+        .near_work = sweep_work(&r->sweeps, false) + rows,
         .vectorised = r->sweeps.vectorised,
+        .trips = r->trips.at,
+        .trip_count = r->trips.count,
+        .support = r->support.at,
+        .support_count = r->support.count,
     };
+}
+
+tdtsp_status tdtsp_relaxation_remember(tdtsp_relaxation *r, const int32_t *memories,
+                                       const tdtsp_limits *limits) {
+    watch timer = start_watch(limits);
+    if (!set_memories(&r->graph, memories))
+        return TDTSP_NO_MEMORY;
+    /* Fixing needs the values a second time. */
+    TRY(check_watch(&timer, relaxation_bytes(r) + r->graph.value_count * sizeof(float)));
+    return make_room_for_values(&r->sweeps) ? TDTSP_OK : TDTSP_NO_MEMORY;
+}
+
+tdtsp_status tdtsp_relaxation_set_rows(tdtsp_relaxation *r, int32_t count, const tdtsp_row *rows,
+                                       const uint8_t *tails, const uint8_t *heads) {
+    const size_t size = first_row_multiplier(r->nodes) + (size_t)count;
+    if (!RESERVE(r->multipliers, size) || !set_rows(&r->rows, (size_t)count, rows, tails, heads))
+        return TDTSP_NO_MEMORY;
+    r->multipliers.count = size;
+    return TDTSP_OK;
+}
+
+double total_multipliers(const tdtsp_relaxation *r, const double *multipliers) {
+    double total = 0;
+    for (int node = 0; node < r->nodes; node++)
+        total += multipliers[node];
+    for (size_t k = 0; k < r->rows.untimed; k++)
+        total += multipliers[first_row_multiplier(r->nodes) + k];
+    return total;
+}
+
+static void bring_into_range(const tdtsp_relaxation *r, double *multipliers) {
+    for (int node = 0; node < r->nodes; node++) {
+        /* Every walk visits the source and the sink once, and no time is rounded there. */
+        const bool is_end = node == 0 || node + 1 == r->nodes;
+        multipliers[node] = is_end ? 0 : lesser(multipliers[node], skip_cost(r->graph.net, node));
+        double *prices = multipliers + r->nodes + timed(node, 0);
+        for (int period = 0; period < TDTSP_PERIODS; period++)
+            prices[period] =
+                is_end || r->graph.grid.sharp ? 0 : greater(prices[period], least_time_price(r));
+    }
+    for (size_t k = first_row_multiplier(r->nodes); k < r->multipliers.count; k++)
+        multipliers[k] = greater(multipliers[k], 0);
+}
+
+tdtsp_status tdtsp_relaxation_sweep(tdtsp_relaxation *r, bool whole, double nearness, double *multipliers,
+ const tdtsp_limits *limits, double *bound) {
+    watch timer = start_watch(limits);
+    r->sweeps.whole = whole;
+    r->sweeps.nearness = (float)nearness;
+    bring_into_range(r, multipliers);
+    memcpy(r->multipliers.at, multipliers, r->multipliers.count * sizeof(double));
+    TRY(check_watch(&timer, 0));
+    if (!price_graph(r, threads_of(limits)) || !list_discounts(r))
+        return TDTSP_NO_MEMORY;
+    TRY(check_watch(&timer, 0));
+    if (!sweep(&r->sweeps, threads_of(limits)))
+        return TDTSP_NO_MEMORY;
+    *bound = r->sweeps.least[0] + total_multipliers(r, multipliers);
+    return TDTSP_OK;
 }

@@ -1,8 +1,9 @@
 /* The backward min-plus sweep: from every vertex and subset, the cheapest walk to the sink.
  *
  * The value m of a node's bucket b says that finishing from the time b + y, in buckets and for y up
- * to 2, costs at least m + slope[b] y. Any slopes give true bounds, but where waiting is allowed
- * they must not be negative. The source has none. */
+ * to 2, costs at least m + slope y. Any slopes give true bounds, but where waiting is allowed
+ * they must not be negative. The source has none. Where tours need not wait, that holds for y over 1
+ * only if they leave at once, which spares the walks a way to gain from rounding. */
 #ifndef TDTSP_SWEEP_H
 #define TDTSP_SWEEP_H
 
@@ -14,8 +15,6 @@ typedef struct {
     float spilling; /* for an arrival that is really in the next */
 } slippage;
 
-typedef enum { ALL_EDGES, ALL_EDGES_AND_CHOOSE_CORE, CORE_EDGES, SWEEP_KINDS } sweep_kind;
-
 typedef struct {
     double seconds[2]; /* of the last sweep on one thread, and on all */
     int sweeps;
@@ -24,54 +23,46 @@ typedef struct {
 typedef struct {
     const walk_graph *graph;
     bool vectorised;
-    int threads;
-    pace paces[SWEEP_KINDS];
-    float *prices;   /* by link: minus the multipliers that it earns */
-    float *slopes;   /* by bucket, and one more: the price of a tick */
-    slippage *slips; /* by bucket */
+    pace measured[2]; /* by `whole` */
+    bool whole;       /* the sweep is over all edges, and not just the near ones */
+    float nearness;   /* if finite, a whole sweep takes for near what is within this of the best */
+    size_t near_edges;
+    float *slopes;   /* by slot of level 0: the price of a tick */
+    slippage *slips; /* the same; barred by infinity where they cannot be */
     float *values;   /* the least priced cost to the sink, rounded down */
+    float *least;    /* by slot: the value of the empty subset, which no other's is below */
     /* By node and subset, for the latest bucket: the value of leaving in it or later; of doing so
-     * from its start; and of being in it. */
+     * from its start; and of having spilled into it. */
     float *leaving, *later, *within;
-
-    /* The core: of each vertex, the few edges that were best in the last whole sweep. */
-    fan *core;
-    bool *always_in_core;   /* by link: the best ways into each node, lest it be out of reach */
-    edge_list *core_stores; /* by thread */
 } sweeper;
 
-bool init_sweeper(sweeper *s, const walk_graph *graph, bool portable, int threads);
+bool init_sweeper(sweeper *s, const walk_graph *graph, bool portable);
 void free_sweeper(sweeper *s);
 
-/* Compute all values from the prices and slopes; false if memory runs out. The values are bounds
- * only after a sweep of all edges. */
-bool sweep(sweeper *s, sweep_kind kind);
+/* Make room for the values, once the graph's memories are set. False if memory runs out. */
+bool make_room_for_values(sweeper *s);
 
-/* The work of a sweep on one thread; of a sweep of the core, about. */
-double sweep_work(const walk_graph *graph, bool core);
+/* Compute all values from the edges' prices and the slips; false if memory runs out. They are
+ * bounds only after a whole sweep. */
+bool sweep(sweeper *s, int threads);
 
-/* The slips of a vertex; waiting and spilling are each barred by infinity where they cannot be. */
+/* The work of a sweep on one thread. */
+double sweep_work(const sweeper *s, bool whole);
+
+static inline uint32_t edges_to_sweep(const sweeper *s, fan out) {
+    return s->whole ? out.count : out.near;
+}
+
 static inline slippage slips_at(const sweeper *s, int node, int bucket) {
-    if (node == 0)
-        return (slippage){0, 0};
-    const slippage slips = s->slips[bucket];
-    return (slippage){s->graph->net->waiting ? slips.waiting : INFINITY,
-                      s->graph->grid.sharp ? INFINITY : slips.spilling};
+    return s->slips[slot_at(&s->graph->places[node], bucket)];
+}
+
+static inline const float *values_at(const sweeper *s, uint32_t slot) {
+    return s->values + s->graph->first_value[slot];
 }
 
 static inline float least_float(float a, float b) {
     return a < b ? a : b;
-}
-
-/* `refund` is minus the slope of the departure's bucket. */
-static inline float corner_cost(const corner *c, float slope, float refund) {
-    return c->cost + (slope * (float)c->arrives + refund * (float)c->leaves);
-}
-
-static inline float priced_cost(const sweeper *s, const edge *e, float refund) {
-    const float slope = s->slopes[e->bucket];
-    return s->prices[e->link] + least_float(corner_cost(&e->corners[0], slope, refund),
-                                            corner_cost(&e->corners[1], slope, refund));
 }
 
 #endif

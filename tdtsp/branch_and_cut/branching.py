@@ -1,46 +1,16 @@
 """The choice of an arc to branch on: reliability branching (Achterberg, Koch and Martin, 2005)."""
 
 from collections.abc import Callable
-from typing import NamedTuple
 
 import numpy as np
 
-from tdtsp.branch_and_cut.model import ZERO, Arc, reverse_of
+from tdtsp.branch_and_cut.model import ZERO
 from tdtsp.kernel.calls import Flags, Floats, Indices
+from tdtsp.search.node import ArcChoice, reverse_of
 
 LEAST_MOVE = 0.01  # a branch that moves its arc's value less tells nothing of its rate
 WEIGHT_OF_USUAL = 0.1  # in trials: the usual rate stands in until an arc has its own
 LEAST_GAIN = 0.01  # of the usual one, so that the other branch still counts in the product
-
-
-class Branch(NamedTuple):
-    """The tours that take an arc, or those that do not; `flow` is the parent's value of it.
-
-    If `either_way`, its reverse counts as the same.
-    """
-
-    tail: int
-    head: int
-    taken: bool
-    flow: float
-    either_way: bool = False
-
-    @property
-    def edges(self) -> tuple[Arc, ...]:
-        """What it asks for that `applied` cannot say: arcs to take one way or the other."""
-        return ((self.tail, self.head),) if self.taken and self.either_way else ()
-
-    def applied(self, allowed: Flags) -> Flags:
-        """The arcs left to this branch."""
-        left, arc = allowed.copy(), (self.tail, self.head)
-        if not self.taken:
-            left[arc] = False
-            if self.either_way:
-                left[reverse_of(arc, len(left))] = False
-        elif not self.either_way:
-            left[self.tail, :] = left[:, self.head] = False
-            left[arc] = True
-        return left
 
 
 class Branching:
@@ -51,7 +21,7 @@ class Branching:
         self._trials = np.zeros((2, nodes, nodes))
         self._end_gains = np.zeros(2)
 
-    def learn(self, branch: Branch, gain: float) -> None:
+    def learn(self, branch: ArcChoice, gain: float) -> None:
         """Record by how much a branch's bound was above its parent's."""
         moved = 1 - branch.flow if branch.taken else branch.flow
         if moved > LEAST_MOVE:
@@ -63,10 +33,10 @@ class Branching:
         flow: Floats,
         allowed: Flags,
         room: float,
-        probe: Callable[[Branch], float],
+        probe: Callable[[ArcChoice], float],
         reversible: Flags,
         candidates: int,
-    ) -> list[tuple[Branch, float]]:
+    ) -> list[tuple[ArcChoice, float]]:
         """Two branches, each with a gain that is proved; `room` is the gain that would prune one.
 
         Some node must have a choice of arcs. A `reversible` arc has a reverse that would do about
@@ -86,7 +56,7 @@ class Branching:
         best, best_score = [], -1.0
         for k in np.argsort(-expected.prod(axis=0), kind="stable")[:candidates]:
             arc, value = (int(tails[k]), int(heads[k])), float(values[k])
-            branches = [Branch(*arc, taken, value, bool(either_way[k])) for taken in (False, True)]
+            branches = [ArcChoice(*arc, taken, value, bool(either_way[k])) for taken in (False, True)]
             gains, proved = expected[:, k].tolist(), [0.0, 0.0]
             if not trials[:, k].all():
                 gains = proved = [probe(branch) for branch in branches]
@@ -101,8 +71,8 @@ class Branching:
         return best
 
     def choose_at_an_end(
-        self, flow: Floats, allowed: Flags, room: float, probe: Callable[[Branch], float]
-    ) -> list[tuple[Branch, float]]:
+        self, flow: Floats, allowed: Flags, room: float, probe: Callable[[ArcChoice], float]
+    ) -> list[tuple[ArcChoice, float]]:
         """As `choose`, but the last or the first arc of the tour that is still open.
 
         All of a makespan or a duration lies on the arcs at the ends. Other branches move no
@@ -148,5 +118,5 @@ def _first_choice(flow: Floats, allowed: Flags, node: int) -> tuple[int, int] | 
     return None
 
 
-def _branches(tail: int, head: int, flow: Floats) -> list[Branch]:
-    return [Branch(tail, head, taken, float(flow[tail, head])) for taken in (False, True)]
+def _branches(tail: int, head: int, flow: Floats) -> list[ArcChoice]:
+    return [ArcChoice(tail, head, taken, float(flow[tail, head])) for taken in (False, True)]

@@ -9,7 +9,6 @@ whole tree.
 
 import math
 from collections.abc import Sequence
-from typing import Any
 
 import mip
 import numpy as np
@@ -17,10 +16,9 @@ from numpy.typing import ArrayLike
 
 from tdtsp.branch_and_cut.lp import LinearProgram, Solution
 from tdtsp.kernel.calls import NO_ARC, Flags, Floats, Indices, Order
-from tdtsp.kernel.network import Network, Tables
+from tdtsp.kernel.network import Network, Tables, order_along
 from tdtsp.search import Search
-
-Arc = tuple[int, int]
+from tdtsp.search.node import Arc, reverse_of
 
 FIRST_ARCS = 10  # at each node; the others are priced in when they are wanted
 BROKEN = 1e-3  # by how much of a typical weight a row must be missed
@@ -160,23 +158,6 @@ class Formulation(Callback):
 
     def shrink(self, model: Model, room: float) -> None:
         """Drop columns for good: the network has shrunk, or no tour pays `room` in reduced cost."""
-
-
-def reverse_of(arc: Any, nodes: int) -> Any:
-    """The arc, or arrays of them, that a tour takes instead when it is driven the other way."""
-    tail, head = arc
-    return head % (nodes - 1), tail + (tail == 0) * (nodes - 1)
-
-
-def order_along(arcs: Flags) -> Order | None:
-    """The tour that the arcs form, if they form one and no node has a choice."""
-    if (arcs[:-1].sum(axis=1) != 1).any():
-        return None
-    successors, sink = arcs.argmax(axis=1).tolist(), len(arcs) - 1
-    order = [0]
-    while order[-1] != sink and len(order) <= sink:
-        order.append(successors[order[-1]])
-    return tuple(order) if order[-1] == sink and len(order) + arcs.trace() == len(arcs) else None
 
 
 def _cheapest(tables: Tables) -> Flags:

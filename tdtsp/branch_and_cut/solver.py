@@ -1,98 +1,269 @@
-"""The branch-and-cut put together: the model, the families of callbacks, and the tree."""
+"""The model at work on a node of the tree: it solves, calls the callbacks, fixes, and splits."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
 
-from tdtsp.branch_and_cut.callbacks.blossoms import Blossoms
-from tdtsp.branch_and_cut.callbacks.dependencies import Dependencies
-from tdtsp.branch_and_cut.callbacks.hours import Hours
-from tdtsp.branch_and_cut.callbacks.loads import Loads
-from tdtsp.branch_and_cut.callbacks.paths import InfeasiblePaths
-from tdtsp.branch_and_cut.callbacks.refinement import IntervalZAgg
-from tdtsp.branch_and_cut.callbacks.subtours import Subtours
-from tdtsp.branch_and_cut.callbacks.tours import WholeTours
-from tdtsp.branch_and_cut.model import Callback, Formulation, Model
-from tdtsp.branch_and_cut.tree import Tree
-from tdtsp.kernel.network import Network, NetworkRules
-from tdtsp.search import Search
+import numpy as np
 
-_MOST_OPENING_SOLVES = 30
+from tdtsp.branch_and_cut.branching import Branching
+from tdtsp.branch_and_cut.families import Families
+from tdtsp.branch_and_cut.model import Formulation, Model
+from tdtsp.kernel.calls import Flags, Floats, Indices
+from tdtsp.kernel.network import Network, order_along
+from tdtsp.labelling import label_plainly
+from tdtsp.search import ArcChoice, Decision, Node, Search
+from tdtsp.search.node import Arc, edges_of, reverse_of
+
+# Cutting has stalled if so many solves together closed no more than this share of the gap.
+ROOT_STALL, NODE_STALL = (3, 0.05), (2, 0.15)
+TOUR_PATIENCE = 5  # times as many solves while the solution is a tour
+WIDEST_GAP = 0.1  # of the bound; taken for the gap while there is no good tour
+BLIND = 0.01  # the model is blind if it closes no more than this share of the evident gap
+REVERSIBLE = 0.05  # the reduced cost of a reverse that is as good, as a share of the gap
+NEAR_ROOT = 4  # a depth
+CANDIDATES, CANDIDATES_NEAR_ROOT = 4, 10  # to branch on
+NODE_WIDTH = 100  # of the labelling; there are many nodes, and few of them close
+WORK_PER_TIGHTENED_BYTE = 1e-8
+
+
+@dataclass
+class Visit:
+    """The node in hand: its decisions, its tightened network, and the bound of each solve so far."""
+
+    decisions: tuple[Decision, ...]
+    network: Network
+    bounds: list[float] = field(default_factory=list)
 
 
 class BranchAndCut:
-    """A search over one persistent model, which can be paused for other methods to take a turn.
+    """The one persistent model, which bounds any node of a search's tree, a solve at a time.
 
     Parameters
     ----------
     search
-        Where tours, bounds and fixings go, and where those found by others are taken from.
+        Where tours and the root's fixings go, and where those found by others are taken from.
     formulation
         Builds the columns and rows for time on the new model, and returns their callback.
-    close_node
-        Is given a node's tightened network before branching, and returns True if it has offered
-        the search the best tour in there that is below the cutoff, or has proved there is none.
-    """
+    labels
+        Before a node is split, the labelling tries to close it.
 
-    least_work = 0.05
+    Attributes
+    ----------
+    root_bound
+        The model's own.
+    is_opening
+        The root is still settling its rows without time.
+    is_stalled
+        Cutting at the root gains no more.
+    """
 
     def __init__(
         self,
         search: Search,
-        formulation: Callable[[Model], Formulation] = IntervalZAgg,
-        close_node: Callable[[Network], bool] | None = None,
+        formulation: Callable[[Model], Formulation] | None = None,
+        labels: bool = False,
     ) -> None:
-        self._search = search
-        model = Model(search)
-        self._subtours = Subtours()
-        self._timeless_families = [self._subtours, *_families_of(search.network.rules)]
-        callbacks = [*self._timeless_families, Blossoms(), WholeTours()]
-        if formulation is IntervalZAgg and search.whole_network.is_timeless:
-            refinement = Formulation()
-        else:
-            refinement = formulation(model)
-            callbacks = [refinement, *callbacks, InfeasiblePaths()]
-        self._tree = Tree(model, refinement, callbacks, close_node, self._open)
-        self._in_step = False
+        self._search, self._labels = search, labels
+        self._model = model = Model(search)
+        self._families = Families(model, formulation)
+        self._branching = Branching(model.network.nodes)
+        self._visit: Visit | None = None
+        self._network, self._cutoff = model.network, math.inf
+        self._root_arc_bounds = np.full(model.x.shape, -math.inf)
+        self._work = 0.0
+        self._solve_work = 0.0  # of a recent solve
+        self.root_bound, self.is_opening, self.is_stalled = -math.inf, True, False
 
     @property
-    def bound(self) -> float:
-        return max(self._tree.bound, 0.0)
+    def work(self) -> float:
+        return self._work + self._model.lp.work
 
-    def take_turn(self, work: float) -> float:
-        before = self._tree.work
-        self.run(work)
-        return self._tree.work - before
+    @property
+    def bytes(self) -> int:
+        return self._model.lp.bytes
 
-    def run(self, work: float = math.inf) -> None:
-        """Go on until the search is finished, or for about `work` seconds' worth of effort.
+    def step_at_root(self) -> None:
+        """Solve the root once more and cut, but do not split it."""
+        if (visit := self._visit_of(Node())) is None:
+            self.root_bound, self.is_stalled = math.inf, True
+        else:
+            self.is_stalled = self._cut(visit, Node())
 
-        Effort is counted, not timed, so a run can be repeated exactly. Once this has raised, the
-        model may be half changed: the search's tour and bound still hold, but no run may follow.
+    def step(self, node: Node, allowance: float) -> tuple[Node, list[Node] | None]:
+        """Solve the model once on a node. Returns it with its bound and, if it is done, its parts.
+
+        Probing for a split takes about `allowance` at the most.
         """
-        if self._in_step:
-            raise RuntimeError("The branch-and-cut was cut short within a step, and cannot go on.")
-        end = self._tree.work + work
-        while not self._search.finished and self._tree.work < end:
-            self._in_step = True
-            self._tree.step(work)
-            self._in_step = False
+        cutoff = self._search.cutoff
+        if node.bound >= cutoff or (visit := self._visit_of(node)) is None:
+            return node, []
+        is_done = self._cut(visit, node)
+        node = node.raised(visit.bounds[-1])
+        if not is_done:
+            return node, None
+        self._learn(node)
+        self._visit = None
+        return node, self._split(node, visit, allowance) if node.bound < self._search.cutoff else []
 
-    def _open(self, model: Model, solves: int) -> bool:
-        """Add rows that need no timed nodes until none is broken; then pass on the duals."""
-        size = model.lp.size
-        if solves <= _MOST_OPENING_SOLVES:
-            for family in self._timeless_families:
-                family.generate_constrs(model)
-        if model.lp.size == size:
-            self._search.duals = self._subtours.duals(model)
-        return model.lp.size > size
+    def _visit_of(self, node: Node) -> Visit | None:
+        search = self._search
+        search.limits.check()
+        self._catch_up()
+        if search.finished:
+            return None
+        if self._visit is None or self._visit.decisions != node.decisions:
+            search.stats.nodes += 1
+            self._work += WORK_PER_TIGHTENED_BYTE * search.network.bytes
+            network = node.part_of(search.network, search.limits, search.cutoff)
+            self._visit = network and Visit(node.decisions, network)
+        return self._visit
 
+    def _catch_up(self) -> None:
+        """Take up a lower cutoff and a smaller network, whoever found them."""
+        search, model = self._search, self._model
+        if search.cutoff < self._cutoff:
+            self._fix_at_root()
+        if search.network is not self._network:
+            self._network = search.network
+            model.lp.drop(model.columns(~search.network.arcs))
+            self._families.formulation.shrink(model, math.inf)
 
-def _families_of(rules: NetworkRules) -> list[Callback]:
-    """Breaks have none of their own: they make paths infeasible, and change a whole tour's cost."""
-    needed = {
-        Hours: rules.has_optional or rules.limits_day,
-        Loads: len(rules.capacity),
-        Dependencies: rules.dependencies,
-    }
-    return [family() for family, is_needed in needed.items() if is_needed]
+    def _fix_at_root(self) -> None:
+        search = self._search
+        useful = self._root_arc_bounds < search.cutoff
+        if search.cutoff < self._cutoff or (search.network.arcs & ~useful).any():
+            search.shrink(self._tightened(search.network, useful))
+            self._cutoff = search.cutoff
+
+    def _cut(self, visit: Visit, node: Node) -> bool:
+        """Solve the model once, and cut; True if there is no more to gain by that."""
+        model, search, is_root = self._model, self._search, node.depth == 0
+        if is_root:
+            visit.network = search.network
+        model.lp.tidy()
+        before = model.lp.work
+        model.solve(self._closed(visit.network, node.edges))
+        self._solve_work = (self._solve_work + model.lp.work - before) / 2
+        bound = model.solution.bound
+        visit.bounds.append(bound)
+        if is_root:
+            self.root_bound = max(self.root_bound, bound)
+        if bound >= search.cutoff:
+            return True
+        if self.is_opening and is_root:  # the coarsest model of time, none, is settled first
+            if self._families.open(model, len(visit.bounds)):
+                return False
+            self.is_opening, visit.bounds = False, [bound]
+        size, stalled = model.lp.size, self._stalled(visit)
+        self._arc_bounds = self._find_arc_bounds()
+        if is_root:
+            self._families.formulation.shrink(model, search.cutoff - bound)
+            np.maximum(self._root_arc_bounds, self._arc_bounds, out=self._root_arc_bounds)
+        if not stalled or model.order is not None:
+            for callback in self._families.callbacks:
+                callback.generate_constrs(model, node.depth, len(visit.bounds) - 1)
+        if is_root:
+            self._fix_at_root()
+        return not search.finished and (model.lp.size == size or stalled)
+
+    def _find_arc_bounds(self) -> Floats:
+        """By arc: a bound on the node's tours that take it, from the latest reduced costs."""
+        model = self._model
+        paid = np.maximum(model.solution.reduced_costs[model.x], 0.0)
+        return model.solution.bound + paid + self._families.formulation.surcharges(model)
+
+    def _stalled(self, visit: Visit) -> bool:
+        """Whether the last few solves closed too little of the gap to go on cutting."""
+        passes, share = NODE_STALL if visit.decisions else ROOT_STALL
+        if self._model.order is not None:
+            passes *= TOUR_PATIENCE
+        bounds = visit.bounds
+        if len(bounds) <= passes:
+            return False
+        return bounds[-1] - max(bounds[:-passes]) <= share * self._gap(bounds[-1])
+
+    def _gap(self, bound: float) -> float:
+        return min(self._search.cutoff - bound, WIDEST_GAP * abs(bound))
+
+    def _learn(self, node: Node) -> None:
+        gain = min(self._model.solution.bound, self._search.cutoff) - node.parent_bound
+        if node.depth and isinstance(choice := node.decisions[-1], ArcChoice) and math.isfinite(gain):
+            self._branching.learn(choice, gain)
+
+    def _split(self, node: Node, visit: Visit, allowance: float) -> list[Node]:
+        search = self._search
+        allowed = search.network.arcs & (self._arc_bounds < search.cutoff)
+        network = self._tightened(visit.network, allowed)
+        if network is None or (self._labels and self._is_closed_by_labelling(network)):
+            return []
+        if network.arcs.sum(axis=1).max() <= 1:
+            if (order := order_along(network.arcs)) is not None:
+                search.offer(order)
+            return []
+        children = self._children(node, network, allowance)
+        return [child for child in children if child.bound < search.cutoff]
+
+    def _is_closed_by_labelling(self, network: Network) -> bool:
+        search = self._search
+        found = label_plainly(network, search.cutoff, search.limits, (), NODE_WIDTH)
+        search.stats.labels += found.labels
+        self._work += found.work
+        if found.order is not None:
+            search.offer(found.order)
+        return min(found.bound, found.cost) >= search.cutoff
+
+    def _children(self, node: Node, network: Network, allowance: float) -> list[Node]:
+        """Split a node, whose network leaves a choice and whose solution is the model's."""
+        model, search, allowed = self._model, self._search, network.arcs
+        evident = network.evident_bound
+        bound = max(model.solution.bound, evident)
+        blind = bound - evident <= BLIND * self._gap(evident)
+
+        def probe(choice: ArcChoice) -> float:
+            edges = edges_of([*node.decisions, choice])
+            if network.counts_stops:  # tightening would find next to nothing
+                search.stats.lp_solves += 1
+                closed = model.columns(self._network.arcs & ~choice.applied(allowed))
+                return model.lp.solve(np.append(closed, self._detours(edges))).bound - bound
+            part = self._tightened(network, choice.applied(allowed))
+            if part is None:
+                return math.inf
+            if blind:
+                return max(part.evident_bound - bound, 0.0)
+            search.stats.lp_solves += 1
+            return model.lp.solve(self._closed(part, edges)).bound - bound
+
+        room = search.cutoff - bound
+        if blind and not network.counts_stops:
+            choices = self._branching.choose_at_an_end(model.flow, allowed, room, probe)
+        else:
+            reversible = self._reversible(allowed, REVERSIBLE * self._gap(bound))
+            wanted = CANDIDATES_NEAR_ROOT if node.depth <= NEAR_ROOT else CANDIDATES
+            candidates = max(int(min(wanted, allowance / (2 * self._solve_work))), 1)
+            choices = self._branching.choose(model.flow, allowed, room, probe, reversible, candidates)
+        return [node.child(choice, allowed, bound).raised(bound + gain) for choice, gain in choices]
+
+    def _reversible(self, allowed: Flags, slight: float) -> Flags:
+        """The arcs in use whose reverses are allowed too, at a slight reduced cost."""
+        model, reversible = self._model, np.zeros_like(allowed)
+        arcs = np.nonzero(model.flow)
+        back = reverse_of(arcs, len(allowed))
+        cheap = model.solution.reduced_costs[model.x[back]] <= slight
+        is_own_reverse = back[0] == arcs[0]
+        reversible[arcs] = allowed[back] & cheap & ~is_own_reverse & (len(allowed) > 3)
+        return reversible
+
+    def _closed(self, network: Network, edges: Sequence[Arc]) -> Indices:
+        if network is self._network:
+            return self._detours(edges)
+        missing = self._model.columns(self._network.arcs & ~network.arcs)
+        unusable = self._families.formulation.unusable(network)
+        return np.concatenate([missing, unusable, self._detours(edges)])
+
+    def _detours(self, edges: Sequence[Arc]) -> Indices:
+        return np.array([self._model.detour(arc) for arc in edges], np.intp)
+
+    def _tightened(self, network: Network, allowed: Flags) -> Network | None:
+        self._work += WORK_PER_TIGHTENED_BYTE * network.bytes
+        return network.tightened(self._search.limits, allowed, self._search.cutoff)

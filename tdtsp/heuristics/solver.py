@@ -12,9 +12,13 @@ _MOST_REJECTIONS = 1000  # each slows the tour search, which need not learn them
 
 
 class Heuristics:
-    """The kernel's tour search as a `Method`, with beams to help it to a first tour."""
+    """The kernel's tour search in turns, with beams to help it to a first tour.
 
-    bound = None
+    Attributes
+    ----------
+    spent, spent_on_best
+        The work of all its threads together: so far, and until it last found a better tour.
+    """
 
     def __init__(self, search: Search) -> None:
         self._search, self._beams = search, Beams(search)
@@ -25,21 +29,27 @@ class Heuristics:
         self._rejections = 0
         nodes = search.problem.nodes
         self.least_work = _WORK_PER_NODE * nodes
+        self.spent = self.spent_on_best = 0.0
         self._round = max(_LEAST_ROUND, _ROUND_PER_PAIR * nodes**2)
 
-    def take_turn(self, work: float) -> float:
-        search, tours, spent = self._search, self._caught_up(), 0.0
+    def take_turn(self, work: float, threads: int | None = None) -> None:
+        """Search for so much work on each of so many threads; by default on all."""
+        search, tours = self._search, self._caught_up()
         held = search.network.held_bytes if search.has_network else 0
-        while spent < work and not search.finished:
-            part = min(self._round if search.order else _LEAST_ROUND, work - spent)
-            spent += part
+        threads = threads or search.limits.threads
+        left = work * threads / search.limits.threads  # of each of the kernel's searches
+        while left > 0 and not search.finished:
+            part, cost = min(self._round if search.order else _LEAST_ROUND, left), search.cost
+            left -= part
+            self.spent += part * search.limits.threads
             try:
-                tours.run(part, held)
+                tours.run(part, held, threads)
             finally:  # a limit loses no tour
                 self._offer(tours)
+            if search.cost < cost:
+                self.spent_on_best = self.spent
         if search.order is None and search.has_network:
-            spent += self._beams.run(work / 2)
-        return spent
+            self.spent += self._beams.run(work / 2)
 
     def _caught_up(self) -> Tours:
         """The tour search, told of what the other methods have found."""

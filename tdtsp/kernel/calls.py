@@ -1,6 +1,7 @@
 """What every call into C needs: pointers to arrays, limits, and statuses as exceptions."""
 
 import math
+import threading
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
@@ -42,6 +43,7 @@ class Limits:
     """The deadline (on `time.monotonic`), bytes and threads that one solve may use.
 
     `set_aside` has the bytes that are kept from one call to the next, by what keeps them.
+    Setting `stop` ends the calls of every copy, on whichever thread, as the deadline would.
     """
 
     deadline: float = math.inf
@@ -49,6 +51,7 @@ class Limits:
     threads: int = 1
     interrupted: bool = False
     set_aside: dict[str, int] = field(default_factory=dict)
+    stop: threading.Event = field(default_factory=threading.Event, repr=False, compare=False)
     _raised: BaseException | None = field(default=None, repr=False)
 
     @property
@@ -57,8 +60,17 @@ class Limits:
 
     def check(self) -> None:
         """Raise `LimitReached` once the deadline has passed."""
-        if self.seconds_left <= 0:
+        if self.seconds_left <= 0 or self.stop.is_set():
             raise LimitReached("time_limit")
+
+    @property
+    def room(self) -> int:
+        """The bytes that are not set aside."""
+        return max(self.memory - sum(self.set_aside.values()), 0)
+
+    def for_task(self, threads: int, memory: int, stop: threading.Event) -> "Limits":
+        """The limits of one of several tasks that run at once."""
+        return Limits(self.deadline, max(memory, 0), threads, stop=stop)
 
     def with_grace(self) -> "Limits":
         """The limits of a step that saves or tidies the best tour, even if the search is over."""
@@ -70,7 +82,7 @@ class Limits:
     def call(self, function: Callable[[Any], int], *, held: int = 0) -> bool:
         """Run `function(limits)` in the kernel, with `held` bytes in use; see `succeeded`."""
         handle = ffi.new_handle(self)
-        room = max(self.memory - held - sum(self.set_aside.values()), 0)
+        room = max(self.room - held, 0)
         fields = [self.seconds_left, room, self.threads, lib.stop_requested, handle]
         status = function(ffi.new("tdtsp_limits *", fields))
         raised, self._raised = self._raised, None
@@ -117,7 +129,7 @@ def _keep_raised(_: type, error: BaseException, trace: TracebackType | None) -> 
 
 def stop_requested(context: Any) -> bool:
     """Entering Python runs pending signal handlers, so Ctrl-C needs no handler of our own."""
-    return False
+    return bool(ffi.from_handle(context).stop.is_set())
 
 
 ffi.def_extern(error=True, onerror=_keep_raised)(stop_requested)

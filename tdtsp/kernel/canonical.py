@@ -204,6 +204,7 @@ class Problem:
             "tolerance": self.tolerance,
             "clearance": 2 * self.tolerance,
             "may_be_timeless": Shortcut.TIMELESS in self.shortcuts,
+            "may_forgo_waiting": Shortcut.NO_WAITING in self.shortcuts,
             "may_have_quanta": Shortcut.QUANTA in self.shortcuts,
         }
 

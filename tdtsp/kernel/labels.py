@@ -45,10 +45,11 @@ def label(
     order, found = np.empty(network.nodes, np.int32), ffi.new("tdtsp_labelling_outcome *")
     rows = integers([[*known, *[0] * (network.nodes - len(known))] for known in sorted(excluded)])
     beam = ffi.new("tdtsp_beam *", [width, exact, cutoff, haste, urgency, rows, len(excluded)])
+    assert relaxation is None or relaxation.gives_bounds
     bounds = ffi.NULL if relaxation is None else relaxation.pointer
     limits.call(
         lambda given: lib.tdtsp_label(network.pointer, bounds, beam, given, integers(order), found),
-        held=network.held_bytes + (0 if relaxation is None else relaxation.bytes),
+        held=network.held_bytes + (0 if relaxation is None else relaxation.facts.bytes),
     )
     best = order_in(order) if math.isfinite(found.cost) else None
     return Labelled(best, found.cost, found.bound, found.labels, found.work)

@@ -23,7 +23,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from tdtsp.kernel._native import ffi, lib
-from tdtsp.kernel.calls import Flags, Floats, Limits, Order, doubles, flags, integers, succeeded
+from tdtsp.kernel.calls import Flags, Floats, Indices, Limits, Order, doubles, flags, integers, succeeded
 from tdtsp.kernel.canonical import Problem
 
 ROUNDING = 1e-14  # of a sum, as a share of the sum of its terms' sizes
@@ -117,6 +117,7 @@ class Network:
         self.time_quantum: float = facts.time_quantum
         self.cost_quantum: float = facts.cost_quantum
         self.is_timeless: bool = facts.timeless
+        self.needs_no_waiting: bool = facts.needs_no_waiting
         self.overtaking = (
             Overtaking(facts.overtaking_tail, facts.overtaking_head, facts.overtaking_time)
             if facts.overtaking_tail >= 0
@@ -144,14 +145,17 @@ class Network:
         allowed: Flags | None = None,
         cutoff: float = math.inf,
         starts: tuple[float, float] = (-math.inf, math.inf),
+        ready: Floats | None = None,
     ) -> "Network | None":
         """A copy with only what tours over `allowed` arcs below `cutoff` use, or None.
 
-        They leave the source within `starts`.
+        They leave the source within `starts`. `ready` has two rows by node: the times from and
+        by which the trip into it makes it ready.
         """
         made = ffi.new("tdtsp_network **")
         arcs = ffi.NULL if allowed is None else flags(allowed)
-        part = ffi.new("tdtsp_part *", [arcs, cutoff, *starts])
+        times = [ffi.NULL] * 2 if ready is None else list(map(doubles, ready))
+        part = ffi.new("tdtsp_part *", [arcs, cutoff, *starts, *times])
         feasible = limits.call(
             lambda given: lib.tdtsp_tighten(self.pointer, part, given, made), held=self.bytes
         )
@@ -220,6 +224,30 @@ class Network:
         return Trip(costs[tails, heads].mean(), (trips.latest_ready - trips.last).mean())
 
     @cached_property
+    def starts(self) -> tuple[float, float]:
+        """The first and the last departure from the source."""
+        trips = self.underestimate(0, np.flatnonzero(self.roads[0]), -math.inf, math.inf)
+        return float(trips.first.min()), float(trips.last.max())
+
+    @cached_property
+    def start_is_priced(self) -> bool:
+        """Whether a later start is paid back, as when the objective is the duration."""
+        heads = np.flatnonzero(self.roads[0])
+        trips = self.underestimate(0, heads, -math.inf, math.inf)
+        return self.clock_weight > 0 and bool((trips.departure > trips.first).mean() > 0.5)
+
+    @cached_property
+    def round_trips(self) -> Floats:
+        """By pair of nodes: the least cost of going there and back. Time breaks ties."""
+        one_way = self.tables.least_unfolded + 1e-9 * (1 + self.tables.least_time)
+        return np.asarray(one_way + one_way.T)
+
+    @cached_property
+    def nearest(self) -> Indices:
+        """By node: all nodes, in the order of their round trips from it."""
+        return self.round_trips.argsort(axis=1, kind="stable")
+
+    @cached_property
     def span(self) -> float:
         """The length of time over which an arc can be taken, summed over all arcs."""
         tails, heads = np.nonzero(self.roads)
@@ -286,6 +314,17 @@ class Network:
             if known.cost + _KNOWN_NOISE * abs(known.cost) < best:
                 return known
         return Timing(cost[0], departures) if found else None
+
+
+def order_along(arcs: Flags) -> Order | None:
+    """The tour that the arcs form, if they form one and no node has a choice."""
+    if (arcs[:-1].sum(axis=1) != 1).any():
+        return None
+    successors, sink = arcs.argmax(axis=1).tolist(), len(arcs) - 1
+    order = [0]
+    while order[-1] != sink and len(order) <= sink:
+        order.append(successors[order[-1]])
+    return tuple(order) if order[-1] == sink and len(order) + arcs.trace() == len(arcs) else None
 
 
 def _reduction(least_costs: Floats) -> float:

@@ -1,34 +1,68 @@
 """Completion bounds: a Lagrangian relaxation over ng-route walks on an optimistic grid of time."""
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tdtsp.kernel._native import ffi, lib
-from tdtsp.kernel.calls import Flags, Floats, Limits, doubles, flags, succeeded
+from tdtsp.kernel.calls import Floats, Limits, doubles, flags, integers, succeeded
 from tdtsp.kernel.network import Network
-from tdtsp.kernel.separation import Crossing
+from tdtsp.kernel.rows import PERIODS, TRIP, Periods, Rows, Trips
 
-PERIODS: int = lib.TDTSP_PERIODS
+MOST_MEMORY: int = lib.TDTSP_MOST_MEMORY
+NOBODY = -1
+
+Memories = NDArray[np.int32]  # by node: the others that it remembers, filled up with NOBODY
 
 
-class Ascent(NamedTuple):
-    bound: float  # on every tour of the network
-    flow: Floats  # by arc: how often the recent walks took it, on average
+class Multipliers(NamedTuple):
+    """Any finite values give a true bound."""
+
+    visits: Floats  # by node
+    times: Floats  # by node and period: the price of a unit of time
+    rows: Floats
+
+    @classmethod
+    def from_flat(cls, values: Floats, nodes: int) -> "Multipliers":
+        visits, times, rows = np.split(values, [nodes, nodes * (1 + PERIODS)])
+        return cls(visits, times.reshape(nodes, PERIODS), rows)
+
+    @property
+    def flat(self) -> Floats:
+        return np.concatenate([self.visits, self.times.ravel(), self.rows])
+
+
+class Support(NamedTuple):
+    """The states and moves that a solution uses, in a form that suits any relaxation."""
+
+    keys: NDArray[np.uint32]
+    bucket_width: float
+    memory_sizes: NDArray[np.intp]
+
+
+class Step(NamedTuple):
+    """An ascent's better multipliers, and its solution; see `tdtsp_ascent_outcome`."""
+
+    multipliers: Multipliers
+    trips: Trips
+    support: Support
+    gain: float
+    forecast: float
+    residual: float
+    moves: int
+    evaluations: int
     work: float
 
 
 class Relaxation:
-    """A relaxation of one network. Ascend it before fixing or labelling with it.
+    """A relaxation of one network. Sweep it before ascending, fixing or labelling with it.
 
     Parameters
     ----------
     bucket_width
         Of the grid; a multiple of the network's time quantum, if it has one.
-    memory
-        How many other nodes a walk may remember at each node, so as not to return to them.
-    parent
-        An earlier relaxation, whose multipliers, rows and memory this one builds on.
     portable
         Use no vector instructions. The bounds are the same.
     """
@@ -38,68 +72,113 @@ class Relaxation:
         network: Network,
         limits: Limits,
         bucket_width: float,
-        memory: int,
-        parent: "Relaxation | None" = None,
+        periods: Periods,
+        memories: Memories,
         *,
         portable: bool = False,
     ) -> None:
-        self.network, self._limits = network, limits
+        self.network, self.bucket_width = network, bucket_width
         made = ffi.new("tdtsp_relaxation **")
-        resolution = ffi.new("tdtsp_resolution *", [bucket_width, memory, portable])
-        earlier = ffi.NULL if parent is None else parent.pointer
+        resolution = ffi.new("tdtsp_resolution *", [bucket_width, *periods, portable])
         limits.call(
-            lambda given: lib.tdtsp_relaxation_new(
-                network.pointer, earlier, resolution, given, made
-            ),
-            held=network.held_bytes + (0 if parent is None else parent.bytes),
+            lambda given: lib.tdtsp_relaxation_new(network.pointer, resolution, given, made),
+            held=network.held_bytes,
         )
         self.pointer: Any = ffi.gc(made[0], lib.tdtsp_relaxation_free)
-        facts = self._facts()
-        self.edges: int = facts.edges
-        self.bytes: int = facts.bytes
-        self.period_length: float = facts.period_length
-        self.sweep_work: float = facts.sweep_work
-        self.vectorised: bool = facts.vectorised
+        self._row_count = 0
+        self.remember(memories, limits)
 
     @property
-    def multipliers(self) -> Floats:
-        """A copy: of each node's visit, of time in each of the `PERIODS`, and of each row."""
-        values = np.empty(self._facts().multipliers)
-        lib.tdtsp_relaxation_read(self.pointer, doubles(values))
-        return values
-
-    @multipliers.setter
-    def multipliers(self, values: Floats) -> None:
-        assert len(values) == self._facts().multipliers
-        lib.tdtsp_relaxation_write(self.pointer, doubles(values))
-
-    def add_row(self, row: Crossing) -> int:
-        """Dualise a row unless it is already, and return the place of its multiplier."""
-        sides, index = (flags(row.tails), flags(row.heads)), ffi.new("int32_t *")
-        succeeded(lib.tdtsp_relaxation_add_row(self.pointer, *sides, row.leaving, index))
-        return int(index[0])
-
-    def ascend(self, sweeps: int, cutoff: float) -> Ascent:
-        """Raise the bound. Once it has reached the cutoff the relaxation is of no further use."""
-        flow = np.empty((self.network.nodes, self.network.nodes))
-        outcome = ffi.new("tdtsp_ascent_outcome *")
-        self._limits.call(
-            lambda given: lib.tdtsp_relaxation_ascend(
-                self.pointer, sweeps, cutoff, given, doubles(flow), outcome
-            )
-        )
-        return Ascent(outcome.bound, flow, outcome.work)
-
-    def fixed(self, cutoff: float, allowed: Flags | None = None) -> Network | None:
-        """The network, tightened, less the departures that no tour below the cutoff uses.
-
-        It holds only `allowed` arcs, since others may have left the search in the meantime.
-        """
-        made = ffi.new("tdtsp_network **")
-        self._limits.call(lambda given: lib.tdtsp_relaxation_fix(self.pointer, cutoff, given, made))
-        return Network(self.network.problem, made[0]).tightened(self._limits, allowed, cutoff)
-
-    def _facts(self) -> Any:
+    def facts(self) -> Any:
+        """Its sizes, and the work of its sweeps; see `tdtsp_relaxation_facts`."""
         facts = ffi.new("tdtsp_relaxation_facts *")
         lib.tdtsp_relaxation_describe(self.pointer, facts)
         return facts
+
+    def remember(self, memories: Memories, limits: Limits) -> None:
+        """If this raises, the relaxation is of no use until it has succeeded with less."""
+        assert memories.shape == (self.network.nodes, MOST_MEMORY)
+        self.gives_bounds = False
+        limits.call(
+            lambda given: lib.tdtsp_relaxation_remember(self.pointer, integers(memories), given),
+            held=self.network.held_bytes,
+        )
+        self.memories = memories
+
+    def set_rows(self, rows: Rows) -> None:
+        """Dualise these in place of any others. The timed cuts must come last."""
+        assert (np.diff(rows.are_timed.astype(int)) >= 0).all()
+        terms, sets = ffi.from_buffer("tdtsp_row[]", rows.terms), map(flags, rows[1:])
+        succeeded(lib.tdtsp_relaxation_set_rows(self.pointer, rows.size, terms, *sets))
+        self._row_count, self.gives_bounds = rows.size, False
+
+    def sweep(
+        self, multipliers: Multipliers, limits: Limits, nearness: float = math.inf
+    ) -> tuple[float, Multipliers]:
+        """A bound on every tour of the network, and the multipliers as brought into range.
+
+        The edges that are within `nearness` of the best are noted for `estimate`.
+        """
+        return self._sweep(multipliers, limits, True, nearness)
+
+    def estimate(self, multipliers: Multipliers, limits: Limits) -> tuple[float, Multipliers]:
+        """A sweep of the near edges alone. It is quicker, and will do to ascend, but is no bound."""
+        return self._sweep(multipliers, limits, False, math.inf)
+
+    def _sweep(
+        self, multipliers: Multipliers, limits: Limits, whole: bool, nearness: float
+    ) -> tuple[float, Multipliers]:
+        assert len(multipliers.rows) == self._row_count
+        values, bound = multipliers.flat, ffi.new("double *")
+        asked = self.pointer, whole, nearness, doubles(values)
+        self.gives_bounds = False
+        limits.call(lambda given: lib.tdtsp_relaxation_sweep(*asked, given, bound))
+        self.gives_bounds = whole
+        if math.isnan(bound[0]):  # some price has overflowed
+            bound[0] = -math.inf
+        return bound[0], Multipliers.from_flat(values, self.network.nodes)
+
+    def ascend(self, limits: Limits, support: Support | None, **settings: float) -> Step:
+        """Look for better multipliers than the last sweep's, by the settings of `tdtsp_ascent`."""
+        nodes, sizes = self.network.nodes, (self.memories != NOBODY).sum(axis=1)
+        keys, width, earlier_sizes = support or (np.zeros(0, np.uint32), self.bucket_width, sizes)
+        fields = settings | {
+            "support": ffi.from_buffer("uint32_t[]", keys),
+            "support_count": len(keys),
+            "support_width": width,
+            "support_memories": integers(earlier_sizes),
+        }
+        ascent, found = ffi.new("tdtsp_ascent *", fields), ffi.new("tdtsp_ascent_outcome *")
+        values = np.empty(nodes * (1 + PERIODS) + self._row_count)
+        limits.call(
+            lambda given: lib.tdtsp_relaxation_ascend(
+                self.pointer, ascent, given, doubles(values), found
+            ),
+            held=self.network.held_bytes + self.facts.bytes,
+        )
+        facts = self.facts
+        return Step(
+            Multipliers.from_flat(values, nodes),
+            _copied(facts.trips, facts.trip_count, TRIP),
+            Support(_copied(facts.support, facts.support_count, np.uint32), self.bucket_width, sizes),
+            *(getattr(found, name) for name in Step._fields[3:]),
+        )
+
+    def cycles(self, walks: int) -> Floats:
+        """[a, b]: how much circling in the last ascent's solution it would end if a remembered b."""
+        merits = np.empty((self.network.nodes, self.network.nodes))
+        succeeded(lib.tdtsp_relaxation_find_cycles(self.pointer, walks, doubles(merits)))
+        return merits
+
+    def fixed(self, cutoff: float, limits: Limits) -> Network | None:
+        """The network, tightened, less the departures that no tour below the cutoff uses."""
+        assert self.gives_bounds
+        made = ffi.new("tdtsp_network **")
+        limits.call(lambda given: lib.tdtsp_relaxation_fix(self.pointer, cutoff, given, made))
+        return Network(self.network.problem, made[0]).tightened(limits, cutoff=cutoff)
+
+
+def _copied(pointer: Any, count: int, kind: Any) -> NDArray[Any]:
+    if not count:
+        return np.zeros(0, kind)
+    return np.frombuffer(ffi.buffer(pointer, count * np.dtype(kind).itemsize), kind).copy()

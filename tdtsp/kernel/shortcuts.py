@@ -17,7 +17,8 @@ class Shortcut(Flag):
     TIMELESS = auto()  # csrc/network/timeless.c: time plays no part, so a clock may count stops
     QUANTA = auto()  # csrc/network/quantum.c: best timings and their costs lie on lattices
     CEILING = auto()  # solve/ceiling.py: a bound above this cost proves that there is no tour
-    ALL = TIMELESS | QUANTA | CEILING
+    NO_WAITING = auto()  # csrc/network/waiting.c: to wait never pays, so the walks need not
+    ALL = TIMELESS | QUANTA | CEILING | NO_WAITING
 
 
 def _safe(names: str, shortcuts: Shortcut = Shortcut.ALL) -> dict[str, Shortcut]:

@@ -35,9 +35,17 @@ class Tours:
         self.timing: Timing | None = None
         self.cost, self.bytes = math.inf, 0
 
-    def run(self, work: float, held: int = 0) -> None:
-        """Search on while others hold so many bytes. Even if it raises, `best` is up to date."""
-        self._call(lambda given: lib.tdtsp_tours_run(self._pointer, work, given), held)
+    def run(self, work: float, held: int = 0, threads: int | None = None) -> None:
+        """Search on while others hold so many bytes. Even if it raises, `best` is up to date.
+
+        With fewer `threads` than the limits have, it does the same and takes longer.
+        """
+
+        def run(given: Any) -> Any:
+            given.threads = threads or given.threads
+            return lib.tdtsp_tours_run(self._pointer, work, given)
+
+        self._call(run, held)
 
     def adopt(self, order: Order) -> None:
         """Go on from an order that was found elsewhere, too."""

@@ -1,96 +1,85 @@
-"""Proofs by labelling, under the completion bounds that the walks have reached."""
+"""Beams of the labelling, and how wide the next one should be."""
 
 import math
 from collections.abc import Collection
-from contextlib import suppress
 
-from tdtsp.kernel import Network, Order, OutOfMemory
+from tdtsp.kernel import Limits, Network, Order, OutOfMemory
 from tdtsp.kernel.labels import Labelled, label, narrowest_beam
 from tdtsp.kernel.relaxation import Relaxation
-from tdtsp.labelling.starts import label_by_starts
-from tdtsp.labelling.walks import Walks
-from tdtsp.search import Search
 
-_PLAIN_WIDTH = 1000
-_MOST_WIDENING, _WIDEST = 8, 1 << 31
-_LEAST_WORK = 0.02
-_WORTH_ANOTHER_BEAM = 1 / 3  # a beam that took less of its turn is followed by a wider one
-# A node of the tree gets a slight beam, since there are many nodes and few of them close.
-_LEAST_NODE_WIDTH, _NODE_WIDTHS_PER_BEAM = 100, 64
-_SLIPPAGE = 1e-7  # of a cost: how far rounding may put a label below its order's exact timing
-_LEAST_RANGES, _WIDTH_PER_RANGE = 16, 16  # of starts, under a shift; wider beams try more
+PLAIN_WIDTH = 1000
+_LEAST_WIDENING, _MOST_WIDENING, WIDEST = 3, 8, 1 << 31
+_NO_LIFT = 3  # a beam this wide adds nothing to the walks' bound
+_QUICKER_UNDER_BOUNDS = 0.4  # than the kernel counts, since bounds end most extensions at once
 
 
-def label_plainly(search: Search) -> None:
-    """Label with no completion bounds, which is quickest where tight windows leave few states."""
+def label_plainly(
+    network: Network,
+    cutoff: float,
+    limits: Limits,
+    excluded: Collection[Order],
+    width: int = PLAIN_WIDTH,
+) -> Labelled:
+    """Label with no completion bounds, which is quickest where tight windows leave few states.
+
+    If there are more, it gives up with a bound of minus infinity.
+    """
     try:
-        with suppress(OutOfMemory):
-            search.raise_bound(_label(search, search.network, _PLAIN_WIDTH, None, exact=True).bound)
-    finally:  # also at a limit
-        if not search.finished:
-            search.raise_bound(search.network.evident_bound)
+        return label(network, limits, width, cutoff, exact=True, excluded=excluded)
+    except OutOfMemory:
+        return Labelled(None, math.inf, -math.inf, 0, 0.0)
 
 
 class Labelling:
-    """A `Method` whose turn is a beam as wide as the turn affords."""
+    """The beams on one node of the tree. A beam's bound rises with the logarithm of its width.
 
-    def __init__(self, search: Search, walks: Walks) -> None:
-        self._search, self._walks = search, walks
-        self._width, self._work = 0, 0.0  # of the last beam
+    Attributes
+    ----------
+    work_to_close
+        What a beam would take, by that rule, to reach the cutoff under the last one's bounds.
+    """
+
+    def __init__(self, widest: int = WIDEST) -> None:
+        self.work_to_close = math.inf
+        self._width, self._widest, self._work_per_width = 0, widest, math.inf
 
     @property
-    def bound(self) -> float:
-        return self._walks.bound
+    def can_widen(self) -> bool:
+        return self._width < self._widest
 
     @property
-    def least_work(self) -> float:
-        """Without completion bounds a wider beam proves nothing, so it waits for them."""
-        return math.inf if self._walks.relaxation is None else _LEAST_WORK
+    def next_work(self) -> float:
+        """Of a beam that goes for the proof."""
+        last = self._width * self._work_per_width
+        return min(max(2 * self.work_to_close, _LEAST_WIDENING * last), _MOST_WIDENING * last)
 
-    def take_turn(self, work: float) -> float:
-        search, walks, spent = self._search, self._walks, 0.0
-        while not search.finished:
-            widening = min(work / max(self._work, 1e-9), _MOST_WIDENING)
-            wanted = max(int(self._width * widening), narrowest_beam(search.network))
-            self._width = min(wanted, _WIDEST)
-            found = _label(search, search.network, self._width, walks.relaxation)
-            search.raise_bound(found.bound)
-            walks.lift = max(min(found.bound, search.cutoff) - walks.root_bound, 0.0)
-            self._work = found.work / math.sqrt(search.limits.threads)
-            spent += self._work
-            if self._work > _WORTH_ANOTHER_BEAM * work or self._width == _WIDEST:
-                break
-        return spent
+    def is_worth_another(self, work: float) -> bool:
+        """Whether the last beam was far narrower than so much work affords."""
+        return self.can_widen and _LEAST_WIDENING * self._width * self._work_per_width < work
 
-    def close(self, network: Network) -> bool:
-        """Try to solve a part of the search's network outright, for a fraction of a turn's work."""
-        width = _LEAST_NODE_WIDTH + self._width // _NODE_WIDTHS_PER_BEAM
+    def run(
+        self,
+        network: Network,
+        relaxation: Relaxation,
+        bound: float,
+        work: float,
+        cutoff: float,
+        limits: Limits,
+        excluded: Collection[Order],
+    ) -> Labelled:
+        """A beam of about so much work in all, under a relaxation that has this bound."""
+        width = min(int(work / self._work_per_width), _MOST_WIDENING * self._width)
+        width = min(max(width, narrowest_beam(network)), self._widest)
+        self.work_to_close = math.inf
         try:
-            found = _label(self._search, network, width, self._walks.relaxation, exact=True)
+            found = label(network, limits, width, cutoff, relaxation, excluded=excluded)
         except OutOfMemory:
-            return False
-        return found.bound >= self._search.cutoff
-
-
-def _label(
-    search: Search, network: Network, width: int, relaxation: Relaxation | None, exact: bool = False
-) -> Labelled:
-    """Offer the search what a beam finds; the bound holds for all else in the network."""
-
-    def run(part: Network, excluded: Collection[Order] = ()) -> Labelled:
-        cutoff = search.cutoff
-        found = label(
-            part, search.limits, width, cutoff, relaxation, exact=exact, excluded=excluded
-        )
-        search.stats.labels += found.labels
-        if found.order is not None:
-            search.offer(found.order)
-            # Where the shift or rounding has favoured the order, no more than that cost is proved.
-            slippage = 0.0 if has_shift else _SLIPPAGE * abs(found.cost)
-            if found.cost < search.cutoff - slippage:
-                return found._replace(bound=min(found.bound, found.cost))
+            self._widest = max(width // 2, 1)
+            return Labelled(None, math.inf, -math.inf, 0, work)
+        found = found._replace(work=_QUICKER_UNDER_BOUNDS * found.work)
+        self._width, self._work_per_width = width, max(found.work, 1e-6) / width
+        lift, gap = found.bound - bound, min(cutoff, found.cost) - bound
+        if 0 < lift < gap < math.inf and width < self._widest:
+            widening = (gap / lift - 1) * math.log(max(width / _NO_LIFT, 2))
+            self.work_to_close = found.work * math.exp(min(widening, 50))
         return found
-
-    if has_shift := network.rules.shift < math.inf:
-        return label_by_starts(search, network, run, _LEAST_RANGES + width // _WIDTH_PER_RANGE)
-    return run(network)

@@ -7,6 +7,8 @@ modules that need it are imported late.
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
+from functools import partial
 
 from tdtsp.paper.algorithm import Discovery
 from tdtsp.paper.cbc_process import SolverFailed
@@ -16,6 +18,8 @@ from tdtsp.paper.partial_network import PartialNetwork
 from tdtsp.paper.size import require_room_for_grid
 from tdtsp.problem.errors import warn
 from tdtsp.search import Search
+from tdtsp.tree import Tree
+from tdtsp.tree.methods import MODEL_ALONE
 
 __all__ = ["require_room_for_grid", "solve_ddd", "solve_full", "solve_persistent"]
 
@@ -38,10 +42,10 @@ def solve_persistent(search: Search, formulation: str = "z-agg") -> None:
         return
     network = PartialNetwork.of(search)
 
-    from tdtsp.branch_and_cut import BranchAndCut
     from tdtsp.paper.persistent import Refinement
 
-    BranchAndCut(search, lambda model: Refinement(model, network, ARC_BASED[formulation])).run()
+    printed = partial(Refinement, network=network, kind=ARC_BASED[formulation])
+    Tree(search, replace(MODEL_ALONE, formulation=printed)).run()
 
 
 @contextmanager
@@ -50,8 +54,6 @@ def _own_tree_if_cbc_fails(search: Search) -> Iterator[None]:
     try:
         yield
     except SolverFailed as failure:
-        from tdtsp.branch_and_cut import BranchAndCut
-
         message = f"CBC's search failed ({failure}), so the branch-and-cut takes over."
         warn(message, RuntimeWarning)
-        BranchAndCut(search).run()
+        Tree(search, MODEL_ALONE).run()

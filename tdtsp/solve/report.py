@@ -38,7 +38,7 @@ class Reporter:
             table, _ = self._timetable(search)
             order, own_cost = table.order, table.cost
         cost = None if order is None else self._on_the_clock(own_cost)
-        own_bound = min(search.bound, own_cost)
+        own_bound = 0.0 if search.is_contradicted else min(search.bound, own_cost)
         bound = self._on_the_clock(own_bound)
         self._history.append((seconds, cost, bound))
         logger.debug("%.3f s: cost %s, bound %s", seconds, cost, bound)
@@ -72,6 +72,8 @@ class Reporter:
             if is_proved and _gap(table.cost, bound) > search.gap:
                 is_proved = False
                 _warn_about_blur(blur)
+        if search.is_contradicted:
+            is_proved, bound = False, 0.0
         result = Result(
             status="optimal" if is_proved else "feasible",
             stopped_by=None if is_proved else stopped_by,

@@ -12,6 +12,7 @@ def next_search(search: Search, reporter: Reporter) -> Search | None:
     problem = search.problem.with_higher_cap(search.bound)
     following = new_search(problem, search.limits, reporter.on_change)
     following.stats, following.bound = search.stats, search.bound
+    following.is_contradicted = search.is_contradicted
     following.offer(order, hasty=True)
     if following.order is None:  # haste has missed every timing
         following.offer(order)

@@ -3,13 +3,14 @@
 import math
 import random
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple, Protocol
+from typing import Any, NamedTuple
 
 from tdtsp.kernel import LimitReached, Limits, Network, Order, Problem
 from tdtsp.kernel.calls import Floats
 from tdtsp.kernel.network import Overtaking, Timing
 from tdtsp.kernel.separation import Crossing
 from tdtsp.problem import Stats
+from tdtsp.problem.errors import warn
 
 # Costs this close, relative to their size, are the same cost.
 COST_TOLERANCE = 1e-9
@@ -18,6 +19,8 @@ COST_TOLERANCE = 1e-9
 _ROUTE_TOLERANCE, _FINEST_TOLERANCE = 1e-6, 1e-13
 # Shares of a quantum of cost that rounding may account for: in the cutoff, and in a bound.
 _CUTOFF_SLACK, _BOUND_SLACK = 0.01, 1e-3
+# A tour this far below a bound, as a share of either, is more than the tolerance on times explains.
+_CONTRADICTION = 1e-5
 
 
 class Duals(NamedTuple):
@@ -34,21 +37,6 @@ class Timed(NamedTuple):
     problem: Problem
     order: Order
     timing: Timing
-
-
-class Method(Protocol):
-    """A way to close the gap, which can be paused. Work is counted; its unit is about a second."""
-
-    @property
-    def least_work(self) -> float:
-        """What its next turn takes, however short a one is asked for."""
-
-    @property
-    def bound(self) -> float | None:
-        """The best bound that it has proved by itself; None if it proves nothing."""
-
-    def take_turn(self, work: float) -> float:
-        """Go on for about so much work, and return what was spent."""
 
 
 class Search:
@@ -68,6 +56,8 @@ class Search:
         No tour costs less. It is inf once there is proved to be none.
     reject
         The caller's lazy constraint: given a whole order, None or a path that no tour may hold.
+    is_contradicted
+        A tour has turned up below a bound. That is a fault of ours, and no bound can be trusted.
     duals
         Of the model's root; a hint for the other methods, and no more.
     """
@@ -97,6 +87,7 @@ class Search:
         self.best: Timed | None = None
         self.cost = math.inf
         self.bound = 0.0
+        self.is_contradicted = False
         self.overtaking: Overtaking | None = None  # a break of FIFO that compiling met
         self.duals: Duals | None = None
         self._on_change, self._ceiling = on_change, ceiling
@@ -183,6 +174,7 @@ class Search:
             return None
         if self.reject is not None and (forbidden := self.reject(order)) is not None:
             return forbidden
+        self._check_bound_against(timing.cost)
         self.best, self.cost = Timed(self.problem, order, timing), max(timing.cost, 0.0)
         route_cost = self.cost - self.problem.rules.cost_of_choice(order)
         finest = max(_ROUTE_TOLERANCE * route_cost, _FINEST_TOLERANCE * self.cost)
@@ -190,6 +182,19 @@ class Search:
         self.bound = min(self.bound, self.cost)
         self._changed()
         return None
+
+    def _check_bound_against(self, cost: float) -> None:
+        size = self.cost if self.order is not None else min(self.bound, 1 + abs(cost))
+        blur = _CONTRADICTION * size + self.problem.prices.rounding
+        if cost < self.bound - blur and not self.is_contradicted:
+            self.is_contradicted = True
+            warn(
+                f"FAULT IN TDTSP: a tour that costs {cost:.9g} has turned up below the bound of "
+                f"{self.bound:.9g} that the search had reported. The tour is checked and can be "
+                "driven, but this solve proves nothing: ignore its earlier bounds. Please report "
+                "this with the instance.",
+                RuntimeWarning,
+            )
 
     def raise_bound(self, bound: float) -> None:
         """Record that every tour below `cutoff` costs at least `bound`; inf: there is none."""

@@ -1,0 +1,117 @@
+/* What a sweep's values say of the rest of a partial tour. */
+#include "walks/relaxation.h"
+
+static float float_above(double value) {
+    return -float_below(-value);
+}
+
+/* The rest of a tour is credited with one entry too few for a region that it is in already, which
+ * matters if the witness is yet to come. And where a cut has yet to begin, the rest pays for a
+ * departure whose arrival it has not earned. The sink, which is always to come, stands for that. */
+static bool list_discounts_at(tdtsp_relaxation *r, int node, const double *standing,
+                              const uint32_t *held, size_t count, double *by_witness) {
+    for (int period = 0; period < TDTSP_PERIODS; period++) {
+        r->first_discount[timed(node, period)] = (uint32_t)r->discounts.count;
+        if (!RESERVE(r->discounts, r->discounts.count + count + 1))
+            return false;
+        discount *first = r->discounts.at + r->discounts.count, *end = first;
+        for (size_t k = 0; k < count; k++) {
+            const tdtsp_row *row = &r->rows.list.at[held[k]];
+            if (period < row->first || period > row->last || row->witness == node)
+                continue;
+            if (by_witness[row->witness] == 0)
+                end++->witness = row->witness;
+            by_witness[row->witness] += row_multipliers_of(r)[held[k]];
+        }
+        for (discount *d = first; d < end; d++) {
+            d->amount = float_above(by_witness[d->witness]);
+            by_witness[d->witness] = 0;
+        }
+        if (standing[timed(node, period)] > 0)
+            *end++ = (discount){r->nodes - 1, float_above(standing[timed(node, period)])};
+        r->discounts.count += (size_t)(end - first);
+    }
+    return true;
+}
+
+bool list_discounts(tdtsp_relaxation *r) {
+    const row_table *rows = &r->rows;
+    double *standing = allocate(timed(r->nodes, 0), sizeof(double));
+    double *by_witness = allocate((size_t)r->nodes, sizeof(double));
+    uint32_t *held = allocate(rows->list.count, sizeof(uint32_t));
+    bool fits = standing && by_witness && held;
+    if (fits)
+        price_standing(rows, row_multipliers_of(r), standing);
+    r->discounts.count = 0;
+    for (int node = 0; fits && node < r->nodes; node++) {
+        size_t count = 0;
+        for (uint32_t k = 0; k < rows->list.count; k++)
+            if (is_timed(&rows->list.at[k]) && row_multipliers_of(r)[k] > 0 &&
+                contains(heads_of(rows, k), node))
+                held[count++] = k;
+        fits = list_discounts_at(r, node, standing, held, count, by_witness);
+    }
+    FREE_ALL(standing, by_witness, held);
+    return fits;
+}
+
+static bool has_tail_to_come(const tdtsp_relaxation *r, size_t row_index, const word *visited) {
+    for (int w = 0; w < r->words; w++)
+        if (tails_of(&r->rows, row_index)[w] & r->graph.net->mandatory[w] & ~visited[w])
+            return true;
+    return false;
+}
+
+void price_unvisited(const tdtsp_relaxation *r, const word *visited, const word *next,
+                     prizes_left *prizes) {
+    const double *visits = r->multipliers.at;
+    double total = 0, *constants = prizes->constants;
+    for (int node = 0; node < r->nodes; node++) {
+        prizes->unvisited[node] = !contains(visited, node);
+        total += prizes->unvisited[node] * visits[node];
+    }
+    FOR_EACH_MEMBER(head, next, r->words)
+        constants[head] = -visits[head];
+    /* A last exit is still to come while a tail is; a first entry, while all heads are,
+     * unless the very next arc makes it. */
+    for (size_t k = 0; k < r->rows.untimed; k++) {
+        const bool leaving = r->rows.list.at[k].leaving;
+        const word *heads = heads_of(&r->rows, k);
+        const double earned = row_multipliers_of(r)[k];
+        if (earned == 0 ||
+            (leaving ? !has_tail_to_come(r, k, visited) : intersects(heads, visited, r->words)))
+            continue;
+        total += earned;
+        for (int w = 0; w < r->words && !leaving; w++)
+            for (word left = heads[w] & next[w]; left; left &= left - 1)
+                constants[WORD_BITS * w + lowest_bit(left)] -= earned;
+    }
+    FOR_EACH_MEMBER(head, next, r->words)
+        constants[head] += total;
+}
+
+completion completion_from(const tdtsp_relaxation *r, int node, const word *visited,
+                           prizes_left *prizes) {
+    const place *at = &r->graph.places[node];
+    const bucketing *grid = &r->graph.grid;
+    if (node + 1 == r->nodes)
+        return constant_completion(prizes->constants[node]);
+    size_t subset = 0;
+    for (int position = 0; position < at->remembers.count; position++)
+        subset |= (size_t)contains(visited, at->remembers.nodes[position]) << position;
+    prizes->known.period = -1;
+    return (completion){
+        .constant = prizes->constants[node],
+        .values = values_at(&r->sweeps, (uint32_t)at->first_slot) + subset,
+        .slopes = r->sweeps.slopes + at->first_slot,
+        .stride = (size_t)1 << at->remembers.bits,
+        .buckets = at->buckets,
+        .per_time = grid->per_time,
+        .shift = grid->tolerance * grid->per_time - at->first_bucket,
+        .periods = r->periods + at->first_bucket,
+        .discounts = r->discounts.at,
+        .first_discount = r->first_discount + timed(node, 0),
+        .unvisited = prizes->unvisited,
+        .known = &prizes->known,
+    };
+}

@@ -1,0 +1,54 @@
+/* The core: the few states and moves that the best walks of a sweep use, as a graph of their own.
+ *
+ * A state is a vertex and a subset, either on arrival or on leaving. However much the nodes
+ * remember, the good walks keep to a small core, so the ascent takes its many steps there. */
+#ifndef TDTSP_CORE_H
+#define TDTSP_CORE_H
+
+#include "walks/rows.h"
+#include "walks/sweep.h"
+
+/* The moves that the multipliers treat alike. If the tail is the head they stay at that node. */
+typedef struct {
+    int32_t tail, head, leaves, arrives; /* the last two are periods */
+    uint32_t earlier;                    /* one past the index of the link's last kind before it */
+} move_kind;
+
+typedef struct {
+    uint32_t from, to, kind;
+    float regret;          /* its price, less what it takes off the value */
+    float arrives, leaves; /* the buckets that it pays for at the head, and is paid for at the tail */
+} move;
+
+typedef struct {
+    uint32_t key; /* a hash that is the same in any graph */
+    uint32_t first_move;
+} core_state;
+
+/* The first state is the source's, and the last the sink's. Moves lead to later states, and are in
+ * the order of those that they leave. */
+typedef struct {
+    LIST(core_state) states;
+    LIST(move) moves;
+    LIST(move_kind) kinds;
+    LIST(float) shares; /* by move, once there is a solution: of the walks, how many make it */
+    double steps;       /* of work to find it */
+} core_graph;
+
+/* Fill the core from the last sweep. It has no states if rounding lets no walk through. */
+tdtsp_status find_core(core_graph *core, const sweeper *s, const uint8_t *periods,
+                       const tdtsp_ascent *ascent, watch *timer);
+
+void free_core(core_graph *core);
+size_t core_bytes(const core_graph *core);
+
+static inline bool is_trip(const move_kind *kind) {
+    return kind->tail != kind->head;
+}
+
+/* Of a state's move to a node, which may be its own. No key is 0. */
+static inline uint32_t move_key(uint32_t state_key, int head) {
+    return ((state_key ^ (uint32_t)(head + 1) * 0x9e3779b1u) * 0x85ebca6bu) | 1;
+}
+
+#endif

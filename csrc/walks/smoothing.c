@@ -1,0 +1,327 @@
+#include "walks/smoothing.h"
+
+#include "support/vectors.h"
+
+static const float LARGEST_EXPONENT = 80;      /* that single precision holds */
+static const double LARGEST_WEIGHT = 1e280;    /* of all walks, that leaves room for the passes */
+static const double STEPS_PER_MOVE = 0.65, STEPS_PER_ENTRY = 0.2, STEPS_PER_KIND = 1.2;
+
+enum { MOVES_PER_THREAD = 30000, BLOCK = 512 };
+
+/* For a node or a period, a set of rows. */
+typedef struct {
+    size_t words;
+    word *tails, *heads, *witnessed; /* by node */
+    word *holding, *to_begin;        /* by period */
+} row_index;
+
+static bool index_rows(row_index *index, const row_table *rows) {
+    const size_t words = (size_t)words_for((int)rows->list.count), nodes = (size_t)rows->nodes;
+    word *all = allocate((3 * nodes + 2 * TDTSP_PERIODS) * words, sizeof(word));
+    if (!all)
+        return false;
+    *index = (row_index){words, all, all + nodes * words, all + 2 * nodes * words,
+                         all + 3 * nodes * words, all + (3 * nodes + TDTSP_PERIODS) * words};
+    for (int k = 0; k < (int)rows->list.count; k++) {
+        const tdtsp_row *row = &rows->list.at[k];
+        FOR_EACH_MEMBER(node, tails_of(rows, (size_t)k), rows->words)
+            insert(index->tails + (size_t)node * words, k);
+        FOR_EACH_MEMBER(node, heads_of(rows, (size_t)k), rows->words)
+            insert(index->heads + (size_t)node * words, k);
+        if (is_timed(row))
+            insert(index->witnessed + (size_t)row->witness * words, k);
+        for (int period = 0; period <= row->last; period++)
+            insert((period < row->first ? index->to_begin : index->holding) + (size_t)period * words, k);
+    }
+    return true;
+}
+
+/* Count each row's entries in `ends`; or, if `entries` is not NULL, put them where `ends` says. */
+static void list_entries(const core_graph *core, const row_index *index, size_t *ends,
+                         uint32_t *entries) {
+    const size_t words = index->words;
+    for (uint32_t k = 0; k < core->kinds.count; k++) {
+        const move_kind *kind = &core->kinds.at[k];
+        const size_t tail = (size_t)kind->tail * words, head = (size_t)kind->head * words;
+        for (size_t w = 0; w < words && is_trip(kind); w++) {
+            const word inside = index->heads[head + w] & index->holding[(size_t)kind->arrives * words + w];
+            const word enters = inside & (index->tails[tail + w] | index->to_begin[(size_t)kind->leaves * words + w]);
+            const word serves = inside & index->witnessed[head + w];
+            for (word left = enters ^ serves; left; left &= left - 1) {
+                const int bit = lowest_bit(left);
+                size_t *end = &ends[2 * (w * WORD_BITS + (size_t)bit) + (serves >> bit & 1)];
+                if (entries)
+                    entries[*end] = k;
+                ++*end;
+            }
+        }
+    }
+}
+
+static bool find_entries(smoother *s) {
+    row_index index;
+    if (!index_rows(&index, &s->r->rows))
+        return false;
+    list_entries(s->core, &index, s->entry_ends, NULL);
+    for (size_t k = 0; k < 2 * s->r->rows.list.count; k++) {
+        const size_t count = s->entry_ends[k];
+        s->entry_ends[k] = s->entries.count;
+        s->entries.count += count;
+    }
+    const bool fits = RESERVE(s->entries, s->entries.count + 1);
+    if (fits)
+        list_entries(s->core, &index, s->entry_ends, s->entries.at);
+    s->steps += (double)(s->entries.count + s->core->kinds.count * index.words);
+    free(index.tails);
+    return fits;
+}
+
+static bool split_day(smoother *s) {
+    const core_graph *core = s->core;
+    const size_t states = core->states.count, middle = core->moves.at[core->moves.count / 2].from;
+    const size_t late = core->states.at[middle].first_move;
+    s->halves[EARLY] = (half_day){.end_move = late, .end_state = middle};
+    s->halves[LATE] = (half_day){late, core->moves.count, middle, states, NULL, NULL, NULL};
+    for (half_day *own = s->halves; own < s->halves + HALVES; own++) {
+        own->before = allocate(states, sizeof(double));
+        own->after = allocate(states, sizeof(double));
+        own->flows = allocate(core->kinds.count, sizeof(kind_flow));
+        if (!own->before || !own->after || !own->flows)
+            return false;
+    }
+    double *is_listed = s->halves[EARLY].before;
+    for (size_t k = 0; k <= late; k++) {
+        const uint32_t to = k < late ? core->moves.at[k].to : (uint32_t)middle;
+        if (to >= middle && !is_listed[to]++ && !APPEND(s->border, to))
+            return false;
+    }
+    return true;
+}
+
+bool init_smoother(smoother *s, const tdtsp_relaxation *r, double temperature, int threads) {
+    const core_graph *core = &r->core;
+    threads = (int)clamp((double)(core->moves.count / MOVES_PER_THREAD), 1, lesser_int(threads, HALVES));
+    *s = (smoother){
+        .r = r,
+        .core = core,
+        .temperature = temperature,
+        .entry_ends = allocate(2 * r->rows.list.count, sizeof(size_t)),
+        .by_kind = allocate(core->kinds.count, sizeof(double)),
+        .standing = allocate(timed(r->nodes, 0), sizeof(double)),
+        .prices = allocate(core->kinds.count, sizeof(kind_price)),
+        .threads = threads,
+        .weights = allocate(core->moves.count, sizeof(float)),
+    };
+    return s->entry_ends && s->by_kind && s->standing && s->prices && s->weights && split_day(s) &&
+           find_entries(s);
+}
+
+void free_smoother(smoother *s) {
+    FREE_ALL(s->entries.at, s->entry_ends, s->by_kind, s->standing, s->prices, s->weights, s->border.at);
+    for (half_day *own = s->halves; own < s->halves + HALVES; own++)
+        FREE_ALL(own->before, own->after, own->flows);
+}
+
+/* In exponents: a price is divided by minus the temperature. */
+static void price_kinds(smoother *s, const double *point) {
+    const tdtsp_relaxation *r = s->r;
+    const double *times = point + r->nodes, *rows = point + first_row_multiplier(r->nodes);
+    memset(s->by_kind, 0, s->core->kinds.count * sizeof(double));
+    for (size_t part = 0, k = 0; part < 2 * r->rows.list.count; k = s->entry_ends[part++]) {
+        const double change = part % 2 ? -rows[part / 2] : rows[part / 2];
+        for (const size_t end = change != 0 ? s->entry_ends[part] : 0; k < end; k++)
+            s->by_kind[s->entries.at[k]] += change;
+    }
+    price_standing(&r->rows, rows, s->standing);
+    const double scale = 1 / s->temperature;
+    for (size_t k = 0; k < s->core->kinds.count; k++) {
+        const move_kind *kind = &s->core->kinds.at[k];
+        const size_t from = timed(kind->tail, kind->leaves), to = timed(kind->head, kind->arrives);
+        const double earned = s->by_kind[k] + point[kind->head] + s->standing[to] - s->standing[from];
+        s->prices[k] = (kind_price){is_trip(kind) ? (float)(scale * earned) : 0,
+                                    (float)(-scale * times[to]), (float)(scale * times[from]),
+                                    (float)-scale};
+    }
+}
+
+static inline void find_exponents(smoother *s, size_t first, size_t end) {
+    const move *moves = s->core->moves.at;
+    for (size_t k = first; k < end; k++) {
+        const kind_price *p = &s->prices[moves[k].kind];
+        s->weights[k] = (p->price + p->regret * moves[k].regret) +
+                        (p->arriving * moves[k].arrives + p->leaving * moves[k].leaves);
+    }
+}
+
+/* To about seven digits, the same on every machine, and in a loop that the compiler vectorises:
+ * a power of two, times the Taylor series of the rest. */
+IN_EACH_PATH void exponentiate(float *values, size_t count) {
+    for (size_t k = 0; k < count; k++) {
+        const float above = values[k] > -LARGEST_EXPONENT ? values[k] : -LARGEST_EXPONENT;
+        values[k] = least_float(above, LARGEST_EXPONENT);
+    }
+    for (size_t k = 0; k < count; k++) {
+        const int32_t biased = (int32_t)(values[k] * 1.44269504f + 127.5f);
+        const float x = values[k] - (float)(biased - 127) * 0.69314718f;
+        const union {
+            int32_t bits;
+            float value;
+        } power = {biased << 23};
+        const float high = 0.041666667f + x * (0.008333333f + x * 0.001388889f);
+        values[k] = power.value * (1 + x * (1 + x * (0.5f + x * (0.16666667f + x * high))));
+    }
+}
+
+#ifdef HAS_AVX2_PATH
+AVX2 static void exponentiate_by_vectors(float *values, size_t count) {
+    exponentiate(values, count);
+}
+#endif
+
+static void weigh_moves(smoother *s, const half_day *own) {
+    void (*path)(float *, size_t) = exponentiate;
+#ifdef HAS_AVX2_PATH
+    path = s->r->sweeps.vectorised ? exponentiate_by_vectors : path;
+#endif
+    for (size_t k = own->first_move; k < own->end_move; k += BLOCK) {
+        const size_t count = own->end_move - k < BLOCK ? own->end_move - k : BLOCK;
+        find_exponents(s, k, k + count);
+        path(s->weights + k, count);
+    }
+}
+
+static void clear_states(const half_day *own, double *sums) {
+    memset(sums + own->first_state, 0, (own->end_state - own->first_state) * sizeof(double));
+}
+
+/* From the source and from the sink, as far as the border. */
+static void pass_inward(void *context, int half) {
+    smoother *s = context;
+    const half_day own = s->halves[half];
+    const move *moves = s->core->moves.at;
+    const float *weights = s->weights;
+    weigh_moves(s, &own);
+    clear_states(&own, own.before);
+    clear_states(&own, own.after);
+    if (half == EARLY) {
+        for (size_t k = 0; k < s->border.count; k++)
+            own.before[s->border.at[k]] = 0;
+        own.before[0] = 1;
+        for (size_t k = 0; k < own.end_move; k++)
+            own.before[moves[k].to] += weights[k] * own.before[moves[k].from];
+    } else {
+        own.after[own.end_state - 1] = 1;
+        for (size_t k = own.end_move; k-- > own.first_move;)
+            own.after[moves[k].from] += weights[k] * own.after[moves[k].to];
+    }
+}
+
+static inline void add_flow(kind_flow *sum, const move *made, double flow) {
+    const float share = (float)(flow + 1e-25); /* subnormal numbers are slow */
+    *sum = (kind_flow){sum->flow + share, sum->arrives + share * made->arrives,
+                       sum->leaves + share * made->leaves, 0};
+}
+
+/* From the border on. The weights that it passes on are divided by the total. */
+static void pass_outward(void *context, int half) {
+    smoother *s = context;
+    const half_day own = s->halves[half];
+    const move *moves = s->core->moves.at;
+    const float *weights = s->weights;
+    memset(own.flows, 0, s->core->kinds.count * sizeof(kind_flow));
+    if (half == EARLY) {
+        for (size_t k = 0; k < s->border.count; k++)
+            own.after[s->border.at[k]] = s->halves[LATE].after[s->border.at[k]] / s->total;
+        for (size_t k = own.end_move; k-- > 0;) {
+            const double onward = weights[k] * own.after[moves[k].to];
+            own.after[moves[k].from] += onward;
+            add_flow(&own.flows[moves[k].kind], &moves[k], onward * own.before[moves[k].from]);
+        }
+    } else {
+        for (size_t k = 0; k < s->border.count; k++)
+            own.before[s->border.at[k]] = s->halves[EARLY].before[s->border.at[k]] / s->total;
+        for (size_t k = own.first_move; k < own.end_move; k++) {
+            const double reached = weights[k] * own.before[moves[k].from];
+            own.before[moves[k].to] += reached;
+            add_flow(&own.flows[moves[k].kind], &moves[k], reached * own.after[moves[k].to]);
+        }
+    }
+}
+
+/* False if a flow has overflowed. */
+static bool find_gradient(smoother *s, double *gradient) {
+    const tdtsp_relaxation *r = s->r;
+    const row_table *rows = &r->rows;
+    double *times = gradient + r->nodes, *standing = s->standing;
+    memset(times, 0, timed(r->nodes, 0) * sizeof(double));
+    memset(standing, 0, timed(r->nodes, 0) * sizeof(double));
+    for (int node = 0; node < r->nodes; node++)
+        gradient[node] = 1;
+    double total = 0;
+    for (size_t k = 0; k < s->core->kinds.count; k++) {
+        const move_kind *kind = &s->core->kinds.at[k];
+        const size_t from = timed(kind->tail, kind->leaves), to = timed(kind->head, kind->arrives);
+        const kind_flow early = s->halves[EARLY].flows[k], late = s->halves[LATE].flows[k];
+        const double flow = s->by_kind[k] = is_trip(kind) ? early.flow + late.flow : 0;
+        gradient[kind->head] -= flow;
+        times[to] += early.arrives + late.arrives;
+        times[from] -= early.leaves + late.leaves;
+        standing[to] += flow;
+        standing[from] -= flow;
+        total += early.flow + late.flow;
+    }
+    for (int node = 0; node < r->nodes; node++)
+        for (int period = 1; period < TDTSP_PERIODS; period++)
+            standing[timed(node, period)] += standing[timed(node, period - 1)];
+    for (size_t row = 0, k = 0; row < rows->list.count; row++) {
+        double missed = row < rows->untimed;
+        for (; k < s->entry_ends[2 * row]; k++)
+            missed -= s->by_kind[s->entries.at[k]];
+        for (; k < s->entry_ends[2 * row + 1]; k++)
+            missed += s->by_kind[s->entries.at[k]];
+        if (rows->list.at[row].first > 0)
+            FOR_EACH_MEMBER(node, heads_of(rows, row), rows->words)
+                missed -= standing[timed(node, rows->list.at[row].first - 1)];
+        gradient[first_row_multiplier(r->nodes) + row] = missed;
+    }
+    return total < INFINITY;
+}
+
+double smoothed_bound(smoother *s, const double *point, double *gradient) {
+    const core_graph *core = s->core;
+    s->steps += STEPS_PER_MOVE * (double)core->moves.count / s->threads + STEPS_PER_ENTRY * (double)s->entries.count +
+                STEPS_PER_KIND * (double)(core->kinds.count + timed(s->r->nodes, 0));
+    price_kinds(s, point);
+    share_job(&s->crew, pass_inward, s, HALVES);
+    s->total = 0;
+    for (const uint32_t *at = s->border.at; at < s->border.at + s->border.count; at++)
+        s->total += s->halves[EARLY].before[*at] * s->halves[LATE].after[*at];
+    if (!(s->total < LARGEST_WEIGHT && s->total > 1 / LARGEST_WEIGHT))
+        return -INFINITY;
+    share_job(&s->crew, pass_outward, s, HALVES);
+    if (!find_gradient(s, gradient))
+        return -INFINITY;
+    return total_multipliers(s->r, point) - s->temperature * log(s->total);
+}
+
+double core_bound(smoother *s, const double *point) {
+    const core_graph *core = s->core;
+    find_exponents(s, 0, core->moves.count);
+    double *best = s->halves[LATE].after;
+    for (size_t k = 0; k < core->states.count; k++)
+        best[k] = k + 1 < core->states.count ? -INFINITY : 0;
+    for (size_t k = core->moves.count; k-- > 0;) {
+        const move *made = &core->moves.at[k];
+        best[made->from] = greater(best[made->from], s->weights[k] + best[made->to]);
+    }
+    return total_multipliers(s->r, point) - s->temperature * best[0];
+}
+
+void find_shares(const smoother *s, float *shares) {
+    for (const half_day *own = s->halves; own < s->halves + HALVES; own++)
+        for (size_t k = own->first_move; k < own->end_move; k++) {
+            const move *made = &s->core->moves.at[k];
+            const double share = own->before[made->from] * s->weights[k] * own->after[made->to];
+            shares[k] = share > 1e-30 ? (float)share : 0;
+        }
+}

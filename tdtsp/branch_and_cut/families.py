@@ -1,0 +1,50 @@
+"""The one list of the families of callbacks."""
+
+from collections.abc import Callable
+
+from tdtsp.branch_and_cut.callbacks.blossoms import Blossoms
+from tdtsp.branch_and_cut.callbacks.dependencies import Dependencies
+from tdtsp.branch_and_cut.callbacks.hours import Hours
+from tdtsp.branch_and_cut.callbacks.loads import Loads
+from tdtsp.branch_and_cut.callbacks.paths import InfeasiblePaths
+from tdtsp.branch_and_cut.callbacks.refinement import IntervalZAgg
+from tdtsp.branch_and_cut.callbacks.subtours import Subtours
+from tdtsp.branch_and_cut.callbacks.tours import WholeTours
+from tdtsp.branch_and_cut.model import Callback, Formulation, Model
+from tdtsp.kernel.network import NetworkRules
+
+_MOST_OPENING_SOLVES = 30
+
+
+class Families:
+    """The callbacks of a new model, in the order in which they are called."""
+
+    def __init__(self, model: Model, formulation: Callable[[Model], Formulation] | None) -> None:
+        self._subtours = Subtours()
+        self._timeless = [self._subtours, *_families_of(model.network.rules)]
+        self.callbacks = [*self._timeless, Blossoms(), WholeTours()]
+        if formulation is None and model.network.counts_stops:
+            self.formulation = Formulation()
+        else:
+            self.formulation = (formulation or IntervalZAgg)(model)
+            self.callbacks = [self.formulation, *self.callbacks, InfeasiblePaths()]
+
+    def open(self, model: Model, solves: int) -> bool:
+        """Add rows that need no timed nodes; if none is broken, pass on the duals and say False."""
+        size = model.lp.size
+        if solves <= _MOST_OPENING_SOLVES:
+            for family in self._timeless:
+                family.generate_constrs(model)
+        if model.lp.size == size:
+            model.search.duals = self._subtours.duals(model)
+        return model.lp.size > size
+
+
+def _families_of(rules: NetworkRules) -> list[Callback]:
+    """Breaks have none of their own: they make paths infeasible, and change a whole tour's cost."""
+    needed = {
+        Hours: rules.has_optional or rules.limits_day,
+        Loads: len(rules.capacity),
+        Dependencies: rules.dependencies,
+    }
+    return [family() for family, is_needed in needed.items() if is_needed]

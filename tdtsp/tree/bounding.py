@@ -1,0 +1,283 @@
+"""The walks and the labelling at work on one node. They see nothing else, so any thread will do.
+
+The ascent goes on until it settles, with a beam now and then. Fixing then shrinks the network, and
+wider beams follow if they promise a proof. If not, the relaxation is made sharper while that pays,
+and then the node is split.
+"""
+
+import math
+from collections.abc import Collection
+from contextlib import suppress
+from typing import NamedTuple
+
+import numpy as np
+
+from tdtsp.kernel import Limits, Network, Order, OutOfMemory
+from tdtsp.kernel.calls import Flags
+from tdtsp.kernel.labels import Labelled
+from tdtsp.labelling import Labelling, label_plainly
+from tdtsp.search import Decision, Node
+from tdtsp.tree.methods import Methods
+from tdtsp.walks import Ascent, Clues, Hint
+from tdtsp.walks.ascent import K
+from tdtsp.walks.branching import can_split_starts, choose_split, has_wide_starts, split_starts
+from tdtsp.walks.guesses import LARGEST_COST
+from tdtsp.walks.resolution import first_bucket_width
+
+# A beam's work, as a share of the ascent's since the last one: on the way, and once it has settled.
+_BEAM_ON_THE_WAY, _BEAM_WHEN_SETTLED = K("BW",0.15), K("BS",0.5)
+_FIRST_BEAM_AFTER = 0.015
+_WORTH_A_PROOF = K("WP",3)  # a beam that promises one may take this many times the node's work so far
+# Fixing pays once the gap is this share of the cost, and again when it has shrunk to this share.
+_GAP_TO_FIX, _GAP_TO_FIX_AGAIN = K("GF",0.06), 0.6
+_WORTH_REBUILDING = 0.6  # the share of its departures that a network has left
+_MOST_MISLEADING_ORDERS = 3  # before a node is split to be rid of them
+_WORK_PER_TIGHTENED_BYTE = 1e-8
+
+
+class Task(NamedTuple):
+    """What holds for one turn of work on a node."""
+
+    work: float
+    cutoff: float
+    limits: Limits
+    clues: Clues
+    excluded: Collection[Order]  # orders that have been timed, and are no better or are rejected
+    may_split: bool
+
+
+class Outcome(NamedTuple):
+    work: float
+    labels: int
+    # An order below the cutoff. The node is bounded by its cost as long as that is below it.
+    found: Labelled | None
+    decisions: list[Decision] | None  # that split the node; none at all if it is down to one order
+
+
+class Bounder:
+    """Raises one node's bound, a turn at a time.
+
+    Attributes
+    ----------
+    network
+        Holds the node's tours below the cutoff, and maybe others until the first turn.
+    hint
+        What the walks have learnt, here or at an ancestor.
+    bound
+        On the node's tours below the cutoff, but for the order of the last outcome.
+    is_spent
+        No more can be done, for want of memory or of precision.
+    """
+
+    def __init__(self, node: Node, network: Network, hint: Hint | None, methods: Methods) -> None:
+        self.network, self.hint, self.bound = network, hint, node.bound
+        self.is_spent, self.has_settled = False, False
+        self._node, self._methods = node, methods
+        self._is_open = False
+        self._ascent: Ascent | None = None
+        self._labelling = Labelling(methods.widest_beam)
+        self._tries_plainly = methods.plain_labelling and hint is None
+        self._work, self._labels = 0.0, 0
+        self._ascent_work = self._ascent_work_at_beam = 0.0
+        self._beam_is_current, self._beam_work = False, 0.0
+        self._fixed_at_gap = math.inf
+        self._misleading = 0
+
+    @property
+    def bytes(self) -> int:
+        """What `rest` would give back."""
+        return 0 if self._ascent is None else int(self._ascent.relaxation.facts.bytes)
+
+    @property
+    def walks_bound(self) -> float:
+        return -math.inf if self._ascent is None else self._ascent.bound
+
+    @property
+    def least_work(self) -> float:
+        """About what the next turn takes on one thread, however short a one is asked for."""
+        if self._tries_plainly or not self._methods.walks:
+            return 0.0
+        if self._ascent is None:
+            width = self.hint.bucket_width if self.hint else first_bucket_width(self.network)
+            return Ascent.work_to_start(self.network, width)
+        return self._labelling.next_work if self._goes_for_proof else 0.0
+
+    def rest(self) -> None:
+        """Give up the relaxation. The next turn builds it again from the hint."""
+        self._ascent, self._beam_is_current = None, False
+
+    def restrict(self, arcs: Flags, cutoff: float, limits: Limits) -> None:
+        """Take up that no tour below the cutoff has any other arcs."""
+        if (self.network.arcs & ~arcs).any():
+            with suppress(OutOfMemory):
+                self._shrink(self.network.tightened(limits, arcs, cutoff))
+
+    def note_misleading_order(self) -> None:
+        """The last outcome's order did not keep its cost, or was rejected."""
+        self._misleading += 1
+
+    def advance(self, task: Task) -> Outcome:
+        """Work until the turn is used up, or there is an order or a split to report."""
+        started, labels, result = self._work, self._labels, None
+        try:
+            while result is None and self.bound < task.cutoff and not self.is_spent:
+                result = self._step(task)
+                left = task.work - (self._work - started)
+                if left <= 0 or self.least_work > 2 * left * math.sqrt(task.limits.threads):
+                    break
+        except OutOfMemory:
+            self.is_spent = True
+            self.rest()
+        found = result if isinstance(result, Labelled) else None
+        decisions = result if isinstance(result, list) else None
+        return Outcome(self._work - started, self._labels - labels, found, decisions)
+
+    @property
+    def _goes_for_proof(self) -> bool:
+        return self._beam_is_current and self._labelling.work_to_close < _WORTH_A_PROOF * self._work
+
+    def _step(self, task: Task) -> Labelled | list[Decision] | None:
+        ascent = self._ascent
+        if not self._is_open:
+            self._open(task)
+        elif self._misleading and task.may_split and (decisions := self._split_to_escape()):
+            return decisions
+        elif self._tries_plainly:
+            found = label_plainly(self.network, task.cutoff, task.limits, task.excluded)
+            self._tries_plainly = found.bound > -math.inf
+            if not self._tries_plainly:
+                self.bound = max(self.bound, self.network.evident_bound)
+            return self._record(found, found.work)
+        elif ascent is None:
+            self._start_ascent(self.hint, task)
+        elif self._goes_for_proof:
+            return self._label(ascent, self._labelling.next_work, task)
+        elif self._beam_is_current and self._labelling.is_worth_another(self._beam_work):
+            return self._label(ascent, self._beam_work, task)
+        elif task.may_split and self._is_ripe(ascent) and has_wide_starts(self.network):
+            return split_starts(self.network)
+        elif ascent.is_settled:
+            return self._go_on_from_settled(ascent, task)
+        elif ascent.relaxation.gives_bounds and self._is_time_for_a_beam(ascent):
+            self._fix(ascent, task)
+            return self._label(ascent, _BEAM_ON_THE_WAY * self._ascent_work_since_beam, task)
+        elif self._has_shrunk(ascent):
+            self._start_ascent(ascent.hint, task)
+        else:
+            self._ascend(ascent, task)
+        return None
+
+    def _open(self, task: Task) -> None:
+        if self._node.depth:
+            self._work += _WORK_PER_TIGHTENED_BYTE * self.network.bytes
+            self._shrink(self._node.part_of(self.network, task.limits, task.cutoff))
+        self._is_open = True
+
+    def _shrink(self, network: Network | None) -> None:
+        if network is None:
+            self.bound = math.inf
+        else:
+            self.network = network
+
+    def _start_ascent(self, hint: Hint | None, task: Task) -> None:
+        costs = self.network.tables.least_cost[self.network.roads]
+        if not (self._methods.walks and np.abs(costs).max() < LARGEST_COST):
+            self.is_spent = True
+            return
+        if hint is None and task.cutoff < math.inf:
+            self._shrink(self.network.tightened(task.limits, cutoff=task.cutoff))
+        self.rest()
+        if self.bound < task.cutoff:
+            self._ascent = Ascent(self.network, hint or task.clues, task.cutoff, task.limits, self._methods.timed_cuts)
+            self._note(self._ascent, 0.0)
+
+    def _ascend(self, ascent: Ascent, task: Task) -> None:
+        work, self._beam_is_current = ascent.work, False
+        try:
+            ascent.step(task.cutoff, task.limits)
+        finally:  # a limit loses no bound
+            self._note(ascent, work)
+        if ascent.is_calm and ascent.relaxation.gives_bounds and not ascent.is_settled:
+            self._fix(ascent, task)
+
+    def _note(self, ascent: Ascent, earlier_work: float) -> None:
+        self._work += ascent.work - earlier_work
+        self._ascent_work += ascent.work - earlier_work
+        self.hint, self.bound = ascent.hint, max(self.bound, ascent.bound)
+
+    @property
+    def _ascent_work_since_beam(self) -> float:
+        return self._ascent_work - self._ascent_work_at_beam
+
+    def _is_time_for_a_beam(self, ascent: Ascent) -> bool:
+        wait = max(self._ascent_work_at_beam, _FIRST_BEAM_AFTER)
+        return self._methods.widest_beam > 0 and ascent.is_calm and self._ascent_work_since_beam > wait
+
+    def _is_ripe(self, ascent: Ascent) -> bool:
+        """For a split of the starts. Under a shift, the walks say little before there is one."""
+        if self.network.rules.shift < math.inf:
+            return ascent.is_calm
+        return K("RIPE",1) and ascent.is_settled and self._beam_is_current
+
+    def _has_shrunk(self, ascent: Ascent) -> bool:
+        return self.network.span < _WORTH_REBUILDING * ascent.network.span
+
+    def _fix(self, ascent: Ascent, task: Task, again: float = _GAP_TO_FIX_AGAIN) -> None:
+        gap = task.cutoff - ascent.value
+        is_narrow = gap < _GAP_TO_FIX * task.cutoff or ascent.is_settled
+        if not (0 < gap < again * self._fixed_at_gap and is_narrow):
+            return
+        self._fixed_at_gap = gap
+        self._work += 2 * ascent.relaxation.facts.whole_work + _WORK_PER_TIGHTENED_BYTE * self.network.bytes
+        fixed = ascent.relaxation.fixed(task.cutoff, task.limits)
+        if K("V",0): print("  fixed", fixed and fixed.span/ascent.network.span)
+        # The relaxation is of an earlier network, which may have had more.
+        arcs = self.network.arcs
+        if fixed is None or fixed.span < self.network.span:
+            self._shrink(fixed)
+            self.restrict(arcs, task.cutoff, task.limits)
+
+    def _label(self, ascent: Ascent, work: float, task: Task) -> Labelled | None:
+        self._ascent_work_at_beam, self._beam_is_current = self._ascent_work, True
+        self._beam_work = work
+        if self.bound >= task.cutoff or not self._methods.widest_beam:
+            return None
+        found = self._labelling.run(
+            self.network, ascent.relaxation, ascent.value, work, task.cutoff, task.limits, task.excluded
+        )
+        if K("V",0): print(f"  beam {self._labelling._width} work {found.work:.2f} gap {100*(1-found.bound/task.cutoff):.3f} cost {found.cost/task.cutoff:.5f} close {self._labelling.work_to_close:.3g}")
+        return self._record(found, found.work / math.sqrt(task.limits.threads))
+
+    def _record(self, found: Labelled, work: float) -> Labelled | None:
+        self._work, self._labels = self._work + work, self._labels + found.labels
+        self.bound = max(self.bound, min(found.bound, found.cost))
+        return None if found.order is None else found
+
+    def _go_on_from_settled(self, ascent: Ascent, task: Task) -> Labelled | list[Decision] | None:
+        self.has_settled = True
+        if not self._beam_is_current:
+            self._fix(ascent, task, again=0.95)
+            work = _BEAM_WHEN_SETTLED * max(self._ascent_work_since_beam, self._ascent_work / 3)
+            return self._label(ascent, work, task)
+        if not self._methods.is_hasty and task.cutoff < math.inf:
+            shrinkage = self.network.span / ascent.network.span
+            finer = ascent.sharpen(task.cutoff, task.may_split, task.limits, shrinkage)
+            if K("V",0): print("  sharpen", finer is not None, not ascent.is_settled, ascent.hint.gain_of_buckets/(task.cutoff-ascent.bound), ascent.hint.gain_of_memory/(task.cutoff-ascent.bound), ascent.memory_size, ascent.relaxation.facts.edges)
+            self.hint, self._beam_is_current = finer or ascent.hint, ascent.is_settled
+            if finer is not None:
+                self.rest()
+            if finer is not None or not ascent.is_settled:
+                return None
+        if task.may_split:
+            return choose_split(self.network, ascent.hint.periods, ascent.trips)
+        self.is_spent = not self._labelling.can_widen
+        return None if self.is_spent else self._label(ascent, self._labelling.next_work, task)
+
+    def _split_to_escape(self) -> list[Decision]:
+        """A label holds neither the shift nor the caller's `reject`, so its order may not keep them."""
+        network = self.network
+        if network.rules.shift < math.inf and can_split_starts(network):
+            return split_starts(network)
+        if self._misleading >= _MOST_MISLEADING_ORDERS:
+            return choose_split(network, None, None)
+        return []
