@@ -64,4 +64,58 @@ static inline void draw_day(day *d, int stops, uint64_t seed) {
     };
 }
 
+/* Ascend with timed cuts, each node remembering the next few. Returns a swept relaxation. */
+static inline tdtsp_relaxation *ascended(const tdtsp_network *net, const tdtsp_problem *problem,
+                                         int memory, int steps, double margin, double *bound) {
+    enum { CUTS_EACH = 2, MOST_ROWS = CUTS_EACH * MOST_NODES };
+    static double multipliers[MOST_NODES * (1 + TDTSP_PERIODS) + MOST_ROWS];
+    static double merits[MOST_NODES * MOST_NODES];
+    static int32_t memories[MOST_NODES * TDTSP_MOST_MEMORY], nearest[MOST_NODES * MOST_NODES];
+    static uint8_t tails[MOST_ROWS * MOST_NODES], heads[MOST_ROWS * MOST_NODES];
+    const int nodes = problem->nodes;
+    int32_t sizes[MOST_NODES] = {0};
+    memset(multipliers, 0, sizeof multipliers);
+    for (int node = 0; node < nodes; node++) {
+        multipliers[node] = 7;
+        sizes[node] = node % (nodes - 1) ? memory : 0;
+        for (int k = 0; k < TDTSP_MOST_MEMORY; k++)
+            memories[node * TDTSP_MOST_MEMORY + k] =
+                k < sizes[node] ? 1 + (node + k) % (nodes - 2) : -1;
+        for (int k = 0; k < nodes; k++)
+            nearest[node * nodes + k] = (node + k) % nodes;
+    }
+    const tdtsp_resolution resolution = {4, 0, problem->horizon / TDTSP_PERIODS, false};
+    const tdtsp_ascent ascent = {.temperature = 0.3,
+                                 .margin = margin,
+                                 .step_size = 0.5,
+                                 .tolerance = 0.1,
+                                 .most_steps = 10,
+                                 .most_moves = 1 << 18,
+                                 .support_width = resolution.bucket_width,
+                                 .support_memories = sizes};
+    tdtsp_relaxation *r;
+    REQUIRE(tdtsp_relaxation_new(net, &resolution, &TOGETHER, &r) == TDTSP_OK);
+    REQUIRE(tdtsp_relaxation_remember(r, memories, &TOGETHER) == TDTSP_OK);
+    for (int step = 0; step < steps; step++) {
+        tdtsp_ascent_outcome outcome;
+        REQUIRE(tdtsp_relaxation_sweep(r, step % 2 == 0, 10, multipliers, &TOGETHER, bound) ==
+                TDTSP_OK);
+        REQUIRE(tdtsp_relaxation_ascend(r, &ascent, &TOGETHER, multipliers, &outcome) == TDTSP_OK);
+        REQUIRE(tdtsp_relaxation_find_cycles(r, 10, merits) == TDTSP_OK);
+        if (step != steps / 2)
+            continue;
+        tdtsp_relaxation_facts facts;
+        tdtsp_row rows[MOST_ROWS];
+        int32_t count;
+        tdtsp_relaxation_describe(r, &facts);
+        REQUIRE(tdtsp_separate_timed(nodes, nearest, facts.trips, facts.trip_count, 0.01, CUTS_EACH,
+                                     &TOGETHER, rows, heads, &count) == TDTSP_OK);
+        for (int k = 0; k < count * nodes; k++)
+            tails[k] = !heads[k];
+        REQUIRE(tdtsp_relaxation_set_rows(r, count, rows, tails, heads) == TDTSP_OK);
+    }
+    REQUIRE(tdtsp_relaxation_sweep(r, true, INFINITY, multipliers, &TOGETHER, bound) == TDTSP_OK);
+    return r;
+}
+
 #endif

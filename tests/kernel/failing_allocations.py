@@ -2,6 +2,7 @@
 
 import ctypes
 import gc
+import math
 import random
 
 import pytest
@@ -9,17 +10,17 @@ import pytest
 import tdtsp
 from tdtsp.kernel import Limits, OutOfMemory, _native
 from tdtsp.kernel.labels import label
-from tdtsp.kernel.relaxation import Relaxation
 from tdtsp.kernel.separation import infeasible_paths
 from tdtsp.kernel.tours import Tours
-from tdtsp.labelling import Labelling, Walks
-from tdtsp.search import Search
-from tests.kernel.relaxations import some_rows
+from tdtsp.search import Node, ReadyTimes, Search
+from tdtsp.tree import Tree
+from tests.kernel.relaxations import Climb, some_rows
 from tests.support.cases import load_case
 from tests.support.medium_cases import medium_network
 from tests.support.networks import SLACK, arcs_of, best_of, network_of
 from tests.support.random_instances import PROFILES, random_instance, random_options
 from tests.support.rush_hours import rush_hours
+from tests.support.unaided import FORCED
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*FIFO")
 
@@ -80,17 +81,14 @@ def test_a_solve_is_right_or_says_that_memory_ran_out(name):
 
 
 @pytest.mark.parametrize("options", [{}, {"wait": False, "time_step": 2}], ids=["waiting", "not"])
-def test_turns_of_the_labelling_keep_a_true_bound(options):
-    network = network_of(rush_hours(1, 8, 200), **options)
+def test_a_tree_of_walks_and_beams_keeps_a_true_bound(options):
+    network = network_of(rush_hours(1, 6, 200), **options)
     best = best_of(network)
 
     def attempt():
         search = Search.on(network, Limits())
         try:
-            labelling = Labelling(search, walks := Walks(search))
-            while not search.finished:
-                walks.take_turn(1e-4)
-                labelling.take_turn(1e-4)
+            Tree(search, FORCED["narrow beams"]).run()
         finally:
             assert search.bound <= best + SLACK
         return search.cost
@@ -120,18 +118,21 @@ def test_the_tour_search_gives_its_usual_order_or_says_that_memory_ran_out():
     assert set(outcomes) == {None}
 
 
-def test_fixing_and_separating_give_their_usual_answers_or_none():
-    network = network_of(rush_hours(0, 7, 40))
+def test_ascending_fixing_and_separating_give_their_usual_answers_or_none():
+    network = network_of(rush_hours(0, 7, 200))
     cutoff = 1.05 * best_of(network)
 
     def attempt():
-        first = Relaxation(network, Limits(), 10, 0)
-        for row in some_rows(network, random.Random(0)):
-            first.add_row(row)
-        second = Relaxation(network, Limits(), 5, 4, first)
-        bounds = [second.ascend(3, cutoff).bound for _ in range(2)]
+        climb = Climb(network, 5, 0)
+        climb.add(some_rows(network, random.Random(0)))
+        climb.ascend(2, cuts=True)
+        climb.remember(4)
+        step = climb.ascend(2, cuts=True)
+        cycles, fixed = climb.relaxation.cycles(5), climb.relaxation.fixed(cutoff, Limits())
+        part = Node((ReadyTimes(3, 20, math.inf),)).part_of(fixed, Limits(), cutoff)
         paths = infeasible_paths(network, 0.9 * arcs_of(network))
-        return *bounds, second.fixed(cutoff).span, *paths
+        assert climb.rows.are_timed.any()
+        return climb.bound, step.moves, cycles.sum(), fixed.span, part and part.span, *paths
 
     *outcomes, expected = outcomes_of(attempt)
     assert set(outcomes) <= {None, expected}

@@ -8,10 +8,10 @@ scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 
 flags=(-std=c11 -O1 -g -frounding-math -ffp-contract=off -fsanitize=thread -Icsrc)
-flags+=(-Wl,--wrap=run_in_parallel,--wrap=run_together)
+flags+=(-Wl,--wrap=run_in_parallel,--wrap=run_together,--wrap=share_job)
 "${CC:-gcc}" "${flags[@]}" csrc/*/*.c tests/kernel/threads.c -pthread -lm -o "$scratch/threads"
-jobs=$(grep -rE --include='*.c' --exclude=platform.c -o 'run_(in_parallel|together)\(\w+' csrc |
-    sort -u | wc -l)
+jobs=$(grep -rE --include='*.c' --exclude=platform.c -o \
+    'run_(in_parallel|together)\(\w+|share_job\(&[^,]+, \w+' csrc | sort -u | wc -l)
 
 # ThreadSanitizer cannot lay out its memory where addresses are very random. Not every container
 # lets a process turn that off.

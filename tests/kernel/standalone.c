@@ -43,15 +43,11 @@ static double labelled(const tdtsp_network *net, const tdtsp_relaxation *bounds,
 }
 
 /* The relaxation changes the rounding mode on several threads, and must lose no tour by it. */
-static void test_bounds(const tdtsp_network *net, double optimum) {
-    const tdtsp_resolution resolution = {.bucket_width = 4, .memory = 3};
+static void test_bounds(const tdtsp_problem *problem, const tdtsp_network *net, double optimum) {
     const double cutoff = 1.001 * optimum;
-    tdtsp_relaxation *bounds;
-    tdtsp_ascent_outcome ascent;
-    double flow[MOST_NODES * MOST_NODES];
-    REQUIRE(tdtsp_relaxation_new(net, NULL, &resolution, &TOGETHER, &bounds) == TDTSP_OK);
-    REQUIRE(tdtsp_relaxation_ascend(bounds, 20, cutoff, &TOGETHER, flow, &ascent) == TDTSP_OK);
-    REQUIRE(ascent.bound > 0.7 * optimum && ascent.bound <= optimum);
+    double bound;
+    tdtsp_relaxation *bounds = ascended(net, problem, 3, 20, 3, &bound);
+    REQUIRE(bound > 0.7 * optimum && bound <= optimum);
     REQUIRE(agree(optimum, labelled(net, bounds, cutoff, &TOGETHER)));
     tdtsp_relaxation_free(bounds);
 }
@@ -82,7 +78,7 @@ static void test_day(int stops, uint64_t seed) {
             order[node] = node;
         REQUIRE(agree(optimum, exhaustive(whole, order, 1, stops)));
     }
-    test_bounds(net, optimum);
+    test_bounds(&d.problem, net, optimum);
     test_tours(&d.problem, whole, optimum);
     uint64_t bits;
     memcpy(&bits, &optimum, sizeof bits);

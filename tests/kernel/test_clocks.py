@@ -70,10 +70,11 @@ def reads_of_another_clock(source):
 def test_the_exact_methods_take_times_and_rules_from_their_network_alone():
     assert reads_of_another_clock("day = model.search.problem.rules.shift")
     package = Path(tdtsp.__file__).parent
-    paths = [*package.glob("labelling/**/*.py"), *package.glob("branch_and_cut/**/*.py")]
-    found = {path.name: reads_of_another_clock(path.read_text(encoding="utf-8")) for path in paths}
-    assert found
-    assert not {name: reads for name, reads in found.items() if reads}
+    for folder in "branch_and_cut", "labelling", "tree", "walks":
+        paths = list(package.glob(f"{folder}/**/*.py"))
+        found = {path: reads_of_another_clock(path.read_text(encoding="utf-8")) for path in paths}
+        assert found, folder
+        assert not {path: reads for path, reads in found.items() if reads}
 
 
 @pytest.mark.parametrize("kind", DECLARED, ids=lambda kind: kind.__name__)
@@ -99,6 +100,7 @@ def shortcuts_taken(instance):
         "timeless": network.is_timeless,
         "time quantum": network.time_quantum > 0,
         "cost quantum": network.cost_quantum > 0,
+        "no waiting": network.needs_no_waiting,
         "ceiling": cost_ceiling(Problem(instance, Options())) < math.inf,
     }
     return {name for name, is_taken in taken.items() if is_taken}
@@ -108,7 +110,7 @@ def shortcuts_taken(instance):
 def test_a_forgotten_rule_switches_the_shortcuts_off_where_it_is_used(owner):
     stops = [tdtsp.Stop("a"), tdtsp.Stop("b"), StopWithNewRule("c")]
     instance = InstanceWithNewRule(stops, 5 * (1 - np.eye(3)))
-    assert len(shortcuts_taken(instance)) == 4
+    assert len(shortcuts_taken(instance)) == 5
     object.__setattr__(instance.stops[2] if owner == "stop" else instance, "new_rule", np.ones(2))
     assert not shortcuts_taken(instance)
 

@@ -6,15 +6,8 @@ import pytest
 
 from tdtsp.kernel import Limits
 from tdtsp.kernel.labels import label
-from tests.kernel.relaxations import lineage
+from tests.kernel.relaxations import assert_true, lineage
 from tests.support.networks import SLACK, WIDE, arcs_of
-
-
-def assert_true(case, found, cutoff, best):
-    """The order costs no more than is claimed, and the best is found or covered by the bound."""
-    if found.order is not None:
-        assert case.costs[found.order] - SLACK <= found.cost < cutoff + SLACK, case
-    assert min(found.cost, found.bound, cutoff) <= best + SLACK, case
 
 
 def usable(case):
@@ -72,7 +65,7 @@ def test_a_relaxation_serves_the_networks_cut_from_its_own(open_cases):
         changed += case.best + SLACK < best < math.inf
         for relaxation in usable(case):
             for cutoff in (best + 3 * SLACK, 1.3 * best + 3 * SLACK):
-                fixed = relaxation.fixed(cutoff)
+                fixed = relaxation.fixed(cutoff, Limits())
                 part = fixed and fixed.tightened(Limits(), allowed, cutoff)
                 assert part is not None or not costs, case
                 for width in (1, 2, 5, WIDE) if part else ():
@@ -86,7 +79,7 @@ def test_a_relaxation_serves_the_network_that_its_own_was_fixed_from(open_cases)
     """The tree's nodes may be older than the labelling's last fixing."""
     for case in (case for case in open_cases if case.costs):
         cutoff = case.cutoffs()[0]
-        fixed = usable(case)[-1].fixed(cutoff)
+        fixed = usable(case)[-1].fixed(cutoff, Limits())
         for relaxation in usable(replace(case, network=fixed)):
             assert_true(
                 case, label(case.network, Limits(), WIDE, cutoff, relaxation), cutoff, case.best

@@ -1,14 +1,10 @@
 """Too many orders to try: the labelling's variants must agree with each other."""
 
-import math
-
 import pytest
 
 from tdtsp.kernel import Limits
 from tdtsp.kernel.labels import label
-from tdtsp.kernel.relaxation import Relaxation
-from tdtsp.kernel.separation import subtour_cuts
-from tests.kernel.relaxations import SWEEPS, bucket_width
+from tests.kernel.relaxations import STEPS, Climb
 from tests.support.medium_cases import MEDIUM, medium_network, optimum
 from tests.support.networks import SLACK, WIDE, cost_on, network_of
 from tests.support.rush_hours import rush_hours
@@ -16,21 +12,19 @@ from tests.support.transform import relabelled
 
 
 def ascended(network, memory, **keywords):
-    """A relaxation with the rows that its first walks broke, and its last ascent."""
-    width = bucket_width(network, network.short_trip.time)
-    relaxation = Relaxation(network, Limits(), width, memory, **keywords)
-    for row in subtour_cuts(network, relaxation.ascend(SWEEPS, math.inf).flow):
-        relaxation.add_row(row)
-    return relaxation, relaxation.ascend(SWEEPS, math.inf)
+    """A relaxation with the rows that its first walks broke, and its bound."""
+    climb = Climb(network, network.short_trip.time, memory, **keywords)
+    climb.ascend(STEPS, cuts=True)
+    return climb.relaxation, climb.bound
 
 
 @pytest.mark.parametrize("name", MEDIUM)
 def test_bounds_fixing_and_threads_leave_the_optimum_alone(name):
     network, best = medium_network(name), optimum(name)
-    relaxation, ascent = ascended(network, 4)
-    assert 0 < ascent.bound <= best + SLACK
+    relaxation, bound = ascended(network, 4)
+    assert 0 < bound <= best + SLACK
     cutoff = 1.1 * best
-    for part in (network, relaxation.fixed(cutoff)):
+    for part in (network, relaxation.fixed(cutoff, Limits())):
         alone, shared = (label(part, Limits(threads=n), WIDE, cutoff, relaxation) for n in (1, 3))
         assert alone.cost == pytest.approx(best, abs=SLACK)
         assert shared.cost == pytest.approx(best, abs=SLACK)
@@ -50,9 +44,9 @@ def test_a_beam_in_several_threads_is_true_and_can_be_repeated(name):
 @pytest.mark.parametrize("memory", [3, 5, 9])
 def test_long_memories_give_true_bounds_and_the_same_bits_on_both_paths(memory):
     network = medium_network("static")
-    bounds = [ascended(network, memory, portable=portable)[1].bound for portable in (False, True)]
+    bounds = [ascended(network, memory, portable=portable)[1] for portable in (False, True)]
     assert bounds[0] == bounds[1]
-    assert ascended(network, 0)[1].bound < bounds[0] <= optimum("static")
+    assert ascended(network, 0)[1] < bounds[0] <= optimum("static")
 
 
 @pytest.mark.parametrize("stops", [63, 64, 70, 135])
@@ -62,11 +56,11 @@ def test_sets_of_several_words(stops):
     costs = []
     for network in (network_of(instance), network_of(relabelled(instance, 1))):
         plain = label(network, Limits(), WIDE)
-        relaxation, ascent = ascended(network, 4)
+        relaxation, bound = ascended(network, 4)
         cutoff = 1.001 * plain.cost
-        bounded = label(relaxation.fixed(cutoff), Limits(threads=2), WIDE, cutoff, relaxation)
+        bounded = label(relaxation.fixed(cutoff, Limits()), Limits(threads=2), WIDE, cutoff, relaxation)
         assert sorted(plain.order) == list(range(stops + 1))
-        assert ascent.bound <= plain.cost
+        assert bound <= plain.cost
         assert bounded.labels < plain.labels
         costs += [plain.cost, bounded.cost, cost_on(network, bounded.order)]
     assert costs == pytest.approx([costs[0]] * 6)

@@ -9,15 +9,16 @@ import pytest
 import tdtsp
 from tdtsp.kernel import LimitReached, Limits, OutOfMemory
 from tdtsp.kernel.labels import label
-from tdtsp.kernel.relaxation import Relaxation
+from tdtsp.kernel.rows import timed_cuts
 from tdtsp.kernel.tours import Tours
+from tests.kernel.relaxations import Climb
 from tests.support.medium_cases import medium_network
 from tests.support.networks import WIDE, network_of
 
 CALLS = {
     "tighten": lambda network, limits: network.tightened(limits),
     "label": lambda network, limits: label(network, limits, 100),
-    "relax": lambda network, limits: Relaxation(network, limits, 5, 3),
+    "relax": lambda network, limits: Climb(network, 5, 3, limits),
 }
 
 
@@ -30,15 +31,26 @@ def test_a_call_past_the_deadline_or_short_of_memory_raises(call):
         CALLS[call](network, Limits(memory=network.bytes))
 
 
-def test_ascending_and_fixing_past_the_deadline_raise():
+def test_sweeping_ascending_separating_and_fixing_past_the_deadline_raise():
+    network, late = medium_network("rush hours"), Limits(deadline=0)
+    climb = Climb(network, 5, 3)
+    trips, climb.limits = climb.ascend(1).trips, late
+    for call in (
+        lambda: climb.relaxation.fixed(math.inf, late),
+        lambda: timed_cuts(network, late, trips, 0.01, 2),
+        climb.step,
+        climb.sweep,
+    ):
+        with pytest.raises(LimitReached, match="time_limit"):
+            call()
+
+
+@pytest.mark.parametrize("call", CALLS)
+def test_a_call_ends_once_another_thread_has_asked_for_that(call):
     limits = Limits()
-    relaxation = Relaxation(medium_network("rush hours"), limits, 5, 3)
-    relaxation.ascend(1, math.inf)
-    limits.deadline = 0
-    with pytest.raises(LimitReached, match="time_limit"):
-        relaxation.fixed(math.inf)
-    with pytest.raises(LimitReached, match="time_limit"):
-        relaxation.ascend(2, math.inf)
+    limits.stop.set()
+    with pytest.raises(LimitReached):
+        CALLS[call](medium_network("rush hours"), limits)
 
 
 @pytest.mark.parametrize("threads", [1, 3])

@@ -3,6 +3,7 @@
  * Small problems are not worth a second thread, so the linker leads the calls that start threads
  * through this file. The argument is the number of jobs that must have had more than one. */
 #include "day.h"
+#include "support/team.h"
 
 enum { MOST_JOBS = 64, MANY_STOPS = MOST_NODES - 1, SOME_STOPS = 30 };
 
@@ -25,6 +26,7 @@ static void note_job(any_job *job, int threads) {
 
 void __real_run_in_parallel(parallel_job *job, void *context, int count);
 void __real_run_together(team_job *job, void *context, int wanted);
+void __real_share_job(team *own, parallel_job *job, void *context, int count);
 
 void __wrap_run_in_parallel(parallel_job *job, void *context, int count) {
     note_job((any_job *)job, count);
@@ -34,6 +36,11 @@ void __wrap_run_in_parallel(parallel_job *job, void *context, int count) {
 void __wrap_run_together(team_job *job, void *context, int wanted) {
     note_job((any_job *)job, wanted);
     __real_run_together(job, context, wanted);
+}
+
+void __wrap_share_job(team *own, parallel_job *job, void *context, int count) {
+    note_job((any_job *)job, own->helpers + 1);
+    __real_share_job(own, job, context, count);
 }
 
 /* Optional stops, a load, a break and a shift, each of which takes its own paths. */
@@ -61,8 +68,8 @@ static double search_tours(const tdtsp_problem *problem) {
     int32_t order[MOST_NODES];
     REQUIRE(tdtsp_tours_new(problem, problem->horizon, 0, &TOGETHER, &tours) == TDTSP_OK);
     REQUIRE(tdtsp_tours_run(tours, 0.02, &TOGETHER) == TDTSP_OK);
-    tdtsp_tours_describe(tours, order, &found);
-    REQUIRE(found.cost < INFINITY && tdtsp_tours_adopt(tours, order) == TDTSP_OK);
+    tdtsp_tours_describe(tours, order, (double[MOST_NODES]){0}, &found);
+    REQUIRE(found.cost < INFINITY && tdtsp_tours_adopt(tours, order, &TOGETHER) == TDTSP_OK);
     REQUIRE(tdtsp_tours_run(tours, 0.01, &TOGETHER) == TDTSP_OK);
     tdtsp_tours_free(tours);
     return found.cost;
@@ -83,20 +90,16 @@ static void meet_limits(const tdtsp_network *net, const tdtsp_relaxation *bounds
 }
 
 static void bound_and_label(const tdtsp_problem *problem, double tour) {
-    static double flow[MOST_NODES * MOST_NODES];
     const tdtsp_part all = {.cutoff = INFINITY, .first_start = -INFINITY, .last_start = INFINITY};
-    const tdtsp_resolution resolution = {.bucket_width = 4, .memory = 4};
     const tdtsp_beam beam = {.width = 500, .cutoff = 1.2 * tour};
     tdtsp_network *whole, *net, *fixed;
-    tdtsp_relaxation *bounds;
-    tdtsp_ascent_outcome ascent;
+    double bound;
     tdtsp_labelling_outcome found;
     int32_t order[MOST_NODES];
     REQUIRE(tdtsp_compile(problem, NULL, &TOGETHER, &whole) == TDTSP_OK);
     REQUIRE(tdtsp_tighten(whole, &all, &TOGETHER, &net) == TDTSP_OK);
-    REQUIRE(tdtsp_relaxation_new(net, NULL, &resolution, &TOGETHER, &bounds) == TDTSP_OK);
-    REQUIRE(tdtsp_relaxation_ascend(bounds, 8, beam.cutoff, &TOGETHER, flow, &ascent) == TDTSP_OK);
-    REQUIRE(ascent.bound > 0 && ascent.bound <= tour);
+    tdtsp_relaxation *bounds = ascended(net, problem, 4, 4, 6, &bound);
+    REQUIRE(bound > 0 && bound <= tour);
     REQUIRE(tdtsp_label(net, bounds, &beam, &TOGETHER, order, &found) == TDTSP_OK);
     REQUIRE(tdtsp_label(net, NULL, &beam, &TOGETHER, order, &found) == TDTSP_OK);
     meet_limits(net, bounds);

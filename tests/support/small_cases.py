@@ -67,6 +67,7 @@ class Case:
     compiled: Network = field(repr=False)
     network: Network | None = field(repr=False)  # tightened
     costs: dict[Order, float] = field(repr=False)
+    slack: float = field(default=SLACK, repr=False)
 
     @property
     def best(self):
@@ -76,10 +77,10 @@ class Case:
         """One that only the best orders meet, one that several do, and none."""
         ranked = sorted(self.costs.values())
         chosen = [ranked[0], ranked[len(ranked) // 10]] if ranked else []
-        return [*(cost + 3 * SLACK for cost in chosen), math.inf]
+        return [*(cost + 3 * self.slack for cost in chosen), math.inf]
 
     def below(self, cutoff):
-        return {order: cost for order, cost in self.costs.items() if cost < cutoff - SLACK}
+        return {order: cost for order, cost in self.costs.items() if cost < cutoff - self.slack}
 
     def draw(self):
         return random.Random(self.name)
@@ -109,6 +110,6 @@ def assert_keeps(case, network, kept):
     """The network holds these orders at their costs, and makes no order cheaper than it is."""
     found = {} if network is None else feasible_orders(network)
     for order, cost in kept.items():
-        assert found.get(order, math.inf) <= cost + SLACK, (case, order)
+        assert found.get(order, math.inf) <= cost + case.slack, (case, order)
     for order, cost in found.items():
-        assert cost >= case.costs.get(order, math.inf) - SLACK, (case, order)
+        assert cost >= case.costs.get(order, math.inf) - case.slack, (case, order)

@@ -5,30 +5,33 @@ cost, so a wrong bound or a wrong pruning would then go unseen.
 """
 
 from contextlib import contextmanager
-from unittest import mock
+from dataclasses import replace
 
-from tdtsp.solve import methods
+from tdtsp.solve.methods import METHODS
+from tdtsp.tree import Methods
 
+# No tour search and no plain labelling; the model joins at once, and the walks split at once.
+UNAIDED = Methods(tours=False, plain_labelling=False, is_hasty=True)
+_WALKS = replace(UNAIDED, model=False)
 
-class _NoHeuristics:
-    bound, least_work = None, 1e6
-
-    def __init__(self, search):
-        pass
-
-    def take_turn(self, work):
-        return work
+# With narrow beams or none, even a small problem is left to cuts, fixing and splits.
+FORCED = {
+    "walks alone": replace(_WALKS, widest_beam=0),
+    "narrow beams": replace(_WALKS, widest_beam=2),
+    "sharpening": replace(_WALKS, widest_beam=1, is_hasty=False),
+    "subtour rows": replace(_WALKS, widest_beam=0, timed_cuts=False),
+    "with the model": replace(UNAIDED, widest_beam=1),
+}
 
 
 @contextmanager
-def unaided(widest_beam=1 << 31):
-    """No tour search and no plain labelling, and the model joins at once.
-
-    A narrow beam leaves the proof to the walks, to fixing and to the tree.
-    """
-    changes = {"Heuristics": _NoHeuristics, "_WORK_TO_LOAD_CBC": 0.0, "_SLIGHT_WORK": 1e6}
-    with (
-        mock.patch.multiple(methods, **changes, label_plainly=lambda search: None),
-        mock.patch("tdtsp.labelling.solver._WIDEST", widest_beam),
-    ):
+def using(methods):
+    token = METHODS.set(methods)
+    try:
         yield
+    finally:
+        METHODS.reset(token)
+
+
+def unaided(**changes):
+    return using(replace(UNAIDED, **changes))
