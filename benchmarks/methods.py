@@ -1,4 +1,4 @@
-"""What the model, the walks, the labelling and a second thread each add, by turning it off.
+"""What each method, the timed cuts, branching and a second thread add, by turning it off.
 
     python -m benchmarks.methods --output methods.jsonl
     python -m benchmarks.methods --output methods.jsonl --variants all "one thread" --only open/
@@ -7,13 +7,10 @@ The exit code is 1 if a solve failed, or a known value contradicts it.
 """
 
 import argparse
-import math
 import sys
 from collections.abc import Iterator
-from contextlib import ExitStack
 from functools import partial
 from statistics import geometric_mean, mean
-from unittest import mock
 
 from benchmarks import arguments, cases, measure, public
 from benchmarks.cases import Case, Run
@@ -21,29 +18,25 @@ from benchmarks.gaps import gap
 from benchmarks.markdown import duration, grouped, page, percent, share, table
 from benchmarks.measure import charged_seconds, proved
 from benchmarks.worker import Record, in_worker
+from tdtsp.solve.methods import METHODS
+from tdtsp.tree import Methods
 
 ALL, ONE_THREAD = "all", "one thread"
-# A method whose next turn would take for ever never gets one.
 VARIANTS = {
-    ALL: {},
-    "no model": {"tdtsp.solve.methods._LateModel.least_work": math.inf},
-    "no walks": {
-        "tdtsp.labelling.Walks.least_work": math.inf,
-        "tdtsp.labelling.Labelling.least_work": 0.02,
-    },
-    "no labelling": {
-        "tdtsp.solve.methods.label_plainly": lambda search: None,
-        "tdtsp.labelling.Labelling.least_work": math.inf,
-        "tdtsp.labelling.Labelling.close": lambda self, network: False,
-    },
-    ONE_THREAD: {},
+    ALL: Methods(),
+    "no model": Methods(model=False),
+    "no walks": Methods(walks=False),
+    "no labelling": Methods(plain_labelling=False, widest_beam=0),
+    "no timed cuts": Methods(timed_cuts=False),
+    "no branching": Methods(branching=False),
+    ONE_THREAD: Methods(),
 }
 FOLDERS = {
     "Tight windows": ("set1/40_*.json", "travel_time"),
     "Wide windows": ("open/*.json", "makespan"),
     "No time": ("tsplib/*.atsp", "travel_time"),
 }
-STOPS, FILES_OF_A_KIND, TIME_LIMIT = 80, 3, 10
+STOPS, FILES_OF_A_KIND, TIME_LIMIT = 80, 12, 10
 LONG_SOLVE = 5.0  # seconds on one thread
 
 
@@ -61,10 +54,11 @@ def solve(case: Case, task: Record) -> Record:
     limits = {key: task[key] for key in ("threads", "time_limit", "memory_limit")}
     if task["solver"] == ONE_THREAD:
         limits["threads"] = 1
-    with ExitStack() as changes:
-        for target, value in VARIANTS[task["solver"]].items():
-            changes.enter_context(mock.patch(target, value))
+    token = METHODS.set(VARIANTS[task["solver"]])
+    try:
         return measure.solve(case.load, objective=case.objective, **limits)
+    finally:
+        METHODS.reset(token)
 
 
 def _attempt(case: Case, task: Record) -> Record:
@@ -85,7 +79,8 @@ def report(runs: list[Run]) -> str:
             ),
         ),
         table(
-            f"Proofs that take one thread more than {LONG_SOLVE:g} s. Target: 1.6x.",
+            f"Proofs that take one thread more than {LONG_SOLVE:g} s. "
+            "Target: 1.7x, on at least ten.",
             _speed_up(runs),
         ),
     )

@@ -1,5 +1,6 @@
 """The relaxation's sweeps with AVX2 and without. In each group, the ratio is the speed-up."""
 
+import math
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 
@@ -11,8 +12,10 @@ from benchmarks.markdown import duration, table
 from tdtsp.kernel import Limits, Network, Problem
 from tdtsp.kernel.relaxation import Relaxation
 from tdtsp.problem import Options
+from tdtsp.walks import Ascent, Clues
+from tdtsp.walks.resolution import first_memories
 
-SWEEPS, BUCKET_WIDTH = 20, 2.0
+SWEEPS, STEPS, BUCKET_WIDTH = 20, 10, 2.0
 MEMORIES = (3, 6, 9)  # every solve starts at the first, and hard ones reach the last
 
 Seconds = dict[int, dict[str, float]]  # by memory and path
@@ -37,19 +40,24 @@ def seconds(report: Callable[[str], None]) -> Iterator[Seconds]:
 def test_sweeps(memory: int, path: str, benchmark: BenchmarkFixture, seconds: Seconds) -> None:
     instance, limits = tdtsp.generate(40, window=400), Limits()
     network = Network.compile(Problem(instance, Options()), limits).tightened(limits)
-    # The ascent steers by the cost of a tour. It must not get there, or it would stop early.
-    cutoff = 1.1 * tdtsp.solve(instance, gap=1, threads=1).cost
+    # A sweep skips the edges that are of no use, so its multipliers must be likely ones.
+    ascent, cutoff = Ascent(network, Clues(), math.inf, limits), tdtsp.solve(instance, gap=1).cost
+    for _ in range(STEPS):
+        ascent.step(cutoff, limits)
+    hint, memories = ascent.hint, first_memories(network, memory)
 
     def relax(portable: bool = path == "Portable") -> Relaxation:
-        return Relaxation(network, limits, BUCKET_WIDTH, memory, portable=portable)
+        made = Relaxation(network, limits, BUCKET_WIDTH, hint.periods, memories, portable=portable)
+        made.set_rows(hint.rows)
+        return made
 
-    def ascend(relaxation: Relaxation) -> float:
-        return relaxation.ascend(SWEEPS, cutoff).bound
+    def sweep(relaxation: Relaxation) -> float:
+        return max(relaxation.sweep(hint.multipliers, limits)[0] for _ in range(SWEEPS))
 
-    if path == "AVX2" and not relax().vectorised:
+    if path == "AVX2" and not relax().facts.vectorised:
         pytest.skip("this processor has no AVX2")
     benchmark.group = f"{SWEEPS} sweeps, 40 stops, a memory of {memory}"
-    bound = benchmark.pedantic(ascend, setup=lambda: ((relax(),), {}), rounds=5)
-    assert bound == ascend(relax(portable=path != "Portable"))
+    bound = benchmark.pedantic(sweep, setup=lambda: ((relax(),), {}), rounds=5)
+    assert bound == sweep(relax(portable=path != "Portable"))
     if benchmark.stats:
         seconds[memory][path] = benchmark.stats.stats.median

@@ -5,6 +5,7 @@ python -m tests.stress --count 2000 --rules                  # each with some ru
 python -m tests.stress --count 500 --rules shift breaks      # each with just these
 python -m tests.stress --count 200 --stops 9                 # larger, and slower
 python -m tests.stress --count 2000 --wide --time-limit 2    # 13 to 15 stops, wide windows
+python -m tests.stress --count 2000 --forced                 # by cuts and splits, however small
 python -m tests.stress --first 1234 --count 1 --traceback    # look at one fault
 """
 
@@ -24,7 +25,7 @@ from tests.support.judge import assert_solves
 from tests.support.random_instances import random_instance, random_options
 from tests.support.random_rules import RULES, with_rules
 from tests.support.transform import retimed
-from tests.support.unaided import unaided
+from tests.support.unaided import FORCED, unaided, using
 from tests.support.wide_cases import FAMILIES, wide_case
 
 DEFAULT_METHOD = [{"labelling": True}, {"labelling": False}]
@@ -70,13 +71,24 @@ class Forbid(list):
         return list(self) if self in runs else None
 
 
+def methods_for(seed, given):
+    if given.forced:
+        return using(random.Random(f"forced {seed}").choice(list(FORCED.values())))
+    if given.unaided:
+        return unaided(widest_beam=8) if seed % 5 < 2 else unaided()
+    return nullcontext()
+
+
 def solve_case(seed, given):
     """The results of each method, once they have been held against the oracle."""
     limit = {"time_limit": given.time_limit}
     if given.wide:
         instance, options = wide_case(seed, given.family, given.stops)
-        return assert_solves(instance, options | limit, DEFAULT_METHOD, dense, may_stop=True)
+        variants = DEFAULT_METHOD[:1] if given.forced else DEFAULT_METHOD
+        return assert_solves(instance, options | limit, variants, dense, may_stop=True)
     instance, options, variants = case(seed, given.stops, given.rules)
+    if given.forced:
+        variants = [{"threads": 1 + seed % 2}]
     return assert_solves(instance, options | limit, variants)
 
 
@@ -97,13 +109,15 @@ def main(arguments=None):
         help="seconds for a solve (default 60). To meet it is a fault; "
         "with --wide, the tour and the bounds so far are checked instead",
     )
-    add("--unaided", action="store_true", help="the exact methods must find every tour themselves")
+    aid = parser.add_mutually_exclusive_group().add_argument
+    aid("--unaided", action="store_true", help="the exact methods must find every tour themselves")
+    aid("--forced", action="store_true", help="and with next to no labelling, so by cuts and splits")
     add("--traceback", action="store_true", help="show where each fault arose")
     given = parser.parse_args(arguments)
     tally, began = Counter(), time.perf_counter()
     for done, seed in enumerate(range(given.first, given.first + given.count), 1):
         try:
-            with unaided(8 if seed % 5 < 2 else 1 << 31) if given.unaided else nullcontext():
+            with methods_for(seed, given):
                 tally.update(result.status for result in solve_case(seed, given))
         except Exception as error:
             tally["faults"] += 1

@@ -126,7 +126,8 @@ def test_dear_beams_do_not_use_up_the_turns_of_the_tour_search():
     search = Search(Problem(day, Options(objective="travel_time")), Limits())
     search.compile()
     heuristics = Heuristics(search)
-    assert heuristics.take_turn(0.001) < 0.002
+    heuristics.take_turn(0.001)
+    assert heuristics.spent < 0.002
     assert search.order is None
     heuristics.take_turn(0.5)
     assert search.order is not None

@@ -9,7 +9,7 @@ import pytest
 
 from tdtsp.branch_and_cut.callbacks.subtours import Subtours
 from tdtsp.kernel import Network
-from tdtsp.kernel.relaxation import PERIODS, Relaxation
+from tdtsp.kernel.relaxation import Relaxation
 from tdtsp.labelling import Labelling
 from tests.stress import DEFAULT_METHOD, main
 from tests.support import dense
@@ -48,14 +48,14 @@ def test_the_exact_methods_are_right_unaided_and_each_takes_part(monkeypatch):
 
         monkeypatch.setattr(owner, name, watched)
 
-    def prices_time(walks, _):
-        return len(set(walks.multipliers[walks.network.nodes :][:PERIODS])) > 1
+    def prices_time(_, step):
+        return step.multipliers.times.std(axis=1).any()
 
     watch(Relaxation, "ascend", prices_of_time=prices_time)
-    watch(Relaxation, "add_row", dualised_rows=lambda *_: True)
+    watch(Relaxation, "ascend", dualised_rows=lambda _, step: step.multipliers.rows.any())
     watch(Relaxation, "fixed", fixing=lambda walks, left: left and left.span < walks.network.span)
     watch(Network, "counting_stops", counting=lambda *_: True)
-    watch(Labelling, "take_turn", labelling=lambda *_: True)
+    watch(Labelling, "run", labelling=lambda *_: True)
     watch(Subtours, "duals", duals=lambda _, duals: duals.crossings)
     with unaided(widest_beam=8):
         for family, seed in SEEDS_UNAIDED.items():

@@ -7,12 +7,12 @@ import numpy as np
 import pytest
 
 import tdtsp
-from tdtsp.branch_and_cut import BranchAndCut
 from tdtsp.branch_and_cut.callbacks.blossoms import violated_blossoms
 from tdtsp.branch_and_cut.model import Model
 from tests.support.audit import ALL_RULES, UNITS, Audit, AuditCase, audit_case
 from tests.support.random_instances import random_instance, random_options
 from tests.support.rush_hours import rush_hours
+from tests.support.unaided import model_alone
 
 
 def audit(case):
@@ -20,7 +20,7 @@ def audit(case):
     search = Audit(case)
     if case.network is None:
         return None
-    BranchAndCut(search).run()
+    model_alone(search).run()
     assert not search.missing
     return search.stats
 

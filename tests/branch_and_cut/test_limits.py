@@ -6,20 +6,20 @@ from concurrent.futures import ThreadPoolExecutor
 import mip
 import pytest
 
-from tdtsp.branch_and_cut import BranchAndCut
 from tdtsp.kernel import LimitReached, OutOfMemory
 from tests.support.commands import run_python
 from tests.support.networks import best_of, search_of
 from tests.support.rush_hours import rush_hours
+from tests.support.unaided import model_alone
 
 MANY_SOLVES = """
 import resource, sys
-from tdtsp.branch_and_cut import BranchAndCut
 from tests.support.networks import search_of
 from tests.support.rush_hours import rush_hours
+from tests.support.unaided import model_alone
 for rounds in (10, 40):
     for _ in range(rounds):
-        BranchAndCut(search_of(rush_hours(0, 5))).run()
+        model_alone(search_of(rush_hours(0, 5))).run()
     pages = int(open("/proc/self/statm").read().split()[1])
     print(pages * resource.getpagesize() >> 10, file=sys.stderr)
 """
@@ -36,7 +36,7 @@ def test_many_solves_print_nothing_and_do_not_grow_memory():
 def test_trees_in_several_threads_give_what_they_give_alone():
     def outcome(seed):
         search = search_of(rush_hours(seed, 7))
-        BranchAndCut(search).run()
+        model_alone(search).run()
         return search.order, search.stats
 
     alone = list(map(outcome, range(4)))
@@ -46,7 +46,7 @@ def test_trees_in_several_threads_give_what_they_give_alone():
 
 def test_the_deadline_is_heard_between_slices_of_one_solve(monkeypatch):
     search = search_of(rush_hours(2, 12))
-    solver, slices = BranchAndCut(search), []
+    solver, slices = model_alone(search), []
 
     def runs_out_of_time(model, *, relax, max_seconds):
         slices.append(max_seconds)
@@ -62,20 +62,20 @@ def test_the_deadline_is_heard_between_slices_of_one_solve(monkeypatch):
 
 def test_the_memory_limit_ends_the_search_with_a_true_bound():
     search = search_of(rush_hours(2, 12))
-    solver = BranchAndCut(search)
+    solver = model_alone(search)
     while not search.bound:
-        solver.run(1e-9)
+        solver.run_round()
     search.limits.memory = 100_000
     with pytest.raises(OutOfMemory):
         solver.run()
     assert search.bound <= best_of(search.whole_network)
 
 
-def test_an_interrupted_tree_keeps_a_true_bound_and_does_not_go_on(monkeypatch):
+def test_an_interrupted_tree_keeps_a_true_bound(monkeypatch):
     search = search_of(rush_hours(2, 12))
-    solver = BranchAndCut(search)
+    solver = model_alone(search)
     while not search.bound:
-        solver.run(1e-9)
+        solver.run_round()
 
     def interrupted(*_):
         raise KeyboardInterrupt
@@ -84,6 +84,4 @@ def test_an_interrupted_tree_keeps_a_true_bound_and_does_not_go_on(monkeypatch):
         patch.setattr("tdtsp.branch_and_cut.intervals.Intervals._add_columns", interrupted)
         with pytest.raises(KeyboardInterrupt):
             solver.run()
-    with pytest.raises(RuntimeError, match="cannot go on"):
-        solver.run()
-    assert search.bound <= best_of(search.whole_network)
+    assert 0 < search.bound <= best_of(search.whole_network)

@@ -1,5 +1,4 @@
 import math
-import sys
 from collections import Counter
 
 import mip
@@ -13,27 +12,24 @@ from tdtsp.branch_and_cut.callbacks.refinement import IntervalZAgg
 from tdtsp.branch_and_cut.callbacks.subtours import Subtours
 from tdtsp.branch_and_cut.callbacks.tours import WholeTours
 from tdtsp.kernel.labels import label
-from tdtsp.kernel.relaxation import Relaxation
-from tdtsp.labelling.guesses import guess_from
+from tdtsp.search import Node
+from tdtsp.tree.methods import MODEL_ALONE
+from tdtsp.walks import Ascent, Clues
 from tests.stress import Forbid
 from tests.support.judge import assert_solves, solve_quietly
 from tests.support.networks import WIDE, best_of, search_of
 from tests.support.random_instances import random_instance, random_options
 from tests.support.rush_hours import rush_hours
+from tests.support.unaided import model_alone, using
 
 ALONE = [{"labelling": False}]
 
 
 @pytest.fixture
-def _no_heuristics(monkeypatch):
+def _no_heuristics():
     """Make `solve` run the tree at once: on small instances the heuristics leave it nothing."""
-
-    def tree_alone(search):
-        search.compile()
-        if not search.finished:
-            BranchAndCut(search).run()
-
-    monkeypatch.setattr(sys.modules["tdtsp.solve.api"], "run_method", tree_alone)
+    with using(MODEL_ALONE):
+        yield
 
 
 @pytest.mark.usefixtures("_no_heuristics")
@@ -69,7 +65,7 @@ def test_rejecting_every_tour_is_infeasible():
 )
 def test_agrees_with_the_labelling_on_more_stops(options, time_step):
     search = search_of(rush_hours(1, 11), time_step=time_step, **options)
-    BranchAndCut(search).run()
+    model_alone(search).run()
     assert search.cost == pytest.approx(best_of(search.whole_network))
     assert search.bound == search.cost
 
@@ -78,9 +74,9 @@ def test_agrees_with_the_labelling_on_more_stops(options, time_step):
 def test_the_first_bound_on_a_makespan_is_at_least_the_earliest_finish(wait):
     search = search_of(rush_hours(2, 12, width=20), objective="makespan", wait=wait)
     earliest_finish, solver = search.network.tables.earliest[-1], BranchAndCut(search)
-    while not search.stats.lp_solves:
-        solver.run(1e-9)
-    assert search.bound >= earliest_finish - 1e-6
+    solver.step_at_root()
+    assert search.stats.lp_solves == 1
+    assert solver.root_bound >= earliest_finish - 1e-6
 
 
 def test_one_model_is_built_and_every_family_adds_to_it(monkeypatch):
@@ -99,14 +95,14 @@ def test_one_model_is_built_and_every_family_adds_to_it(monkeypatch):
         mip.Model, "optimize", lambda model, **named: solved.add(model) or optimize(model, **named)
     )
     search = search_of(rush_hours(2, 12))
-    BranchAndCut(search).run()
+    model_alone(search).run()
     assert len(solved) == search.stats.models_built == 1
     assert all(issubclass(family, mip.ConstrsGenerator) and added[family] for family in families)
 
 
 def test_the_tree_is_exact_with_no_formulation_of_time():
     search = search_of(rush_hours(3, 7))
-    BranchAndCut(search, lambda _: Formulation()).run()
+    model_alone(search, formulation=lambda _: Formulation()).run()
     assert search.cost == pytest.approx(best_of(search.whole_network))
     assert search.stats.refinements == 0
 
@@ -114,23 +110,24 @@ def test_the_tree_is_exact_with_no_formulation_of_time():
 def test_arcs_that_start_outside_cbc_are_priced_in(monkeypatch):
     monkeypatch.setattr("tdtsp.branch_and_cut.model.FIRST_ARCS", 1)
     search = search_of(rush_hours(2, 10))
-    BranchAndCut(search).run()
+    model_alone(search).run()
     assert search.cost == pytest.approx(best_of(search.whole_network))
 
 
 @pytest.mark.parametrize("closes_from", [1, 3])
-def test_close_node_takes_the_place_of_branching(closes_from):
+def test_the_labelling_takes_the_place_of_branching(closes_from, monkeypatch):
     search, given = search_of(rush_hours(2, 12), wait=False), []
 
-    def close_node(network):
+    def label_plainly(network, cutoff, limits, excluded, width):
         given.append(network)
-        if len(given) < closes_from:
-            return False
-        if order := label(network, search.limits, WIDE, search.cutoff).order:
-            search.offer(order)
-        return True
+        width = WIDE if len(given) >= closes_from else 1
+        return label(network, limits, width, cutoff, exact=True)
 
-    BranchAndCut(search, close_node=close_node).run()
+    monkeypatch.setattr("tdtsp.branch_and_cut.solver.label_plainly", label_plainly)
+    solver, nodes = BranchAndCut(search, labels=True), [Node()]
+    while nodes:
+        node, parts = solver.step(nodes.pop(), 1.0)
+        nodes += [node] if parts is None else parts
     assert search.cost == pytest.approx(best_of(search.whole_network))
     assert len(given) >= closes_from
     assert (search.stats.nodes == 1) == (closes_from == 1)
@@ -138,27 +135,28 @@ def test_close_node_takes_the_place_of_branching(closes_from):
 
 def test_pauses_change_nothing():
     whole, paused = search_of(rush_hours(2, 10)), search_of(rush_hours(2, 10))
-    BranchAndCut(whole).run()
-    solver, turns = BranchAndCut(paused), 0
+    model_alone(whole).run()
+    tree, rounds = model_alone(paused), 0
     while not paused.finished:
-        solver.run(1e-9)
-        turns += 1
-    assert turns > 3
+        tree.run_round()
+        rounds += 1
+    assert rounds > 3
     assert (paused.order, paused.stats) == (whole.order, whole.stats)
 
 
-@pytest.mark.parametrize("turns", [0, 2, 6])
-def test_a_tour_and_a_network_found_during_a_pause_are_taken_up(turns):
+@pytest.mark.parametrize("rounds", [0, 2, 6])
+def test_a_tour_and_a_network_found_during_a_pause_are_taken_up(rounds):
     search = search_of(rush_hours(2, 12))
-    solver = BranchAndCut(search)
-    for _ in range(turns):
-        solver.run(1e-9)
+    tree = model_alone(search)
+    for _ in range(rounds):
+        tree.run_round()
+    assert not search.finished
     best = label(search.whole_network, search.limits, WIDE)
     arcs = np.zeros((search.network.nodes,) * 2, np.bool_)
     arcs[best.order[:-1], best.order[1:]] = True
     search.shrink(search.network.tightened(search.limits, arcs))
     solves = search.stats.lp_solves
-    solver.run()
+    tree.run()
     assert search.order == best.order
     assert search.stats.lp_solves - solves <= 3
 
@@ -167,12 +165,11 @@ def test_the_duals_of_the_opening_give_the_walks_its_bound_or_better():
     search = search_of(tdtsp.generate(14, periods=1, kind="driving"), objective="travel_time")
     solver = BranchAndCut(search)
     while search.duals is None:
-        solver.run(1e-9)
+        solver.step_at_root()
     order = np.array(label(search.whole_network, search.limits, WIDE).order)
     assert search.duals.crossings
     for crossing, dual in search.duals.crossings:
         assert 0 < dual < math.inf
         assert (crossing.tails[order[:-1]] & crossing.heads[order[1:]]).any()
-    walks = Relaxation(search.network, search.limits, search.network.short_trip.time, 0)
-    walks.multipliers = guess_from(search.duals, walks, search)
-    assert walks.ascend(1, math.inf).bound >= 0.9999 * search.bound > 0
+    walks = Ascent(search.network, Clues(duals=search.duals), math.inf, search.limits)
+    assert walks.bound >= 0.9999 * solver.root_bound > 0

@@ -45,14 +45,6 @@ def test_sweeping_ascending_separating_and_fixing_past_the_deadline_raise():
             call()
 
 
-@pytest.mark.parametrize("call", CALLS)
-def test_a_call_ends_once_another_thread_has_asked_for_that(call):
-    limits = Limits()
-    limits.stop.set()
-    with pytest.raises(LimitReached):
-        CALLS[call](medium_network("rush hours"), limits)
-
-
 @pytest.mark.parametrize("threads", [1, 3])
 def test_a_layer_that_outgrows_the_memory_limit_raises(threads):
     network = medium_network("static")
@@ -70,6 +62,13 @@ def hard_network():
 def test_the_deadline_ends_a_labelling_in_several_threads_before_its_memory_does(hard_network):
     with pytest.raises(LimitReached, match="time_limit"):
         label(hard_network, Limits(time.monotonic() + 0.02, 1 << 30, threads=3), 10**9)
+
+
+def test_another_thread_can_end_a_labelling_before_its_memory_does(hard_network):
+    limits = Limits(memory=1 << 30, threads=2)
+    limits.stop.set()
+    with pytest.raises(LimitReached, match="time_limit"):
+        label(hard_network, limits, 10**9)
 
 
 @pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="needs interval timers")

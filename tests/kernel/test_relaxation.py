@@ -6,6 +6,7 @@ import pytest
 import tdtsp
 from tdtsp.kernel import Limits
 from tdtsp.kernel.rows import flow_of
+from tdtsp.walks.guesses import Clues, first_hints
 from tests.kernel.relaxations import BUCKET_WIDTHS, STEPS, Climb, lineage, time_prices
 from tests.support.networks import SLACK, arcs_of, network_of
 from tests.support.small_cases import assert_keeps
@@ -34,7 +35,8 @@ def test_no_bound_passes_the_optimum_with_rows_and_inherited_multipliers(open_ca
 
 
 def test_the_average_walk_leads_from_the_source_to_the_sink_over_arcs(open_cases):
-    for case in (case for case in open_cases if case.costs):
+    # Where all is free, the ties overfill the core, which may then hold no whole walk.
+    for case in (case for case in open_cases if 0 < case.best < math.inf):
         for cutoff in case.cutoffs():
             network = case.compiled.tightened(Limits(), cutoff=cutoff)
             trips = Climb(network, case.unit, 3).ascend(3).trips
@@ -108,6 +110,7 @@ def test_a_large_graph_has_the_same_true_values_on_any_threads(options):
     network, tour = network_of(day, **options), tdtsp.solve(day, **options, gap=1, threads=1)
     climbs = [Climb(network, network.short_trip.time, 3, Limits(threads=n)) for n in (1, 3)]
     for climb in climbs:
+        climb.multipliers = [*first_hints(network, Clues())][-1].multipliers
         climb.ascend(12, cuts=True)
     assert 0.6 * tour.cost < climbs[0].highest == climbs[1].highest < tour.cost
 

@@ -1,60 +1,76 @@
-"""The labelling's turns on their own. No plain labelling comes first to take the proof away."""
+"""Beams under the walks' bounds. No plain labelling or split takes the proof away."""
 
-import numpy as np
+import math
+from dataclasses import replace
+
 import pytest
 
 from tdtsp.kernel import Limits
-from tdtsp.kernel.labels import label
-from tdtsp.labelling import Labelling, Walks
+from tdtsp.labelling import Labelling, label_plainly
 from tdtsp.search import Search
+from tdtsp.tree import Tree
+from tests.kernel.relaxations import STEPS, Climb
 from tests.support.medium_cases import MEDIUM, medium_network, optimum
-from tests.support.networks import SLACK, WIDE, arcs_of
+from tests.support.networks import SLACK, WIDE
 from tests.support.small_cases import FAMILIES, open_cases_of
+from tests.support.unaided import UNAIDED
+
+UNSPLIT = replace(UNAIDED, model=False, branching=False, is_hasty=False)
 
 
-def take_turns(search, best):
-    """Turns so short at first that a proof takes several; returns how many it took."""
-    labelling = Labelling(search, walks := Walks(search))
-    for turn in range(1, 40):
-        walks.take_turn(1e-5 * 2**turn)
-        labelling.take_turn(1e-5 * 2**turn)
+def run_rounds(search, best):
+    """Returns how many a proof took."""
+    tree = Tree(search, UNSPLIT)
+    for rounds in range(1, 1000):
+        tree.run_round()
         assert search.bound <= best + SLACK
         if search.finished:
-            return turn
+            return rounds
     pytest.fail("no proof")
 
 
 @pytest.mark.parametrize("family", FAMILIES)
-def test_turns_end_at_the_cheapest_of_all_orders(family):
+def test_beams_end_at_the_cheapest_of_all_orders(family):
     for case in open_cases_of(family):
         search = Search.on(case.network, Limits())
-        take_turns(search, case.best)
+        run_rounds(search, case.best)
         assert search.cost == pytest.approx(case.best, abs=SLACK), case
 
 
-def test_turns_that_sharpen_and_fix_end_at_the_optimum():
-    turns = shrunk = 0
+def test_rounds_that_sharpen_and_fix_end_at_the_optimum():
+    rounds = shrunk = 0
     for name in MEDIUM:
         search = Search.on(medium_network(name), Limits(threads=2))
-        turns += take_turns(search, optimum(name))
+        rounds += run_rounds(search, optimum(name))
         shrunk += search.network is not search.whole_network
         assert search.cost == pytest.approx(optimum(name), abs=SLACK), name
-    assert turns > len(MEDIUM)
+    assert rounds > len(MEDIUM)
     assert shrunk
 
 
-def test_a_part_is_closed_only_if_it_holds_nothing_better():
-    outcomes = set()
-    for seed, name in enumerate(MEDIUM):
-        search = Search.on(medium_network(name), Limits())
-        walks = Walks(search)
-        labelling, draw = Labelling(search, walks), np.random.default_rng(seed)
-        for _ in range(2):  # without a relaxation, then with one
-            for share in (0.3, 0.5, 1):
-                allowed = draw.random(arcs_of(search.network).shape) < share
-                if (part := search.network.tightened(Limits(), allowed)) is not None:
-                    closed = labelling.close(part)
-                    outcomes.add(closed)
-                    assert not closed or label(part, Limits(), WIDE).cost >= search.cost - SLACK
-            walks.take_turn(1e-5)
-    assert outcomes == {True, False}
+@pytest.mark.parametrize("name", MEDIUM)
+def test_plain_labelling_is_exact_or_claims_nothing(name):
+    network = medium_network(name)
+    found = label_plainly(network, math.inf, Limits(), (), WIDE)
+    assert (found.cost, found.bound) == (optimum(name), math.inf)
+    for limits, width in (Limits(), 2), (Limits(memory=0), WIDE):
+        assert label_plainly(network, math.inf, limits, (), width).bound == -math.inf
+
+
+def test_beams_widen_up_to_the_widest_and_narrow_for_want_of_memory():
+    network, best = medium_network("static"), optimum("static")
+    climb = Climb(network, network.short_trip.time, 0)
+    climb.ascend(STEPS)
+
+    def run(labelling, limits):
+        found = labelling.run(network, climb.relaxation, climb.bound, 1e3, math.inf, limits, ())
+        assert min(found.cost, found.bound) <= best + SLACK
+        return found
+
+    labelling, labels = Labelling(1500), []
+    while labelling.can_widen:
+        labels.append(run(labelling, Limits()).labels)
+    assert len(labels) > 1
+    assert labels == sorted(set(labels))
+    assert run(labelling, Limits(memory=0)).bound == -math.inf
+    assert run(labelling, Limits()).labels < labels[-1]

@@ -8,7 +8,8 @@ from contextlib import contextmanager
 from dataclasses import replace
 
 from tdtsp.solve.methods import METHODS
-from tdtsp.tree import Methods
+from tdtsp.tree import Methods, Tree
+from tdtsp.tree.methods import MODEL_ALONE
 
 # No tour search and no plain labelling; the model joins at once, and the walks split at once.
 UNAIDED = Methods(tours=False, plain_labelling=False, is_hasty=True)
@@ -35,3 +36,8 @@ def using(methods):
 
 def unaided(**changes):
     return using(replace(UNAIDED, **changes))
+
+
+def model_alone(search, **changes):
+    """A tree in which the model does all the work."""
+    return Tree(search, replace(MODEL_ALONE, **changes))
