@@ -32,6 +32,7 @@ _WORTH_A_PROOF = K("WP",3)  # a beam that promises one may take this many times 
 _GAP_TO_FIX, _GAP_TO_FIX_AGAIN = K("GF",0.06), 0.6
 _WORTH_REBUILDING = 0.6  # the share of its departures that a network has left
 _MOST_MISLEADING_ORDERS = 3  # before a node is split to be rid of them
+_LEAST_GAIN = 0.01  # of the last split, as a share of the gap, for the next to be on a time
 _WORK_PER_TIGHTENED_BYTE = 1e-8
 
 
@@ -269,7 +270,9 @@ class Bounder:
             if finer is not None or not ascent.is_settled:
                 return None
         if task.may_split:
-            return choose_split(self.network, ascent.hint.periods, ascent.trips)
+            # Where many times are equally cheap, splits of them would gain nothing, and never end.
+            has_gained = self.bound - self._node.bound > _LEAST_GAIN * min(task.cutoff - self.bound, abs(self.bound))
+            return choose_split(self.network, ascent.hint.periods if has_gained else None, ascent.trips)
         self.is_spent = not self._labelling.can_widen
         return None if self.is_spent else self._label(ascent, self._labelling.next_work, task)
 

@@ -33,12 +33,15 @@ def split_starts(network: Network) -> list[Decision]:
 
 
 def choose_split(network: Network, periods: Periods | None, trips: Trips | None) -> list[Decision]:
-    """Decisions that between them hold every tour. There are none if the arcs leave no choice."""
+    """Decisions that between them hold every tour. There are none if the arcs leave no choice.
+
+    Without `periods`, none is on a time.
+    """
     nodes = network.nodes
-    if periods is None or trips is None:
+    if trips is None:
         return _split_arcs(network, np.zeros((nodes, nodes)))
     flow = flow_of(trips, nodes)
-    return _split_visits(network, flow) or _split_times(network, periods, trips) or _split_arcs(network, flow)
+    return _split_visits(network, flow) or (periods and _split_times(network, periods, trips)) or _split_arcs(network, flow)
 
 
 def _does_start_matter(network: Network) -> bool:

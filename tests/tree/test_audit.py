@@ -1,5 +1,6 @@
 """The whole tree with no tour search, and with cuts and splits forced on small problems."""
 
+import time
 from collections import Counter
 from dataclasses import replace
 
@@ -18,6 +19,8 @@ from tests.support.small_cases import SEEDS
 from tests.support.unaided import FORCED, UNAIDED, using
 from tests.support.wide_cases import wide_case
 from tests.walks.test_branching import kind_of
+
+HANG = 60
 
 
 @pytest.fixture
@@ -46,8 +49,18 @@ def test_no_good_order_is_lost_to_any_kind_of_cut_or_split(parts):
             if case.best:
                 search = Audit(case)
                 search.limits.threads = 1 + seed % 3
+                search.limits.deadline = time.monotonic() + HANG
                 Tree(search, FORCED[name]).run()
     assert set(parts) == {"start", "time", "visit", "arc", "timed cut", "subtour row"}
+
+
+@pytest.mark.parametrize(("family", "seed"), [("ruled", 15), ("timeless", 19), ("rising", 11)])
+def test_times_that_are_equally_cheap_are_not_split_without_end(family, seed):
+    search = Audit(DRAWS[family](seed))
+    tree = Tree(search, FORCED["walks alone"])
+    while not search.finished:
+        tree.run_round()
+        assert search.stats.nodes < 300
 
 
 def test_the_stress_command_agrees_with_exhaustive_search(parts, capsys):
