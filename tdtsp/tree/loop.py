@@ -222,7 +222,7 @@ class Tree:
     ) -> tuple[Callable[[float], None] | None, int]:
         """What the caller's thread does if not a node's walks, and on how many threads."""
         threads = self._search.limits.threads
-        if self._walks_work == 0 and self._methods.plain_labelling:
+        if self._walks_work == 0 and self._methods.plain_labelling and has_nodes:
             return None, 0  # the first labelling often ends the search
         wants_model = self._is_models_turn(has_nodes)
         if self._tours is not None and (has_nodes or wants_model):
