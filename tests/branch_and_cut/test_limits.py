@@ -6,6 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 import mip
 import pytest
 
+from tdtsp.branch_and_cut import BranchAndCut
 from tdtsp.kernel import LimitReached, OutOfMemory
 from tests.support.commands import run_python
 from tests.support.networks import best_of, search_of
@@ -46,7 +47,7 @@ def test_trees_in_several_threads_give_what_they_give_alone():
 
 def test_the_deadline_is_heard_between_slices_of_one_solve(monkeypatch):
     search = search_of(rush_hours(2, 12))
-    solver, slices = model_alone(search), []
+    solver, slices = BranchAndCut(search), []
 
     def runs_out_of_time(model, *, relax, max_seconds):
         slices.append(max_seconds)
@@ -55,7 +56,7 @@ def test_the_deadline_is_heard_between_slices_of_one_solve(monkeypatch):
 
     monkeypatch.setattr(mip.Model, "optimize", runs_out_of_time)
     with pytest.raises(LimitReached, match="time_limit"):
-        solver.run()
+        solver.step_at_root()
     assert len(slices) == 1
     assert slices[0] < 1
 

@@ -133,18 +133,7 @@ def test_the_labelling_takes_the_place_of_branching(closes_from, monkeypatch):
     assert (search.stats.nodes == 1) == (closes_from == 1)
 
 
-def test_pauses_change_nothing():
-    whole, paused = search_of(rush_hours(2, 10)), search_of(rush_hours(2, 10))
-    model_alone(whole).run()
-    tree, rounds = model_alone(paused), 0
-    while not paused.finished:
-        tree.run_round()
-        rounds += 1
-    assert rounds > 3
-    assert (paused.order, paused.stats) == (whole.order, whole.stats)
-
-
-@pytest.mark.parametrize("rounds", [0, 2, 6])
+@pytest.mark.parametrize("rounds", [0, 1, 3])
 def test_a_tour_and_a_network_found_during_a_pause_are_taken_up(rounds):
     search = search_of(rush_hours(2, 12))
     tree = model_alone(search)

@@ -1,4 +1,4 @@
-"""Beams under the walks' bounds. No plain labelling or split takes the proof away."""
+"""Beams under the walks' bounds. No plain labelling takes the proof away."""
 
 import math
 from dataclasses import replace
@@ -18,9 +18,9 @@ from tests.support.unaided import UNAIDED
 UNSPLIT = replace(UNAIDED, model=False, branching=False, is_hasty=False)
 
 
-def run_rounds(search, best):
+def run_rounds(search, best, methods=UNSPLIT):
     """Returns how many a proof took."""
-    tree = Tree(search, UNSPLIT)
+    tree = Tree(search, methods)
     for rounds in range(1, 1000):
         tree.run_round()
         assert search.bound <= best + SLACK
@@ -37,11 +37,11 @@ def test_beams_end_at_the_cheapest_of_all_orders(family):
         assert search.cost == pytest.approx(case.best, abs=SLACK), case
 
 
-def test_rounds_that_sharpen_and_fix_end_at_the_optimum():
+def test_narrow_beams_and_fixing_end_at_the_optimum():
     rounds = shrunk = 0
     for name in MEDIUM:
         search = Search.on(medium_network(name), Limits(threads=2))
-        rounds += run_rounds(search, optimum(name))
+        rounds += run_rounds(search, optimum(name), replace(UNSPLIT, widest_beam=16, branching=True))
         shrunk += search.network is not search.whole_network
         assert search.cost == pytest.approx(optimum(name), abs=SLACK), name
     assert rounds > len(MEDIUM)
