@@ -1,3 +1,3 @@
 """The version, apart from the package's imports so that any folder and the build can read it."""
 
-VERSION = "0.1.0"
+VERSION = "0.2.0"

@@ -56,7 +56,9 @@ class Branching:
         best, best_score = [], -1.0
         for k in np.argsort(-expected.prod(axis=0), kind="stable")[:candidates]:
             arc, value = (int(tails[k]), int(heads[k])), float(values[k])
-            branches = [ArcChoice(*arc, taken, value, bool(either_way[k])) for taken in (False, True)]
+            branches = [
+                ArcChoice(*arc, taken, value, bool(either_way[k])) for taken in (False, True)
+            ]
             gains, proved = expected[:, k].tolist(), [0.0, 0.0]
             if not trials[:, k].all():
                 gains = proved = [probe(branch) for branch in branches]

@@ -29,7 +29,7 @@ WORK_PER_TIGHTENED_BYTE = 1e-8
 
 @dataclass
 class Visit:
-    """The node in hand: its decisions, its tightened network, and the bound of each solve so far."""
+    """The node in hand: its decisions, its tightened network, and each solve's bound so far."""
 
     decisions: tuple[Decision, ...]
     network: Network
@@ -71,6 +71,7 @@ class BranchAndCut:
         self._visit: Visit | None = None
         self._network, self._cutoff = model.network, math.inf
         self._root_arc_bounds = np.full(model.x.shape, -math.inf)
+        self._arc_bounds = self._root_arc_bounds.copy()  # of the latest solve
         self._work = 0.0
         self._solve_work = 0.0  # of a recent solve
         self.root_bound, self.is_opening, self.is_stalled = -math.inf, True, False
@@ -116,7 +117,7 @@ class BranchAndCut:
             search.stats.nodes += 1
             self._work += WORK_PER_TIGHTENED_BYTE * search.network.bytes
             network = node.part_of(search.network, search.limits, search.cutoff)
-            self._visit = network and Visit(node.decisions, network)
+            self._visit = None if network is None else Visit(node.decisions, network)
         return self._visit
 
     def _catch_up(self) -> None:
@@ -188,7 +189,11 @@ class BranchAndCut:
 
     def _learn(self, node: Node) -> None:
         gain = min(self._model.solution.bound, self._search.cutoff) - node.parent_bound
-        if node.depth and isinstance(choice := node.decisions[-1], ArcChoice) and math.isfinite(gain):
+        if (
+            node.depth
+            and isinstance(choice := node.decisions[-1], ArcChoice)
+            and math.isfinite(gain)
+        ):
             self._branching.learn(choice, gain)
 
     def _split(self, node: Node, visit: Visit, allowance: float) -> list[Node]:
@@ -241,7 +246,9 @@ class BranchAndCut:
             reversible = self._reversible(allowed, REVERSIBLE * self._gap(bound))
             wanted = CANDIDATES_NEAR_ROOT if node.depth <= NEAR_ROOT else CANDIDATES
             candidates = max(int(min(wanted, allowance / (2 * self._solve_work))), 1)
-            choices = self._branching.choose(model.flow, allowed, room, probe, reversible, candidates)
+            choices = self._branching.choose(
+                model.flow, allowed, room, probe, reversible, candidates
+            )
         return [node.child(choice, allowed, bound).raised(bound + gain) for choice, gain in choices]
 
     def _reversible(self, allowed: Flags, slight: float) -> Flags:

@@ -23,7 +23,17 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from tdtsp.kernel._native import ffi, lib
-from tdtsp.kernel.calls import Flags, Floats, Indices, Limits, Order, doubles, flags, integers, succeeded
+from tdtsp.kernel.calls import (
+    Flags,
+    Floats,
+    Indices,
+    Limits,
+    Order,
+    doubles,
+    flags,
+    integers,
+    succeeded,
+)
 from tdtsp.kernel.canonical import Problem
 
 ROUNDING = 1e-14  # of a sum, as a share of the sum of its terms' sizes

@@ -122,7 +122,7 @@ class Relaxation:
         return self._sweep(multipliers, limits, True, nearness)
 
     def estimate(self, multipliers: Multipliers, limits: Limits) -> tuple[float, Multipliers]:
-        """A sweep of the near edges alone. It is quicker, and will do to ascend, but is no bound."""
+        """A sweep of the near edges alone. It is quicker and will do to ascend, but is no bound."""
         return self._sweep(multipliers, limits, False, math.inf)
 
     def _sweep(
@@ -160,12 +160,14 @@ class Relaxation:
         return Step(
             Multipliers.from_flat(values, nodes),
             _copied(facts.trips, facts.trip_count, TRIP),
-            Support(_copied(facts.support, facts.support_count, np.uint32), self.bucket_width, sizes),
+            Support(
+                _copied(facts.support, facts.support_count, np.uint32), self.bucket_width, sizes
+            ),
             *(getattr(found, name) for name in Step._fields[3:]),
         )
 
     def cycles(self, walks: int) -> Floats:
-        """[a, b]: how much circling in the last ascent's solution it would end if a remembered b."""
+        """[a, b]: how much of the last solution's circling it would end if a remembered b."""
         merits = np.empty((self.network.nodes, self.network.nodes))
         succeeded(lib.tdtsp_relaxation_find_cycles(self.pointer, walks, doubles(merits)))
         return merits

@@ -71,7 +71,9 @@ class Rows(NamedTuple):
 
     def joined(self, other: "Rows") -> "Rows":
         terms = np.concatenate([self.terms, other.terms], dtype=ROW)
-        return Rows(terms, np.vstack([self.tails, other.tails]), np.vstack([self.heads, other.heads]))
+        return Rows(
+            terms, np.vstack([self.tails, other.tails]), np.vstack([self.heads, other.heads])
+        )
 
     def firsts(self) -> Indices:
         """For each row, the index of the first that is the same."""

@@ -1,4 +1,4 @@
-"""A node of the tree: the tours that keep some decisions. It is plain data, on the network's clock."""
+"""A node of the tree: the tours that keep some decisions. Plain data, on the network's clock."""
 
 import math
 from collections.abc import Iterable

@@ -72,7 +72,7 @@ def solve(
         Called with a `Progress` at each new tour or bound.
     reject
         Your own constraint: given a tour's names, it returns None to accept the tour, or a run of
-        consecutive stops that no tour may hold. It turns the labelling off.
+        consecutive stops that no tour may hold.
 
     Returns
     -------

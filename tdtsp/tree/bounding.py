@@ -19,17 +19,16 @@ from tdtsp.labelling import Labelling, label_plainly
 from tdtsp.search import Decision, Node
 from tdtsp.tree.methods import Methods
 from tdtsp.walks import Ascent, Clues, Hint
-from tdtsp.walks.ascent import K
 from tdtsp.walks.branching import can_split_starts, choose_split, has_wide_starts, split_starts
 from tdtsp.walks.guesses import LARGEST_COST
 from tdtsp.walks.resolution import first_bucket_width
 
 # A beam's work, as a share of the ascent's since the last one: on the way, and once it has settled.
-_BEAM_ON_THE_WAY, _BEAM_WHEN_SETTLED = K("BW",0.15), K("BS",0.5)
+_BEAM_ON_THE_WAY, _BEAM_WHEN_SETTLED = 0.15, 0.5
 _FIRST_BEAM_AFTER = 0.015
-_WORTH_A_PROOF = K("WP",3)  # a beam that promises one may take this many times the node's work so far
+_WORTH_A_PROOF = 3  # a beam that promises one may take this many times the node's work so far
 # Fixing pays once the gap is this share of the cost, and again when it has shrunk to this share.
-_GAP_TO_FIX, _GAP_TO_FIX_AGAIN = K("GF",0.06), 0.6
+_GAP_TO_FIX, _GAP_TO_FIX_AGAIN = 0.06, 0.6
 _WORTH_REBUILDING = 0.6  # the share of its departures that a network has left
 _MOST_MISLEADING_ORDERS = 3  # before a node is split to be rid of them
 _LEAST_GAIN = 0.01  # of the last split, as a share of the gap, for the next to be on a time
@@ -189,7 +188,9 @@ class Bounder:
             self._shrink(self.network.tightened(task.limits, cutoff=task.cutoff))
         self.rest()
         if self.bound < task.cutoff:
-            self._ascent = Ascent(self.network, hint or task.clues, task.cutoff, task.limits, self._methods.timed_cuts)
+            self._ascent = Ascent(
+                self.network, hint or task.clues, task.cutoff, task.limits, self._methods.timed_cuts
+            )
             self._note(self._ascent, 0.0)
 
     def _ascend(self, ascent: Ascent, task: Task) -> None:
@@ -212,13 +213,15 @@ class Bounder:
 
     def _is_time_for_a_beam(self, ascent: Ascent) -> bool:
         wait = max(self._ascent_work_at_beam, _FIRST_BEAM_AFTER)
-        return self._methods.widest_beam > 0 and ascent.is_calm and self._ascent_work_since_beam > wait
+        return (
+            self._methods.widest_beam > 0 and ascent.is_calm and self._ascent_work_since_beam > wait
+        )
 
     def _is_ripe(self, ascent: Ascent) -> bool:
         """For a split of the starts. Under a shift, the walks say little before there is one."""
         if self.network.rules.shift < math.inf:
             return ascent.is_calm
-        return K("RIPE",1) and ascent.is_settled and self._beam_is_current
+        return ascent.is_settled and self._beam_is_current
 
     def _has_shrunk(self, ascent: Ascent) -> bool:
         return self.network.span < _WORTH_REBUILDING * ascent.network.span
@@ -229,9 +232,10 @@ class Bounder:
         if not (0 < gap < again * self._fixed_at_gap and is_narrow):
             return
         self._fixed_at_gap = gap
-        self._work += 2 * ascent.relaxation.facts.whole_work + _WORK_PER_TIGHTENED_BYTE * self.network.bytes
+        self._work += (
+            2 * ascent.relaxation.facts.whole_work + _WORK_PER_TIGHTENED_BYTE * self.network.bytes
+        )
         fixed = ascent.relaxation.fixed(task.cutoff, task.limits)
-        if K("V",0): print("  fixed", fixed and fixed.span/ascent.network.span)
         # The relaxation is of an earlier network, which may have had more.
         arcs = self.network.arcs
         if fixed is None or fixed.span < self.network.span:
@@ -244,9 +248,14 @@ class Bounder:
         if self.bound >= task.cutoff or not self._methods.widest_beam:
             return None
         found = self._labelling.run(
-            self.network, ascent.relaxation, ascent.value, work, task.cutoff, task.limits, task.excluded
+            self.network,
+            ascent.relaxation,
+            ascent.value,
+            work,
+            task.cutoff,
+            task.limits,
+            task.excluded,
         )
-        if K("V",0): print(f"  beam {self._labelling._width} work {found.work:.2f} gap {100*(1-found.bound/task.cutoff):.3f} cost {found.cost/task.cutoff:.5f} close {self._labelling.work_to_close:.3g}")
         return self._record(found, found.work / math.sqrt(task.limits.threads))
 
     def _record(self, found: Labelled, work: float) -> Labelled | None:
@@ -263,7 +272,6 @@ class Bounder:
         if not self._methods.is_hasty and task.cutoff < math.inf:
             shrinkage = self.network.span / ascent.network.span
             finer = ascent.sharpen(task.cutoff, task.may_split, task.limits, shrinkage)
-            if K("V",0): print("  sharpen", finer is not None, not ascent.is_settled, ascent.hint.gain_of_buckets/(task.cutoff-ascent.bound), ascent.hint.gain_of_memory/(task.cutoff-ascent.bound), ascent.memory_size, ascent.relaxation.facts.edges)
             self.hint, self._beam_is_current = finer or ascent.hint, ascent.is_settled
             if finer is not None:
                 self.rest()
@@ -271,13 +279,17 @@ class Bounder:
                 return None
         if task.may_split:
             # Where many times are equally cheap, splits of them would gain nothing, and never end.
-            has_gained = self.bound - self._node.bound > _LEAST_GAIN * min(task.cutoff - self.bound, abs(self.bound))
-            return choose_split(self.network, ascent.hint.periods if has_gained else None, ascent.trips)
+            has_gained = self.bound - self._node.bound > _LEAST_GAIN * min(
+                task.cutoff - self.bound, abs(self.bound)
+            )
+            return choose_split(
+                self.network, ascent.hint.periods if has_gained else None, ascent.trips
+            )
         self.is_spent = not self._labelling.can_widen
         return None if self.is_spent else self._label(ascent, self._labelling.next_work, task)
 
     def _split_to_escape(self) -> list[Decision]:
-        """A label holds neither the shift nor the caller's `reject`, so its order may not keep them."""
+        """A label holds neither the shift nor `reject`, so its order may break them."""
         network = self.network
         if network.rules.shift < math.inf and can_split_starts(network):
             return split_starts(network)

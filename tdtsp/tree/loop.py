@@ -25,7 +25,6 @@ from tdtsp.tree.methods import Methods
 from tdtsp.tree.sharing import owed_to_tours, round_work, search_tours_alone
 from tdtsp.tree.threads import run_at_once
 from tdtsp.walks import Clues
-from tdtsp.walks.ascent import K
 
 if TYPE_CHECKING:
     from tdtsp.branch_and_cut import BranchAndCut
@@ -33,6 +32,9 @@ if TYPE_CHECKING:
 _SLIPPAGE = 1e-7  # of a cost: how far rounding may put a label below its order's exact timing
 _DIVE = 0.5  # share of the gap, above the least bound, within which the model takes a child next
 _MODEL_PER_WALKS = 1.5  # on one thread: its share of the work, when both have some
+# The model opens first if the walks' start takes so many times the work to build it; and it leads
+# if that start still takes so many times the work so far.
+_SLOW_START, _OUT_OF_REACH = 3, 30
 _IDLE_RELAXATIONS = 6  # that are kept between turns, as far as memory allows
 
 
@@ -80,7 +82,7 @@ class Tree:
             self._search.raise_bound(self.bound)
 
     def _run_round(self) -> None:
-        search, threads = self._search, self._search.limits.threads
+        threads = self._search.limits.threads
         nodes = self._choose_nodes(threads)
         work = round_work(self._elapsed)
         largest = max((bounder.least_work for _, bounder in nodes), default=0.0)
@@ -92,26 +94,41 @@ class Tree:
         if len(nodes) + bool(own_task) > 1:  # so that they end together
             work = max(work, *(bounder.least_work for _, bounder in nodes))
         stop = threading.Event()
-        tasks = [] if own_task is None else [partial(own_task, work)]
-        tasks += self._node_tasks([bounder for _, bounder in nodes], threads - own_threads, work, stop)
-        outcomes = run_at_once(tasks, stop)[bool(own_task) :]
+        tasks: list[Callable[[], Outcome | None]] = [partial(own_task, work)] if own_task else []
+        tasks += self._node_tasks(
+            [bounder for _, bounder in nodes], threads - own_threads, work, stop
+        )
+        outcomes = [outcome for outcome in run_at_once(tasks, stop) if outcome is not None]
         self._elapsed += max([work * bool(own_task), *(outcome.work for outcome in outcomes)])
         for (own, bounder), outcome in zip(nodes, outcomes, strict=True):
-            if K("V",0): print(f"{self._elapsed:.2f} t={search.limits.seconds_left:.2f} own {own_task and getattr(own_task,'func',own_task).__name__} work {work:.2f}/{outcome.work:.2f} {[tuple(round(x,1) for x in d) for d in own.node.decisions]} gap {100*(1-bounder.bound/search.cutoff):.3f} open {len(self._frontier._waiting)} cost {search.cost:.3f} {outcome.decisions}")
             self._merge(own, bounder, outcome)
 
     # The walks and the labelling.
 
     def _choose_nodes(self, count: int) -> list[tuple[OpenNode, Bounder]]:
+        if self._walks_wait_for_model():
+            return []
         if self._model_leads or self._root_bounder is None:
             bounder = self._root_bounder
             return [] if bounder is None or bounder.is_spent else [(self._root, bounder)]
-        chosen = []
+        chosen: list[tuple[OpenNode, Bounder]] = []
         while len(chosen) < count and (own := self._frontier.take(self._search.cutoff)):
             if own.bounder is None:
                 own.bounder = Bounder(own.node, self._search.network, None, self._methods)
             chosen.append((own, own.bounder))
         return chosen
+
+    def _walks_wait_for_model(self) -> bool:
+        root, model = self._root_bounder, self._model
+        if not self._has_model or root is None or root.hint is not None or root.is_spent:
+            return False
+        start = root.least_work
+        if start <= _SLOW_START * work_to_build(self._search.network):
+            return False
+        if model is None or (model.is_opening and not model.is_stalled):
+            return True
+        self._model_leads |= start > _OUT_OF_REACH * self._elapsed
+        return self._model_leads and start > self._model_work
 
     def _put_back(self, own: OpenNode) -> None:
         if own in self._frontier.in_hand and own is not self._model_node:
@@ -150,10 +167,14 @@ class Tree:
             if held + own.bounder.bytes > room or relaxations > _IDLE_RELAXATIONS:
                 own.bounder.rest()
             network = own.bounder.network
-            size = 0 if id(network) in networks or network is self._search.network else network.bytes
+            size = (
+                0 if id(network) in networks or network is self._search.network else network.bytes
+            )
             if held + size > room:
                 own.node = own.node.raised(own.bound)
-                own.bounder = Bounder(own.node, self._search.network, own.bounder.hint, self._methods)
+                own.bounder = Bounder(
+                    own.node, self._search.network, own.bounder.hint, self._methods
+                )
             else:
                 networks.add(id(network))
                 held += size + own.bounder.bytes
@@ -245,16 +266,19 @@ class Tree:
         if not self._has_model:
             return False
         if self._model is None:
-            is_due = self._methods.is_hasty or self._elapsed > work_to_build(self._search.network) * (1 if has_nodes else 0)
-            is_wanted = self._model_leads or not (self._root_bounder and self._root_bounder.has_settled or self._root not in self._frontier.in_hand)
-            return (is_due or not has_nodes) and is_wanted
-        if not self._model_leads:
-            walks_bound = self._root_bounder.walks_bound if self._root_bounder else -math.inf
-            is_ahead = self._model.root_bound > max(walks_bound, self._frontier.bound - 1e-9) and self._root in self._frontier.in_hand
-            if self._model.is_stalled or not (self._model.is_opening or (is_ahead and K("AH",0))):
-                return False
+            if not has_nodes:
+                return True
+            is_due = self._methods.is_hasty or self._elapsed > work_to_build(self._search.network)
+            return is_due and (self._model_leads or self._is_root_unsettled)
+        if not self._model_leads and (self._model.is_stalled or not self._model.is_opening):
+            return False
         is_owed = self._model_work <= _MODEL_PER_WALKS * self._walks_work
         return is_owed or not has_nodes or self._search.limits.threads > 1
+
+    @property
+    def _is_root_unsettled(self) -> bool:
+        bounder = self._root_bounder
+        return self._root in self._frontier.in_hand and not (bounder and bounder.has_settled)
 
     def _run_model(self, work: float) -> None:
         try:
@@ -277,7 +301,7 @@ class Tree:
             if not self._model_leads:
                 model.step_at_root()
                 self._root.node = self._root.node.raised(model.root_bound)
-                if model.is_stalled or not (model.is_opening or K("AH",0)):
+                if model.is_stalled or not model.is_opening:
                     break
                 continue
             own = self._model_node = self._model_node or frontier.take(search.cutoff)
@@ -295,7 +319,9 @@ class Tree:
         """A child starts from its parent's basis, so it is next unless it is far from the best."""
         frontier, parts = self._frontier, [OpenNode(child) for child in children]
         least, following = frontier.least_waiting, None
-        if parts and (math.isinf(least) or parts[-1].bound <= least + _DIVE * (self._search.cutoff - least)):
+        if parts and (
+            math.isinf(least) or parts[-1].bound <= least + _DIVE * (self._search.cutoff - least)
+        ):
             frontier.in_hand.append(following := parts.pop())
         frontier.replace(own, parts)
         self._model_node = following

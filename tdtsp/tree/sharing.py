@@ -2,14 +2,13 @@
 
 from tdtsp.heuristics import Heuristics
 from tdtsp.search import Search
-from tdtsp.walks.ascent import K
 
 _ROUND_SHARE, _SHORTEST_ROUND, _LONGEST_ROUND = 0.2, 0.005, 1.0  # the first, of the work so far
 # The tour search's work, as a share of the other methods': while it finds better tours, without
 # any tour, and ever after.
-_WHILE_IMPROVING, _WITHOUT_A_TOUR, _AT_LEAST = K("TI",2.0), 0.7, K("TL",0.08)
+_WHILE_IMPROVING, _WITHOUT_A_TOUR, _AT_LEAST = 1.0, 0.7, 0.08
 # It has stopped improving once it has had this many times the work that its best tour took.
-_PATIENCE, _PATIENCE_IF_ALONE = K("TP",2.5), 8
+_PATIENCE, _PATIENCE_IF_ALONE = 2.0, 8
 
 
 def round_work(elapsed: float) -> float:

@@ -10,7 +10,7 @@ _POLL_SECONDS = 0.05  # on Windows, a wait without a time-out is deaf to Ctrl-C
 
 
 def run_at_once(tasks: Sequence[Callable[[], T]], stop: threading.Event) -> list[T]:
-    """Their results, in order. If one raises, `stop` ends the others, and then its error is raised."""
+    """Their results, in order. If one raises, `stop` ends the others before its error is raised."""
     workers = [_Worker(task, stop) for task in tasks[1:]]
     try:
         for worker in workers:

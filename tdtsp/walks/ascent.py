@@ -16,29 +16,36 @@ from tdtsp.kernel.separation import subtour_cuts
 from tdtsp.walks.guesses import Clues, first_hints
 from tdtsp.walks.hint import Hint
 from tdtsp.walks.resolution import extended, finest_bucket_width, shortened, sizes_of
-import os
-def K(name, default): return float(os.environ.get(name, default))
 
 # Temperatures, as shares of the gap for one stop.
-_FIRST_HEAT, _MOST_HEAT, _REHEAT, _LAST_HEAT = K("H0",0.075), 0.8, K("RH",0.3), K("H1",0.15)
-_COOLING = K("TF",0.78)
+_FIRST_HEAT, _MOST_HEAT, _REHEAT, _LAST_HEAT = 0.075, 0.8, 0.3, 0.15
+_COOLING = 0.78
+_EASY_STEP = 14  # evaluations; after fewer, it cools twice
 _WIDEST_GAP = 0.4  # of the costs; a poor tour says nothing of the gap
-_FIRST_RAISE = K("V0",0.5)  # of the gap, added to the visits' worth, lest the first walks stay at home
+_FIRST_RAISE = 0.5  # of the gap, added to the visits' worth, lest the first walks stay at home
 # The core's margin, in temperatures and in the hint's scale; and the size that it is kept to.
-_MARGIN, _LEAST_MARGIN, _MOST_MOVES = K("D",3.5), K("DF",0.05), K("MV",5e5)
+_MARGIN, _LEAST_MARGIN, _MOST_MOVES = 3.5, 0.05, 5e5
+_SMALL_CORE, _WIDENING, _NARROWING = (
+    0.15,
+    1.8,
+    0.85,
+)  # a share of the edges, and what its margin does
 _FIRST_STEP_SIZE, _LARGEST_STEP_SIZE = 0.6, 5  # in the hint's scale
-_MOST_STEPS = int(K("IT",30))
+_MOST_STEPS = 30
 # What the rows may miss, as a root mean square by stop: to end a step, to cool, to remember more,
 # to cut, and to trust the near edges.
-_SOLVED, _TO_COOL, _TO_REMEMBER, _TO_CUT, _TO_TRUST = K("TOL",0.05), K("CONV",0.21), K("GTOL",0.25), 0.27, 0.6
-_STEPS_PER_SWEEP, _NEARNESS = 3, 2.5  # the second is in the hint's scale
+_SOLVED, _TO_COOL, _TO_REMEMBER, _TO_CUT, _TO_TRUST = 0.05, 0.21, 0.25, 0.27, 0.6
+_STEPS_PER_SWEEP = 3
+_NEARNESS, _MOST_NEARNESS = 2.5, 40  # in the hint's scale, and in temperatures
 _MOST_STEPS_AT_A_HEAT = 25
-_STALLED = K("STALL",0.02)  # the rise in one step, as a share of the gap
-_VIOLATION, _CUTS_PER_STOP = 0.01, int(K("EACH",4))
+_STALLED = 0.02  # the rise in one step, as a share of the gap
+_VIOLATION, _CUTS_PER_STOP = 0.01, 4
 _SUBTOUR_VIOLATION, _FAINT_FLOW = 0.1, 0.005
 _SAMPLED_WALKS = 200
-_SWEEP_SHARE = K("SS",0.3)  # memory grows until a sweep takes this share of a step's work
-_VALUES_PER_EDGE = K('VE',4)
+_SWEEP_SHARE = 0.3  # memory grows until a sweep takes this share of a step's work
+_VALUES_PER_EDGE = 4  # and until its values outnumber the edges by so much
+# As shares of the gap: what an untried split is taken to gain, and the least worth sharpening for.
+_FIRST_GAIN_OF_SPLIT, _LEAST_GAIN = 0.1, 0.04
 _WORK_PER_EDGE, _WORK_PER_VALUE, _WORK_PER_PAIR, _WORK_PER_STEP = 6e-8, 4e-9, 1e-6, 1.5e-3
 
 
@@ -68,7 +75,14 @@ class Ascent:
         So far, on the busiest thread.
     """
 
-    def __init__(self, network: Network, hint: Hint | Clues, cutoff: float, limits: Limits, timed_cuts: bool = True) -> None:
+    def __init__(
+        self,
+        network: Network,
+        hint: Hint | Clues,
+        cutoff: float,
+        limits: Limits,
+        timed_cuts: bool = True,
+    ) -> None:
         self._timed_cuts = timed_cuts
         self.network, self.bound, self.value, self.work = network, -math.inf, -math.inf, 0.0
         self.trips: Trips | None = None
@@ -76,7 +90,9 @@ class Ascent:
         self._steps_since_sweep = self._steps_at_heat = 0
         self._margin_share, self._step_work = 1.0, 0.0
         self._most_memory, self._granted_memory = MOST_MEMORY, 0
-        hints = [hint.fitted_to(network)] if isinstance(hint, Hint) else [*first_hints(network, hint)]
+        hints = (
+            [hint.fitted_to(network)] if isinstance(hint, Hint) else [*first_hints(network, hint)]
+        )
         self.hint = first = hints[0]
         self.relaxation = Relaxation(
             network, limits, first.bucket_width, first.periods, first.memories
@@ -115,18 +131,19 @@ class Ascent:
         self._sweep(limits, whole)
         self._judge(step, centre, limits, whole)
         is_stuck = self._steps_at_heat > _MOST_STEPS_AT_A_HEAT
-        if K("V",0)>1: print(f"  w {self.work:.2f} gap {100*(1-self.value/cutoff):.3f} T {before.temperature*nodes/self._gap(cutoff):.3f} rho {before.step_size/before.scale:.2f} miss {missed:.2f} gain {step.gain/before.temperature:.1f} mis {(step.forecast-self.value)/before.temperature:.1f} mv {step.moves} ev {step.evaluations} rows {self.hint.rows.size} M {self.memory_size} E {self.relaxation.facts.near_edges}/{self.relaxation.facts.edges} V {self.relaxation.facts.values}")
         if missed < _TO_COOL or is_stuck:
             self.is_calm = True
             rise = max(abs(self.value - earlier), step.gain)
             has_stalled = rise < _STALLED * self._gap(cutoff) and not has_grown
             self.is_settled = is_cold and (has_stalled or is_stuck)
             if not is_cold:
-                self._cool(cutoff, step.evaluations < K('EZ',14))
+                self._cool(cutoff, step.evaluations < _EASY_STEP)
             elif self.is_settled:
                 self.hint = self.hint.after_trial(self.bound)
 
-    def sharpen(self, cutoff: float, may_split: bool, limits: Limits, shrinkage: float) -> Hint | None:
+    def sharpen(
+        self, cutoff: float, may_split: bool, limits: Limits, shrinkage: float
+    ) -> Hint | None:
         """Go on with more memory, or return a hint with finer buckets, whichever promises more.
 
         Neither is done unless it promises the least gain; the ascent then stays settled.
@@ -136,18 +153,23 @@ class Ascent:
         bytes_needed = 4 * shrinkage * self.relaxation.facts.bytes + self.network.held_bytes
         is_finest = hint.bucket_width / 2 < 0.999 * finest_bucket_width(self.network)
         buckets = 0.0 if is_finest or bytes_needed > limits.room else hint.gain_of_buckets
-        is_longest = self.memory_size >= self._most_memory or self._granted_memory > self.memory_size
+        is_longest = (
+            self.memory_size >= self._most_memory or self._granted_memory > self.memory_size
+        )
         memory = 0.0 if is_longest else hint.gain_of_memory
         gap = cutoff - self.bound
-        split = K("FS",0.1) * gap if math.isnan(hint.gain_of_split) else hint.gain_of_split
-        if max(buckets, memory) <= max(K("SB",1.0) * split * may_split, K("LG",0.04) * gap):
+        split = _FIRST_GAIN_OF_SPLIT * gap if math.isnan(hint.gain_of_split) else hint.gain_of_split
+        if max(buckets, memory) <= max(split * may_split, _LEAST_GAIN * gap):
             self.hint = replace(hint, gain_of_split=split, on_trial=("gain_of_split", self.bound))
             return None
         if buckets >= memory:
             facts = self.relaxation.facts
-            if facts.values > K('VX',1.5) * _VALUES_PER_EDGE * shrinkage * facts.edges and not buckets < 2 * memory < math.inf:
+            is_heavy = facts.values > 1.5 * _VALUES_PER_EDGE * shrinkage * facts.edges
+            if is_heavy and not buckets < 2 * memory < math.inf:
                 hint = replace(hint, memories=shortened(hint.memories))
-            return replace(hint, bucket_width=hint.bucket_width / 2, on_trial=("gain_of_buckets", self.bound))
+            return replace(
+                hint, bucket_width=hint.bucket_width / 2, on_trial=("gain_of_buckets", self.bound)
+            )
         self._granted_memory = self.memory_size + 1
         self.hint = replace(hint, on_trial=("gain_of_memory", self.bound))
         self._reheat(cutoff)
@@ -193,7 +215,7 @@ class Ascent:
         self.work += step.work + _WORK_PER_STEP
         self._step_work = (self._step_work + step.work) / 2
         fitting = self._margin_share * math.sqrt(_MOST_MOVES / (step.moves + 1))
-        self._margin_share = min(max(fitting, 0.3), max(K('MD',0.85) * self._margin_share, 1))
+        self._margin_share = min(max(fitting, 0.3), max(_NARROWING * self._margin_share, 1))
         self.hint = replace(hint, multipliers=step.multipliers, support=step.support)
         self.trips = step.trips if len(step.trips) else self.trips
         return step
@@ -202,7 +224,7 @@ class Ascent:
         hint, relaxation = self.hint, self.relaxation
         facts = relaxation.facts
         if whole:
-            nearness = min(_NEARNESS * hint.scale, K('NT',40) * hint.temperature)
+            nearness = min(_NEARNESS * hint.scale, _MOST_NEARNESS * hint.temperature)
             self.value, multipliers = relaxation.sweep(hint.multipliers, limits, nearness)
             self.bound, self._steps_since_sweep = max(self.bound, self.value), 0
         else:
@@ -211,15 +233,18 @@ class Ascent:
         self.hint = replace(hint, multipliers=multipliers)
 
     def _judge(self, step: Step, centre: Multipliers, limits: Limits, whole: bool) -> None:
-        """Fit the step size to how much of its gain the core only imagined. Go back if it was all."""
+        """Fit the step size to the gain that the core only imagined. Go back if that was all."""
         hint, imagined = self.hint, step.forecast - self.value
-        if imagined > 0.5 * step.gain + hint.temperature and step.moves < K('MT',0.15) * self.relaxation.facts.edges:
-            self._margin_share *= K('MG',1.8)
+        if (
+            imagined > 0.5 * step.gain + hint.temperature
+            and step.moves < _SMALL_CORE * self.relaxation.facts.edges
+        ):
+            self._margin_share *= _WIDENING
         if imagined > step.gain + 2 * hint.temperature:
             share = max(0.25, step.gain / (2 * imagined))
             between = centre.flat + share * (hint.multipliers.flat - centre.flat)
             multipliers = Multipliers.from_flat(between, self.network.nodes)
-            self.hint = replace(hint, multipliers=multipliers, step_size=hint.step_size / K("RD",1.5))
+            self.hint = replace(hint, multipliers=multipliers, step_size=hint.step_size / 1.5)
             self._sweep(limits, whole)
         elif imagined > 0.5 * step.gain + hint.temperature:
             self.hint = replace(hint, step_size=hint.step_size / 1.4)
@@ -231,7 +256,7 @@ class Ascent:
         network = self.network
         self.work += _WORK_PER_PAIR * network.nodes**2
         rows = timed_cuts(network, limits, trips, _VIOLATION, _CUTS_PER_STOP * self._timed_cuts)
-        if self._timed_cuts and not (network.counts_stops or K("ST",0)):
+        if self._timed_cuts and not network.counts_stops:
             return rows
         flow = flow_of(trips, network.nodes)
         flow[flow < _FAINT_FLOW] = 0.0
@@ -261,12 +286,15 @@ class Ascent:
 
     def _cool(self, cutoff: float, was_easy: bool) -> None:
         gap = self._gap(cutoff) / self.network.nodes
-        cooler = min(max(_COOLING ** (1 + was_easy) * self.hint.temperature, _LAST_HEAT * gap), _MOST_HEAT * gap)
+        cooler = min(
+            max(_COOLING ** (1 + was_easy) * self.hint.temperature, _LAST_HEAT * gap),
+            _MOST_HEAT * gap,
+        )
         self.hint, self._steps_at_heat = replace(self.hint, temperature=cooler), 0
 
     def _reheat(self, cutoff: float) -> None:
         hint, gap = self.hint, self._gap(cutoff) / self.network.nodes
         warm = max(hint.temperature, min(_REHEAT * gap, _FIRST_HEAT * hint.scale))
-        step_size = min(hint.step_size, K("RS",1) * hint.scale)
+        step_size = min(hint.step_size, hint.scale)
         self.hint = replace(hint, temperature=warm, step_size=step_size)
         self.is_settled, self._steps_at_heat = False, 0

@@ -8,11 +8,11 @@ from tdtsp.kernel import Network
 from tdtsp.kernel.calls import Floats
 from tdtsp.kernel.rows import PERIODS, Periods, Trips, flow_of
 from tdtsp.search import ArcChoice, Decision, ReadyTimes, Starts
-from tdtsp.walks.ascent import K
 
 _LEAST_SHARE = 0.1  # of the flow, on either side of a choice
-_LEAST_SPREAD = K("SPREAD",0.7)  # in periods: the mean distance of a stop's times from their median
-_WIDE_STARTS = K("WS",0.2)  # of the shortest day that the network holds
+_LEAST_SPREAD = 0.7  # in periods: the mean distance of a stop's times from their median
+_WIDE_STARTS = 0.2  # of the shortest day that the network holds
+_WEIGHT_OF_START = 3  # of its spread, since it moves every later time
 _LEAST_RANGE = 1e3  # in tolerances on time
 
 
@@ -20,7 +20,11 @@ def has_wide_starts(network: Network) -> bool:
     """Whether walks may start far apart, where that is paid for or moves a deadline."""
     first, last = network.starts
     day = network.tables.latest[-1] - last
-    return _does_start_matter(network) and can_split_starts(network) and last - first > _WIDE_STARTS * day
+    return (
+        _does_start_matter(network)
+        and can_split_starts(network)
+        and last - first > _WIDE_STARTS * day
+    )
 
 
 def can_split_starts(network: Network) -> bool:
@@ -41,7 +45,11 @@ def choose_split(network: Network, periods: Periods | None, trips: Trips | None)
     if trips is None:
         return _split_arcs(network, np.zeros((nodes, nodes)))
     flow = flow_of(trips, nodes)
-    return _split_visits(network, flow) or (periods and _split_times(network, periods, trips)) or _split_arcs(network, flow)
+    return (
+        _split_visits(network, flow)
+        or (periods and _split_times(network, periods, trips))
+        or _split_arcs(network, flow)
+    )
 
 
 def _does_start_matter(network: Network) -> bool:
@@ -61,7 +69,7 @@ def _split_visits(network: Network, flow: Floats) -> list[Decision]:
 
 
 def _split_times(network: Network, periods: Periods, trips: Trips) -> list[Decision]:
-    """At the median, for the stop whose times lie furthest apart; the start's are its departures."""
+    """At the median, for the stop whose times lie furthest apart, or for the start."""
     served = np.zeros((network.nodes, PERIODS))
     np.add.at(served, (trips["head"], trips["arrives"]), trips["flow"])
     leaving = trips[trips["tail"] == 0]
@@ -69,16 +77,17 @@ def _split_times(network: Network, periods: Periods, trips: Trips) -> list[Decis
     before = served.cumsum(axis=1)
     sides = np.minimum(before, before[:, -1:] - before)[:, :-1]  # by border between two periods
     spreads = sides.sum(axis=1)
-    spreads[0] *= K("SW",3) * _does_start_matter(network)
+    spreads[0] *= _WEIGHT_OF_START * _does_start_matter(network)
     spreads[-1] = 0
-    if K("BT",1)==0: spreads[1:]=0
     stop = int(spreads.argmax())
     if spreads[stop] < _LEAST_SPREAD:
         return []
     even = np.flatnonzero(sides[stop] >= 0.9 * sides[stop].max())
     halves = _halves(network, periods.first + periods.length * (even[len(even) // 2] + 1))
     tables, time, least = network.tables, halves[0][1], _LEAST_RANGE * network.tolerance
-    first, last = network.starts if stop == 0 else (tables.earliest[stop], _latest_ready(network, stop))
+    first, last = (
+        network.starts if stop == 0 else (tables.earliest[stop], _latest_ready(network, stop))
+    )
     if not first + least < time < last - least:
         return []
     return [ReadyTimes(stop, *half) if stop else Starts(*half) for half in halves]

@@ -53,7 +53,10 @@ def first_hints(network: Network, clues: Clues) -> Iterator[Hint]:
         # A visit is paid for until it is made, and from then on it delays each later one.
         times, later = np.full(nodes, departures[-1] / 2), np.full(nodes, nodes / 2)
         if clues.order is not None:
-            times[list(clues.order)], later[list(clues.order)] = departures, np.arange(len(departures))[::-1]
+            times[list(clues.order)], later[list(clues.order)] = (
+                departures,
+                np.arange(len(departures))[::-1],
+            )
         trips = _half_detours(np.where(network.roads, tables.least_time, math.inf))
         priced = priced._replace(visits=network.latency_weight * (times + later * trips))
     if prices.any():

@@ -11,10 +11,9 @@ from tdtsp.kernel.calls import Indices
 from tdtsp.kernel.relaxation import Memories, Multipliers, Support
 from tdtsp.kernel.rows import PERIODS, Periods, Rows
 
-import os
-def K(name, default): return float(os.environ.get(name, default))
 _MOST_IDLE = 3  # separations in a row at which a row's multiplier is 0
-_NEXT_GAINS = {"gain_of_buckets": K("NB",0.55), "gain_of_memory": 0.75, "gain_of_split": K("NS",1.0)}  # as shares of the last
+# What the next sharpening of a kind gains, as a share of the last.
+_NEXT_GAINS = {"gain_of_buckets": 0.55, "gain_of_memory": 0.75, "gain_of_split": 1.0}
 _WORTH_NEW_PERIODS = 0.6  # the share of the old ones that a network still uses
 
 
@@ -53,7 +52,7 @@ class Hint:
     on_trial: tuple[str, float] | None = None
 
     def after_trial(self, bound: float) -> "Hint":
-        """With what the last sharpening has gained, now that the ascent has settled at this bound."""
+        """With what the last sharpening has gained, once the ascent has settled at this bound."""
         if self.on_trial is None:
             return self
         name, before = self.on_trial

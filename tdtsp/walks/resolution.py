@@ -8,7 +8,7 @@ from tdtsp.kernel import Network
 from tdtsp.kernel.calls import Floats, Indices
 from tdtsp.kernel.relaxation import MOST_MEMORY, NOBODY, Memories
 
-_FIRST_EDGES = float(__import__('os').environ.get('FE',400_000))
+_FIRST_EDGES = 400_000
 # Of the first buckets, in short trips. Longer ones save nothing: trips within one need more levels.
 # Walks that need not wait gain less from rounding.
 _NARROWEST, _NARROWEST_WITHOUT_WAITING, _WIDEST = 0.45, 0.65, 0.7
