@@ -7,22 +7,39 @@ stands for its one interval.
 A timed node (i, t) is one row: no tour both leaves i by t and becomes ready there after t. By the
 degree rows, that is "what has left by t has arrived by t". Without waiting there is a mirror row
 too: no tour both is ready by t and leaves after t. In such a row x counts if its whole arc does,
-and z makes up the difference, so a split only drops a column and adds others.
+and z makes up the difference, so a split only drops a column and adds others. The rows of timed
+cuts are shared between x and z in the same way.
 """
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from tdtsp.branch_and_cut.model import Model
+from tdtsp.branch_and_cut.regions import Regions
 from tdtsp.branch_and_cut.table import Table
 from tdtsp.kernel.calls import NO_ARC, Flags, Floats, Indices
 from tdtsp.kernel.network import Estimates, Network
 
 _UNLINKED = -1
 _RANGES = ("first", "last", "soonest", "latest_ready")
+
+
+class UsedIntervals(NamedTuple):
+    """The intervals that a solution uses, each taken to leave at its cheapest time."""
+
+    interval: Indices
+    tail: Indices
+    head: Indices
+    value: Floats
+    estimates: Estimates
+
+    def chosen(self, which: Flags) -> "UsedIntervals":
+        estimates = Estimates(*(field[which] for field in self.estimates))
+        interval, tail, head, value = (field[which] for field in self[:-1])
+        return UsedIntervals(interval, tail, head, value, estimates)
 
 
 class Intervals:
@@ -53,6 +70,7 @@ class Intervals:
         )
         self._enter(tails, heads, model.x[arcs], found)
         self.timed_nodes = Table(node=np.intp, time=float, mirror=bool, row=np.intp)
+        self._regions, self._region_rows = Regions.none(len(arcs)), np.zeros(0, np.intp)
 
     def estimate(self, network: Network, chosen: Indices | slice = slice(None)) -> Estimates:
         """What holds for the chosen intervals in a network that may since have shrunk."""
@@ -110,7 +128,23 @@ class Intervals:
         rows = self._lp.add_rows(len(nodes), owners, columns, values, "<", 1.0, removable=True)
         self.timed_nodes.append(len(nodes), node=nodes, time=times[nodes], mirror=mirror, row=rows)
 
+    def add_timed_cuts(self, regions: Regions) -> None:
+        table = self.table
+        tails, heads = table["tail"], table["head"]
+        whole, own = self._in_regions(regions, tails, heads, table)
+        x, one_per_arc = np.unique(self._x[tails, heads], return_index=True)
+        values = np.hstack([whole[:, one_per_arc], own - whole])
+        owners, places = np.nonzero(values)
+        columns = np.append(x, table["column"])[places]
+        rows = self._lp.add_rows(
+            len(values), owners, columns, values[owners, places], ">", 0.0, removable=True
+        )
+        self._regions = self._regions.joined(regions)
+        self._region_rows = np.append(self._region_rows, rows)
+
     def forget_removed_rows(self) -> None:
+        held = self._lp.holds(self._region_rows)
+        self._regions, self._region_rows = self._regions.chosen(held), self._region_rows[held]
         self.timed_nodes.keep(self._lp.holds(self.timed_nodes["row"]))
 
     def counts(self, tail: Any, head: Any, ranges: Any, node: Any, time: Any, mirror: Any) -> Flags:
@@ -120,6 +154,16 @@ class Intervals:
         entering = np.where(mirror, ranges["latest_ready"] <= by, ranges["soonest"] > after)
         counted: Flags = (leaving & (tail == node)) | (entering & (head == node))
         return counted
+
+    def _in_regions(
+        self, regions: Regions, tails: Indices, heads: Indices, ranges: Any
+    ) -> tuple[Floats, Floats]:
+        """[region, interval]: what its whole arc counts, and what it counts itself."""
+        whole = {name: self._whole[name][tails, heads] for name in _RANGES}
+        return (
+            regions.coefficients(tails, heads, whole, self.margin),
+            regions.coefficients(tails, heads, ranges, self.margin),
+        )
 
     def _add_columns(self, tails: Indices, heads: Indices, found: Estimates) -> Indices:
         timed = self.timed_nodes
@@ -132,11 +176,13 @@ class Intervals:
         values = 1.0 * self.counts(*ends, own, *place) - self.counts(*ends, whole, *place)
         links = self._links[tails, heads]
         linked = np.flatnonzero(links != _UNLINKED)
+        of_arc, of_interval = self._in_regions(self._regions, tails, heads, found._asdict())
+        cuts, in_cuts = np.nonzero(of_interval != of_arc)
         return self._lp.add_columns(
             found.cost - self._least_cost[tails, heads],
-            np.append(owners, linked),
-            np.append(timed["row"][rows], links[linked]),
-            np.append(values, np.ones(len(linked))),
+            np.concatenate([owners, linked, in_cuts]),
+            np.concatenate([timed["row"][rows], links[linked], self._region_rows[cuts]]),
+            np.concatenate([values, np.ones(len(linked)), (of_interval - of_arc)[cuts, in_cuts]]),
         )
 
     def _link(self, arcs: Indices, tails: Indices, heads: Indices, columns: Indices) -> None:

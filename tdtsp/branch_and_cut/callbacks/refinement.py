@@ -1,27 +1,21 @@
-"""Refinement of the intervals: where a solution travels back in time, add a timed node."""
+"""Refinement of the intervals: where a solution travels back in time, add a timed node.
+
+Timed cuts enter here too, since they need the same splits.
+"""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
 
-from tdtsp.branch_and_cut.intervals import Intervals
+from tdtsp.branch_and_cut.callbacks.timed_cuts import broken_regions, splits_for
+from tdtsp.branch_and_cut.intervals import Intervals, UsedIntervals
 from tdtsp.branch_and_cut.model import ZERO, Formulation, Model
 from tdtsp.kernel.calls import Flags, Floats, Indices
 from tdtsp.kernel.network import Estimates, Network
 
 VIOLATION = 0.15
 CLEAR_MARGINS = 4  # between a new timed node and the ends of its clash
-
-
-class Trips(NamedTuple):
-    """The intervals that a solution uses, each taken to leave at its cheapest time."""
-
-    interval: Indices
-    tail: Indices
-    head: Indices
-    value: Floats
-    estimates: Estimates
 
 
 class Clashes(NamedTuple):
@@ -52,11 +46,15 @@ class IntervalZAgg(Formulation):
             times, new_times[mirror] = self._times_in(clashes, network.time_quantum, mirror)
             cuts.append(self._cuts(trips, network, times, mirror))
             model.search.stats.refinements += int(np.isfinite(times).sum())
+        regions = broken_regions(model, trips)
+        cuts.append(splits_for(regions, trips, network, intervals.margin))
         chosen, after = map(np.concatenate, zip(*cuts, strict=True))
         if len(chosen):
             intervals.split(network, chosen, after)
         for mirror, times in new_times.items():
             intervals.add_timed_nodes(times, mirror)
+        intervals.add_timed_cuts(regions)
+        model.search.stats.cuts += len(regions.witness)
 
     def unusable(self, network: Network) -> Indices:
         columns: Indices = self.intervals.table["column"]
@@ -85,12 +83,12 @@ class IntervalZAgg(Formulation):
         priced = (columns < len(reduced)) & (columns != model.x[table["tail"], table["head"]])
         return np.where(priced, np.maximum(reduced.take(columns, mode="clip"), 0.0), 0.0)
 
-    def _trips(self, model: Model) -> Trips:
+    def _trips(self, model: Model) -> UsedIntervals:
         table = self.intervals.table
         values = model.solution.values[table["column"]]
         used = np.flatnonzero(values > ZERO)
         found = self.intervals.estimate(model.network, used)
-        return Trips(used, table["tail"][used], table["head"][used], values[used], found)
+        return UsedIntervals(used, table["tail"][used], table["head"][used], values[used], found)
 
     def _times_in(self, clashes: Clashes, quantum: float, mirror: bool) -> tuple[Floats, Floats]:
         """By node: a time in its clash, and the same where that needs a new row; else NaN."""
@@ -110,7 +108,7 @@ class IntervalZAgg(Formulation):
         return times, new_times
 
     def _cuts(
-        self, trips: Trips, network: Network, times: Floats, mirror: bool
+        self, trips: UsedIntervals, network: Network, times: Floats, mirror: bool
     ) -> tuple[Indices, Floats]:
         """Where to split so that each trip that is to blame counts in its node's row at `times`."""
         found, margin = trips.estimates, self.intervals.margin
@@ -135,13 +133,13 @@ class IntervalZAgg(Formulation):
         chosen = np.append(trips.interval[out], trips.interval[into])
         return chosen, np.append(leaves_after[out], last)
 
-    def _counted(self, trips: Trips, nodes: Indices, times: Floats, mirror: bool) -> Flags:
+    def _counted(self, trips: UsedIntervals, nodes: Indices, times: Floats, mirror: bool) -> Flags:
         table = self.intervals.table
         ranges = {name: table[name][trips.interval] for name in Estimates._fields}
         return self.intervals.counts(trips.tail, trips.head, ranges, nodes, times, mirror)
 
 
-def _clashes(trips: Trips, size: int, shortest: float, mirror: bool) -> Clashes:
+def _clashes(trips: UsedIntervals, size: int, shortest: float, mirror: bool) -> Clashes:
     """The stretch of time that is most wrong at each of `size` nodes."""
     nodes = np.append(trips.head, trips.tail)
     times = np.append(trips.estimates.ready, trips.estimates.departure)
