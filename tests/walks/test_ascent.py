@@ -10,6 +10,7 @@ from tdtsp.kernel import Limits
 from tdtsp.walks import Ascent, Clues
 from tests.support.medium_cases import MEDIUM, medium_network, optimum
 from tests.support.networks import SLACK, best_of, network_of
+from tests.support.ruled_cases import DRAWS
 
 
 def settle(ascent, best):
@@ -86,3 +87,10 @@ def test_it_goes_on_where_walks_circle_a_cheap_pair_all_day():
     instance = tdtsp.Instance([tdtsp.Stop(str(k), [(0, 500)]) for k in range(20)], minutes)
     best = tdtsp.solve(instance).cost
     assert settle(Ascent(network_of(instance), Clues(), best, Limits()), best).bound > 0.78 * best
+
+
+@pytest.mark.parametrize(("family", "seed"), [("ruled", 192), ("rising", 64), ("rising", 71)])
+def test_trips_of_no_time_do_not_make_the_first_graph_huge(family, seed):
+    network = DRAWS[family](seed).network
+    assert network.short_trip.time < network.tolerance
+    assert Ascent(network, Clues(), math.inf, Limits()).relaxation.facts.edges < 50_000
