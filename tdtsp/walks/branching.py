@@ -38,7 +38,7 @@ def choose_split(network: Network, periods: Periods | None, trips: Trips | None)
     Without `periods`, none is on a time.
     """
     nodes = network.nodes
-    if trips is None:
+    if trips is None or network.arcs.sum(axis=1).max() <= 1:
         return _split_arcs(network, np.zeros((nodes, nodes)))
     flow = flow_of(trips, nodes)
     return _split_visits(network, flow) or (periods and _split_times(network, periods, trips)) or _split_arcs(network, flow)

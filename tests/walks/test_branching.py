@@ -11,8 +11,9 @@ from tdtsp.kernel.rows import Periods
 from tdtsp.search import ArcChoice, Node, ReadyTimes, Starts
 from tdtsp.walks.branching import can_split_starts, choose_split, split_starts
 from tests.kernel.relaxations import BUCKET_WIDTHS, Climb, assert_true, trips_along
-from tests.support.networks import WIDE, cost_on
+from tests.support.networks import WIDE, cost_on, network_of
 from tests.support.ruled_cases import EVERY_FAMILY, tour_cases_of
+from tests.support.rush_hours import rush_hours
 
 
 def kind_of(decision):
@@ -95,3 +96,13 @@ def test_walks_and_beams_on_the_parts_of_a_split_keep_its_best_order():
                 beams.append(label(part, Limits(), WIDE, cutoff, climb.relaxation))
             assert max(min(bounds), min(costs)) <= best + case.slack, (case, decisions)
             assert_true(case, min(beams, key=lambda found: found.cost), cutoff, best)
+
+
+def test_a_lone_order_is_not_split_however_far_apart_its_times_are():
+    whole = network_of(rush_hours(0, 6, 200))
+    network, order = whole.tightened(Limits(), np.eye(whole.nodes, k=1)), range(whole.nodes)
+    periods = Periods.of(network)
+    early = periods.at(network.schedule(order, first_start=0).departures)
+    trips = [trips_along(order, times[:-1], times[1:], 0.5) for times in (early, early // 2 + 30)]
+    assert choose_split(whole, periods, np.concatenate(trips))[0].first == -math.inf
+    assert choose_split(network, periods, np.concatenate(trips)) == []
