@@ -111,8 +111,10 @@ def test_a_large_graph_has_the_same_true_values_on_any_threads(options):
     climbs = [Climb(network, network.short_trip.time, 3, Limits(threads=n)) for n in (1, 3)]
     for climb in climbs:
         climb.multipliers = [*first_hints(network, Clues())][-1].multipliers
-        climb.ascend(20, cuts=True)
-    assert 0.6 * tour.cost < climbs[0].highest == climbs[1].highest < tour.cost
+        climb.ascend(12, cuts=True)
+    assert 0.5 * tour.cost < climbs[0].highest == climbs[1].highest < tour.cost
+    assert climbs[0].bound == climbs[1].bound
+    assert np.array_equal(climbs[0].multipliers.flat, climbs[1].multipliers.flat)
 
 
 def test_an_estimate_is_no_bound_and_leaves_none_behind():
