@@ -38,8 +38,8 @@ class UsedIntervals(NamedTuple):
 
     def chosen(self, which: Flags) -> "UsedIntervals":
         estimates = Estimates(*(field[which] for field in self.estimates))
-        interval, tail, head, value = (field[which] for field in self[:-1])
-        return UsedIntervals(interval, tail, head, value, estimates)
+        tail, head = self.tail[which], self.head[which]
+        return UsedIntervals(self.interval[which], tail, head, self.value[which], estimates)
 
 
 class Intervals:

@@ -34,10 +34,11 @@ class Regions(NamedTuple):
         return cls(cuts.heads, witness.astype(np.intp), borders[first], borders[last + 1])
 
     def chosen(self, which: Flags | Indices) -> "Regions":
-        return Regions(*(field[which] for field in self))
+        return Regions(self.members[which], self.witness[which], self.start[which], self.end[which])
 
     def joined(self, other: "Regions") -> "Regions":
-        return Regions(*map(np.concatenate, zip(self, other, strict=True)))
+        fields: list[Any] = [np.concatenate(pair) for pair in zip(self, other, strict=True)]
+        return Regions(*fields)
 
     def entered_by(self, heads: Indices) -> Floats:
         """[region, trip]: the time before which it counts for the trip to be ready at its head."""

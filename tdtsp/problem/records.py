@@ -116,8 +116,10 @@ class Stats(Record):
 
     Attributes
     ----------
-    models_built, nodes, lp_solves, cuts, refinements
-        Of the mixed-integer programs and their trees.
+    models_built, lp_solves, cuts, refinements
+        Of the mixed-integer programs.
+    nodes
+        Of the search's tree, whichever method bounded them.
     labels
         Of the exact labelling alone, not of the heuristics.
     """
