@@ -13,7 +13,7 @@ _FIRST_EDGES = float(__import__('os').environ.get('FE',400_000))
 # Walks that need not wait gain less from rounding.
 _NARROWEST, _NARROWEST_WITHOUT_WAITING, _WIDEST = 0.45, 0.65, 0.7
 _FINEST = 1e3  # in tolerances on time, which would blur a narrower bucket
-_BUCKETS_WITHOUT_TRIPS = 20  # for each arc
+_TRIPS_IN_A_DAY = 50  # are assumed where they take no time
 _FIRST_MEMORY = 3  # fills one vector of the sweep
 _WORTH_REMEMBERING = 0.004  # the least share of the walks whose circling it helps to end
 _MOST_ADDED = 3  # to one stop's memory at a time
@@ -22,7 +22,7 @@ _MOST_ADDED = 3  # to one stop's memory at a time
 def first_bucket_width(network: Network) -> float:
     trip = network.short_trip.time
     if trip < _FINEST * network.tolerance:  # trips take no time, but for rounding
-        trip = network.span / network.roads.sum() / _BUCKETS_WITHOUT_TRIPS
+        trip = float(network.tables.latest[-1]) / _TRIPS_IN_A_DAY
     narrowest = _NARROWEST_WITHOUT_WAITING if network.needs_no_waiting else _NARROWEST
     narrowest /= 2 if network.latency_weight else 1  # there, time has its steepest price
     wanted = min(max(network.span / _FIRST_EDGES, narrowest * trip), _WIDEST * trip)

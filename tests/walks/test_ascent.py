@@ -93,4 +93,4 @@ def test_it_goes_on_where_walks_circle_a_cheap_pair_all_day():
 def test_trips_of_no_time_do_not_make_the_first_graph_huge(family, seed):
     network = DRAWS[family](seed).network
     assert network.short_trip.time < network.tolerance
-    assert Ascent(network, Clues(), math.inf, Limits()).relaxation.facts.edges < 50_000
+    assert Ascent(network, Clues(), math.inf, Limits()).relaxation.facts.bytes < 5 << 20

@@ -5,6 +5,7 @@ from collections import Counter
 
 import numpy as np
 
+from tdtsp import Instance, Stop
 from tdtsp.kernel import Limits
 from tdtsp.kernel.labels import label
 from tdtsp.kernel.rows import Periods
@@ -13,7 +14,6 @@ from tdtsp.walks.branching import can_split_starts, choose_split, split_starts
 from tests.kernel.relaxations import BUCKET_WIDTHS, Climb, assert_true, trips_along
 from tests.support.networks import WIDE, cost_on, network_of
 from tests.support.ruled_cases import EVERY_FAMILY, tour_cases_of
-from tests.support.rush_hours import rush_hours
 
 
 def kind_of(decision):
@@ -99,10 +99,8 @@ def test_walks_and_beams_on_the_parts_of_a_split_keep_its_best_order():
 
 
 def test_a_lone_order_is_not_split_however_far_apart_its_times_are():
-    whole = network_of(rush_hours(0, 6, 200))
-    network, order = whole.tightened(Limits(), np.eye(whole.nodes, k=1)), range(whole.nodes)
-    periods = Periods.of(network)
-    early = periods.at(network.schedule(order, first_start=0).departures)
-    trips = [trips_along(order, times[:-1], times[1:], 0.5) for times in (early, early // 2 + 30)]
-    assert choose_split(whole, periods, np.concatenate(trips))[0].first == -math.inf
-    assert choose_split(network, periods, np.concatenate(trips)) == []
+    whole = network_of(Instance([Stop(name, [(0, 100)]) for name in "abcd"], 1 - np.eye(4)))
+    network, periods = whole.tightened(Limits(), np.eye(5, k=1)), Periods.of(whole)
+    trips = np.concatenate([trips_along(range(5), [k] * 4, [k] * 4, 0.5) for k in (10, 50)])
+    assert kind_of(choose_split(whole, periods, trips)[0]) == "time"
+    assert choose_split(network, periods, trips) == []
