@@ -111,7 +111,9 @@ def main(arguments=None):
     )
     aid = parser.add_mutually_exclusive_group().add_argument
     aid("--unaided", action="store_true", help="the exact methods must find every tour themselves")
-    aid("--forced", action="store_true", help="and with next to no labelling, so by cuts and splits")
+    aid(
+        "--forced", action="store_true", help="and with next to no labelling, so by cuts and splits"
+    )
     add("--traceback", action="store_true", help="show where each fault arose")
     given = parser.parse_args(arguments)
     tally, began = Counter(), time.perf_counter()

@@ -136,7 +136,9 @@ def any_cuts(network, draw, count):
     inner = range(1, network.nodes - 1)
     for k in range(count):
         members = draw.sample(inner, draw.randint(1, len(inner)))
-        ends = [draw.choice([edge, *draw.choices(range(PERIODS), k=3)]) for edge in (0, PERIODS - 1)]
+        ends = [
+            draw.choice([edge, *draw.choices(range(PERIODS), k=3)]) for edge in (0, PERIODS - 1)
+        ]
         terms[k], heads[k, members] = (members[0], min(ends), max(ends), False), True
     return Rows(terms, ~heads, heads)
 

@@ -58,7 +58,9 @@ def test_sets_of_several_words(stops):
         plain = label(network, Limits(), WIDE)
         relaxation, bound = ascended(network, 4)
         cutoff = 1.001 * plain.cost
-        bounded = label(relaxation.fixed(cutoff, Limits()), Limits(threads=2), WIDE, cutoff, relaxation)
+        bounded = label(
+            relaxation.fixed(cutoff, Limits()), Limits(threads=2), WIDE, cutoff, relaxation
+        )
         assert sorted(plain.order) == list(range(stops + 1))
         assert bound <= plain.cost
         assert bounded.labels < plain.labels

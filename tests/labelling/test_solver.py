@@ -41,7 +41,9 @@ def test_narrow_beams_and_fixing_end_at_the_optimum():
     rounds = shrunk = 0
     for name in MEDIUM:
         search = Search.on(medium_network(name), Limits(threads=2))
-        rounds += run_rounds(search, optimum(name), replace(UNSPLIT, widest_beam=16, branching=True))
+        rounds += run_rounds(
+            search, optimum(name), replace(UNSPLIT, widest_beam=16, branching=True)
+        )
         shrunk += search.network is not search.whole_network
         assert search.cost == pytest.approx(optimum(name), abs=SLACK), name
     assert rounds > len(MEDIUM)

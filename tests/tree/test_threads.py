@@ -115,7 +115,9 @@ def test_a_limit_met_by_a_worker_leaves_the_tour_and_a_true_bound(
     act, stopped_by, turn, monkeypatch
 ):
     turns = []
-    busy = on_workers(monkeypatch, lambda task: turns.append(1) or (len(turns) >= turn and act(task)))
+    busy = on_workers(
+        monkeypatch, lambda task: turns.append(1) or (len(turns) >= turn and act(task))
+    )
     result = solve_splitting(threads=2)
     assert (result.status, result.stopped_by) == ("feasible", stopped_by)
     assert not busy

@@ -64,7 +64,9 @@ def descents(case, chosen):
         pairs = zip(children, sources, strict=True)
         parts = [child.part_of(source, Limits(), math.inf) for child, source in pairs]
         yield decisions, parts, kept
-        held = [[o for o in kept if cost_on(part, o) <= case.costs[o] + case.slack] for part in parts]
+        held = [
+            [o for o in kept if cost_on(part, o) <= case.costs[o] + case.slack] for part in parts
+        ]
         choice = draw.choice([k for k, orders in enumerate(held) if orders])
         node, network, kept = children[choice], parts[choice], held[choice]
 
