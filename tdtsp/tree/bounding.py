@@ -82,6 +82,7 @@ class Bounder:
         self._beam_is_current, self._beam_work = False, 0.0
         self._fixed_at_gap = math.inf
         self._misleading = 0
+        self._is_sharpest = False
 
     @property
     def bytes(self) -> int:
@@ -93,6 +94,11 @@ class Bounder:
         return -math.inf if self._ascent is None else self._ascent.bound
 
     @property
+    def has_only_beams(self) -> bool:
+        """All that is left, without a split, is to widen a beam that promises no proof."""
+        return self._is_sharpest and self._beam_is_current and not self._goes_for_proof
+
+    @property
     def least_work(self) -> float:
         """About what the next turn takes on one thread, however short a one is asked for."""
         if self._tries_plainly or not self._methods.walks:
@@ -100,7 +106,7 @@ class Bounder:
         if self._ascent is None:
             width = self.hint.bucket_width if self.hint else first_bucket_width(self.network)
             return Ascent.work_to_start(self.network, width)
-        return self._labelling.next_work if self._goes_for_proof else 0.0
+        return self._labelling.next_work if self._goes_for_proof or self.has_only_beams else 0.0
 
     def rest(self) -> None:
         """Give up the relaxation. The next turn builds it again from the hint."""
@@ -158,7 +164,7 @@ class Bounder:
             return split_starts(self.network)
         elif ascent.is_settled:
             return self._go_on_from_settled(ascent, task)
-        elif ascent.relaxation.gives_bounds and self._is_time_for_a_beam(ascent):
+        elif ascent.relaxation.gives_bounds and self._is_time_for_a_beam:
             self._fix(ascent, task)
             return self._label(ascent, _BEAM_ON_THE_WAY * self._ascent_work_since_beam, task)
         elif self._has_shrunk(ascent):
@@ -211,11 +217,10 @@ class Bounder:
     def _ascent_work_since_beam(self) -> float:
         return self._ascent_work - self._ascent_work_at_beam
 
-    def _is_time_for_a_beam(self, ascent: Ascent) -> bool:
+    @property
+    def _is_time_for_a_beam(self) -> bool:
         wait = max(self._ascent_work_at_beam, _FIRST_BEAM_AFTER)
-        return (
-            self._methods.widest_beam > 0 and ascent.is_calm and self._ascent_work_since_beam > wait
-        )
+        return self._methods.widest_beam > 0 and self._ascent_work_since_beam > wait
 
     def _is_ripe(self, ascent: Ascent) -> bool:
         """For a split of the starts. Under a shift, the walks say little before there is one."""
@@ -286,7 +291,10 @@ class Bounder:
                 self.network, ascent.hint.periods if has_gained else None, ascent.trips
             )
         self.is_spent = not self._labelling.can_widen
-        return None if self.is_spent else self._label(ascent, self._labelling.next_work, task)
+        was_sharpest, self._is_sharpest = self._is_sharpest, True  # so `least_work` warns first
+        if self.is_spent or not was_sharpest:
+            return None
+        return self._label(ascent, self._labelling.next_work, task)
 
     def _split_to_escape(self) -> list[Decision]:
         """A label holds neither the shift nor `reject`, so its order may break them."""

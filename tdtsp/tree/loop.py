@@ -35,7 +35,13 @@ _MODEL_PER_WALKS = 1.5  # on one thread: its share of the work, when both have s
 # The model opens first if the walks' start takes so many times the work to build it; and it leads
 # if that start still takes so many times the work so far.
 _SLOW_START, _OUT_OF_REACH = 3, 30
+_SLOW_START_IF_LED = 0.05  # the same where the model leads, and its duals start the walks
+_WALKS_IF_LED = 0.5  # their share of the work, lest the model wait for them
 _IDLE_RELAXATIONS = 6  # that are kept between turns, as far as memory allows
+
+
+class _Finished(Exception):
+    """Ends a round's other tasks, which can add nothing."""
 
 
 class Tree:
@@ -94,14 +100,27 @@ class Tree:
         if len(nodes) + bool(own_task) > 1:  # so that they end together
             work = max(work, *(bounder.least_work for _, bounder in nodes))
         stop = threading.Event()
-        tasks: list[Callable[[], Outcome | None]] = [partial(own_task, work)] if own_task else []
-        tasks += self._node_tasks(
-            [bounder for _, bounder in nodes], threads - own_threads, work, stop
+        tasks: list[Callable[[], Outcome | None]] = (
+            [partial(self._run_own, own_task, work)] if own_task else []
         )
-        outcomes = [outcome for outcome in run_at_once(tasks, stop) if outcome is not None]
+        tasks += self._node_tasks(
+            [bounder for _, bounder in nodes],
+            threads - own_threads,
+            work * (_WALKS_IF_LED if own_task and self._model_leads else 1),
+            stop,
+        )
+        try:
+            outcomes = [outcome for outcome in run_at_once(tasks, stop) if outcome is not None]
+        except _Finished:
+            return
         self._elapsed += max([work * bool(own_task), *(outcome.work for outcome in outcomes)])
         for (own, bounder), outcome in zip(nodes, outcomes, strict=True):
             self._merge(own, bounder, outcome)
+
+    def _run_own(self, task: Callable[[float], None], work: float) -> None:
+        task(work)
+        if self._search.finished:
+            raise _Finished
 
     # The walks and the labelling.
 
@@ -110,7 +129,8 @@ class Tree:
             return []
         if self._model_leads or self._root_bounder is None:
             bounder = self._root_bounder
-            return [] if bounder is None or bounder.is_spent else [(self._root, bounder)]
+            is_idle = bounder is None or bounder.is_spent or self._would_hold_up_model(bounder)
+            return [] if bounder is None or is_idle else [(self._root, bounder)]
         chosen: list[tuple[OpenNode, Bounder]] = []
         while len(chosen) < count and (own := self._frontier.take(self._search.cutoff)):
             if own.bounder is None:
@@ -118,12 +138,18 @@ class Tree:
             chosen.append((own, own.bounder))
         return chosen
 
+    def _would_hold_up_model(self, root: Bounder) -> bool:
+        """A beam that promises no proof must wait until the model has had its share."""
+        is_long = root.has_only_beams and root.least_work > round_work(self._elapsed)
+        return is_long and self._walks_work + root.least_work > _WALKS_IF_LED * self._model_work
+
     def _walks_wait_for_model(self) -> bool:
         root, model = self._root_bounder, self._model
         if not self._has_model or root is None or root.hint is not None or root.is_spent:
             return False
         start = root.least_work
-        if start <= _SLOW_START * work_to_build(self._search.network):
+        slow = _SLOW_START_IF_LED if self._model_leads else _SLOW_START
+        if start <= slow * work_to_build(self._search.network):
             return False
         if model is None or (model.is_opening and not model.is_stalled):
             return True
