@@ -82,7 +82,7 @@ def test_a_solve_is_right_or_says_that_memory_ran_out(name):
 
 @pytest.mark.parametrize("options", [{}, {"wait": False, "time_step": 2}], ids=["waiting", "not"])
 def test_a_tree_of_walks_and_beams_keeps_a_true_bound(options):
-    network = network_of(rush_hours(1, 6, 200), **options)
+    network = network_of(rush_hours(1, 5, 200), **options)
     best = best_of(network)
 
     def attempt():

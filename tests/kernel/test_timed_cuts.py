@@ -48,7 +48,7 @@ def add_cuts(climb, order, draw):
 
 
 def tampered(climb, order, draw):
-    """Yield after each sweep: at any multipliers, and at those with which an ascent exploits them."""
+    """Yield after each sweep: at any multipliers, and at those that an ascent finds."""
     add_cuts(climb, order, draw)
     visits = np.array([draw.uniform(-1, 3) for _ in range(climb.network.nodes)])
     yield climb.sweep(visits=climb.scale * visits, times=time_prices(climb.network, draw))
