@@ -270,7 +270,9 @@ static bool lay_out_places(walk_graph *graph) {
     const int sink = graph->nodes - 1;
     for (int i = 0; i <= sink; i++) {
         place *at = &graph->places[i];
-        at->first_bucket = i == sink ? 0 : bucket_at(&graph->grid, net->earliest[i]);
+        /* No bucket before the first start is built, and every slot must have its vertex. */
+        const double earliest = greater(net->earliest[i], net->earliest[0]);
+        at->first_bucket = i == sink ? 0 : bucket_at(&graph->grid, earliest);
         const int last = i == sink ? 0 : bucket_at(&graph->grid, net->latest[i]);
         at->buckets = last > at->first_bucket ? last - at->first_bucket + 1 : 1;
         if (at->first_bucket + at->buckets > graph->buckets)

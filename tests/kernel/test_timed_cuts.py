@@ -6,9 +6,10 @@ import random
 import numpy as np
 import pytest
 
+from tdtsp import Instance, Stop
 from tdtsp.kernel import Limits
 from tdtsp.kernel.labels import label
-from tdtsp.kernel.rows import PERIODS, Periods, timed_cuts
+from tdtsp.kernel.rows import PERIODS, ROW, Periods, Rows, timed_cuts
 from tests.kernel.relaxations import (
     BUCKET_WIDTHS,
     Climb,
@@ -19,7 +20,7 @@ from tests.kernel.relaxations import (
     trips_along,
 )
 from tests.support.medium_cases import medium_network, optimum
-from tests.support.networks import SLACK, WIDE, cost_on
+from tests.support.networks import SLACK, WIDE, cost_on, network_of
 from tests.support.small_cases import assert_keeps
 
 
@@ -136,3 +137,15 @@ def test_cuts_that_an_ascent_finds_are_broken_by_its_trips_and_raise_its_bound()
         assert (slacks(cuts, trips) < -0.049).all()
         cut.add(cuts)
     assert -math.inf < 1.02 * plain.highest < cut.sweep() <= optimum("rush hours") + SLACK
+
+
+def test_a_cut_on_a_stop_that_has_been_ruled_out_prices_no_trip():
+    """Such a stop is left with the time 0, which is before any start."""
+    stops = [Stop("s", [(0, 60)]), Stop("a", [(45, 45)]), Stop("b", skip_cost=1)]
+    whole = network_of(Instance(stops, 5 * (1 - np.eye(3))))
+    allowed = whole.arcs.copy()
+    allowed[[0, 1], 2] = False
+    climb = Climb(whole.tightened(Limits(), allowed, starts=(40, 40)), 2, 0)
+    before, heads = climb.sweep(), np.array([[False, False, True, False]])
+    climb.add(Rows(np.array([(2, 60, 63, False)], ROW), ~heads, heads), 100.0)
+    assert climb.sweep() <= before + SLACK
