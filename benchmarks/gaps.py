@@ -16,8 +16,8 @@ from benchmarks.markdown import duration, grouped, page, percent, share, table
 from benchmarks.measure import proved
 from benchmarks.worker import Record
 
-TARGETS = {3: "12% on average", 30: "4% on average, 8% at worst, 80% proved up to 40"}
-FEW = 40  # customers
+TARGETS = {3: "4% on average", 30: "1% on average, 4% at worst, all proved up to 60"}
+FEW = 60  # customers
 
 
 def gap(run: Run) -> float:

@@ -321,14 +321,14 @@ tdtsp_status tdtsp_relaxation_set_rows(tdtsp_relaxation *relaxation, int32_t cou
                                        const uint8_t *heads);
 
 /* Find the cheapest walk from everywhere, and so a bound on every tour. The multipliers are those
- * of each node's visit; of a unit of time, nodes x TDTSP_PERIODS; and of each row. Any finite values
- * give a true bound, since those out of range are brought into it, in place.
+ * of each node's visit; of a unit of time, nodes x TDTSP_PERIODS; and of each row. Any finite
+ * values give a true bound, since those out of range are brought into it, in place.
  *
  * A whole sweep also notes which edges are within `nearness` of the best. Any other takes only
  * those, which is quicker, but gives no bound. After TDTSP_OK, and until its rows or memories are
  * set, the relaxation may be ascended; and if the sweep was whole, used to fix or to label. */
-tdtsp_status tdtsp_relaxation_sweep(tdtsp_relaxation *relaxation, bool whole, double nearness, double *multipliers,
-                                    const tdtsp_limits *limits, double *bound);
+tdtsp_status tdtsp_relaxation_sweep(tdtsp_relaxation *relaxation, bool whole, double nearness,
+                                    double *multipliers, const tdtsp_limits *limits, double *bound);
 
 typedef struct {
     double temperature; /* a walk that costs this much more has 1/e of the weight */

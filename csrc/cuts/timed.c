@@ -6,7 +6,7 @@
  * grows node by node, and for each size the worst ranges are found as by Kadane's algorithm. */
 #include "support/support.h"
 
-static const double FAINT = 1e-3; /* a lesser flow between two nodes counts as from outside */
+static const double FAINT = 1e-3;    /* a lesser flow between two nodes counts as from outside */
 static const double RECOVERED = 0.5; /* a range ends once it has lost this much of its violation */
 enum { UNLIKE_SIZES = 2 };           /* cuts over the same time must differ by this factor */
 
@@ -118,7 +118,8 @@ static bool find_ranges(separator *s, int32_t witness, int32_t size) {
 /* The nearest node that is left, or else the one that most flow joins to the set; or -1. */
 static int32_t next_member(const separator *s, int32_t witness, bool by_distance, int32_t *rank) {
     const int32_t *ranked = s->nearest + (size_t)witness * (size_t)s->nodes;
-    while (*rank < s->nodes && (s->is_member[ranked[*rank]] || ranked[*rank] == 0 || ranked[*rank] + 1 == s->nodes))
+    while (*rank < s->nodes &&
+           (s->is_member[ranked[*rank]] || ranked[*rank] == 0 || ranked[*rank] + 1 == s->nodes))
         ++*rank;
     if (*rank == s->nodes)
         return -1;
@@ -134,7 +135,8 @@ static bool grow_set(separator *s, int32_t witness, bool by_distance) {
     memset(s->attachment, 0, (size_t)s->nodes * sizeof(float));
     s->sum = (profile){0};
     s->ranges.count = 0;
-    for (int32_t size = 0, rank = 0, node = witness; node >= 0; node = next_member(s, witness, by_distance, &rank)) {
+    for (int32_t size = 0, rank = 0, node = witness; node >= 0;
+         node = next_member(s, witness, by_distance, &rank)) {
         join(s, node, ++size);
         if (size > 1 && !find_ranges(s, witness, size))
             return false;
@@ -165,7 +167,8 @@ static tdtsp_status separate(separator *s, int32_t each, watch *timer, tdtsp_row
                 const range worst = take_worst(s);
                 if (worst.slack == 0)
                     break;
-                uint8_t *flags = memset(heads + (size_t)*count * (size_t)s->nodes, 0, (size_t)s->nodes);
+                uint8_t *flags =
+                    memset(heads + (size_t)*count * (size_t)s->nodes, 0, (size_t)s->nodes);
                 for (int32_t k = 0; k < worst.size; k++)
                     flags[s->members[k]] = true;
                 rows[(*count)++] = (tdtsp_row){witness, worst.first, worst.last, false};

@@ -53,7 +53,8 @@ bool init_worker(worker *own, const expander *x) {
 void free_worker(worker *own) {
     free_envelope(&own->builder);
     free_break_room(&own->room);
-    FREE_ALL(own->young.children.at, own->young.store.at, own->prizes.constants, own->prizes.unvisited, own->next);
+    FREE_ALL(own->young.children.at, own->young.store.at, own->prizes.constants,
+             own->prizes.unvisited, own->next);
 }
 
 /* The states of one key. */
@@ -197,7 +198,8 @@ static void find_next(const expander *x, const group *from, word *next) {
 /* Set the constants of the children's bounds, and the bias of their ranks. */
 static void price_rest(const expander *x, worker *own, group *from) {
     const tdtsp_network *net = x->net;
-    own->builder.steps += (size_t)net->nodes / 4 + (x->relaxation ? x->relaxation->rows.untimed : 0);
+    own->builder.steps +=
+        (size_t)net->nodes / 4 + (x->relaxation ? x->relaxation->rows.untimed : 0);
     if (x->relaxation)
         price_unvisited(x->relaxation, from->key, own->next, &own->prizes);
     else

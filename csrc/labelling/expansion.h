@@ -35,9 +35,9 @@ typedef struct {
     break_room room;
     brood young;
     finisher best;
-    double threshold;  /* children of this rank or worse would be culled */
+    double threshold; /* children of this rank or worse would be culled */
     prizes_left prizes;
-    word *next;        /* the nodes that may follow the set in hand; then room for a key */
+    word *next; /* the nodes that may follow the set in hand; then room for a key */
     char own_cache_lines[CACHE_LINE];
 } worker;
 

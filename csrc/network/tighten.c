@@ -347,7 +347,8 @@ static bool can_time_bind(const tdtsp_network *net) {
     return last_opening + longest > first_closing;
 }
 
-/* Every trip lies between the first start and the last finish, and a start leaves room for a day. */
+/* Every trip lies between the first start and the last finish, and a start leaves room for a day.
+ */
 static void trim_to_day(tightener *t) {
     tdtsp_network *net = t->net;
     const double last_finish = net->latest[net->nodes - 1];
@@ -364,7 +365,8 @@ static void trim_to_day(tightener *t) {
     for (int i = 1; i < net->nodes; i++)
         for (int j = 0; j < net->nodes; j++) {
             arc *road = arc_of(net, i, j);
-            if (road->count && (begin_of(net, road)->from < first_ready || end_of(net, road)[-1].to > last_finish))
+            if (road->count &&
+                (begin_of(net, road)->from < first_ready || end_of(net, road)[-1].to > last_finish))
                 trim_arc(t, road, first_ready, last_finish, INFINITY);
         }
 }
@@ -499,7 +501,8 @@ static tdtsp_status copy_arcs(tightener *t, const tdtsp_network *source, const t
 static void trim_to_ready_times(tightener *t, const tdtsp_part *part) {
     tdtsp_network *net = t->net;
     for (int j = 1; j < net->nodes; j++)
-        for (int i = 0; i < net->nodes && !(isinf(part->ready_from[j]) && isinf(part->ready_by[j])); i++) {
+        for (int i = 0; i < net->nodes && !(isinf(part->ready_from[j]) && isinf(part->ready_by[j]));
+             i++) {
             trim_early_arrivals(net, arc_of(net, i, j), part->ready_from[j]);
             trim_arc(t, arc_of(net, i, j), -INFINITY, part->ready_by[j], INFINITY);
         }

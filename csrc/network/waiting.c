@@ -28,7 +28,8 @@ bool is_waiting_needless(const compiler *c) {
         return false;
     for (int i = 1; i + 1 < net->nodes; i++)
         for (int j = 1; j < net->nodes; j++)
-            if (!never_falls(net, arc_of(net, i, j), greater(net->earliest[i], c->approach_from[j])))
+            if (!never_falls(net, arc_of(net, i, j),
+                             greater(net->earliest[i], c->approach_from[j])))
                 return false;
     return true;
 }

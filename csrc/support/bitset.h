@@ -82,7 +82,7 @@ static inline int lowest_bit(word bits) {
 
 /* A loop over the members of a set, from the least. It cannot be left by `break`. */
 #define FOR_EACH_MEMBER(member, set, words)                                                        \
-    for (word at_ = 0, left_; at_ < (word)(words); at_++)                               \
+    for (word at_ = 0, left_; at_ < (word)(words); at_++)                                          \
         for (left_ = (set)[at_]; left_; left_ &= left_ - 1)                                        \
             for (int member = (int)at_ * WORD_BITS + lowest_bit(left_), once_ = 1; once_; once_ = 0)
 

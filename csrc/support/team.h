@@ -12,7 +12,8 @@ typedef struct {
     shared_number jobs_begun, shares_done;
 } team;
 
-/* Run lead(context) on this thread, with as many threads in the team as are wanted or can be had. */
+/* Run lead(context) on this thread, with as many threads in the team as are wanted or can be had.
+ */
 void lead_team(team *own, int wanted, void (*lead)(void *context), void *context);
 
 /* For the leader: run job(context, index) for each index below count, and wait for all. */

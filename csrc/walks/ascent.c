@@ -21,7 +21,8 @@ typedef struct {
     double value;
 } stepper;
 
-/* The nodes' common price of time in a period counts as one multiplier, and so does what each adds. */
+/* The nodes' common price of time in a period counts as one multiplier, and so does what each adds.
+ */
 static double penalised_bound(void *context, const double *point, double *gradient) {
     stepper *s = context;
     for (size_t k = 0; k < s->size; k++)
@@ -35,7 +36,8 @@ static double penalised_bound(void *context, const double *point, double *gradie
     memcpy(gradient, point, s->size * sizeof(double));
     for (int node = 1; node + 1 < s->nodes; node++)
         for (int period = 0; period < TDTSP_PERIODS; period++)
-            gradient[(size_t)s->nodes + timed(node, period)] -= common[period] * ((inner - 1) / (inner * inner));
+            gradient[(size_t)s->nodes + timed(node, period)] -=
+                common[period] * ((inner - 1) / (inner * inner));
     for (size_t k = 0; k < s->size; k++) {
         penalty += point[k] * gradient[k];
         gradient[k] = s->missed[k] - s->stiffness * gradient[k];
@@ -96,7 +98,8 @@ static bool keep_solution(tdtsp_relaxation *r, const smoother *smooth) {
     }
     for (size_t k = 0; k < core->kinds.count; k++) {
         const move_kind *kind = &core->kinds.at[k];
-        const tdtsp_trip trip = {kind->tail, kind->head, kind->leaves, kind->arrives, smooth->by_kind[k]};
+        const tdtsp_trip trip = {kind->tail, kind->head, kind->leaves, kind->arrives,
+                                 smooth->by_kind[k]};
         if (trip.flow > FAINTEST_TRIP && !APPEND(r->trips, trip))
             return false;
     }
@@ -119,9 +122,9 @@ static void lead_maximisation(void *context) {
 static tdtsp_status step(stepper *s, tdtsp_relaxation *r, const tdtsp_ascent *ascent, watch *timer,
                          double *point, double *multipliers, tdtsp_ascent_outcome *outcome) {
     set_box(s, r);
-    const lbfgs_problem problem = {s->size,      s->floors, s->ceilings, penalised_bound,
-                                   precondition, s,         FIRST_STEP,  ascent->tolerance,
-                                   ascent->most_steps};
+    const lbfgs_problem problem = {s->size,         s->floors,         s->ceilings,
+                                   penalised_bound, precondition,      s,
+                                   FIRST_STEP,      ascent->tolerance, ascent->most_steps};
     maximisation run = {.problem = &problem, .timer = timer, .point = point};
     lead_team(&s->smooth.crew, s->smooth.threads, lead_maximisation, &run);
     TRY(run.status);
@@ -135,7 +138,8 @@ static tdtsp_status step(stepper *s, tdtsp_relaxation *r, const tdtsp_ascent *as
     for (size_t k = 0; k < s->size; k++) {
         residual += is_held(&problem, k, point[k], s->missed[k]) ? 0 : s->missed[k] * s->missed[k];
         const bool is_zero = point[k] <= s->floors[k]; /* and not just nearly */
-        multipliers[k] = is_zero ? 0 : multipliers[k] + point[k] * unit_of(r, k, ascent->temperature);
+        multipliers[k] =
+            is_zero ? 0 : multipliers[k] + point[k] * unit_of(r, k, ascent->temperature);
     }
     outcome->residual = sqrt(residual);
     outcome->gain = found.gain * ascent->temperature;
@@ -170,8 +174,8 @@ tdtsp_status tdtsp_relaxation_ascend(tdtsp_relaxation *r, const tdtsp_ascent *as
         .ceilings = allocate(size, sizeof(double)),
     };
     double *point = allocate(size, sizeof(double));
-    const bool fits = init_smoother(&s.smooth, r, ascent->temperature, threads_of(limits)) && s.moved && s.missed &&
-                      s.floors && s.ceilings && point;
+    const bool fits = init_smoother(&s.smooth, r, ascent->temperature, threads_of(limits)) &&
+                      s.moved && s.missed && s.floors && s.ceilings && point;
     const tdtsp_status status =
         fits ? step(&s, r, ascent, &timer, point, multipliers, outcome) : TDTSP_NO_MEMORY;
     free_smoother(&s.smooth);

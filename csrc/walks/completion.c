@@ -70,7 +70,7 @@ void price_unvisited(const tdtsp_relaxation *r, const word *visited, const word 
         prizes->unvisited[node] = !contains(visited, node);
         total += prizes->unvisited[node] * visits[node];
     }
-    FOR_EACH_MEMBER(head, next, r->words)
+    FOR_EACH_MEMBER (head, next, r->words)
         constants[head] = -visits[head];
     /* A last exit is still to come while a tail is; a first entry, while all heads are,
      * unless the very next arc makes it. */
@@ -86,7 +86,7 @@ void price_unvisited(const tdtsp_relaxation *r, const word *visited, const word 
             for (word left = heads[w] & next[w]; left; left &= left - 1)
                 constants[WORD_BITS * w + lowest_bit(left)] -= earned;
     }
-    FOR_EACH_MEMBER(head, next, r->words)
+    FOR_EACH_MEMBER (head, next, r->words)
         constants[head] += total;
 }
 

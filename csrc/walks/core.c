@@ -4,7 +4,7 @@
  * it used starts afresh with the whole margin, and a move that it used is always made. */
 #include "walks/core.h"
 
-static const float NOISE = 2.5e-7f; /* of a value: what single precision may add to a regret */
+static const float NOISE = 2.5e-7f;      /* of a value: what single precision may add to a regret */
 static const float SUPPORT_MARGINS = 15; /* no move in use has a larger regret */
 enum { VERTICES_BETWEEN_CHECKS = 1024 };
 enum { ARRIVED, LEAVING, STAGES };
@@ -27,7 +27,7 @@ typedef struct {
 typedef struct {
     const edge *e;
     float least;
-    uint32_t kind; /* one past it, once it is known */
+    uint32_t kind;  /* one past it, once it is known */
     float extra[2]; /* of each corner, over the cheaper */
 } candidate;
 
@@ -51,7 +51,8 @@ typedef struct {
 } explorer;
 
 static uint32_t state_key(int node, int bucket, int stage, int32_t subset) {
-    uint64_t mixed = (uint64_t)bucket << 32 | (uint64_t)node << 13 | (uint64_t)subset << 1 | (uint64_t)stage;
+    uint64_t mixed =
+        (uint64_t)bucket << 32 | (uint64_t)node << 13 | (uint64_t)subset << 1 | (uint64_t)stage;
     return (uint32_t)next_random(&mixed) | 1;
 }
 
@@ -66,7 +67,8 @@ static uint32_t *place_in_support(const explorer *x, uint32_t key) {
 static uint32_t earlier_key(const explorer *x, const vertex *v, int stage, int32_t subset) {
     const tdtsp_ascent *ascent = x->ascent;
     const int bucket = (int)((v->bucket + 0.5) * x->graph->grid.width / ascent->support_width);
-    return state_key(v->node, bucket, stage, subset & ((1 << ascent->support_memories[v->node]) - 1));
+    return state_key(v->node, bucket, stage,
+                     subset & ((1 << ascent->support_memories[v->node]) - 1));
 }
 
 /* What it earns to slip from an arrival's bucket to leaving one or two later. */
@@ -78,11 +80,13 @@ static float slip_from(const sweeper *s, uint32_t slot, int buckets) {
 
 /* The sweep keeps only the values of arrivals. That of leaving is no less than any of those that
  * can slip to it make it, and is just that if one of them does best to. */
-static float value_of(const explorer *x, const place *at, uint32_t slot, int stage, int32_t subset) {
+static float value_of(const explorer *x, const place *at, uint32_t slot, int stage,
+                      int32_t subset) {
     float value = values_at(x->s, slot)[subset];
     if (stage == ARRIVED || slot - at->first_slot >= (size_t)at->buckets)
         return value;
-    for (uint32_t back = 1; back <= 1u + x->graph->grid.waits && slot >= at->first_slot + back; back++) {
+    for (uint32_t back = 1; back <= 1u + x->graph->grid.waits && slot >= at->first_slot + back;
+         back++) {
         const float implied =
             values_at(x->s, slot - back)[subset] - slip_from(x->s, slot - back, (int)back);
         value = implied > value ? implied : value;
@@ -112,7 +116,8 @@ static bool open_states(explorer *x, const vertex *v, int stage) {
         own->in_use = *place_in_support(x, earlier_key(x, v, stage, own->subset));
         if (own->in_use && own->regret < INFINITY)
             own->regret = least_float(own->regret, 0);
-        if (!APPEND(core->states, ((core_state){state_key(v->node, v->bucket, stage, own->subset), 0})))
+        if (!APPEND(core->states,
+                    ((core_state){state_key(v->node, v->bucket, stage, own->subset), 0})))
             return false;
     }
     return true;
@@ -143,7 +148,8 @@ static float admit(const explorer *x, const vertex *v, int stage, const open_sta
     return in_use ? x->margin : INFINITY;
 }
 
-static bool add_move(explorer *x, move made, uint32_t slot, int stage, int32_t subset, float regret) {
+static bool add_move(explorer *x, move made, uint32_t slot, int stage, int32_t subset,
+                     float regret) {
     core_graph *core = x->core;
     uint32_t *chain = &x->chains[slot * STAGES + (uint32_t)stage];
     if (!APPEND(core->moves, made) || !APPEND(x->waiting, ((pending){*chain, subset, regret})))
@@ -212,7 +218,8 @@ static bool describe_candidate(explorer *x, const vertex *v, candidate *way) {
                          refund * (float)(c[1].leaves - c[0].leaves);
     way->extra[0] = second < 0 ? -second : 0;
     way->extra[1] = second < 0 ? 0 : second;
-    if (c[0].arrives == c[1].arrives && c[0].leaves == c[1].leaves) /* no slope changes the choice */
+    if (c[0].arrives == c[1].arrives &&
+        c[0].leaves == c[1].leaves) /* no slope changes the choice */
         way->extra[second >= 0] = INFINITY;
     way->kind = kind_of(
         x, e->link, (move_kind){v->node, head, x->periods[v->bucket], x->periods[e->bucket], 0});
@@ -231,13 +238,17 @@ static bool add_trips(explorer *x, const vertex *v, const open_state *own, uint3
         const int32_t next = subset_after(over, own->subset);
         if (next < 0)
             continue;
-        const float regret = (float)((double)e->price + values_at(x->s, e->target)[next] - own->value);
+        const float regret =
+            (float)((double)e->price + values_at(x->s, e->target)[next] - own->value);
         if (admit(x, v, LEAVING, own, over->head, regret) == INFINITY)
             continue;
         if (!way->kind && !describe_candidate(x, v, way))
             return false;
         for (int side = 0; side < 2; side++) {
-            const move made = {state, 0, way->kind - 1, regret + way->extra[side],
+            const move made = {state,
+                               0,
+                               way->kind - 1,
+                               regret + way->extra[side],
                                (float)e->corners[side].arrives / TICKS_PER_BUCKET,
                                (float)e->corners[side].leaves / TICKS_PER_BUCKET};
             const float total = admit(x, v, LEAVING, own, over->head, made.regret);
@@ -268,7 +279,8 @@ static bool expand(explorer *x, const vertex *v, int stage) {
     const float *slopes = x->s->slopes + slot_at(at, v->bucket);
     stay stays[5];
     const int stay_count = list_stays(x, v, stage, stays);
-    const move_kind staying = {v->node, v->node, x->periods[v->bucket], x->periods[v->bucket + 1], 0};
+    const move_kind staying = {v->node, v->node, x->periods[v->bucket], x->periods[v->bucket + 1],
+                               0};
     const uint32_t kind = kind_of(x, x->graph->links.count + (size_t)v->node, staying);
     const size_t count = stage == LEAVING ? list_candidates(x, v) : 0;
     for (uint32_t k = 0; kind && k < x->open_count; k++) {

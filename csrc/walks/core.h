@@ -16,8 +16,9 @@ typedef struct {
 
 typedef struct {
     uint32_t from, to, kind;
-    float regret;          /* its price, less what it takes off the value */
-    float arrives, leaves; /* the buckets that it pays for at the head, and is paid for at the tail */
+    float regret; /* its price, less what it takes off the value */
+    float arrives,
+        leaves; /* the buckets that it pays for at the head, and is paid for at the tail */
 } move;
 
 typedef struct {

@@ -34,7 +34,8 @@ static void blame_cycle(const walk_graph *graph, const int *first, const int *la
             merits[pair(graph->net, *at, *first)] += share / lacking;
 }
 
-tdtsp_status tdtsp_relaxation_find_cycles(const tdtsp_relaxation *r, int32_t walks, double *merits) {
+tdtsp_status tdtsp_relaxation_find_cycles(const tdtsp_relaxation *r, int32_t walks,
+                                          double *merits) {
     const size_t nodes = (size_t)r->nodes;
     size_t *last_seen = allocate(nodes, sizeof(size_t)); /* one past the position */
     walk route = {0};
@@ -47,7 +48,8 @@ tdtsp_status tdtsp_relaxation_find_cycles(const tdtsp_relaxation *r, int32_t wal
         for (size_t position = 0; position < route.count; position++) {
             size_t *seen = &last_seen[route.at[position]];
             if (*seen)
-                blame_cycle(&r->graph, route.at + *seen - 1, route.at + position, 1.0 / walks, merits);
+                blame_cycle(&r->graph, route.at + *seen - 1, route.at + position, 1.0 / walks,
+                            merits);
             *seen = position + 1;
         }
     }

@@ -9,8 +9,12 @@ typedef struct {
 
 bucketing make_bucketing(const tdtsp_network *net, double width) {
     const double quantum = net->facts.time_quantum;
-    return (bucketing){width, 1 / width, net->tolerance, width - greater(quantum, net->tolerance),
-                       net->waiting && !net->facts.needs_no_waiting, width == quantum};
+    return (bucketing){width,
+                       1 / width,
+                       net->tolerance,
+                       width - greater(quantum, net->tolerance),
+                       net->waiting && !net->facts.needs_no_waiting,
+                       width == quantum};
 }
 
 static inline stretch stretch_of(const piece *p, double low, double high) {
@@ -130,8 +134,7 @@ static inline bool read_bucket(arc_reader *in_hand, const bucketing *grid, int b
     return true;
 }
 
-bool read_edges(arc_reader *in_hand, const bucketing *grid, int last, int first,
-                edge_list *out) {
+bool read_edges(arc_reader *in_hand, const bucketing *grid, int last, int first, edge_list *out) {
     /* Tightening may stop with trips left that set out after their head's last departure. */
     const int latest = in_hand->to_sink ? last : lesser_int(last, in_hand->last_arrival);
     for (int bucket = latest; bucket >= first; bucket--)

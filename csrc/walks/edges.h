@@ -37,7 +37,7 @@ typedef LIST(edge) edge_list;
 typedef struct {
     const piece *begin, *cursor; /* the cursor is the last piece that may still be of use */
     uint32_t link;
-    uint32_t first_target; /* in the head's first bucket */
+    uint32_t first_target;           /* in the head's first bucket */
     int first_arrival, last_arrival; /* the head's buckets */
     bool from_source, to_sink;
 } arc_reader;
@@ -46,8 +46,7 @@ bucketing make_bucketing(const tdtsp_network *net, double width);
 
 /* Append the arc's edges for the buckets from `last` down to `first`, each to its own list from
  * `out` on. False if memory runs out. */
-bool read_edges(arc_reader *in_hand, const bucketing *grid, int last, int first,
-                edge_list *out);
+bool read_edges(arc_reader *in_hand, const bucketing *grid, int last, int first, edge_list *out);
 
 static inline int bucket_at(const bucketing *grid, double time) {
     return (int)((time + grid->tolerance) * grid->per_time); /* no time is negative */

@@ -14,8 +14,8 @@ typedef struct {
 
 typedef struct {
     const sweeper *sweeps;
-    float limit;    /* of a useful walk's priced cost */
-    float *reached; /* like the values: the least priced cost from the source */
+    float limit;      /* of a useful walk's priced cost */
+    float *reached;   /* like the values: the least priced cost from the source */
     bool *is_reached; /* by slot */
     /* By node and subset, the same for leaving at the level in hand; for arriving in its bucket, at
      * any level; for being ready before it; and for having spilled into it. */
@@ -35,24 +35,26 @@ static bool mark_alive(fixer *f, uint32_t link_index, int bucket) {
 }
 
 /* These mirror the sweep's start and finish of a vertex, in loops that the compiler vectorises. */
-static void start_bucket(float *restrict leaving, float *restrict arrived, const float *restrict waited,
-                         const float *restrict spilled, size_t subsets) {
+static void start_bucket(float *restrict leaving, float *restrict arrived,
+                         const float *restrict waited, const float *restrict spilled,
+                         size_t subsets) {
     for (size_t k = 0; k < subsets; k++) {
         arrived[k] = INFINITY;
         leaving[k] = least_float(waited[k], spilled[k]);
     }
 }
 
-static void add_arrivals(float *restrict leaving, float *restrict arrived, const float *restrict own,
-                         size_t subsets) {
+static void add_arrivals(float *restrict leaving, float *restrict arrived,
+                         const float *restrict own, size_t subsets) {
     for (size_t k = 0; k < subsets; k++) {
         arrived[k] = least_float(arrived[k], own[k]);
         leaving[k] = least_float(leaving[k], own[k]);
     }
 }
 
-static void finish_bucket(float *restrict waited, float *restrict spilled, const float *restrict arrived,
-                          size_t subsets, slippage slips, bool waits) {
+static void finish_bucket(float *restrict waited, float *restrict spilled,
+                          const float *restrict arrived, size_t subsets, slippage slips,
+                          bool waits) {
     const float after_spill = waits ? slips.waiting : slips.waiting < INFINITY ? 0 : INFINITY;
     for (size_t k = 0; k < subsets; k++) {
         const float later = least_float(arrived[k] + slips.waiting, spilled[k] + after_spill);
@@ -201,8 +203,8 @@ static void fix_visits(const tdtsp_relaxation *r, double limit, tdtsp_network *k
             insert(kept->mandatory, node);
 }
 
-tdtsp_status tdtsp_relaxation_fix(const tdtsp_relaxation *r, double cutoff, const tdtsp_limits *limits,
-                                  tdtsp_network **fixed) {
+tdtsp_status tdtsp_relaxation_fix(const tdtsp_relaxation *r, double cutoff,
+                                  const tdtsp_limits *limits, tdtsp_network **fixed) {
     const walk_graph *graph = &r->graph;
     fixer f = {.sweeps = &r->sweeps,
                .limit = -float_below(total_multipliers(r, r->multipliers.at) - cutoff),
@@ -215,13 +217,14 @@ tdtsp_status tdtsp_relaxation_fix(const tdtsp_relaxation *r, double cutoff, cons
                .last_run = allocate(graph->links.count, sizeof(uint32_t))};
     tdtsp_network *kept = network_new(r->nodes, graph->net);
     watch timer = start_watch(limits);
-    const bool fits =
-        f.reached && f.is_reached && f.leaving && f.arrived && f.waited && f.spilled && f.last_run && kept;
+    const bool fits = f.reached && f.is_reached && f.leaving && f.arrived && f.waited &&
+                      f.spilled && f.last_run && kept;
     tdtsp_status status = fits ? sweep_forward(&f, &timer) : TDTSP_NO_MEMORY;
     for (size_t index = 0; status == TDTSP_OK && index < graph->links.count; index++)
         if (!copy_link(&f, kept, index))
             status = TDTSP_NO_MEMORY;
-    FREE_ALL(f.reached, f.is_reached, f.leaving, f.arrived, f.waited, f.spilled, f.last_run, f.runs.at);
+    FREE_ALL(f.reached, f.is_reached, f.leaving, f.arrived, f.waited, f.spilled, f.last_run,
+             f.runs.at);
     if (status == TDTSP_OK) {
         fix_visits(r, f.limit, kept);
         *fixed = kept;

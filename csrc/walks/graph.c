@@ -104,16 +104,14 @@ static bool add_vertex(slice *s, int node, int bucket, int level) {
         edge *aimed = &added[out.count++];
         *aimed = *trip;
         if (!top)
-            aimed->target = slot_at_level(s, s->graph->links.at[trip->link].head, bucket, level + 1);
+            aimed->target =
+                slot_at_level(s, s->graph->links.at[trip->link].head, bucket, level + 1);
     }
     s->edges->count += out.count;
     const uint32_t index = (uint32_t)s->vertices.count;
-    const vertex v = {node,
-                      bucket,
-                      level,
-                      slot_at_level(s, node, bucket, level),
-                      top ? index : here->last_vertex,
-                      0};
+    const vertex v = {
+        node, bucket, level, slot_at_level(s, node, bucket, level), top ? index : here->last_vertex,
+        0};
     here->last_vertex = index;
     return APPEND(s->vertices, v) && APPEND(s->fans, out);
 }
@@ -128,8 +126,7 @@ static bool read_trips(slice *s, int last, int first) {
         const int low = greater_int(first, at->first_bucket);
         const int high = lesser_int(last, at->first_bucket + at->buckets - 1);
         for (size_t k = at->first_link; k < at[1].first_link && low <= high; k++)
-            if (!read_edges(&s->readers[k], &graph->grid, high, low,
-                            s->trips + (last - high)))
+            if (!read_edges(&s->readers[k], &graph->grid, high, low, s->trips + (last - high)))
                 return false;
         for (int k = 0; k < BATCH; k++)
             s->stations[node].trips_end[k] = s->trips[k].count;

@@ -22,7 +22,8 @@ typedef struct {
     uint32_t needs; /* its edges lead only to vertices before this one, or to the sink */
 } vertex;
 
-/* The edges out of a vertex. The near ones, which come first, are those that are nearly the best. */
+/* The edges out of a vertex. The near ones, which come first, are those that are nearly the best.
+ */
 typedef struct {
     edge *at;
     uint32_t near, count;
@@ -43,7 +44,7 @@ typedef struct {
     /* A vertex has a value for each subset of its node's memory. They lie in the slots' order. */
     uint32_t *first_value; /* by slot */
     size_t value_count, subset_count;
-    edge_list *stores;   /* the edges, as each thread made them */
+    edge_list *stores; /* the edges, as each thread made them */
     int store_count;
 } walk_graph;
 

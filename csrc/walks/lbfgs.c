@@ -78,7 +78,8 @@ static void remember_step(climber *c) {
     const int row = (c->newest + 1) % HISTORY;
     float *step = c->steps + (size_t)row * c->padded, *fall = c->falls + (size_t)row * c->padded;
     for (size_t k = 0; k < c->problem->size; k++) {
-        const double moved = c->trial[k] - c->point[k], fallen = c->gradient[k] - c->trial_gradient[k];
+        const double moved = c->trial[k] - c->point[k],
+                     fallen = c->gradient[k] - c->trial_gradient[k];
         step[k] = fabs(moved) > 1e-12 ? (float)moved : 0; /* subnormal products are slow */
         fall[k] = fabs(fallen) > 1e-12 ? (float)fallen * c->is_free[k] : 0;
     }
@@ -102,7 +103,8 @@ static bool search_line(climber *c) {
     for (int trial = 0; trial < MOST_TRIALS; trial++) {
         double promised = 0;
         for (size_t k = 0; k < problem->size; k++) {
-            c->trial[k] = clamp(c->point[k] + length * c->direction[k], problem->floors[k], problem->ceilings[k]);
+            c->trial[k] = clamp(c->point[k] + length * c->direction[k], problem->floors[k],
+                                problem->ceilings[k]);
             promised += c->gradient[k] * (c->trial[k] - c->point[k]);
         }
         if (!(promised > 0 && promised < INFINITY))
@@ -159,7 +161,8 @@ tdtsp_status maximise(const lbfgs_problem *problem, watch *timer, double *point,
         .is_free = allocate(padded, sizeof(float)),
         .outcome = outcome,
     };
-    const bool fits = c.gradient && c.trial && c.trial_gradient && c.steps && c.falls && c.direction && c.is_free;
+    const bool fits =
+        c.gradient && c.trial && c.trial_gradient && c.steps && c.falls && c.direction && c.is_free;
     const tdtsp_status status = fits ? climb(&c, timer) : TDTSP_NO_MEMORY;
     FREE_ALL(c.gradient, c.trial, c.trial_gradient, c.steps, c.falls, c.direction, c.is_free);
     return status;

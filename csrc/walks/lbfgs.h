@@ -29,7 +29,8 @@ tdtsp_status maximise(const lbfgs_problem *problem, watch *timer, double *point,
                       lbfgs_outcome *outcome);
 
 static inline bool is_held(const lbfgs_problem *problem, size_t k, double at, double gradient) {
-    return (at <= problem->floors[k] && gradient <= 0) || (at >= problem->ceilings[k] && gradient >= 0);
+    return (at <= problem->floors[k] && gradient <= 0) ||
+           (at >= problem->ceilings[k] && gradient >= 0);
 }
 
 #endif

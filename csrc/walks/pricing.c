@@ -12,10 +12,10 @@ static const double LEAST_WORK_PER_THREAD = 1e-3;
 
 typedef struct {
     tdtsp_relaxation *r;
-    double *slopes;   /* by period and node: the price of a tick */
-    double *standing; /* by node and period */
-    double *earned;   /* by period and head, if every row counted */
-    int32_t *heads;   /* by link */
+    double *slopes;     /* by period and node: the price of a tick */
+    double *standing;   /* by node and period */
+    double *earned;     /* by period and head, if every row counted */
+    int32_t *heads;     /* by link */
     uint32_t *by_first; /* the rows that have a multiplier, in the order of their first periods */
     size_t row_count;
     double *tables; /* TABLE_ROWS x nodes for each thread */
@@ -50,11 +50,12 @@ static double price_time(pricer *p) {
         for (int bucket = at->first_bucket; covers(at, bucket); bucket++) {
             const double of_tick = p->slopes[r->periods[bucket] * r->nodes + node];
             const double own = of_tick * TICKS_PER_BUCKET;
-            const double next = p->slopes[r->periods[bucket + 1] * r->nodes + node] * TICKS_PER_BUCKET;
+            const double next =
+                p->slopes[r->periods[bucket + 1] * r->nodes + node] * TICKS_PER_BUCKET;
             r->sweeps.slopes[slot_at(at, bucket)] = (float)of_tick;
-            r->sweeps.slips[slot_at(at, bucket)] = (slippage){
-                may_wait_at(r->graph.net, node) ? float_below(-own) : INFINITY,
-                grid->sharp ? INFINITY : float_below(-greater(own, 2 * own - next))};
+            r->sweeps.slips[slot_at(at, bucket)] =
+                (slippage){may_wait_at(r->graph.net, node) ? float_below(-own) : INFINITY,
+                           grid->sharp ? INFINITY : float_below(-greater(own, 2 * own - next))};
         }
     }
     return steepest * (TICKS_LOST + 8 * grid->tolerance * grid->per_time * TICKS_PER_BUCKET);
@@ -68,7 +69,7 @@ static void price_arrivals(pricer *p, double allowance) {
     for (size_t k = 0; k < p->row_count; k++) {
         const tdtsp_row *row = &r->rows.list.at[p->by_first[k]];
         const double multiplier = multipliers[p->by_first[k]];
-        FOR_EACH_MEMBER(node, heads_of(&r->rows, p->by_first[k]), r->words)
+        FOR_EACH_MEMBER (node, heads_of(&r->rows, p->by_first[k]), r->words)
             if (node != row->witness) {
                 change[(size_t)row->first * nodes + (size_t)node] += multiplier;
                 change[(size_t)(row->last + 1) * nodes + (size_t)node] -= multiplier;
@@ -97,7 +98,7 @@ static void advance_to(const pricer *p, tail_prices *t, int tail, int period) {
             continue;
         const double multiplier = row_multipliers_of(r)[index];
         double *ending = t->ending + (size_t)row->last * nodes;
-        FOR_EACH_MEMBER(head, heads_of(&r->rows, index), r->words) {
+        FOR_EACH_MEMBER (head, heads_of(&r->rows, index), r->words) {
             t->lost[head] += multiplier;
             ending[head] += multiplier;
         }
@@ -153,7 +154,8 @@ static void price_share(void *context, int index) {
         for (int bucket = at->first_bucket; covers(at, bucket); bucket++) {
             if (bucket == at->first_bucket || p->r->periods[bucket] != t.period)
                 advance_to(p, &t, tail, p->r->periods[bucket]);
-            for (uint32_t k = graph->vertex_of[slot_at(at, bucket)];; k = graph->vertices[k].above) {
+            for (uint32_t k = graph->vertex_of[slot_at(at, bucket)];;
+                 k = graph->vertices[k].above) {
                 price_fan(p, &t, tail, graph->fans[k]);
                 if (graph->vertices[k].above == k)
                     break;
@@ -164,7 +166,8 @@ static void price_share(void *context, int index) {
 
 bool price_graph(tdtsp_relaxation *r, int threads) {
     const size_t cells = timed(r->nodes, 0), nodes = (size_t)r->nodes;
-    threads = (int)clamp(sweep_work(&r->sweeps, r->sweeps.whole) / LEAST_WORK_PER_THREAD, 1, threads);
+    threads =
+        (int)clamp(sweep_work(&r->sweeps, r->sweeps.whole) / LEAST_WORK_PER_THREAD, 1, threads);
     pricer p = {
         .r = r,
         .slopes = allocate(cells, sizeof(double)),

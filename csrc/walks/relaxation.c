@@ -55,7 +55,8 @@ void tdtsp_relaxation_free(tdtsp_relaxation *r) {
 }
 
 void tdtsp_relaxation_describe(const tdtsp_relaxation *r, tdtsp_relaxation_facts *facts) {
-    const double rows = WORK_PER_STEP * r->nodes * (double)(r->rows.list.count * (size_t)r->nodes) / 200;
+    const double rows =
+        WORK_PER_STEP * r->nodes * (double)(r->rows.list.count * (size_t)r->nodes) / 200;
     *facts = (tdtsp_relaxation_facts){
         .edges = r->graph.edge_count,
         .values = r->graph.value_count,
@@ -113,8 +114,9 @@ static void bring_into_range(const tdtsp_relaxation *r, double *multipliers) {
         multipliers[k] = greater(multipliers[k], 0);
 }
 
-tdtsp_status tdtsp_relaxation_sweep(tdtsp_relaxation *r, bool whole, double nearness, double *multipliers,
- const tdtsp_limits *limits, double *bound) {
+tdtsp_status tdtsp_relaxation_sweep(tdtsp_relaxation *r, bool whole, double nearness,
+                                    double *multipliers, const tdtsp_limits *limits,
+                                    double *bound) {
     watch timer = start_watch(limits);
     r->sweeps.whole = whole;
     r->sweeps.nearness = (float)nearness;

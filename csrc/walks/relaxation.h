@@ -1,9 +1,9 @@
 /* The relaxation behind the completion bounds.
  *
- * A tour is relaxed to a walk through the graph, which may skip or repeat nodes. Visits and rows are
- * priced by Lagrange multipliers instead of enforced, and so is the time that a walk gains or loses
- * by rounding, at each node in each period. An optional node's multiplier is at most its skip cost,
- * so a tour pays it either way. */
+ * A tour is relaxed to a walk through the graph, which may skip or repeat nodes. Visits and rows
+ * are priced by Lagrange multipliers instead of enforced, and so is the time that a walk gains or
+ * loses by rounding, at each node in each period. An optional node's multiplier is at most its skip
+ * cost, so a tour pays it either way. */
 #ifndef TDTSP_RELAXATION_H
 #define TDTSP_RELAXATION_H
 
@@ -30,7 +30,8 @@ struct tdtsp_relaxation {
 /* Set the slopes, the slips and the edges' prices from the multipliers. False if out of memory. */
 bool price_graph(tdtsp_relaxation *relaxation, int threads);
 
-/* The sum of the multipliers of visits and of rows without a witness: what a tour earns at least. */
+/* The sum of the multipliers of visits and of rows without a witness: what a tour earns at least.
+ */
 double total_multipliers(const tdtsp_relaxation *relaxation, const double *multipliers);
 
 /* List the discounts of the timed cuts. False if memory runs out. */

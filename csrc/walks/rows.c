@@ -30,7 +30,7 @@ void price_standing(const row_table *rows, const double *multipliers, double *st
     for (size_t k = 0; k < rows->list.count; k++) {
         const int first = rows->list.at[k].first;
         if (first > 0 && multipliers[k] != 0)
-            FOR_EACH_MEMBER(node, heads_of(rows, k), rows->words)
+            FOR_EACH_MEMBER (node, heads_of(rows, k), rows->words)
                 standing[timed(node, first - 1)] += multipliers[k];
     }
     for (int node = 0; node < rows->nodes; node++)

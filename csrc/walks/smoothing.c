@@ -2,8 +2,8 @@
 
 #include "support/vectors.h"
 
-static const float LARGEST_EXPONENT = 80;      /* that single precision holds */
-static const double LARGEST_WEIGHT = 1e280;    /* of all walks, that leaves room for the passes */
+static const float LARGEST_EXPONENT = 80;   /* that single precision holds */
+static const double LARGEST_WEIGHT = 1e280; /* of all walks, that leaves room for the passes */
 static const double STEPS_PER_MOVE = 0.65, STEPS_PER_ENTRY = 0.2, STEPS_PER_KIND = 1.2;
 
 enum { MOVES_PER_THREAD = 30000, BLOCK = 512 };
@@ -20,18 +20,24 @@ static bool index_rows(row_index *index, const row_table *rows) {
     word *all = allocate((3 * nodes + 2 * TDTSP_PERIODS) * words, sizeof(word));
     if (!all)
         return false;
-    *index = (row_index){words, all, all + nodes * words, all + 2 * nodes * words,
-                         all + 3 * nodes * words, all + (3 * nodes + TDTSP_PERIODS) * words};
+    *index = (row_index){words,
+                         all,
+                         all + nodes * words,
+                         all + 2 * nodes * words,
+                         all + 3 * nodes * words,
+                         all + (3 * nodes + TDTSP_PERIODS) * words};
     for (int k = 0; k < (int)rows->list.count; k++) {
         const tdtsp_row *row = &rows->list.at[k];
-        FOR_EACH_MEMBER(node, tails_of(rows, (size_t)k), rows->words)
+        FOR_EACH_MEMBER (node, tails_of(rows, (size_t)k), rows->words)
             insert(index->tails + (size_t)node * words, k);
-        FOR_EACH_MEMBER(node, heads_of(rows, (size_t)k), rows->words)
+        FOR_EACH_MEMBER (node, heads_of(rows, (size_t)k), rows->words)
             insert(index->heads + (size_t)node * words, k);
         if (is_timed(row))
             insert(index->witnessed + (size_t)row->witness * words, k);
         for (int period = 0; period <= row->last; period++)
-            insert((period < row->first ? index->to_begin : index->holding) + (size_t)period * words, k);
+            insert((period < row->first ? index->to_begin : index->holding) +
+                       (size_t)period * words,
+                   k);
     }
     return true;
 }
@@ -44,8 +50,10 @@ static void list_entries(const core_graph *core, const row_index *index, size_t 
         const move_kind *kind = &core->kinds.at[k];
         const size_t tail = (size_t)kind->tail * words, head = (size_t)kind->head * words;
         for (size_t w = 0; w < words && is_trip(kind); w++) {
-            const word inside = index->heads[head + w] & index->holding[(size_t)kind->arrives * words + w];
-            const word enters = inside & (index->tails[tail + w] | index->to_begin[(size_t)kind->leaves * words + w]);
+            const word inside =
+                index->heads[head + w] & index->holding[(size_t)kind->arrives * words + w];
+            const word enters = inside & (index->tails[tail + w] |
+                                          index->to_begin[(size_t)kind->leaves * words + w]);
             const word serves = inside & index->witnessed[head + w];
             for (word left = enters ^ serves; left; left &= left - 1) {
                 const int bit = lowest_bit(left);
@@ -100,7 +108,8 @@ static bool split_day(smoother *s) {
 
 bool init_smoother(smoother *s, const tdtsp_relaxation *r, double temperature, int threads) {
     const core_graph *core = &r->core;
-    threads = (int)clamp((double)(core->moves.count / MOVES_PER_THREAD), 1, lesser_int(threads, HALVES));
+    threads =
+        (int)clamp((double)(core->moves.count / MOVES_PER_THREAD), 1, lesser_int(threads, HALVES));
     *s = (smoother){
         .r = r,
         .core = core,
@@ -117,7 +126,8 @@ bool init_smoother(smoother *s, const tdtsp_relaxation *r, double temperature, i
 }
 
 void free_smoother(smoother *s) {
-    FREE_ALL(s->entries.at, s->entry_ends, s->by_kind, s->standing, s->prices, s->weights, s->border.at);
+    FREE_ALL(s->entries.at, s->entry_ends, s->by_kind, s->standing, s->prices, s->weights,
+             s->border.at);
     for (half_day *own = s->halves; own < s->halves + HALVES; own++)
         FREE_ALL(own->before, own->after, own->flows);
 }
@@ -137,10 +147,11 @@ static void price_kinds(smoother *s, const double *point) {
     for (size_t k = 0; k < s->core->kinds.count; k++) {
         const move_kind *kind = &s->core->kinds.at[k];
         const size_t from = timed(kind->tail, kind->leaves), to = timed(kind->head, kind->arrives);
-        const double earned = s->by_kind[k] + point[kind->head] + s->standing[to] - s->standing[from];
-        s->prices[k] = (kind_price){is_trip(kind) ? (float)(scale * earned) : 0,
-                                    (float)(-scale * times[to]), (float)(scale * times[from]),
-                                    (float)-scale};
+        const double earned =
+            s->by_kind[k] + point[kind->head] + s->standing[to] - s->standing[from];
+        s->prices[k] =
+            (kind_price){is_trip(kind) ? (float)(scale * earned) : 0, (float)(-scale * times[to]),
+                         (float)(scale * times[from]), (float)-scale};
     }
 }
 
@@ -280,7 +291,7 @@ static bool find_gradient(smoother *s, double *gradient) {
         for (; k < s->entry_ends[2 * row + 1]; k++)
             missed += s->by_kind[s->entries.at[k]];
         if (rows->list.at[row].first > 0)
-            FOR_EACH_MEMBER(node, heads_of(rows, row), rows->words)
+            FOR_EACH_MEMBER (node, heads_of(rows, row), rows->words)
                 missed -= standing[timed(node, rows->list.at[row].first - 1)];
         gradient[first_row_multiplier(r->nodes) + row] = missed;
     }
@@ -289,7 +300,8 @@ static bool find_gradient(smoother *s, double *gradient) {
 
 double smoothed_bound(smoother *s, const double *point, double *gradient) {
     const core_graph *core = s->core;
-    s->steps += STEPS_PER_MOVE * (double)core->moves.count / s->threads + STEPS_PER_ENTRY * (double)s->entries.count +
+    s->steps += STEPS_PER_MOVE * (double)core->moves.count / s->threads +
+                STEPS_PER_ENTRY * (double)s->entries.count +
                 STEPS_PER_KIND * (double)(core->kinds.count + timed(s->r->nodes, 0));
     price_kinds(s, point);
     share_job(&s->crew, pass_inward, s, HALVES);

@@ -37,18 +37,20 @@ typedef struct {
     /* For each row, the kinds that enter it; then those that serve its witness without. */
     LIST(uint32_t) entries;
     size_t *entry_ends; /* two for each row */
-    double *by_kind, *standing; /* working space; after an evaluation, the first has the trips' flows */
+    double *by_kind,
+        *standing; /* working space; after an evaluation, the first has the trips' flows */
     kind_price *prices;
     float *weights; /* by move */
     half_day halves[HALVES];
     LIST(uint32_t) border; /* those shared states */
     double total;          /* the weight of all walks */
     int threads;
-    team crew; /* the caller may lead it, with that many threads */
-    double steps;             /* of work so far */
+    team crew;    /* the caller may lead it, with that many threads */
+    double steps; /* of work so far */
 } smoother;
 
-bool init_smoother(smoother *s, const tdtsp_relaxation *relaxation, double temperature, int threads);
+bool init_smoother(smoother *s, const tdtsp_relaxation *relaxation, double temperature,
+                   int threads);
 void free_smoother(smoother *s);
 
 /* The smoothed bound less the sweep's, and its gradient; minus infinity where weights overflow. */

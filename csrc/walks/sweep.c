@@ -21,7 +21,7 @@ typedef struct {
 
 typedef struct {
     sweeper *s;
-    milestone *milestones; /* by thread */
+    milestone *milestones;   /* by thread */
     const edge **shortlists; /* for each thread, room for a fan and a cache line */
 } crew;
 
@@ -69,8 +69,7 @@ AVX2 IN_EACH_PATH void relax_by_vectors(float *best, int vectors, const link *ov
 #endif
 
 /* The loops over subsets are plain, so that the compiler vectorises them for each path. */
-IN_EACH_PATH void start_vertex(float *leaving, const float *before,
-                               size_t subsets, float common) {
+IN_EACH_PATH void start_vertex(float *leaving, const float *before, size_t subsets, float common) {
     for (size_t k = 0; k < subsets; k++)
         leaving[k] = least_float(common, before[k]);
 }
@@ -163,7 +162,8 @@ static uint32_t await_vertices(const crew *c, int own, int count, uint32_t neede
     uint32_t done = INT32_MAX;
     for (int other = 0; other < count; other++)
         if (other != own) {
-            const uint32_t reached = (uint32_t)await_shared(&c->milestones[other].next_vertex, (int32_t)needed);
+            const uint32_t reached =
+                (uint32_t)await_shared(&c->milestones[other].next_vertex, (int32_t)needed);
             done = reached < done ? reached : done;
         }
     return done;
@@ -220,8 +220,8 @@ static bool is_quicker_together(const pace *measured) {
 bool sweep(sweeper *s, int threads) {
     const walk_graph *graph = s->graph;
     /* Threads meet at every bucket, so each needs several nodes to make that worth while. */
-    const double useful =
-        lesser(sweep_work(s, s->whole) / LEAST_WORK_PER_THREAD, graph->nodes / LEAST_NODES_PER_THREAD);
+    const double useful = lesser(sweep_work(s, s->whole) / LEAST_WORK_PER_THREAD,
+                                 graph->nodes / LEAST_NODES_PER_THREAD);
     threads = (int)clamp(useful, 1, threads);
     milestone milestones[MOST_THREADS];
     memset(milestones, 0, (size_t)threads * sizeof(milestone));
@@ -245,9 +245,9 @@ bool sweep(sweeper *s, int threads) {
 double sweep_work(const sweeper *s, bool whole) {
     const walk_graph *graph = s->graph;
     const double PER_VERTEX = 25, PER_VALUE = 0.35, PER_EDGE = 1; /* in steps, with the pricing */
-    return WORK_PER_STEP * (PER_VERTEX * (double)graph->vertex_count +
-                            PER_VALUE * (double)graph->value_count +
-                            PER_EDGE * (double)(whole ? graph->edge_count : s->near_edges));
+    return WORK_PER_STEP *
+           (PER_VERTEX * (double)graph->vertex_count + PER_VALUE * (double)graph->value_count +
+            PER_EDGE * (double)(whole ? graph->edge_count : s->near_edges));
 }
 
 static bool can_vectorise(void) {

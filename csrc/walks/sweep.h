@@ -2,8 +2,8 @@
  *
  * The value m of a node's bucket b says that finishing from the time b + y, in buckets and for y up
  * to 2, costs at least m + slope y. Any slopes give true bounds, but where waiting is allowed
- * they must not be negative. The source has none. Where tours need not wait, that holds for y over 1
- * only if they leave at once, which spares the walks a way to gain from rounding. */
+ * they must not be negative. The source has none. Where tours need not wait, that holds for y over
+ * 1 only if they leave at once, which spares the walks a way to gain from rounding. */
 #ifndef TDTSP_SWEEP_H
 #define TDTSP_SWEEP_H
 
