@@ -75,6 +75,8 @@ class Labelling:
             found = label(network, limits, width, cutoff, relaxation, excluded=excluded)
         except OutOfMemory:
             self._widest = max(width // 2, 1)
+            if not self._width:  # not even the first has room
+                self._width, self._work_per_width = self._widest, max(work, 1e-6) / width
             return Labelled(None, math.inf, -math.inf, 0, work)
         found = found._replace(work=_QUICKER_UNDER_BOUNDS * found.work)
         self._width, self._work_per_width = width, max(found.work, 1e-6) / width

@@ -67,11 +67,14 @@ class Bounder:
         On the node's tours below the cutoff, but for the order of the last outcome.
     is_spent
         No more can be done, for want of memory or of precision.
+    latest_order
+        What this turn has found, for when a limit ends the round before the outcome is merged.
     """
 
     def __init__(self, node: Node, network: Network, hint: Hint | None, methods: Methods) -> None:
         self.network, self.hint, self.bound = network, hint, node.bound
         self.is_spent, self.has_settled = False, False
+        self.latest_order: Order | None = None
         self._node, self._methods = node, methods
         self._is_open = False
         self._ascent: Ascent | None = None
@@ -125,6 +128,7 @@ class Bounder:
     def advance(self, task: Task) -> Outcome:
         """Work until the turn is used up, or there is an order or a split to report."""
         started, labels, result = self._work, self._labels, None
+        self.latest_order = None
         try:
             while result is None and self.bound < task.cutoff and not self.is_spent:
                 result = self._step(task)
@@ -266,6 +270,7 @@ class Bounder:
     def _record(self, found: Labelled, work: float) -> Labelled | None:
         self._work, self._labels = self._work + work, self._labels + found.labels
         self.bound = max(self.bound, min(found.bound, found.cost))
+        self.latest_order = found.order
         return None if found.order is None else found
 
     def _go_on_from_settled(self, ascent: Ascent, task: Task) -> Labelled | list[Decision] | None:

@@ -14,7 +14,7 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from tdtsp.heuristics import Heuristics
-from tdtsp.kernel import Order, OutOfMemory
+from tdtsp.kernel import LimitReached, Order, OutOfMemory
 from tdtsp.kernel.labels import Labelled
 from tdtsp.kernel.network import order_along
 from tdtsp.search import Node, Search
@@ -29,7 +29,7 @@ from tdtsp.walks import Clues
 if TYPE_CHECKING:
     from tdtsp.branch_and_cut import BranchAndCut
 
-_SLIPPAGE = 1e-7  # of a cost: how far rounding may put a label below its order's exact timing
+_SLIPPAGE = 1e-7  # of a route's cost: how far rounding may put a label below the exact timing
 _DIVE = 0.5  # share of the gap, above the least bound, within which the model takes a child next
 _MODEL_PER_WALKS = 1.5  # on one thread: its share of the work, when both have some
 # The model opens first if the walks' start takes so many times the work to build it; and it leads
@@ -113,6 +113,10 @@ class Tree:
             outcomes = [outcome for outcome in run_at_once(tasks, stop) if outcome is not None]
         except _Finished:
             return
+        except LimitReached:  # it loses no tour
+            for order in filter(None, (bounder.latest_order for _, bounder in nodes)):
+                self._search.offer(order, hasty=True)
+            raise
         self._elapsed += max([work * bool(own_task), *(outcome.work for outcome in outcomes)])
         for (own, bounder), outcome in zip(nodes, outcomes, strict=True):
             self._merge(own, bounder, outcome)
@@ -214,7 +218,7 @@ class Tree:
             self._take_order(bounder, outcome.found)
         if own is self._root:
             self._share_fixings(bounder)
-        if self._model_leads:
+        if self._model_leads or own not in self._frontier.in_hand:  # the model may have split it
             return self._put_back(own)
         if own.bound >= search.cutoff:
             return self._frontier.replace(own, [])
@@ -240,8 +244,10 @@ class Tree:
     def _take_order(self, bounder: Bounder, found: Labelled) -> None:
         search = self._search
         assert found.order is not None
-        search.offer(found.order)
-        slippage = 0.0 if search.network.rules.shift < math.inf else _SLIPPAGE * abs(found.cost)
+        is_rejected = search.offer(found.order) is not None
+        route_cost = found.cost - search.problem.rules.cost_of_choice(found.order)
+        may_mislead = is_rejected or search.network.rules.shift < math.inf
+        slippage = 0.0 if may_mislead else _SLIPPAGE * abs(route_cost)
         if found.cost < search.cutoff - slippage:
             self._excluded.add(found.order)
             bounder.note_misleading_order()

@@ -43,14 +43,14 @@ def test_a_bad_export_is_refused_before_solving(line, words, run, monkeypatch):
     assert run(f"solve {line}").is_refusal(words)
 
 
-@pytest.mark.filterwarnings("default")
+@pytest.mark.filterwarnings("default::UserWarning")
 def test_output_keeps_writing_json_and_points_to_export(run, folder):
     code, _, err = run("solve town.json --output plan.html")
     assert (code, json.loads((folder / "plan.html").read_bytes())["status"]) == (0, "optimal")
     assert "--export plan.html" in err
 
 
-@pytest.mark.filterwarnings("default")
+@pytest.mark.filterwarnings("default::UserWarning")
 @pytest.mark.usefixtures("clash")
 def test_without_a_tour_nothing_is_exported(run, folder):
     code, _, err = run("solve clash.json --export plan.html")

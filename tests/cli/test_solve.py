@@ -84,7 +84,7 @@ def test_the_readers_flags(flags, cost, run):
     assert json.loads(run(f"solve {TABLES} --json {flags}").out)["cost"] == pytest.approx(cost)
 
 
-@pytest.mark.filterwarnings("default")
+@pytest.mark.filterwarnings("default::UserWarning")
 def test_a_warning_is_one_plain_line(run, folder):
     (folder / "stops.csv").write_text("name,colour\nYard,red\nBäckerei,red\nMill,blue\n", "utf-8")
     code, _, err = run(f"solve {TABLES} --quiet")
@@ -161,7 +161,7 @@ def test_resuming_into_the_same_file_never_loses_the_tour(run, monkeypatch):
     assert read_result("plan.json").tour == tour
 
 
-@pytest.mark.filterwarnings("default")
+@pytest.mark.filterwarnings("default::UserWarning")
 @pytest.mark.usefixtures("clash")
 def test_plot(run, folder):
     pytest.importorskip("matplotlib", reason="needs the extra 'plot'")
