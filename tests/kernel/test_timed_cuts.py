@@ -140,12 +140,12 @@ def test_cuts_that_an_ascent_finds_are_broken_by_its_trips_and_raise_its_bound()
 
 
 def test_a_cut_on_a_stop_that_has_been_ruled_out_prices_no_trip():
-    """Such a stop is left with the time 0, which is before any start."""
-    stops = [Stop("s", [(0, 60)]), Stop("a", [(45, 45)]), Stop("b", skip_cost=1)]
+    """Such a stop is left with the time 0, which is before the service at the start ends."""
+    stops = [Stop("s", [(0, 60)], 10), Stop("a", [(45, 45)]), Stop("b", skip_cost=1)]
     whole = network_of(Instance(stops, 5 * (1 - np.eye(3))))
     allowed = whole.arcs.copy()
     allowed[[0, 1], 2] = False
-    climb = Climb(whole.tightened(Limits(), allowed, starts=(40, 40)), 2, 0)
+    climb = Climb(whole.tightened(Limits(), allowed), 2, 0)
     before, heads = climb.sweep(), np.array([[False, False, True, False]])
     climb.add(Rows(np.array([(2, 60, 63, False)], ROW), ~heads, heads), 100.0)
     assert climb.sweep() <= before + SLACK

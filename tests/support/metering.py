@@ -1,5 +1,6 @@
 """Measure how a solve keeps its limits, in processor time, which no busy machine stretches."""
 
+import gc
 import math
 import signal
 import time
@@ -31,6 +32,7 @@ def _mebibytes(key):
 
 def metered_solve(instance, *, interrupt_after=math.inf, **options):
     """Solve, with a Ctrl-C after so much of the calling thread's time. Needs Linux."""
+    gc.collect()  # Python drops a Ctrl-C that strikes in the destructor of an earlier model
     found = Metered()
     Path("/proc/self/clear_refs").write_text("5")  # forgets the peak so far
     before = _mebibytes("VmRSS")
