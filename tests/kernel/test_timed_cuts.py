@@ -142,7 +142,7 @@ def test_cuts_that_an_ascent_finds_are_broken_by_its_trips_and_raise_its_bound()
 def test_a_cut_on_a_stop_that_has_been_ruled_out_prices_no_trip():
     """Such a stop is left with the time 0, which is before the service at the start ends."""
     stops = [Stop("s", [(0, 60)], 10), Stop("a", [(45, 45)]), Stop("b", skip_cost=1)]
-    whole = network_of(Instance(stops, 5 * (1 - np.eye(3))))
+    whole = network_of(Instance(stops, 5 * (1 - np.eye(3))), wait=False)
     allowed = whole.arcs.copy()
     allowed[[0, 1], 2] = False
     climb = Climb(whole.tightened(Limits(), allowed), 2, 0)
