@@ -40,7 +40,8 @@ def run_method(search: Search) -> None:
 
 def _await_network(search: Search, heuristics: Heuristics | None) -> None:
     """Look for tours for as long as the network will take, and then compile it if there is room."""
-    work = _WORK_PER_BYTE * Network.foreseen_bytes(search.problem, search.limits)
+    foreseen = Network.foreseen_bytes(search.problem, search.limits)
+    work = _WORK_PER_BYTE * min(foreseen, search.limits.room)  # compiling ends where the room does
     if work > _SLIGHT_WORK and heuristics is not None:
         search_tours_alone(search, heuristics, _USE_OF_NETWORK * (work - _SLIGHT_WORK))
         # No proof could follow in the time that is left, so this changes no solve that ends.
