@@ -161,6 +161,10 @@ class Search:
                 raise
         return self._keep(order, timing)
 
+    def route_cost(self, order: Order, cost: float) -> float:
+        """An order's cost, less what it pays for its choice of stops."""
+        return cost - self.problem.rules.cost_of_choice(order)
+
     def _timing(
         self, order: Order, cutoff: float, hasty: bool, known: Timing | None
     ) -> Timing | None:
@@ -176,7 +180,7 @@ class Search:
             return forbidden
         self._check_bound_against(timing.cost)
         self.best, self.cost = Timed(self.problem, order, timing), max(timing.cost, 0.0)
-        route_cost = self.cost - self.problem.rules.cost_of_choice(order)
+        route_cost = self.route_cost(order, self.cost)
         finest = max(_ROUTE_TOLERANCE * route_cost, _FINEST_TOLERANCE * self.cost)
         self._rounding = min(COST_TOLERANCE * self.cost, finest)
         self.bound = min(self.bound, self.cost)

@@ -245,7 +245,7 @@ class Tree:
         search = self._search
         assert found.order is not None
         is_rejected = search.offer(found.order) is not None
-        route_cost = found.cost - search.problem.rules.cost_of_choice(found.order)
+        route_cost = search.route_cost(found.order, found.cost)
         may_mislead = is_rejected or search.network.rules.shift < math.inf
         slippage = 0.0 if may_mislead else _SLIPPAGE * abs(route_cost)
         if found.cost < search.cutoff - slippage:
