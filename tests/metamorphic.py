@@ -12,6 +12,7 @@ import traceback
 from collections import Counter
 
 from tests.support.sisters import contradictions, solve_family
+from tests.support.tally import print_tally
 
 
 def main(arguments=None):
@@ -42,12 +43,7 @@ def main(arguments=None):
         for fault in faults:
             print(f"seed {seed}: {fault}", flush=True)
         if done % 25 == 0 or done == given.count:
-            print(
-                f"{done} problems, {time.perf_counter() - began:.0f} s: "
-                f"{tally['optimal']} solves optimal, {tally['infeasible']} infeasible, "
-                f"{tally['feasible'] + tally['unknown']} unfinished, {tally['faults']} faults",
-                flush=True,
-            )
+            print_tally(tally, f"{done} problems", began)
     return int(tally["faults"] > 0)
 
 

@@ -24,6 +24,7 @@ from tests.support.crowded_instances import crowded_instance
 from tests.support.judge import assert_solves
 from tests.support.random_instances import random_instance, random_options
 from tests.support.random_rules import RULES, with_rules
+from tests.support.tally import print_tally
 from tests.support.transform import retimed
 from tests.support.unaided import FORCED, unaided, using
 from tests.support.wide_cases import FAMILIES, wide_case
@@ -127,12 +128,7 @@ def main(arguments=None):
             if given.traceback:
                 traceback.print_exc()
         if done % (25 if given.wide else 250) == 0 or done == given.count:
-            print(
-                f"{done} instances, {time.perf_counter() - began:.0f} s: "
-                f"{tally['optimal']} solves optimal, {tally['infeasible']} infeasible, "
-                f"{tally['feasible'] + tally['unknown']} unfinished, {tally['faults']} faults",
-                flush=True,
-            )
+            print_tally(tally, f"{done} instances", began)
     return int(tally["faults"] > 0)
 
 

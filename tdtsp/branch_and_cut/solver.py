@@ -24,7 +24,6 @@ REVERSIBLE = 0.05  # the reduced cost of a reverse that is as good, as a share o
 NEAR_ROOT = 4  # a depth
 CANDIDATES, CANDIDATES_NEAR_ROOT = 4, 10  # to branch on
 NODE_WIDTH = 100  # of the labelling; there are many nodes, and few of them close
-WORK_PER_TIGHTENED_BYTE = 1e-8
 
 
 @dataclass
@@ -115,7 +114,7 @@ class BranchAndCut:
             return None
         if self._visit is None or self._visit.decisions != node.decisions:
             search.stats.nodes += 1
-            self._work += WORK_PER_TIGHTENED_BYTE * search.network.bytes
+            self._work += search.network.work_to_tighten
             network = node.part_of(search.network, search.limits, search.cutoff)
             self._visit = None if network is None else Visit(node.decisions, network)
         return self._visit
@@ -202,7 +201,7 @@ class BranchAndCut:
         network = self._tightened(visit.network, allowed)
         if network is None or (self._labels and self._is_closed_by_labelling(network)):
             return []
-        if network.arcs.sum(axis=1).max() <= 1:
+        if not network.leaves_a_choice:
             if (order := order_along(network.arcs)) is not None:
                 search.offer(order)
             return []
@@ -272,5 +271,5 @@ class BranchAndCut:
         return np.array([self._model.detour(arc) for arc in edges], np.intp)
 
     def _tightened(self, network: Network, allowed: Flags) -> Network | None:
-        self._work += WORK_PER_TIGHTENED_BYTE * network.bytes
+        self._work += network.work_to_tighten
         return network.tightened(self._search.limits, allowed, self._search.cutoff)

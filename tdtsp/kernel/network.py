@@ -39,6 +39,8 @@ from tdtsp.kernel.canonical import Problem
 ROUNDING = 1e-14  # of a sum, as a share of the sum of its terms' sizes
 _KNOWN_NOISE = 1e-9  # the share by which two sums of one timing's cost may differ
 
+_WORK_PER_TIGHTENED_BYTE = 1e-8
+
 
 class Estimates(NamedTuple):
     """What holds for arcs over intervals of departures; one array entry for each."""
@@ -212,6 +214,15 @@ class Network:
     def optional(self) -> Flags:
         """By node: whether a tour of this network may leave it out."""
         return self.arcs.diagonal()
+
+    @property
+    def leaves_a_choice(self) -> bool:
+        """Whether some node has more than one arc out."""
+        return bool(self.arcs.sum(axis=1).max() > 1)
+
+    @property
+    def work_to_tighten(self) -> float:
+        return float(_WORK_PER_TIGHTENED_BYTE * self.bytes)
 
     @property
     def held_bytes(self) -> int:

@@ -32,7 +32,6 @@ _GAP_TO_FIX, _GAP_TO_FIX_AGAIN = 0.06, 0.6
 _WORTH_REBUILDING = 0.6  # the share of its departures that a network has left
 _MOST_MISLEADING_ORDERS = 3  # before a node is split to be rid of them
 _LEAST_GAIN = 0.01  # of the last split, as a share of the gap, for the next to be on a time
-_WORK_PER_TIGHTENED_BYTE = 1e-8
 
 
 class Task(NamedTuple):
@@ -179,7 +178,7 @@ class Bounder:
 
     def _open(self, task: Task) -> None:
         if self._node.depth:
-            self._work += _WORK_PER_TIGHTENED_BYTE * self.network.bytes
+            self._work += self.network.work_to_tighten
             self._shrink(self._node.part_of(self.network, task.limits, task.cutoff))
         self._is_open = True
 
@@ -241,9 +240,7 @@ class Bounder:
         if not (0 < gap < again * self._fixed_at_gap and is_narrow):
             return
         self._fixed_at_gap = gap
-        self._work += (
-            2 * ascent.relaxation.facts.whole_work + _WORK_PER_TIGHTENED_BYTE * self.network.bytes
-        )
+        self._work += 2 * ascent.relaxation.facts.whole_work + self.network.work_to_tighten
         fixed = ascent.relaxation.fixed(task.cutoff, task.limits)
         # The relaxation is of an earlier network, which may have had more.
         arcs = self.network.arcs

@@ -133,8 +133,9 @@ class Tree:
             return []
         if self._model_leads or self._root_bounder is None:
             bounder = self._root_bounder
-            is_idle = bounder is None or bounder.is_spent or self._would_hold_up_model(bounder)
-            return [] if bounder is None or is_idle else [(self._root, bounder)]
+            if bounder is None or bounder.is_spent or self._would_hold_up_model(bounder):
+                return []
+            return [(self._root, bounder)]
         chosen: list[tuple[OpenNode, Bounder]] = []
         while len(chosen) < count and (own := self._frontier.take(self._search.cutoff)):
             if own.bounder is None:

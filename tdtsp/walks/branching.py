@@ -42,7 +42,7 @@ def choose_split(network: Network, periods: Periods | None, trips: Trips | None)
     Without `periods`, none is on a time.
     """
     nodes = network.nodes
-    if trips is None or network.arcs.sum(axis=1).max() <= 1:
+    if trips is None or not network.leaves_a_choice:
         return _split_arcs(network, np.zeros((nodes, nodes)))
     flow = flow_of(trips, nodes)
     return (
