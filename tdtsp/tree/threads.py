@@ -55,6 +55,7 @@ class _Worker(Generic[T]):
             pass
 
     def _run(self) -> None:
+        self._has_begun = True  # Ctrl-C may have struck `begin` before it could say so
         try:
             self.result = self._task()
         except BaseException as error:
