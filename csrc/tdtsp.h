@@ -126,6 +126,11 @@ typedef struct {
 tdtsp_status tdtsp_compile(const tdtsp_problem *problem, const int32_t *order,
                            const tdtsp_limits *limits, tdtsp_network **network);
 
+/* A network whose tables are those of the whole problem's, but whose arcs have one piece each: at
+ * any of its times an arc costs its least, and takes its least time. */
+tdtsp_status tdtsp_compile_least_costs(const tdtsp_problem *problem, const tdtsp_limits *limits,
+                                       tdtsp_network **network);
+
 /* About how many bytes the whole network would take, judging by a sample of its arcs. */
 tdtsp_status tdtsp_foresee_bytes(const tdtsp_problem *problem, const tdtsp_limits *limits,
                                  double *bytes);
@@ -286,13 +291,20 @@ typedef struct tdtsp_relaxation tdtsp_relaxation;
 
 enum { TDTSP_MOST_MEMORY = 12 };
 
+/* Recent solutions have sent so much flow from a state to a node; to its own, if they stayed. */
+typedef struct {
+    uint32_t state; /* a hash of its node, bucket and subset */
+    int32_t head;
+    float flow;
+} tdtsp_use;
+
 typedef struct {
     size_t edges, near_edges, values, bytes;
     double whole_work, near_work; /* of a sweep, on one thread */
     bool vectorised;
     /* Of the last ascent's solution. They are good until the next ascent. */
     const tdtsp_trip *trips;
-    const uint32_t *support; /* hashes of the states and moves in use */
+    const tdtsp_use *support;
     size_t trip_count, support_count;
 } tdtsp_relaxation_facts;
 
@@ -332,14 +344,15 @@ tdtsp_status tdtsp_relaxation_sweep(tdtsp_relaxation *relaxation, bool whole, do
 
 typedef struct {
     double temperature; /* a walk that costs this much more has 1/e of the weight */
-    double margin;      /* the core holds the walks that are at most so much worse than the best */
+    uint32_t samples;   /* the core holds so many walks that are drawn from the sweep */
+    double margin;      /* no move of theirs is more than this much worse than the best */
     double step_size;   /* the multipliers move by about this much for each unit that rows miss */
     double tolerance;   /* on the norm of what the rows miss */
     int32_t most_steps;
-    size_t most_moves; /* of the core, about */
+    const double *centre; /* the multipliers to stay near; they need not be the sweep's */
     /* An earlier solution's support, which the core holds too; the width of its buckets, and how
      * many others each node then remembered. */
-    const uint32_t *support;
+    const tdtsp_use *support;
     size_t support_count;
     double support_width;
     const int32_t *support_memories;

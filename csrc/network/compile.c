@@ -346,7 +346,19 @@ void close_compiler(compiler *c) {
     FREE_ALL(c->travel.at, c->tolls.at, c->scratch.at, c->paid, c->leave_by, c->approach_from);
 }
 
-static tdtsp_status compile_network(compiler *c, const int32_t *order) {
+/* Put one piece in place of the last arc's, that is nowhere slower or dearer. */
+static void keep_least(tdtsp_network *net, arc *road) {
+    if (road->count == 0)
+        return;
+    piece *first = begin_of(net, road);
+    *first = (piece){first->from, end_of(net, road)[-1].to, first->from + road->least_travel, 1,
+                     .cost = road->least_cost};
+    road->count = 1;
+    net->pieces.count = road->first + 1;
+    summarise_arc(net, road);
+}
+
+static tdtsp_status compile_network(compiler *c, const int32_t *order, bool least_costs) {
     tdtsp_network *net = c->net;
     for (int a = 0; a < net->nodes; a++) {
         net->earliest[a] = earliest_ready(c->problem, a);
@@ -363,33 +375,48 @@ static tdtsp_status compile_network(compiler *c, const int32_t *order) {
             TRY(compile_arc(c, at[0], at[1], arc_of(net, at[0], at[1])));
         return TDTSP_OK;
     }
-    c->copies = 2; /* tightening makes one */
+    c->copies = least_costs ? 1 : 2; /* tightening makes one */
     c->held += c->copies * network_bytes(net);
     for (int i = 0; i + 1 < net->nodes; i++)
-        for (int j = 1; j < net->nodes; j++)
+        for (int j = 1; j < net->nodes; j++) {
             if (i != j)
                 TRY(compile_arc(c, i, j, arc_of(net, i, j)));
+            if (least_costs)
+                keep_least(net, arc_of(net, i, j));
+        }
+    if (least_costs)
+        return TDTSP_OK;
     find_quanta(net);
     net->facts.timeless = is_timeless(c);
     net->facts.needs_no_waiting = is_waiting_needless(c);
     return TDTSP_OK;
 }
 
-tdtsp_status tdtsp_compile(const tdtsp_problem *problem, const int32_t *order,
-                           const tdtsp_limits *limits, tdtsp_network **network) {
+static tdtsp_status compile(const tdtsp_problem *problem, const int32_t *order, bool least_costs,
+                            const tdtsp_limits *limits, tdtsp_network **network) {
     compiler c;
     watch timer = start_watch(limits);
     const int nodes = problem->nodes;
     tdtsp_status status = open_compiler(
         &c, problem, order ? network_for_order(nodes) : network_new(nodes, NULL), &timer);
     if (status == TDTSP_OK)
-        status = compile_network(&c, order);
+        status = compile_network(&c, order, least_costs);
     close_compiler(&c);
     if (status == TDTSP_OK)
         *network = c.net;
     else
         tdtsp_network_free(c.net);
     return status;
+}
+
+tdtsp_status tdtsp_compile(const tdtsp_problem *problem, const int32_t *order,
+                           const tdtsp_limits *limits, tdtsp_network **network) {
+    return compile(problem, order, false, limits, network);
+}
+
+tdtsp_status tdtsp_compile_least_costs(const tdtsp_problem *problem, const tdtsp_limits *limits,
+                                       tdtsp_network **network) {
+    return compile(problem, NULL, true, limits, network);
 }
 
 static tdtsp_status sample_arcs(compiler *c, double *bytes) {

@@ -7,7 +7,8 @@
 /* How boldly a price of time moves, against a visit's: at one node, and at all of them together. */
 static const float OWN_TIME_STEP = 3, COMMON_TIME_STEP = 0.5f;
 static const double FIRST_STEP = 0.3; /* a visit's multiplier moves so far for each visit missed */
-static const float IN_USE = 3e-4f;    /* the least share of a move in the support */
+/* A move stays in the support while its flow, which fades with each step, is enough. */
+static const float FADING = 0.5f, IN_USE = 1e-3f;
 static const double FAINTEST_TRIP = 1e-6;
 
 typedef struct {
@@ -15,7 +16,8 @@ typedef struct {
     int nodes;
     size_t size;
     double stiffness; /* of the proximal term */
-    double *moved;    /* the point, in costs */
+    double *centre;   /* in costs, from the sweep's multipliers; the point is 0 there */
+    double *moved;    /* the point, in the same way */
     double *missed;   /* the gradient without the proximal term */
     double *floors, *ceilings;
     double value;
@@ -26,7 +28,7 @@ typedef struct {
 static double penalised_bound(void *context, const double *point, double *gradient) {
     stepper *s = context;
     for (size_t k = 0; k < s->size; k++)
-        s->moved[k] = point[k] * s->smooth.temperature;
+        s->moved[k] = s->centre[k] + point[k] * s->smooth.temperature;
     s->value = smoothed_bound(&s->smooth, s->moved, s->missed);
     double common[TDTSP_PERIODS] = {0}, penalty = 0;
     const double inner = greater(s->nodes - 2, 1);
@@ -63,7 +65,7 @@ static double unit_of(const tdtsp_relaxation *r, size_t k, double temperature) {
     return is_time ? temperature * r->graph.grid.per_time : temperature;
 }
 
-static void set_box(stepper *s, const tdtsp_relaxation *r) {
+static void set_box(stepper *s, const tdtsp_relaxation *r, const double *centre) {
     const size_t nodes = (size_t)r->nodes, rows = first_row_multiplier(r->nodes);
     for (size_t k = 0; k < s->size; k++) {
         const size_t node = k < nodes ? k : (k - nodes) / TDTSP_PERIODS;
@@ -74,8 +76,10 @@ static void set_box(stepper *s, const tdtsp_relaxation *r) {
             floor = -INFINITY, ceiling = skip_cost(r->graph.net, (int)node);
         else if (k < rows)
             floor = least_time_price(r);
-        s->floors[k] = (floor - r->multipliers.at[k]) / unit_of(r, k, s->smooth.temperature);
-        s->ceilings[k] = (ceiling - r->multipliers.at[k]) / unit_of(r, k, s->smooth.temperature);
+        const double unit = unit_of(r, k, s->smooth.temperature);
+        s->floors[k] = (floor - centre[k]) / unit;
+        s->ceilings[k] = (ceiling - centre[k]) / unit;
+        s->centre[k] = (centre[k] - r->multipliers.at[k]) / unit_of(r, k, 1);
     }
 }
 
@@ -85,16 +89,19 @@ static bool keep_solution(tdtsp_relaxation *r, const smoother *smooth) {
         return false;
     find_shares(smooth, core->shares.at);
     core->shares.count = core->moves.count;
-    uint32_t last_state = UINT32_MAX;
+    float flow = 0;
     for (size_t k = 0; k < core->moves.count; k++) {
-        if (core->shares.at[k] < IN_USE)
-            continue;
         const move *made = &core->moves.at[k];
-        const uint32_t key = core->states.at[made->from].key;
-        if ((made->from != last_state && !APPEND(r->support, key)) ||
-            !APPEND(r->support, move_key(key, core->kinds.at[made->kind].head)))
+        const int head = core->kinds.at[made->kind].head;
+        flow += core->shares.at[k];
+        if (k + 1 < core->moves.count && made[1].from == made->from &&
+            core->kinds.at[made[1].kind].head == head)
+            continue;
+        flow = (float)greater(flow, FADING * core->uses.at[k]);
+        const tdtsp_use use = {core->states.at[made->from].key, head, flow};
+        if (flow >= IN_USE && !APPEND(r->support, use))
             return false;
-        last_state = made->from;
+        flow = 0;
     }
     for (size_t k = 0; k < core->kinds.count; k++) {
         const move_kind *kind = &core->kinds.at[k];
@@ -121,7 +128,7 @@ static void lead_maximisation(void *context) {
 
 static tdtsp_status step(stepper *s, tdtsp_relaxation *r, const tdtsp_ascent *ascent, watch *timer,
                          double *point, double *multipliers, tdtsp_ascent_outcome *outcome) {
-    set_box(s, r);
+    set_box(s, r, ascent->centre);
     const lbfgs_problem problem = {s->size,         s->floors,         s->ceilings,
                                    penalised_bound, precondition,      s,
                                    FIRST_STEP,      ascent->tolerance, ascent->most_steps};
@@ -153,11 +160,11 @@ tdtsp_status tdtsp_relaxation_ascend(tdtsp_relaxation *r, const tdtsp_ascent *as
                                      tdtsp_ascent_outcome *outcome) {
     const size_t size = r->multipliers.count;
     watch timer = start_watch(limits);
-    memcpy(multipliers, r->multipliers.at, size * sizeof(double));
+    memcpy(multipliers, ascent->centre, size * sizeof(double));
     r->trips.count = r->support.count = 0;
-    TRY(find_core(&r->core, &r->sweeps, r->periods, ascent, &timer));
+    TRY(find_core(&r->core, &r->graph, &r->sweeps, r->periods, ascent, &timer));
     *outcome = (tdtsp_ascent_outcome){
-        .forecast = r->sweeps.least[0] + total_multipliers(r, multipliers),
+        .forecast = r->sweeps.least[0] + total_multipliers(r, r->multipliers.at),
         .residual = INFINITY,
         .moves = r->core.moves.count,
         .work = WORK_PER_STEP * r->core.steps,
@@ -168,6 +175,7 @@ tdtsp_status tdtsp_relaxation_ascend(tdtsp_relaxation *r, const tdtsp_ascent *as
         .nodes = r->nodes,
         .size = size,
         .stiffness = ascent->temperature / ascent->step_size,
+        .centre = allocate(size, sizeof(double)),
         .moved = allocate(size, sizeof(double)),
         .missed = allocate(size, sizeof(double)),
         .floors = allocate(size, sizeof(double)),
@@ -175,10 +183,10 @@ tdtsp_status tdtsp_relaxation_ascend(tdtsp_relaxation *r, const tdtsp_ascent *as
     };
     double *point = allocate(size, sizeof(double));
     const bool fits = init_smoother(&s.smooth, r, ascent->temperature, threads_of(limits)) &&
-                      s.moved && s.missed && s.floors && s.ceilings && point;
+                      s.centre && s.moved && s.missed && s.floors && s.ceilings && point;
     const tdtsp_status status =
         fits ? step(&s, r, ascent, &timer, point, multipliers, outcome) : TDTSP_NO_MEMORY;
     free_smoother(&s.smooth);
-    FREE_ALL(s.moved, s.missed, s.floors, s.ceilings, point);
+    FREE_ALL(s.centre, s.moved, s.missed, s.floors, s.ceilings, point);
     return status;
 }

@@ -1,53 +1,78 @@
-/* Finds the core by a forward search, which the sweep's values keep to the walks within a margin.
+/* Finds the core in one forward pass. It has three kinds of moves:
  *
- * The solution also gives weight to walks that are worse but come in many variants. So a state that
- * it used starts afresh with the whole margin, and a move that it used is always made. */
+ * - those of sampled walks, which the sweep's values steer away from a large regret;
+ * - those of the support, which earlier solutions have used, however poor they are now; and
+ * - the best move out of each state that any of these reach.
+ *
+ * So it is a bundle of cutting planes in the form of a graph, in which walks recombine. */
 #include "walks/core.h"
 
-static const float NOISE = 2.5e-7f;      /* of a value: what single precision may add to a regret */
-static const float SUPPORT_MARGINS = 15; /* no move in use has a larger regret */
-enum { VERTICES_BETWEEN_CHECKS = 1024 };
+static const float NOISE = 2.5e-7f; /* of a value: what single precision may add to a regret */
+enum { VERTICES_BETWEEN_CHECKS = 1024, MOST_STAYS = 5 };
 enum { ARRIVED, LEAVING, STAGES };
 
 /* A move whose head has no state yet. */
 typedef struct {
     uint32_t next; /* one past the next to the same vertex and stage; 0 ends the chain */
     int32_t subset;
-    float regret; /* of the best walk that makes it */
+    uint32_t samples; /* so many of the sampled walks make it */
 } pending;
 
 /* A state of the vertex in hand. */
 typedef struct {
     int32_t subset;
-    float regret, value;
-    bool in_use;
+    uint32_t samples;
 } open_state;
 
-/* An edge that is good enough for some state of the vertex in hand. */
+/* An edge of the vertex in hand. */
 typedef struct {
     const edge *e;
-    float least;
+    const link *over;
+    float least;    /* of any walk that takes it */
     uint32_t kind;  /* one past it, once it is known */
     float extra[2]; /* of each corner, over the cheaper */
 } candidate;
 
+/* A way to stay at a node: the slot that it leaves from, and what it is paid on the way. */
+typedef struct {
+    uint32_t slot;
+    float arrives, leaves;
+} stay;
+
+/* A trip or a stay that the state in hand can make. */
+typedef struct {
+    candidate *trip;
+    const stay *staying;
+    int32_t head, subset;
+    float regret, weight;
+    uint32_t samples;
+} option;
+
 typedef struct {
     core_graph *core;
     const sweeper *s;
-    const walk_graph *graph;
+    walk_graph *graph;
     const uint8_t *periods;
     const tdtsp_ascent *ascent;
-    float margin;
-    bool full; /* from here on, each state gets only its best move */
+    uint64_t random;
 
-    uint32_t *support, support_mask; /* a hash table */
-    LIST(pending) waiting;           /* by move */
-    uint32_t *chains;                /* by slot and stage */
-    uint32_t *last_kind;             /* by link, and then by node */
-    uint32_t *state_of;              /* by subset: one past its place in `open` */
+    tdtsp_use *support; /* a hash table by state */
+    uint32_t support_mask;
+    float *uses;           /* by head, of the state in hand */
+    LIST(pending) waiting; /* by move */
+    uint32_t *chains;      /* by slot and stage */
+    uint32_t *last_kind;   /* by link, and then by node */
+    uint32_t *state_of;    /* by subset: one past its place in `open` */
+
+    /* Of the vertex in hand. */
+    const vertex *v;
+    int stage;
     open_state *open;
-    size_t open_count;
+    stay stays[MOST_STAYS];
     candidate *candidates;
+    option *options;
+    size_t open_count, stay_count, candidate_count, option_count;
+    uint32_t staying_kind;
 } explorer;
 
 static uint32_t state_key(int node, int bucket, int stage, int32_t subset) {
@@ -56,19 +81,36 @@ static uint32_t state_key(int node, int bucket, int stage, int32_t subset) {
     return (uint32_t)next_random(&mixed) | 1;
 }
 
-static uint32_t *place_in_support(const explorer *x, uint32_t key) {
-    uint32_t at = key >> 4 & x->support_mask;
-    while (x->support[at] && x->support[at] != key)
-        at = (at + 1) & x->support_mask;
-    return &x->support[at];
+/* Where the support's moves start for the state in hand, as its own graph would have had it. */
+static uint32_t earlier_key(const explorer *x, int32_t subset) {
+    const tdtsp_ascent *ascent = x->ascent;
+    const int bucket = (int)((x->v->bucket + 0.5) * x->graph->grid.width / ascent->support_width);
+    return state_key(x->v->node, bucket, x->stage,
+                     subset & ((1 << ascent->support_memories[x->v->node]) - 1));
 }
 
-/* The key that the state would have had in the earlier solution's graph. */
-static uint32_t earlier_key(const explorer *x, const vertex *v, int stage, int32_t subset) {
-    const tdtsp_ascent *ascent = x->ascent;
-    const int bucket = (int)((v->bucket + 0.5) * x->graph->grid.width / ascent->support_width);
-    return state_key(v->node, bucket, stage,
-                     subset & ((1 << ascent->support_memories[v->node]) - 1));
+static void index_support(explorer *x) {
+    const tdtsp_use *use = x->ascent->support, *end = use + x->ascent->support_count;
+    for (; use < end; use++) {
+        uint32_t at = use->state >> 4 & x->support_mask;
+        while (x->support[at].state)
+            at = (at + 1) & x->support_mask;
+        x->support[at] = *use;
+    }
+}
+
+/* Set `uses` to a share of those of a state. Returns how many heads it has. */
+static int mark_uses(explorer *x, uint32_t key, float share) {
+    int heads = 0;
+    for (uint32_t at = key >> 4 & x->support_mask; x->support[at].state;
+         at = (at + 1) & x->support_mask) {
+        const tdtsp_use *use = &x->support[at];
+        if (use->state == key && use->head < x->graph->nodes) {
+            heads += x->uses[use->head] == 0;
+            x->uses[use->head] = share * (float)greater(use->flow, x->uses[use->head]);
+        }
+    }
+    return heads;
 }
 
 /* What it earns to slip from an arrival's bucket to leaving one or two later. */
@@ -80,11 +122,14 @@ static float slip_from(const sweeper *s, uint32_t slot, int buckets) {
 
 /* The sweep keeps only the values of arrivals. That of leaving is no less than any of those that
  * can slip to it make it, and is just that if one of them does best to. */
-static float value_of(const explorer *x, const place *at, uint32_t slot, int stage,
-                      int32_t subset) {
+static float value_of(const explorer *x, uint32_t slot, int stage, int32_t subset) {
+    const place *at = &x->graph->places[x->v->node];
     float value = values_at(x->s, slot)[subset];
-    if (stage == ARRIVED || slot - at->first_slot >= (size_t)at->buckets)
+    if (stage == ARRIVED)
         return value;
+    if (slot - at->first_slot >= (size_t)at->buckets) /* a higher level has no more choice */
+        slot = slot_at(at, x->v->bucket);
+    value = (float)greater(value, values_at(x->s, slot)[subset]);
     for (uint32_t back = 1; back <= 1u + x->graph->grid.waits && slot >= at->first_slot + back;
          back++) {
         const float implied =
@@ -94,30 +139,25 @@ static float value_of(const explorer *x, const place *at, uint32_t slot, int sta
     return value;
 }
 
-/* Give the moves that wait for a vertex their states. */
-static bool open_states(explorer *x, const vertex *v, int stage) {
+/* Give the moves that wait for the vertex their states. */
+static bool open_states(explorer *x) {
     core_graph *core = x->core;
     const uint32_t first = (uint32_t)core->states.count;
     x->open_count = 0;
-    for (uint32_t next = x->chains[v->slot * STAGES + (uint32_t)stage]; next;) {
+    for (uint32_t next = x->chains[x->v->slot * STAGES + (uint32_t)x->stage]; next;) {
         const pending *in = &x->waiting.at[next - 1];
         if (!x->state_of[in->subset]) {
-            x->open[x->open_count++] = (open_state){.subset = in->subset, .regret = in->regret};
+            x->open[x->open_count++] = (open_state){.subset = in->subset};
             x->state_of[in->subset] = (uint32_t)x->open_count;
         }
-        open_state *reached = &x->open[x->state_of[in->subset] - 1];
-        reached->regret = least_float(reached->regret, in->regret);
+        x->open[x->state_of[in->subset] - 1].samples += in->samples;
         core->moves.at[next - 1].to = first + x->state_of[in->subset] - 1;
         next = in->next;
     }
-    for (open_state *own = x->open; own < x->open + x->open_count; own++) {
+    for (const open_state *own = x->open; own < x->open + x->open_count; own++) {
         x->state_of[own->subset] = 0;
-        own->value = value_of(x, &x->graph->places[v->node], v->slot, stage, own->subset);
-        own->in_use = *place_in_support(x, earlier_key(x, v, stage, own->subset));
-        if (own->in_use && own->regret < INFINITY)
-            own->regret = least_float(own->regret, 0);
-        if (!APPEND(core->states,
-                    ((core_state){state_key(v->node, v->bucket, stage, own->subset), 0})))
+        const uint32_t key = state_key(x->v->node, x->v->bucket, x->stage, own->subset);
+        if (!APPEND(core->states, ((core_state){key, 0})))
             return false;
     }
     return true;
@@ -137,79 +177,53 @@ static uint32_t kind_of(explorer *x, size_t chain, move_kind wanted) {
     return APPEND(core->kinds, wanted) ? (x->last_kind[chain] = (uint32_t)core->kinds.count) : 0;
 }
 
-/* The regret of the best walk that makes a move from the state, or infinity if it is left out. */
-static float admit(const explorer *x, const vertex *v, int stage, const open_state *own, int head,
-                   float regret) {
-    const float total = own->regret + regret - NOISE * fabsf(own->value);
-    if (total <= x->margin)
-        return total;
-    const bool in_use = own->in_use && regret <= SUPPORT_MARGINS * x->margin &&
-                        *place_in_support(x, move_key(earlier_key(x, v, stage, own->subset), head));
-    return in_use ? x->margin : INFINITY;
-}
-
-static bool add_move(explorer *x, move made, uint32_t slot, int stage, int32_t subset,
-                     float regret) {
-    core_graph *core = x->core;
-    uint32_t *chain = &x->chains[slot * STAGES + (uint32_t)stage];
-    if (!APPEND(core->moves, made) || !APPEND(x->waiting, ((pending){*chain, subset, regret})))
-        return false;
-    *chain = (uint32_t)core->moves.count;
-    return true;
-}
-
-/* A way to stay at a node: the slot that it leaves from, and what it is paid on the way. */
-typedef struct {
-    uint32_t slot;
-    float arrives, leaves;
-} stay;
-
-static int list_stays(const explorer *x, const vertex *v, int stage, stay *stays) {
+static void list_stays(explorer *x) {
+    const vertex *v = x->v;
     const place *at = &x->graph->places[v->node];
     const uint32_t slot = slot_at(at, v->bucket);
     const slippage slips = x->s->slips[slot];
     const bool may_wait = slips.waiting < INFINITY, may_spill = slips.spilling < INFINITY;
-    int count = 0;
-    if (stage == LEAVING) {
+    x->stay_count = 0;
+    if (x->stage == LEAVING) {
         if (!is_top(x->graph, v))
-            stays[count++] = (stay){x->graph->vertices[v->above].slot, 0, 0};
+            x->stays[x->stay_count++] = (stay){x->graph->vertices[v->above].slot, 0, 0};
         else if (may_wait && covers(at, v->bucket + 1))
-            stays[count++] = (stay){slot + 1, 0, 0};
-        return count;
+            x->stays[x->stay_count++] = (stay){slot + 1, 0, 0};
+        return;
     }
-    stays[count++] = (stay){v->slot, 0, 0};
+    x->stays[x->stay_count++] = (stay){v->slot, 0, 0};
     /* Where the slope may change, a spill earns the greater of two amounts; see price_time. */
     const int ways = 1 + (may_spill && x->periods[v->bucket] != x->periods[v->bucket + 1]);
     for (int way = 0; way < ways; way++) {
         if ((may_wait || may_spill) && covers(at, v->bucket + 1))
-            stays[count++] = (stay){slot + 1, (float)way, (float)(1 + way)};
+            x->stays[x->stay_count++] = (stay){slot + 1, (float)way, (float)(1 + way)};
         if (x->graph->grid.waits && may_spill && covers(at, v->bucket + 2))
-            stays[count++] = (stay){slot + 2, (float)(way - 1), (float)(1 + way)};
+            x->stays[x->stay_count++] = (stay){slot + 2, (float)(way - 1), (float)(1 + way)};
     }
-    return count;
 }
 
-static size_t list_candidates(explorer *x, const vertex *v) {
-    const fan out = x->graph->fans[v - x->graph->vertices];
-    float limit = -INFINITY;
-    for (const open_state *own = x->open; own < x->open + x->open_count; own++) {
-        const float room = own->in_use ? SUPPORT_MARGINS * x->margin : x->margin - own->regret;
-        limit = (float)greater(limit, own->value + room + 2 * NOISE * fabsf(own->value));
-    }
-    size_t count = 0;
-    for (const edge *e = out.at; e < out.at + out.near; e++) {
-        const float least = e->price + x->s->least[e->target];
-        if (least <= limit)
-            x->candidates[count++] = (candidate){.e = e, .least = least};
-    }
-    x->core->steps += 0.15 * out.near;
-    return count;
+static void add_candidate(explorer *x, const edge *e) {
+    x->candidates[x->candidate_count++] = (candidate){
+        .e = e, .over = &x->graph->links.at[e->link], .least = e->price + x->s->least[e->target]};
 }
 
-static bool describe_candidate(explorer *x, const vertex *v, candidate *way) {
+/* A whole sweep may have found an edge of the support to be far. It counts as near again. */
+static void recall_far_edges(explorer *x, fan *out) {
+    for (edge *e = out->at + out->near; e < out->at + out->count; e++)
+        if (x->uses[x->graph->links.at[e->link].head] > 0) {
+            const edge recalled = *e;
+            *e = out->at[out->near];
+            out->at[out->near] = recalled;
+            add_candidate(x, &out->at[out->near++]);
+        }
+    x->core->steps += 0.2 * out->count;
+}
+
+static bool describe_candidate(explorer *x, candidate *way) {
     const walk_graph *graph = x->graph;
+    const vertex *v = x->v;
     const edge *e = way->e;
-    const int head = graph->links.at[e->link].head;
+    const int head = way->over->head;
     const float refund = x->s->slopes[slot_at(&graph->places[v->node], v->bucket)];
     const float slope =
         head + 1 < graph->nodes ? x->s->slopes[slot_at(&graph->places[head], e->bucket)] : 0;
@@ -226,84 +240,129 @@ static bool describe_candidate(explorer *x, const vertex *v, candidate *way) {
     return way->kind;
 }
 
-static bool add_trips(explorer *x, const vertex *v, const open_state *own, uint32_t state,
-                      size_t count) {
-    const float room = own->in_use ? SUPPORT_MARGINS * x->margin : x->margin - own->regret;
-    const float limit = own->value + room + 2 * NOISE * fabsf(own->value);
-    for (candidate *way = x->candidates; way < x->candidates + count; way++) {
-        if (way->least > limit)
-            continue;
-        const edge *e = way->e;
-        const link *over = &x->graph->links.at[e->link];
-        const int32_t next = subset_after(over, own->subset);
+/* Those of the support, and those with no more than so much regret. */
+static void list_options(explorer *x, int32_t subset, float value, float room, int heads_in_use) {
+    fan *out = &x->graph->fans[x->v - x->graph->vertices];
+    heads_in_use -= x->uses[x->v->node] > 0;
+    for (size_t k = 0; k < x->candidate_count && heads_in_use > 0; k++)
+        heads_in_use -= x->uses[x->candidates[k].over->head] > 0;
+    if (heads_in_use > 0 && x->s->whole && x->stage == LEAVING)
+        recall_far_edges(x, out);
+    x->option_count = 0;
+    for (candidate *way = x->candidates; way < x->candidates + x->candidate_count; way++) {
+        const int head = way->over->head;
+        const float limit = x->uses[head] > 0 ? 1e30f : room;
+        const int32_t next = way->least - value <= limit ? subset_after(way->over, subset) : -1;
         if (next < 0)
             continue;
         const float regret =
-            (float)((double)e->price + values_at(x->s, e->target)[next] - own->value);
-        if (admit(x, v, LEAVING, own, over->head, regret) == INFINITY)
+            (float)((double)way->e->price + values_at(x->s, way->e->target)[next] - value);
+        if (regret <= limit)
+            x->options[x->option_count++] = (option){way, NULL, head, next, regret, 0, 0};
+    }
+    const float *slopes = x->s->slopes + slot_at(&x->graph->places[x->v->node], x->v->bucket);
+    for (const stay *way = x->stays; way < x->stays + x->stay_count; way++) {
+        const float next = way->arrives != 0 ? slopes[1] : 0;
+        const double price = TICKS_PER_BUCKET * (next * way->arrives - slopes[0] * way->leaves);
+        const float regret = (float)(price + value_of(x, way->slot, LEAVING, subset) - value);
+        if (regret <= (x->uses[x->v->node] > 0 ? 1e30f : room))
+            x->options[x->option_count++] = (option){NULL, way, x->v->node, subset, regret, 0, 0};
+    }
+    x->core->steps += 4 + 0.3 * (double)x->candidate_count;
+}
+
+/* Systematic sampling, by a weight that falls with the regret much as an exponential would. */
+static void share_out_samples(explorer *x, uint32_t samples) {
+    float total = 0;
+    for (option *way = x->options; way < x->options + x->option_count; way++) {
+        const float left = (float)(1 - greater(way->regret, 0) / x->ascent->margin);
+        const float square = left * left;
+        total += way->weight = left > 0 ? square * square * square : 0;
+    }
+    double given = random_share(&x->random);
+    for (option *way = x->options; way < x->options + x->option_count && total > 0; way++) {
+        const uint32_t before = (uint32_t)given;
+        given += samples * (double)(way->weight / total);
+        way->samples = (uint32_t)given - before;
+    }
+}
+
+static bool add_move(explorer *x, move made, uint32_t slot, int stage, pending in, float use) {
+    core_graph *core = x->core;
+    uint32_t *chain = &x->chains[slot * STAGES + (uint32_t)stage];
+    in.next = *chain;
+    if (!APPEND(core->moves, made) || !APPEND(core->uses, use) || !APPEND(x->waiting, in))
+        return false;
+    *chain = (uint32_t)core->moves.count;
+    return true;
+}
+
+/* A trip is a move for each corner of its edge. */
+static bool take_option(explorer *x, uint32_t state, const option *way) {
+    pending in = {.subset = way->subset, .samples = way->samples};
+    const float use = x->uses[way->head];
+    if (way->staying) {
+        const stay *s = way->staying;
+        const move made = {state, 0, x->staying_kind - 1, way->regret, s->arrives, s->leaves};
+        return add_move(x, made, s->slot, LEAVING, in, use);
+    }
+    if (!way->trip->kind && !describe_candidate(x, way->trip))
+        return false;
+    const edge *e = way->trip->e;
+    for (int side = 0; side < 2; side++) {
+        if (way->trip->extra[side] == INFINITY)
             continue;
-        if (!way->kind && !describe_candidate(x, v, way))
+        const move made = {state,
+                           0,
+                           way->trip->kind - 1,
+                           way->regret + way->trip->extra[side],
+                           (float)e->corners[side].arrives / TICKS_PER_BUCKET,
+                           (float)e->corners[side].leaves / TICKS_PER_BUCKET};
+        if (!add_move(x, made, e->target, ARRIVED, in, use))
             return false;
-        for (int side = 0; side < 2; side++) {
-            const move made = {state,
-                               0,
-                               way->kind - 1,
-                               regret + way->extra[side],
-                               (float)e->corners[side].arrives / TICKS_PER_BUCKET,
-                               (float)e->corners[side].leaves / TICKS_PER_BUCKET};
-            const float total = admit(x, v, LEAVING, own, over->head, made.regret);
-            if (total < INFINITY && !add_move(x, made, e->target, ARRIVED, next, total))
-                return false;
-        }
+        in.samples = 0;
     }
     return true;
 }
 
-/* Let the search go on only from the best of the moves from `first` on. */
-static void keep_best_move(explorer *x, size_t first) {
-    core_graph *core = x->core;
-    size_t best = first;
-    for (size_t k = first; k < core->moves.count; k++)
-        best = core->moves.at[k].regret < core->moves.at[best].regret ? k : best;
-    for (size_t k = first; k < core->moves.count; k++)
-        if (k != best)
-            x->waiting.at[k].regret = INFINITY;
+static bool expand_state(explorer *x, uint32_t state, open_state own) {
+    const uint32_t key = earlier_key(x, own.subset);
+    const int heads_in_use = mark_uses(x, key, 1);
+    const float value = value_of(x, x->v->slot, x->stage, own.subset), noise = NOISE * fabsf(value);
+    const float room = 2 * noise + (own.samples ? (float)x->ascent->margin : 0);
+    list_options(x, own.subset, value, room, heads_in_use);
+    if (own.samples)
+        share_out_samples(x, own.samples);
+    float best = 2 * noise;
+    for (const option *way = x->options; way < x->options + x->option_count; way++) {
+        if ((way->regret <= best || way->samples || x->uses[way->head] > 0) &&
+            !take_option(x, state, way))
+            return false;
+        /* Of trips that tie, one will do. A stay's regret is only a bound, so all are tried. */
+        best = way->regret <= best && way->trip ? -INFINITY : best;
+    }
+    if (heads_in_use)
+        mark_uses(x, key, 0);
+    return true;
 }
 
-static bool expand(explorer *x, const vertex *v, int stage) {
-    core_graph *core = x->core;
-    const uint32_t first = (uint32_t)core->states.count;
-    if (!open_states(x, v, stage))
-        return false;
-    const place *at = &x->graph->places[v->node];
-    const float *slopes = x->s->slopes + slot_at(at, v->bucket);
-    stay stays[5];
-    const int stay_count = list_stays(x, v, stage, stays);
+static bool expand_vertex(explorer *x) {
+    const vertex *v = x->v;
+    const uint32_t first = (uint32_t)x->core->states.count;
     const move_kind staying = {v->node, v->node, x->periods[v->bucket], x->periods[v->bucket + 1],
                                0};
-    const uint32_t kind = kind_of(x, x->graph->links.count + (size_t)v->node, staying);
-    const size_t count = stage == LEAVING ? list_candidates(x, v) : 0;
-    for (uint32_t k = 0; kind && k < x->open_count; k++) {
-        const open_state *own = &x->open[k];
-        const size_t first_move = core->moves.count;
-        if (own->regret == INFINITY)
-            continue;
-        for (const stay *way = stays; way < stays + stay_count; way++) {
-            const float next = way->arrives != 0 ? slopes[1] : 0;
-            const double price = TICKS_PER_BUCKET * (next * way->arrives - slopes[0] * way->leaves);
-            const float regret =
-                (float)(price + value_of(x, at, way->slot, LEAVING, own->subset) - own->value);
-            const float total = admit(x, v, stage, own, v->node, regret);
-            const move made = {first + k, 0, kind - 1, regret, way->arrives, way->leaves};
-            if (total < INFINITY && !add_move(x, made, way->slot, LEAVING, own->subset, total))
-                return false;
-        }
-        if (!add_trips(x, v, own, first + k, count))
+    x->staying_kind = kind_of(x, x->graph->links.count + (size_t)v->node, staying);
+    if (!x->staying_kind || !open_states(x))
+        return false;
+    list_stays(x);
+    const fan out = x->graph->fans[v - x->graph->vertices];
+    x->candidate_count = 0;
+    for (uint32_t k = 0; k < out.near && x->stage == LEAVING; k++)
+        add_candidate(x, &out.at[k]);
+    for (uint32_t k = 0; k < x->open_count; k++)
+        if (!expand_state(x, first + k, x->open[k]))
             return false;
-        if (x->full)
-            keep_best_move(x, first_move);
-    }
-    return kind;
+    return true;
 }
 
 /* Drop the states from which the sink cannot be reached, and number the others anew. */
@@ -329,12 +388,13 @@ static bool drop_dead_ends(core_graph *core) {
         made.to = numbers[made.to] - 1;
         if (kept == 0 || core->moves.at[kept - 1].from != made.from)
             core->states.at[made.from].first_move = (uint32_t)kept;
+        core->uses.at[kept] = core->uses.at[k];
         core->moves.at[kept++] = made;
     }
     if (alive)
         core->states.at[alive - 1].first_move = (uint32_t)kept;
     core->states.count = alive;
-    core->moves.count = kept;
+    core->moves.count = core->uses.count = kept;
     free(numbers);
     return true;
 }
@@ -342,18 +402,17 @@ static bool drop_dead_ends(core_graph *core) {
 static tdtsp_status explore(explorer *x, watch *timer) {
     core_graph *core = x->core;
     const walk_graph *graph = x->graph;
-    for (size_t k = 0; k < x->ascent->support_count; k++)
-        *place_in_support(x, x->ascent->support[k]) = x->ascent->support[k];
+    index_support(x);
     /* A first move leads to the source, from a state of its own. */
     const uint32_t kind = kind_of(x, graph->links.count, (move_kind){0});
+    const pending all = {.samples = x->ascent->samples};
     if (!kind || !APPEND(core->states, ((core_state){1, 0})) ||
-        !add_move(x, (move){.kind = kind - 1}, 0, LEAVING, 0, 0))
+        !add_move(x, (move){.kind = kind - 1}, 0, LEAVING, all, 0))
         return TDTSP_NO_MEMORY;
     for (size_t k = graph->vertex_count; k-- > 0;) {
-        const vertex *v = &graph->vertices[k];
-        x->full = core->moves.count > x->ascent->most_moves;
-        for (int stage = ARRIVED; stage <= LEAVING; stage++)
-            if (x->chains[v->slot * STAGES + (uint32_t)stage] && !expand(x, v, stage))
+        x->v = &graph->vertices[k];
+        for (x->stage = ARRIVED; x->stage <= LEAVING; x->stage++)
+            if (x->chains[x->v->slot * STAGES + (uint32_t)x->stage] && !expand_vertex(x))
                 return TDTSP_NO_MEMORY;
         if (k % VERTICES_BETWEEN_CHECKS == 0)
             TRY(check_watch(timer, core_bytes(core) + LIST_BYTES(x->waiting)));
@@ -361,18 +420,18 @@ static tdtsp_status explore(explorer *x, watch *timer) {
     const size_t sink_slot = graph->places[graph->nodes - 1].first_slot;
     for (uint32_t next = x->chains[sink_slot * STAGES]; next; next = x->waiting.at[next - 1].next)
         core->moves.at[next - 1].to = (uint32_t)core->states.count;
-    core->steps += 8 * (double)core->moves.count + (double)graph->vertex_count;
+    core->steps += 6 * (double)core->moves.count + (double)graph->vertex_count;
     return APPEND(core->states, ((core_state){1, 0})) && drop_dead_ends(core) ? TDTSP_OK
                                                                               : TDTSP_NO_MEMORY;
 }
 
-tdtsp_status find_core(core_graph *core, const sweeper *s, const uint8_t *periods,
-                       const tdtsp_ascent *ascent, watch *timer) {
-    const walk_graph *graph = s->graph;
+tdtsp_status find_core(core_graph *core, walk_graph *graph, const sweeper *s,
+                       const uint8_t *periods, const tdtsp_ascent *ascent, watch *timer) {
     uint32_t table_size = 2;
-    while (table_size < 3 * ascent->support_count)
+    while (table_size < 2 * ascent->support_count + 1)
         table_size *= 2;
-    core->states.count = core->moves.count = core->kinds.count = core->shares.count = 0;
+    core->states.count = core->moves.count = core->kinds.count = 0;
+    core->uses.count = core->shares.count = 0;
     core->steps = 0;
     explorer x = {
         .core = core,
@@ -380,26 +439,30 @@ tdtsp_status find_core(core_graph *core, const sweeper *s, const uint8_t *period
         .graph = graph,
         .periods = periods,
         .ascent = ascent,
-        .margin = (float)ascent->margin,
-        .support = allocate(table_size, sizeof(uint32_t)),
+        .random = ascent->support_count,
+        .support = allocate(table_size, sizeof(tdtsp_use)),
         .support_mask = table_size - 1,
+        .uses = allocate((size_t)graph->nodes, sizeof(float)),
         .chains = allocate(graph->slot_count * STAGES, sizeof(uint32_t)),
         .last_kind = allocate(graph->links.count + (size_t)graph->nodes, sizeof(uint32_t)),
         .state_of = allocate(1 << TDTSP_MOST_MEMORY, sizeof(uint32_t)),
         .open = allocate(1 << TDTSP_MOST_MEMORY, sizeof(open_state)),
         .candidates = allocate(graph->widest_fan, sizeof(candidate)),
+        .options = allocate(graph->widest_fan + MOST_STAYS, sizeof(option)),
     };
-    const bool fits = x.support && x.chains && x.last_kind && x.state_of && x.open && x.candidates;
+    const bool fits = x.support && x.uses && x.chains && x.last_kind && x.state_of && x.open &&
+                      x.candidates && x.options;
     const tdtsp_status status = fits ? explore(&x, timer) : TDTSP_NO_MEMORY;
-    FREE_ALL(x.support, x.waiting.at, x.chains, x.last_kind, x.state_of, x.open, x.candidates);
+    FREE_ALL(x.support, x.uses, x.waiting.at, x.chains, x.last_kind, x.state_of, x.open,
+             x.candidates, x.options);
     return status;
 }
 
 void free_core(core_graph *core) {
-    FREE_ALL(core->states.at, core->moves.at, core->kinds.at, core->shares.at);
+    FREE_ALL(core->states.at, core->moves.at, core->kinds.at, core->uses.at, core->shares.at);
 }
 
 size_t core_bytes(const core_graph *core) {
     return LIST_BYTES(core->states) + LIST_BYTES(core->moves) + LIST_BYTES(core->kinds) +
-           LIST_BYTES(core->shares);
+           LIST_BYTES(core->uses) + LIST_BYTES(core->shares);
 }

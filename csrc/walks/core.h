@@ -1,4 +1,4 @@
-/* The core: the few states and moves that the best walks of a sweep use, as a graph of their own.
+/* The core: the few states and moves that good walks use, as a graph of their own.
  *
  * A state is a vertex and a subset, either on arrival or on leaving. However much the nodes
  * remember, the good walks keep to a small core, so the ascent takes its many steps there. */
@@ -22,7 +22,7 @@ typedef struct {
 } move;
 
 typedef struct {
-    uint32_t key; /* a hash that is the same in any graph */
+    uint32_t key; /* a hash that is the same in any graph, and never 0 */
     uint32_t first_move;
 } core_state;
 
@@ -32,24 +32,20 @@ typedef struct {
     LIST(core_state) states;
     LIST(move) moves;
     LIST(move_kind) kinds;
+    LIST(float) uses;   /* by move: its flow in the support */
     LIST(float) shares; /* by move, once there is a solution: of the walks, how many make it */
     double steps;       /* of work to find it */
 } core_graph;
 
 /* Fill the core from the last sweep. It has no states if rounding lets no walk through. */
-tdtsp_status find_core(core_graph *core, const sweeper *s, const uint8_t *periods,
-                       const tdtsp_ascent *ascent, watch *timer);
+tdtsp_status find_core(core_graph *core, walk_graph *graph, const sweeper *s,
+                       const uint8_t *periods, const tdtsp_ascent *ascent, watch *timer);
 
 void free_core(core_graph *core);
 size_t core_bytes(const core_graph *core);
 
 static inline bool is_trip(const move_kind *kind) {
     return kind->tail != kind->head;
-}
-
-/* Of a state's move to a node, which may be its own. No key is 0. */
-static inline uint32_t move_key(uint32_t state_key, int head) {
-    return ((state_key ^ (uint32_t)(head + 1) * 0x9e3779b1u) * 0x85ebca6bu) | 1;
 }
 
 #endif

@@ -2,6 +2,7 @@
 #include "walks/graph.h"
 
 enum { EDGES_PER_THREAD = 20000 };
+static const double SHARE_TO_RESERVE = 1.25; /* of one edge for each arc and bucket */
 enum { BATCH = 16 }; /* buckets that are read at a time, while an arc's pieces are in the cache */
 
 /* A node in the bucket in hand. */
@@ -25,7 +26,7 @@ typedef struct {
     edge_list *edges;
     LIST(vertex) vertices;
     LIST(fan) fans;
-    size_t slot_count;
+    size_t slot_count, likely_edges;
     size_t first_vertex, first_slot; /* in the whole graph */
     char own_cache_lines[CACHE_LINE];
 } slice;
@@ -155,7 +156,8 @@ static bool open_slice(slice *s) {
     const tdtsp_network *net = graph->net;
     s->stations = allocate((size_t)graph->nodes, sizeof(station));
     s->readers = allocate(graph->links.count, sizeof(arc_reader));
-    bool fits = s->stations && s->readers;
+    bool fits = s->stations && s->readers && RESERVE(*s->edges, s->likely_edges + 1);
+    prefer_large_pages(s->edges->at, s->likely_edges * sizeof(edge));
     for (int k = 0; k < BATCH; k++)
         fits = fits && RESERVE(s->trips[k], 1);
     if (!fits)
@@ -342,6 +344,8 @@ static void share_out_buckets(builder *b) {
         }
         b->slices[k] = (slice){
             .graph = graph, .first_bucket = low, .end_bucket = end, .edges = &graph->stores[k]};
+        const double room = (double)b->timer->limits->bytes / (double)sizeof(edge);
+        b->slices[k].likely_edges = (size_t)(lesser(SHARE_TO_RESERVE * edges, room) / count);
         end = low;
     }
 }

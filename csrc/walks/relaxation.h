@@ -24,7 +24,7 @@ struct tdtsp_relaxation {
 
     core_graph core; /* of the last ascent */
     LIST(tdtsp_trip) trips;
-    LIST(uint32_t) support;
+    LIST(tdtsp_use) support;
 };
 
 /* Set the slopes, the slips and the edges' prices from the multipliers. False if out of memory. */

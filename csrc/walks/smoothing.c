@@ -2,8 +2,9 @@
 
 #include "support/vectors.h"
 
-static const float LARGEST_EXPONENT = 80;   /* that single precision holds */
-static const double LARGEST_WEIGHT = 1e280; /* of all walks, that leaves room for the passes */
+static const float LARGEST_EXPONENT = 400; /* of a move's weight */
+/* Of all walks. The second leaves room for the passes. */
+static const double WEIGHT_TO_NORMALISE = 1e80, LARGEST_WEIGHT = 1e280;
 static const double STEPS_PER_MOVE = 0.65, STEPS_PER_ENTRY = 0.2, STEPS_PER_KIND = 1.2;
 
 enum { MOVES_PER_THREAD = 30000, BLOCK = 512 };
@@ -119,14 +120,17 @@ bool init_smoother(smoother *s, const tdtsp_relaxation *r, double temperature, i
         .standing = allocate(timed(r->nodes, 0), sizeof(double)),
         .prices = allocate(core->kinds.count, sizeof(kind_price)),
         .threads = threads,
-        .weights = allocate(core->moves.count, sizeof(float)),
+        .bases = allocate(core->moves.count, sizeof(float)),
+        .weights = allocate(core->moves.count, sizeof(double)),
     };
-    return s->entry_ends && s->by_kind && s->standing && s->prices && s->weights && split_day(s) &&
-           find_entries(s);
+    for (size_t k = 0; s->bases && k < core->moves.count; k++)
+        s->bases[k] = (float)(-core->moves.at[k].regret / temperature);
+    return s->entry_ends && s->by_kind && s->standing && s->prices && s->bases && s->weights &&
+           split_day(s) && find_entries(s);
 }
 
 void free_smoother(smoother *s) {
-    FREE_ALL(s->entries.at, s->entry_ends, s->by_kind, s->standing, s->prices, s->weights,
+    FREE_ALL(s->entries.at, s->entry_ends, s->by_kind, s->standing, s->prices, s->bases, s->weights,
              s->border.at);
     for (half_day *own = s->halves; own < s->halves + HALVES; own++)
         FREE_ALL(own->before, own->after, own->flows);
@@ -149,56 +153,94 @@ static void price_kinds(smoother *s, const double *point) {
         const size_t from = timed(kind->tail, kind->leaves), to = timed(kind->head, kind->arrives);
         const double earned =
             s->by_kind[k] + point[kind->head] + s->standing[to] - s->standing[from];
-        s->prices[k] =
-            (kind_price){is_trip(kind) ? (float)(scale * earned) : 0, (float)(-scale * times[to]),
-                         (float)(scale * times[from]), (float)-scale};
+        s->prices[k] = (kind_price){is_trip(kind) ? (float)(scale * earned) : 0,
+                                    (float)(-scale * times[to]), (float)(scale * times[from]), 0};
     }
 }
 
-static inline void find_exponents(smoother *s, size_t first, size_t end) {
-    const move *moves = s->core->moves.at;
-    for (size_t k = first; k < end; k++) {
-        const kind_price *p = &s->prices[moves[k].kind];
-        s->weights[k] = (p->price + p->regret * moves[k].regret) +
-                        (p->arriving * moves[k].arrives + p->leaving * moves[k].leaves);
-    }
+static inline float exponent_of(const smoother *s, size_t k) {
+    const move *made = &s->core->moves.at[k];
+    const kind_price *p = &s->prices[made->kind];
+    return (p->price + s->bases[k]) + (p->arriving * made->arrives + p->leaving * made->leaves);
 }
 
 /* To about seven digits, the same on every machine, and in a loop that the compiler vectorises:
  * a power of two, times the Taylor series of the rest. */
-IN_EACH_PATH void exponentiate(float *values, size_t count) {
+IN_EACH_PATH void exponentiate(float *restrict exponents, double *restrict powers, size_t count) {
     for (size_t k = 0; k < count; k++) {
-        const float above = values[k] > -LARGEST_EXPONENT ? values[k] : -LARGEST_EXPONENT;
-        values[k] = least_float(above, LARGEST_EXPONENT);
+        const float above = exponents[k] > -LARGEST_EXPONENT ? exponents[k] : -LARGEST_EXPONENT;
+        exponents[k] = least_float(above, LARGEST_EXPONENT);
     }
     for (size_t k = 0; k < count; k++) {
-        const int32_t biased = (int32_t)(values[k] * 1.44269504f + 127.5f);
-        const float x = values[k] - (float)(biased - 127) * 0.69314718f;
+        const int32_t biased = (int32_t)(exponents[k] * 1.44269504f + 1023.5f);
+        const float x = exponents[k] - (float)(biased - 1023) * 0.69314718f;
         const union {
-            int32_t bits;
-            float value;
-        } power = {biased << 23};
+            int64_t bits;
+            double value;
+        } power = {(int64_t)biased << 52};
         const float high = 0.041666667f + x * (0.008333333f + x * 0.001388889f);
-        values[k] = power.value * (1 + x * (1 + x * (0.5f + x * (0.16666667f + x * high))));
+        powers[k] = power.value * (1 + x * (1 + x * (0.5f + x * (0.16666667f + x * high))));
     }
 }
 
 #ifdef HAS_AVX2_PATH
-AVX2 static void exponentiate_by_vectors(float *values, size_t count) {
-    exponentiate(values, count);
+AVX2 static void exponentiate_by_vectors(float *exponents, double *powers, size_t count) {
+    exponentiate(exponents, powers, count);
 }
 #endif
 
 static void weigh_moves(smoother *s, const half_day *own) {
-    void (*path)(float *, size_t) = exponentiate;
+    void (*path)(float *, double *, size_t) = exponentiate;
 #ifdef HAS_AVX2_PATH
     path = s->r->sweeps.vectorised ? exponentiate_by_vectors : path;
 #endif
-    for (size_t k = own->first_move; k < own->end_move; k += BLOCK) {
-        const size_t count = own->end_move - k < BLOCK ? own->end_move - k : BLOCK;
-        find_exponents(s, k, k + count);
-        path(s->weights + k, count);
+    float exponents[BLOCK];
+    for (size_t first = own->first_move; first < own->end_move; first += BLOCK) {
+        const size_t count = own->end_move - first < BLOCK ? own->end_move - first : BLOCK;
+        for (size_t k = 0; k < count; k++)
+            exponents[k] = exponent_of(s, first + k);
+        path(exponents, s->weights + first, count);
     }
+}
+
+/* By state: the largest exponent of a walk from it on. */
+static double *find_heaviest(smoother *s) {
+    const core_graph *core = s->core;
+    double *best = s->halves[LATE].after;
+    for (size_t k = 0; k < core->states.count; k++)
+        best[k] = k + 1 < core->states.count ? -INFINITY : 0;
+    for (size_t k = core->moves.count; k-- > 0;) {
+        const move *made = &core->moves.at[k];
+        best[made->from] = greater(best[made->from], exponent_of(s, k) + best[made->to]);
+    }
+    return best;
+}
+
+/* Shift exponents between the moves, until those out of each state have weights that add up to
+ * about 1. Every walk's changes by the same amount. */
+static void normalise(smoother *s) {
+    const core_graph *core = s->core;
+    double *logs = s->halves[LATE].after; /* of the weight from each state on */
+    logs[core->states.count - 1] = 0;
+    for (size_t state = core->states.count - 1; state-- > 0;) {
+        const size_t first = core->states.at[state].first_move;
+        const size_t end = core->states.at[state + 1].first_move;
+        double most = -INFINITY, sum = 0;
+        for (size_t k = first; k < end; k++) {
+            s->weights[k] = exponent_of(s, k) + logs[core->moves.at[k].to];
+            most = greater(most, s->weights[k]);
+        }
+        /* Any shift is as true as another, so a rough weight will do. */
+        for (size_t k = first; k < end; k++) {
+            const double root = greater(1 + (s->weights[k] - most) / 4, 0);
+            sum += (root * root) * (root * root);
+        }
+        logs[state] = sum > 1 ? most + log(sum) : most;
+        for (size_t k = first; k < end; k++)
+            s->bases[k] += (float)(logs[core->moves.at[k].to] - logs[state]);
+    }
+    s->log_scale += logs[0];
+    s->steps += 2 * STEPS_PER_MOVE * (double)core->moves.count;
 }
 
 static void clear_states(const half_day *own, double *sums) {
@@ -210,7 +252,7 @@ static void pass_inward(void *context, int half) {
     smoother *s = context;
     const half_day own = s->halves[half];
     const move *moves = s->core->moves.at;
-    const float *weights = s->weights;
+    const double *weights = s->weights;
     weigh_moves(s, &own);
     clear_states(&own, own.before);
     clear_states(&own, own.after);
@@ -238,7 +280,7 @@ static void pass_outward(void *context, int half) {
     smoother *s = context;
     const half_day own = s->halves[half];
     const move *moves = s->core->moves.at;
-    const float *weights = s->weights;
+    const double *weights = s->weights;
     memset(own.flows, 0, s->core->kinds.count * sizeof(kind_flow));
     if (half == EARLY) {
         for (size_t k = 0; k < s->border.count; k++)
@@ -298,35 +340,34 @@ static bool find_gradient(smoother *s, double *gradient) {
     return total < INFINITY;
 }
 
+/* False if the weights leave the range of numbers. */
+static bool pass_both_ways(smoother *s, double largest, double *gradient) {
+    share_job(&s->crew, pass_inward, s, HALVES);
+    s->total = 0;
+    for (const uint32_t *at = s->border.at; at < s->border.at + s->border.count; at++)
+        s->total += s->halves[EARLY].before[*at] * s->halves[LATE].after[*at];
+    if (!(s->total < largest && s->total > 1 / largest))
+        return false;
+    share_job(&s->crew, pass_outward, s, HALVES);
+    return find_gradient(s, gradient);
+}
+
 double smoothed_bound(smoother *s, const double *point, double *gradient) {
     const core_graph *core = s->core;
     s->steps += STEPS_PER_MOVE * (double)core->moves.count / s->threads +
                 STEPS_PER_ENTRY * (double)s->entries.count +
                 STEPS_PER_KIND * (double)(core->kinds.count + timed(s->r->nodes, 0));
     price_kinds(s, point);
-    share_job(&s->crew, pass_inward, s, HALVES);
-    s->total = 0;
-    for (const uint32_t *at = s->border.at; at < s->border.at + s->border.count; at++)
-        s->total += s->halves[EARLY].before[*at] * s->halves[LATE].after[*at];
-    if (!(s->total < LARGEST_WEIGHT && s->total > 1 / LARGEST_WEIGHT))
-        return -INFINITY;
-    share_job(&s->crew, pass_outward, s, HALVES);
-    if (!find_gradient(s, gradient))
-        return -INFINITY;
-    return total_multipliers(s->r, point) - s->temperature * log(s->total);
+    if (!pass_both_ways(s, WEIGHT_TO_NORMALISE, gradient)) {
+        normalise(s);
+        if (!pass_both_ways(s, LARGEST_WEIGHT, gradient))
+            return -INFINITY;
+    }
+    return total_multipliers(s->r, point) - s->temperature * (s->log_scale + log(s->total));
 }
 
 double core_bound(smoother *s, const double *point) {
-    const core_graph *core = s->core;
-    find_exponents(s, 0, core->moves.count);
-    double *best = s->halves[LATE].after;
-    for (size_t k = 0; k < core->states.count; k++)
-        best[k] = k + 1 < core->states.count ? -INFINITY : 0;
-    for (size_t k = core->moves.count; k-- > 0;) {
-        const move *made = &core->moves.at[k];
-        best[made->from] = greater(best[made->from], s->weights[k] + best[made->to]);
-    }
-    return total_multipliers(s->r, point) - s->temperature * best[0];
+    return total_multipliers(s->r, point) - s->temperature * (s->log_scale + find_heaviest(s)[0]);
 }
 
 void find_shares(const smoother *s, float *shares) {

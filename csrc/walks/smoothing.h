@@ -12,7 +12,7 @@
 
 /* By kind of move: the change in its price, and in that of a bucket at the head and at the tail. */
 typedef struct {
-    float price, arriving, leaving, regret;
+    float price, arriving, leaving, unused;
 } kind_price;
 
 /* By kind of move: its flow, and the buckets that this pays and is paid for. */
@@ -40,7 +40,9 @@ typedef struct {
     double *by_kind,
         *standing; /* working space; after an evaluation, the first has the trips' flows */
     kind_price *prices;
-    float *weights; /* by move */
+    float *bases;     /* by move: the exponent of its weight while no multiplier has moved */
+    double *weights;  /* by move */
+    double log_scale; /* what `normalise` has taken off every walk's exponent */
     half_day halves[HALVES];
     LIST(uint32_t) border; /* those shared states */
     double total;          /* the weight of all walks */
@@ -56,7 +58,7 @@ void free_smoother(smoother *s);
 /* The smoothed bound less the sweep's, and its gradient; minus infinity where weights overflow. */
 double smoothed_bound(smoother *s, const double *point, double *gradient);
 
-/* At the point last evaluated: the core's own bound less the sweep's. It spoils the weights. */
+/* At the point last evaluated: the core's own bound less the sweep's. It spoils the shares. */
 double core_bound(smoother *s, const double *point);
 
 /* At the point last evaluated: the share of the walks that make each move. */

@@ -23,10 +23,17 @@ class Families:
         self._subtours = Subtours()
         self._timeless = [self._subtours, *_families_of(model.network.rules)]
         self.callbacks = [*self._timeless, Blossoms(), WholeTours()]
-        if formulation is None and model.network.counts_stops:
-            self.formulation = Formulation()
-        else:
-            self.formulation = (formulation or IntervalZAgg)(model)
+        self.formulation, self._build_formulation = Formulation(), formulation
+        self._awaits_network = True
+        self.add_time(model)
+
+    def add_time(self, model: Model) -> None:
+        """Build the formulation, once the search has a network that knows the time of day."""
+        if not (self._awaits_network and model.search.has_network):
+            return
+        self._awaits_network = False
+        if self._build_formulation is not None or not model.network.counts_stops:
+            self.formulation = (self._build_formulation or IntervalZAgg)(model)
             self.callbacks = [self.formulation, *self.callbacks, InfeasiblePaths()]
 
     def open(self, model: Model, solves: int) -> bool:

@@ -71,7 +71,7 @@ class BranchAndCut:
         self._network, self._cutoff = model.network, math.inf
         self._root_arc_bounds = np.full(model.x.shape, -math.inf)
         self._arc_bounds = self._root_arc_bounds.copy()  # of the latest solve
-        self._work = 0.0
+        self._work, self._early_solves = 0.0, 0
         self._solve_work = 0.0  # of a recent solve
         self.root_bound, self.is_opening, self.is_stalled = -math.inf, True, False
 
@@ -85,7 +85,9 @@ class BranchAndCut:
 
     def step_at_root(self) -> None:
         """Solve the root once more and cut, but do not split it."""
-        if (visit := self._visit_of(Node())) is None:
+        if not self._search.has_network:
+            self._open_on_least_costs()
+        elif (visit := self._visit_of(Node())) is None:
             self.root_bound, self.is_stalled = math.inf, True
         else:
             self.is_stalled = self._cut(visit, Node())
@@ -105,6 +107,17 @@ class BranchAndCut:
         self._learn(node)
         self._visit = None
         return node, self._split(node, visit, allowance) if node.bound < self._search.cutoff else []
+
+    def _open_on_least_costs(self) -> None:
+        """Such a network cannot be tightened, so the opening's fixings wait for the real one."""
+        model = self._model
+        model.lp.tidy()
+        model.solve()
+        self._early_solves += 1
+        self.root_bound = max(self.root_bound, model.solution.bound)
+        self.is_opening = self.root_bound < self._search.cutoff and self._families.open(
+            model, self._early_solves
+        )
 
     def _visit_of(self, node: Node) -> Visit | None:
         search = self._search
@@ -127,6 +140,7 @@ class BranchAndCut:
         if search.network is not self._network:
             self._network = search.network
             model.lp.drop(model.columns(~search.network.arcs))
+            self._families.add_time(model)
             self._families.formulation.shrink(model, math.inf)
 
     def _fix_at_root(self) -> None:

@@ -40,6 +40,7 @@ ROUNDING = 1e-14  # of a sum, as a share of the sum of its terms' sizes
 _KNOWN_NOISE = 1e-9  # the share by which two sums of one timing's cost may differ
 
 _WORK_PER_TIGHTENED_BYTE = 1e-8
+_LEAST_BYTES_PER_ARC = 140
 
 
 class Estimates(NamedTuple):
@@ -143,6 +144,18 @@ class Network:
         order = ffi.NULL if only is None else integers(only)
         limits.call(lambda given: lib.tdtsp_compile(problem.pointer, order, given, made))
         return cls(problem, made[0])
+
+    @classmethod
+    def of_least_costs(cls, problem: Problem, limits: Limits) -> "Network":
+        """A network with the problem's `tables`, and good for nothing else. It is far smaller."""
+        made = ffi.new("tdtsp_network **")
+        limits.call(lambda given: lib.tdtsp_compile_least_costs(problem.pointer, given, made))
+        return cls(problem, made[0])
+
+    @staticmethod
+    def least_bytes(problem: Problem) -> int:
+        """About the size of the network of least costs, with its tables."""
+        return _LEAST_BYTES_PER_ARC * problem.nodes**2
 
     @staticmethod
     def foreseen_bytes(problem: Problem, limits: Limits) -> float:

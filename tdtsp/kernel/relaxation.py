@@ -14,6 +14,7 @@ from tdtsp.kernel.rows import PERIODS, TRIP, Periods, Rows, Trips
 MOST_MEMORY: int = lib.TDTSP_MOST_MEMORY
 NOBODY = -1
 
+USE = np.dtype([("state", "u4"), ("head", "i4"), ("flow", "f4")])
 Memories = NDArray[np.int32]  # by node: the others that it remembers, filled up with NOBODY
 
 
@@ -37,7 +38,7 @@ class Multipliers(NamedTuple):
 class Support(NamedTuple):
     """The states and moves that a solution uses, in a form that suits any relaxation."""
 
-    keys: NDArray[np.uint32]
+    uses: NDArray[Any]  # of USE
     bucket_width: float
     memory_sizes: NDArray[np.intp]
 
@@ -138,13 +139,16 @@ class Relaxation:
             bound[0] = -math.inf
         return bound[0], Multipliers.from_flat(values, self.network.nodes)
 
-    def ascend(self, limits: Limits, support: Support | None, **settings: float) -> Step:
-        """Look for better multipliers than the last sweep's, by the settings of `tdtsp_ascent`."""
+    def ascend(
+        self, limits: Limits, centre: Multipliers, support: Support | None, **settings: float
+    ) -> Step:
+        """Look for better multipliers near the centre, by the settings of `tdtsp_ascent`."""
         nodes, sizes = self.network.nodes, (self.memories != NOBODY).sum(axis=1)
-        keys, width, earlier_sizes = support or (np.zeros(0, np.uint32), self.bucket_width, sizes)
+        uses, width, earlier_sizes = support or (np.zeros(0, USE), self.bucket_width, sizes)
         fields = settings | {
-            "support": ffi.from_buffer("uint32_t[]", keys),
-            "support_count": len(keys),
+            "support": ffi.from_buffer("tdtsp_use[]", uses),
+            "support_count": len(uses),
+            "centre": doubles(centre.flat),
             "support_width": width,
             "support_memories": integers(earlier_sizes),
         }
@@ -160,9 +164,7 @@ class Relaxation:
         return Step(
             Multipliers.from_flat(values, nodes),
             _copied(facts.trips, facts.trip_count, TRIP),
-            Support(
-                _copied(facts.support, facts.support_count, np.uint32), self.bucket_width, sizes
-            ),
+            Support(_copied(facts.support, facts.support_count, USE), self.bucket_width, sizes),
             *(getattr(found, name) for name in Step._fields[3:]),
         )
 

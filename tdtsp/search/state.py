@@ -49,7 +49,8 @@ class Search:
     ----------
     network
         Holds every tour that costs less than `cutoff`. It shrinks as the search learns more.
-        Neither it nor `whole_network` is there before `start_on`.
+        Neither it nor `whole_network` is there before `start_on`, except that on a large day
+        the network of least costs stands in for it, for the model's opening alone.
     best, order, cost
         The incumbent; None, None and inf until there is one.
     bound

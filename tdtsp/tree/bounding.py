@@ -24,8 +24,9 @@ from tdtsp.walks.guesses import LARGEST_COST
 from tdtsp.walks.resolution import first_bucket_width
 
 # A beam's work, as a share of the ascent's since the last one: on the way, and once it has settled.
-_BEAM_ON_THE_WAY, _BEAM_WHEN_SETTLED = 0.15, 0.5
+_BEAM_ON_THE_WAY, _BEAM_WHEN_SETTLED = 0.07, 0.15
 _FIRST_BEAM_AFTER = 0.015
+_RISE_TO_SPLIT_STARTS = 0.15  # of a step, as a share of the gap: the parts can do the rest
 _WORTH_A_PROOF = 3  # a beam that promises one may take this many times the node's work so far
 # Fixing pays once the gap is this share of the cost, and again when it has shrunk to this share.
 _GAP_TO_FIX, _GAP_TO_FIX_AGAIN = 0.06, 0.6
@@ -167,7 +168,7 @@ class Bounder:
             return split_starts(self.network)
         elif ascent.is_settled:
             return self._go_on_from_settled(ascent, task)
-        elif ascent.relaxation.gives_bounds and self._is_time_for_a_beam:
+        elif ascent.gives_bounds and self._is_time_for_a_beam:
             self._fix(ascent, task)
             return self._label(ascent, _BEAM_ON_THE_WAY * self._ascent_work_since_beam, task)
         elif self._has_shrunk(ascent):
@@ -208,7 +209,7 @@ class Bounder:
             ascent.step(task.cutoff, task.limits)
         finally:  # a limit loses no bound
             self._note(ascent, work)
-        if ascent.is_calm and ascent.relaxation.gives_bounds and not ascent.is_settled:
+        if ascent.is_calm and ascent.gives_bounds and not ascent.is_settled:
             self._fix(ascent, task)
 
     def _note(self, ascent: Ascent, earlier_work: float) -> None:
@@ -227,9 +228,8 @@ class Bounder:
 
     def _is_ripe(self, ascent: Ascent) -> bool:
         """For a split of the starts. Under a shift, the walks say little before there is one."""
-        if self.network.rules.shift < math.inf:
-            return ascent.is_calm
-        return ascent.is_settled and self._beam_is_current
+        has_shift = self.network.rules.shift < math.inf
+        return ascent.is_settled or ascent.rise < (math.inf if has_shift else _RISE_TO_SPLIT_STARTS)
 
     def _has_shrunk(self, ascent: Ascent) -> bool:
         return self.network.span < _WORTH_REBUILDING * ascent.network.span

@@ -61,6 +61,11 @@ class Frontier:
         self.in_hand.append(self._waiting[0][2])
         return heapq.heappop(self._waiting)[2]
 
+    def put_back(self, own: OpenNode) -> None:
+        """Let it wait again, if it is in hand."""
+        if own in self.in_hand:
+            self.replace(own, [own])
+
     def replace(self, own: OpenNode, parts: list[OpenNode]) -> None:
         """The parts are added first, so that the bound is true whenever Ctrl-C strikes."""
         for part in parts:

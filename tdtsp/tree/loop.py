@@ -11,7 +11,6 @@ import math
 import threading
 from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING
 
 from tdtsp.heuristics import Heuristics
 from tdtsp.kernel import LimitReached, Order, OutOfMemory
@@ -20,23 +19,13 @@ from tdtsp.kernel.network import order_along
 from tdtsp.search import Node, Search
 from tdtsp.tree.bounding import Bounder, Outcome, Task
 from tdtsp.tree.frontier import Frontier, OpenNode
-from tdtsp.tree.late_model import build_model, work_to_build
 from tdtsp.tree.methods import Methods
-from tdtsp.tree.sharing import owed_to_tours, round_work, search_tours_alone
+from tdtsp.tree.model_turns import WALKS_IF_LED, ModelTurns
+from tdtsp.tree.sharing import Spent, owed_to_tours, round_work, search_tours_alone
 from tdtsp.tree.threads import run_at_once
 from tdtsp.walks import Clues
 
-if TYPE_CHECKING:
-    from tdtsp.branch_and_cut import BranchAndCut
-
 _SLIPPAGE = 1e-7  # of a route's cost: how far rounding may put a label below the exact timing
-_DIVE = 0.5  # share of the gap, above the least bound, within which the model takes a child next
-_MODEL_PER_WALKS = 1.5  # on one thread: its share of the work, when both have some
-# The model opens first if the walks' start takes so many times the work to build it; and it leads
-# if that start still takes so many times the work so far.
-_SLOW_START, _OUT_OF_REACH = 3, 30
-_SLOW_START_IF_LED = 0.05  # the same where the model leads, and its duals start the walks
-_WALKS_IF_LED = 0.5  # their share of the work, lest the model wait for them
 _IDLE_RELAXATIONS = 6  # that are kept between turns, as far as memory allows
 
 
@@ -48,22 +37,25 @@ class Tree:
     """Searches the network of a `Search`, and reports every tour and bound to it."""
 
     def __init__(
-        self, search: Search, methods: Methods, heuristics: Heuristics | None = None
+        self,
+        search: Search,
+        methods: Methods,
+        heuristics: Heuristics | None = None,
+        model: ModelTurns | None = None,
     ) -> None:
         self._search, self._methods = search, methods
         self._tours = (heuristics or Heuristics(search)) if methods.tours else None
+        self._model = model or ModelTurns(search, methods)
         uses_kernel = methods.walks or methods.plain_labelling
         self._root_bounder = Bounder(Node(), search.network, None, methods) if uses_kernel else None
-        self._root = OpenNode(Node(), self._root_bounder)
+        self._root = OpenNode(Node(bound=self._model.root_bound), self._root_bounder)
         self._shared = search.network  # when the root's fixings were last shared
         self._frontier = Frontier()
         self._frontier.add(self._root)
-        self._model: BranchAndCut | None = None
-        self._has_model = methods.model
-        self._model_leads = methods.model and (not methods.walks or search.network.counts_stops)
-        self._model_node: OpenNode | None = None
+        if not methods.walks or search.network.counts_stops:
+            self._model.take_the_lead()
         self._excluded: set[Order] = set()
-        self._elapsed = self._walks_work = self._model_work = 0.0
+        self._spent = Spent()
 
     @property
     def bound(self) -> float:
@@ -90,7 +82,7 @@ class Tree:
     def _run_round(self) -> None:
         threads = self._search.limits.threads
         nodes = self._choose_nodes(threads)
-        work = round_work(self._elapsed)
+        work = round_work(self._spent.elapsed)
         largest = max((bounder.least_work for _, bounder in nodes), default=0.0)
         own_task, own_threads = self._choose_own_task(work, largest, bool(nodes))
         while len(nodes) > threads - own_threads:
@@ -106,7 +98,7 @@ class Tree:
         tasks += self._node_tasks(
             [bounder for _, bounder in nodes],
             threads - own_threads,
-            work * (_WALKS_IF_LED if own_task and self._model_leads else 1),
+            work * (WALKS_IF_LED if own_task and self._model.leads else 1),
             stop,
         )
         try:
@@ -117,7 +109,7 @@ class Tree:
             for order in filter(None, (bounder.latest_order for _, bounder in nodes)):
                 self._search.offer(order, hasty=True)
             raise
-        self._elapsed += max([work * bool(own_task), *(outcome.work for outcome in outcomes)])
+        self._spent.elapsed += max([work * bool(own_task), *(outcome.work for outcome in outcomes)])
         for (own, bounder), outcome in zip(nodes, outcomes, strict=True):
             self._merge(own, bounder, outcome)
 
@@ -129,13 +121,11 @@ class Tree:
     # The walks and the labelling.
 
     def _choose_nodes(self, count: int) -> list[tuple[OpenNode, Bounder]]:
-        if self._walks_wait_for_model():
+        root = self._root_bounder
+        if root is None or self._model.holds_back(root, self._spent):
             return []
-        if self._model_leads or self._root_bounder is None:
-            bounder = self._root_bounder
-            if bounder is None or bounder.is_spent or self._would_hold_up_model(bounder):
-                return []
-            return [(self._root, bounder)]
+        if self._model.leads:
+            return [] if root.is_spent else [(self._root, root)]
         chosen: list[tuple[OpenNode, Bounder]] = []
         while len(chosen) < count and (own := self._frontier.take(self._search.cutoff)):
             if own.bounder is None:
@@ -143,27 +133,9 @@ class Tree:
             chosen.append((own, own.bounder))
         return chosen
 
-    def _would_hold_up_model(self, root: Bounder) -> bool:
-        """A beam that promises no proof must wait until the model has had its share."""
-        is_long = root.has_only_beams and root.least_work > round_work(self._elapsed)
-        return is_long and self._walks_work + root.least_work > _WALKS_IF_LED * self._model_work
-
-    def _walks_wait_for_model(self) -> bool:
-        root, model = self._root_bounder, self._model
-        if not self._has_model or root is None or root.hint is not None or root.is_spent:
-            return False
-        start = root.least_work
-        slow = _SLOW_START_IF_LED if self._model_leads else _SLOW_START
-        if start <= slow * work_to_build(self._search.network):
-            return False
-        if model is None or (model.is_opening and not model.is_stalled):
-            return True
-        self._model_leads |= start > _OUT_OF_REACH * self._elapsed
-        return self._model_leads and start > self._model_work
-
     def _put_back(self, own: OpenNode) -> None:
-        if own in self._frontier.in_hand and own is not self._model_node:
-            self._frontier.replace(own, [own])
+        if own is not self._model.node:
+            self._frontier.put_back(own)
 
     def _node_tasks(
         self, bounders: list[Bounder], threads: int, work: float, stop: threading.Event
@@ -171,7 +143,7 @@ class Tree:
         if not bounders:
             return []
         search, limits = self._search, self._search.limits
-        room = limits.room - self._frontier.bytes - (self._model.bytes if self._model else 0)
+        room = limits.room - self._frontier.bytes - self._model.bytes
         room -= self._keep_idle_within(room // 3)
         departures = search.best and search.network.departures_of(search.best.timing)
         task = Task(
@@ -180,7 +152,7 @@ class Tree:
             limits,
             Clues(search.order, departures, search.duals),
             frozenset(self._excluded),
-            may_split=self._methods.branching and not self._model_leads,
+            may_split=self._methods.branching and not self._model.leads,
         )
         each = max(threads // len(bounders), 1), room // len(bounders), stop
         return [
@@ -191,7 +163,7 @@ class Tree:
     def _keep_idle_within(self, room: int) -> int:
         """Let the waiting nodes with the worst bounds give up what they hold. Returns the rest."""
         held, relaxations, networks = 0, 0, set()
-        for own in [] if self._model_leads else self._frontier.waiting:
+        for own in [] if self._model.leads else self._frontier.waiting:
             if own.bounder is None:
                 continue
             relaxations += own.bounder.bytes > 0
@@ -213,19 +185,19 @@ class Tree:
 
     def _merge(self, own: OpenNode, bounder: Bounder, outcome: Outcome) -> None:
         search = self._search
-        self._walks_work += outcome.work
+        self._spent.by_walks += outcome.work
         search.stats.labels += outcome.labels
         if outcome.found is not None:
             self._take_order(bounder, outcome.found)
         if own is self._root:
             self._share_fixings(bounder)
-        if self._model_leads or own not in self._frontier.in_hand:  # the model may have split it
+        if self._model.leads or own not in self._frontier.in_hand:  # the model may have split it
             return self._put_back(own)
         if own.bound >= search.cutoff:
             return self._frontier.replace(own, [])
         if bounder.is_spent or (outcome.decisions and self._model_is_better(own, bounder)):
-            self._model_leads = self._has_model
-            if not self._has_model:
+            self._model.take_the_lead()
+            if not self._model.leads:
                 self._give_up()
         elif outcome.decisions is not None:
             return self._frontier.replace(own, self._children(own, bounder, outcome))
@@ -265,9 +237,8 @@ class Tree:
         return [OpenNode(n, Bounder(n, network, bounder.hint, self._methods)) for n in children]
 
     def _model_is_better(self, own: OpenNode, bounder: Bounder) -> bool:
-        if own is not self._root or self._model is None or not bounder.has_settled:
-            return False
-        return self._model.root_bound > bounder.walks_bound
+        is_settled_root = own is self._root and bounder.has_settled
+        return is_settled_root and self._model.root_bound > bounder.walks_bound
 
     # The tour search and the model.
 
@@ -276,17 +247,20 @@ class Tree:
     ) -> tuple[Callable[[float], None] | None, int]:
         """What the caller's thread does if not a node's walks, and on how many threads."""
         threads = self._search.limits.threads
-        if self._walks_work == 0 and self._methods.plain_labelling and has_nodes:
+        if self._spent.by_walks == 0 and self._methods.plain_labelling and has_nodes:
             return None, 0  # the first labelling often ends the search
-        wants_model = self._is_models_turn(has_nodes)
+        wants_model = self._model.is_due(self._spent, has_nodes, self._is_root_unsettled)
         if self._tours is not None and (has_nodes or wants_model):
-            others = self._walks_work + self._model_work + walks_next
+            others = self._spent.by_walks + self._model.work + walks_next
             owed = owed_to_tours(self._tours, others, self._search.order is not None)
             if owed > 0:
                 is_alone = not has_nodes or owed > threads * work or self._search.order is None
                 taken = threads if is_alone else 1
                 return partial(self._search_tours, threads=taken), taken
         return (self._run_model, 1) if wants_model else (None, 0)
+
+    def _run_model(self, work: float) -> None:
+        self._model.run(work, self._frontier, self._root)
 
     def _search_tours(self, work: float, threads: int) -> None:
         assert self._tours is not None
@@ -295,69 +269,10 @@ class Tree:
         except OutOfMemory:
             self._tours = None  # and the others go on
 
-    def _is_models_turn(self, has_nodes: bool) -> bool:
-        if not self._has_model:
-            return False
-        if self._model is None:
-            if not has_nodes:
-                return True
-            is_due = self._methods.is_hasty or self._elapsed > work_to_build(self._search.network)
-            return is_due and (self._model_leads or self._is_root_unsettled)
-        if not self._model_leads and (self._model.is_stalled or not self._model.is_opening):
-            return False
-        is_owed = self._model_work <= _MODEL_PER_WALKS * self._walks_work
-        return is_owed or not has_nodes or self._search.limits.threads > 1
-
     @property
     def _is_root_unsettled(self) -> bool:
         bounder = self._root_bounder
         return self._root in self._frontier.in_hand and not (bounder and bounder.has_settled)
-
-    def _run_model(self, work: float) -> None:
-        try:
-            if self._model is None:
-                self._model_work += work_to_build(self._search.network)
-                self._model = build_model(self._search, self._methods)
-            if self._model is not None:
-                self._advance_model(self._model, work)
-                return
-        except OutOfMemory:
-            pass
-        self._model, self._has_model, self._model_leads = None, False, False
-        if (own := self._model_node) is not None:
-            self._model_node = None
-            self._put_back(own)
-
-    def _advance_model(self, model: "BranchAndCut", work: float) -> None:
-        search, frontier, started = self._search, self._frontier, model.work
-        while model.work < started + work and not search.finished:
-            if not self._model_leads:
-                model.step_at_root()
-                self._root.node = self._root.node.raised(model.root_bound)
-                if model.is_stalled or not model.is_opening:
-                    break
-                continue
-            own = self._model_node = self._model_node or frontier.take(search.cutoff)
-            if own is None:
-                break
-            own.node, children = model.step(own.node.raised(own.bound), work)
-            if children is not None:
-                self._replace_models_node(own, children)
-            if frontier.bytes + model.bytes > search.limits.room:
-                raise OutOfMemory
-            search.raise_bound(self.bound)
-        self._model_work += model.work - started
-
-    def _replace_models_node(self, own: OpenNode, children: list[Node]) -> None:
-        """A child starts from its parent's basis, so it is next unless it is far from the best."""
-        frontier, parts = self._frontier, [OpenNode(child) for child in children]
-        least, following = frontier.least_waiting, None
-        if parts and (
-            math.isinf(least) or parts[-1].bound <= least + _DIVE * (self._search.cutoff - least)
-        ):
-            frontier.in_hand.append(following := parts.pop())
-        frontier.replace(own, parts)
-        self._model_node = following
 
     def _give_up(self) -> None:
         """No method is left that could prove anything."""

@@ -1,5 +1,7 @@
 """How long a round is, and how much of the work the tour search gets."""
 
+from dataclasses import dataclass
+
 from tdtsp.heuristics import Heuristics
 from tdtsp.search import Search
 
@@ -9,6 +11,14 @@ _ROUND_SHARE, _SHORTEST_ROUND, _LONGEST_ROUND = 0.2, 0.005, 1.0  # the first, of
 _WHILE_IMPROVING, _WITHOUT_A_TOUR, _AT_LEAST = 1.0, 0.7, 0.08
 # It has stopped improving once it has had this many times the work that its best tour took.
 _PATIENCE, _PATIENCE_IF_ALONE = 2.0, 8
+
+
+@dataclass
+class Spent:
+    """The work so far: of each round's busiest thread, and of the walks and the labelling."""
+
+    elapsed: float = 0.0
+    by_walks: float = 0.0
 
 
 def round_work(elapsed: float) -> float:

@@ -1,7 +1,9 @@
 """Raises the walks' bound on one network: it steps, cuts, remembers more, and cools.
 
-The smoothed bound is easy to climb while the temperature is high, and near the true one once it is
-low. So the ascent follows its maximum down, and does not cool while it lags behind.
+It is a proximal bundle method (Kiwiel, 1990) whose model is the smoothed bound on a core of walks.
+A step that the next sweep does not bear out is a null step: the multipliers stay, and the core
+learns the walks that it lacked. The smoothed bound is easy to climb while the temperature is high,
+and near the true one once it is low, so the ascent does not cool while it lags behind.
 """
 
 import math
@@ -18,35 +20,33 @@ from tdtsp.walks.hint import Hint
 from tdtsp.walks.resolution import extended, finest_bucket_width, shortened, sizes_of
 
 # Temperatures, as shares of the gap for one stop.
-_FIRST_HEAT, _MOST_HEAT, _REHEAT, _LAST_HEAT = 0.075, 0.8, 0.3, 0.15
-_COOLING = 0.78
+_FIRST_HEAT, _MOST_HEAT, _REHEAT, _LAST_HEAT = 0.12, 0.7, 0.35, 0.22
+_COOLING = 0.75
 _EASY_STEP = 14  # evaluations; after fewer, it cools twice
 _WIDEST_GAP = 0.4  # of the costs; a poor tour says nothing of the gap
-_FIRST_RAISE = 0.5  # of the gap, added to the visits' worth, lest the first walks stay at home
-# The core's margin, in temperatures and in the hint's scale; and the size that it is kept to.
-_MARGIN, _LEAST_MARGIN, _MOST_MOVES = 3.5, 0.05, 5e5
-_SMALL_CORE, _WIDENING, _NARROWING = (
-    0.15,
-    1.8,
-    0.85,
-)  # a share of the edges, and what its margin does
-_FIRST_STEP_SIZE, _LARGEST_STEP_SIZE = 0.6, 5  # in the hint's scale
-_MOST_STEPS = 30
-# What the rows may miss, as a root mean square by stop: to end a step, to cool, to remember more,
-# to cut, and to trust the near edges.
-_SOLVED, _TO_COOL, _TO_REMEMBER, _TO_CUT, _TO_TRUST = 0.05, 0.21, 0.25, 0.27, 0.6
-_STEPS_PER_SWEEP = 3
+_FIRST_RAISE = 0.4  # of the gap, added to the visits' worth, lest the first walks stay at home
+_SAMPLES = 200  # walks that are drawn into each core, and from each solution to find its cycles
+_MARGIN, _LEAST_MARGIN = 8, 0.3  # of their moves: in temperatures, and in the hint's scale
+_FIRST_STEP_SIZE, _LARGEST_STEP_SIZE = 0.5, 5  # in the hint's scale
+_MOST_INNER_STEPS = 30
+# A step's error is what the sweep finds the core to have imagined, as a multiple of its gain.
+_NULL_STEP = 1.7
+_STEP_SIZE_BY_ERROR = (0.1, 2.0), (0.8, 1.5), (2.3, 1.0), (math.inf, 0.7)
+# What the rows may miss, as a root mean square by stop: to end a step, to cool, to cut, to remember
+# more, and to trust the near edges.
+_SOLVED, _TO_COOL, _TO_CUT, _TO_REMEMBER, _TO_TRUST = 0.07, 0.23, 0.3, 0.33, 0.7
+# At least every other sweep is whole, unless that would take more than this share of the work.
+_WHOLE_SHARE, _MOST_NEAR_SWEEPS = 0.6, 4
 _NEARNESS, _MOST_NEARNESS = 2.5, 40  # in the hint's scale, and in temperatures
 _MOST_STEPS_AT_A_HEAT = 25
-_STALLED = 0.02  # the rise in one step, as a share of the gap
+_STALLED = 0.03  # the rise in one step, as a share of the gap
 _VIOLATION, _CUTS_PER_STOP = 0.01, 4
 _SUBTOUR_VIOLATION, _FAINT_FLOW = 0.1, 0.005
-_SAMPLED_WALKS = 200
-_SWEEP_SHARE = 0.3  # memory grows until a sweep takes this share of a step's work
+_SWEEP_SHARE = 0.5  # memory grows until a sweep takes this share of a step's work
 _VALUES_PER_EDGE = 4  # and until its values outnumber the edges by so much
 # As shares of the gap: what an untried split is taken to gain, and the least worth sharpening for.
 _FIRST_GAIN_OF_SPLIT, _LEAST_GAIN = 0.1, 0.04
-_WORK_PER_EDGE, _WORK_PER_VALUE, _WORK_PER_PAIR, _WORK_PER_STEP = 6e-8, 4e-9, 1e-6, 1.5e-3
+_WORK_PER_EDGE, _WORK_PER_VALUE, _WORK_PER_PAIR, _WORK_PER_STEP = 6e-8, 4e-9, 1.3e-6, 1.5e-3
 
 
 class Ascent:
@@ -67,8 +67,8 @@ class Ascent:
         Of the last sweep; a bound if that was whole.
     trips
         The latest solution.
-    is_calm
-        A step has come near the maximum, so the solution says something.
+    rise
+        Of the last step that came near the maximum, as a share of the gap; inf until one has.
     is_settled
         More steps would gain little.
     work
@@ -86,9 +86,9 @@ class Ascent:
         self._timed_cuts = timed_cuts
         self.network, self.bound, self.value, self.work = network, -math.inf, -math.inf, 0.0
         self.trips: Trips | None = None
-        self.is_settled, self.is_calm = False, False
+        self.is_settled, self.rise = False, math.inf
         self._steps_since_sweep = self._steps_at_heat = 0
-        self._margin_share, self._step_work = 1.0, 0.0
+        self._is_at_centre, self._step_work = True, 0.0
         self._most_memory, self._granted_memory = MOST_MEMORY, 0
         hints = (
             [hint.fitted_to(network)] if isinstance(hint, Hint) else [*first_hints(network, hint)]
@@ -112,34 +112,40 @@ class Ascent:
     def memory_size(self) -> int:
         return int(sizes_of(self.hint.memories).max())
 
+    @property
+    def is_calm(self) -> bool:
+        """A step has come near the maximum, so the solution says something."""
+        return self.rise < math.inf
+
+    @property
+    def gives_bounds(self) -> bool:
+        """The last sweep was whole, and at the multipliers in hand: good to fix or label with."""
+        return self.relaxation.gives_bounds and self._is_at_centre
+
     def step(self, cutoff: float, limits: Limits) -> None:
-        """Move the multipliers once, and act on what their solution shows."""
-        before, nodes = self.hint, self.network.nodes
+        """Try other multipliers once, and act on what their solution shows."""
+        nodes, earlier = self.network.nodes, self.value
+        is_cold = self.hint.temperature <= 1.15 * _LAST_HEAT * self._gap(cutoff) / nodes
         step = self._ascend(limits)
-        missed, centre = step.residual / math.sqrt(nodes), before.multipliers
+        missed, trial = step.residual / math.sqrt(nodes), step.multipliers
         if missed < _TO_CUT:
-            new = self._separate(step.trips, limits)
-            self.hint, kept = self.hint.with_rows(new)
-            centre = centre._replace(rows=np.append(centre.rows, np.zeros(new.size))[kept])
+            self.hint, trial = self.hint.with_rows(self._separate(step.trips, limits), trial)
             self.relaxation.set_rows(self.hint.rows)
         has_grown = missed < _TO_REMEMBER and self._remember_more(limits)
         self._steps_since_sweep += 1
         self._steps_at_heat += 1
-        is_cold = before.temperature <= 1.15 * _LAST_HEAT * self._gap(cutoff) / nodes
-        whole = missed > _TO_TRUST or is_cold or self._steps_since_sweep >= _STEPS_PER_SWEEP
-        earlier = self.value
-        self._sweep(limits, whole)
-        self._judge(step, centre, limits, whole)
+        self._judge(step, self._sweep(trial, limits, self._is_whole_sweep_due(missed)))
         is_stuck = self._steps_at_heat > _MOST_STEPS_AT_A_HEAT
-        if missed < _TO_COOL or is_stuck:
-            self.is_calm = True
-            rise = max(abs(self.value - earlier), step.gain)
-            has_stalled = rise < _STALLED * self._gap(cutoff) and not has_grown
-            self.is_settled = is_cold and (has_stalled or is_stuck)
-            if not is_cold:
-                self._cool(cutoff, step.evaluations < _EASY_STEP)
-            elif self.is_settled:
-                self.hint = self.hint.after_trial(self.bound)
+        if not (is_stuck or (missed < _TO_COOL and self._is_at_centre)):
+            return
+        self.rise = max(abs(self.value - earlier), step.gain) / self._gap(cutoff)
+        self.is_settled = is_cold and (is_stuck or (self.rise < _STALLED and not has_grown))
+        if not is_cold:
+            self._cool(cutoff, step.evaluations < _EASY_STEP)
+        elif self.is_settled:
+            if not self.gives_bounds:
+                self._sweep_at_centre(limits)
+            self.hint = self.hint.after_trial(self.bound)
 
     def sharpen(
         self, cutoff: float, may_split: bool, limits: Limits, shrinkage: float
@@ -196,68 +202,66 @@ class Ascent:
     def _adopt(self, hint: Hint, limits: Limits) -> float:
         self.hint = hint
         self.relaxation.set_rows(hint.rows)
-        self._sweep(limits, True)
+        self._sweep_at_centre(limits)
         return self.value
+
+    def _sweep_at_centre(self, limits: Limits) -> None:
+        in_range = self._sweep(self.hint.multipliers, limits, True)
+        self.hint, self._is_at_centre = replace(self.hint, multipliers=in_range), True
 
     def _ascend(self, limits: Limits) -> Step:
         hint = self.hint
-        margin = _MARGIN * hint.temperature + min(_LEAST_MARGIN * hint.scale, 8 * hint.temperature)
         step = self.relaxation.ascend(
             limits,
+            hint.multipliers,
             hint.support,
             temperature=hint.temperature,
-            margin=self._margin_share * margin,
+            samples=_SAMPLES,
+            margin=_MARGIN * hint.temperature + _LEAST_MARGIN * hint.scale,
             step_size=hint.step_size,
             tolerance=_SOLVED * math.sqrt(self.network.nodes),
-            most_steps=_MOST_STEPS,
-            most_moves=int(4 * _MOST_MOVES),
+            most_steps=_MOST_INNER_STEPS,
         )
         self.work += step.work + _WORK_PER_STEP
         self._step_work = (self._step_work + step.work) / 2
-        fitting = self._margin_share * math.sqrt(_MOST_MOVES / (step.moves + 1))
-        self._margin_share = min(max(fitting, 0.3), max(_NARROWING * self._margin_share, 1))
-        self.hint = replace(hint, multipliers=step.multipliers, support=step.support)
+        self.hint = replace(hint, support=step.support)
         self.trips = step.trips if len(step.trips) else self.trips
         return step
 
-    def _sweep(self, limits: Limits, whole: bool) -> None:
+    def _is_whole_sweep_due(self, missed: float) -> bool:
+        facts, steps = self.relaxation.facts, self._steps_since_sweep
+        work_since = steps * (self._step_work + facts.near_work)
+        is_affordable = facts.whole_work <= _WHOLE_SHARE * work_since or steps > _MOST_NEAR_SWEEPS
+        return is_affordable and (steps > 1 or missed > _TO_TRUST)
+
+    def _sweep(self, multipliers: Multipliers, limits: Limits, whole: bool) -> Multipliers:
         hint, relaxation = self.hint, self.relaxation
         facts = relaxation.facts
         if whole:
             nearness = min(_NEARNESS * hint.scale, _MOST_NEARNESS * hint.temperature)
-            self.value, multipliers = relaxation.sweep(hint.multipliers, limits, nearness)
+            self.value, multipliers = relaxation.sweep(multipliers, limits, nearness)
             self.bound, self._steps_since_sweep = max(self.bound, self.value), 0
         else:
-            self.value, multipliers = relaxation.estimate(hint.multipliers, limits)
+            self.value, multipliers = relaxation.estimate(multipliers, limits)
         self.work += (facts.whole_work if whole else facts.near_work) / limits.threads**0.3
-        self.hint = replace(hint, multipliers=multipliers)
+        return multipliers
 
-    def _judge(self, step: Step, centre: Multipliers, limits: Limits, whole: bool) -> None:
-        """Fit the step size to the gain that the core only imagined. Go back if that was all."""
-        hint, imagined = self.hint, step.forecast - self.value
-        if (
-            imagined > 0.5 * step.gain + hint.temperature
-            and step.moves < _SMALL_CORE * self.relaxation.facts.edges
-        ):
-            self._margin_share *= _WIDENING
-        if imagined > step.gain + 2 * hint.temperature:
-            share = max(0.25, step.gain / (2 * imagined))
-            between = centre.flat + share * (hint.multipliers.flat - centre.flat)
-            multipliers = Multipliers.from_flat(between, self.network.nodes)
-            self.hint = replace(hint, multipliers=multipliers, step_size=hint.step_size / 1.5)
-            self._sweep(limits, whole)
-        elif imagined > 0.5 * step.gain + hint.temperature:
-            self.hint = replace(hint, step_size=hint.step_size / 1.4)
-        elif imagined < 0.25 * step.gain + 0.5 * hint.temperature:
-            longer = hint.step_size * (2 if imagined < 0.05 * step.gain else 1.5)
-            self.hint = replace(hint, step_size=min(longer, _LARGEST_STEP_SIZE * hint.scale))
+    def _judge(self, step: Step, trial: Multipliers) -> None:
+        """Take the step unless the core only imagined its gain, and fit the next one's size."""
+        hint = self.hint
+        error = (step.forecast - self.value - 2 * hint.temperature) / max(step.gain, 1e-300)
+        factor = next((factor for most, factor in _STEP_SIZE_BY_ERROR if error <= most), 1.0)
+        self._is_at_centre = error < _NULL_STEP
+        self.hint = replace(
+            hint,
+            multipliers=trial if self._is_at_centre else hint.multipliers,
+            step_size=min(factor * hint.step_size, _LARGEST_STEP_SIZE * hint.scale),
+        )
 
     def _separate(self, trips: Trips, limits: Limits) -> Rows:
         network = self.network
         self.work += _WORK_PER_PAIR * network.nodes**2
         rows = timed_cuts(network, limits, trips, _VIOLATION, _CUTS_PER_STOP * self._timed_cuts)
-        if self._timed_cuts and not network.counts_stops:
-            return rows
         flow = flow_of(trips, network.nodes)
         flow[flow < _FAINT_FLOW] = 0.0
         np.fill_diagonal(flow, network.optional)  # so no row needs a witness
@@ -272,7 +276,7 @@ class Ascent:
         size = min(max(size + more, self._granted_memory), self._most_memory)
         if size == self.memory_size and self._steps_at_heat + self._steps_since_sweep > 1:
             return False  # only a few stops have room left, so now and then will do
-        memories = extended(self.hint.memories, self.relaxation.cycles(_SAMPLED_WALKS), size)
+        memories = extended(self.hint.memories, self.relaxation.cycles(_SAMPLES), size)
         if np.array_equal(memories, self.hint.memories):
             return False
         try:

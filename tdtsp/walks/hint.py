@@ -61,18 +61,21 @@ class Hint:
             gains[name] = (gains[name] + self.gain_of_split) / 2
         return replace(self, on_trial=None, **gains)
 
-    def with_rows(self, new: Rows) -> tuple["Hint", Indices]:
+    def with_rows(self, new: Rows, trial: Multipliers) -> tuple["Hint", Multipliers]:
         """Without its idle rows, and with those new ones that it lacks, at a multiplier of 0.
 
-        Also returns where each row stood among the old ones followed by the new.
+        Also returns the multipliers on trial, for the same rows.
         """
         zeros, rows = np.zeros(new.size, np.intp), self.rows.joined(new)
-        idle = np.append(np.where(self.multipliers.rows > 0, 0, self.idle + 1), zeros)
+        is_priced = (self.multipliers.rows > 0) | (trial.rows > 0)
+        idle = np.append(np.where(is_priced, 0, self.idle + 1), zeros)
         alive = np.flatnonzero(idle < _MOST_IDLE)
         alive = alive[rows.chosen(alive).firsts() == np.arange(len(alive))]
         kept = alive[np.argsort(rows.are_timed[alive], kind="stable")]
-        multipliers = self.multipliers._replace(rows=np.append(self.multipliers.rows, zeros)[kept])
-        return replace(self, rows=rows.chosen(kept), idle=idle[kept], multipliers=multipliers), kept
+        own, trial = (
+            old._replace(rows=np.append(old.rows, zeros)[kept]) for old in (self.multipliers, trial)
+        )
+        return replace(self, rows=rows.chosen(kept), idle=idle[kept], multipliers=own), trial
 
     def fitted_to(self, network: Network) -> "Hint":
         """With periods of the network's own, if its day is much shorter."""

@@ -12,6 +12,8 @@ _FIRST_EDGES = 400_000
 # Of the first buckets, in short trips. Longer ones save nothing: trips within one need more levels.
 # Walks that need not wait gain less from rounding.
 _NARROWEST, _NARROWEST_WITHOUT_WAITING, _WIDEST = 0.45, 0.65, 0.7
+# Where most arcs are long, and their edges are past counting, longer buckets do save.
+_MANY_EDGES, _WIDER_IF_MANY = 2e6, 2
 _FINEST = 1e3  # in tolerances on time, which would blur a narrower bucket
 _TRIPS_IN_A_DAY = 50  # are assumed where they take no time
 _FIRST_MEMORY = 3  # fills one vector of the sweep
@@ -27,6 +29,7 @@ def first_bucket_width(network: Network) -> float:
     narrowest /= 2 if network.latency_weight else 1  # there, time has its steepest price
     wanted = min(max(network.span / _FIRST_EDGES, narrowest * trip), _WIDEST * trip)
     wanted = max(wanted, finest_bucket_width(network))
+    wanted *= min(max(math.sqrt(network.span / wanted / _MANY_EDGES), 1), _WIDER_IF_MANY)
     if quantum := network.time_quantum:  # a power of two of them, so that it can be halved
         return float(quantum * 2.0 ** math.ceil(math.log2(wanted / quantum) - 0.5))
     return wanted

@@ -73,6 +73,7 @@ static inline tdtsp_relaxation *ascended(const tdtsp_network *net, const tdtsp_p
     static int32_t memories[MOST_NODES * TDTSP_MOST_MEMORY], nearest[MOST_NODES * MOST_NODES];
     static uint8_t tails[MOST_ROWS * MOST_NODES], heads[MOST_ROWS * MOST_NODES];
     const int nodes = problem->nodes;
+    static double centre[sizeof multipliers / sizeof *multipliers];
     int32_t sizes[MOST_NODES] = {0};
     memset(multipliers, 0, sizeof multipliers);
     for (int node = 0; node < nodes; node++) {
@@ -90,7 +91,8 @@ static inline tdtsp_relaxation *ascended(const tdtsp_network *net, const tdtsp_p
                                  .step_size = 0.5,
                                  .tolerance = 0.1,
                                  .most_steps = 10,
-                                 .most_moves = 1 << 18,
+                                 .samples = 2000,
+                                 .centre = centre,
                                  .support_width = resolution.bucket_width,
                                  .support_memories = sizes};
     tdtsp_relaxation *r;
@@ -100,6 +102,7 @@ static inline tdtsp_relaxation *ascended(const tdtsp_network *net, const tdtsp_p
         tdtsp_ascent_outcome outcome;
         REQUIRE(tdtsp_relaxation_sweep(r, step % 2 == 0, 10, multipliers, &TOGETHER, bound) ==
                 TDTSP_OK);
+        memcpy(centre, multipliers, sizeof centre);
         REQUIRE(tdtsp_relaxation_ascend(r, &ascent, &TOGETHER, multipliers, &outcome) == TDTSP_OK);
         REQUIRE(tdtsp_relaxation_find_cycles(r, 10, merits) == TDTSP_OK);
         if (step != steps / 2)

@@ -63,13 +63,14 @@ class Climb:
     def step(self):
         step = self.relaxation.ascend(
             self.limits,
+            self.multipliers,
             self._support,
             temperature=self._heat * self.scale,
             margin=(0.2 + 10 * self._heat) * self.scale,
-            step_size=(0.05 + 5 * self._heat) * self.scale,
+            step_size=(0.05 + 2 * self._heat) * self.scale,
             tolerance=0.01,
             most_steps=15,
-            most_moves=200_000,
+            samples=100,
         )
         self.multipliers, self._support = step.multipliers, step.support
         self._heat = max(0.7 * self._heat, 0.005)

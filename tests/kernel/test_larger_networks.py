@@ -12,10 +12,10 @@ from tests.support.transform import relabelled
 
 
 def ascended(network, memory, **keywords):
-    """A relaxation with the rows that its first walks broke, and its bound."""
+    """A relaxation with the rows that its first walks broke, and its best bound."""
     climb = Climb(network, network.short_trip.time, memory, **keywords)
     climb.ascend(STEPS, cuts=True)
-    return climb.relaxation, climb.bound
+    return climb.relaxation, climb.highest
 
 
 @pytest.mark.parametrize("name", MEDIUM)

@@ -9,7 +9,7 @@ import tdtsp
 from tdtsp.kernel import LimitReached, OutOfMemory
 from tdtsp.labelling import solver as labelling
 from tdtsp.search import ArcChoice
-from tdtsp.tree import Methods, loop
+from tdtsp.tree import Methods, loop, model_turns
 from tests.support.unaided import using
 
 
@@ -54,7 +54,7 @@ class ModelThatSplitsAndFails:
 
 def test_the_root_may_be_closed_while_the_model_that_split_it_runs_out_of_memory(monkeypatch):
     instance, optimum = timeless(0)
-    monkeypatch.setattr(loop, "build_model", ModelThatSplitsAndFails)
+    monkeypatch.setattr(model_turns, "build_model", ModelThatSplitsAndFails)
     # So the model runs in the very round in which the first labelling closes the root.
     monkeypatch.setattr(loop.Tree, "_choose_own_task", lambda tree, *_: (tree._run_model, 1))
     with using(Methods(tours=False, is_hasty=True)):

@@ -1,0 +1,149 @@
+"""When the one persistent model works, on which node, and when the walks wait for it."""
+
+import math
+from typing import TYPE_CHECKING
+
+from tdtsp.kernel import OutOfMemory
+from tdtsp.search import Node, Search
+from tdtsp.tree.bounding import Bounder
+from tdtsp.tree.frontier import Frontier, OpenNode
+from tdtsp.tree.late_model import build_model, work_to_build
+from tdtsp.tree.methods import Methods
+from tdtsp.tree.sharing import Spent, round_work
+
+if TYPE_CHECKING:
+    from tdtsp.branch_and_cut import BranchAndCut
+
+WALKS_IF_LED = 0.5  # their share of the model's work, lest it wait for them
+_MODEL_PER_WALKS = 1.5  # on one thread: its share of the work, when both have some
+_DIVE = 0.5  # share of the gap, above the least bound, within which the model takes a child next
+# The model opens first if the walks' start takes so many times the work to build it; and it leads
+# if that start still takes so many times the work so far.
+_SLOW_START, _OUT_OF_REACH = 3, 30
+_SLOW_START_IF_LED = 0.05  # the same where the model leads, and its duals start the walks
+
+
+class ModelTurns:
+    """Builds the model at its first turn, and gives it up if it does not fit in memory.
+
+    Attributes
+    ----------
+    is_available
+        It has been built, or may yet be.
+    leads
+        It splits the nodes. Otherwise it only makes its opening, at the root.
+    node
+        That it has in hand between two turns.
+    """
+
+    def __init__(self, search: Search, methods: Methods) -> None:
+        self._search, self._methods = search, methods
+        self._model: BranchAndCut | None = None
+        self.is_available, self.leads = methods.model, False
+        self.node: OpenNode | None = None
+        self.work = 0.0
+
+    @property
+    def bytes(self) -> int:
+        return 0 if self._model is None else self._model.bytes
+
+    @property
+    def root_bound(self) -> float:
+        return -math.inf if self._model is None else self._model.root_bound
+
+    @property
+    def has_opened(self) -> bool:
+        """Or never will."""
+        if self._model is None:
+            return not self.is_available
+        return self._model.is_stalled or not self._model.is_opening
+
+    def take_the_lead(self) -> None:
+        self.leads = self.is_available
+
+    def is_due(self, spent: Spent, has_nodes: bool, is_root_unsettled: bool) -> bool:
+        """Whether it takes the caller's thread for a round."""
+        if not self.is_available or (self.has_opened and not self.leads):
+            return False
+        if not has_nodes:
+            return True
+        if self._model is None:
+            is_time = self._methods.is_hasty or spent.elapsed > work_to_build(self._search.network)
+            return is_time and (self.leads or is_root_unsettled)
+        return self.work <= _MODEL_PER_WALKS * spent.by_walks or self._search.limits.threads > 1
+
+    def holds_back(self, root: Bounder, spent: Spent) -> bool:
+        """Whether the walks' next piece of work is so long that the model should go first."""
+        work = root.least_work
+        if not self.is_available or root.is_spent:
+            return False
+        if root.hint is not None:  # a beam that promises no proof waits for the model's share
+            is_long = self.leads and root.has_only_beams and work > round_work(spent.elapsed)
+            return is_long and spent.by_walks + work > WALKS_IF_LED * self.work
+        slow = _SLOW_START_IF_LED if self.leads else _SLOW_START
+        if work <= slow * work_to_build(self._search.network):
+            return False
+        if not self.has_opened:
+            return True
+        self.leads |= work > _OUT_OF_REACH * spent.elapsed
+        return self.leads and work > self.work
+
+    def run(self, work: float, frontier: Frontier, root: OpenNode) -> None:
+        """Take a turn of about so much work."""
+        started = self._model_work
+        try:
+            if self._model is None:
+                self.work += work_to_build(self._search.network)
+                self._model = build_model(self._search, self._methods)
+            if self._model is None:
+                return self._give_up(frontier)
+            while self._model_work < started + work and not self._search.finished:
+                goes_on = self._branch if self.leads else self._open
+                if not goes_on(self._model, work, frontier, root):
+                    break
+        except OutOfMemory:
+            return self._give_up(frontier)
+        self.work += self._model_work - started
+        return None
+
+    @property
+    def _model_work(self) -> float:
+        return 0.0 if self._model is None else self._model.work
+
+    def _give_up(self, frontier: Frontier) -> None:
+        self._model, self.is_available, self.leads = None, False, False
+        if self.node is not None:
+            frontier.put_back(self.node)
+        self.node = None
+
+    def _open(self, model: "BranchAndCut", work: float, frontier: Frontier, root: OpenNode) -> bool:
+        model.step_at_root()
+        root.node = root.node.raised(model.root_bound)
+        self._search.raise_bound(root.bound)
+        return not self.has_opened
+
+    def _branch(
+        self, model: "BranchAndCut", work: float, frontier: Frontier, root: OpenNode
+    ) -> bool:
+        search = self._search
+        own = self.node = self.node or frontier.take(search.cutoff)
+        if own is None:
+            return False
+        own.node, children = model.step(own.node.raised(own.bound), work)
+        if children is not None:
+            self._replace(own, children, frontier)
+        if frontier.bytes + model.bytes > search.limits.room:
+            raise OutOfMemory
+        search.raise_bound(max(root.bound, frontier.bound))
+        return True
+
+    def _replace(self, own: OpenNode, children: list[Node], frontier: Frontier) -> None:
+        """A child starts from its parent's basis, so it is next unless it is far from the best."""
+        parts = [OpenNode(child) for child in children]
+        least, following = frontier.least_waiting, None
+        if parts and (
+            math.isinf(least) or parts[-1].bound <= least + _DIVE * (self._search.cutoff - least)
+        ):
+            frontier.in_hand.append(following := parts.pop())
+        frontier.replace(own, parts)
+        self.node = following
