@@ -3,6 +3,8 @@
 /* A run takes so many steps for each pair of nodes, up to a size from which distant parts of a tour
  * no longer bear on each other. Runs grow longer, since short ones have then been tried. */
 static const double STEPS_PER_PAIR = 150, MOST_PAIRED_NODES = 1000, RUN_GROWTH = 0.3;
+/* With times or rules, a kick takes more steps, and it takes more heat to reorder districts. */
+static const double LONGER_WITH_RULES = 4, HOTTER_WITH_RULES = 2;
 static const double MENDING_RUN = 0.5; /* the length of a run from an order that is good already */
 
 /* Heat is the mean loss that is accepted, in short trips. The first run is cool, to be good soon.
@@ -12,10 +14,16 @@ static const double PRIZE_HEAT = 0.3; /* this share of a skip cost may stand in 
 enum { FIRST_FRESH_RUNS = 2 };
 static const double FRESH_SHARE = 0.1; /* of later runs, so that the pool does not breed in */
 
-/* The penalty is in a short trip's cost for its time. It is steered by the local optima. */
+/* The penalty is in a short trip's cost for its time. It is steered by the kept routes. */
 static const double FIRST_PENALTY = 10, LEAST_PENALTY = 0.2, PENALTY_RANGE = 1e4;
-static const double ON_TIME_SHARE = 0.5, PENALTY_LEAP = 2, PENALTY_RISE = 1.2, PENALTY_FALL = 0.85;
-enum { JUDGED_PER_CHANGE = 16 };
+static const double ON_TIME_SHARE = 0.35, PENALTY_LEAP = 2, PENALTY_RISE = 1.2, PENALTY_FALL = 0.85;
+enum { JUDGED_PER_CHANGE = 12 };
+
+/* The penalty tells what time is worth, and tidiness is a share of that. It is capped, in short
+ * trips and in skip costs, and fades in the last part of a run. */
+static const double LEAST_TIDINESS = 0.02, TIDINESS_OF_PENALTY = 0.3, FADING_PART = 0.25;
+static const double MOST_TIDINESS = 0.4, MOST_TIDINESS_OF_PRIZE = 0.15;
+enum { RUNS_PER_TRUE_GAPS = 4 }; /* one in so many waits for a later window, however long */
 
 /* Planning holds gets between these shares of the steps. It has helped if it saves so many trips.
  */
@@ -39,6 +47,7 @@ tdtsp_status init_annealer(annealer *a, const sketch *map, uint64_t seed, watch 
                       init_pool(&a->finished, map->nodes);
     a->now.penalty = a->kept.penalty =
         greater(FIRST_PENALTY * fair_penalty(map), map->prize / map->trip_time);
+    a->now.tidiness = a->kept.tidiness = LEAST_TIDINESS;
     return fits ? TDTSP_OK : TDTSP_NO_MEMORY;
 }
 
@@ -60,11 +69,16 @@ static void begin_run(annealer *a, double length, double heat) {
     a->best.cost = INFINITY;
     a->has_kept = false;
     const double nodes = a->now.map->nodes;
+    if (a->runs && a->now.map->has_rules) {
+        length *= LONGER_WITH_RULES;
+        heat *= HOTTER_WITH_RULES;
+    }
     a->run_steps = (uint64_t)(length * STEPS_PER_PAIR * nodes * lesser(nodes, MOST_PAIRED_NODES) *
                               sqrt(1 + a->runs * RUN_GROWTH));
     a->heat = heat;
     a->next_planning = a->builder.missing = 0;
     a->runs++;
+    a->now.warps_into_gaps = a->kept.warps_into_gaps = a->runs % RUNS_PER_TRUE_GAPS != 0;
 }
 
 static void forget_roads(annealer *a) {
@@ -138,12 +152,33 @@ static void start_next_run(annealer *a, const pool *elite) {
                                       &a->random, a->place, a->order);
     begin_run(a, crossed ? MENDING_RUN : 1, crossed ? CROSS_HEAT : FRESH_HEAT);
     load_route(&a->now, crossed ? a->order : base->order, base->holds);
+    remove_misplaced(&a->builder);
     unsettle_all(&a->search);
 }
 
-/* Keep the search at the edge of being on time. */
+static double share_of_run(const annealer *a) {
+    return (double)(a->roads.steps - a->run_start) / (double)a->run_steps;
+}
+
+/* The mean skip cost of the nodes that are left out, unless that is untypically high; or 0. */
+static double prize_at_stake(const route *r) {
+    const int left_out = r->map->nodes - r->count;
+    return left_out ? lesser(r->skipped / left_out, r->map->prize) : 0;
+}
+
+static void adapt_tidiness(annealer *a, double worth_of_time) {
+    const sketch *map = a->now.map;
+    const double most =
+        MOST_TIDINESS + MOST_TIDINESS_OF_PRIZE * prize_at_stake(&a->now) / map->trip_cost;
+    const double wanted = lesser(TIDINESS_OF_PENALTY * worth_of_time / fair_penalty(map), most);
+    const double left = a->has_kept ? clamp((1 - share_of_run(a)) / FADING_PART, 0, 1) : 1;
+    a->now.tidiness = a->kept.tidiness = LEAST_TIDINESS + left * wanted;
+}
+
+/* Keep the search at the edge of being on time. The routes that are given up say nothing of that,
+ * since most are late at any penalty. */
 static void adapt_penalty(annealer *a) {
-    a->on_time += is_on_time(&a->now);
+    a->on_time += is_on_time(a->has_kept ? &a->kept : &a->now);
     if (++a->judged < JUDGED_PER_CHANGE)
         return;
     const double fair = fair_penalty(a->now.map);
@@ -154,6 +189,7 @@ static void adapt_penalty(annealer *a) {
     const double most = PENALTY_RANGE * (least + a->now.map->prize / a->now.map->trip_time);
     a->now.penalty = a->kept.penalty = clamp(factor * a->now.penalty, least, most);
     a->on_time = a->judged = 0;
+    adapt_tidiness(a, a->now.penalty - least);
 }
 
 static void keep_if_best(annealer *a, const route *r) {
@@ -173,16 +209,10 @@ static void replan(annealer *a) {
     a->next_planning = started + (uint64_t)((double)(a->roads.steps - started) / a->planning_share);
 }
 
-static double share_of_run(const annealer *a) {
-    return (double)(a->roads.steps - a->run_start) / (double)a->run_steps;
-}
-
 /* Where stops are left out, every other run is hot enough to swap one for a less worthy one. */
 static double unit_of_heat(const annealer *a) {
-    const sketch *map = a->now.map;
-    const int left_out = map->nodes - a->now.count;
-    const double prize = left_out && a->runs % 2 == 0 ? a->now.skipped / left_out : 0;
-    return greater(map->trip_cost, PRIZE_HEAT * lesser(prize, map->prize));
+    const double prize = a->runs % 2 == 0 ? prize_at_stake(&a->now) : 0;
+    return greater(value_of_trip(&a->now), PRIZE_HEAT * prize);
 }
 
 /* At a local optimum: keep it or go back, as in simulated annealing. */

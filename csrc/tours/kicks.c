@@ -1,9 +1,15 @@
 #include "tours/kicks.h"
 
-static const double BRIDGE_SHARE = 0.4, PLAIN_BRIDGE_SHARE = 0.85;
+static const double BRIDGE_SHARE = 0.2, PLAIN_BRIDGE_SHARE = 0.85;
 static const double ON_THE_MAP_SHARE = 0.75; /* of bridges; only these can reorder districts */
-enum { BRIDGE_TRIES = 4, BRIDGE_SPAN = 30, BRIDGE_HOPS = 2, MOST_REMOVED = 22 };
-static const double FAR_WORSE = 0.5; /* in short trips */
+enum {
+    BRIDGE_TRIES = 4,
+    BRIDGE_SPAN = 30,
+    BRIDGE_HOPS = 2,
+    MOST_REMOVED = 22,
+    MOST_REMOVED_PAIRS = 14
+};
+static const double FAR_WORSE = 1; /* in short trips */
 /* Parts of the donor: a shorter graft is undone at once, and a longer one is the donor again. */
 enum { SHORTEST_GRAFT = 8, RANGE_OF_GRAFTS = 2 };
 
@@ -71,12 +77,13 @@ void kick(kicker *k, rebuilder *b) {
     for (int tries = 0; tries < BRIDGE_TRIES && k->bridged; tries++)
         if (try_bridge(b, node))
             return;
-    remove_near(b, node, 2 + random_below(b->random, MOST_REMOVED - 1));
+    const int most = b->search->r->map->has_pairs ? MOST_REMOVED_PAIRS : MOST_REMOVED;
+    remove_near(b, node, 2 + random_below(b->random, most - 1));
 }
 
 void spare_descent(descent *search, const route *before) {
     const route *now = search->r;
-    const bool hopeful = value_of(now) < value_of(before) + FAR_WORSE * now->map->trip_cost;
+    const bool hopeful = value_of(now) < value_of(before) + FAR_WORSE * value_of_trip(now);
     int waiting = 0;
     for (int k = 0; k < search->waiting; k++) {
         const int node = search->unsettled[k], own = now->position[node],
@@ -96,15 +103,6 @@ static void find_places(const sketch *map, const int32_t *order, int32_t *place)
         place[node] = -1;
     for (int position = length_of(order, map->nodes) - 1; position >= 0; position--)
         place[order[position]] = position;
-}
-
-static bool breaks_a_precedence(const sketch *map, const int32_t *place) {
-    for (int node = 0; node < map->nodes; node++)
-        for (const int32_t *other = first_before(map, node); other < end_before(map, node); other++)
-            if (place[node] >= 0 && (place[*other] < 0 ? depends_on(map->problem, node, *other)
-                                                       : place[*other] > place[node]))
-                return true;
-    return false;
 }
 
 bool cross_orders(const sketch *map, const int32_t *host, const int32_t *donor, uint64_t *random,
@@ -127,6 +125,5 @@ bool cross_orders(const sketch *map, const int32_t *host, const int32_t *donor, 
         if (place[host[position]] < first || place[host[position]] >= end)
             cross[count++] = host[position];
     }
-    find_places(map, cross, place);
-    return !breaks_a_precedence(map, place);
+    return true;
 }

@@ -1,12 +1,12 @@
+/* Chooses the nodes that leave the route, and the order in which they come back. */
 #include "tours/rebuild.h"
 
 enum { LONGEST_REMOVED_RUN = 10 };
-enum { TRIES_PER_REMOVAL = 4 };            /* the nodes around may all be out already */
-enum { ENOUGH_NEIGHBOURS = 4 };            /* places to choose from, without looking at all */
-enum { MOST_OUTSIDERS = 60 };              /* optional nodes that get another chance in one go */
-static const double PRIORITY_NOISE = 1.5;  /* an optional node's priority is up to this much more */
-static const double BLINK = 0.02;          /* the chance that a place is overlooked */
-static const double SHARE_OF_IDLING = 0.3; /* that is charged; later nodes may fill the rest */
+enum { TRIES_PER_REMOVAL = 4 };           /* the nodes around may all be out already */
+enum { MOST_OUTSIDERS = 17 };             /* optional nodes that get another chance in one go */
+static const double PRIORITY_NOISE = 2.5; /* an optional node's priority is up to this much more */
+static const double WITH_PARTNERS = 0.85; /* the chance that pairs leave together */
+static const double ILL_TIMED = 2;        /* in short trips */
 
 bool init_rebuilder(rebuilder *b, descent *search, uint64_t *random) {
     const size_t nodes = (size_t)search->r->map->nodes;
@@ -25,12 +25,6 @@ bool init_rebuilder(rebuilder *b, descent *search, uint64_t *random) {
 
 void free_rebuilder(rebuilder *b) {
     FREE_ALL(b->absent, b->slack, b->fullest, b->emptiest, b->priorities);
-}
-
-/* Whether the node has hours or a due time within the day. */
-static bool is_timed(const sketch *map, int node) {
-    const node_sketch *at = &map->at[node];
-    return lesser(at->closes, at->due) < map->day || opening(map->problem, node) > 0;
 }
 
 static void shuffle_absent(rebuilder *b) {
@@ -106,12 +100,22 @@ static void add_outsiders(rebuilder *b) {
             b->absent[b->missing++] = map->optional.at[k];
 }
 
-static bool lacks_a_predecessor(const route *r, int node) {
-    for (const int32_t *other = first_before(r->map, node); other < end_before(r->map, node);
-         other++)
-        if (r->position[*other] < 0 && depends_on(r->map->problem, node, *other))
-            return true;
-    return false;
+static void take_out_marked(rebuilder *b, bool with_partners) {
+    route *r = b->search->r;
+    for (int k = 0, count = b->missing; k < count && with_partners; k++) {
+        const int partner = r->map->at[b->absent[k]].partner;
+        if (partner && r->position[partner] >= 0)
+            mark_run(b, partner, 1);
+    }
+    for (int position = 1; position < r->count; position++) {
+        const int own = node_at(r, position), before = node_at(r, position - 1);
+        if (r->map->optional.count && r->position[own] >= 0 && lacks_a_predecessor(r, own))
+            mark_run(b, own, 1);
+        if (r->position[own] < 0 && r->position[before] >= 0)
+            unsettle(b->search, before);
+    }
+    close_gaps(r);
+    order_absent(b);
 }
 
 void remove_near(rebuilder *b, int node, int wanted) {
@@ -127,150 +131,38 @@ void remove_near(rebuilder *b, int node, int wanted) {
             centre = b->absent[b->missing - 1];
         node = r->map->at[centre].next[tries % r->map->neighbours];
     }
-    for (int position = 1; position < r->count; position++) {
-        const int own = node_at(r, position), before = node_at(r, position - 1);
-        if (r->map->optional.count && r->position[own] >= 0 && lacks_a_predecessor(r, own))
-            mark_run(b, own, 1);
-        if (r->position[own] < 0 && r->position[before] >= 0)
-            unsettle(b->search, before);
-    }
-    close_gaps(r);
-    order_absent(b);
+    take_out_marked(b, r->map->has_pairs && random_share(b->random) < WITH_PARTNERS);
 }
 
-static void measure_loads(rebuilder *b) {
-    const route *r = b->search->r;
-    const int goods = r->map->problem->rules.goods;
-    for (int k = r->count * goods - 1; k >= 0; k--) {
-        const bool is_last = k + goods >= r->count * goods;
-        b->fullest[k] = is_last ? r->carried[k] : greater(r->carried[k], b->fullest[k + goods]);
-        b->emptiest[k] = is_last ? r->carried[k] : lesser(r->carried[k], b->emptiest[k + goods]);
-    }
+static bool comes_too_soon(const route *r, int position) {
+    const int node = node_at(r, position);
+    for (const int32_t *other = first_before(r->map, node); other < end_before(r->map, node);
+         other++)
+        if (r->position[*other] > position)
+            return true;
+    return false;
 }
 
-/* About the overload that the node adds after a position. */
-static inline double overload_to_insert(const rebuilder *b, int node, int cut) {
-    const sketch *map = b->search->r->map;
-    const tdtsp_rules *rules = &map->problem->rules;
-    double overload = 0;
-    for (int good = 0; good < rules->goods; good++) {
-        const double load = load_of(rules, node)[good];
-        const double tightest = (load > 0 ? b->fullest : b->emptiest)[cut * rules->goods + good];
-        const double excess =
-            excess_of(rules, good, tightest + load) - excess_of(rules, good, tightest);
-        overload += map->load_times[good] * greater(excess, 0);
-    }
-    return overload;
-}
-
-static void measure_slack(rebuilder *b) {
-    const route *r = b->search->r;
-    const double shift_end = start_of(r) + r->map->problem->rules.shift;
-    double slack = shift_end - totals(r)->at.time;
-    r->roads->steps += (uint64_t)r->count / 2;
-    for (int position = r->count - 1; position > 0; position--) {
-        const node_sketch *at = &r->map->at[node_at(r, position)];
-        const double ready = r->sums[position].at.time;
-        slack = b->slack[position] = greater(lesser(slack, at->closes - ready), 0);
-        if (ready <= at->opens) /* a wait takes up some delay */
-            slack += greater(
-                ready - r->sums[position - 1].at.time - r->legs[position - 1].there.time, 0);
-    }
-}
-
-/* By the sketch, what it costs to put the node after a position. */
-static inline double cost_to_insert(const rebuilder *b, int node, int cut) {
-    const route *r = b->search->r;
+/* Whether it is late, well past its due time, or long waited for. */
+static bool is_ill_timed(const route *r, int position) {
     const sketch *map = r->map;
-    const node_sketch *at = &map->at[node];
-    const tally *before = &r->sums[cut];
-    const typical_trip in = trip_between(map, node_at(r, cut), node);
-    const typical_trip out = trip_between(map, node, node_at(r, cut + 1));
-    const double departure = greater(before->at.time, r->holds[cut]);
-    const double ready = greater(departure + in.time, at->opens);
-    const double idle = ready - departure - in.time;
-    const double warped = lesser(ready, at->closes);
-    const double detour = warped + out.time - departure - r->legs[cut].there.time;
-    const double next_ready = greater(before[1].at.time, departure + r->legs[cut].there.time);
-    const double delay = greater(warped + out.time - next_ready, 0);
-    const double warp =
-        ready - warped + greater(delay - b->slack[cut + 1], 0) + overload_to_insert(b, node, cut);
-    const tdtsp_weights *weight = &map->problem->weights;
-    const double driving = in.cost + out.cost - r->legs[cut].there.cost;
-    const double own = weight->latency * ready + at->late_rate * greater(ready - at->due, 0);
-    const double others = detour * (totals(r)->rate - before->rate);
-    return driving + own + others + SHARE_OF_IDLING * weight->clock * idle + r->penalty * warp;
+    const int node = node_at(r, position);
+    const progress *at = &r->sums[position].at, *earlier = &r->sums[position - 1].at;
+    const double left = greater(earlier->time, r->holds[position - 1]);
+    const double idle = at->time - left - r->legs[position - 1].there.time;
+    const bool waits = at->time <= hours_for(map, node, at->time).opens + r->roads->net.tolerance;
+    const double amiss = greater(at->time - map->at[node].due, waits ? idle : 0);
+    return at->warp > earlier->warp || amiss > ILL_TIMED * map->trip_time;
 }
 
-/* The cuts between the node's last predecessor and its first successor. Those that are left out
- * pass their own on, so that there is always room for them too. */
-static run allowed_cuts(const route *r, int node) {
-    const sketch *map = r->map;
-    run cuts = {0, r->count - 2};
-    for (int position = r->count - 2; position > cuts.from && map->before.count; position--)
-        if (comes_before(map, node_at(r, position), node))
-            cuts.from = position;
-        else if (comes_before(map, node, node_at(r, position)))
-            cuts.to = position - 1;
-    r->roads->steps += map->before.count ? (uint64_t)r->count / 4 : 0;
-    return cuts;
-}
-
-static void insert_after(rebuilder *b, int node, int cut) {
+void remove_misplaced(rebuilder *b) {
     route *r = b->search->r;
-    memmove(r->legs + cut + 2, r->legs + cut + 1, (size_t)(r->count++ - cut - 1) * sizeof(leg));
-    r->legs[cut + 1].node = node;
-    for (int position = cut + 1; position < r->count; position++)
-        r->position[node_at(r, position)] = position;
-    connect_legs(r, cut, cut + 1);
-    retime(r, cut);
-    unsettle(b->search, node);
-}
-
-/* The best place so far. */
-typedef struct {
-    int cut;
-    double cost;
-} placement;
-
-static inline void consider_cut(rebuilder *b, int node, int cut, placement *best) {
-    const double cost = cost_to_insert(b, node, cut);
-    b->search->r->roads->steps += 2;
-    if (cost < best->cost && (isinf(best->cost) || random_share(b->random) > BLINK))
-        *best = (placement){cut, cost};
-}
-
-/* A node without a time of its own goes beside a neighbour, if enough of those are there. */
-static placement choose_place(rebuilder *b, int node) {
-    const route *r = b->search->r;
-    const node_sketch *at = &r->map->at[node];
-    const run cuts = allowed_cuts(r, node);
-    placement best = {cuts.from, INFINITY};
-    int tried = 0;
-    for (int k = 0; k < 2 * r->map->neighbours && !is_timed(r->map, node); k++) {
-        const int cut = k % 2 ? r->position[at->next[k / 2]] - 1 : r->position[at->previous[k / 2]];
-        if (cut >= cuts.from && cut <= cuts.to) {
-            consider_cut(b, node, cut, &best);
-            tried++;
-        }
+    add_outsiders(b);
+    for (int position = 1; position + 1 < r->count; position++) {
+        const int node = node_at(r, position);
+        if (comes_too_soon(r, position) || (is_timed(r->map, node) && is_ill_timed(r, position)))
+            mark_run(b, node, 1);
     }
-    for (int cut = cuts.from; cut <= cuts.to && tried < ENOUGH_NEIGHBOURS; cut++)
-        consider_cut(b, node, cut, &best);
-    return best;
-}
-
-void reinsert(rebuilder *b, uint64_t last_step) {
-    const route *r = b->search->r;
-    for (bool measured = false; b->missing > 0 && r->roads->steps < last_step;) {
-        const int node = b->absent[--b->missing];
-        if (!measured) {
-            measure_slack(b);
-            measure_loads(b);
-        }
-        const placement best = choose_place(b, node);
-        measured = may_skip(r->map->problem, node) &&
-                   (best.cost >= r->map->worth[node] || lacks_a_predecessor(r, node));
-        if (!measured)
-            insert_after(b, node, best.cut);
-    }
+    r->roads->steps += (uint64_t)r->count;
+    take_out_marked(b, r->map->has_pairs);
 }

@@ -25,6 +25,10 @@ void remove_all(rebuilder *b, double start);
  * Some of the optional nodes that were left out before get another chance. */
 void remove_near(rebuilder *b, int node, int wanted);
 
+/* Take out the nodes that a cross of two orders has put out of their times, or before one that must
+ * come first. */
+void remove_misplaced(rebuilder *b);
+
 /* Put the nodes back, or leave them out if that is cheaper, until all are dealt with or the atlas
  * has counted `last_step`. */
 void reinsert(rebuilder *b, uint64_t last_step);

@@ -1,5 +1,7 @@
 #include "tours/route.h"
 
+static const double NEAR_MISS = 0.12; /* of the gap between two windows */
+
 bool init_route(route *r, const sketch *map, atlas *roads) {
     const size_t nodes = (size_t)map->nodes;
     *r = (route){
@@ -57,6 +59,14 @@ void connect_legs(route *r, int first, int last) {
         l->back = trip_between(r->map, l[1].node, l->node);
         r->roads->steps += 3;
     }
+}
+
+const piece *piece_before_gap(const route *r, const road *way, const piece *p, double time) {
+    const piece *first = r->roads->net.pieces.at + way->first, *earlier = p;
+    while (earlier > first && earlier->ready_slope == 0 && earlier->ready == p->ready)
+        earlier--;
+    const double gap = p->ready - ready_at(earlier, earlier->to);
+    return time - earlier->to < NEAR_MISS * gap ? earlier : p;
 }
 
 progress drive_nowhere(const route *r, progress now, int i, int j) {
@@ -183,6 +193,14 @@ static int moved_position(const move *m, int position) {
         if (position >= lesser_int(part->from, part->to) &&
             position <= greater_int(part->from, part->to))
             return start + abs(position - part->from);
+}
+
+bool lacks_a_predecessor(const route *r, int node) {
+    for (const int32_t *other = first_before(r->map, node); other < end_before(r->map, node);
+         other++)
+        if (r->position[*other] < 0 && depends_on(r->map->problem, node, *other))
+            return true;
+    return false;
 }
 
 bool keeps_precedences(const route *r, const move *m) {

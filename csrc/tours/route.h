@@ -46,6 +46,10 @@ typedef struct {
     double overload;   /* as warp */
     double *carried;   /* by position and good */
     double penalty;    /* for a unit of warp */
+    /* So much of the sketch's cost is added to the true one. It shortens the parts of an order
+     * where a detour is free for now, such as before a wait, and so makes room for more. */
+    double tidiness;
+    bool warps_into_gaps; /* to be just too late for a window counts as warp, if another follows */
 } route;
 
 /* Positions from one to another; in reverse if `from` is the greater. */
@@ -80,6 +84,9 @@ void close_gaps(route *r);
 /* `spare` has room for a leg a position. */
 void make_move(route *r, const move *m, leg *spare);
 
+/* Whether a node that it depends on is left out. */
+bool lacks_a_predecessor(const route *r, int node);
+
 bool keeps_precedences(const route *r, const move *m);
 
 /* How many forbidden paths the order holds after the move, which may be NULL. */
@@ -90,6 +97,10 @@ double overload_change(const route *r, const move *m);
 
 progress drive_nowhere(const route *r, progress now, int i, int j);
 
+/* The last piece that is in time for an earlier window, if `p` waits long for the next and the
+ * vehicle is only a little too late; or else `p`. */
+const piece *piece_before_gap(const route *r, const road *way, const piece *p, double time);
+
 /* Drive from i to j over `way`, and leave no earlier than `hold` unless that is too late. */
 static inline progress drive_from(const route *r, progress now, double hold, int i, int j,
                                   road *way) {
@@ -98,6 +109,9 @@ static inline progress drive_from(const route *r, progress now, double hold, int
         return drive_nowhere(r, now, i, j);
     double time = greater(now.time, hold);
     const piece *p = piece_for(r->roads, way, time);
+    const node_sketch *head = &r->map->at[j];
+    if (head->has_gaps && r->warps_into_gaps && p->ready_slope == 0)
+        p = piece_before_gap(r, way, p, time);
     if (time > p->to) {
         const double late = now.time - p->to; /* a hold gives way */
         now.warp += late > tolerance ? late : 0;
@@ -109,7 +123,6 @@ static inline progress drive_from(const route *r, progress now, double hold, int
     }
     now.paid += cost_at(p, time);
     now.time = ready_at(p, time);
-    const node_sketch *head = &r->map->at[j];
     if (now.time > head->due)
         now.overdue += head->late_rate * (now.time - head->due);
     return now;
@@ -123,9 +136,15 @@ double departure_from(const route *r, int position);
 
 /* Drive from the node at a position, which is i, to j. */
 static inline progress drive(const route *r, progress now, int position, int i, int j, road *way) {
-    if (r->map->has_time_rules)
-        return drive_by_rules(r, now, position, i, j, way);
-    return drive_from(r, now, r->holds[position], i, j, way);
+    const progress ready = drive_from(r, now, r->holds[position], i, j, way);
+    if (!r->map->has_time_rules)
+        return ready;
+    const tdtsp_rules *rules = &r->map->problem->rules;
+    const bool is_inner = position > 0 && j + 1 < r->map->nodes;
+    const bool is_break_near = now.taken < rules->break_count &&
+                               greater(ready.time, r->holds[position]) >=
+                                   rules->breaks[now.taken].earliest - r->roads->net.tolerance;
+    return is_inner && !is_break_near ? ready : drive_by_rules(r, now, position, i, j, way);
 }
 
 static inline double start_of(const route *r) {
@@ -148,13 +167,14 @@ static inline double cost_of(const route *r) {
     return totals(r)->at.paid + r->skipped;
 }
 
-/* A little of the sketch's cost is added to the true one. It tidies the parts of an order where a
- * detour is free for now, such as before a wait. */
-static const double TIDINESS = 0.02;
-
 /* What the search minimises. */
 static inline double value_of(const route *r) {
-    return cost_of(r) + TIDINESS * totals(r)->cost + r->penalty * warp_of(r);
+    return cost_of(r) + r->tidiness * totals(r)->cost + r->penalty * warp_of(r);
+}
+
+/* What a short trip adds to that. */
+static inline double value_of_trip(const route *r) {
+    return (1 + r->tidiness) * r->map->trip_cost;
 }
 
 static inline int node_at(const route *r, int position) {

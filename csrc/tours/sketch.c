@@ -200,6 +200,8 @@ static void describe_nodes(sketch *map) {
             .closes = node ? closing(problem, node) + service : problem->last_start,
             .due = problem->due[node] + service,
             .late_rate = problem->late_rate[node],
+            .has_gaps =
+                node && problem->window_offsets[node + 1] > problem->window_offsets[node] + 1,
             .waiting_rate = problem->rates[problem->rate_offsets[node + 1] - 1],
         };
     }
@@ -227,6 +229,31 @@ static tdtsp_status list_precedences(sketch *map, watch *timer) {
         close_through(map->predecessors, map->nodes, via);
     }
     return TDTSP_OK;
+}
+
+static bool cancel_out(const tdtsp_rules *rules, int a, int b) {
+    for (int good = 0; good < rules->goods; good++)
+        if (load_of(rules, a)[good] != -load_of(rules, b)[good])
+            return false;
+    return true;
+}
+
+/* Until they are settled, a partner of -1 stands for several. */
+static void find_partners(sketch *map) {
+    node_sketch *at = map->at;
+    for (int node = 1; node + 1 < map->nodes; node++)
+        for (const int32_t *other = first_before(map, node); other < end_before(map, node);
+             other++) {
+            at[node].partner = at[node].partner ? -1 : *other;
+            at[*other].partner = at[*other].partner ? -1 : node;
+        }
+    for (int node = 0; node < map->nodes; node++) {
+        const int other = at[node].partner;
+        const bool is_pair =
+            other > 0 && at[other].partner == node && cancel_out(&map->problem->rules, node, other);
+        at[node].partner = is_pair ? other : 0;
+        map->has_pairs |= is_pair;
+    }
 }
 
 static tdtsp_status weigh_optional(sketch *map, watch *timer) {
@@ -270,14 +297,13 @@ static bool varies(const tdtsp_profile *profile) {
     return profile->values && (profile->kind == TDTSP_ARCS || profile->periods > 1);
 }
 
-static bool seems_plain(const sketch *map) {
+static bool has_rules(const sketch *map) {
     const tdtsp_problem *problem = map->problem;
     for (int node = 1; node < map->nodes; node++)
         if (opening(problem, node) > map->at[0].opens || closing(problem, node) < map->day ||
-            problem->late_rate[node] > 0)
-            return false;
-    return map->wobble == 0 && problem->weights.latency == 0 && !map->before.count &&
-           !map->optional.count && !problem->rules.goods && !map->has_time_rules;
+            problem->late_rate[node] > 0 || map->at[node].has_gaps)
+            return true;
+    return map->before.count || map->optional.count || problem->rules.goods || map->has_time_rules;
 }
 
 static tdtsp_status draw(drawing *d) {
@@ -285,12 +311,14 @@ static tdtsp_status draw(drawing *d) {
     TRY(list_precedences(map, d->timer));
     TRY(weigh_optional(map, d->timer));
     describe_nodes(map);
+    find_partners(map);
     run_in_parallel(sample_rows, d, d->threads);
     TRY((tdtsp_status)read_shared(&d->status));
     TRY(measure_trips(map, d->spreads, d->timer));
     weigh_loads(map);
     TRY(finish_trips(map, d->timer));
-    map->is_plain = seems_plain(map);
+    map->has_rules = has_rules(map);
+    map->is_plain = !map->has_rules && map->wobble == 0 && map->problem->weights.latency == 0;
     return TDTSP_OK;
 }
 

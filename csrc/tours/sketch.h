@@ -17,6 +17,8 @@ typedef struct {
     double opens, closes; /* the first and the last time of being ready */
     double due;           /* being ready later costs `late_rate` */
     double late_rate, waiting_rate;
+    bool has_gaps;   /* between several windows */
+    int32_t partner; /* the only node that it is ordered against, as by one parcel; or 0 */
     int32_t next[NEIGHBOURS], previous[NEIGHBOURS]; /* the likeliest first */
 } node_sketch;
 
@@ -29,14 +31,16 @@ typedef struct {
     double day;
     double trip_time, trip_cost; /* of a short trip; both are positive */
     double detour;               /* the time that a missing arc is taken to lose */
-    double wobble; /* by how much the cost of a short trip may differ from the sketch */
-    bool is_plain; /* neither time nor a rule seems to bear on an order */
+    double wobble;  /* by how much the cost of a short trip may differ from the sketch */
+    bool has_rules; /* hours, due times, or any other */
+    bool is_plain;  /* it has none, and time seems to play no part either */
 
     LIST(int32_t) optional; /* the nodes that may be left out */
     double *worth;          /* by node: its skip cost, and those of the nodes that depend on it */
     double prize;           /* a typical worth; 0 if there is none */
     double *load_times;     /* by good: the warp that a unit too much or too little counts as */
-    bool has_time_rules;    /* breaks or a shift */
+    bool has_pairs;
+    bool has_time_rules; /* breaks or a shift */
 
     /* The precedences that were given: by node, where its predecessors end in `before`. */
     size_t *before_ends;
@@ -55,6 +59,31 @@ tdtsp_status rank_neighbours(sketch *map, const double *reduced_costs, watch *ti
 
 static inline typical_trip trip_between(const sketch *map, int i, int j) {
     return map->trips[(size_t)i * (size_t)map->nodes + (size_t)j];
+}
+
+/* Whether the node has hours or a due time within the day. */
+static inline bool is_timed(const sketch *map, int node) {
+    const node_sketch *at = &map->at[node];
+    return lesser(at->closes, at->due) < map->day || opening(map->problem, node) > 0 ||
+           at->has_gaps;
+}
+
+/* The times of being ready within one window. */
+typedef struct {
+    double opens, closes;
+} hours;
+
+/* The first window that has not closed by then, or else the last. */
+static inline hours hours_for(const sketch *map, int node, double ready) {
+    if (!map->at[node].has_gaps)
+        return (hours){map->at[node].opens, map->at[node].closes};
+    const tdtsp_problem *problem = map->problem;
+    const double service = problem->service[node];
+    const size_t first = (size_t)problem->window_offsets[node];
+    const size_t others = (size_t)problem->window_offsets[node + 1] - first - 1;
+    const size_t k =
+        first + count_up_to(problem->closes + first, others, ready - service - problem->tolerance);
+    return (hours){problem->opens[k] + service, problem->closes[k] + service};
 }
 
 static inline bool comes_before(const sketch *map, int a, int b) {

@@ -3,7 +3,7 @@
 #include "tours/assignment.h"
 
 /* A step is about one arc driven. Rounds are short, so that limits are heard. */
-static const double WORK_PER_TOUR_STEP = 2.4e-8, WORK_PER_ROUND = 0.01;
+static const double WORK_PER_TOUR_STEP = 1.1e-8, WORK_PER_ROUND = 0.005;
 enum { MOST_ATLAS_BYTES = 96 << 20, MOST_ASSIGNED_NODES = 1000 };
 
 struct tdtsp_tours {

@@ -6,9 +6,10 @@ static const double FIRST_DOUBT = 0.25, LAST_DOUBT = 0.025;
 static const double NOISE = 1e-9; /* of a short trip's cost */
 
 typedef struct {
-    double cost;  /* the change in the sketch's cost */
-    double delay; /* in what is paid for being late */
-    double warp;  /* what may be saved, at best */
+    double cost;        /* the change in the sketch's cost */
+    double delay;       /* in what is paid for being late */
+    double warp;        /* what may be saved, at best */
+    double later_saved; /* of what is paid for being late after the move's last position */
 } forecast;
 
 /* Add what follows if the positions from `first` to `last` are `shift` later, as far as the rates
@@ -25,7 +26,7 @@ static inline void add_shift(forecast *f, const route *r, int first, int last, d
 static inline forecast foresee(const route *r, const move *m) {
     const tally *sums = r->sums;
     const bool timed = totals(r)->rate > 0 || totals(r)->at.warp > 0;
-    forecast f = {sums[m->first - 1].cost - sums[m->last + 1].cost, 0, 0};
+    forecast f = {sums[m->first - 1].cost - sums[m->last + 1].cost, 0, 0, 0};
     double time = sums[m->first - 1].time;
     int tail = node_at(r, m->first - 1);
     for (const run *part = m->runs; part < m->runs + m->count; part++) {
@@ -55,6 +56,7 @@ static inline forecast foresee(const route *r, const move *m) {
         const double rate = totals(r)->rate - sums[m->last].rate;
         const double saved = f.warp;
         add_shift(&f, r, m->last + 1, r->count - 1, shift, shift * rate);
+        f.later_saved = greater(-shift * rate, 0);
         /* Time gained saves no more warp than its own length. A missing arc is broken by any cut.
          */
         f.warp = saved + lesser(f.warp - saved, fabs(shift));
@@ -124,19 +126,22 @@ bool improves(route *r, const move *m) {
     r->roads->steps += 3;
     const double hope =
         r->penalty * (f.warp + r->broken * map->detour + r->overload) + doubt - noise;
-    if (f.cost + f.delay >= hope || !keeps_precedences(r, m))
+    const double driving = (1 + r->tidiness) * f.cost;
+    if (driving + f.delay >= hope || !keeps_precedences(r, m))
         return false;
 
     const double broken = map->detour * (count_broken(r, m) - r->broken) + overload_change(r, m);
-    if (f.cost + f.delay + r->penalty * (broken - f.warp) >= doubt - noise)
+    if (driving + f.delay + r->penalty * (broken - f.warp) >= doubt - noise)
         return false;
-    const double extra = TIDINESS * f.cost + r->penalty * broken;
+    const double extra = r->tidiness * f.cost + r->penalty * broken;
     const double latency_saved = map->problem->weights.latency > 0 ? greater(-f.delay, 0) : 0;
     const double gain = greater(latency_saved - f.cost, 0) + greater(-extra, 0);
     const double allowance = surcharge(r, totals(r)->at) + gain + doubt;
     progress at;
     int position = m->last + 1;
-    if (!drive_move(r, m, allowance, &at))
+    const double later = surcharge(r, totals(r)->at) - surcharge(r, r->sums[position].at);
+    const double unavoidable = greater(later - f.later_saved - r->penalty * f.warp, 0);
+    if (!drive_move(r, m, allowance - unavoidable, &at))
         return false;
     if (position + 1 < r->count &&
         !may_recover(r, position, at, loss_at(r, position, at) + extra, f.warp > 0))
@@ -168,7 +173,8 @@ double gain_without(route *r, int position) {
     const int head = node_at(r, position + 1);
     const double saved = r->sums[position + 1].cost - r->sums[position - 1].cost -
                          trip_between(map, tail, head).cost;
-    const double hope = saved + map->wobble + totals(r)->at.overdue + r->penalty * warp_of(r);
+    const double hope =
+        (1 + r->tidiness) * saved + map->wobble + totals(r)->at.overdue + r->penalty * warp_of(r);
     if (hope <= rules->skip_cost[node] || has_dependant(r, position))
         return 0;
 
@@ -188,5 +194,5 @@ double gain_without(route *r, int position) {
                 other == position ? 0 : map->load_times[good] * excess_of(rules, good, carried);
         }
     const double loss = loss_at(r, r->count - 1, at) + r->penalty * (overload - r->overload);
-    return -loss - rules->skip_cost[node] - NOISE * map->trip_cost;
+    return r->tidiness * saved - loss - rules->skip_cost[node] - NOISE * map->trip_cost;
 }
