@@ -7,7 +7,8 @@
  * So it is a bundle of cutting planes in the form of a graph, in which walks recombine. */
 #include "walks/core.h"
 
-static const float NOISE = 2.5e-7f; /* of a value: what single precision may add to a regret */
+static const float ANY_REGRET = 1e30f;
+static const float NOISE = 5e-7f; /* of a value: what single precision may add to a regret */
 enum { VERTICES_BETWEEN_CHECKS = 1024, MOST_STAYS = 5 };
 enum { ARRIVED, LEAVING, STAGES };
 
@@ -55,6 +56,7 @@ typedef struct {
     const uint8_t *periods;
     const tdtsp_ascent *ascent;
     uint64_t random;
+    float size; /* of the prices that a value sums, however little it comes to */
 
     tdtsp_use *support; /* a hash table by state */
     uint32_t support_mask;
@@ -251,7 +253,7 @@ static void list_options(explorer *x, int32_t subset, float value, float room, i
     x->option_count = 0;
     for (candidate *way = x->candidates; way < x->candidates + x->candidate_count; way++) {
         const int head = way->over->head;
-        const float limit = x->uses[head] > 0 ? 1e30f : room;
+        const float limit = x->uses[head] > 0 ? ANY_REGRET : room;
         const int32_t next = way->least - value <= limit ? subset_after(way->over, subset) : -1;
         if (next < 0)
             continue;
@@ -265,7 +267,7 @@ static void list_options(explorer *x, int32_t subset, float value, float room, i
         const float next = way->arrives != 0 ? slopes[1] : 0;
         const double price = TICKS_PER_BUCKET * (next * way->arrives - slopes[0] * way->leaves);
         const float regret = (float)(price + value_of(x, way->slot, LEAVING, subset) - value);
-        if (regret <= (x->uses[x->v->node] > 0 ? 1e30f : room))
+        if (regret <= (x->uses[x->v->node] > 0 ? ANY_REGRET : room))
             x->options[x->option_count++] = (option){NULL, way, x->v->node, subset, regret, 0, 0};
     }
     x->core->steps += 4 + 0.3 * (double)x->candidate_count;
@@ -273,9 +275,11 @@ static void list_options(explorer *x, int32_t subset, float value, float room, i
 
 /* Systematic sampling, by a weight that falls with the regret much as an exponential would. */
 static void share_out_samples(explorer *x, uint32_t samples) {
-    float total = 0;
+    float total = 0, least = INFINITY;
+    for (const option *way = x->options; way < x->options + x->option_count; way++)
+        least = least_float(least, (float)greater(way->regret, 0));
     for (option *way = x->options; way < x->options + x->option_count; way++) {
-        const float left = (float)(1 - greater(way->regret, 0) / x->ascent->margin);
+        const float left = (float)(1 - greater(way->regret - least, 0) / x->ascent->margin);
         const float square = left * left;
         total += way->weight = left > 0 ? square * square * square : 0;
     }
@@ -328,12 +332,14 @@ static bool take_option(explorer *x, uint32_t state, const option *way) {
 static bool expand_state(explorer *x, uint32_t state, open_state own) {
     const uint32_t key = earlier_key(x, own.subset);
     const int heads_in_use = mark_uses(x, key, 1);
-    const float value = value_of(x, x->v->slot, x->stage, own.subset), noise = NOISE * fabsf(value);
-    const float room = 2 * noise + (own.samples ? (float)x->ascent->margin : 0);
-    list_options(x, own.subset, value, room, heads_in_use);
+    const float value = value_of(x, x->v->slot, x->stage, own.subset);
+    float best = NOISE * (fabsf(value) + x->size);
+    list_options(x, own.subset, value, best + (own.samples ? (float)x->ascent->margin : 0),
+                 heads_in_use);
+    if (own.samples && x->option_count == 0) /* its value was far too low */
+        list_options(x, own.subset, value, ANY_REGRET, 0);
     if (own.samples)
         share_out_samples(x, own.samples);
-    float best = 2 * noise;
     for (const option *way = x->options; way < x->options + x->option_count; way++) {
         if ((way->regret <= best || way->samples || x->uses[way->head] > 0) &&
             !take_option(x, state, way))
@@ -425,6 +431,14 @@ static tdtsp_status explore(explorer *x, watch *timer) {
                                                                               : TDTSP_NO_MEMORY;
 }
 
+static float size_of_prices(const sweeper *s) {
+    const size_t slots = s->graph->places[s->graph->nodes - 1].first_slot;
+    double steepest = 0;
+    for (size_t slot = 0; slot < slots; slot++)
+        steepest = greater(steepest, fabs(s->slopes[slot]));
+    return (float)(fabs(s->least[0]) + 2 * TICKS_PER_BUCKET * steepest);
+}
+
 tdtsp_status find_core(core_graph *core, walk_graph *graph, const sweeper *s,
                        const uint8_t *periods, const tdtsp_ascent *ascent, watch *timer) {
     uint32_t table_size = 2;
@@ -440,6 +454,7 @@ tdtsp_status find_core(core_graph *core, walk_graph *graph, const sweeper *s,
         .periods = periods,
         .ascent = ascent,
         .random = ascent->support_count,
+        .size = size_of_prices(s),
         .support = allocate(table_size, sizeof(tdtsp_use)),
         .support_mask = table_size - 1,
         .uses = allocate((size_t)graph->nodes, sizeof(float)),

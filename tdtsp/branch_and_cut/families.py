@@ -1,6 +1,7 @@
 """The one list of the families of callbacks."""
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Sequence
 
 from tdtsp.branch_and_cut.callbacks.blossoms import Blossoms
 from tdtsp.branch_and_cut.callbacks.dependencies import Dependencies
@@ -14,6 +15,7 @@ from tdtsp.branch_and_cut.model import Callback, Formulation, Model
 from tdtsp.kernel.network import NetworkRules
 
 _MOST_OPENING_SOLVES = 30
+_OPENING_STALL = 3, 0.015  # so many solves have added no more than this share of what all have
 
 
 class Families:
@@ -36,10 +38,15 @@ class Families:
             self.formulation = (self._build_formulation or IntervalZAgg)(model)
             self.callbacks = [self.formulation, *self.callbacks, InfeasiblePaths()]
 
-    def open(self, model: Model, solves: int) -> bool:
-        """Add rows that need no timed nodes; if none is broken, pass on the duals and say False."""
+    def open(self, model: Model, bounds: Sequence[float]) -> bool:
+        """Add rows that need no timed nodes; if none is broken, pass on the duals and say False.
+
+        `bounds` are those of the solves so far.
+        """
         size = model.lp.size
-        if solves <= _MOST_OPENING_SOLVES:
+        solves, share = _OPENING_STALL
+        rise = bounds[-1] - bounds[-1 - solves] if len(bounds) > solves else math.inf
+        if len(bounds) <= _MOST_OPENING_SOLVES and rise > share * (bounds[-1] - bounds[0]):
             for family in self._timeless:
                 family.generate_constrs(model)
         if model.lp.size == size:

@@ -71,7 +71,8 @@ class BranchAndCut:
         self._network, self._cutoff = model.network, math.inf
         self._root_arc_bounds = np.full(model.x.shape, -math.inf)
         self._arc_bounds = self._root_arc_bounds.copy()  # of the latest solve
-        self._work, self._early_solves = 0.0, 0
+        self._work = 0.0
+        self._early_bounds: list[float] = []  # on the network of least costs
         self._solve_work = 0.0  # of a recent solve
         self.root_bound, self.is_opening, self.is_stalled = -math.inf, True, False
 
@@ -113,10 +114,10 @@ class BranchAndCut:
         model = self._model
         model.lp.tidy()
         model.solve()
-        self._early_solves += 1
+        self._early_bounds.append(model.solution.bound)
         self.root_bound = max(self.root_bound, model.solution.bound)
         self.is_opening = self.root_bound < self._search.cutoff and self._families.open(
-            model, self._early_solves
+            model, self._early_bounds
         )
 
     def _visit_of(self, node: Node) -> Visit | None:
@@ -166,7 +167,7 @@ class BranchAndCut:
         if bound >= search.cutoff:
             return True
         if self.is_opening and is_root:  # the coarsest model of time, none, is settled first
-            if self._families.open(model, len(visit.bounds)):
+            if self._families.open(model, visit.bounds):
                 return False
             self.is_opening, visit.bounds = False, [bound]
         size, stalled = model.lp.size, self._stalled(visit)

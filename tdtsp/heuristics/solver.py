@@ -1,13 +1,18 @@
 """The tour search's turns, and what it exchanges with the other methods."""
 
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+
 from tdtsp.heuristics.beams import Beams
-from tdtsp.kernel import Order
+from tdtsp.kernel import Limits, Order, OutOfMemory
 from tdtsp.kernel.tours import Tours
 from tdtsp.search import Duals, Search
 
-_WORK_PER_NODE = 2e-4  # of a first turn: about a run of the annealer
+_WORK_PER_NODE = 1e-4  # of a first turn: about a run of the annealer
 # Timing an order exactly takes work for each pair of nodes too, so new tours are offered sparingly.
-_LEAST_ROUND, _ROUND_PER_PAIR = 0.01, 2e-7
+_LEAST_ROUND, _ROUND_PER_PAIR = 0.005, 1e-7
+_WORK_TO_SETTLE = 1.2e-4  # for each pair of nodes: until then, a better tour is always likely
 _MOST_REJECTIONS = 1000  # each slows the tour search, which need not learn them all
 
 
@@ -16,6 +21,8 @@ class Heuristics:
 
     Attributes
     ----------
+    least_work, work_to_settle
+        Of a first turn; and before it can be said to have stopped improving.
     spent, spent_on_best
         The work of all its threads together: so far, and until it last found a better tour.
     """
@@ -29,6 +36,7 @@ class Heuristics:
         self._rejections = 0
         nodes = search.problem.nodes
         self.least_work = _WORK_PER_NODE * nodes
+        self.work_to_settle = _WORK_TO_SETTLE * nodes**2
         self.spent = self.spent_on_best = 0.0
         self._round = max(_LEAST_ROUND, _ROUND_PER_PAIR * nodes**2)
 
@@ -50,6 +58,25 @@ class Heuristics:
                 self.spent_on_best = self.spent
         if search.order is None and search.has_network:
             self.spent += self._beams.run(work / 2)
+
+    @contextmanager
+    def turn_aside(self, work: float, limits: Limits) -> Iterator[Callable[[], None]]:
+        """A turn for another thread to run. What it finds is offered here, once that has ended."""
+        tours, cost = self._caught_up(), self._search.cost
+        limits = replace(limits, memory=limits.memory + tours.bytes)
+        self.spent += work * limits.threads
+
+        def turn() -> None:
+            with suppress(OutOfMemory):  # its next turn on the caller's thread will say so
+                tours.run_aside(work * limits.threads / self._search.limits.threads, limits)
+
+        try:
+            yield turn
+        finally:  # a limit loses no tour
+            tours.look()
+            self._offer(tours)
+        if self._search.cost < cost:
+            self.spent_on_best = self.spent
 
     def _caught_up(self) -> Tours:
         """The tour search, told of what the other methods have found."""

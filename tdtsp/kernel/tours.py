@@ -47,6 +47,10 @@ class Tours:
 
         self._call(run, held)
 
+    def run_aside(self, work: float, limits: Limits) -> None:
+        """The same on any thread, under that task's limits. `look` then brings `best` up to date."""
+        limits.call(lambda given: lib.tdtsp_tours_run(self._pointer, work, given))
+
     def adopt(self, order: Order) -> None:
         """Go on from an order that was found elsewhere, too."""
         self._call(lambda given: lib.tdtsp_tours_adopt(self._pointer, integers(order), given))
@@ -54,7 +58,7 @@ class Tours:
     def forbid(self, path: Sequence[int]) -> None:
         """Forget and avoid the orders that hold this path."""
         succeeded(lib.tdtsp_tours_forbid(self._pointer, integers(path), len(path)))
-        self._look()
+        self.look()
 
     def guide(self, reduced_costs: Floats) -> None:
         """Try the arcs of least reduced cost first."""
@@ -65,9 +69,9 @@ class Tours:
         try:
             self._limits.call(function, held=held)
         finally:
-            self._look()
+            self.look()
 
-    def _look(self) -> None:
+    def look(self) -> None:
         order, departures = np.empty(self._problem.nodes, np.int32), np.empty(self._problem.nodes)
         facts = ffi.new("tdtsp_tours_facts *")
         lib.tdtsp_tours_describe(self._pointer, integers(order), doubles(departures), facts)

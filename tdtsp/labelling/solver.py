@@ -10,6 +10,7 @@ from tdtsp.kernel.relaxation import Relaxation
 PLAIN_WIDTH = 1000
 _LEAST_WIDENING, _MOST_WIDENING, WIDEST = 3, 8, 1 << 31
 _NO_LIFT = 3  # a beam this wide adds nothing to the walks' bound
+_LIFTS_IN_REACH, _SHRUNK_GAP = 3, 0.6
 _QUICKER_UNDER_BOUNDS = 0.4  # than the kernel counts, since bounds end most extensions at once
 
 
@@ -40,7 +41,7 @@ class Labelling:
     """
 
     def __init__(self, widest: int = WIDEST) -> None:
-        self.work_to_close = math.inf
+        self.work_to_close, self._closable_gap = math.inf, 0.0
         self._width, self._widest, self._work_per_width = 0, widest, math.inf
 
     @property
@@ -52,6 +53,10 @@ class Labelling:
         """Of a beam that goes for the proof."""
         last = self._width * self._work_per_width
         return min(max(2 * self.work_to_close, _LEAST_WIDENING * last), _MOST_WIDENING * last)
+
+    def may_close(self, gap: float) -> bool:
+        """Whether a gap has shrunk, since the last beam, to about what that one added."""
+        return 0 < gap < self._closable_gap
 
     def is_worth_another(self, work: float) -> bool:
         """Whether the last beam was far narrower than so much work affords."""
@@ -70,7 +75,7 @@ class Labelling:
         """A beam of about so much work in all, under a relaxation that has this bound."""
         width = min(int(work / self._work_per_width), _MOST_WIDENING * self._width)
         width = min(max(width, narrowest_beam(network)), self._widest)
-        self.work_to_close = math.inf
+        self.work_to_close, self._closable_gap = math.inf, 0.0
         try:
             found = label(network, limits, width, cutoff, relaxation, excluded=excluded)
         except OutOfMemory:
@@ -82,6 +87,7 @@ class Labelling:
         self._width, self._work_per_width = width, max(found.work, 1e-6) / width
         lift, gap = found.bound - bound, min(cutoff, found.cost) - bound
         if 0 < lift < gap < math.inf and width < self._widest:
+            self._closable_gap = min(_LIFTS_IN_REACH * lift, _SHRUNK_GAP * gap)
             widening = (gap / lift - 1) * math.log(max(width / _NO_LIFT, 2))
             self.work_to_close = found.work * math.exp(min(widening, 50))
         return found

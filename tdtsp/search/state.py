@@ -26,6 +26,7 @@ _CONTRADICTION = 1e-5
 class Duals(NamedTuple):
     """What a linear program without time makes of the problem."""
 
+    bound: float
     visits: Floats  # by node: what its visit is worth
     crossings: list[tuple[Crossing, float]]  # the subtour rows that bind, each with its value
     reduced_costs: Floats  # by arc; inf where there is none

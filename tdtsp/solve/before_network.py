@@ -12,9 +12,9 @@ from tdtsp.tree.sharing import owed_to_tours, round_work, search_tours_alone
 _WORK_PER_BYTE = 1.2e-8  # to compile and tighten a network
 _SLIGHT_WORK = 0.06  # a wait for the first tour that nobody notices
 # A network is of no use until a method has built on it, which takes several times as long.
-_USE_OF_NETWORK = 3
+_USE_OF_NETWORK = 1.5
 _LARGE_WORK = 1.0  # of a network that is worth a bound before it
-_TOURS_BEFORE_A_BOUND = 4.0  # work; by then the tour improves but slowly
+_TOURS_BEFORE_A_BOUND = 2.0  # work; by then the tour improves but slowly
 
 
 def await_network(search: Search, tours: Heuristics | None, model: ModelTurns) -> None:

@@ -16,7 +16,7 @@ from tdtsp.kernel import Limits, Network, Order, OutOfMemory
 from tdtsp.kernel.calls import Flags
 from tdtsp.kernel.labels import Labelled
 from tdtsp.labelling import Labelling, label_plainly
-from tdtsp.search import Decision, Node
+from tdtsp.search import Decision, Duals, Node
 from tdtsp.tree.methods import Methods
 from tdtsp.walks import Ascent, Clues, Hint
 from tdtsp.walks.branching import can_split_starts, choose_split, has_wide_starts, split_starts
@@ -25,7 +25,7 @@ from tdtsp.walks.resolution import first_bucket_width
 
 # A beam's work, as a share of the ascent's since the last one: on the way, and once it has settled.
 _BEAM_ON_THE_WAY, _BEAM_WHEN_SETTLED = 0.07, 0.15
-_FIRST_BEAM_AFTER = 0.015
+_FIRST_BEAM_AFTER, _LEAST_BEAM = 0.015, 0.01
 _RISE_TO_SPLIT_STARTS = 0.15  # of a step, as a share of the gap: the parts can do the rest
 _WORTH_A_PROOF = 3  # a beam that promises one may take this many times the node's work so far
 # Fixing pays once the gap is this share of the cost, and again when it has shrunk to this share.
@@ -85,6 +85,7 @@ class Bounder:
         self._beam_is_current, self._beam_work = False, 0.0
         self._fixed_at_gap = math.inf
         self._misleading = 0
+        self._duals: Duals | None = None  # that the ascent has seen
         self._is_sharpest = False
 
     @property
@@ -109,7 +110,9 @@ class Bounder:
         if self._ascent is None:
             width = self.hint.bucket_width if self.hint else first_bucket_width(self.network)
             return Ascent.work_to_start(self.network, width)
-        return self._labelling.next_work if self._goes_for_proof or self.has_only_beams else 0.0
+        if self._goes_for_proof or self.has_only_beams:
+            return self._labelling.next_work
+        return 0.0 if self._ascent.is_settled else self._ascent.work_of_step
 
     def rest(self) -> None:
         """Give up the relaxation. The next turn builds it again from the hint."""
@@ -160,6 +163,10 @@ class Bounder:
             return self._record(found, found.work)
         elif ascent is None:
             self._start_ascent(self.hint, task)
+        elif task.clues.duals is not self._duals and not self._node.depth:
+            self._duals, work = task.clues.duals, ascent.work
+            ascent.consider(task.clues, task.cutoff, task.limits)
+            self._note(ascent, work)
         elif self._goes_for_proof:
             return self._label(ascent, self._labelling.next_work, task)
         elif self._beam_is_current and self._labelling.is_worth_another(self._beam_work):
@@ -168,9 +175,10 @@ class Bounder:
             return split_starts(self.network)
         elif ascent.is_settled:
             return self._go_on_from_settled(ascent, task)
-        elif ascent.gives_bounds and self._is_time_for_a_beam:
+        elif ascent.gives_bounds and self._is_time_for_a_beam(task.cutoff - ascent.value):
             self._fix(ascent, task)
-            return self._label(ascent, _BEAM_ON_THE_WAY * self._ascent_work_since_beam, task)
+            work = max(_BEAM_ON_THE_WAY * self._ascent_work_since_beam, _LEAST_BEAM)
+            return self._label(ascent, work, task)
         elif self._has_shrunk(ascent):
             self._start_ascent(ascent.hint, task)
         else:
@@ -194,6 +202,7 @@ class Bounder:
         if not (self._methods.walks and np.abs(costs).max() < LARGEST_COST):
             self.is_spent = True
             return
+        self._duals = task.clues.duals if hint is None else self._duals
         if hint is None and task.cutoff < math.inf:
             self._shrink(self.network.tightened(task.limits, cutoff=task.cutoff))
         self.rest()
@@ -221,10 +230,9 @@ class Bounder:
     def _ascent_work_since_beam(self) -> float:
         return self._ascent_work - self._ascent_work_at_beam
 
-    @property
-    def _is_time_for_a_beam(self) -> bool:
-        wait = max(self._ascent_work_at_beam, _FIRST_BEAM_AFTER)
-        return self._methods.widest_beam > 0 and self._ascent_work_since_beam > wait
+    def _is_time_for_a_beam(self, gap: float) -> bool:
+        is_due = self._ascent_work_since_beam > max(self._ascent_work_at_beam, _FIRST_BEAM_AFTER)
+        return self._methods.widest_beam > 0 and (is_due or self._labelling.may_close(gap))
 
     def _is_ripe(self, ascent: Ascent) -> bool:
         """For a split of the starts. Under a shift, the walks say little before there is one."""

@@ -1,7 +1,8 @@
 """The search in rounds. Each gives the threads their tasks, and then merges what these found.
 
 Work is counted, never timed, and tasks are merged in a fixed order, so a solve that finishes can
-be repeated. The tour search and the model run on the caller's thread, since they call back.
+be repeated. Only the caller's thread calls back. The model always runs there, and so does
+the tour search unless it runs beside the model.
 
 One method leads, and splits the nodes: the walks, unless time plays no part or the model's bound is
 the better one. The other then works on the root alone, for as long as that pays.
@@ -10,6 +11,7 @@ the better one. The other then works on the root alone, for as long as that pays
 import math
 import threading
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 
 from tdtsp.heuristics import Heuristics
@@ -26,6 +28,7 @@ from tdtsp.tree.threads import run_at_once
 from tdtsp.walks import Clues
 
 _SLIPPAGE = 1e-7  # of a route's cost: how far rounding may put a label below the exact timing
+_TOURS_IF_LED = 0.7  # their share of the model's work, lest it wait for them
 _IDLE_RELAXATIONS = 6  # that are kept between turns, as far as memory allows
 
 
@@ -55,7 +58,7 @@ class Tree:
         if not methods.walks or search.network.counts_stops:
             self._model.take_the_lead()
         self._excluded: set[Order] = set()
-        self._spent = Spent()
+        self._spent = Spent(self._tours.spent / search.limits.threads if self._tours else 0.0)
 
     @property
     def bound(self) -> float:
@@ -84,7 +87,16 @@ class Tree:
         nodes = self._choose_nodes(threads)
         work = round_work(self._spent.elapsed)
         largest = max((bounder.least_work for _, bounder in nodes), default=0.0)
-        own_task, own_threads = self._choose_own_task(work, largest, bool(nodes))
+        wants_model, tour_threads = self._share_out(work, largest, len(nodes))
+        if wants_model and tour_threads:
+            for own, _ in nodes:
+                self._put_back(own)
+            self._run_model_beside_tours(work)
+            return
+        own_task: Callable[[float], None] | None
+        own_task, own_threads = (self._run_model, 1) if wants_model else (None, 0)
+        if tour_threads:
+            own_task, own_threads = partial(self._search_tours, threads=tour_threads), tour_threads
         while len(nodes) > threads - own_threads:
             self._put_back(nodes.pop()[0])
         if own_task is None and not nodes:
@@ -242,22 +254,36 @@ class Tree:
 
     # The tour search and the model.
 
-    def _choose_own_task(
-        self, work: float, walks_next: float, has_nodes: bool
-    ) -> tuple[Callable[[float], None] | None, int]:
-        """What the caller's thread does if not a node's walks, and on how many threads."""
-        threads = self._search.limits.threads
-        if self._spent.by_walks == 0 and self._methods.plain_labelling and has_nodes:
-            return None, 0  # the first labelling often ends the search
-        wants_model = self._model.is_due(self._spent, has_nodes, self._is_root_unsettled)
-        if self._tours is not None and (has_nodes or wants_model):
-            others = self._spent.by_walks + self._model.work + walks_next
-            owed = owed_to_tours(self._tours, others, self._search.order is not None)
-            if owed > 0:
-                is_alone = not has_nodes or owed > threads * work or self._search.order is None
-                taken = threads if is_alone else 1
-                return partial(self._search_tours, threads=taken), taken
-        return (self._run_model, 1) if wants_model else (None, 0)
+    def _share_out(self, work: float, walks_next: float, nodes: int) -> tuple[bool, int]:
+        """Whether the model takes a turn, and on how many threads the tour search does."""
+        search, tours, model = self._search, self._tours, self._model
+        threads, has_tour = search.limits.threads, search.order is not None
+        if self._spent.by_walks == 0 and self._methods.plain_labelling and nodes:
+            return False, 0  # the first labelling often ends the search
+        wants_model = model.is_due(
+            self._spent, walks_next if nodes else None, self._is_root_unsettled
+        )
+        if tours is None or not (nodes or wants_model):
+            return wants_model, 0
+        owed = owed_to_tours(tours, self._spent.by_walks + model.work + walks_next, has_tour)
+        if wants_model and has_tour and threads > 1:
+            is_tours_turn = not nodes or (owed > 0 and model.has_opened)
+            return True, (threads - 1) * is_tours_turn
+        if owed > 0:
+            is_alone = not nodes or owed > threads * work or not has_tour
+            return False, threads if is_alone else 1
+        # The walks gain little from a second thread on one node.
+        has_spare_thread = nodes < threads and not wants_model
+        return wants_model, int(has_spare_thread and tours.spent < tours.work_to_settle)
+
+    def _run_model_beside_tours(self, work: float) -> None:
+        assert self._tours is not None
+        limits, stop = self._search.limits, threading.Event()
+        room = limits.room - self._search.network.held_bytes - self._model.bytes
+        aside = limits.for_task(limits.threads - 1, room, stop)
+        with suppress(_Finished), self._tours.turn_aside(_TOURS_IF_LED * work, aside) as turn:
+            run_at_once([partial(self._run_own, self._run_model, work), turn], stop)
+        self._spent.elapsed += work
 
     def _run_model(self, work: float) -> None:
         self._model.run(work, self._frontier, self._root)

@@ -61,14 +61,15 @@ class ModelTurns:
     def take_the_lead(self) -> None:
         self.leads = self.is_available
 
-    def is_due(self, spent: Spent, has_nodes: bool, is_root_unsettled: bool) -> bool:
-        """Whether it takes the caller's thread for a round."""
+    def is_due(self, spent: Spent, walks_next: float | None, is_root_unsettled: bool) -> bool:
+        """Whether it takes the caller's thread for a round, beside so much work of the walks, if any."""
         if not self.is_available or (self.has_opened and not self.leads):
             return False
-        if not has_nodes:
+        if walks_next is None:
             return True
         if self._model is None:
-            is_time = self._methods.is_hasty or spent.elapsed > work_to_build(self._search.network)
+            work = work_to_build(self._search.network)
+            is_time = self._methods.is_hasty or spent.elapsed + walks_next > work
             return is_time and (self.leads or is_root_unsettled)
         return self.work <= _MODEL_PER_WALKS * spent.by_walks or self._search.limits.threads > 1
 

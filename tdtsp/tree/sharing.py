@@ -8,7 +8,7 @@ from tdtsp.search import Search
 _ROUND_SHARE, _SHORTEST_ROUND, _LONGEST_ROUND = 0.2, 0.005, 1.0  # the first, of the work so far
 # The tour search's work, as a share of the other methods': while it finds better tours, without
 # any tour, and ever after.
-_WHILE_IMPROVING, _WITHOUT_A_TOUR, _AT_LEAST = 1.0, 0.7, 0.08
+_WHILE_IMPROVING, _WITHOUT_A_TOUR, _AT_LEAST = 0.8, 0.35, 0.05
 # It has stopped improving once it has had this many times the work that its best tour took.
 _PATIENCE, _PATIENCE_IF_ALONE = 2.0, 8
 
@@ -30,7 +30,7 @@ def owed_to_tours(tours: Heuristics, others: float, has_tour: bool) -> float:
     """The work that the tour search is behind with, when the other methods have had so much."""
     if not has_tour:
         return _WITHOUT_A_TOUR * others + tours.least_work - tours.spent
-    patience = _PATIENCE * tours.spent_on_best + tours.least_work
+    patience = max(_PATIENCE * tours.spent_on_best + tours.least_work, tours.work_to_settle)
     return max(min(_WHILE_IMPROVING * others, patience), _AT_LEAST * others) - tours.spent
 
 

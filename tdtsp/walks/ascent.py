@@ -24,23 +24,29 @@ _FIRST_HEAT, _MOST_HEAT, _REHEAT, _LAST_HEAT = 0.12, 0.7, 0.35, 0.22
 _COOLING = 0.75
 _EASY_STEP = 14  # evaluations; after fewer, it cools twice
 _WIDEST_GAP = 0.4  # of the costs; a poor tour says nothing of the gap
+_FAR_AHEAD = 0.15  # of the gap
 _FIRST_RAISE = 0.4  # of the gap, added to the visits' worth, lest the first walks stay at home
-_SAMPLES = 200  # walks that are drawn into each core, and from each solution to find its cycles
+# Walks that are drawn into each core, and from each solution to find its cycles.
+_SAMPLES_PER_STOP, _LEAST_SAMPLES, _MOST_SAMPLES = 2.5, 120, 250
 _MARGIN, _LEAST_MARGIN = 8, 0.3  # of their moves: in temperatures, and in the hint's scale
-_FIRST_STEP_SIZE, _LARGEST_STEP_SIZE = 0.5, 5  # in the hint's scale
+_FIRST_STEP_SIZE, _LARGEST_STEP_SIZE = 0.8, 12  # in the hint's scale
 _MOST_INNER_STEPS = 30
+_LONGEST_UNSOLVED_STEP = 30  # in temperatures: a longer one makes the inner problem harder still
 # A step's error is what the sweep finds the core to have imagined, as a multiple of its gain.
 _NULL_STEP = 1.7
 _STEP_SIZE_BY_ERROR = (0.1, 2.0), (0.8, 1.5), (2.3, 1.0), (math.inf, 0.7)
 # What the rows may miss, as a root mean square by stop: to end a step, to cool, to cut, to remember
 # more, and to trust the near edges.
 _SOLVED, _TO_COOL, _TO_CUT, _TO_REMEMBER, _TO_TRUST = 0.07, 0.23, 0.3, 0.33, 0.7
+# Once a step gains less than this share of the gap, a rougher solution will do to cut on.
+_SLOW_GAIN, _LAXER_IF_SLOW = 0.1, 2
 # At least every other sweep is whole, unless that would take more than this share of the work.
 _WHOLE_SHARE, _MOST_NEAR_SWEEPS = 0.6, 4
 _NEARNESS, _MOST_NEARNESS = 2.5, 40  # in the hint's scale, and in temperatures
-_MOST_STEPS_AT_A_HEAT = 25
+_MOST_STEPS_IN_VAIN = 16
 _STALLED = 0.03  # the rise in one step, as a share of the gap
 _VIOLATION, _CUTS_PER_STOP = 0.01, 4
+_SEPARATING_SHARE = 0.3  # of the work
 _SUBTOUR_VIOLATION, _FAINT_FLOW = 0.1, 0.005
 _SWEEP_SHARE = 0.5  # memory grows until a sweep takes this share of a step's work
 _VALUES_PER_EDGE = 4  # and until its values outnumber the edges by so much
@@ -84,11 +90,15 @@ class Ascent:
         timed_cuts: bool = True,
     ) -> None:
         self._timed_cuts = timed_cuts
+        self._samples = int(
+            np.clip(_SAMPLES_PER_STOP * network.nodes, _LEAST_SAMPLES, _MOST_SAMPLES)
+        )
         self.network, self.bound, self.value, self.work = network, -math.inf, -math.inf, 0.0
         self.trips: Trips | None = None
         self.is_settled, self.rise = False, math.inf
-        self._steps_since_sweep = self._steps_at_heat = 0
-        self._is_at_centre, self._step_work = True, 0.0
+        self._steps_since_sweep = self._steps_at_heat = self._steps_in_vain = 0
+        self._value_to_beat = -math.inf
+        self._is_at_centre, self._step_work, self._work_at_cuts = True, 0.0, 0.0
         self._most_memory, self._granted_memory = MOST_MEMORY, 0
         hints = (
             [hint.fitted_to(network)] if isinstance(hint, Hint) else [*first_hints(network, hint)]
@@ -113,6 +123,12 @@ class Ascent:
         return int(sizes_of(self.hint.memories).max())
 
     @property
+    def work_of_step(self) -> float:
+        """About what the next takes on one thread, with its sweep."""
+        facts = self.relaxation.facts
+        return float(self._step_work + (facts.whole_work + facts.near_work) / 2)
+
+    @property
     def is_calm(self) -> bool:
         """A step has come near the maximum, so the solution says something."""
         return self.rise < math.inf
@@ -128,14 +144,16 @@ class Ascent:
         is_cold = self.hint.temperature <= 1.15 * _LAST_HEAT * self._gap(cutoff) / nodes
         step = self._ascend(limits)
         missed, trial = step.residual / math.sqrt(nodes), step.multipliers
-        if missed < _TO_CUT:
+        gain = step.gain / self._gap(cutoff)
+        blur = missed / (_LAXER_IF_SLOW if gain < _SLOW_GAIN else 1)
+        if blur < _TO_CUT and self._is_worth_separating(gain):
             self.hint, trial = self.hint.with_rows(self._separate(step.trips, limits), trial)
             self.relaxation.set_rows(self.hint.rows)
-        has_grown = missed < _TO_REMEMBER and self._remember_more(limits)
+        has_grown = blur < _TO_REMEMBER and self._remember_more(limits)
         self._steps_since_sweep += 1
         self._steps_at_heat += 1
         self._judge(step, self._sweep(trial, limits, self._is_whole_sweep_due(missed)))
-        is_stuck = self._steps_at_heat > _MOST_STEPS_AT_A_HEAT
+        is_stuck = self._is_stuck(cutoff)
         if not (is_stuck or (missed < _TO_COOL and self._is_at_centre)):
             return
         self.rise = max(abs(self.value - earlier), step.gain) / self._gap(cutoff)
@@ -146,6 +164,19 @@ class Ascent:
             if not self.gives_bounds:
                 self._sweep_at_centre(limits)
             self.hint = self.hint.after_trial(self.bound)
+
+    def consider(self, clues: Clues, cutoff: float, limits: Limits) -> None:
+        """Start again from the model's duals, if they are far ahead."""
+        lead = -math.inf if clues.duals is None else clues.duals.bound - self.bound
+        if self.is_calm or lead < _FAR_AHEAD * self._gap(cutoff):
+            return
+        own, bound = self.hint, self.bound
+        guess = [*first_hints(self.network, clues)][-1]
+        hint = replace(own, rows=guess.rows, idle=guess.idle, multipliers=guess.multipliers)
+        if self._adopt(hint, limits) > bound:
+            self._start_from(self.hint, cutoff)
+        else:
+            self._adopt(own, limits)
 
     def sharpen(
         self, cutoff: float, may_split: bool, limits: Limits, shrinkage: float
@@ -196,8 +227,13 @@ class Ascent:
         if not best.rows.size:
             visits = best.multipliers.visits + _FIRST_RAISE * scale
             best = replace(best, multipliers=best.multipliers._replace(visits=visits))
+        self._start_from(best, cutoff)
+        self._adopt(self.hint, limits)
+
+    def _start_from(self, hint: Hint, cutoff: float) -> None:
+        scale = self._gap(cutoff) / self.network.nodes
         heat, step_size = _FIRST_HEAT * scale, _FIRST_STEP_SIZE * scale
-        self._adopt(replace(best, scale=scale, temperature=heat, step_size=step_size), limits)
+        self.hint = replace(hint, scale=scale, temperature=heat, step_size=step_size)
 
     def _adopt(self, hint: Hint, limits: Limits) -> float:
         self.hint = hint
@@ -216,7 +252,7 @@ class Ascent:
             hint.multipliers,
             hint.support,
             temperature=hint.temperature,
-            samples=_SAMPLES,
+            samples=self._samples,
             margin=_MARGIN * hint.temperature + _LEAST_MARGIN * hint.scale,
             step_size=hint.step_size,
             tolerance=_SOLVED * math.sqrt(self.network.nodes),
@@ -227,6 +263,13 @@ class Ascent:
         self.hint = replace(hint, support=step.support)
         self.trips = step.trips if len(step.trips) else self.trips
         return step
+
+    def _is_stuck(self, cutoff: float) -> bool:
+        """Count the step as in vain, unless it has led to a value well above the earlier ones."""
+        self._steps_in_vain += 1
+        if self._is_at_centre and self.value > self._value_to_beat:
+            self._value_to_beat, self._steps_in_vain = self.value + _STALLED * self._gap(cutoff), 0
+        return self._steps_in_vain > _MOST_STEPS_IN_VAIN
 
     def _is_whole_sweep_due(self, missed: float) -> bool:
         facts, steps = self.relaxation.facts, self._steps_since_sweep
@@ -252,15 +295,25 @@ class Ascent:
         error = (step.forecast - self.value - 2 * hint.temperature) / max(step.gain, 1e-300)
         factor = next((factor for most, factor in _STEP_SIZE_BY_ERROR if error <= most), 1.0)
         self._is_at_centre = error < _NULL_STEP
+        largest = _LARGEST_STEP_SIZE * hint.scale
+        if step.residual > _TO_COOL * math.sqrt(self.network.nodes):
+            largest = min(
+                largest, max(_LONGEST_UNSOLVED_STEP * hint.temperature, 0.7 * hint.step_size)
+            )
         self.hint = replace(
             hint,
             multipliers=trial if self._is_at_centre else hint.multipliers,
-            step_size=min(factor * hint.step_size, _LARGEST_STEP_SIZE * hint.scale),
+            step_size=min(factor * hint.step_size, largest),
         )
+
+    def _is_worth_separating(self, gain: float) -> bool:
+        """On a small graph that takes longer than several steps, which may well do without."""
+        work = _WORK_PER_PAIR * self.network.nodes**2
+        return gain < _SLOW_GAIN or work < _SEPARATING_SHARE * (self.work - self._work_at_cuts)
 
     def _separate(self, trips: Trips, limits: Limits) -> Rows:
         network = self.network
-        self.work += _WORK_PER_PAIR * network.nodes**2
+        self._work_at_cuts = self.work = self.work + _WORK_PER_PAIR * network.nodes**2
         rows = timed_cuts(network, limits, trips, _VIOLATION, _CUTS_PER_STOP * self._timed_cuts)
         flow = flow_of(trips, network.nodes)
         flow[flow < _FAINT_FLOW] = 0.0
@@ -276,7 +329,7 @@ class Ascent:
         size = min(max(size + more, self._granted_memory), self._most_memory)
         if size == self.memory_size and self._steps_at_heat + self._steps_since_sweep > 1:
             return False  # only a few stops have room left, so now and then will do
-        memories = extended(self.hint.memories, self.relaxation.cycles(_SAMPLES), size)
+        memories = extended(self.hint.memories, self.relaxation.cycles(self._samples), size)
         if np.array_equal(memories, self.hint.memories):
             return False
         try:
@@ -295,10 +348,11 @@ class Ascent:
             _MOST_HEAT * gap,
         )
         self.hint, self._steps_at_heat = replace(self.hint, temperature=cooler), 0
+        self._steps_in_vain = 0
 
     def _reheat(self, cutoff: float) -> None:
         hint, gap = self.hint, self._gap(cutoff) / self.network.nodes
         warm = max(hint.temperature, min(_REHEAT * gap, _FIRST_HEAT * hint.scale))
         step_size = min(hint.step_size, hint.scale)
         self.hint = replace(hint, temperature=warm, step_size=step_size)
-        self.is_settled, self._steps_at_heat = False, 0
+        self.is_settled, self._steps_at_heat, self._steps_in_vain = False, 0, 0

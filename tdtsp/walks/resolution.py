@@ -13,7 +13,8 @@ _FIRST_EDGES = 400_000
 # Walks that need not wait gain less from rounding.
 _NARROWEST, _NARROWEST_WITHOUT_WAITING, _WIDEST = 0.45, 0.65, 0.7
 # Where most arcs are long, and their edges are past counting, longer buckets do save.
-_MANY_EDGES, _WIDER_IF_MANY = 2e6, 2
+_MANY_EDGES, _WIDER_IF_MANY = 2e6, 1.4
+_FEW_EDGES, _FINER_IF_FEW = 50_000, 4  # a sweep of fewer costs nothing beside the rest of a step
 _FINEST = 1e3  # in tolerances on time, which would blur a narrower bucket
 _TRIPS_IN_A_DAY = 50  # are assumed where they take no time
 _FIRST_MEMORY = 3  # fills one vector of the sweep
@@ -24,9 +25,10 @@ _MOST_ADDED = 3  # to one stop's memory at a time
 def first_bucket_width(network: Network) -> float:
     trip = network.short_trip.time
     if trip < _FINEST * network.tolerance:  # trips take no time, but for rounding
-        trip = float(network.tables.latest[-1]) / _TRIPS_IN_A_DAY
+        trip = float(network.tables.latest[-1]) / _TRIPS_IN_A_DAY or 1.0
     narrowest = _NARROWEST_WITHOUT_WAITING if network.needs_no_waiting else _NARROWEST
     narrowest /= 2 if network.latency_weight else 1  # there, time has its steepest price
+    narrowest = min(max(network.span / _FEW_EDGES / trip, narrowest / _FINER_IF_FEW), narrowest)
     wanted = min(max(network.span / _FIRST_EDGES, narrowest * trip), _WIDEST * trip)
     wanted = max(wanted, finest_bucket_width(network))
     wanted *= min(max(math.sqrt(network.span / wanted / _MANY_EDGES), 1), _WIDER_IF_MANY)

@@ -56,7 +56,7 @@ def test_the_root_may_be_closed_while_the_model_that_split_it_runs_out_of_memory
     instance, optimum = timeless(0)
     monkeypatch.setattr(model_turns, "build_model", ModelThatSplitsAndFails)
     # So the model runs in the very round in which the first labelling closes the root.
-    monkeypatch.setattr(loop.Tree, "_choose_own_task", lambda tree, *_: (tree._run_model, 1))
+    monkeypatch.setattr(loop.Tree, "_share_out", lambda *_: (True, 0))
     with using(Methods(tours=False, is_hasty=True)):
         result = tdtsp.solve(instance, threads=2)
     assert (result.status, result.cost) == ("optimal", optimum)
