@@ -106,9 +106,12 @@ class Replay:
         """Yield the windows that are not long past; on a grid, rounded inward and none empty."""
         past = arrival - 2 * self._tolerance - (self._step or 0.0)
         for window in stop.windows[bisect_left(stop.windows, past, key=lambda hours: hours[1]) :]:
-            opens, closes = self._inward(*window)
+            opens, closes = self._inward(window[0], self._closing(window))
             if opens <= closes:
                 yield opens, closes
+
+    def _closing(self, window: tuple[float, float]) -> float:
+        return max(window[0], window[1] - float(self._options.buffer))
 
     def _inward(self, first: float, last: float) -> tuple[float, float]:
         origin, step = self._origin, self._step
@@ -191,7 +194,7 @@ class Replay:
         _expect_none(visit, "start")
         _expect_none(visit, "end")
         windows = self._stop(visit).windows
-        if windows and arrival > (closes := windows[-1][1]) + self._tolerance:
+        if windows and arrival > (closes := self._closing(windows[-1])) + self._tolerance:
             raise fault_at(
                 visit, f"the return at {quote(arrival)} is after it closes at {quote(closes)}"
             )

@@ -26,6 +26,7 @@ _OPTIONAL = (
     "capacity",
     "max_duration",
     "breaks",
+    "spread",
 )
 
 
@@ -68,6 +69,8 @@ def encode(instance: Instance) -> dict[str, Any]:
         document["max_duration"] = instance.max_duration
     if instance.breaks:
         document["breaks"] = [asdict(rest) for rest in instance.breaks]
+    if instance.spread is not None:
+        document["spread"] = instance.spread
     if instance.clock is not None:
         document["clock"] = instance.clock.to_dict()
     if instance.geographic:

@@ -116,6 +116,11 @@ def _settled(
 def _build(given: object) -> Profile:
     if isinstance(given, Profile):
         return given
+    if callable(given):
+        raise InputError(
+            "A function cannot be solved exactly as it stands. Tabulate it with "
+            "tdtsp.Slices.sample(function, stops, times)."
+        )
     if isinstance(given, Mapping):
         return _from_mapping(given)
     return Slices([0], [needing_stops(given) or arrays.square(given, "the matrix")])

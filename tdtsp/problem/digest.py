@@ -13,7 +13,7 @@ import numpy as np
 
 from tdtsp.problem.instance import Instance
 
-_ONLY_FOR_SHOW = ("clock", "location")  # besides the fields that equality passes over
+_NO_BEARING = ("clock", "location", "spread")  # besides the fields that equality passes over
 _VALUES_AT_ONCE = 2**15
 
 
@@ -50,7 +50,7 @@ def _pieces(value: object) -> Iterator[bytes]:
         yield b"{"
         for field in sorted(fields(value), key=lambda field: field.name):
             part = getattr(value, field.name)
-            counts = field.compare and field.name not in _ONLY_FOR_SHOW
+            counts = field.compare and field.name not in _NO_BEARING
             if counts and (field.default is MISSING or part != field.default):
                 yield from _pieces((field.name, part))
         yield b"}"

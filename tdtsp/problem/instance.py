@@ -5,6 +5,8 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any
 
+import numpy as np
+
 from tdtsp.problem import placing, scalars
 from tdtsp.problem.arrays import Floats
 from tdtsp.problem.binding import bind_distances, bind_profile, build_profile
@@ -17,7 +19,11 @@ from tdtsp.problem.loads import Amount, check_shape, read_amount
 from tdtsp.problem.notation.amounts import unit_named
 from tdtsp.problem.notation.objects import Written, checked_duration
 from tdtsp.problem.profiles import Numbers, Profile
+from tdtsp.problem.roads import Road
+from tdtsp.problem.sampling import with_samples_checked
+from tdtsp.problem.shares import read_spread
 from tdtsp.problem.stop import Stop
+from tdtsp.problem.traffic import Traffic
 
 
 class _Default(enum.Enum):
@@ -69,6 +75,12 @@ class Instance:
     breaks
         `Break` objects, or mappings of their fields. They are sorted, and their ranges from
         ``earliest`` to ``latest + duration`` must not overlap.
+    spread
+        The standard deviation of the logarithm of a trip's time, such as 0.2 or ``"20%"``. It is
+        for `simulate` and for ``on_time``, and makes plans show their risk.
+    traffic
+        Set by `read` with ``trips``, for `tdtsp.plot.plot_traffic`. It is never written to a file,
+        and has no effect on whether instances are equal.
 
     Raises
     ------
@@ -91,6 +103,8 @@ class Instance:
     capacity: Amount | None = None
     max_duration: float | None = None
     breaks: tuple[Break, ...] = ()
+    spread: float | None = None
+    traffic: Traffic | None = field(default=None, compare=False)
 
     def __init__(
         self,
@@ -110,6 +124,8 @@ class Instance:
         capacity: float | Iterable[float] | None = None,
         max_duration: float | Written | None = None,
         breaks: Iterable[Break | Mapping[str, Any]] | None = (),
+        spread: float | str | None = None,
+        traffic: Traffic | None = None,
     ) -> None:
         checked = _stops(stops)
         positions = _positions(checked)
@@ -122,6 +138,8 @@ class Instance:
         longest = None if max_duration is None else checked_duration(max_duration, "max_duration")
         if not isinstance(clock, Clock | None):
             raise InputError(f"clock must be a Clock or None, not {quote(clock)}.")
+        if not isinstance(traffic, Traffic | None):
+            raise InputError("traffic is set by tdtsp.read(stops, trips=...). Leave it out.")
         if scalars.flag(geographic, "geographic"):
             _check_on_globe(checked)
         given = {"travel_time": travel_time} | ({} if cost is None else {"cost": cost})
@@ -151,7 +169,10 @@ class Instance:
             capacity=None if capacity is None else _capacity(capacity, checked),
             max_duration=longest,
             breaks=in_order(rests, clock),
+            spread=None if spread is None else read_spread(spread),
+            traffic=traffic,
         )
+        scalars.assign(self, **{k: with_samples_checked(self, p, k) for k, p in bound.items()})
 
     def __repr__(self) -> str:
         return (
@@ -170,6 +191,19 @@ class Instance:
         if isinstance(name, str) and name in self._positions:  # the checker asks very often
             return self._positions[name]
         return self._positions[_known(name, "The name of the stop", self._positions)]
+
+    def travel(self, a: str, b: str, departure: float | Written) -> float:
+        """Return the travel time from stop `a` to stop `b`, or inf where there is no road.
+
+        `departure` is written as a stop's times are. A time of day is taken to be in the start's
+        hours, or nearest to them.
+        """
+        road = Road(self, self.travel_time, self.index(a), self.index(b))
+        start = self.stops[self.index(self.start)]
+        time = placing.placed_moment(
+            departure, "The departure", self.clock, start, self.end == self.start
+        )
+        return float(road.at(np.array([time]))[0])
 
     def order(self, tour: Iterable[str], what: str = "the tour") -> list[int]:
         """Return the positions of a tour's stops, each once, the start first.

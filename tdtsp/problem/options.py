@@ -7,7 +7,9 @@ from typing import TYPE_CHECKING, Any
 
 from tdtsp.problem import scalars
 from tdtsp.problem.errors import InputError, quote
+from tdtsp.problem.notation.objects import Written, checked_duration, is_written, spelled
 from tdtsp.problem.objective import Objective
+from tdtsp.problem.shares import read_share
 
 if TYPE_CHECKING:
     from tdtsp.problem.result import Progress, Result
@@ -28,7 +30,8 @@ class Options:
     """The keywords of `tdtsp.solve`, which describes them, with their defaults filled in.
 
     `formulation` is None for the method ``"full"``. `initial_tour` holds each stop once: a
-    closing return to the start is dropped.
+    closing return to the start is dropped. `buffer` is a text if it states its unit; in a result
+    it is the plain number that was planned with.
     """
 
     objective: Objective
@@ -46,6 +49,8 @@ class Options:
     initial_tour: tuple[str, ...] | None
     progress: "Callable[[Progress], object] | None"
     reject: Reject | None
+    buffer: float | str = 0.0
+    on_time: float | None = None
 
     def __init__(
         self,
@@ -65,6 +70,8 @@ class Options:
         initial_tour: "Iterable[str] | Result | None" = None,
         progress: "Callable[[Progress], object] | None" = None,
         reject: Reject | None = None,
+        buffer: float | Written | None = 0.0,
+        on_time: float | str | None = None,
         **unknown: object,
     ) -> None:
         for keyword in unknown:
@@ -90,6 +97,8 @@ class Options:
             initial_tour=tour_names(initial_tour, "initial_tour"),
             progress=_callback(progress, "progress"),
             reject=_callback(reject, "reject"),
+            buffer=_buffer(buffer),
+            on_time=None if on_time is None else _on_time(on_time),
         )
 
     @property
@@ -99,9 +108,10 @@ class Options:
 
     def to_dict(self) -> dict[str, Any]:
         """Return the keywords as JSON values, without the two callbacks."""
-        plain = {
-            key: value for key, value in vars(self).items() if key not in ("progress", "reject")
-        }
+        # Batches know a finished row by these, so later keywords count only once they are used.
+        unused = (key for key in ("buffer", "on_time") if not getattr(self, key))
+        left_out = ("progress", "reject", *unused)
+        plain = {key: value for key, value in vars(self).items() if key not in left_out}
         tour = None if self.initial_tour is None else list(self.initial_tour)
         return plain | {"objective": self.objective.to_dict(), "initial_tour": tour}
 
@@ -137,6 +147,17 @@ def _gap(gap: object) -> float:
     if fraction > 1:
         raise InputError(f"gap is {quote(gap)}, but must be at most 1. For 1%, give 0.01.")
     return fraction
+
+
+def _buffer(buffer: object) -> float | str:
+    length = 0.0 if buffer is None else checked_duration(buffer, "The buffer")
+    return spelled(length) if is_written(length) else float(length)
+
+
+def _on_time(given: object) -> float:
+    if not (share := read_share(given, "on_time", 1)):
+        raise InputError("on_time is 0, which any plan reaches. Give a share of days, such as 0.9.")
+    return share
 
 
 def _limit(limit: object, what: str, read: Callable[[object, str], float]) -> float | None:

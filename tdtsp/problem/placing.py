@@ -11,9 +11,9 @@ from typing import Any
 from tdtsp.problem import binding
 from tdtsp.problem.breaks import Break
 from tdtsp.problem.clock import Clock
-from tdtsp.problem.errors import InputError, warn
+from tdtsp.problem.errors import InputError, quote, warn
 from tdtsp.problem.notation.moments import Hours, Moment
-from tdtsp.problem.notation.objects import is_written, moment_of, seconds_of
+from tdtsp.problem.notation.objects import checked_moment, is_written, moment_of, seconds_of
 from tdtsp.problem.notation.timeline import Timeline
 from tdtsp.problem.profiles import Arcs, Profile
 from tdtsp.problem.stop import Stop
@@ -43,18 +43,35 @@ def timeline_for(
         return None
     at_stops = [moment for stop in stops for moment in _moments(stop)]
     periods = [moment for profile in profiles for moment in _period_starts(profile)]
-    zero = datetime.fromisoformat(clock.reference) if clock and clock.reference else None
+    zero = None if clock is None else _zero(clock)
     # Like a period, a break may be a time of day among dates, if they count from a midnight.
     beside = periods if zero is None or zero.time() == time() else at_stops
     beside += [moment for rest in breaks for moment in _range(rest)]
     if is_plain or clock is None:
         return Timeline(at_stops, periods, unit or _assumed_unit(profiles[0]))
     # The clock says what plain numbers mean, so they may stand beside times in its notation.
-    own = Moment(clock.notation, 0, zero, None, clock.show(0), "the instance's clock")
     at_stops, periods = (
         [m for m in some if m.notation != "number"] for some in (at_stops, periods)
     )
-    return Timeline([own, *at_stops], periods, clock.unit, zero)
+    return _on_clock(clock, at_stops, periods)
+
+
+def placed_moment(
+    given: object, what: str, clock: Clock | None, start: Stop, is_closed: bool
+) -> float:
+    """Return a time in any notation as a plain number of an instance that is already placed."""
+    if not is_written(checked := checked_moment(given, what)):
+        return float(checked)
+    if clock is None:
+        raise InputError(f"{what} is {quote(given)}, but the instance's times are plain numbers.")
+    written, zero = moment_of(given, what), _zero(clock)
+    if written.notation == "clock" and (zero is None or zero.time() == time()):
+        timeline = _on_clock(clock, [], [written])
+    else:
+        timeline = _on_clock(clock, [written], [])
+    if start.windows:
+        timeline.shift = (start.windows[0][0], start.windows[-1][1] if is_closed else math.inf)
+    return timeline.instant(written)
 
 
 def placed(
@@ -78,6 +95,15 @@ def length(duration: Any, timeline: Timeline, place: str) -> Any:
     if not is_written(duration):
         return duration
     return timeline.length(seconds_of(duration, place), "seconds", place)
+
+
+def _zero(clock: Clock) -> datetime | None:
+    return datetime.fromisoformat(clock.reference) if clock.reference else None
+
+
+def _on_clock(clock: Clock, at_stops: Sequence[Moment], periods: Sequence[Moment]) -> Timeline:
+    own = Moment(clock.notation, 0, _zero(clock), None, clock.show(0), "the instance's clock")
+    return Timeline([own, *at_stops], periods, clock.unit, own.date)
 
 
 def _range(rest: Break) -> tuple[Moment, Moment]:

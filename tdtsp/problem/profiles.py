@@ -27,6 +27,9 @@ Numbers = ArrayLike | Iterable[Any]  # nested lists may hold None
 class _HoldsArrays:
     """Equality by value, and arrays that are still read-only after pickling."""
 
+    # A slot is no field: copies, files and equality know nothing of it.
+    __slots__ = ("__dict__", "__weakref__", "is_sampled")
+
     def __eq__(self, other: object) -> bool:
         return type(other) is type(self) and all(
             np.array_equal(mine, theirs) if isinstance(mine, np.ndarray) else mine == theirs
@@ -35,6 +38,9 @@ class _HoldsArrays:
 
     def __hash__(self) -> int:
         return hash(tuple(getattr(part, "shape", part) for part in vars(self).values()))
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         scalars.assign(self, **state)
@@ -90,7 +96,7 @@ class Slices(_HoldsArrays):
             What to pass as origin and destination, in the order of the instance's stops: names,
             `Stop` objects or anything else. A count stands for the indices.
         times
-            The departure times at which to call it.
+            The departure times at which to call it. `Instance` warns if they end before its day.
         between
             As for the constructor, but ``"linear"`` by default.
         """
@@ -103,7 +109,9 @@ class Slices(_HoldsArrays):
                 yield [0 if i == j else function(origin, to, time) for j, to in enumerate(places)]
 
         matrices = [arrays.square(rows_at(t), f"the sample at time {quote(t)}") for t in moments]
-        return cls(moments, matrices, between)
+        sampled = cls(moments, matrices, between)
+        object.__setattr__(sampled, "is_sampled", True)
+        return sampled
 
 
 @dataclass(frozen=True, init=False, eq=False)

@@ -110,6 +110,22 @@ class Breakdown(Record):
         return {key: part for key, part in vars(self).items() if part is not None}
 
 
+@dataclass(frozen=True, eq=False)
+class Tightest(Record):
+    """The plan that ``on_time`` began with, before it added any buffer.
+
+    Attributes
+    ----------
+    cost
+        Its objective's value.
+    on_time
+        The share of simulated days on which it keeps every hard rule.
+    """
+
+    cost: float
+    on_time: float
+
+
 @dataclass(eq=False)
 class Stats(Record):
     """Counts of the work done.

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping
+from copy import copy
 from dataclasses import dataclass, field, replace
 from importlib import import_module
 from typing import TYPE_CHECKING, Any, ClassVar, cast
@@ -11,7 +12,7 @@ from tdtsp.problem.digest import digest_of
 from tdtsp.problem.instance import Instance
 from tdtsp.problem.objective import Objective
 from tdtsp.problem.options import Options
-from tdtsp.problem.records import Breakdown, Conflict, Rest, Stats, Visit
+from tdtsp.problem.records import Breakdown, Conflict, Rest, Stats, Tightest, Visit
 
 if TYPE_CHECKING:
     import pandas
@@ -75,6 +76,9 @@ class Result:
     version, instance_digest
         The version of tdtsp that made the result, and a digest of the instance that it solved.
         None in a result of a release that did not record them.
+    on_time, tightest
+        If ``on_time`` was asked for: the share of simulated days on which this plan keeps every
+        hard rule, and the plan that it is safer than. The buffer found is in `options`.
     """
 
     format: ClassVar[str] = result_json.FORMAT
@@ -97,6 +101,8 @@ class Result:
     breaks: list[Rest] = field(default_factory=list, repr=False)
     version: str | None = field(default=None, repr=False, compare=False)
     instance_digest: str | None = field(default=cast(Any, _LateDigest()), repr=False, compare=False)
+    on_time: float | None = field(default=None, repr=False)
+    tightest: Tightest | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         if self.status == "infeasible" or self.bound in (math.inf, -math.inf):
@@ -156,6 +162,13 @@ class Result:
     def plot(self, *args: Any, **kwargs: Any) -> Any:
         """Draw the result with `tdtsp.plot.plot_result`, which needs matplotlib."""
         return import_module("tdtsp.plot").plot_result(self, *args, **kwargs)
+
+
+def restated(result: Result, **changes: object) -> Result:
+    """Return a changed copy. Unlike `replace`, it leaves an unset digest to the new instance."""
+    changed = copy(result)
+    scalars.assign(changed, **{"options": result.options} | changes)
+    return changed
 
 
 def is_for_another(result: Result, instance: Instance) -> bool:

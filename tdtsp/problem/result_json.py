@@ -9,7 +9,7 @@ from tdtsp.problem import scalars
 from tdtsp.problem.clock import Clock
 from tdtsp.problem.errors import InputError, check_keys, quote
 from tdtsp.problem.options import Options
-from tdtsp.problem.records import Breakdown, Conflict, Rest, Stats, Visit
+from tdtsp.problem.records import Breakdown, Conflict, Rest, Stats, Tightest, Visit
 
 if TYPE_CHECKING:
     from tdtsp.problem.result import Result
@@ -49,6 +49,8 @@ def encode(result: "Result") -> dict[str, Any]:
         "version": result.version,
         "instance_digest": result.instance_digest,
     }
+    if result.tightest is not None:
+        data |= {"on_time": result.on_time, "tightest": result.tightest.to_dict()}
     return data if clock is None else data | {"clock": clock.to_dict()}
 
 
@@ -60,6 +62,8 @@ def decode(data: object) -> dict[str, Any]:
     if "objective" in given:
         options["objective"] = given["objective"]
     check_keys(options, "the result's options", [], [known.name for known in fields(Options)])
+    if "buffer" in options:
+        options["buffer"] = _number(options["buffer"], "The result's buffer")
     readers: dict[str, Callable[[Any, str], object]] = {
         "stopped_by": lambda value, what: scalars.choice(value, what, _STOP_REASONS),
         "cost": _number,
@@ -76,6 +80,8 @@ def decode(data: object) -> dict[str, Any]:
         "history": _each(_improvement),
         "version": scalars.name,
         "instance_digest": scalars.name,
+        "on_time": _number,
+        "tightest": _tightest,
     }
     return {
         "status": scalars.choice(given.get("status"), "The result's status", _STATUSES),
@@ -140,6 +146,11 @@ def _numbers(value: object, what: str, record: type) -> dict[str, float]:
 
 def _stats(value: object, what: str) -> Stats:
     return Stats(**{key: int(count) for key, count in _numbers(value, what, Stats).items()})
+
+
+def _tightest(value: object, what: str) -> Tightest:
+    given = _mapping(value, what)
+    return Tightest(*(_number(given.get(key), f"{what}.{key}") for key in ("cost", "on_time")))
 
 
 def _visit(value: object, what: str) -> Visit:
