@@ -22,6 +22,7 @@ from tdtsp.problem import (
     Steps,
     Stop,
 )
+from tdtsp.risk import Risk, simulate
 from tdtsp.solve import schedule, solve
 
 __version__ = _VERSION
@@ -36,6 +37,7 @@ __all__ = [
     "Instance",
     "Progress",
     "Result",
+    "Risk",
     "Slices",
     "Speeds",
     "Steps",
@@ -45,6 +47,7 @@ __all__ = [
     "generate",
     "read",
     "schedule",
+    "simulate",
     "solve",
     "solve_many",
     "write",

@@ -36,6 +36,7 @@ _WHERE_KNOWN: tuple[_Field, ...] = (
     ("closes", "moment", lambda row: _closing(row)),
     ("due", "moment", lambda row: row.due),
     ("late", "length", lambda row: row.late),
+    ("late risk (%)", "number", lambda row: row.late_risk and round(100 * row.late_risk, 1)),
 )
 _SKIP_COST: _Field = ("skip_cost", "number", lambda row: row.stop.skip_cost)
 

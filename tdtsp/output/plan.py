@@ -13,6 +13,7 @@ from tdtsp.output.notation import Notation
 from tdtsp.problem import InputError, Instance, Rest, Result, Stop, Visit
 from tdtsp.problem.globe import Point
 from tdtsp.problem.loads import measures
+from tdtsp.risk import Risk, simulate
 
 Span = tuple[float, float]
 Role = Literal["start", "stop", "return", "skipped"]
@@ -47,6 +48,8 @@ class Row:
         What the vehicle holds after the service, in each measure; none without a capacity.
     breaks
         Those taken here within the working day.
+    late_risk
+        The share of simulated days on which the stop is late, if it ever closes.
     """
 
     role: Role
@@ -60,6 +63,7 @@ class Row:
     depart: float | None = None
     load: tuple[float, ...] = ()
     breaks: tuple[Span, ...] = ()
+    late_risk: float | None = None
 
     def spans(self, activity: Activity) -> list[Span]:
         """When the vehicle does this. A break is cut out of the idling or waiting that holds it."""
@@ -124,15 +128,18 @@ class Plan:
         None if the result was loaded without it. The rows' stops then have only their names.
     skipped
         A row without times for each stop that the tour leaves out.
+    risk
+        The one given, or else that of `simulate` if the instance has a spread.
     """
 
-    def __init__(self, result: Result) -> None:
+    def __init__(self, result: Result, risk: Risk | None = None) -> None:
         self.result, self.instance = result, result.instance
         visits, known = result.schedule or [], result.instance
         names = {*result.skipped, *(visit.stop for visit in visits)}
         if known and not names <= {stop.name for stop in known.stops}:
             known = None  # A result that was loaded beside another instance can still be shown.
-        self.rows = list(_rows(visits, result.breaks, known))
+        self.risk = risk or _risk(result, known)
+        self.rows = [_with_risk(row, self.risk) for row in _rows(visits, result.breaks, known)]
         self.skipped = [Row("skipped", None, _stop(name, known)) for name in result.skipped]
         clock = self.instance.clock if self.instance else None
         departures = [row.depart for row in self.rows if row.depart is not None]
@@ -210,6 +217,20 @@ def _rows(visits: list[Visit], rests: list[Rest], instance: Instance | None) -> 
             load=() if visit.load is None else measures(visit.load),
             breaks=_breaks_at(visit, stop, rests),
         )
+
+
+def _risk(result: Result, instance: Instance | None) -> Risk | None:
+    try:
+        return simulate(instance, result) if instance and instance.spread else None
+    except InputError:  # It has no tour, or stands beside another instance.
+        return None
+
+
+def _with_risk(row: Row, risk: Risk | None) -> Row:
+    hours = row.stop.windows
+    if risk is None or row.role == "start" or not hours or hours[-1][1] == math.inf:
+        return row
+    return replace(row, late_risk=risk.late_at[row.stop.name])
 
 
 def _stop(name: str, instance: Instance | None) -> Stop:

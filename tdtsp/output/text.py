@@ -3,10 +3,12 @@
 import unicodedata
 from collections.abc import Sequence
 
-from tdtsp.output import wording
+from tdtsp.output import risks, wording
 from tdtsp.output.plan import Activity, Plan, Row
 from tdtsp.problem import Result
 from tdtsp.problem.display import printable, show_cost
+from tdtsp.problem.shares import show_share
+from tdtsp.risk import Risk
 
 HEADER = ("stop", "arrive", "idle", "start", "service", "wait", "depart")
 
@@ -17,6 +19,12 @@ def describe(result: Result, verdict: str | None = None) -> str:
     table = _columns(timetable(plan)) if plan.rows else []
     paragraphs = [headlines(plan, verdict), table, footlines(plan)]
     return "\n\n".join("\n".join(lines) for lines in paragraphs if lines)
+
+
+def describe_risk(risk: Risk) -> str:
+    """Return how often the plan holds, and its timetable with each stop's risk."""
+    plan = Plan(risk.plan, risk)
+    return "\n\n".join(map("\n".join, [risks.sentences(plan), _columns(timetable(plan))]))
 
 
 def headlines(plan: Plan, verdict: str | None = None) -> list[str]:
@@ -42,6 +50,7 @@ def timetable(plan: Plan) -> list[tuple[str, ...]]:
     where_any = {
         "break": [", ".join(wording.breaks(plan, row)) for row in plan.rows],
         "load": [wording.goods(row.load) for row in plan.rows],
+        "late risk": ["" if r.late_risk is None else show_share(r.late_risk) for r in plan.rows],
     }
     for heading, cells in where_any.items():
         if any(cells):
@@ -63,7 +72,7 @@ def footlines(plan: Plan) -> list[str]:
             parts = dict(list(parts.items())[4:])  # the four parts of an unused `cost` are zero
         listed = " + ".join(f"{key} {show_cost(part)}" for key, part in parts.items())
         lines.append(f"Breakdown: {listed}")
-    return lines
+    return lines + risks.price_of_safety(plan) + risks.sentences(plan)
 
 
 def _cells(plan: Plan, row: Row) -> tuple[str, ...]:

@@ -6,14 +6,14 @@ from collections.abc import Sequence
 from tdtsp.output.plan import Plan, Row
 from tdtsp.problem import Conflict, Result, Steps
 from tdtsp.problem.clock import UNITS
-from tdtsp.problem.display import show_cost, show_number
+from tdtsp.problem.display import show_cost, show_duration, show_number
 
 _STOPPED = {
     "time_limit": "The time limit was reached",
     "memory_limit": "The memory limit was reached",
     "interrupt": "The search was interrupted",
 }
-_SAME_COST = 1e-7  # as a share; timetables keep clear of jumps, which costs a trifle
+SAME_COST = 1e-7  # as a share; timetables keep clear of jumps, which costs a trifle
 _DECIMALS = {"milliseconds": 0, "seconds": 0, "minutes": 1, "hours": 3}
 
 
@@ -21,6 +21,9 @@ def verdict(result: Result) -> str:
     """Say what is proved, and what is not."""
     step = result.options.time_step
     grid = "" if step is None else f" on a grid of step {step:g}"
+    if buffer := float(result.options.buffer):
+        clock = result.instance.clock if result.instance else None
+        grid += f" with a buffer of {show_duration(buffer, clock)}"
     if result.status == "infeasible":
         if result.conflict is not None and _is_about_one_order(result.conflict):
             return f"This order cannot be driven{grid}."
@@ -107,13 +110,19 @@ def saving(plan: Plan, before: Result) -> str:
         assert before.conflict is not None
         return f"The initial tour cannot be driven. {before.conflict.message}"
     saved = before.cost - plan.result.cost
-    if saved <= _SAME_COST * abs(before.cost):
+    if saved <= SAME_COST * abs(before.cost):
         return "Nothing was saved: no tour better than the initial one was found."
-    figure = amount(plan, saved) if time_minimised(plan) is None else plan.notation.length(saved)
-    # A share of a time of day would depend on when the clock begins.
-    if not before.objective.makespan and not before.objective.latency:
-        figure += f" ({saved / before.cost:.1%})"
+    figure = difference(plan, saved, before.cost)
     return f"Saved {figure} against the initial tour, which costs {amount(plan, before.cost)}."
+
+
+def difference(plan: Plan, change: float, cost: float) -> str:
+    """Write a change in the objective's value, and its share of the earlier `cost`."""
+    figure = amount(plan, change) if time_minimised(plan) is None else plan.notation.length(change)
+    objective = plan.result.objective
+    # A share of a time of day would depend on when the clock begins.
+    has_share = cost and not objective.makespan and not objective.latency
+    return f"{figure} ({change / cost:.1%})" if has_share else figure
 
 
 def title(plan: Plan) -> str:

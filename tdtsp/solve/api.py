@@ -2,14 +2,20 @@
 
 import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
 
 from tdtsp.kernel import LimitReached, OutOfMemory, Problem
-from tdtsp.problem import InputError, Instance, Objective, Options, Progress, Result
+from tdtsp.problem import Conflict, InputError, Instance, Objective, Options, Progress, Result
+from tdtsp.problem.buffer import buffer_length, buffered
 from tdtsp.problem.errors import quote, warn
+from tdtsp.problem.notation.objects import Written
 from tdtsp.problem.options import tour_names
+from tdtsp.problem.result import restated
 from tdtsp.search import Search
 from tdtsp.solve.infeasibility import conflict_in_order, find_conflict
 from tdtsp.solve.methods import run_method
+from tdtsp.solve.on_time import solve_on_time
 from tdtsp.solve.report import Reporter, result_before_any_search
 from tdtsp.solve.setup import limits_for, new_search, warn_if_not_fifo
 from tdtsp.solve.steep_prices import next_search
@@ -33,6 +39,8 @@ def solve(
     initial_tour: Iterable[str] | Result | None = None,
     progress: Callable[[Progress], object] | None = None,
     reject: Callable[[list[str]], Sequence[str] | None] | None = None,
+    buffer: float | Written | None = 0,
+    on_time: float | str | None = None,
 ) -> Result:
     """Find the best tour and its timetable, and prove it best.
 
@@ -73,6 +81,13 @@ def solve(
     reject
         Your own constraint: given a tour's names, it returns None to accept the tour, or a run of
         consecutive stops that no tour may hold.
+    buffer
+        Plan as if each window, the start's too, closed this much earlier, but not before it opens:
+        a number, or a duration such as ``"10min"``. The status and the bound are for that day.
+    on_time
+        A share such as 0.9. Look for the least buffer, from `buffer` on, with which the plan keeps
+        every hard rule on that share of the days of `simulate`. It needs the instance's spread.
+        If none is found, the result is the safest plan, with a warning.
 
     Returns
     -------
@@ -101,10 +116,37 @@ def solve(
         initial_tour=initial_tour,
         progress=progress,
         reject=reject,
+        buffer=buffer,
+        on_time=on_time,
     )
+    options = replace(options, buffer=buffer_length(options.buffer, _checked(instance)))
+    if options.on_time is None:
+        return _solve_with_buffer(instance, options, started=started)
+    return solve_on_time(instance, options, started, partial(_solve_with_buffer, instance))
+
+
+def _solve_with_buffer(
+    instance: Instance, options: Options, is_quiet: bool = False, started: float | None = None
+) -> Result:
+    """Solve the day whose windows close earlier, and state the results for the caller's own."""
+
+    def own(result: Result) -> Result:
+        return restated(result, instance=instance, options=options)
+
+    def pass_on(progress: Progress) -> None:
+        assert options.progress is not None
+        options.progress(replace(progress, result=lambda: own(progress.result())))
+
+    started = time.monotonic() if started is None else started
+    plain = replace(options, buffer=0, on_time=None, progress=options.progress and pass_on)
+    return own(_solve(buffered(instance, float(options.buffer)), plain, started, is_quiet))
+
+
+def _solve(instance: Instance, options: Options, started: float, is_quiet: bool) -> Result:
+    """If `is_quiet`, voice no doubts about the input, and seek no reason for an infeasibility."""
     limits = limits_for(options, started)
     try:
-        problem = Problem(_checked(instance), options)
+        problem = Problem(instance, options)
     except KeyboardInterrupt:
         return result_before_any_search(instance, options, started)
     limits.set_aside["problem"] = problem.bytes
@@ -112,7 +154,7 @@ def solve(
     search, stopped_by = new_search(problem, limits, reporter.on_change), None
     try:
         if options.initial_tour is not None:
-            _offer_initial_tour(search, options.initial_tour)
+            _offer_initial_tour(search, options.initial_tour, is_quiet)
         run_method(search)
         while (following := next_search(search, reporter)) is not None:
             search = following
@@ -123,10 +165,12 @@ def solve(
         stopped_by = "memory_limit"
     except KeyboardInterrupt:
         stopped_by, limits.interrupted = "interrupt", True
-    warn_if_not_fifo(problem, search.overtaking)
+    if not is_quiet:
+        warn_if_not_fifo(problem, search.overtaking)
 
     if search.order is None and search.finished:
-        return reporter.without_tour(search.stats, conflict=find_conflict(problem, limits))
+        conflict = Conflict([], "") if is_quiet else find_conflict(problem, limits)
+        return reporter.without_tour(search.stats, conflict=conflict)
     try:
         return reporter.result(search, stopped_by)
     except KeyboardInterrupt:  # the search is over, so finishing is the quickest way out
@@ -142,12 +186,13 @@ def schedule(
     wait: bool = True,
     fixed_start: bool = False,
     time_step: float | None = None,
+    buffer: float | Written | None = 0,
 ) -> Result:
     """Find the best timing of a given order.
 
     Parameters
     ----------
-    instance, objective, wait, fixed_start, time_step
+    instance, objective, wait, fixed_start, time_step, buffer
         As for `solve`.
     tour
         Every stop's name in order, the start first, or a `Result`.
@@ -161,9 +206,14 @@ def schedule(
     """
     started = time.monotonic()
     options = Options(objective=objective, wait=wait, fixed_start=fixed_start, time_step=time_step)
-    problem = Problem(_checked(instance), options)
+    length = buffer_length(Options(buffer=buffer).buffer, _checked(instance))
+    result = _schedule(Problem(buffered(instance, length), options), tour, started)
+    return restated(result, instance=instance, options=replace(options, buffer=length))
+
+
+def _schedule(problem: Problem, tour: Iterable[str] | Result, started: float) -> Result:
     order = problem.order(tour_names(tour, "the tour") or (), "the tour")
-    search = new_search(problem, limits_for(options, started))
+    search = new_search(problem, limits_for(problem.options, started))
     reporter = Reporter(problem, started)
     try:
         search.offer(order)
@@ -183,11 +233,11 @@ def _checked(instance: object) -> Instance:
     return instance
 
 
-def _offer_initial_tour(search: Search, tour: Sequence[str]) -> None:
+def _offer_initial_tour(search: Search, tour: Sequence[str], is_quiet: bool) -> None:
     """The caller's tour comes first, so that a short limit does not lose it."""
     order = search.problem.order(tour, "initial_tour")
     forbidden = search.offer(order, hasty=True)
     if forbidden is None and search.order is None:  # haste may have missed every timing
         search.offer(order)
-    if search.order is None:
+    if search.order is None and not is_quiet:
         warn("initial_tour is not feasible, so the search starts without it.")

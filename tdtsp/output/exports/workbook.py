@@ -7,7 +7,7 @@ from typing import Any
 
 import xlsxwriter
 
-from tdtsp.output import wording
+from tdtsp.output import risks, wording
 from tdtsp.output.columns import Column, Kind, all_columns, skipped_columns
 from tdtsp.output.plan import Plan
 from tdtsp.problem.display import printable
@@ -68,6 +68,7 @@ class _Writer:
             ("waiting", "length", totals.standing),
             ("breaks", "length", totals.breaks or None),
             ("km", "number", totals.metres and round(totals.metres / 1000, 3)),
+            *risks.summary(self._plan),
         ]
         sheet = self._book.add_worksheet("Summary")
         sheet.set_column(0, 0, 20)

@@ -1,4 +1,4 @@
-"""The three plots together in one figure."""
+"""The plots together in one figure."""
 
 from __future__ import annotations
 
@@ -12,8 +12,9 @@ from tdtsp.output.plots import canvas
 from tdtsp.output.plots.history import plot_history
 from tdtsp.output.plots.route import names_collide, plot_route
 from tdtsp.output.plots.timeline import number_rows, plot_timeline, timeline_height
+from tdtsp.output.plots.traffic import TRAFFIC_HEIGHT, plot_traffic
 from tdtsp.output.writing import save
-from tdtsp.problem import InputError, Result
+from tdtsp.problem import InputError, Instance, Result
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -25,6 +26,8 @@ PICTURE_FORMATS = (".png", ".svg", ".pdf", ".jpg", ".jpeg")
 
 def plot_result(result: Result, ax: Axes | None = None, *, figure: Figure | None = None) -> Figure:
     """Draw the timeline, the route if the stops have locations, and cost and bound over time.
+
+    If the travel times were fitted to past trips, the day's curve stands below.
 
     Parameters
     ----------
@@ -49,13 +52,15 @@ def plot_result(result: Result, ax: Axes | None = None, *, figure: Figure | None
     if figure is None:
         pyplot = canvas.matplotlib_module("pyplot")
         figure = pyplot.figure(figsize=(WIDTH, sum(heights)), layout="constrained")
-    grid = figure.add_gridspec(2, 2 if plan.is_located else 1, height_ratios=heights)
+    grid = figure.add_gridspec(len(heights), 2 if plan.is_located else 1, height_ratios=heights)
     timeline = plot_timeline(result, figure.add_subplot(grid[0, :]))
     if plan.is_located:
         route = plot_route(result, figure.add_subplot(grid[1, 0]))
         if names_collide(plan, route):
             number_rows(timeline, plan)
     plot_history(result, figure.add_subplot(grid[1, -1]))
+    if plan.instance is not None and plan.instance.traffic is not None:
+        plot_traffic(plan.instance, figure.add_subplot(grid[2, :]))
     figure.suptitle(_headline(plan))
     return figure
 
@@ -69,16 +74,32 @@ def check_picture_format(path: Path) -> None:
 
 def save_plot(result: Result, path: Path) -> None:
     """Write the figure of `plot_result` to a file, with no need of a screen."""
-    size = (WIDTH, sum(_heights(Plan.of_tour(result, "draw"))))
-    figure = canvas.matplotlib_module("figure").Figure(figsize=size, layout="constrained")
+    figure = _off_screen(sum(_heights(Plan.of_tour(result, "draw"))))
+    _save(plot_result(result, figure=figure), path)
+
+
+def save_traffic_plot(instance: Instance, path: Path) -> None:
+    """Write the picture of `plot_traffic` to a file."""
+    figure = _off_screen(1.5 * TRAFFIC_HEIGHT)
+    plot_traffic(instance, figure.add_subplot())
+    _save(figure, path)
+
+
+def _off_screen(height: float) -> Figure:
+    module = canvas.matplotlib_module("figure")
+    figure: Figure = module.Figure(figsize=(WIDTH, height), layout="constrained")
+    return figure
+
+
+def _save(figure: Figure, path: Path) -> None:
     picture = io.BytesIO()
-    kind = Path(path).suffix.removeprefix(".") or None
-    plot_result(result, figure=figure).savefig(picture, format=kind, dpi=130)
+    figure.savefig(picture, format=Path(path).suffix.removeprefix(".") or None, dpi=130)
     save(path, [picture.getvalue()])
 
 
-def _heights(plan: Plan) -> tuple[float, float]:
-    return timeline_height(plan), 4.2 if plan.is_located else 2.4
+def _heights(plan: Plan) -> list[float]:
+    has_traffic = plan.instance is not None and plan.instance.traffic is not None
+    return [timeline_height(plan), 4.2 if plan.is_located else 2.4, *[TRAFFIC_HEIGHT] * has_traffic]
 
 
 def _headline(plan: Plan) -> str:

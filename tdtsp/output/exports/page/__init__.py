@@ -6,7 +6,7 @@ from importlib.resources import files
 
 import jinja2
 
-from tdtsp.output import wording
+from tdtsp.output import risks, wording
 from tdtsp.output.exports.page.chart import Chart
 from tdtsp.output.exports.page.lines import lines
 from tdtsp.output.exports.page.sketch import TILE_SERVER, Sketch
@@ -62,7 +62,7 @@ def _figures(plan: Plan) -> dict[str, str]:
         figures["Distance"] = wording.kilometres(totals.metres)
     if plan.skipped:
         figures["Skipped"] = str(len(plan.skipped))
-    return figures
+    return figures | risks.figures(plan)
 
 
 def _remarks(plan: Plan) -> str:
@@ -75,4 +75,4 @@ def _remarks(plan: Plan) -> str:
         remarks.append(f"Times are in {notation.zero.tzname()}.")
     elif notation.clock is not None and notation.step is None:
         remarks.append(f"Times are in {notation.clock.unit}.")
-    return " ".join(remarks)
+    return " ".join(remarks + risks.price_of_safety(plan) + risks.sentences(plan))

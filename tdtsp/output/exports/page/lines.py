@@ -7,7 +7,7 @@ from urllib.parse import quote
 
 from tdtsp.formats.tables.columns import words_of
 from tdtsp.formats.tables.vocabulary import HEADERS
-from tdtsp.output import wording
+from tdtsp.output import risks, wording
 from tdtsp.output.exports.page.chart import Bar, Chart
 from tdtsp.output.plan import Plan, Row
 from tdtsp.problem.loads import measures
@@ -64,7 +64,7 @@ def lines(plan: Plan, rows: list[Row], chart: Chart) -> Iterator[Line]:
             name=row.stop.name,
             details=[Detail(heading, text, _call(heading, text)) for heading, text in details],
             load=_load(row),
-            notes=list(_notes(plan, row)),
+            notes=[*_notes(plan, row), *risks.notes(row)],
             breaks=list(_breaks(plan, row)),
             drive=_drive(plan, row),
             distance="" if row.metres is None else wording.kilometres(row.metres),
