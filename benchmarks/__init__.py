@@ -6,6 +6,7 @@ python -m benchmarks.gaps                   the gap reported on ordinary days
 python -m benchmarks.heuristics             ordinary days, beside four heuristics at equal time
 python -m benchmarks.orienteering           optional stops: profit beside PyVRP, and proofs
 python -m benchmarks.rules                  what optional stops, loads, a shift and a break cost
+python -m benchmarks.trips                  the fit to past trips, and plans that hold
 python -m benchmarks.suites                 proofs: the public files against their known values
 python -m benchmarks.optima                 adds the suites' unpublished optima to optima.csv
 python -m benchmarks.peers                  proofs beside HiGHS, DIDPPy and CP-SAT

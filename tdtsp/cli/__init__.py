@@ -12,13 +12,14 @@ from functools import partial
 from typing import NoReturn
 
 from tdtsp import __version__, startup
-from tdtsp.cli import batch, check, convert, demo, generate, schedule, solve
+from tdtsp.cli import batch, check, convert, demo, generate, schedule, simulate, solve
 from tdtsp.cli.console import Exit, say, show_warning
 from tdtsp.problem import InputError
 
 COMMANDS = {
     "solve": solve,
     "schedule": schedule,
+    "simulate": simulate,
     "check": check,
     "convert": convert,
     "generate": generate,
@@ -34,6 +35,7 @@ EXAMPLES = """\
   tdtsp demo
   tdtsp solve day.json --time-limit 60 --output plan.json
   tdtsp solve stops.csv --travel-times times.csv --export plan.html
+  tdtsp solve stops.csv --trips history.csv --weekday mon --on-time 90%
   tdtsp batch instances/*.json --output results.jsonl
   tdtsp solve --help
 """

@@ -1,6 +1,7 @@
 """Rewrite an instance of any supported format as tdtsp's JSON, losing nothing."""
 
 import argparse
+from pathlib import Path
 
 from tdtsp.cli.console import Exit
 from tdtsp.cli.files import (
@@ -10,13 +11,18 @@ from tdtsp.cli.files import (
     check_writable,
     input_paths,
     read_instance,
+    same_file,
     write_instance,
 )
+from tdtsp.cli.outputs import check_plot
+from tdtsp.output.plots.figure import save_traffic_plot
+from tdtsp.problem import InputError
 
 EXAMPLES = """\
   tdtsp convert n20w120.002.txt --output instance.json
   tdtsp convert stops.csv --travel-times times.csv --output day.json
   tdtsp convert stops.csv --osrm http://localhost:5000 --output day.json
+  tdtsp convert stops.csv --trips history.csv --output day.json --plot traffic.png
 """
 
 
@@ -25,10 +31,23 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_instance(parser)
     add_reading_limit(parser)
     add_instance_output(parser)
+    parser.add_argument(
+        "--plot", type=Path, metavar="FILE", help="with --trips: draw the day's curve over them"
+    )
 
 
 def run(arguments: argparse.Namespace) -> Exit:
-    if arguments.output:
-        check_writable(arguments.output, input_paths(arguments))
-    write_instance(read_instance(arguments), arguments.output)
+    output, plot = arguments.output, arguments.plot
+    for path in filter(None, (output, plot)):
+        check_writable(path, input_paths(arguments))
+    if plot:
+        if "trips" not in arguments:
+            raise InputError("--plot draws the traffic that is fitted to --trips. Give that too.")
+        if output and same_file(output, plot):
+            raise InputError(f"--plot and --output are both {plot}. Give two names.")
+        check_plot(plot)
+    instance = read_instance(arguments)
+    write_instance(instance, output)
+    if plot:
+        save_traffic_plot(instance, plot)
     return Exit.OK

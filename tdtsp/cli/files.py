@@ -35,6 +35,9 @@ def add_reading(parser: argparse.ArgumentParser) -> None:
     add("--speed", help="estimate travel times from coordinates, at a speed such as 30km/h")
     add("--detour", type=float, metavar="FACTOR", help="of roads over straight lines (default: 1)")
     add("--osrm", metavar="URL", help="ask this OSRM server for travel times between coordinates")
+    add("--trips", metavar="FILE", help="fit the travel times to a log of past trips")
+    add("--weekday", metavar="DAY", help="for --trips: the day that is planned, such as mon")
+    add("--spread", metavar="SHARE", help="how much trips vary, such as 20%%; --trips fits it")
     add("--costs", action="append", metavar="[TIME=]FILE", help="arc costs, in the same forms")
     add(
         "--factors",
@@ -131,7 +134,7 @@ def read_instance(arguments: argparse.Namespace) -> Instance:
 def input_paths(arguments: argparse.Namespace) -> list[Path]:
     """Return every path that the instance may be read from, for `check_writable`."""
     given = vars(arguments)
-    entries = [str(given[name]) for name in ("file", "jam") if name in given]
+    entries = [str(given[name]) for name in ("file", "jam", "trips") if name in given]
     for name in ("travel_times", "costs", "factors"):
         entries += given.get(name, [])
     entries += [entry.partition("=")[2] for entry in entries]  # TIME=FILE

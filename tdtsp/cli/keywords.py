@@ -8,11 +8,10 @@ from tdtsp.problem import InputError, Options
 from tdtsp.problem.options import FORMULATIONS
 
 
-def add_timing(parser: argparse.ArgumentParser) -> None:
-    """Add the flags that are keywords of `tdtsp.schedule` too."""
-    add = parser.add_argument_group(
-        "what to solve", argument_default=argparse.SUPPRESS
-    ).add_argument
+def add_timing(parser: argparse.ArgumentParser) -> "argparse._ArgumentGroup":
+    """Add the flags that are keywords of `tdtsp.schedule` too, and return their group."""
+    group = parser.add_argument_group("what to solve", argument_default=argparse.SUPPRESS)
+    add = group.add_argument
     add(
         "--objective",
         action="append",
@@ -33,13 +32,24 @@ def add_timing(parser: argparse.ArgumentParser) -> None:
         metavar="STEP",
         help="round times to a grid (default: nothing is rounded)",
     )
+    add(
+        "--buffer",
+        type=_duration,
+        metavar="TIME",
+        help="plan as if each window closed this much earlier, such as 10min",
+    )
+    return group
 
 
 def add_keywords(
     parser: argparse.ArgumentParser, *, default_threads: str = "the cores, up to 8"
 ) -> None:
     """Add the flags. They have no defaults of their own, so the library's hold."""
-    add_timing(parser)
+    add_timing(parser).add_argument(
+        "--on-time",
+        metavar="SHARE",
+        help="find the least buffer with which the plan holds on this share of days, such as 90%%",
+    )
     add = parser.add_argument_group("when to stop", argument_default=argparse.SUPPRESS).add_argument
     add("--gap", type=float, help="relative gap to the bound; 0.01 is 1%% (default: 0)")
     add("--time-limit", type=float, metavar="SECONDS", help="default: none")
@@ -69,6 +79,14 @@ def given_keywords(arguments: argparse.Namespace) -> dict[str, Any]:
         keywords["objective"] = _weights(keywords["objective"])
     Options(**keywords)
     return keywords
+
+
+def _duration(text: str) -> float | str:
+    """A plain number is in the instance's unit, and 0:10 is ten minutes, as in other flags."""
+    try:
+        return float(text)
+    except ValueError:
+        return f"{text}:00" if text.count(":") == 1 else text
 
 
 def _weights(terms: list[str]) -> dict[str, float]:

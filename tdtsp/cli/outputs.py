@@ -55,16 +55,20 @@ def check_outputs(arguments: argparse.Namespace, inputs: list[Path]) -> None:
         tours = [arguments.tour_file] if arguments.tour_file and flag != "--output" else []
         check_writable(path, [*inputs, *tours], is_export=flag == "--export")
     if arguments.plot:
-        try:
-            check_picture_format(arguments.plot)
-        except ImportError as error:
-            raise InputError(str(error)) from None
+        check_plot(arguments.plot)
     if (output := arguments.output) and output.suffix.lower() in FORMATS:
         warnings.warn(
             f"--output writes JSON, also to {output}. For the plan as {output.suffix}, "
             f"use --export {output}.",
             stacklevel=1,
         )
+
+
+def check_plot(path: Path) -> None:
+    try:
+        check_picture_format(path)
+    except ImportError as error:
+        raise InputError(str(error)) from None
 
 
 def check_exports(arguments: argparse.Namespace, instance: Instance) -> None:

@@ -31,6 +31,7 @@ EXAMPLES = """\
   tdtsp solve day.json --objective cost=1 --objective duration=0.5 --json
   tdtsp solve stops.csv --travel-times times.csv --export plan.html
   tdtsp solve stops.csv --travel-times 07:00=am.json --travel-times 10:00=day.json
+  tdtsp solve stops.csv --trips history.csv --weekday mon --on-time 90%
   tdtsp solve day.json --max-duration 8h --break 11:30-13:30=30min --skip-cost 100
   tdtsp solve day.json --time-limit 600 --output best.json
   tdtsp solve day.json --initial-tour best.json --output best.json
@@ -109,6 +110,7 @@ def _saving(instance: Instance, initial_tour: list[str], result: Result) -> str:
         wait=options.wait,
         fixed_start=options.fixed_start,
         time_step=options.time_step,
+        buffer=options.buffer,
     )
     return wording.saving(Plan(result), before)
 

@@ -27,10 +27,13 @@ from tdtsp.formats.tables.frames import opened_or_held
 from tdtsp.formats.tables.from_coordinates import parse_speed
 from tdtsp.formats.tables.meanings import named_columns
 from tdtsp.formats.tables.reader import FactorsByPeriod, FilesByPeriod, Given
+from tdtsp.formats.tables.roads import Aliases
+from tdtsp.formats.tables.trips import PastTrips, parse_weekday
 from tdtsp.problem import Break, Clock, InputError, Instance, scalars
 from tdtsp.problem.errors import quote
 from tdtsp.problem.notation.amounts import unit_named
 from tdtsp.problem.notation.objects import Written
+from tdtsp.problem.shares import read_spread
 
 # Formats that hold a whole instance. Each module has `recognises` and `read`; the first wins.
 _JSON_FORMATS = (instance_json, speed_zones, arrival_functions, vroom)
@@ -62,6 +65,9 @@ def read(
     breaks: str | Iterable[str | Break | Mapping[str, Any]] | None = None,
     finish_by_closing: bool = False,
     start_anywhere: bool = False,
+    trips: Given | None = None,
+    weekday: str | None = None,
+    spread: float | str | None = None,
 ) -> Instance:
     """Read an instance from a file in any supported format, recognised by its content.
 
@@ -114,6 +120,14 @@ def read(
     start_anywhere
         Begin at whichever stop is best. The instance gets a new start, ``"(anywhere)"``, from
         which every stop is no way off. Without a named end, the route is open.
+    trips
+        A table of past trips, with the columns from, to, departure, and arrival or minutes. The
+        travel times and their spread are fitted to it. Travel times that are given too are
+        corrected by it.
+    weekday
+        For `trips`: the day that is planned, such as ``"mon"``; by default the stops' own.
+    spread
+        As for `Instance`, in place of the file's own or the fitted one.
 
     Raises
     ------
@@ -128,16 +142,22 @@ def read(
     scalars.choice(between, "between", ("step", "linear"))
     if decimal not in (None, ".", ","):
         raise InputError(f"decimal is {quote(decimal)}, but must be '.' or ','.")
+    if weekday is not None and trips is None:
+        raise InputError("--weekday goes with --trips, as in --trips history.csv --weekday mon.")
+    kind = None if weekday is None else parse_weekday(weekday)
+    spread = None if spread is None else read_spread(spread)
+    unit = None if unit is None else unit_named(unit)
+    columns = {} if column is None else named_columns(column)
     request = plan.Request(
         travel_times=_unless_empty(travel_times),
         costs=_unless_empty(costs),
         factors=_unless_empty(factors),
         between=between,
-        unit=None if unit is None else unit_named(unit),
+        unit=unit,
         start=start,
         end=end,
         decimal=decimal,
-        columns={} if column is None else named_columns(column),
+        columns=columns,
         speed=None if speed is None else parse_speed(speed),
         detour=scalars.number(detour, "--detour"),
         osrm=osrm,
@@ -150,13 +170,15 @@ def read(
             breaks=breaks,
             finish_by_closing=scalars.flag(finish_by_closing, "finish_by_closing"),
         ),
+        trips=None if trips is None else PastTrips(trips, kind, unit, decimal, encoding, columns),
     )
     if osrm is not None:
         Server(osrm)  # Refuses a bad address before any file is read.
     if memory_limit not in (None, math.inf):
         memory_limit = scalars.positive(memory_limit, "memory_limit")
     with memory.limited_to(memory_limit), opened_or_held(path, encoding) as source:
-        return request.rules.applied_to(_instance(source, request, jam), source)
+        instance = request.rules.applied_to(_instance(source, request, jam), source)
+    return instance if spread is None else replace(instance, spread=spread)
 
 
 def _instance(source: Source, request: plan.Request, jam: PathLike | None) -> Instance:
@@ -201,7 +223,7 @@ def _amended(instance: Instance, source: Source, request: plan.Request) -> Insta
         "--travel-times": request.travel_times is not None,
         "--costs": request.costs is not None,
         "--factors": request.factors is not None,
-        "--column": request.columns,
+        "--column": request.columns and not request.trips,
         "--speed": request.speed,
         "--between": request.between != "step",
     }.items():
@@ -225,6 +247,8 @@ def _amended(instance: Instance, source: Source, request: plan.Request) -> Insta
         if instance.end == instance.start:
             ends.setdefault("end", ends.get("start", instance.start))
         instance = replace(instance, clock=clock, **ends)
+    if request.trips:
+        instance = request.trips.applied_to(instance, Aliases(), has_times=True)
     if request.start_anywhere:
         return starting_anywhere(instance, source, is_end_given=request.end is not ...)
     return instance

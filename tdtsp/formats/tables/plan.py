@@ -6,10 +6,13 @@ from dataclasses import dataclass, replace
 from types import EllipsisType
 from typing import Any
 
+import numpy as np
+
+from tdtsp.formats import memory
 from tdtsp.formats.amendments import Rules, starting_anywhere
 from tdtsp.formats.osrm import OnProgress, Server
 from tdtsp.formats.source import Source, blaming
-from tdtsp.formats.tables import from_coordinates, reply_roads
+from tdtsp.formats.tables import from_coordinates, mistaken_logs, reply_roads
 from tdtsp.formats.tables.from_coordinates import Speed
 from tdtsp.formats.tables.periods import Builder
 from tdtsp.formats.tables.reader import (
@@ -24,9 +27,11 @@ from tdtsp.formats.tables.sheet import NamedColumns, Sheet
 from tdtsp.formats.tables.sheet_choice import Sheets
 from tdtsp.formats.tables.stops import StopsTable, fields_in_header
 from tdtsp.formats.tables.stops.strays import mistake_in_degrees
+from tdtsp.formats.tables.trips import PastTrips
 from tdtsp.problem import InputError, Instance, Stop, scalars
 from tdtsp.problem.arrays import Floats
 from tdtsp.problem.globe import is_on_globe
+from tdtsp.problem.notation.moments import Moment
 from tdtsp.problem.notation.timeline import Timeline
 
 
@@ -49,6 +54,7 @@ class Request:
     progress: OnProgress | None
     start_anywhere: bool
     rules: Rules
+    trips: PastTrips | None
 
     def __post_init__(self) -> None:
         if self.start_anywhere and self.start is not None:
@@ -58,6 +64,8 @@ class Request:
         if len(self.sources_of_times) > 1:
             first, second, *_ = self.sources_of_times
             raise InputError(f"{first} and {second} both give the travel times. Keep one.")
+        if self.trips and self.factors is not None and not self.sources_of_times:
+            raise InputError("--trips fits the factors for the time of day. Leave --factors out.")
         if self.detour != 1 and self.speed is None:
             raise InputError("--detour goes with --speed, as in --speed 30km/h --detour 1.3.")
         if self.detour < 1:
@@ -87,12 +95,11 @@ def read(source: Source, request: Request) -> Instance:
             raise InputError("This holds travel times itself. Give a table of stops first.")
         return _instance(None, [reader.roads(source, is_time=True)], request, reader)
     sheets = Sheets(source, request.columns)
-    first, of_times = (
-        (sheets.of_stops(), None) if request.sources_of_times else sheets.of_whole_plan()
-    )
+    has_source = request.sources_of_times or request.trips
+    first, of_times = (sheets.of_stops(), None) if has_source else sheets.of_whole_plan()
     with blaming(first.name):
         sheet = reader.sheet(first)
-        if of_times is None and not request.sources_of_times:
+        if of_times is None and not has_source:
             _check_is_roads(sheet)
             return _instance(None, [reader.roads_in_sheet(sheet, is_time=True)], request, reader)
         table = StopsTable(sheet, has_capacity=request.rules.capacity is not None)
@@ -101,6 +108,9 @@ def read(source: Source, request: Request) -> Instance:
             travel = reader.files(request.travel_times, "--travel-times", is_time=True)
         elif of_times is not None:
             travel = [reader.roads(of_times, is_time=True)]
+        elif not request.sources_of_times:  # The trips alone will fill the matrix.
+            memory.make_room(size := len(table.entries))
+            travel = [Roads(first, np.zeros((1, size, size)))]
         else:
             return _from_coordinates(table, request, reader)
         return _instance(table, travel, request, reader)
@@ -111,7 +121,7 @@ def _check_is_roads(sheet: Sheet) -> None:
         raise InputError(
             "This is a table of stops, without travel times. Give them with --travel-times FILE. "
             "Or, from the columns lat and lon, estimate them with --speed 30km/h or ask your OSRM "
-            "server with --osrm URL."
+            "server with --osrm URL. Or fit them to past trips with --trips FILE."
         )
     if all(len(row.cells) == 1 for row in sheet.head):
         raise InputError(
@@ -151,9 +161,13 @@ def _instance(
     factors = [] if request.factors is None else reader.factors(request.factors)
     costs = _costs(travel, request, reader)
 
+    if request.trips and request.unit is None:
+        request = replace(request, unit="minutes")
     unit = request.unit or shared_unit(travel)
     departures = [moment for roads in travel + costs for moment in roads.departures]
     departures += [moment for moment, _ in factors]
+    if request.trips and not departures and not (table and table.moments):
+        departures = [Moment("clock", 0, None, None, "00:00", "--trips")]
     timeline = Timeline(table.moments if table else [], departures, unit)
     if table is None:
         stops = [Stop(name) for name in names]
@@ -167,6 +181,7 @@ def _instance(
             is_closed=request.end in (..., start),
         )
 
+    mistaken_logs.doubt_dates(travel, timeline)
     in_degrees = table is not None and _has_sound_degrees(table)
     reply_roads.align(travel + costs, stops, in_degrees=in_degrees)
     builder = Builder(names, table.aliases if table else Aliases(), timeline, request.between)
@@ -187,6 +202,9 @@ def _instance(
         estimated=request.speed is not None,
         **request.ends,
     )
+    if request.trips:
+        has_times = table is None or bool(request.sources_of_times)
+        instance = request.trips.applied_to(instance, builder.aliases, has_times=has_times)
     if request.start_anywhere:
         source = table.source if table else travel[0].source
         instance = starting_anywhere(instance, source, is_end_given=request.end is not ...)

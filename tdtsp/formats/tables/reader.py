@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
@@ -14,6 +15,7 @@ from tdtsp.formats.services import replies
 from tdtsp.formats.source import Held, PathLike, Source, blaming
 from tdtsp.formats.tables import factor_table, long_table, lookalikes, reply_roads, square_table
 from tdtsp.formats.tables.frames import is_bare_matrix, is_held, opened_or_held
+from tdtsp.formats.tables.mistaken_logs import pointing_to_trips
 from tdtsp.formats.tables.roads import Roads
 from tdtsp.formats.tables.sheet import NamedColumns, Sheet
 from tdtsp.formats.tables.sheet_choice import Sheets
@@ -55,7 +57,8 @@ class Reader:
             return self.roads_in_sheet(self.sheet(source), is_time=is_time)
 
     def roads_in_sheet(self, sheet: Sheet, *, is_time: bool) -> Roads:
-        roads = long_table.read(sheet, self.names or (), self.unit, is_time=is_time)
+        with pointing_to_trips(sheet) if is_time else nullcontext():
+            roads = long_table.read(sheet, self.names or (), self.unit, is_time=is_time)
         roads = roads or square_table.read(sheet, self.names, self.unit, is_time=is_time)
         if is_time and (doubt := lookalikes.doubt_about_durations(roads.matrices, roads.unit)):
             sheet.source.warn(f"Reading the travel times {doubt}")

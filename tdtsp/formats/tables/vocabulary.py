@@ -250,12 +250,29 @@ HEADERS: dict[str, dict[str, str]] = {
         "en": "depart, departs, departure, departure time, depart time, depart at, departs at, "
         "leave, leave at, time of day, period, period start, start, start time, valid from, at, "
         "when, hour",
+        "any": "departed, departed at, left, left at, started, started at, timestamp",
         "de": "Abfahrt, Abfahrtszeit, Uhrzeit, Tageszeit, gültig ab, ab",
         "fr": "heure de départ, heure",
         "es": "salida, hora de salida, hora",
         "it": "partenza, ora di partenza, ora",
         "nl": "vertrek, vertrektijd, tijdstip",
         "pt": "partida, hora de partida, saída, hora de saída",
+    },
+    "arrive": {
+        "en": "arrive, arrival, arrives, arrived, arrival time, arrive time, arrive at, "
+        "arrives at, arrived at, end, end time, ended, ended at",
+        "de": "Ankunft, Ankunftszeit",
+        "fr": "heure d'arrivée",
+        "es": "llegada, hora de llegada",
+        "it": "arrivo, ora di arrivo",
+        "nl": "aankomst, aankomsttijd",
+        "pt": "chegada, hora de chegada",
+    },
+    "date": {
+        "en": "date, trip date, departure date, start date",
+        "de": "Datum",
+        "es": "fecha",
+        "it": "data",
     },
     "travel_time": {
         "en": "travel time, travel, duration, travel duration, drive time, driving time, drive, "
