@@ -1,4 +1,4 @@
-"""The cells of a workbook or a data frame, as the text that they would have in a CSV file."""
+"""The cells of a workbook, a frame or a list of points, as the text of a CSV file."""
 
 from __future__ import annotations
 
@@ -9,10 +9,15 @@ UNCOMPUTED = "#UNCOMPUTED!"  # Stands for a formula whose value the workbook doe
 
 @dataclass
 class Grid:
-    """Rows of text. Those texts that were numbers or times have one reading, and are `typed`."""
+    """Rows of text. Those texts that were numbers or times have one reading, and are `typed`.
+
+    A format that names its fields itself gives them as `titles`, and says what a row is in it.
+    """
 
     rows: list[list[str]] = field(default_factory=list)
     typed: set[str] = field(default_factory=set)
+    titles: list[str] | None = None
+    row_noun: str = "Row"
 
     def noted(self, value: object, text: str) -> str:
         """Return a cell's text, and remember if only the value's type tells how to read it."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from typing import NamedTuple
 
 from tdtsp.formats.tables.columns import Column, words_of
@@ -40,7 +40,7 @@ class Table:
         self._fields = tuple(fields)
         self._named = {field: sheet.named[field] for field in fields if field in sheet.named}
         self.header, found = sheet.head[0], self._candidates(sheet.head[0])
-        for row in sheet.head[1:]:
+        for row in () if sheet.given_header else sheet.head[1:]:
             if _outdoes(row, candidates := self._candidates(row), self.header, found):
                 self.header, found = row, candidates
         self._found = self._plausible(found)
@@ -142,11 +142,11 @@ class Table:
         """Return the unclaimed columns that have a title, or had a cell in `rows`."""
         return [c for c in self.unclaimed() if c.title or c.position in self._filled]
 
-    def rows(self) -> Iterator[Row]:
-        """Yield the rows below the header."""
+    def rows(self, among: Iterable[Row] | None = None) -> Iterator[Row]:
+        """Yield the rows below the header, of the whole sheet or of those given."""
         width = len(self.header.cells)
         untitled = [column for column in self.unclaimed() if not column.title]
-        for row in self.sheet.rows():
+        for row in self.sheet.rows() if among is None else among:
             if row.number <= self.header.number or row.cells == self.header.cells:
                 continue
             if any(row.cells[width:]):

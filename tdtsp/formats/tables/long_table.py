@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import math
 from array import array
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from tdtsp.formats import memory
+from tdtsp.formats.tables.blocks import Block, blocks
 from tdtsp.formats.tables.columns import Column
 from tdtsp.formats.tables.headers import Table
 from tdtsp.formats.tables.roads import Roads, ValueReader
@@ -45,16 +46,15 @@ def read(sheet: Sheet, names: Collection[str], unit: str | None, *, is_time: boo
         readers.append((cost, ValueReader(None, is_time=False)))
 
     places, periods = _Places(names), _Periods(departure)
-    keys, values, checked = array("q"), array("d"), (0, 0)
-    for row in table.rows():
-        origin, destination = places.index(ends[0], row), places.index(ends[1], row)
-        if origin != destination:
-            keys.extend((row.number, periods.index(row), origin, destination))
-            for column, reader in readers:
-                values.append(reader.read(column, row))
-        if (size := (len(periods.moments), len(places.labels))) != checked:
-            _check_size(*size)
-            checked = size
+    keys, values = array("q"), array("d")
+    for block in blocks(table):
+        origins, destinations = places.indices(ends, block)
+        if not (is_road := origins != destinations).all():
+            block = block.only(is_road.tolist())
+        key = [block.numbers, periods.indices(block), origins[is_road], destinations[is_road]]
+        _check_size(len(periods.moments), len(places.labels))
+        keys.frombytes(np.array(key, dtype=np.int64).T.tobytes())
+        values.frombytes(np.array([reader.read_all(c, block) for c, reader in readers]).T.tobytes())
     table.mention_unused()
     if not places.labels:
         raise InputError(f"No roads follow the header in row {table.header.number}.")
@@ -123,7 +123,17 @@ class _Places:
         self._by_folded: dict[str, int] = {}
         self._names = set(names)
 
-    def index(self, column: Column, row: Row) -> int:
+    def indices(self, ends: Sequence[Column], block: Block) -> NDArray[np.int64]:
+        """Return a row for each of `ends`. New places get their numbers in reading order."""
+        known, labels = self._indices, [block.cells(column) for column in ends]
+        if not known.keys() >= set().union(*labels):
+            for position, (origin, destination) in enumerate(zip(*labels, strict=True)):
+                if origin not in known or destination not in known:
+                    for column in ends:
+                        self._add(column, block.row(position))
+        return np.array([list(map(known.__getitem__, cells)) for cells in labels], dtype=np.int64)
+
+    def _add(self, column: Column, row: Row) -> None:
         label = column.text(row)
         if label not in self._indices:
             if not label:
@@ -136,7 +146,6 @@ class _Places:
             elif label in self._names:
                 self.labels[twin] = label
             self._indices[label] = twin
-        return self._indices[label]
 
 
 class _Periods:
@@ -148,17 +157,18 @@ class _Periods:
         self._by_text = {"": _ALL_DAY}
         self._by_meaning: dict[object, int] = {}
 
-    def index(self, row: Row) -> int:
+    def indices(self, block: Block) -> list[int]:
         if self._column is None:
-            return _ALL_DAY
-        text = self._column.text(row)
-        if text not in self._by_text:
-            moment = self._column.moment(row)
-            meaning = (moment.notation, moment.value, moment.date)
-            self._by_text[text] = self._by_meaning.setdefault(meaning, len(self.moments))
-            if self._by_text[text] == len(self.moments):
-                self.moments.append(moment)
-        return self._by_text[text]
+            return [_ALL_DAY] * len(block.numbers)
+        texts = block.cells(self._column)
+        for position, text in enumerate(texts):
+            if text not in self._by_text:
+                moment = self._column.moment(block.row(position))
+                meaning = (moment.notation, moment.value, moment.date)
+                self._by_text[text] = self._by_meaning.setdefault(meaning, len(self.moments))
+                if self._by_text[text] == len(self.moments):
+                    self.moments.append(moment)
+        return list(map(self._by_text.__getitem__, texts))
 
 
 def _matrices(rows: NDArray[np.int64], values: Floats, shape: tuple[int, ...]) -> Floats:

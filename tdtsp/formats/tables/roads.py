@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from tdtsp.formats.source import Held, Source
+from tdtsp.formats.tables.blocks import Block
 from tdtsp.formats.tables.columns import Column
 from tdtsp.formats.tables.sheet import Row
 from tdtsp.problem import InputError
@@ -22,6 +23,7 @@ NO_ROAD = {"-", "\u2013", "\u2014", "x", "inf", "infinity", "∞", "null", "none
     "no road",
     "closed",
 }
+_WORDS = {"": math.nan} | dict.fromkeys(NO_ROAD, math.inf)
 _MOST_REMEMBERED = 100_000  # texts of cells; in a table of measured times hardly any two are alike
 
 
@@ -119,7 +121,7 @@ class ValueReader:
         self._is_time = is_time
         self._has_unit = unit is not None
         self._bare_place: str | None = None
-        self._known = {"": math.nan}
+        self._known = dict(_WORDS)
 
     def read(self, column: Column, row: Row) -> float:
         text = column.text(row)
@@ -131,6 +133,20 @@ class ValueReader:
         if len(self._known) < _MOST_REMEMBERED:
             self._known[text] = value
         return value
+
+    def read_all(self, column: Column, block: Block) -> list[float]:
+        texts = block.cells(column)
+        if self._takes_bare_numbers():
+            if values := column.sheet.bare_numbers(texts):
+                return values
+            if values := column.sheet.bare_numbers([t for t in texts if t not in _WORDS]):
+                numbers = iter(values)
+                return [_WORDS[text] if text in _WORDS else next(numbers) for text in texts]
+        known = self._known
+        return [
+            known[text] if text in known else self.read(column, block.row(position))
+            for position, text in enumerate(texts)
+        ]
 
     def _takes_bare_numbers(self) -> bool:
         """Whether a number without a unit is known to be in order."""

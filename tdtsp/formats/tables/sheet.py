@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
+import copy
 import csv
+import io
 import re
 import unicodedata
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import cached_property, lru_cache
 from itertools import chain, islice
-from operator import itemgetter
 from typing import NamedTuple, TypeAlias
 
 from tdtsp.formats.source import Held, Source
@@ -18,6 +19,7 @@ from tdtsp.formats.tables.grid import Grid
 from tdtsp.problem import InputError
 from tdtsp.problem.notation.amounts import (
     bare_number,
+    bare_numbers,
     decimal_mark_shown,
     parse_number,
     typed_number,
@@ -28,7 +30,9 @@ NamedColumns: TypeAlias = Mapping[str, Sequence[str]]  # The headers that --colu
 _HEAD_ROWS = 40
 _DELIMITERS = ("\t", ";", "|", ",")  # The comma is last, since it may be a decimal mark.
 _DECLARED_DELIMITER = re.compile(r'"?sep=([^"\n])"?\n', re.IGNORECASE)
-_LINE = re.compile(r"[^\n]*\n|[^\n]+")
+_PIECE = 2**16  # characters that are cut into lines at once, so that the text is never copied
+_BATCH_ROWS = 64  # that are searched for a decimal mark together; a row may have 10,000
+_IMPLYING = {".": re.compile(r",...,"), ",": re.compile(r"\....\.")}  # As 1,250,000 does a point.
 _QUOTED = re.compile(r'"[^"]*"')
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff\u00ad"))
 
@@ -56,17 +60,30 @@ class Sheet:
         self._grid = grid or _grid_of(source)
         self._typed = self._grid.typed if self._grid else set()
         self._topics: set[str] = set()
+        self.row_noun = self._grid.row_noun if self._grid else "Row"
+        titles = self._grid.titles if self._grid else None
+        self.given_header = None if titles is None else Row(0, tidied(titles))
         self.head = list(islice(self.rows(), _HEAD_ROWS))
         if not self.head:
             raise InputError("The table is empty.")
 
     def rows(self, *, tidy: bool = True) -> Iterator[Row]:
         """Yield the rows that are neither empty nor a ``#`` remark."""
-        rows = self._split_text() if self._grid is None else self._grid.rows
-        for number, cells in enumerate(rows, 1):
-            tidied = list(map(_tidied, cells))
-            if any(tidied) and not (tidied[0].startswith("# ") and not any(tidied[1:])):
-                yield Row(number, tidied if tidy else cells)
+        rows = with_content(enumerate(self.raw_rows(), 1), tidy=tidy)
+        if (header := self.given_header) is None:
+            return rows
+        return chain([header], (row for row in rows if row.number > header.number))
+
+    def raw_rows(self) -> Iterator[list[str]]:
+        """Yield all rows as they stand."""
+        return iter(self._split_text() if self._grid is None else self._grid.rows)
+
+    def under(self, header: Row) -> Sheet:
+        """Return this sheet with a header that it lacks, in place of the rows up to that one."""
+        sheet = copy.copy(self)
+        sheet.given_header = header
+        sheet.head = list(islice(sheet.rows(), _HEAD_ROWS))
+        return sheet
 
     def number(self, text: str) -> float | None:
         """Read a number as this sheet spells them, or return None if the text is none."""
@@ -75,6 +92,11 @@ class Sheet:
     def bare_number(self, text: str) -> float | None:
         """Read the commonest spellings of a number quickly, or return None."""
         return bare_number(text, ".".__eq__ if text in self._typed else self._mark_of)
+
+    def bare_numbers(self, texts: Sequence[str]) -> list[float] | None:
+        """Read many at once, or return None if `bare_number` has to look at each."""
+        is_typed = not self._typed.isdisjoint(texts)
+        return bare_numbers(texts, (lambda mark: None) if is_typed else self._mark_of)
 
     def is_typed(self, text: str) -> bool:
         """Whether a cell was a number or a time in its workbook or frame, and not text."""
@@ -96,9 +118,13 @@ class Sheet:
 
     @cached_property
     def _marks_shown(self) -> set[str]:
-        cells = chain.from_iterable(row.cells for row in self.rows())
-        texts = (cell for cell in cells if ("." in cell or "," in cell) and cell not in self._typed)
-        shown = map(decimal_mark_shown, texts)
+        shown: set[str | None] = set()
+        rows = self.raw_rows()
+        while batch := list(islice(rows, _BATCH_ROWS)):
+            text = "\n".join(chain.from_iterable(batch))
+            if any(m in text or _IMPLYING[m].search(text) for m in _IMPLYING.keys() - shown):
+                cells = set(tidied(chain.from_iterable(batch))) - self._typed
+                shown.update(decimal_mark_shown(c) for c in cells if "." in c or "," in c)
         return {mark for mark in shown if mark}
 
     @cached_property
@@ -117,7 +143,7 @@ class Sheet:
         return None if sum(word[0].isdigit() for word in words) > 0.6 * len(words) else ","
 
     def _lines(self) -> Iterator[str]:
-        return map(itemgetter(0), _LINE.finditer(self.source.text))
+        return chain.from_iterable(map(io.StringIO, _pieces(self.source.text)))
 
     def _split_text(self) -> Iterable[list[str]]:
         if self._delimiter is None:
@@ -143,9 +169,29 @@ class Sheet:
         )
 
 
+def with_content(rows: Iterable[tuple[int, list[str]]], *, tidy: bool = True) -> Iterator[Row]:
+    """Pass over the numbered rows that are empty or a ``#`` remark."""
+    for number, cells in rows:
+        texts = tidied(cells)
+        if any(texts) and not (texts[0].startswith("# ") and not any(texts[1:])):
+            yield Row(number, texts if tidy else cells)
+
+
+def tidied(cells: Iterable[str]) -> list[str]:
+    return list(map(_tidied, cells))
+
+
+def _pieces(text: str) -> Iterator[str]:
+    start = 0
+    while start < len(text):
+        end = text.find("\n", start + _PIECE) + 1 or len(text)
+        yield text[start:end]
+        start = end
+
+
 def _grid_of(source: Source) -> Grid | None:
     if isinstance(source, Held):
-        return frames.grid_of(source.value)
+        return source.value if isinstance(source.value, Grid) else frames.grid_of(source.value)
     return workbook.read_sheet(source) if source.is_workbook else None
 
 

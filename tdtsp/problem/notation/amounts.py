@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 
 from tdtsp.problem import scalars
@@ -26,6 +26,7 @@ UNIT_WORDS = {
 
 _PLAIN = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?")
 _BARE = re.compile(r"[0-9]{1,15}(?:([.,])([0-9]{1,20}))?")
+_BARE_LINES = re.compile(r"(?:[0-9]{1,15}+(?:[.,][0-9]{1,20}+)?+\n)*+")
 _TWO_READINGS = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([., '\u2019])\d{3}(?:\1\d{3})*(?:(?!\1)([.,])\d+)?")
 _LOOKALIKES = str.maketrans("\u2212\uff0e", "-.")
@@ -80,6 +81,18 @@ def bare_number(text: str, is_decimal: Callable[[str], bool | None]) -> float | 
     if bare is None or (bare[1] and len(bare[2]) == 3 and not is_decimal(bare[1])):
         return None
     return float(text.replace(",", "."))
+
+
+def bare_numbers(
+    texts: Sequence[str], is_decimal: Callable[[str], bool | None]
+) -> list[float] | None:
+    """Do for many texts of one line each what `bare_number` does; None if any is not bare."""
+    lines = "\n".join(texts) + "\n"
+    if not _BARE_LINES.fullmatch(lines):
+        return None
+    if any(re.search(rf"\{mark}...\n", lines) and not is_decimal(mark) for mark in ".,"):
+        return None
+    return list(map(float, lines.replace(",", ".").split()))
 
 
 def parse_number(text: str, is_decimal: Callable[[str], bool | None]) -> float | None:
