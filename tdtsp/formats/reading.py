@@ -8,7 +8,7 @@ from dataclasses import replace
 from types import EllipsisType
 from typing import Any
 
-from tdtsp.formats import instance_json, memory
+from tdtsp.formats import instance_json, memory, points
 from tdtsp.formats.amendments import Rules, starting_anywhere, typed
 from tdtsp.formats.literature import (
     arrival_functions,
@@ -68,9 +68,9 @@ def read(
     Parameters
     ----------
     path
-        A whole instance, a table of stops, or a matrix alone. ``"plan.xlsx#Stops"`` names one
-        sheet of a workbook. Here and below, a pandas frame may stand for the path of a table,
-        and an array for that of a matrix.
+        A whole instance, a table of stops, a map's points, or a matrix alone.
+        ``"plan.xlsx#Stops"`` names one sheet of a workbook. Here and below, a pandas frame may
+        stand for the path of a table, and an array for that of a matrix.
     travel_times, costs
         For a table of stops: the path of a long table, a square matrix or a routing service's
         saved reply. For one matrix per period, a mapping such as ``{"07:00": "am.json"}`` or a
@@ -160,6 +160,7 @@ def read(
 
 
 def _instance(source: Source, request: plan.Request, jam: PathLike | None) -> Instance:
+    source = points.table_in(source) or source
     if _is_text(source) and not source.is_json and speed_text.recognises(source.text):
         return _amended(speed_text.read(source, jam), source, request)
     if jam is not None:

@@ -94,6 +94,12 @@ class Source:
         sheet.name, sheet.sheet = f"{self.path}#{title}", title
         return sheet
 
+    def with_data(self, data: bytes) -> Source:
+        """Return a file that is packed in this one, under this one's name."""
+        inner = copy.copy(self)
+        inner.data = data
+        return inner
+
     def warn(self, message: str) -> None:
         """Voice a doubt about this file."""
         warn(f"{self.name}: {message}")
@@ -122,7 +128,7 @@ class Source:
 
 
 class Held(Source):
-    """What stands in the place of a file: a data frame, an array or a server's reply."""
+    """What stands in the place of a file: a frame, an array, a grid or a server's reply."""
 
     def __init__(self, name: str, value: Any, encoding: str | None = None) -> None:
         self.name, self.value, self.encoding = name, value, encoding

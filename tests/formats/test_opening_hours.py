@@ -74,7 +74,7 @@ def test_a_window_with_dates(plan, cell):
         ("closed", "remove the row"),
         ("Mo-Fr 08:00-18:00", "the day to be planned"),
         ("10:00", "is not a window"),
-        ("9-5", "'5' cannot be compared"),
+        ("2-5", "'2' cannot be compared"),
         ("0800-1200", "may be a number or a clock time"),
     ],
 )

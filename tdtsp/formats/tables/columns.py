@@ -44,7 +44,7 @@ class Column:
         return units.pop() if len(units) == 1 else None
 
     def place(self, row: Row) -> str:
-        return f"Row {row.number}, column {self.label}"
+        return f"{self.sheet.place(row)}, column {self.label}"
 
     def raw(self, row: Row) -> str:
         """Return a cell that the tour does not depend on."""

@@ -44,7 +44,7 @@ def opened_or_held(given: Any, encoding: str | None) -> Iterator[Source]:
 def is_bare_matrix(value: Any) -> bool:
     """Whether a held value has only numbers or durations, and no labels."""
     if not is_frame(value):
-        return True
+        return not isinstance(value, Grid)
     has_labels = labels_of(value.index) or labels_of(value.columns)
     return not has_labels and np.asarray(value).dtype.kind in "fium"
 

@@ -111,9 +111,7 @@ def _points(table: StopsTable, flag: str) -> list[Point]:
             "with --column lat=HEADER --column lon=HEADER. Addresses are not looked up."
         )
     for entry in (entry for entry in table.entries if entry.location is None):
-        raise InputError(
-            f"Row {entry.rows[0].number}: {entry.name!r} has no coordinates, which {flag} needs."
-        )
+        raise InputError(f"{entry.place}: {entry.name!r} has no coordinates, which {flag} needs.")
     memory.make_room(len(points))
     return points
 
@@ -151,7 +149,7 @@ def _check_on_map(table: StopsTable, server: Server, points: list[Point], whole:
     if is_on_globe(swapped) and _metres_moved(server.table([swapped]))[0] <= FAR_METRES:
         cure = "Latitude and longitude are swapped. Swap them back."
     raise InputError(
-        f"Row {entry.rows[0].number}: {entry.name!r} is {moved[worst] / 1000:,.0f} km from the "
+        f"{entry.place}: {entry.name!r} is {moved[worst] / 1000:,.0f} km from the "
         f"nearest road that the OSRM server knows. {cure}"
     )
 

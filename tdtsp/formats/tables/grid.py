@@ -16,6 +16,7 @@ class Grid:
 
     rows: list[list[str]] = field(default_factory=list)
     typed: set[str] = field(default_factory=set)
+    merged_upwards: set[int] = field(default_factory=set)  # Rows that share a cell with the last.
     titles: list[str] | None = None
     row_noun: str = "Row"
 

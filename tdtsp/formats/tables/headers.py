@@ -18,6 +18,7 @@ from tdtsp.problem.notation.opening_hours import is_always, split_windows
 
 _IN_FIGURES = (*HOURS, "service", "due", "lon", "lat", "coordinates", "depart", "time", "cost")
 _COUNTERPARTS = {"opens": "closes", "closes": "opens", "from": "to", "to": "from"}
+_OTHER_AXES = {"lat": "lon", "lon": "lat", "x": "y", "y": "x"}
 _MOST_COLUMNS = 1000  # that are searched for headers
 _FIGURES = re.compile(r"^[\d\W]+$|\d(?:[:.h]\d\d| ?(?:[ap]\.?m|h|u|min|s|day|°))", re.IGNORECASE)
 
@@ -201,6 +202,8 @@ class Table:
                 partners = found.get(_COUNTERPARTS.get(field, ""), [])
                 if all(partner.doubt == Doubt.ENGLISH for partner in partners):
                     return False
+            if match.doubt == Doubt.PREFIXED and not _is_sole(field, found):
+                return False
             cells = [text for row in self.body_head if (text := column.raw(row))]
             if match.doubt == Doubt.VAGUE:
                 return any(":" in text and split_windows(text) for text in cells)
@@ -208,6 +211,13 @@ class Table:
 
         kept = {field: [m for m in matches if holds(field, m)] for field, matches in found.items()}
         return {field: matches for field, matches in kept.items() if matches}
+
+
+def _is_sole(field: str, found: _Found) -> bool:
+    """Whether a longer header leaves no doubt, unlike "pickup_lat" beside "dropoff_lat"."""
+    if field in ("from", "to"):  # An id and a name of one end are equally good.
+        return True
+    return len(found[field]) == 1 and len(found.get(_OTHER_AXES.get(field, field), [])) == 1
 
 
 def _is_figure(text: str) -> bool:

@@ -14,10 +14,12 @@ from tdtsp.formats import memory
 from tdtsp.formats.tables.blocks import Block, blocks
 from tdtsp.formats.tables.columns import Column
 from tdtsp.formats.tables.headers import Table
+from tdtsp.formats.tables.meanings import Doubt
 from tdtsp.formats.tables.roads import Roads, ValueReader
 from tdtsp.formats.tables.sheet import Row, Sheet
 from tdtsp.problem import InputError
 from tdtsp.problem.arrays import Floats
+from tdtsp.problem.errors import quote
 from tdtsp.problem.limits import MAX_BREAKPOINTS, MAX_PROFILE_VALUES, MAX_STOPS, check_size
 from tdtsp.problem.notation.amounts import folded
 from tdtsp.problem.notation.moments import Moment
@@ -31,9 +33,14 @@ def has_header(sheet: Sheet) -> bool:
     return "from" in table and "to" in table and not table.is_matrix
 
 
+def has_values(sheet: Sheet) -> bool:
+    return not {"travel_time", "time", "value"}.isdisjoint(Table(sheet, _FIELDS).fields)
+
+
 def read(sheet: Sheet, names: Collection[str], unit: str | None, *, is_time: bool) -> Roads | None:
     """Read travel times or costs, or return None if the sheet has no such header."""
-    table, is_long = Table(sheet, _FIELDS), has_header(sheet)
+    fields = (*_FIELDS, "factor") if "factor" in sheet.named else _FIELDS
+    table, is_long = Table(sheet, fields), has_header(sheet)
     if is_time and (is_long or sheet.named.keys() & {"from", "to"}):
         table.check_named()
     if not is_long:
@@ -44,6 +51,10 @@ def read(sheet: Sheet, names: Collection[str], unit: str | None, *, is_time: boo
     readers = [(value, ValueReader(stated or unit, is_time=is_time))]
     if is_time and (cost := table.take("cost")):
         readers.append((cost, ValueReader(None, is_time=False)))
+    factor, of_factors = (
+        _factor_column(table) if is_time else None,
+        ValueReader(None, is_time=False),
+    )
 
     places, periods = _Places(names), _Periods(departure)
     keys, values = array("q"), array("d")
@@ -54,12 +65,18 @@ def read(sheet: Sheet, names: Collection[str], unit: str | None, *, is_time: boo
         key = [block.numbers, periods.indices(block), origins[is_road], destinations[is_road]]
         _check_size(len(periods.moments), len(places.labels))
         keys.frombytes(np.array(key, dtype=np.int64).T.tobytes())
-        values.frombytes(np.array([reader.read_all(c, block) for c, reader in readers]).T.tobytes())
+        amounts = np.array([reader.read_all(column, block) for column, reader in readers])
+        if factor is not None:
+            factors = np.array(of_factors.read_all(factor, block))
+            np.multiply(
+                amounts[0], factors, out=amounts[0], where=np.isfinite(amounts[0] + factors)
+            )
+        values.frombytes(amounts.T.tobytes())
     table.mention_unused()
     if not places.labels:
         raise InputError(f"No roads follow the header in row {table.header.number}.")
 
-    rows = np.reshape(keys, (-1, 4)).astype(np.int64)
+    rows = np.frombuffer(keys, dtype=np.int64).reshape(-1, 4)
     shape = (max(len(periods.moments), 1), len(places.labels), len(places.labels))
     memory.make_room(shape[1], shape[0] * len(readers))
     by_column = np.reshape(values, (-1, len(readers))).T
@@ -83,7 +100,9 @@ def _check_size(departures: int, places: int) -> None:
 def _departure_and_value(table: Table, *, is_time: bool) -> tuple[Column | None, Column]:
     """Pick the two columns. "time" is the departure if another column holds the value."""
     departure = table.take("depart")
-    value = table.take("travel_time" if is_time else "cost") or table.take("value")
+    own = "travel_time" if is_time else "cost"
+    is_outdone = table.doubt(own) == Doubt.PREFIXED and _has_plain_value(table)
+    value = (None if is_outdone else table.take(own)) or table.take("value")
     if value is None and is_time:
         value = table.take("time")
     elif departure is None:
@@ -98,6 +117,26 @@ def _departure_and_value(table: Table, *, is_time: bool) -> tuple[Column | None,
             + f", or give --column {'travel_time' if is_time else 'cost'}=HEADER."
         )
     return departure, value
+
+
+def _has_plain_value(table: Table) -> bool:
+    """Whether a column "value" or "time" holds amounts, so that "base time" is something else."""
+    columns = (column for column, _ in table.spare(("value", "time")))
+    return any(column.holds_amounts(table.body_head) for column in columns)
+
+
+def _factor_column(table: Table) -> Column | None:
+    """Claim the factors on the travel times. Unasked, they may be in those already."""
+    for column, meaning in table.spare(("factor",)):
+        if meaning.doubt == Doubt.NAMED:
+            return table.claim(column)
+        if column.holds_amounts(table.body_head):
+            table.sheet.source.warn(
+                f"The travel times are not multiplied by the column {column.label}, which could "
+                f"change the tour. For that, give --column factor={quote(column.title)}."
+            )
+            table.claim(column)
+    return None
 
 
 def _mind_empty_cells(columns: list[Column], values: Floats, numbers: NDArray[np.int64]) -> None:

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from enum import IntEnum
 from functools import cache
+from itertools import dropwhile
 from typing import Any, NamedTuple
 
 from tdtsp.formats.tables import vocabulary
@@ -24,6 +25,10 @@ _UNDIRECTED = frozenset(vocabulary.UNDIRECTED_GOODS.split())
 _FOREIGN_FILLERS = set(vocabulary.FOREIGN_FILLERS.split())
 _FILLERS = set(vocabulary.FILLERS.split()) | _FOREIGN_FILLERS
 _QUALIFIERS = set(vocabulary.QUALIFIERS.split())
+_OWNERS, _OF_DEGREES = set(vocabulary.OWNERS.split()), set(vocabulary.OF_DEGREES.split())
+_PLACES, _OF_TRIPS = set(vocabulary.PLACES.split()), set(vocabulary.OF_TRIPS.split())
+# A longer header does not name the stops, since an id or an address beside it always has.
+_OWNED = (*HOURS, "service", "due", "coordinates", "x", "y")
 _ONLY_A_UNIT = "-"  # The spelling of a header such as "minutes".
 
 
@@ -34,8 +39,9 @@ class Doubt(IntEnum):
     ENGLISH = 1
     TRANSLATED = 2
     QUALIFIED = 3
-    VAGUE = 4
-    ABSENT = 5
+    PREFIXED = 4  # It counts only if no other column could be meant.
+    VAGUE = 5
+    ABSENT = 6
 
 
 class Meaning(NamedTuple):
@@ -59,7 +65,8 @@ def meaning_of(title: str, fields: tuple[str, ...]) -> Meaning | None:
         meaning = _look_up([word for word in words if not word.isdigit()], fields)
         if meaning and meaning.field in _REPEATABLE:
             return meaning._replace(number=numbers[0])
-    return None
+    field = _in_longer_header(words, fields)
+    return Meaning(field, Doubt.PREFIXED, 0) if field in fields else None
 
 
 def named_columns(given: Any) -> NamedColumns:
@@ -114,7 +121,30 @@ def _look_up(words: list[str], fields: tuple[str, ...]) -> Meaning | None:
             return meaning._replace(doubt=Doubt.QUALIFIED)
     if "window" in fields and words and _QUALIFIERS.issuperset(words):
         return Meaning("window", Doubt.VAGUE, 0)
+    if "kind" in fields and words[-1:] == ["type"]:
+        return Meaning("kind", Doubt.QUALIFIED, 0)
     return Meaning("id", Doubt.QUALIFIED, 0) if "id" in fields and words[-1:] == ["id"] else None
+
+
+def _in_longer_header(words: list[str], fields: tuple[str, ...]) -> str | None:
+    """Find the field in a header that a program has put together, such as "point.lat"."""
+
+    def field_of(some: Iterable[str]) -> str | None:
+        meaning = _look_up(list(some), fields)
+        return meaning.field if meaning and meaning.doubt < Doubt.VAGUE else None
+
+    last = [word for word in words if word not in _OF_DEGREES][-1:]
+    if (field := field_of(last)) in ("lat", "lon"):
+        return field
+    if (field := field_of(dropwhile(_OWNERS.__contains__, words))) in _OWNED:
+        return field
+    match [word for word in words if word not in _PLACES]:
+        case [word] if len(words) > 1:
+            for end, spellings in vocabulary.ENDS.items():
+                if word in spellings.split():
+                    return end
+    is_timed = field_of(w for w in words if w not in _OF_TRIPS) in ("travel_time", "time")
+    return "travel_time" if is_timed else None
 
 
 @cache

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, replace
 from types import EllipsisType
 from typing import Any
@@ -9,7 +10,7 @@ from typing import Any
 from tdtsp.formats.amendments import Rules, starting_anywhere
 from tdtsp.formats.osrm import OnProgress, Server
 from tdtsp.formats.source import Source, blaming
-from tdtsp.formats.tables import from_coordinates, reply_roads
+from tdtsp.formats.tables import ends, from_coordinates, long_table, reply_roads
 from tdtsp.formats.tables.from_coordinates import Speed
 from tdtsp.formats.tables.periods import Builder
 from tdtsp.formats.tables.reader import (
@@ -22,7 +23,7 @@ from tdtsp.formats.tables.reader import (
 from tdtsp.formats.tables.roads import Aliases, Roads
 from tdtsp.formats.tables.sheet import NamedColumns, Sheet
 from tdtsp.formats.tables.sheet_choice import Sheets
-from tdtsp.formats.tables.stops import StopsTable, fields_in_header
+from tdtsp.formats.tables.stops import StopsTable, bare, fields_in_header, has_names
 from tdtsp.formats.tables.stops.strays import mistake_in_degrees
 from tdtsp.problem import InputError, Instance, Stop, scalars
 from tdtsp.problem.arrays import Floats
@@ -95,6 +96,8 @@ def read(source: Source, request: Request) -> Instance:
         if of_times is None and not request.sources_of_times:
             _check_is_roads(sheet)
             return _instance(None, [reader.roads_in_sheet(sheet, is_time=True)], request, reader)
+        is_planar = request.speed is not None and request.speed.length is None
+        sheet = bare.with_header(sheet, may_be_degrees=not is_planar)
         table = StopsTable(sheet, has_capacity=request.rules.capacity is not None)
         reader = replace(reader, names=[entry.given_name for entry in table.entries])
         if request.travel_times is not None:
@@ -107,7 +110,10 @@ def read(source: Source, request: Request) -> Instance:
 
 
 def _check_is_roads(sheet: Sheet) -> None:
-    if fields_in_header(sheet):
+    if long_table.has_header(sheet) and long_table.has_values(sheet) and not has_names(sheet):
+        return
+    is_list = len(sheet.head) > len(sheet.head[-1].cells) + 1 and bare.is_in_degrees(sheet)
+    if fields_in_header(sheet) or sheet.given_header or is_list:
         raise InputError(
             "This is a table of stops, without travel times. Give them with --travel-times FILE. "
             "Or, from the columns lat and lon, estimate them with --speed 30km/h or ask your OSRM "
@@ -146,6 +152,8 @@ def _instance(
     reader: Reader,
     distances: Floats | None = None,
 ) -> Instance:
+    if table is not None:
+        request = _with_ends_in(table, travel[0], request)
     names = table.names if table else _names(travel[0])
     reader = replace(reader, names=reader.names or names)
     factors = [] if request.factors is None else reader.factors(request.factors)
@@ -173,9 +181,9 @@ def _instance(
     travel_time = builder.profile(travel, factors)
     cost = builder.profile(costs) if costs else None
     if travel[0].locations is not None and not any(stop.location for stop in stops):
-        points = travel[0].locations.tolist()
+        points = [None if math.isnan(x) else (x, y) for x, y in travel[0].locations.tolist()]
         stops = [replace(stop, location=xy) for stop, xy in zip(stops, points, strict=True)]
-        in_degrees = all(map(is_on_globe, points))
+        in_degrees = all(map(is_on_globe, filter(None, points)))
     instance = Instance(
         stops,
         travel_time,
@@ -190,7 +198,22 @@ def _instance(
     if request.start_anywhere:
         source = table.source if table else travel[0].source
         instance = starting_anywhere(instance, source, is_end_given=request.end is not ...)
-    return table.with_rules(instance) if table else instance
+    if table is None:
+        return instance
+    if request.rules.breaks is None:
+        ends.doubt_split_shift(instance, table.source)
+    return table.with_rules(instance)
+
+
+def _with_ends_in(table: StopsTable, travel: Roads, request: Request) -> Request:
+    if request.start is None and not request.start_anywhere:
+        ends.doubt_depot(table)
+    named: dict[str, Any] = {
+        key: ends.named_stop(given, table, travel.labels or (), is_start=key == "start")
+        for key, given in request.ends.items()
+        if given is not None
+    }
+    return replace(request, **named)
 
 
 def _has_sound_degrees(table: StopsTable) -> bool:

@@ -34,6 +34,11 @@ class Aliases:
     ids: Mapping[str, str] = field(default_factory=dict)
     places: Sequence[Mapping[str, str]] = ()  # Such as addresses, which stops may share.
 
+    def with_own_name(self, name: str) -> Aliases:
+        """Add a stop that goes by its name, whatever the others go by."""
+        own = {name: name}
+        return Aliases({**self.ids, **own}, [{**place, **own} for place in self.places])
+
 
 @dataclass
 class Roads:
@@ -90,11 +95,11 @@ class Roads:
             way for place in aliases.places if len(way := _matched(labels, place)) == len(names)
         ]
         found = max(ways, key=len)
+        if self.source.is_json and len(found) < len(labels) == len(names):
+            return None  # A service respells the addresses, and `reply_roads` has ordered them.
         if not found and len(labels) == len(names):
             if are_positions(labels):
                 return sorted(range(len(names)), key=lambda k: int(labels[k]))
-            if self.source.is_json:  # A service respells the addresses.
-                return None
             if isinstance(self.source, Held):
                 self.source.warn(read_by_position(labels[0]))
                 return None
@@ -109,6 +114,8 @@ class Roads:
             self.source.warn(
                 f"Not using {len(unknown):,} of the places, such as {quote(unknown[0])}, "
                 "since they are not among the stops."
+                + " If it is the depot, name it with --start."
+                * (len(unknown) == 1)
             )
         return [found[name] for name in names]
 

@@ -21,6 +21,7 @@ from tdtsp.problem.notation.amounts import (
     bare_number,
     bare_numbers,
     decimal_mark_shown,
+    may_show_mark,
     parse_number,
     typed_number,
 )
@@ -32,7 +33,6 @@ _DELIMITERS = ("\t", ";", "|", ",")  # The comma is last, since it may be a deci
 _DECLARED_DELIMITER = re.compile(r'"?sep=([^"\n])"?\n', re.IGNORECASE)
 _PIECE = 2**16  # characters that are cut into lines at once, so that the text is never copied
 _BATCH_ROWS = 64  # that are searched for a decimal mark together; a row may have 10,000
-_IMPLYING = {".": re.compile(r",...,"), ",": re.compile(r"\....\.")}  # As 1,250,000 does a point.
 _QUOTED = re.compile(r'"[^"]*"')
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff\u00ad"))
 
@@ -85,6 +85,9 @@ class Sheet:
         sheet.head = list(islice(sheet.rows(), _HEAD_ROWS))
         return sheet
 
+    def place(self, row: Row) -> str:
+        return f"{self.row_noun} {row.number}"
+
     def number(self, text: str) -> float | None:
         """Read a number as this sheet spells them, or return None if the text is none."""
         return typed_number(text) if text in self._typed else parse_number(text, self._mark_of)
@@ -101,6 +104,9 @@ class Sheet:
     def is_typed(self, text: str) -> bool:
         """Whether a cell was a number or a time in its workbook or frame, and not text."""
         return text in self._typed
+
+    def is_merged_upwards(self, row: Row) -> bool:
+        return self._grid is not None and row.number in self._grid.merged_upwards
 
     def warn_once(self, message: str, topic: str) -> None:
         """Voice a doubt at the first cell that raises it."""
@@ -121,10 +127,10 @@ class Sheet:
         shown: set[str | None] = set()
         rows = self.raw_rows()
         while batch := list(islice(rows, _BATCH_ROWS)):
-            text = "\n".join(chain.from_iterable(batch))
-            if any(m in text or _IMPLYING[m].search(text) for m in _IMPLYING.keys() - shown):
-                cells = set(tidied(chain.from_iterable(batch))) - self._typed
-                shown.update(decimal_mark_shown(c) for c in cells if "." in c or "," in c)
+            cells = list(chain.from_iterable(batch))
+            if any(may_show_mark(cells, mark) for mark in {".", ","} - shown):
+                texts = set(tidied(cells)) - self._typed
+                shown.update(decimal_mark_shown(t) for t in texts if "." in t or "," in t)
         return {mark for mark in shown if mark}
 
     @cached_property

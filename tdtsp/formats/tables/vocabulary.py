@@ -27,7 +27,8 @@ HEADERS: dict[str, dict[str, str]] = {
         "nl": "klantnummer, klant-nr",
         "pt": "identificador",
         "any": "customer no, customer number, order no, order number, stop no, stop number, "
-        "store no, store number, reference, ref",
+        "store no, store number, reference, ref, cust no, cust nr, cust number, node no, "
+        "node number",
     },
     "address": {
         "en": "address",
@@ -199,6 +200,16 @@ HEADERS: dict[str, dict[str, str]] = {
         "nl": "na, voorganger",
         "pt": "depois, depois de, após, antecessor",
     },
+    "kind": {
+        "en": "type, kind, stop type, job type, task type, order type, service type, visit type, "
+        "action, activity, operation, task, direction, pickup or delivery, pickup delivery, "
+        "pickup dropoff, pickup or dropoff",
+        "de": "Typ, Art, Auftragsart, Stoppart, Vorgang",
+        "fr": "nature, sens",
+        "es": "tipo, tipo de parada, operación",
+        "it": "operazione",
+        "nl": "soort, actie",
+    },
     "lon": {
         "en": "lon, lng, long, longitude",
         "de": "Längengrad, geografische Länge",
@@ -286,6 +297,7 @@ HEADERS: dict[str, dict[str, str]] = {
     },
     "factor": {
         "en": "factor, factors, multiplier, traffic factor, congestion, congestion factor",
+        "any": "traffic multiplier, congestion multiplier, time multiplier, delay factor",
         "de": "Faktor",
         "fr": "facteur, coefficient",
         "it": "fattore",
@@ -326,6 +338,47 @@ MEASURES = (
     "quantidade paletes"
 )
 UNDIRECTED_GOODS = "demand bedarf demande demanda domanda vraag"
+
+# What a cell under "kind" may say, without its spaces and accents.
+KINDS = {
+    "pickup": "pickup pickups pick collect collection load loading p pu abholung abholen laden "
+    "enlevement collecte ramassage chargement recogida carga ritiro carico ophalen afhaling "
+    "recolha coleta",
+    "delivery": "delivery deliveries deliver dropoff dropoffs drop unload unloading d do del "
+    "lieferung liefern zustellung entladen livraison dechargement entrega descarga consegna "
+    "scarico levering aflevering lossen",
+    "depot": "depot warehouse base hub start lager deposito almacen entrepot magazzino armazem",
+}
+
+# Words with which a spreadsheet heads a row of sums.
+TOTALS = (
+    "total totals subtotal sum sums summe gesamt gesamtsumme zwischensumme insgesamt "
+    "gesamtergebnis ergebnis somme totaux suma totales totale somma subtotale totaal subtotaal "
+    "eindtotaal soma"
+)
+
+# Before a header these say only whose field it is, as in "location.x" and "job_duration".
+OWNERS = (
+    "point location loc position pos geo coord coords coordinate coordinates properties "
+    "attributes stop customer client site job task node"
+)
+# After "lat" or "lon" these say only how it is given.
+OF_DEGREES = "deg degrees dd decimal wgs 84"
+
+# Together these head the ends of a road, as in "from_location_id" and "node_to".
+ENDS = {
+    "from": "from origin orig source src start",
+    "to": "to destination dest dst target end",
+}
+PLACES = (
+    "location loc stop node site customer client point place address city town zone station "
+    "vertex id name code index idx no nr number"
+)
+# Beside a header of the travel time these add nothing, as in "base_time_min".
+OF_TRIPS = (
+    "base avg average mean median est estimated expected typical nominal normal free flow trip "
+    "route road leg journey travel driving drive total traffic"
+)
 
 # Headers of a skip_cost that may as well be the price of lateness.
 VAGUE_PRICES = (

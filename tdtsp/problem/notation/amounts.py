@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
 from tdtsp.problem import scalars
@@ -66,6 +66,11 @@ def typed_number(text: str) -> float | None:
     return parse_number(text, lambda mark: True if mark == "." else None)
 
 
+def is_plain_number(text: str) -> bool:
+    """Tell whether a text is digits with any sign and decimal mark, whichever that is."""
+    return _PLAIN.fullmatch(text) is not None
+
+
 def decimal_mark_shown(text: str) -> str | None:
     """Return the decimal mark that a number proves its table to use, as 18,5 and 1.200,5 do."""
     if text.isdigit() or _TWO_READINGS.fullmatch(text):
@@ -73,6 +78,15 @@ def decimal_mark_shown(text: str) -> str | None:
     if grouped := _GROUPED.fullmatch(text):
         return grouped[2] or {",": ".", ".": ","}.get(grouped[1])
     return next((mark for mark in ".," if mark in text), None) if _PLAIN.fullmatch(text) else None
+
+
+def may_show_mark(texts: Iterable[str], mark: str) -> bool:
+    """Rule out quickly that `decimal_mark_shown` gives this mark for any of many texts."""
+    lines = "\n".join(["", *texts, ""])
+    own, other = re.escape(mark), re.escape(",."[mark == ","])
+    few_digits = "|".join(rf"(?<=\n[1-9]\d{{{more}}}.)" for more in range(3))
+    has_one_reading = re.search(rf"{own}(?!(?:{few_digits})\d\d\d\n)", lines)
+    return bool(has_one_reading or re.search(rf"{other}\d\d\d{other}", lines))
 
 
 def bare_number(text: str, is_decimal: Callable[[str], bool | None]) -> float | None:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 
 from tdtsp.problem.clock import SECONDS_PER_DAY, UNIX_UNITS, Clock
 from tdtsp.problem.errors import InputError, quote
@@ -52,6 +52,7 @@ class Timeline:
                 _check_comparable(moments[0], moment)
         if unit is None and self.notation != "number":
             raise unknown_unit(f"{moments[0].place} is {_DESCRIPTIONS[self.notation]}")
+        self._moments = moments
         self._zero = zero
         if zero is not None:
             return
@@ -128,6 +129,8 @@ class Timeline:
             begin, end = (time * SECONDS_PER_DAY / self.day for time in self.shift)
             if doubt := half_days.doubt_about_night(stops, (begin, end)):
                 warn(doubt)
+        if doubt := self._doubt_about_offsets():
+            warn(doubt)
         ends = (end for windows in placed for window in windows for end in window)
         self.latest = max((end for end in ends if end < math.inf), default=0.0)
         return placed
@@ -149,6 +152,22 @@ class Timeline:
                 deadline = self.instant(closes)
                 windows.append((min(self.shift[0], deadline), deadline))
         return windows
+
+    def _doubt_about_offsets(self) -> str | None:
+        """The dates do not tell at which moment the clocks change, so we keep to one offset."""
+        if self.notation != "date" or self._zero is None:
+            return None
+        zero = self._zero.utcoffset() or timedelta()
+        for moment in self._moments:
+            shift = moment.date and abs((moment.date.utcoffset() or timedelta()) - zero)
+            if shift and shift <= timedelta(hours=1):  # A larger one is another zone, such as UTC.
+                return (
+                    f"{moment.place}: {quote(moment.text)} has another offset from UTC than the "
+                    f"day's start, as when the clocks change. All times are shown in "
+                    f"{self._zero.tzname()}, and periods or breaks without a date are read in it, "
+                    "which could change the tour. Give those a date and an offset."
+                )
+        return None
 
     def _doubt_about_midnight(self, opens: Moment, closes: Moment) -> str | None:
         is_at_zero = opens.notation == "clock" and opens.value == closes.value == 0

@@ -27,13 +27,17 @@ class Coordinates:
     """Longitude and latitude in two columns or in one, or plain x and y."""
 
     def __init__(self, table: Table) -> None:
-        self._warn = table.sheet.source.warn
+        self._warn, self._place = table.sheet.source.warn, table.sheet.place
         of_plain = max(table.doubt("x"), table.doubt("y"))
         prefers_plain = of_plain < max(table.doubt("lon"), table.doubt("lat"))
         self._x = (None if prefers_plain else table.take("lon")) or table.take("x")
         self._y = (None if prefers_plain else table.take("lat")) or table.take("y")
         self._both = None if self._x or self._y else _column_of_pairs(table)
         self.in_degrees = not prefers_plain and bool(self._both or "lon" in table or "lat" in table)
+
+    @property
+    def are_given(self) -> bool:
+        return bool(self._both or (self._x and self._y))
 
     @property
     def metres_per_unit(self) -> float | None:
@@ -47,7 +51,7 @@ class Coordinates:
             return self._pair(self._both, row) if self._both.is_filled(row) else None
         x, y = (self._number(column, row) for column in (self._x, self._y))
         if (x is None) != (y is None):
-            self._warn(f"Row {row.number}: not using one coordinate without the other.")
+            self._warn(f"{self._place(row)}: not using one coordinate without the other.")
         if x is None or y is None:
             return None
         # N, S, E and W say more than the headers do.
@@ -57,7 +61,7 @@ class Coordinates:
     def _number(self, column: Column | None, row: Row) -> float | None:
         if column is None or not column.is_filled(row):
             return None
-        degrees = _degrees(column.text(row)) if self.in_degrees else None
+        degrees = degrees_in(column.text(row)) if self.in_degrees else None
         return column.number(row, signed=True) if degrees is None else degrees
 
     def _pair(self, column: Column, row: Row) -> Point:
@@ -80,13 +84,17 @@ def _column_of_pairs(table: Table) -> Column | None:
     if (column := table.take("coordinates", prefer=True)) is None or is_named:
         return column
     cells = [column.raw(row) for row in table.body_head if column.raw(row)]
-    if any(_two_degrees(cell) and re.search(r"[.,]\d{2,}.*[.,]\d{2,}|°", cell) for cell in cells):
+    if any(map(is_pair_of_degrees, cells)):
         return column
     table.release(column)
     return None
 
 
-def _degrees(text: str) -> float | None:
+def is_pair_of_degrees(text: str) -> bool:
+    return bool(_two_degrees(text) and re.search(r"[.,]\d{2,}.*[.,]\d{2,}|°", text))
+
+
+def degrees_in(text: str) -> float | None:
     """Read 52.520, -0,12 or 52°31'12"N. No angle has thousands, so any mark is the decimal one."""
     match = _DEGREES.fullmatch(text.replace("\u2212", "-"))
     if match is None:
@@ -99,7 +107,7 @@ def _degrees(text: str) -> float | None:
 def _two_degrees(text: str) -> Point | None:
     for mark in _PAIR_MARKS:
         halves = [
-            _degrees(half) for half in mark.split(_WELL_KNOWN_TEXT.sub("", text).strip("()[] "))
+            degrees_in(half) for half in mark.split(_WELL_KNOWN_TEXT.sub("", text).strip("()[] "))
         ]
         match halves:
             case [float(first), float(second)]:

@@ -10,7 +10,9 @@ import numpy as np
 from tdtsp.formats.tables.columns import Column, words_of
 from tdtsp.formats.tables.headers import Table
 from tdtsp.formats.tables.meanings import GOODS, MEASURES, Doubt
+from tdtsp.formats.tables.stops.after import After
 from tdtsp.formats.tables.stops.identity import Entry
+from tdtsp.formats.tables.stops.kinds import Kinds
 from tdtsp.problem import InputError
 from tdtsp.problem.arrays import Floats
 from tdtsp.problem.errors import listing
@@ -26,7 +28,15 @@ class Goods:
         Those that were read, which the driver is shown too.
     """
 
-    def __init__(self, table: Table, entries: Sequence[Entry], *, has_capacity: bool) -> None:
+    def __init__(
+        self,
+        table: Table,
+        entries: Sequence[Entry],
+        kinds: Kinds,
+        after: After,
+        *,
+        has_capacity: bool,
+    ) -> None:
         self._entries, self._warn = entries, table.sheet.source.warn
         self._amounts: dict[str, Floats] = {}  # By field, a row for each stop.
         self.columns: list[Column] = []
@@ -39,13 +49,22 @@ class Goods:
                 raise
             return
         self.columns = [table.reserve(column) for some in found.values() for column in some]
+        is_directed = "load" not in table.sheet.named or "kind" in table.sheet.named
+        is_directed = is_directed and self._direct(kinds, after)
+        if is_directed and kinds.column:
+            table.reserve(kinds.column)
         if self.columns and not has_capacity:
             self._warn(
                 f"Without --capacity, the amounts in the {_listed(self.columns)} bind nothing."
             )
         elif self.columns:
             self._doubt_repeats()
-            if is_guess and self._amounts["load"].min() >= 0:
+            if is_directed and "delivery" in self._amounts and self._amounts["load"].max() > 0:
+                self._warn(
+                    "The goods of the drop-offs are carried from the start. If they come from a "
+                    "pickup, which could change the tour, name that in a column 'after'."
+                )
+            elif is_guess and not is_directed and self._amounts["load"].min() >= 0:
                 self._warn(
                     f"Reading the {_listed(self.columns)} as goods that are picked up. If they "
                     "are carried from the start, give --column delivery=HEADER."
@@ -63,6 +82,24 @@ class Goods:
             name: tuple(gain.tolist()) if len(gain) > 1 else float(gain[0])
             for name, gain in by_name.items()
         }
+
+    def _direct(self, kinds: Kinds, after: After) -> bool:
+        """Let each stop's kind say which way its load goes, if no sign does. Tell if they did.
+
+        A drop-off that comes after a pickup gets its goods there, and any other from the start.
+        """
+        of_stops = {entry.name: kinds.of(entry.rows[0]) for entry in self._entries}
+        has_directions = not {"pickup", "delivery"}.isdisjoint(of_stops.values())
+        if list(self._amounts) != ["load"] or not has_directions or self._amounts["load"].min() < 0:
+            return False
+        fetched = {then for first, then in after.precedences() if of_stops[first] == "pickup"}
+        is_dropped = np.array([[kind == "delivery"] for kind in of_stops.values()])
+        is_fetched = np.array([[name in fetched] for name in of_stops])
+        amounts = self._amounts["load"]
+        self._amounts["load"] = np.where(is_dropped, -amounts * is_fetched, amounts)
+        if (brought := amounts * (is_dropped & ~is_fetched)).any():
+            self._amounts["delivery"] = brought
+        return True
 
     def _read(self, field: str, columns: list[Column]) -> Floats:
         readers = [(column, partial(column.number, signed=field == "load")) for column in columns]

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+from collections.abc import Iterator
 from itertools import zip_longest
 
 from tdtsp.formats.tables.columns import Column
@@ -12,6 +14,10 @@ from tdtsp.problem.errors import quote
 from tdtsp.problem.notation.half_days import MORNING_HOUR
 from tdtsp.problem.notation.moments import Hours, Moment, is_moment, parse_moment
 from tdtsp.problem.notation.opening_hours import as_clock_time, is_always, split_windows
+
+_HOUR = 3600
+_NOON, _EVENING = 12 * _HOUR, 18 * _HOUR
+_Window = tuple[Moment | None, Moment | None]
 
 
 class HoursColumns:
@@ -66,17 +72,51 @@ class HoursColumns:
         return paired + whole
 
     def in_one_notation(self, stops: list[Hours]) -> list[Hours]:
-        """Take "8-12" for hours of the day, if the table has clock times elsewhere."""
-        ends = (end for hours in stops for window in hours for end in window if end)
+        """Take "8-12" and "9-5" for hours of the day, if the table has other clock times."""
+        windows = [window for hours in stops for window in hours]
+        ends = [end for window in windows for end in window if end]
         if not any(end.notation == "clock" for end in ends):
-            return stops
-        return [[(self._by_clock(a), self._by_clock(b)) for a, b in hours] for hours in stops]
+            backwards = [(a, b) for a, b in windows if a and b and b.value < a.value]
+            if not backwards or not all(map(self._is_bare_hour, ends)):
+                return stops
+            opens, closes = backwards[0]  # As plain numbers, it would be refused.
+            self._sheet.source.warn(
+                f"{opens.place}: reading {opens.text}-{closes.text} and the other windows as hours "
+                "of the day."
+            )
+        has_nights = any(_is_night(window) for window in windows)
+        return [list(self._by_clock(hours, has_nights=has_nights)) for hours in stops]
 
-    def _by_clock(self, moment: Moment | None) -> Moment | None:
-        if moment is None or moment not in self._in_words or 0 < moment.value < MORNING_HOUR:
-            return moment
-        text = as_clock_time(moment.text)
-        return moment if text is None else parse_moment(text, moment.place, self._sheet.number)
+    def _is_bare_hour(self, moment: Moment) -> bool:
+        is_bare = moment.notation == "number" and as_clock_time(moment.text) is not None
+        return is_bare and moment in self._in_words
+
+    def _by_clock(self, hours: Hours, *, has_nights: bool) -> Iterator[_Window]:
+        """An hour of the morning that follows a later one is in the afternoon, as in 9-12, 1-5."""
+        before = 0.0
+        for window in hours:
+            ends: list[Moment | None] = []
+            is_bare = any(end and self._is_bare_hour(end) for end in window)
+            for end in window:
+                clock = end and is_bare and self._as_clock_time(end)
+                if not end or not clock:
+                    ends.append(end)
+                    continue
+                is_earlier = _HOUR <= clock.value < min(before, _NOON)
+                is_afternoon = is_earlier and before <= clock.value + _NOON and not has_nights
+                if is_afternoon and (ends or clock.value < MORNING_HOUR * _HOUR):
+                    clock = self._as_clock_time(end, " PM") or clock
+                elif 0 < clock.value < MORNING_HOUR * _HOUR and before < _EVENING:
+                    clock = end  # It may be either, and a plain number is refused.
+                ends.append(clock)
+                before = clock.value if clock.notation == "clock" else before
+            yield ends[0], ends[1]
+
+    def _as_clock_time(self, moment: Moment, half: str = "") -> Moment | None:
+        text = as_clock_time(moment.text) if self._is_bare_hour(moment) else moment.text
+        if text is None or not re.fullmatch(r"\d\d?:\d\d", text):
+            return None
+        return parse_moment(text + half, moment.place, self._sheet.number)
 
     def _in_cell(self, column: Column, row: Row) -> Hours:
         text = column.text(row)
@@ -120,6 +160,14 @@ class HoursColumns:
         if not is_time and (is_always(text) or split_windows(text)):
             return self._in_cell(column, row)
         return [(column.moment(row), None) if is_opening else (None, column.moment(row))]
+
+
+def _is_night(window: _Window) -> bool:
+    """Whether a window runs from the evening across midnight."""
+    opens, closes = (
+        end and end.value * (1 if end.notation == "clock" else _HOUR) for end in window
+    )
+    return bool(opens and closes and closes < opens and opens >= _EVENING)
 
 
 def _has_one_time(table: Table, column: Column) -> bool:

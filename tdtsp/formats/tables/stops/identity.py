@@ -7,7 +7,7 @@ from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass
 from itertools import chain
 
-from tdtsp.formats.tables.columns import Column
+from tdtsp.formats.tables.columns import Column, words_of
 from tdtsp.formats.tables.headers import Table
 from tdtsp.formats.tables.roads import Aliases
 from tdtsp.formats.tables.sheet import Row
@@ -27,6 +27,7 @@ class Entry:
     rows: list[Row]
     marks: dict[Column, str]  # Its id and the parts of its address.
     location: Point | None
+    place: str  # Of its first row, as in "Row 3".
 
     def value(self, column: Column, field: str, read: Callable[[Row], float]) -> float | None:
         """Return the one value that the stop's rows have in a column, if they have any."""
@@ -85,11 +86,17 @@ class _Namesakes:
         return max(admitting, default=None)
 
 
-class Identity:
-    """The columns that tell stops apart."""
+def _last_resort(table: Table) -> Column | None:
+    """Return a column such as "shop_name" or "title", which beside a better one is only text."""
+    named = (c for c in table.unclaimed() if words_of(c.title)[-1:] in (["name"], ["title"]))
+    return None if "name" in table.sheet.named else next(named, None)
 
-    def __init__(self, table: Table) -> None:
-        self._warn = table.sheet.source.warn
+
+class Identity:
+    """The columns that tell stops apart. Coordinates alone do too, and the stops are numbered."""
+
+    def __init__(self, table: Table, *, has_coordinates: bool, kind: Column | None) -> None:
+        self._sheet, self._warn = table.sheet, table.sheet.source.warn
         self._has_hours = any(field in table for field in ("opens", "closes", "window"))
         self._id = table.take("id", prefer=True)
         # Two orders of one customer are two stops, as they are without the customer's number.
@@ -100,23 +107,31 @@ class Identity:
         first = table.column(0)
         choices = (*addresses, self._id, *towns, None if first.title else first)
         name = table.take("name", prefer=True) or next(filter(None, choices), None)
-        if name is None or (not name.title and not any(map(name.raw, table.body_head))):
+        if name is not None and not name.title and not any(map(name.raw, table.body_head)):
+            name = None
+        self.name = name or _last_resort(table)
+        if self.name is None and not has_coordinates:
             raise InputError(
                 "No column names the stops. The table needs a header such as: name, opens, "
                 "closes, service. Or say which column it is, with --column name=HEADER."
             )
-        self.name = table.claim(name)
-        self.others = [c for c in (*self._address, *ids) if c is not None and c != name]
+        if self.name is not None:
+            table.claim(self.name)
+        self.others = [c for c in (*self._address, *ids, kind) if c and c != self.name]
 
     def entries(self, rows: Iterable[tuple[Row, Point | None]]) -> list[Entry]:
         """Gather the rows of each stop, in the order of their first rows."""
         entries: list[Entry] = []
         namesakes: defaultdict[str, _Namesakes] = defaultdict(lambda: _Namesakes(self.others))
         for row, location in rows:
-            if not (name := self.name.text(row)):
+            if self.name is None:
+                name = str(len(entries))
+            elif not (name := self.name.text(row)):
                 raise InputError(f"{self.name.place(row)} is empty. Give the stop a name.")
             marks = {column: column.text(row) for column in self.others if column.is_filled(row)}
-            entry = namesakes[name].add(Entry(name, name, [row], marks, location))
+            entry = namesakes[name].add(
+                Entry(name, name, [row], marks, location, self._sheet.place(row))
+            )
             if len(entry.rows) == 1:
                 entries.append(entry)
                 check_size(len(entries), MAX_STOPS, "stops")
@@ -144,7 +159,7 @@ class Identity:
     def _tell_apart(self, group: list[Entry], taken: Collection[str]) -> None:
         """Add to each name the first of address, id and row that differs."""
         choices = [[entry.marks.get(column) for entry in group] for column in self.others]
-        choices.append([f"row {entry.rows[0].number}" for entry in group])
+        choices.append([entry.place.lower() for entry in group])
         for tags in choices:
             for entry, tag in zip(group, tags, strict=True):
                 entry.name = f"{entry.given_name} ({tag})"
@@ -153,10 +168,11 @@ class Identity:
                 return
 
     def _mention(self, shared: list[list[Entry]]) -> None:
-        rows = listing("row", (str(entry.rows[0].number) for entry in shared[0]))
+        noun = self._sheet.row_noun.lower()
+        rows = listing(noun, (str(entry.rows[0].number) for entry in shared[0]))
         names = listing("stop", (repr(entry.name) for entry in shared[0]))
         more = f" So it is for {len(shared) - 1:,} more of the names." if len(shared) > 1 else ""
         self._warn(
-            f"The {rows} have one name but differ in id, address or coordinates, so they are the "
-            f"{names}, each with a visit of its own.{more}"
+            f"The {rows} have one name but differ in id, address, kind or coordinates, so they are "
+            f"the {names}, each with a visit of its own.{more}"
         )

@@ -78,5 +78,4 @@ def _strays(entries: Sequence[Entry]) -> Iterator[_Stray]:
 
 def _about(entry: Entry) -> str:
     longitude, latitude = map(quote, entry.location or ())
-    row = entry.rows[0].number
-    return f"Row {row}: {entry.name!r} has latitude {latitude} and longitude {longitude}"
+    return f"{entry.place}: {entry.name!r} has latitude {latitude} and longitude {longitude}"

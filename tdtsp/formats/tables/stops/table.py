@@ -19,7 +19,10 @@ from tdtsp.formats.tables.stops.coordinates import Coordinates
 from tdtsp.formats.tables.stops.goods import Goods
 from tdtsp.formats.tables.stops.hours import HoursColumns
 from tdtsp.formats.tables.stops.identity import Entry, Identity
+from tdtsp.formats.tables.stops.kinds import Kinds
 from tdtsp.formats.tables.stops.prices import SkipCosts
+from tdtsp.formats.tables.stops.repeats import doubt_about_visits
+from tdtsp.formats.tables.stops.totals import without_totals
 from tdtsp.problem import InputError, Instance, Stop
 from tdtsp.problem.notation.moments import Hours, Moment
 from tdtsp.problem.notation.timeline import Timeline, Window
@@ -33,13 +36,13 @@ _FIELDS = (
     *("lon", "lat", "coordinates", "x", "y"),
 )
 # Their headers are everyday words, so they play no part in finding the header, unless named.
-_RULES = ("after", "skip_cost", *GOODS)
+_RULES = ("after", "skip_cost", "kind", *GOODS)
 
 
 def fields_in_header(sheet: Sheet) -> int:
     """Count the known columns of a table of stops; 0 for a matrix, whose corner may say "name"."""
     table = Table(sheet, _FIELDS)
-    if table.is_matrix or not any(field in table for field in (*_NAMING, "town")):
+    if table.is_matrix or not any(field in table for field in (*_NAMING, "town", "lat")):
         return 0
     is_list = len(table.fields) == 1 and sum(map(bool, table.header.cells)) > 1
     return 0 if is_list and not _is_mostly_text(table) else len(table.fields)
@@ -63,11 +66,13 @@ class StopsTable:
         table = Table(sheet, (*_FIELDS, *(field for field in _RULES if field in sheet.named)))
         table.check_named()
         self.source = sheet.source
-        identity = Identity(table)
-        self.coordinates = Coordinates(table)
+        self.coordinates, self._kinds = Coordinates(table), Kinds(table)
+        identity = Identity(
+            table, has_coordinates=self.coordinates.are_given, kind=self._kinds.column
+        )
 
         # The stops are counted as the rows come, so that too many are never all read.
-        coming, kept = tee(table.rows())
+        coming, kept = tee(without_totals(table, identity.name))
         self.entries = identity.entries((row, self.coordinates.read(row)) for row in coming)
         if not (rows := list(kept)):
             raise InputError(f"No stops follow the header in row {table.header.number}.")
@@ -77,13 +82,15 @@ class StopsTable:
         self._columns = {field: column for field in _VALUES if (column := table.take(field))}
         self._settle_due(hours)
         self._skip_costs = SkipCosts(table, self.entries, has_due="due" in table)
-        self._goods = Goods(table, self.entries, has_capacity=has_capacity)
+        self._goods = Goods(
+            table, self.entries, self._kinds, self._after, has_capacity=has_capacity
+        )
 
         self._hours = hours.in_one_notation([_hours_of(entry, hours) for entry in self.entries])
         self._dues = {
             row.number: self._columns["due"].moment(row) for row in self._with("due", rows)
         }
-        shown = [*identity.others, *self._goods.columns, *table.unused()]
+        shown = dict.fromkeys([*identity.others, *self._goods.columns, *table.unused()])
         self._details = sorted(shown, key=lambda column: column.position)
         for warning in unused.warnings_about(
             table.unused(),
@@ -92,8 +99,14 @@ class StopsTable:
             has_service="service" in self._columns,
         ):
             self.source.warn(warning)
-        if doubt := unused.doubt_about_namesakes(table.unused(), self.entries):
-            self.source.warn(doubt)
+        self._doubt_about_repeats = unused.doubt_about_namesakes(
+            table.unused(), self.entries
+        ) or doubt_about_visits(sheet, self.entries, self._columns.get("service"), self._hours)
+        if identity.name is None and table.unused():
+            self.source.warn(
+                "No column names the stops, so they are numbered from 0. If one does, give "
+                "--column name=HEADER."
+            )
 
     @property
     def names(self) -> list[str]:
@@ -103,6 +116,17 @@ class StopsTable:
     def moments(self) -> list[Moment]:
         ends = [end for hours in self._hours for window in hours for end in window if end]
         return ends + list(self._dues.values())
+
+    def marked_as_depots(self) -> list[str]:
+        return [entry.name for entry in self.entries if self._kinds.of(entry.rows[0]) == "depot"]
+
+    def add(self, name: str, *, is_first: bool) -> None:
+        """Add a stop that has no row, and so no hours and no service."""
+        position = 0 if is_first else len(self.entries)
+        self.entries = self.entries.copy()  # The columns keep the stops that have rows.
+        self.entries.insert(position, Entry(name, name, [], {}, None, "The travel times"))
+        self._hours.insert(position, [])
+        self.aliases = self.aliases.with_own_name(name)
 
     def bare_service(self) -> str | None:
         """Return the place of a service time whose unit neither its cell nor its header states."""
@@ -120,6 +144,8 @@ class StopsTable:
                 self._hours, self.names.index(start), warn, is_closed=is_closed
             )
         stops = [self._stop(*pair, timeline) for pair in zip(self.entries, windows, strict=True)]
+        if self._doubt_about_repeats:
+            warn(self._doubt_about_repeats)
         if doubt := lookalikes.doubt_about_moments(self.moments, timeline.unit):
             self.source.warn(doubt)
         if column := self._columns.get("service"):

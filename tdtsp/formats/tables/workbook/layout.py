@@ -16,8 +16,13 @@ _WANTS_COMPUTING = re.compile(rb"fullCalcOnLoad=.(1|true)|calcOnSave=.(0|false)"
 
 @dataclass
 class Layout:
-    """Rows and columns count from 1. A merged range is (left, top, right, bottom)."""
+    """Rows and columns count from 1. A merged range is (left, top, right, bottom).
 
+    The height and the width leave out cells that have a format and nothing in them.
+    """
+
+    height: int = 1
+    width: int = 1
     formulas: list[tuple[int, int]] = field(default_factory=list)
     merged: list[tuple[int, int, int, int]] = field(default_factory=list)
     hidden_rows: list[int] = field(default_factory=list)
@@ -29,23 +34,20 @@ def scan(xml: IO[bytes]) -> Layout:
     from openpyxl.utils.cell import coordinate_to_tuple, range_boundaries
 
     layout, row, column = Layout(), 0, 0
-    height = width = 1
 
     def start(tag: str, attributes: dict[str, str]) -> None:
-        nonlocal row, column, height, width
+        nonlocal row, column
         name, is_hidden = tag.rpartition(":")[2], attributes.get("hidden") in _TRUE
         if name == "c":
             column = coordinate_to_tuple(attributes["r"])[1] if "r" in attributes else column + 1
-            if column > width:
-                width = column
-                check_cells(height * width)
-        elif name == "f" and ":" not in tag.removeprefix("x:"):  # Not a drop-down list's xm:f.
-            layout.formulas.append((row, column))
+        elif name in ("v", "is") or tag.removeprefix("x:") == "f":  # Not a drop-down list's xm:f.
+            layout.formulas += [(row, column)] * (name == "f")
+            if row > layout.height or column > layout.width:
+                layout.height, layout.width = max(layout.height, row), max(layout.width, column)
+                check_cells(layout.height * layout.width)
         elif name == "row":
             row, column = int(float(attributes.get("r", row + 1))), 0
             layout.hidden_rows += [row] * is_hidden
-            height = max(height, row)
-            check_cells(height * width)
         elif name == "col" and is_hidden:
             layout.hidden_columns.append(range(int(attributes["min"]), int(attributes["max"]) + 1))
         elif name == "mergeCell":

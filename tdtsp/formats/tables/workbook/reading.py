@@ -39,7 +39,7 @@ def read_sheet(source: Source) -> Grid:
             size.count_cells(xml)
         with sheet._get_source() as xml:
             marks = layout.scan(xml)
-        grid, empty = _grid(sheet)
+        grid, empty = _grid(sheet, marks)
         formulas = {(row, column): grid.rows[row - 1][column - 1] for row, column in marks.formulas}
         is_uncomputed = layout.wants_computing(zipfile.ZipFile(io.BytesIO(source.data)))
     _mind_formulas(source, grid, formulas, empty, is_uncomputed=is_uncomputed)
@@ -111,19 +111,18 @@ def _preview(sheet: Any, count: int = _PREVIEW_ROWS) -> Grid:
     return grid
 
 
-def _grid(sheet: Any) -> tuple[Grid, set[tuple[int, int]]]:
+def _grid(sheet: Any, marks: layout.Layout) -> tuple[Grid, set[tuple[int, int]]]:
     """Return the text of all cells, and the places of those that hold an empty text."""
     grid, empty = Grid(), set()
-    for row, cells in enumerate(sheet.iter_rows(), 1):
+    for row, cells in enumerate(sheet.iter_rows(max_row=marks.height, max_col=marks.width), 1):
         grid.rows.append(_texts(cells, grid, sheet.parent.epoch))
         empty |= {
             (row, column)
             for column, cell in enumerate(cells, 1)
             if not cell.value and cell.data_type != "n"
         }
-    width = max(map(len, grid.rows), default=0)
     for texts in grid.rows:
-        texts += [""] * (width - len(texts))
+        texts += [""] * (marks.width - len(texts))
     return grid, empty
 
 
@@ -181,5 +180,6 @@ def _spread_merged(grid: Grid, merged: list[tuple[int, int, int, int]]) -> None:
         if is_alone and right > left:
             continue
         last = min(right, len(rows[0])) if text[:1].isdigit() or text == UNCOMPUTED else left
+        grid.merged_upwards.update(range(top + 1, top + len(rows)))
         for cells in rows:
             cells[left - 1 : last] = [text] * (last - left + 1)

@@ -1,0 +1,97 @@
+"""A header for a list of coordinates that has none."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from itertools import dropwhile, pairwise
+
+from tdtsp.formats.tables.columns import Column
+from tdtsp.formats.tables.roads import are_positions
+from tdtsp.formats.tables.sheet import Row, Sheet
+from tdtsp.formats.tables.stops.coordinates import degrees_in, is_pair_of_degrees
+from tdtsp.problem.notation.amounts import is_plain_number
+
+_Cells = Sequence[str]
+
+
+def with_header(sheet: Sheet, *, may_be_degrees: bool) -> Sheet:
+    """Return the sheet as it is, or if it begins with coordinates, under a header of our own."""
+    if (guess := _guessed_header(sheet, may_be_degrees=may_be_degrees)) is None:
+        return sheet
+    known = (f"{k} as {title!r}" for k, title in enumerate(guess.cells, 1) if " " not in title)
+    sheet.source.warn(
+        f"There is no header. Reading column {', '.join(known)}. If they are not, the tour is "
+        "wrong: add a header."
+    )
+    return sheet.under(guess)
+
+
+def is_in_degrees(sheet: Sheet) -> bool:
+    """Whether a sheet without a header lists latitudes and longitudes."""
+    guess = _guessed_header(sheet, may_be_degrees=True)
+    return guess is not None and "x" not in guess.cells
+
+
+def _guessed_header(sheet: Sheet, *, may_be_degrees: bool) -> Row | None:
+    rows = list(dropwhile(_is_title, sheet.head))
+    if sheet.given_header or not rows:
+        return None
+    columns = [
+        [Column(sheet, position).raw(row) for row in rows]
+        for position in range(max(len(row.cells) for row in rows))
+    ]
+    if _is_matrix(columns) or not (titles := _coordinates(columns, may_be_degrees)):
+        return None
+    others = [k for k, cells in enumerate(columns) if k not in titles and all(cells)]
+    worded = [k for k in others if any(letter.isalpha() for letter in "".join(columns[k]))]
+    if naming := worded or [k for k in others if k < min(titles)]:
+        titles[naming[0]] = "name"
+    return Row(rows[0].number - 1, [titles.get(k, f"column {k + 1}") for k in range(len(columns))])
+
+
+def _is_title(row: Row) -> bool:
+    """A lone cell is one, and so is the count 0, 1, 2 that pandas writes for a header."""
+    filled = list(filter(None, row.cells))
+    is_count = len(filled) > 2 and are_positions(filled) and filled == sorted(filled)
+    return (len(filled) == 1 and not is_pair_of_degrees(filled[0])) or (
+        is_count and not row.cells[0]
+    )
+
+
+def _is_matrix(columns: Sequence[_Cells]) -> bool:
+    """Tell it by a diagonal without values, beside any names."""
+    size = len(columns[0])
+    if size < 3 or len(columns) < size:
+        return False
+    diagonals = ([columns[k + side][k] for k in range(size - side)] for side in (0, 1))
+    return any(not "".join(cells[1:]).strip("0.,-") for cells in diagonals)
+
+
+def _coordinates(columns: Sequence[_Cells], may_be_degrees: bool) -> dict[int, str]:
+    """Return the titles of the columns that hold coordinates, by their positions."""
+    for position, cells in enumerate(columns):
+        if is_pair_of_degrees(cells[0]):
+            return {position: "coordinates"}
+    numeric = [k for k, cells in enumerate(columns) if _holds_numbers(cells)]
+    if numeric[:3] == [0, 1, 2] and all(map(str.isdigit, columns[0])):
+        del numeric[0]  # The stops' numbers.
+    pairs = [pair for pair in pairwise(numeric) if pair[1] == pair[0] + 1]
+    if not pairs:
+        return {}
+    first, second = max(pairs, key=lambda pair: sum(_has_fractions(columns[k]) for k in pair))
+    angles = [[degrees_in(cell) for cell in columns[k] if cell] for k in (first, second)]
+    widest = [max(999 if angle is None else abs(angle) for angle in axis) for axis in angles]
+    is_on_globe = min(widest) <= 90 and max(widest) <= 180
+    if not (may_be_degrees and is_on_globe and _has_fractions([*columns[first], *columns[second]])):
+        return {first: "x", second: "y"}
+    # Maps hand out the latitude first.
+    return {first: "lat", second: "lon"} if widest[0] <= 90 else {first: "lon", second: "lat"}
+
+
+def _holds_numbers(cells: _Cells) -> bool:
+    fits = [is_plain_number(cell) or degrees_in(cell) is not None for cell in cells]
+    return fits[0] and 2 * sum(fits) > len(cells)
+
+
+def _has_fractions(cells: _Cells) -> bool:
+    return any(mark in cell for cell in cells for mark in ".,°")
