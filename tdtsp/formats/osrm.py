@@ -11,8 +11,8 @@ from urllib.parse import unquote
 
 import numpy as np
 
-from tdtsp.formats.fields import as_array, as_list, member
-from tdtsp.problem import InputError
+from tdtsp.formats.fields import as_array, as_list, as_object, member
+from tdtsp.problem import InputError, scalars
 from tdtsp.problem.arrays import Floats
 from tdtsp.problem.errors import quote
 from tdtsp.problem.globe import Point
@@ -25,6 +25,11 @@ MOST_POINTS = 100  # On a side of a tile, which is osrm-routed's default limit.
 
 _BUSY = (429, 500, 502, 503, 504)
 _TOO_LONG = (413, 414)
+# A service refuses the options of another. Those that shape the reply are ours to set.
+_TABLE_OPTIONS = {"fallback_speed", "fallback_coordinate", "scale_factor"}
+_OUR_OPTIONS = {"annotations", "sources", "destinations", "skip_waypoints", "waypoints"}
+_OUR_OPTIONS |= {"steps", "overview", "geometries", "continue_straight", "alternatives"}
+_DEFAULT_PROFILE = "driving"
 _MOST_REPLY_BYTES = 2**28
 _EXAMPLE = "such as http://localhost:5000"
 _T = TypeVar("_T")
@@ -58,7 +63,7 @@ class Server:
             raise InputError(f"--osrm is {quote(url)}, but must be an address {_EXAMPLE}.")
         # Messages leave out the password and the query, which may hold a key.
         self.name = parts._replace(auth=None, query=None, fragment=None).url.rstrip("/")
-        self._query = f"&{parts.query}" if parts.query else ""
+        self._options = parts.query.split("&") if parts.query else []
         self._base, self._profile = _base_and_profile(self.name)
         self._pool = urllib3.PoolManager(
             headers=urllib3.make_headers(
@@ -74,6 +79,15 @@ class Server:
                 raise_on_status=False,
                 respect_retry_after_header=False,  # It may ask for hours.
             ),
+        )
+
+    @property
+    def doubt_about_profile(self) -> str | None:
+        if self._profile == _DEFAULT_PROFILE:
+            return None
+        return (
+            f"OSRM ignores the profile {quote(self._profile)} in its address, and gives the times "
+            "of the profile that its map was built with. If that is another, the tour is wrong."
         )
 
     def table(self, points: Sequence[Point], progress: OnProgress | None = None) -> Matrices:
@@ -110,7 +124,13 @@ class Server:
             tile = self._tile(points[rows], points[columns])
             whole.durations[rows, columns] = tile.durations
             whole.distances[rows, columns] = tile.distances
-            whole.waypoints[rows] = tile.waypoints
+            # A stop on a cut-off street is moved to the main roads only beside a stop on those.
+            positions = [*range(count)[rows], *range(count)[columns]]
+            for k, waypoint in zip(positions, tile.waypoints, strict=False):
+                if whole.waypoints[k] is None or metres_moved(waypoint) > metres_moved(
+                    whole.waypoints[k]
+                ):
+                    whole.waypoints[k] = waypoint
             done += tile.durations.size
         if progress is not None:
             progress(done, count**2)
@@ -133,6 +153,8 @@ class Server:
             for key in ("durations", "distances")
         )
         waypoints = as_list(member(reply, "sources", "Its reply"), "sources", len(origins))
+        if "destinations" in reply:
+            waypoints += as_list(reply["destinations"], "destinations", len(destinations))
         return Matrices(durations, distances, waypoints)
 
     def _legs(self, points: Sequence[Point], size: int) -> list[list[Point]]:
@@ -151,20 +173,31 @@ class Server:
         import urllib3
 
         places = ";".join(f"{longitude:.6f},{latitude:.6f}" for longitude, latitude in points)
-        url = f"{self._base}/{service}/v1/{self._profile}/{places}?{query}{self._query}"
+        unfit = _OUR_OPTIONS if service == "table" else _OUR_OPTIONS | _TABLE_OPTIONS
+        options = (option for option in self._options if option.partition("=")[0] not in unfit)
+        url = f"{self._base}/{service}/v1/{self._profile}/{places}?{'&'.join([query, *options])}"
         try:
             # A redirect would send the customers' places to a server that the user did not name.
             with self._pool.request("GET", url, redirect=False, preload_content=False) as response:
                 return _document(response.status, response.read(_MOST_REPLY_BYTES))
         except urllib3.exceptions.HTTPError as error:
-            raise InputError(_why_silent(getattr(error, "reason", None) or error)) from None
+            reason = getattr(error, "reason", None) or error
+            # osrm-routed hangs up on an address that is too long. Two points are the fewest.
+            may_be_long = isinstance(reason, urllib3.exceptions.ProtocolError) and len(points) > 2
+            raise (_TooBig if may_be_long else InputError)(_why_silent(reason)) from None
+
+
+def metres_moved(waypoint: Any) -> float:
+    """Return how far the server has moved a point, to put it on a road."""
+    distance = as_object(waypoint, "A waypoint").get("distance", 0)
+    return scalars.number(distance, "A waypoint's distance")
 
 
 def _base_and_profile(url: str) -> tuple[str, str]:
     """Take the server's root, or an address that goes on as in ``/table/v1/bike``."""
     if match := re.fullmatch(r"(.*)/(?:table|route)(?:/v1(?:/([^/]+).*)?)?", url):
-        return match[1], match[2] or "driving"
-    return url, "driving"
+        return match[1], match[2] or _DEFAULT_PROFILE
+    return url, _DEFAULT_PROFILE
 
 
 def _unescaped(credentials: str | None) -> str | None:

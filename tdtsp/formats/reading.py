@@ -13,7 +13,9 @@ from tdtsp.formats.amendments import Rules, starting_anywhere, typed
 from tdtsp.formats.literature import (
     arrival_functions,
     coordinates,
+    li_lim,
     matrix_text,
+    orienteering,
     pickup_delivery,
     speed_text,
     speed_zones,
@@ -34,7 +36,7 @@ from tdtsp.problem.notation.objects import Written
 
 # Formats that hold a whole instance. Each module has `recognises` and `read`; the first wins.
 _JSON_FORMATS = (instance_json, speed_zones, arrival_functions, vroom)
-_TEXT_FORMATS = (tsplib, coordinates, pickup_delivery, matrix_text)
+_TEXT_FORMATS = (tsplib, coordinates, pickup_delivery, li_lim, orienteering, matrix_text)
 
 
 def read(
@@ -169,7 +171,9 @@ def _instance(source: Source, request: plan.Request, jam: PathLike | None) -> In
     if reader is None:
         return plan.read(source, request)
     if reader is vroom.read:  # Its start is no job, and its amounts depend on the capacity.
-        instance = vroom.read(source, request.rules, start_anywhere=request.start_anywhere)
+        instance = vroom.read(source, request)
+        if not vroom.has_matrices(source.json):  # Then these have given the travel times.
+            request = replace(request, speed=None, detour=1, osrm=None)
         return _amended(instance, source, replace(request, start_anywhere=False))
     return _amended(reader(source), source, request)
 

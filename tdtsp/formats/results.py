@@ -5,7 +5,9 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 
+from tdtsp.formats import points
 from tdtsp.formats.fields import as_list, member
+from tdtsp.formats.literature import tsplib_tour
 from tdtsp.formats.source import PathLike, Source, opened
 from tdtsp.formats.tables.headers import Table
 from tdtsp.formats.tables.sheet import Sheet
@@ -45,7 +47,8 @@ def read_tour(path: PathLike, *, encoding: str | None = None) -> list[str]:
     Parameters
     ----------
     path
-        A result as JSON or CSV, a JSON list of names, or names on a line each or on one line.
+        A result as JSON or CSV, an export other than the page, a TSPLIB tour, a JSON list of
+        names, or names on a line each or on one line.
     encoding
         As for `read`.
 
@@ -55,10 +58,20 @@ def read_tour(path: PathLike, *, encoding: str | None = None) -> list[str]:
         If the file holds no tour.
     """
     with opened(path, encoding) as source:
-        names = _names_in_json(source) if source.is_json else _names_in_table(source)
+        names = _names_in(source)
         if not names:
             raise InputError("The file holds no tour. Was one found when it was written?")
         return names
+
+
+def _names_in(source: Source) -> list[str]:
+    if (listed := points.tour_in(source)) is not None:
+        return _names_in_table(listed)
+    if source.is_json:
+        return _names_in_json(source)
+    if not source.is_workbook and tsplib_tour.recognises(source.text):
+        return tsplib_tour.read(source.text)
+    return _names_in_table(source)
 
 
 def _names_in_json(source: Source) -> list[str]:
@@ -77,7 +90,8 @@ def _names_in_table(source: Source) -> list[str]:
             if title.strip().casefold() in _NAME_HEADERS and (number == 0 or len(header) > 1):
                 visits = (cells for cells in rows[number + 1 :] if not _is_skipped(header, cells))
                 names = ("".join(cells[position : position + 1]) for cells in visits)
-                return [_unguarded(name) for name in names if name]
+                is_csv = not source.is_workbook and not sheet.given_header  # Only it is guarded.
+                return [_unguarded(name) if is_csv else name for name in names if name]
     if rows[0][0] in _NAME_HEADERS:
         return []
     if len(rows) == 1:
@@ -87,13 +101,18 @@ def _names_in_table(source: Source) -> list[str]:
     is_wide = all(len(cells) > 1 for cells in rows)
     if is_wide and (column := table.take("name", prefer=True)):
         return [name for row in table.rows() if (name := column.text(row))]
+    if sheet.given_header:
+        raise InputError("The points have no names. Give each the name of its stop.")
     if source.is_workbook:
         return [cells[0].strip() for cells in rows]
     return [line.strip() for line in source.text.split("\n") if line.strip()]
 
 
 def _is_skipped(header: Sequence[str], cells: Sequence[str]) -> bool:
-    return (SKIPPED, "yes") in zip(header, cells, strict=False)
+    """A row with a time is a visit, whatever a column of the user's own says."""
+    row = dict(zip(header, cells, strict=False))
+    is_timed = any(text for title, text in row.items() if title.startswith(("arrive", "depart")))
+    return row.get(SKIPPED) == "yes" and not is_timed
 
 
 def _unguarded(name: str) -> str:

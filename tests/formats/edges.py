@@ -38,6 +38,10 @@ def with_two_roads(stops, **more):
     return {"path": stops, "travel_times": "from,to,minutes\na,b,1\nb,a,1\n"} | more
 
 
+def points(head, point, count, tail):
+    return {"path": lines(head, lambda k: point.format(k / 1000), count, tail), "speed": "9km/h"}
+
+
 def pairs(count):
     return [[3 * k, 3 * k + 1] for k in range(count)]
 
@@ -108,6 +112,32 @@ EDGES = {
         },
     ),
     "stops: pickups": Edge("MAX_STOPS", lambda n: {"path": pickups(n)}),
+    "stops: Li and Lim": Edge(
+        "MAX_STOPS", lambda n: {"path": lines("1 9 1\n", lambda k: f"{k} {k} 0 0 0 9 0 0 0", n)}
+    ),
+    "stops: orienteering": Edge(
+        "MAX_STOPS",
+        lambda n: {"path": lines(f"4 1 {n - 1} 1\n0 0\n", lambda k: f"{k} {k} 0 0 1 0 0 0 9", n)},
+    ),
+    "stops: no header": Edge(
+        "MAX_STOPS", lambda n: {"path": lines("", lambda k: f"s{k},{k},0", n), "speed": 1}
+    ),
+    "stops: GPX": Edge(
+        "MAX_STOPS", lambda n: points("<gpx>", '<wpt lat="1" lon="{}"/>', n, "</gpx>")
+    ),
+    "stops: KML": Edge(
+        "MAX_STOPS",
+        lambda n: points(
+            "<kml>",
+            "<Placemark><Point><coordinates>{},1</coordinates></Point></Placemark>",
+            n,
+            "</kml>",
+        ),
+    ),
+    "stops: GeoJSON": Edge(
+        "MAX_STOPS",
+        lambda n: points('{"type": "MultiPoint", "coordinates": [', "[{}, 1],", n - 1, "[0, 2]]}"),
+    ),
     "stops: VROOM": Edge("MAX_STOPS", lambda n: vroom([{}] * (n - 1))),
     "windows: JSON": Edge("MAX_WINDOWS", lambda n: ours({"windows": pairs(n)})),
     "windows: rows": Edge(

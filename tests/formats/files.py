@@ -1,5 +1,6 @@
 """Our sample files, and ways to read changed copies of them."""
 
+import warnings
 from pathlib import Path
 
 import pytest
@@ -24,6 +25,15 @@ def refusal(path, **options):
     with pytest.raises(tdtsp.InputError) as caught:
         tdtsp.read(path, **options)
     return str(caught.value)
+
+
+def read_aloud(path, **options):
+    """Return the instance, and its warnings as one text."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        instance = tdtsp.read(path, **options)
+    texts = (str(warning.message) for warning in caught)
+    return instance, "\n".join(text for text in texts if "times are estimates" not in text)
 
 
 def matrix(instance):

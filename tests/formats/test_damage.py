@@ -26,6 +26,17 @@ READERS = {
     "jam.txt": lambda path: tdtsp.read(SAMPLES / "speeds.txt", jam=path),
     "arrivals.atf.json": lambda path: tdtsp.read(path.with_name("arrivals.vrp.json")),
 }
+READERS |= dict.fromkeys(
+    [
+        "stops.gpx",
+        "stops.kml",
+        "stops.geojson",
+        "stops.json",
+        "headless.csv",
+        "vroom_coordinates.json",
+    ],
+    lambda path: tdtsp.read(path, speed="30km/h"),
+)
 
 
 def assert_survives_damage(path, read):

@@ -43,7 +43,7 @@ def lower(monkeypatch):
 def files(save):
     def saved(name, count):
         made = EDGES[name].make(count).items()
-        return {key: save(part, key) if isinstance(part, str) else part for key, part in made}
+        return {k: save(v, k) if isinstance(v, str) and k != "speed" else v for k, v in made}
 
     return saved
 

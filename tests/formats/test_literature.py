@@ -133,7 +133,7 @@ def test_whole_numbers_may_have_a_point(save, name):
         ("matrix.txt", "30 40", "30 40 50", "Line 7 goes on with '50'"),
         ("matrix.txt", "4 0 6", "4 0 nan", "Line 3 has 'nan'"),
         ("matrix.txt", "10 20", "20 10", "Stop '1' closes at 10"),
-        ("tsplib.txt", "TSPTW", "PDPTW", "TYPE is PDPTW"),
+        ("tsplib.txt", "TSPTW", "BWTSP", "TYPE is BWTSP"),
         ("tsplib.txt", "EXPLICIT", "SPECIAL", "EDGE_WEIGHT_TYPE is SPECIAL"),
         ("tsplib.txt", "3 30 40", "2 30 40", "no row for node 3"),
         ("tsplib.txt", "1\n-1", "1 2\n-1", "one node"),

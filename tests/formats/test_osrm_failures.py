@@ -11,7 +11,7 @@ import pytest
 import tdtsp
 from tdtsp.cli import files, main
 from tdtsp.formats import osrm
-from tests.formats.files import matrix, refusal
+from tests.formats.files import matrix, read_aloud, refusal
 from tests.support.osrm import free_port
 
 TABLE = {
@@ -31,6 +31,8 @@ class StandIn(BaseHTTPRequestHandler):
         status, body = self.server.replies[
             min(len(self.server.requests), len(self.server.replies)) - 1
         ]
+        if callable(body):
+            status, body = body(self.path)
         if status == SILENCE:
             time.sleep(0.3)
         if status in (SILENCE, HANG_UP):
@@ -86,6 +88,61 @@ def test_each_failure_has_a_plain_message(server, stops, reply, message, request
     assert message in said
     assert f"The OSRM server {server.url}: " in said
     assert len(server.requests) == requests
+
+
+def table_for(path):
+    """Put a minute between any two points, and move the one at 13.44 unless it is alone."""
+    listed, _, query = path.rpartition("/")[2].partition("?")
+    points = [list(map(float, point.split(","))) for point in listed.split(";")]
+    options = dict(option.split("=") for option in query.split("&"))
+    is_alone = all(x == 13.44 for x, _ in points)
+    waypoints = [
+        {"location": p, "distance": 900 * (p[0] == 13.44 and not is_alone)} for p in points
+    ]
+    rows, columns = (
+        [waypoints[int(k)] for k in options[side].split(";")] if side in options else waypoints
+        for side in ("sources", "destinations")
+    )
+    values = [[60 * (a != b) for b in columns] for a in rows]
+    both = dict.fromkeys(["durations", "distances"], values)
+    return 200, {"code": "Ok", "sources": rows, "destinations": columns} | both
+
+
+def test_tiles_are_halved_if_it_hangs_up_and_keep_the_farthest_snap(server, save):
+    server.replies = [
+        (200, lambda path: (HANG_UP, "") if path.count(",52.5") > 4 else table_for(path))
+    ]
+    five = save("name,lat,lon" + "".join(f"\ns{k},52.5,13.4{k}" for k in range(5)))
+    instance, said = read_aloud(five, osrm=server.url)
+    assert matrix(instance)[4] == [1, 1, 1, 1, 0]
+    assert "such as 's4' by 900 m" in said
+
+
+def test_a_profile_in_the_address_is_doubted(server, stops):
+    with pytest.warns(UserWarning, match="OSRM ignores the profile 'bike'"):
+        tdtsp.read(stops, osrm=f"{server.url}/table/v1/bike")
+
+
+def test_each_service_gets_only_its_own_options(server, stops):
+    url = f"{server.url}?scale_factor=2&exclude=toll&annotations=speed&steps=true"
+    tdtsp.read(stops, osrm=url)
+    server.replies = [(200, {"code": "Ok", "routes": [{"legs": [{"steps": []}]}]})]
+    osrm.Server(url).legs([(13.4, 52.5), (13.41, 52.5)])
+    table, route = (path.partition("?")[2] for path, _ in server.requests)
+    assert table == "annotations=duration,distance&scale_factor=2&exclude=toll"
+    assert route.endswith("continue_straight=false&exclude=toll")
+
+
+def test_a_vroom_problem_without_a_matrix_asks_the_server(server, save):
+    jobs = [{"id": k, "location": [13.41, 52.5]} for k in (1, 2)]
+    problem = {
+        "vehicles": [{"id": 1, "start": [13.4, 52.5], "costs": {"per_km": 100}}],
+        "jobs": jobs,
+    }
+    instance = tdtsp.read(save(problem), osrm=server.url)
+    assert matrix(instance) == [[0, 60, 60], [120, 0, 0], [120, 0, 0]]
+    assert (tdtsp.solve(instance).cost, instance.distances[0, 2]) == (60 + 50, 500)
+    assert instance.osrm == server.url
 
 
 def test_a_silent_server_times_out(server, stops, monkeypatch):

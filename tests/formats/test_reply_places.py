@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import tdtsp
-from tests.formats.files import matrix, refusal
+from tests.formats.files import matrix, read_aloud, refusal
 
 NAMES = ["Yard", "Mill", "Quay", "Kiln"]
 POINTS = np.array([[13.4, 52.5], [13.5, 52.5], [13.5, 52.6], [13.3, 52.6]])
@@ -181,5 +181,74 @@ def test_a_reply_is_held_against_the_column_of_addresses(save, files):
     reply = files(google([0, 2, 1, 3], address="1 {} Road, Ulm"))
     with pytest.warns(UserWarning, match="Matching them by their addresses"):
         assert matrix(tdtsp.read(save(text), travel_times=reply)) == TIMES.tolist()
-    with pytest.warns(UserWarning, match="'1 Quay Road, Ulm' in the place of 'Mill'"):
-        tdtsp.read(save(text.replace("Kiln Road", "Kiln Rd")), travel_times=reply)
+    for spelling in "Kiln Rd", "Elsewhere":
+        with pytest.warns(UserWarning, match="Matching them by their addresses"):
+            instance = tdtsp.read(save(text.replace("Kiln Road", spelling)), travel_times=reply)
+        assert matrix(instance) == TIMES.tolist()
+    vague = save(text.replace("Quay Road", "Elsewhere").replace("Kiln Road", "Nowhere"))
+    assert "'1 Quay Road, Ulm' in the place of 'Mill'" in refusal(vague, travel_times=reply)
+
+
+@pytest.mark.parametrize("first", ["1 Yard Road, Ulm", "1 yard rd", "the old depot"])
+def test_respelt_addresses_are_taken_in_order(table, files, first):
+    stops = table(names=[f'"{first}"', "1 mill rd", "1 quay", "behind the church"])
+    reply = files(google(ALL, address="1 {} Road, Ulm"))
+    instance, said = read_aloud(stops, travel_times=reply)
+    assert (matrix(instance), "respelt the addresses" in said) == (TIMES.tolist(), True)
+
+
+@pytest.mark.parametrize("order", list(itertools.permutations(ALL))[::2])
+@pytest.mark.parametrize("lost", [[3], [1, 2]])
+def test_places_off_the_map_leave_the_others_matched(table, files, order, lost):
+    expected = TIMES.astype(float)
+    expected[lost] = expected[:, lost] = np.inf
+    reply = osrm(list(order))
+    for side in "sources", "destinations":
+        reply[side] = [None if k in lost else at for k, at in zip(order, reply[side], strict=True)]
+    reply["durations"] = [
+        [None if {i, j} & {*lost} else int(TIMES[i, j]) for j in order] for i in order
+    ]
+    instance, said = read_aloud(table(POINTS), travel_times=files(reply))
+    np.fill_diagonal(expected, 0)
+    assert matrix(instance) == expected.tolist()
+    assert f"{NAMES[lost[-1]]!r}." in said
+    located = read_aloud(table(), travel_times=files(reply))[0].stops
+    assert [stop.location is None for stop in located] == [k in lost for k in order]
+
+
+@pytest.mark.parametrize("order", [ALL, [3, 0, 1, 2]])
+def test_valhalla_does_not_say_how_far_it_snapped(table, files, order):
+    def reply(shift):
+        points = [POINTS[k] + (shift * (k == 3), 0) for k in order]
+        places = [{"lon": x, "lat": y} for x, y in points]
+        times = [[{"time": time} for time in row] for row in cells(order, order)]
+        return files({"sources_to_targets": times, "sources": places, "targets": places})
+
+    instance, said = read_aloud(table(POINTS), travel_times=reply(-0.05))
+    assert (matrix(instance), "'Kiln' is 3.4 km" in said) == (TIMES.tolist(), True)
+    in_degrees = table(POINTS)
+    in_degrees.write_text(in_degrees.read_text().replace("x,y", "lon,lat"))
+    assert "for the same stops" in refusal(in_degrees, travel_times=reply(-1))
+
+
+@pytest.mark.parametrize("step", [1, -1])
+def test_a_tile_of_stops_on_a_cut_off_street_is_snapped_its_own_way(table, files, step):
+    on_main_roads = POINTS + np.outer([0, 0, 1, 1], [0, 0.01])
+    tiles = [osrm(*half, points=on_main_roads) for half in HALVES[:3]] + [osrm([2, 3])]
+    for tile in tiles[:3]:
+        for waypoint in tile["sources"] + tile["destinations"]:
+            waypoint["distance"] = 1112 * (waypoint["location"][1] > 52.6)
+    with pytest.warns(UserWarning, match="snapped 2 of the stops"):
+        instance = tdtsp.read(table(POINTS), travel_times=files(*tiles[::step]))
+    assert matrix(instance) == TIMES.tolist()
+
+
+def test_the_zeros_of_googles_python_client_are_no_trips(table, files):
+    reply = [
+        {"origin_index": i, "destination_index": j, "condition": 0, "distance_meters": 0}
+        | ({} if (i, j) == (0, 1) else {"duration": f"{value}s"})
+        for (i, j), value in np.ndenumerate(TIMES)
+    ]
+    assert matrix(tdtsp.read(table(), travel_times=files(reply)))[0] == [0, np.inf, 202, 203]
+    [path] = files(reply)
+    assert "No element has a 'distanceMeters'" in refusal(table(), travel_times=path, costs=path)

@@ -1,12 +1,14 @@
 """TSPLIB's weight types, layouts and problem types, on nodes of our own."""
 
+import json
 import math
 from pathlib import Path
 
 import pytest
 
 import tdtsp
-from tests.formats.files import SAMPLES, matrix, refusal, sample, windows
+from tdtsp.cli import main
+from tests.formats.files import SAMPLES, matrix, read_aloud, refusal, sample, windows
 from tests.support.shared import shared_path
 
 SCALED = Path(__file__).parent / "files" / "tsplib_scale" / "p.tsptw"
@@ -64,6 +66,11 @@ def test_triangles(save, layout, values):
         ("GEO", "0 1.00", 112),
         ("GEO", "-0.45 0", 84),
         ("GEO", "0 0", 1),
+        ("GEOM", "0 1.5", 166_986),
+        ("GEOM", "-0.5 0", 55_662),
+        ("GEOM_MEEUS", "0 1", 111_319),
+        ("GEO_MEEUS", "0.30 0", 55),
+        ("TOR_2D", "999997 4", 5),
         ("XRAY1", "350 3 4", 1000),
         ("XRAY2", "350 15 4", 1000),
     ],
@@ -148,3 +155,87 @@ def test_a_fault_is_named(save, text, message):
 )
 def test_published_optima(name, optimum):
     assert tdtsp.solve(tdtsp.read(shared_path("data/tsplib", name))).cost == optimum
+
+
+def test_the_ellipsoid_gives_the_known_way_from_paris_to_washington(save):
+    path = save(two_nodes("GEOM_MEEUS", "48.836389 2.337222", "38.921389 -77.065556"))
+    instance = tdtsp.read(path)
+    assert matrix(instance)[0][1] == pytest.approx(6_181_630, abs=20)
+    assert (instance.geographic, instance.stops[0].location) == (True, (2.337222, 48.836389))
+
+
+@pytest.mark.parametrize("mark", [" = ", "=", " ", " := "])
+def test_as_lkh_reads_it(save, mark):
+    text = sample("tsplib.txt").replace(" :", ":").replace(":", mark).removesuffix("EOF\n")
+    path = save(f"{text}EOF\nDimension was chosen by hand.\n1 2 3")
+    assert tdtsp.read(path) == tdtsp.read(SAMPLES / "tsplib.txt")
+
+
+@pytest.mark.parametrize(("kind", "back"), [("TSP", 2.5), ("ATSP", math.inf)])
+@pytest.mark.parametrize("rule", ["", "EDGE_WEIGHT_TYPE: EUC_2D\n"])
+def test_edges_with_weights(save, kind, back, rule):
+    path = save(f"TYPE: {kind}\nDIMENSION: 3\n{rule}EDGE_DATA_SECTION\n1 2 2.5\n2 3 1\n-1\nEOF")
+    assert matrix(tdtsp.read(path))[:2] == [[0, 2.5, math.inf], [back, 0, 1]]
+
+
+@pytest.mark.parametrize(("kind", "service"), [("CVRPTW", 0), ("TSPTW", 20)])
+def test_a_fleets_depot_takes_no_time(save, kind, service):
+    sections = "\nSERVICE_TIME_SECTION\n1 20\n2 1\nTIME_WINDOW_SECTION\n1 0 99\n2 0 99"
+    instance, _ = read_aloud(save(two_nodes("EUC_2D", "0 0", "3 4", f"TYPE: {kind}") + sections))
+    assert [stop.service for stop in instance.stops] == [service, 1]
+
+
+@pytest.mark.parametrize(("name", "cost"), [("li_lim.txt", 96.3728), ("tsplib_pairs.txt", 98)])
+def test_pairs_with_loads(name, cost):
+    instance = tdtsp.read(SAMPLES / name)
+    assert (set(instance.precedences), instance.capacity) == ({("2", "4"), ("3", "1")}, 10)
+    assert tdtsp.solve(instance).cost == pytest.approx(cost, abs=1e-4)
+
+
+def test_pairs_of_a_fleet_and_pairs_that_do_not_match(save):
+    assert "the fleet of 25 vehicles" in read_aloud(save(sample("li_lim.txt", "1", "25")))[1]
+    assert "Node 1 has the pickup 2" in refusal(save(sample("li_lim.txt", "10\t3\t0", "10\t2\t0")))
+    assert "Line 3 has the id 7" in refusal(save(sample("li_lim.txt", "\n1\t", "\n7\t")))
+
+
+@pytest.mark.parametrize(
+    ("header", "sections", "cost", "skipped"),
+    [
+        ("TYPE: PCVRP", "PRIZE_SECTION 1 0 2 0 3 9 4 30", 18, []),
+        (
+            "CAPACITY: 5",
+            "PRIZE_SECTION 1 0 2 0 3 9 4 30\nDEMAND_SECTION 1 0 2 1 3 3 4 3",
+            27,
+            ["2"],
+        ),
+        ("TYPE: OP\nCOST_LIMIT: 12", "NODE_SCORE_SECTION 1 0 2 0 3 9 4 30", 30, ["3"]),
+        ("TYPE: OVRP", "", 9, []),
+    ],
+)
+def test_prizes_and_open_routes(save, header, sections, cost, skipped):
+    nodes = "NODE_COORD_SECTION 1 0 0 2 3 0 3 6 0 4 9 0"
+    text = f"{header}\nDIMENSION: 4\nEDGE_WEIGHT_TYPE: EUC_2D\n{nodes}\n{sections}"
+    result = tdtsp.solve(tdtsp.read(save(text)))
+    assert (result.cost, [name for name in result.skipped if name != "1"]) == (cost, skipped)
+
+
+def test_orienteering_text():
+    instance, said = read_aloud(SAMPLES / "orienteering.txt")
+    assert (matrix(instance)[0], "fifth column is a prize" in said) == ([0, 5, 1.4, 7], True)
+    result = tdtsp.solve(instance)
+    assert (result.cost, list(result.skipped)) == (12, ["3"])
+
+
+@pytest.mark.parametrize("nodes", ["3\n2\n1\n-1\nEOF\nby hand", "1 3 2 -1 1 2 3 -1 -1", "2 1 0"])
+@pytest.mark.parametrize(
+    ("problem", "tour"),
+    [
+        ("DIMENSION: 3\nEDGE_WEIGHT_SECTION\n0 1 1 1 0 1 1 1 0", "0210"),
+        (",a,b,c\na,0,1,1\nb,1,0,1\nc,1,1,0", "acba"),
+    ],
+)
+def test_a_tour_file(save, capsys, nodes, problem, tour):
+    path = save(f"NAME : x.3.tour\nTYPE : TOUR\nDIMENSION : 3\nTOUR_SECTION\n{nodes}", "x.tour")
+    assert main(["schedule", str(save(problem)), "--tour", str(path), "--json"]) == 0
+    assert json.loads(capsys.readouterr().out)["tour"] == list(tour)
+    assert "--initial-tour" in refusal(path)

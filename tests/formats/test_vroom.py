@@ -5,7 +5,7 @@ import json
 import pytest
 
 import tdtsp
-from tests.formats.files import SAMPLES, matrix, refusal, sample
+from tests.formats.files import SAMPLES, matrix, read_aloud, refusal, sample
 
 FILES = SAMPLES.parent / "files"
 
@@ -163,3 +163,38 @@ def test_starting_anywhere_drops_the_vehicles_start_and_keeps_its_end(save, prob
     instance = tdtsp.read(save(problem), start_anywhere=True)
     del problem["vehicles"][0]["start_index"]
     assert (instance, instance.end) == (tdtsp.read(save(problem)), "end")
+
+
+@pytest.mark.parametrize("unit", [None, "hours"])
+def test_coordinates_and_a_speed_stand_for_the_matrix(unit):
+    path = SAMPLES / "vroom_coordinates.json"
+    instance, _ = read_aloud(path, speed="30km/h", detour=2, unit=unit)
+    in_minutes, _ = read_aloud(SAMPLES / "stops.gpx", speed="15km/h")
+    assert instance.travel_time.matrices == pytest.approx(60 * in_minutes.travel_time.matrices)
+    assert (instance.end, instance.stops[1].location) == ("start", (-1.5, 53.83))
+    assert (instance.geographic, instance.estimated) == (True, True)
+    assert "--speed 30km/h" in refusal(path)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ('"location": [-1.48, 53.77]', '"service": 1', "Job 2 has no 'location'"),
+        ("[-1.48, 53.77]", "[53.77, -1.48]", "Location 3: '2' has latitude -1.48"),
+    ],
+)
+def test_a_fault_in_the_coordinates_is_named(save, old, new, message):
+    assert message in refusal(save(sample("vroom_coordinates.json", old, new)), speed="30km/h")
+
+
+def test_locations_beside_a_matrix_are_degrees(save, problem):
+    problem["jobs"][0]["location"] = [10, 50, 300]
+    instance = tdtsp.read(save(problem))
+    assert (instance.geographic, instance.stops[1].location) == (True, (10, 50))
+    assert "--speed does not apply" in refusal(save(problem), speed="30km/h")
+
+
+def test_breaks_may_come_in_any_order(save, problem):
+    rests = [{"id": k, "service": 5, "time_windows": [[k, k + 1]]} for k in (70, 30)]
+    problem["vehicles"][0]["breaks"] = rests
+    assert [rest.earliest for rest in read_aloud(save(problem))[0].breaks] == [30, 70]

@@ -8,14 +8,15 @@ from itertools import islice
 import numpy as np
 
 from tdtsp.formats.literature.metrics import euclidean_distances
-from tdtsp.formats.literature.numbered import numbered_stops, warn_about_fleet
-from tdtsp.formats.literature.words import Words, content_lines, is_number, stop_count
+from tdtsp.formats.literature.numbered import numbered_stops, row_of, warn_about_fleet
+from tdtsp.formats.literature.words import content_lines, is_number, stop_count
 from tdtsp.formats.source import Source
 from tdtsp.problem import InputError, Instance
 from tdtsp.problem.arrays import Floats
 from tdtsp.problem.limits import MAX_STOPS
 
-_ROW_WIDTH = 7  # id, x, y, demand, ready time, due date, service time
+_FIELDS = ("id", "x", "y", "demand", "ready time", "due date", "service time")
+_ROW_WIDTH = len(_FIELDS)
 _CLOSING_ID = 999
 _HEAD_LINES = 12
 
@@ -69,15 +70,7 @@ def _is_row(words: list[str]) -> bool:
 def _table(lines: list[tuple[int, list[str]]]) -> Floats:
     if not lines:
         raise InputError("No rows follow the header. Is the file cut short?")
-    rows = []
-    for line, words in lines:
-        if len(words) != _ROW_WIDTH:
-            raise InputError(
-                f"Line {line} has {len(words)} values, but should have {_ROW_WIDTH}: "
-                "id, x, y, demand, ready time, due date and service time."
-            )
-        rows.append(Words(" ".join(words), line).numbers("stop's values", _ROW_WIDTH))
-    return np.array(rows)
+    return np.array([row_of(line, words, _FIELDS) for line, words in lines])
 
 
 def _fleet(title: list[tuple[int, list[str]]]) -> tuple[float, float]:

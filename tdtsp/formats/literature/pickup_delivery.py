@@ -8,7 +8,7 @@ from itertools import islice
 import numpy as np
 
 from tdtsp.formats.literature.metrics import euclidean_distances, nearest
-from tdtsp.formats.literature.numbered import numbered_stops
+from tdtsp.formats.literature.numbered import numbered_stops, row_of
 from tdtsp.formats.literature.words import Words, content_lines, is_number, stop_count
 from tdtsp.formats.source import Source
 from tdtsp.problem import InputError, Instance
@@ -49,8 +49,8 @@ def read(source: Source) -> Instance:
             "Is the file cut short?"
         )
     depot, *others = lines[:-1]
-    rows = {depot[0]: _row(*depot, _DEPOT_FIELDS)}
-    rows |= {line: _row(line, words, _FIELDS) for line, words in others}
+    rows = {depot[0]: row_of(*depot, _DEPOT_FIELDS)}
+    rows |= {line: row_of(line, words, _FIELDS) for line, words in others}
     if len(rows) != count:
         raise InputError(f"Line {first_line} claims {count} stops, but {len(rows)} rows follow.")
     precedences = _pairs(rows)
@@ -62,15 +62,6 @@ def read(source: Source) -> Instance:
 def _is_closed(text: str) -> bool:
     last = [words for _, words in content_lines(text.rstrip()[-_TAIL:])][-1:]
     return last == [[str(_CLOSING)]]
-
-
-def _row(line: int, words: list[str], fields: tuple[str, ...]) -> Floats:
-    if len(words) != len(fields):
-        raise InputError(
-            f"Line {line} has {len(words)} values, but should have {len(fields)}: "
-            f"{', '.join(fields)}."
-        )
-    return Words(" ".join(words), line).numbers("stop's values", len(fields))
 
 
 def _pairs(rows: dict[int, Floats]) -> list[tuple[str, str]]:

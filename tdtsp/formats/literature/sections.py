@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Collection
+from functools import cached_property
 
 import numpy as np
 
@@ -11,8 +12,9 @@ from tdtsp.formats.literature.words import Words, stop_count
 from tdtsp.problem import InputError
 from tdtsp.problem.arrays import Floats
 
-_KEYWORD = re.compile(r"^[ \t]*([A-Za-z_]+)[ \t]*:?", re.MULTILINE)
-_REMARKS = ("NAME", "COMMENT", "EOF", "DISPLAY_DATA_TYPE", "NODE_COORD_TYPE")
+_KEYWORD = re.compile(r"^[ \t]*([A-Za-z_]+)[ \t:=]*", re.MULTILINE)
+_END = re.compile(r"^[ \t]*EOF\b", re.MULTILINE | re.IGNORECASE)
+_REMARKS = ("NAME", "COMMENT", "DISPLAY_DATA_TYPE", "NODE_COORD_TYPE")
 
 
 class Sections:
@@ -20,8 +22,9 @@ class Sections:
 
     def __init__(self, text: str) -> None:
         self.unread: dict[str, Words] = {}
-        pieces = _KEYWORD.split(text)
-        self.is_whole = "EOF" in map(str.upper, pieces[1::2])
+        end = _END.search(text)
+        self.is_whole = end is not None
+        pieces = _KEYWORD.split(text[: end.start()] if end else text)
         line = 1 + pieces[0].count("\n")
         for keyword, body in zip(map(str.upper, pieces[1::2]), pieces[2::2], strict=True):
             if keyword in self.unread:
@@ -29,8 +32,12 @@ class Sections:
             if keyword not in _REMARKS:
                 self.unread[keyword] = Words(body, line)
             line += body.count("\n")
+
+    @cached_property
+    def count(self) -> int:
+        """The number of nodes."""
         dimension = self.take("DIMENSION")
-        self.count = stop_count(dimension.word("the DIMENSION"), dimension.line)
+        return stop_count(dimension.word("the DIMENSION"), dimension.line)
 
     def take(self, keyword: str) -> Words:
         if keyword not in self.unread:
@@ -66,6 +73,11 @@ class Sections:
             raise InputError(f"{keyword} has no row for node {missing[0]}.")
         return rows[np.argsort(rows[:, 0]), 1:]
 
+    def index_of(self, node: float, keyword: str) -> int:
+        if not (node.is_integer() and 1 <= node <= self.count):
+            raise InputError(f"{keyword} has {node:g}, but nodes are 1 to {self.count}.")
+        return int(node) - 1
+
     def nodes(self, keyword: str, *, is_numbered: bool = False) -> list[list[int]]:
         """Read lists of ids, each closed by -1, as indices from 0. Empty lists are left out.
 
@@ -76,11 +88,7 @@ class Sections:
         for node in self.take(keyword).rest(f"nodes of {keyword}", 1)[:, 0].tolist():
             if node == -1:
                 lists.append([])
-            elif is_numbered and previous == -1:
-                pass
-            elif node.is_integer() and 1 <= node <= self.count:
-                lists[-1].append(int(node) - 1)
-            else:
-                raise InputError(f"{keyword} has {node:g}, but nodes are 1 to {self.count}.")
+            elif not (is_numbered and previous == -1):
+                lists[-1].append(self.index_of(node, keyword))
             previous = node
         return [nodes for nodes in lists if nodes]

@@ -1,33 +1,28 @@
-"""TSPLIB, with the time windows, service times, scale and zones that LKH-3 adds to it."""
+"""TSPLIB, with the windows, services, pairs, prizes and zones that LKH-3 and VRPLIB add to it."""
 
 from __future__ import annotations
 
 import math
 import re
 from collections import Counter
+from dataclasses import replace
 
 import numpy as np
 
-from tdtsp.formats.literature.metrics import METRICS, decimal_degrees, nearest
+from tdtsp.formats.literature import requests
 from tdtsp.formats.literature.numbered import numbered_stops, warn_about_fleet
 from tdtsp.formats.literature.sections import Sections
+from tdtsp.formats.literature.tsplib_weights import weights
 from tdtsp.formats.source import Source
 from tdtsp.problem import InputError, Instance, Stop
 from tdtsp.problem.arrays import Floats
 
-_DIMENSION = re.compile(r"^[ \t]*DIMENSION[ \t]*:", re.MULTILINE | re.IGNORECASE)
-_TYPES = ("TSPTW", "TSP", "ATSP", "SOP", "HCP", "CVRPTW", "VRPTW")
-# The matrix is symmetric, so one triangle by columns is the other by rows.
-_TRIANGLES = {
-    "UPPER_ROW": (np.triu_indices, 1),
-    "LOWER_COL": (np.triu_indices, 1),
-    "LOWER_ROW": (np.tril_indices, -1),
-    "UPPER_COL": (np.tril_indices, -1),
-    "UPPER_DIAG_ROW": (np.triu_indices, 0),
-    "LOWER_DIAG_COL": (np.triu_indices, 0),
-    "LOWER_DIAG_ROW": (np.tril_indices, 0),
-    "UPPER_DIAG_COL": (np.tril_indices, 0),
-}
+_DIMENSION = re.compile(
+    r"^[ \t]*DIMENSION(?:[ \t]*[:=]|[ \t]+\d+[ \t]*$)", re.MULTILINE | re.IGNORECASE
+)
+_OF_FLEETS = ("CVRP", "ACVRP", "DCVRP", "OVRP", "CVRPTW", "VRPTW", "PCVRP", "PCVRPTW")
+_IN_PAIRS = ("PDPTW", "PDTSP")
+_TYPES = ("TSPTW", "TSP", "ATSP", "SOP", "HCP", "OP", "PCTSP", *_IN_PAIRS, *_OF_FLEETS)
 _COMES_BEFORE = -1  # In an SOP's matrix: the column's node comes before the row's.
 # Which zones drivers tend to serve together, or one after the other.
 _PREFERENCES = ("SUPER_", "ZONE_")
@@ -39,17 +34,43 @@ def recognises(text: str) -> bool:
 
 def read(source: Source) -> Instance:
     sections = Sections(source.text)
+    if "TYPE" in sections.unread and sections.unread["TYPE"].peek() == "TOUR":
+        raise InputError("This is a tour. Give its problem, and this file with --initial-tour.")
     kind = sections.choice("TYPE", _TYPES, default="TSP")
-    if kind == "HCP":
-        matrix, locations = np.ones((sections.count, sections.count)), None
-    else:
-        matrix, locations = _weights(sections, kind)
-    if kind == "HCP" or "EDGE_DATA_SECTION" in sections.unread:
-        matrix = np.where(_edges(sections, is_directed=kind == "ATSP"), matrix, math.inf)
+    matrix, locations, is_geographic = weights(
+        sections, kind, is_directed=kind in ("ATSP", "ACVRP")
+    )
     depot = _depot(sections)
-    # Amazon's routes are typed TSPTW even where they have no windows.
-    may_lack_windows = "GTSP_SET_SECTION" in sections.unread and sections.is_whole
-    stops = _stops(sections, depot, locations, kind.endswith("TW") and not may_lack_windows)
+    if kind in _IN_PAIRS:
+        stops, precedences = _pairs(sections, locations, has_windows=kind.endswith("TW"))
+    else:
+        # Amazon's routes are typed TSPTW even where they have no windows.
+        may_lack_windows = "GTSP_SET_SECTION" in sections.unread and sections.is_whole
+        needs_windows = kind.endswith("TW") and not may_lack_windows
+        stops, precedences = _stops(sections, depot, locations, needs_windows), []
+    if kind in (*_IN_PAIRS, *_OF_FLEETS) and stops[depot].service:
+        source.warn(f"Ignoring the depot's service time, as LKH does for the type {kind}.")
+        stops[depot] = replace(stops[depot], service=0)
+    stops = _with_prizes(sections, stops, depot, kind)
+    stops, capacity = _with_goods(source, sections, stops, kind)
+    longest = float(sections.numbers("COST_LIMIT", 1)[0]) if kind == "OP" else None
+    _warn_about_the_rest(source, sections, depot)
+    if kind == "SOP":
+        return _sequential_ordering(stops, matrix)
+    return Instance(
+        stops,
+        matrix,
+        np.zeros_like(matrix) if kind == "OP" else None,  # Only the prizes count.
+        start=str(depot),
+        end=None if kind == "OVRP" else str(depot),
+        precedences=precedences,
+        geographic=is_geographic,
+        capacity=capacity,
+        max_duration=longest,
+    )
+
+
+def _warn_about_the_rest(source: Source, sections: Sections, depot: int) -> None:
     if zones := _zones(sections, depot):
         source.warn(
             f"Ignoring the {len(zones):,} zone{'s' * (len(zones) > 1)} of GTSP_SET_SECTION: "
@@ -59,82 +80,50 @@ def read(source: Source) -> Instance:
         for keyword in preferences:
             sections.take(keyword)
         source.warn(f"Ignoring the preferences among zones: {', '.join(preferences)}.")
-    demands = sections.by_node("DEMAND_SECTION", 1)
-    warn_about_fleet(
-        source,
-        vehicles=max(sections.number("VEHICLES", 1), sections.number("SALESMEN", 1)),
-        demand=0 if demands is None else sum(demands[:, 0].tolist()),
-        capacity=sections.number("CAPACITY", math.inf),
-    )
     if sections.unread:
         source.warn(f"Ignoring {', '.join(sections.unread)}, which could change the tour.")
-    if kind == "SOP":
-        return _sequential_ordering(stops, matrix)
-    return Instance(stops, matrix, start=str(depot))
 
 
-def _weights(sections: Sections, kind: str) -> tuple[Floats, Floats | None]:
-    """Return the travel times, and the nodes' places on a plot if they have any."""
-    rule = sections.choice("EDGE_WEIGHT_TYPE", ("EXPLICIT", *METRICS), default="EXPLICIT")
-    layouts = ("FULL_MATRIX", "FUNCTION", *_TRIANGLES)
-    layout = sections.choice("EDGE_WEIGHT_FORMAT", layouts, default="FULL_MATRIX")
-    is_scaled = "SCALE" in sections.unread
-    scale = sections.number("SCALE", 1)
-    if scale < 1:
-        raise InputError(f"SCALE is {scale:g}, but must be at least 1.")
-
-    if rule == "EXPLICIT":
-        axes = 3 if sections.count_words("NODE_COORD_SECTION") == 4 * sections.count else 2
-        coordinates = sections.by_node("NODE_COORD_SECTION", axes)
-        matrix = _listed_weights(sections, layout, kind)
-    else:
-        coordinates = sections.by_node("NODE_COORD_SECTION", METRICS[rule].axes)
-        if coordinates is None:
-            raise InputError(f"EDGE_WEIGHT_TYPE is {rule}, but there is no NODE_COORD_SECTION.")
-        matrix = METRICS[rule].distances(coordinates)
-        if rule == "GEO":
-            coordinates = decimal_degrees(coordinates[:, ::-1])  # The file has latitude first.
-    if is_scaled or not rule.startswith(("EXPLICIT", "EXACT")):
-        rounded = METRICS[rule].rounded if rule in METRICS else nearest
-        # LKH multiplies the windows too, so its scale only sets how finely weights are rounded.
-        matrix = rounded(matrix * scale) / scale
-    display = sections.by_node("DISPLAY_DATA_SECTION", 2)
-    return matrix, display if coordinates is None else coordinates[:, :2]
+def _pairs(
+    sections: Sections, locations: Floats | None, *, has_windows: bool
+) -> tuple[list[Stop], list[tuple[str, str]]]:
+    """Read rows of demand, opening, closing, service time, pickup and delivery."""
+    if (rows := sections.by_node("PICKUP_AND_DELIVERY_SECTION", 6)) is None:
+        raise InputError("There is no PICKUP_AND_DELIVERY_SECTION. Is the file cut short?")
+    windows = rows[:, 1:3] if has_windows else np.tile([0, math.inf], (sections.count, 1))
+    stops = numbered_stops(windows, rows[:, 3], locations, loads=rows[:, 0])
+    return stops, requests.precedences(rows[:, 4:], first_id=1)
 
 
-def _listed_weights(sections: Sections, layout: str, kind: str) -> Floats:
-    count = sections.count
-    if layout not in _TRIANGLES:
-        if kind == "SOP" and sections.count_words("EDGE_WEIGHT_SECTION") > count * count:
-            _skip_repeated_dimension(sections)
-        return sections.numbers("EDGE_WEIGHT_SECTION", count, count)
-    indices, offset = _TRIANGLES[layout]
-    side = count - abs(offset)
-    values = sections.numbers("EDGE_WEIGHT_SECTION", side * (side + 1) // 2)
-    matrix = np.zeros((count, count))
-    rows, columns = indices(count, offset)
-    matrix[rows, columns] = matrix[columns, rows] = values
-    return matrix
+def _with_prizes(sections: Sections, stops: list[Stop], depot: int, kind: str) -> list[Stop]:
+    """A prize that is forgone is a skip_cost. In VRPLIB, a node without one must be visited."""
+    keyword = "NODE_SCORE_SECTION" if kind == "OP" else "PRIZE_SECTION"
+    if (prizes := sections.by_node(keyword, 1)) is None:
+        if kind == "OP" or kind.startswith("PC"):
+            raise InputError(f"There is no {keyword}. Is the file cut short?")
+        return stops
+    return [
+        replace(stop, skip_cost=prize) if index != depot and (prize or kind == "OP") else stop
+        for index, (stop, prize) in enumerate(zip(stops, prizes[:, 0].tolist(), strict=True))
+    ]
 
 
-def _skip_repeated_dimension(sections: Sections) -> None:
-    words = sections.unread["EDGE_WEIGHT_SECTION"]
-    if words.peek() == str(sections.count):
-        words.word("the dimension")
-
-
-def _edges(sections: Sections, *, is_directed: bool) -> Floats:
-    """Mark the edges of a graph that is not complete."""
-    layout = sections.choice("EDGE_DATA_FORMAT", ("EDGE_LIST", "ADJ_LIST"), default="EDGE_LIST")
-    exists = np.zeros((sections.count, sections.count))
-    for nodes in sections.nodes("EDGE_DATA_SECTION"):
-        if layout == "ADJ_LIST":
-            exists[nodes[0], nodes[1:]] = 1
-        elif len(nodes) % 2:
-            raise InputError("The last edge of EDGE_DATA_SECTION has only one node.")
-        else:
-            exists[nodes[::2], nodes[1::2]] = 1
-    return exists if is_directed else exists + exists.T
+def _with_goods(
+    source: Source, sections: Sections, stops: list[Stop], kind: str
+) -> tuple[list[Stop], float | None]:
+    """Return the stops and the capacity, which binds where the order or a choice can meet it."""
+    vehicles = max(sections.number("VEHICLES", 1), sections.number("SALESMEN", 1))
+    capacity = sections.number("CAPACITY", math.inf)
+    demands = None if kind in _IN_PAIRS else sections.by_node("DEMAND_SECTION", 1)
+    amounts = [] if demands is None else demands[:, 0].tolist()
+    has_choice = any(stop.skip_cost is not None for stop in stops)
+    if kind not in _IN_PAIRS and not (has_choice and amounts):
+        warn_about_fleet(source, vehicles, sum(amounts), capacity)
+        return stops, None
+    warn_about_fleet(source, vehicles)
+    if amounts:  # Each counts from its visit on, which bounds the sum of those that are served.
+        stops = [replace(stop, load=load) for stop, load in zip(stops, amounts, strict=True)]
+    return stops, capacity if capacity < math.inf else None
 
 
 def _depot(sections: Sections) -> int:

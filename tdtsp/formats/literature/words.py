@@ -63,6 +63,10 @@ class Words:
             self._left = words[::-1]
         return self._left[-1] if self._left else None
 
+    def rest_of_line(self) -> list[str]:
+        """Return the words up to the next end of a line, without taking them."""
+        return self._left[::-1] if self.peek() is not None else []
+
     def word(self, what: str) -> str:
         if self.peek() is None:
             raise InputError(

@@ -24,7 +24,7 @@ def table_in(source: Source) -> Source | None:
         if form.recognises(source):
             return as_table(source, form.records(source))
     if not source.is_workbook and markup.root_of(source) is not None:
-        raise InputError("This XML is neither GPX nor KML. Save the stops as one of them, or CSV.")
+        raise InputError("This markup is neither GPX nor KML. Give one of those, CSV or xlsx.")
     return None
 
 

@@ -34,9 +34,11 @@ def records(source: Source) -> Iterator[Record]:
             fields = fields | {"id": feature["id"]}
         if member(feature, "geometry", place) is None:  # As where an address was not found.
             yield Record(fields)
-        elif positions := list(_positions(feature["geometry"], f"{place}'s geometry")):
-            yield from (Record(fields, position) for position in positions)
-        else:
+            continue
+        position = None
+        for position in _positions(feature["geometry"], f"{place}'s geometry"):
+            yield Record(fields, position)
+        if position is None:
             shapes += not fields.keys() >= {"from", "to"}  # The legs of a plan that we wrote.
     mention_shapes(source, shapes)
 

@@ -13,18 +13,19 @@ from tdtsp.formats.source import MAX_NESTING, Source
 from tdtsp.problem import InputError
 from tdtsp.problem.limits import MAX_STOPS, check_size
 
+_ROOTS = ("gpx", "kml", "html")
 _DECLARED_ENCODING = re.compile(rb"""\s*<\?xml[^>]*encoding=["']([\w.:-]+)""")
 _DECLARATION = re.compile(r"\A(\s*)<\?xml[^>\n]*\?>")
 _ROOT = re.compile(
     r"((?:\s*+(?:<\?.*?\?>|<!--.*?-->))*+)\s*+<(?:!DOCTYPE\s+)?(?:[\w.-]+:)?([\w.-]+)(\s+xmlns)?",
-    re.DOTALL,
+    re.DOTALL | re.IGNORECASE,
 )
 
 
 def root_of(source: Source) -> str | None:
     """Return the outermost tag, or None unless the text is XML. A CSV may begin with "<" too."""
     match = _ROOT.match(_text(source))
-    return match[2] if match and (match[1] or match[3] or match[2] in ("gpx", "kml")) else None
+    return match[2] if match and (match[1] or match[3] or match[2] in _ROOTS) else None
 
 
 def elements(source: Source, tags: Collection[str]) -> tuple[list[Element], Counter[str]]:

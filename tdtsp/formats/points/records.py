@@ -57,7 +57,7 @@ def _cells(fields: Mapping[str, Any], grid: Grid, prefix: str = "") -> Iterator[
         title = prefix + key
         if isinstance(value, dict):
             yield from _cells(value, grid, f"{title}.")
-        elif text := _text(value, title).strip():
+        elif (text := _text(value, title)).strip():
             yield title, text if isinstance(value, list) else grid.noted(value, text)
 
 

@@ -27,11 +27,16 @@ def recognises(elements: list[Any]) -> bool:
 
 
 def read(elements: list[Any], measure: Measure) -> Reply:
-    """Read the pairs. Google leaves out a field whose value is 0."""
+    """Read the pairs.
+
+    Google leaves out a number that is 0, and its Python client writes 0 for any that is left out.
+    So only a duration, which is no number there, tells a trip of no length from no route.
+    """
     by_cell = _by_cell(elements)
     key = "duration" if measure == "duration" else "distanceMeters"
-    if len(by_cell) > 1 and not any(key in element for element in by_cell.values()):
+    if len(by_cell) > 1 and not any(element.get(key) for element in by_cell.values()):
         raise InputError(f"No element has a {key!r}. Ask for the fields {_FIELD_MASK}.")
+    has_durations = any("duration" in element for element in by_cell.values())
     shape = np.max(list(by_cell), axis=0) + 1
     memory.make_room(int(shape.max()))
     reply = Reply(np.full(shape, math.nan))
@@ -44,7 +49,7 @@ def read(elements: list[Any], measure: Measure) -> Reply:
         is_fallback[cell] = bool(element.get("fallbackInfo"))
         if has_failed[cell]:
             reason = reason or status.get("message") or status["code"]
-        if has_failed[cell] or not _has_route(element):
+        if has_failed[cell] or not _has_route(element, has_durations=has_durations):
             reply.matrix[cell] = math.inf
         elif measure == "duration":
             reply.matrix[cell] = _seconds(element.get(key, "0s"), place)
@@ -59,7 +64,7 @@ def _by_cell(elements: list[Any]) -> dict[tuple[int, int], dict[str, Any]]:
     by_cell: dict[tuple[int, int], dict[str, Any]] = {}
     for position, listed in enumerate(elements):
         fields = as_object(listed, f"Element {position}")
-        element = {_camel_case(key): value for key, value in fields.items()}
+        element = {_camel_case(key): value for key, value in fields.items() if value is not None}
         origin, destination = (
             as_index(element.get(key, 0), f"The {key} of element {position}", MAX_STOPS)
             for key in ("originIndex", "destinationIndex")
@@ -78,9 +83,9 @@ def _camel_case(key: str) -> str:
     return first + "".join(map(str.capitalize, others))
 
 
-def _has_route(element: dict[str, Any]) -> bool:
+def _has_route(element: dict[str, Any], *, has_durations: bool) -> bool:
     condition = element.get("condition")
-    has_value = "duration" in element or "distanceMeters" in element
+    has_value = "duration" in element if has_durations else bool(element.get("distanceMeters"))
     return condition in _EXISTS or (has_value and condition not in _NOT_FOUND)
 
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from tdtsp.formats.fields import as_array, as_index, as_list, as_object, member
-from tdtsp.formats.services.reply import Measure, Place, Point, Reply, rectangle
+from tdtsp.formats.services.reply import Measure, Place, Point, Reply, points_of, rectangle
 from tdtsp.problem import InputError, scalars
 from tdtsp.problem.errors import quote
 
@@ -45,15 +45,12 @@ def read(document: dict[str, Any], measure: Measure) -> Reply:
 
 
 def _points(document: dict[str, Any], key: str, count: int) -> list[Place] | None:
-    waypoints = as_list(document.get(key) or [], key)
-    if not waypoints or not all(waypoints):  # OpenRouteService has null for a place off its map.
-        return None
-    locations = [member(waypoint, "location", "A waypoint") for waypoint in waypoints]
-    points: list[Place] = []
-    for waypoint, (x, y) in zip(waypoints, as_array(locations, key, count, 2), strict=True):
+    def point(waypoint: Any) -> Point:
+        x, y = as_array(member(waypoint, "location", "A waypoint"), f"A location in {key}", 2)
         moved = waypoint.get("distance") or waypoint.get("snapped_distance") or 0
-        points.append(Point(x, y, scalars.number(moved, f"A distance in {key}")))
-    return points
+        return Point(x, y, scalars.number(moved, f"A distance in {key}"))
+
+    return points_of(as_list(document.get(key) or [], key), key, count, point)
 
 
 def _raise_to_zero(reply: Reply) -> None:

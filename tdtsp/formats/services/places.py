@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
+from itertools import product
 
 import numpy as np
 
@@ -30,14 +32,17 @@ def misfits(stops: Floats, points: Floats) -> Floats:
     return np.asarray(np.maximum(metres_apart(stops, points) - points[..., 2], 0))
 
 
-def matching(stops: Floats, points: Floats) -> list[int]:
+def matching(stops: Floats, points: Floats, unstated_snapping: float = 0) -> list[int]:
     """Return the position of each stop's point: its own, unless others fit clearly better."""
     order = list(range(len(stops)))
     own = misfits(stops, points)
     astray = np.flatnonzero(~(own <= SAME_METRES))
     apart = misfits(stops[astray, None], points[astray])
-    is_better = (apart <= FAR_METRES) & (apart < own[astray, None] / 2)
-    is_better &= is_better.any(axis=1) | np.isnan(own[astray])  # A settled stop keeps its point.
+    is_nowhere = np.isnan(points[:, 0])
+    is_better = (apart <= FAR_METRES) & ((apart < own[astray, None] / 2) | is_nowhere[astray, None])
+    # A settled stop keeps its point. One that the service may have lost or moved far is not.
+    is_loose = (own[astray] > FAR_METRES) & bool(unstated_snapping or is_nowhere.any())
+    is_better &= is_better.any(axis=1) | np.isnan(own[astray]) | is_loose
     found: dict[int, int] = {}
     taken: set[int] = set()
     for stop, point in astray[np.argwhere(is_better)[np.argsort(apart[is_better])]].tolist():
@@ -46,8 +51,18 @@ def matching(stops: Floats, points: Floats) -> list[int]:
             taken.add(point)
     # A stop may lose its point without finding another only if it has no coordinates to go by.
     losers, spare = taken - found.keys(), found.keys() - taken
-    if len(losers) == 1 and np.isnan(own[min(losers)]):
+    if len(losers) == 1 and np.isnan(stops[min(losers), 0]):
         found[losers.pop()] = spare.pop()
+    # Or else if the service has put it far away, or nowhere.
+    ways = sorted(
+        (math.inf if is_nowhere[point] else misfits(stops[stop], points[point]).item(), stop, point)
+        for stop, point in product(losers, spare if unstated_snapping or is_nowhere.any() else ())
+    )
+    for metres, stop, point in ways:
+        if stop in losers and point in spare and (metres <= unstated_snapping or is_nowhere[point]):
+            found[stop] = point
+            losers.remove(stop)
+            spare.remove(point)
     while losers:
         loser = losers.pop()
         winner = next((stop for stop, point in found.items() if point == loser), None)

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from tdtsp.formats.fields import as_array
+from tdtsp.formats.fields import as_array, as_list
 from tdtsp.problem.arrays import Floats
 from tdtsp.problem.errors import quote
 
@@ -26,6 +28,8 @@ class Point(NamedTuple):
         return f"lon {self.longitude:.6g}, lat {self.latitude:.6g}"
 
 
+NOWHERE = Point(math.nan, math.nan)  # For a place that is off the service's map.
+
 Place: TypeAlias = Point | str  # An address.
 
 
@@ -37,6 +41,7 @@ class Reply:
     origins: list[Place] | None = None
     destinations: list[Place] | None = None
     distance_unit: str = "metres"
+    unstated_snapping: float = 0.0  # The metres by which it may move a place without saying so.
     warnings: list[str] = field(default_factory=list)
 
     def doubt(self, cells: NDArray[np.bool_], doubt: str) -> None:
@@ -60,6 +65,15 @@ class Reply:
 
 def rectangle(rows: Any, place: str) -> Floats:
     return as_array(rows, place, None, None, nulls=True)
+
+
+def points_of(
+    listed: list[Any], key: str, count: int, read: Callable[[Any], Point]
+) -> list[Place] | None:
+    """Read the places of one side, of which any may be null."""
+    if not any(listed):
+        return None
+    return [read(entry) if entry else NOWHERE for entry in as_list(listed, key, count)]
 
 
 def describe(place: Place) -> str:

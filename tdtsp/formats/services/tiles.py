@@ -5,14 +5,14 @@ from __future__ import annotations
 import math
 from collections import Counter
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain
 
 import numpy as np
 
 from tdtsp.formats import memory
-from tdtsp.formats.services.places import SAME_METRES, metres_apart
-from tdtsp.formats.services.reply import Place, Point, Reply, describe
+from tdtsp.formats.services.places import SAME_METRES, as_points, metres_apart
+from tdtsp.formats.services.reply import NOWHERE, Place, Point, Reply, describe
 from tdtsp.problem import InputError
 from tdtsp.problem.arrays import Floats
 from tdtsp.problem.limits import MAX_STOPS, check_size
@@ -34,8 +34,10 @@ class Square:
 def joined(tiles: Sequence[Reply]) -> Square:
     if len(tiles) == 1:
         square = _alone(tiles[0])
-    elif all(tile.origins and tile.destinations for tile in tiles):
+    elif all(tile.origins and tile.destinations for tile in tiles) and _tell_places_apart(tiles):
         square = _by_places(tiles)
+        if np.isnan(square.matrix).any():
+            square = _by_places(_snapped_alike(tiles))
     elif any(np.isnan(tile.matrix).any() for tile in tiles):
         square = _by_indices(tiles)
     else:
@@ -74,7 +76,7 @@ def _alone(reply: Reply) -> Square:
 
 def _is_same(first: Place, second: Place) -> bool:
     if first != second and isinstance(first, Point) and isinstance(second, Point):
-        return bool(metres_apart(np.array(first), np.array(second)) <= SAME_METRES)
+        return not metres_apart(np.array(first), np.array(second)) > SAME_METRES  # Or NOWHERE.
     return first == second
 
 
@@ -82,9 +84,55 @@ def _key(place: Place) -> Hashable:
     return place[:2] if isinstance(place, Point) else place
 
 
+def _sides(tile: Reply) -> tuple[tuple[Place, ...], tuple[Place, ...]]:
+    return tuple(tile.origins or ()), tuple(tile.destinations or ())
+
+
+def _tell_places_apart(tiles: Sequence[Reply]) -> bool:
+    """Places off the map look alike, so they must all be in one block."""
+    sides = {side for tile in tiles for side in _sides(tile)}
+    return len({side for side in sides if NOWHERE in side}) <= 1
+
+
+def _snapped_alike(tiles: Sequence[Reply]) -> list[Reply]:
+    """Give a block of places one name in all tiles.
+
+    OSRM moves a stop from a small cut-off street to the main network, unless all stops of the
+    request lie on that street. The farther move stands, as the times to other stops have it.
+    """
+    pairs = {frozenset(_sides(tile)) for tile in tiles}
+    sides = sorted(dict.fromkeys(chain(*map(_sides, tiles))), key=_metres_moved, reverse=True)
+    names: dict[tuple[Place, ...], list[Place]] = {}
+    for side in sides:
+        twins = (o for o in names if frozenset((side, o)) not in pairs and _may_be_one(side, o))
+        names[side] = names.get(next(twins, side), list(side))
+    return [
+        replace(tile, origins=names[_sides(tile)[0]], destinations=names[_sides(tile)[1]])
+        for tile in tiles
+    ]
+
+
+def _metres_moved(side: Sequence[Place]) -> float:
+    return sum(place.moved for place in side if isinstance(place, Point))
+
+
+def _may_be_one(first: Sequence[Place], second: Sequence[Place]) -> bool:
+    """Whether each two points can have been moved from one spot, as far as each says it was."""
+    ones, others = as_points(first), as_points(second)
+    if ones is None or others is None or ones.shape != others.shape:
+        return False
+    apart, moved, also_moved = metres_apart(ones, others), ones[:, 2], others[:, 2]
+    leeway = SAME_METRES + 0.01 * apart  # OSRM measures on a plane.
+    is_triangle = (abs(moved - also_moved) <= apart + leeway) & (
+        apart <= moved + also_moved + leeway
+    )
+    return bool(is_triangle.all())
+
+
 def _by_places(tiles: Sequence[Reply]) -> Square:
     origins, destinations = [t.origins or [] for t in tiles], [t.destinations or [] for t in tiles]
-    places = {_key(place): place for place in chain(*origins, *destinations)}
+    listed = sorted(chain(*origins, *destinations), key=lambda place: _metres_moved([place]))
+    places = {_key(place): place for place in listed}  # Each with the farthest that it was moved.
     if len({type(place) for place in places.values()}) > 1:
         raise InputError("The tiles are from different services. Ask one for them all.")
     rows, columns = ([tuple(map(_key, axis)) for axis in side] for side in (origins, destinations))

@@ -5,9 +5,10 @@ from __future__ import annotations
 from typing import Any
 
 from tdtsp.formats.fields import as_array, as_list, member
-from tdtsp.formats.services.reply import Measure, Place, Point, Reply, rectangle
+from tdtsp.formats.services.reply import Measure, Place, Point, Reply, points_of, rectangle
 
 _TABLE = "sources_to_targets"
+_SEARCH_CUTOFF_METRES = 35_000  # How far it looks for a road by default.
 
 
 def recognises(document: dict[str, Any]) -> bool:
@@ -30,6 +31,7 @@ def read(document: dict[str, Any], measure: Measure) -> Reply:
         _points(document, "sources", matrix.shape[0]),
         _points(document, "targets", matrix.shape[1]),
         "miles" if document.get("units") in ("miles", "mi") else "kilometres",
+        unstated_snapping=_SEARCH_CUTOFF_METRES,
     )
     reply.pass_on(document.get("warnings"))
     return reply
@@ -39,7 +41,10 @@ def _points(document: dict[str, Any], key: str, count: int) -> list[Place] | Non
     places = as_list(document.get(key) or [], key)
     if len(places) == 1 and isinstance(places[0], list):  # Older versions nest the list.
         places = places[0]
-    if not places or not all(places):
-        return None
-    locations = [[member(place, axis, "A location") for axis in ("lon", "lat")] for place in places]
-    return [Point(x, y) for x, y in as_array(locations, key, count, 2)]
+    return points_of(places, key, count, _point)
+
+
+def _point(place: Any) -> Point:
+    return Point(
+        *as_array([member(place, axis, "A location") for axis in ("lon", "lat")], "A location", 2)
+    )

@@ -8,8 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tdtsp.formats import memory
-from tdtsp.formats.fields import as_object
-from tdtsp.formats.osrm import Matrices, OnProgress, Server
+from tdtsp.formats.osrm import Matrices, OnProgress, Server, metres_moved
 from tdtsp.formats.services.places import FAR_METRES
 from tdtsp.formats.source import Held
 from tdtsp.formats.tables import reply_roads
@@ -85,6 +84,8 @@ def fetched(table: StopsTable, server: Server, progress: OnProgress | None) -> t
     _check_degrees(table)
     whole = server.table(points, progress)
     source = Held(f"The OSRM server {server.name}", None)
+    if doubt := server.doubt_about_profile:
+        source.warn(doubt)
     source.json = {
         "durations": whole.durations,
         "sources": whole.waypoints,
@@ -155,5 +156,4 @@ def _check_on_map(table: StopsTable, server: Server, points: list[Point], whole:
 
 
 def _metres_moved(matrices: Matrices) -> Floats:
-    moved = (as_object(point, "A waypoint").get("distance", 0) for point in matrices.waypoints)
-    return np.array([scalars.number(metres, "A waypoint's distance") for metres in moved])
+    return np.array(list(map(metres_moved, matrices.waypoints)))

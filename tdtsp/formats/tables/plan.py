@@ -94,8 +94,7 @@ def read(source: Source, request: Request) -> Instance:
     with blaming(first.name):
         sheet = reader.sheet(first)
         if of_times is None and not request.sources_of_times:
-            _check_is_roads(sheet)
-            return _instance(None, [reader.roads_in_sheet(sheet, is_time=True)], request, reader)
+            return _instance(None, [_roads_alone(sheet, reader)], request, reader)
         is_planar = request.speed is not None and request.speed.length is None
         sheet = bare.with_header(sheet, may_be_degrees=not is_planar)
         table = StopsTable(sheet, has_capacity=request.rules.capacity is not None)
@@ -109,31 +108,42 @@ def read(source: Source, request: Request) -> Instance:
         return _instance(table, travel, request, reader)
 
 
-def _check_is_roads(sheet: Sheet) -> None:
-    if long_table.has_header(sheet) and long_table.has_values(sheet) and not has_names(sheet):
-        return
-    is_list = len(sheet.head) > len(sheet.head[-1].cells) + 1 and bare.is_in_degrees(sheet)
-    if fields_in_header(sheet) or sheet.given_header or is_list:
-        raise InputError(
-            "This is a table of stops, without travel times. Give them with --travel-times FILE. "
-            "Or, from the columns lat and lon, estimate them with --speed 30km/h or ask your OSRM "
-            "server with --osrm URL."
-        )
+def _roads_alone(sheet: Sheet, reader: Reader) -> Roads:
+    is_long = long_table.has_header(sheet) and long_table.has_values(sheet) and not has_names(sheet)
+    if sheet.given_header or (fields_in_header(sheet) and not is_long):
+        raise _no_travel_times()
     if all(len(row.cells) == 1 for row in sheet.head):
         raise InputError(
             "The content is in no known format. Give an instance's JSON, a table of stops, "
             "a matrix, or a benchmark file."
         )
+    try:
+        return reader.roads_in_sheet(sheet, is_time=True)
+    except InputError:
+        if bare.is_in_degrees(sheet):
+            raise _no_travel_times() from None
+        raise
+
+
+def _no_travel_times() -> InputError:
+    return InputError(
+        "This is a table of stops, without travel times. Give them with --travel-times FILE. "
+        "Or, from the columns lat and lon, estimate them with --speed 30km/h or ask your OSRM "
+        "server with --osrm URL."
+    )
+
+
+def roads_from_coordinates(table: StopsTable, request: Request) -> tuple[Roads, Floats | None]:
+    """Return the travel times of --speed or --osrm, and the server's distances."""
+    if request.speed is not None:
+        return from_coordinates.estimated(table, request.speed, request.detour, request.unit), None
+    fetched = from_coordinates.fetched(table, Server(request.osrm or ""), request.progress)
+    table.coordinates.in_degrees = True
+    return fetched
 
 
 def _from_coordinates(table: StopsTable, request: Request, reader: Reader) -> Instance:
-    distances = None
-    if request.speed is not None:
-        roads = from_coordinates.estimated(table, request.speed, request.detour, request.unit)
-    else:
-        server = Server(request.osrm or "")
-        roads, distances = from_coordinates.fetched(table, server, request.progress)
-        table.coordinates.in_degrees = True
+    roads, distances = roads_from_coordinates(table, request)
     if request.unit is None and roads.unit is not None:
         # No file shows the user these travel times, so they come in the unit that planners use.
         request = replace(request, unit="minutes")

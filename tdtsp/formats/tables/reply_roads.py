@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from tdtsp.formats.services import replies, tiles
+from tdtsp.formats.services.addresses import pointed_at, street_of
 from tdtsp.formats.services.places import FAR_METRES, NEAR_METRES, as_points, matching, misfits
 from tdtsp.formats.services.reply import Place, Reply, describe
 from tdtsp.formats.source import PathLike, Source, blaming, opened
@@ -15,7 +16,7 @@ from tdtsp.formats.tables.meanings import meaning_of
 from tdtsp.formats.tables.roads import Roads
 from tdtsp.problem import InputError, Stop, scalars
 from tdtsp.problem.arrays import Floats
-from tdtsp.problem.errors import quote
+from tdtsp.problem.errors import listing, quote
 from tdtsp.problem.notation.amounts import folded
 
 _ASK_AGAIN = "Ask the service again for the same stops."
@@ -29,6 +30,7 @@ class ReplyRoads(Roads):
     places: list[Place] | None
     distance_unit: str | None
     follows_files: bool
+    unstated_snapping: float
 
     def reorder(self, order: list[int], guide: str, names: Sequence[str]) -> None:
         """Give each stop the row and column at its entry of `order`."""
@@ -93,6 +95,7 @@ def read(sources: Sequence[Source], *, is_time: bool) -> Roads:
             places=square.places,
             distance_unit=None if is_time else parts[0].distance_unit,
             follows_files=square.follows_files,
+            unstated_snapping=parts[0].unstated_snapping,
         )
 
 
@@ -140,24 +143,17 @@ def _align_addresses(roads: ReplyRoads, first: ReplyRoads, stops: Sequence[Stop]
     addresses = [str(place) for place in roads.places or []]
     names = [stop.name for stop in stops]
     wanted = [folded(name) for name in names]
-    streets, own_streets = list(map(_street, addresses)), list(map(_street_of, stops))
+    streets, typed = list(map(street_of, addresses)), list(map(_address_of, stops))
     if sorted(map(folded, addresses)) == sorted(wanted):
         roads.follows_files = False
     elif order := _positions(wanted, streets):
         roads.reorder(order, "their names", names)
-    elif len(set(streets)) == len(streets) and (order := _positions(own_streets, streets)):
+    elif order := _by_addresses(typed, addresses):
         roads.reorder(order, "their addresses", names)
+    elif roads is first:
+        _align_respelt(roads, typed, names)
     elif order := _positions([str(place) for place in first.places or []], addresses):
-        if roads is not first:
-            roads.reorder(order, f"the addresses in {first.source.name}", names)
-        elif misplaced := [
-            k for k, own in enumerate(own_streets) if own in streets and own != streets[k]
-        ]:
-            roads.source.warn(
-                f"The reply is read in the table's order, but has {quote(addresses[misplaced[0]])} "
-                f"in the place of {names[misplaced[0]]!r}, whose address stands elsewhere. If its "
-                f"order is another, the tour is wrong. {_ASK_AGAIN}"
-            )
+        roads.reorder(order, f"the addresses in {first.source.name}", names)
     else:
         pairs = zip(addresses, first.places or [], strict=True)
         own, other = next(pair for pair in pairs if pair[0] != pair[1])
@@ -167,13 +163,45 @@ def _align_addresses(roads: ReplyRoads, first: ReplyRoads, stops: Sequence[Stop]
         )
 
 
-def _street(address: str) -> str:
-    return folded(address.partition(",")[0])
+def _by_addresses(typed: list[str], addresses: list[str]) -> list[int] | None:
+    """Match whole addresses, or else their streets, if no two are alike."""
+    streets = list(map(street_of, addresses))
+    order = _positions(list(map(folded, typed)), list(map(folded, addresses)))
+    if order is None and len(set(streets)) == len(streets):
+        return _positions(list(map(street_of, typed)), streets)
+    return order
 
 
-def _street_of(stop: Stop) -> str:
+def _align_respelt(roads: ReplyRoads, typed: list[str], names: list[str]) -> None:
+    """Keep the reply's order, unless an address points to a stop in another place."""
+    addresses = [str(place) for place in roads.places or []]
+    is_like_address = typed != names or any(letter.isdigit() for letter in "".join(names))
+    if not is_like_address and set(map(folded, names)).isdisjoint(map(street_of, addresses)):
+        return  # Names such as "Bakery" say nothing about an address.
+    fitting = pointed_at(typed, addresses)
+    if misplaced := [k for k, found in enumerate(fitting) if found and found != [k]]:
+        spare = set(range(len(names))).difference(*fitting)
+        order = [(found or list(spare) or [k])[0] for k, found in enumerate(fitting)]
+        if any(len(found) > 1 for found in fitting) or len(set(order)) < len(order):
+            stop = misplaced[0]
+            raise InputError(
+                f"The reply has {quote(addresses[stop])} in the place of {names[stop]!r}, whose "
+                f"address stands elsewhere. {_ASK_AGAIN} Keep the table's order."
+            )
+        roads.reorder(order, "their addresses", names)
+        return
+    respelt = (k for k, text in enumerate(typed) if folded(text) != folded(addresses[k]))
+    example = next((k for k, found in enumerate(fitting) if not found), next(respelt, 0))
+    roads.source.warn(
+        f"The service has respelt the addresses, such as {quote(typed[example])} as "
+        f"{quote(addresses[example])}. The reply is read in the table's order. If its order is "
+        "another, or it found other places, the tour is wrong."
+    )
+
+
+def _address_of(stop: Stop) -> str:
     addresses = (text for heading, text in stop.details if meaning_of(heading, ("address",)))
-    return _street(next(addresses, stop.name))
+    return next(addresses, stop.name)
 
 
 def _positions(wanted: list[str], listed: list[str]) -> list[int] | None:
@@ -193,6 +221,8 @@ def _align_points(
         _hold_against(roads, coordinates, "the table", names)
     if roads is not first and (coordinates is None or np.isnan(coordinates).any()):
         _hold_against(roads, _points(first), first.source.name, names)
+    if lost := [repr(names[k]) for k in np.flatnonzero(np.isnan(_points(roads)[:, 0]))]:
+        roads.source.warn(f"The service found no road near the {listing('stop', lost)}.")
     moved = _points(roads)[:, 2]
     if count := int((moved > NEAR_METRES).sum()):
         roads.source.warn(
@@ -211,7 +241,8 @@ def _comparable_coordinates(
         return None
     points = _points(roads)
     for coordinates in (table, table[:, ::-1]):
-        if (misfits(coordinates, points[matching(coordinates, points)]) <= FAR_METRES).any():
+        order = matching(coordinates, points, roads.unstated_snapping)
+        if (misfits(coordinates, points[order]) <= FAR_METRES).any():
             if coordinates is not table:
                 roads.source.warn(
                     "Longitude and latitude are swapped in the table or in the request. "
@@ -229,17 +260,18 @@ def _comparable_coordinates(
 
 
 def _hold_against(roads: ReplyRoads, coordinates: Floats, guide: str, names: list[str]) -> None:
-    order = matching(coordinates, _points(roads))
+    order = matching(coordinates, _points(roads), roads.unstated_snapping)
     metres = np.nan_to_num(misfits(coordinates, _points(roads)[order]))
     worst = int(metres.argmax())
     misfit = (
         f"The reply's place for {names[worst]!r} is {_length(metres[worst])} from where "
         f"{guide} has it"
     )
-    if metres[worst] > FAR_METRES:
+    if metres[worst] > max(FAR_METRES, roads.unstated_snapping):
         raise InputError(f"{misfit}. {_ASK_AGAIN}")
     if metres[worst] > NEAR_METRES:
-        roads.source.warn(f"{misfit}, which could change the tour.")
+        cause = " It may have snapped to a road there." * bool(roads.unstated_snapping)
+        roads.source.warn(f"{misfit}, which could change the tour.{cause}")
     roads.reorder(order, f"the coordinates in {guide}", names)
 
 

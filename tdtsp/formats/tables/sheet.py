@@ -146,7 +146,11 @@ class Sheet:
         if any(counts.values()):
             return max(counts, key=counts.__getitem__)
         words = "\n".join(lines).split()
-        return None if sum(word[0].isdigit() for word in words) > 0.6 * len(words) else ","
+        return (
+            None
+            if sum(word.removeprefix("-")[:1].isdigit() for word in words) > 0.6 * len(words)
+            else ","
+        )
 
     def _lines(self) -> Iterator[str]:
         return chain.from_iterable(map(io.StringIO, _pieces(self.source.text)))

@@ -15,14 +15,11 @@ def breaks_of(source: Source, entries: list[Any], start: Stop) -> list[Break]:
     """Return them cut to the vehicle's hours, within which VROOM keeps each whole break."""
     opens, closes = start.windows[0] if start.windows else (0.0, math.inf)
     kept: list[Break] = []
-    for number, entry in enumerate(entries, 1):
-        name = f"break {without_point(as_object(entry, 'A break').get('id', number))}"
-        length = scalars.non_negative(entry.get("service", 0), f"The service of {name}")
-        if not length or ("time_windows" not in entry and closes == math.inf):
-            continue  # It can always be taken after the finish.
-        hours = [[opens, closes]]
-        if "time_windows" in entry:
-            hours = as_array(entry["time_windows"], f"The time_windows of {name}", None, 2).tolist()
+    check_size(len(entries), MAX_BREAKS, "breaks")
+    listed = [_wanted(entry, number, closes) for number, entry in enumerate(entries, 1)]
+    # VROOM takes them in the order of their first windows. One without any gets the time left.
+    for hours, name, length in sorted(filter(None, listed), key=lambda w: (not w[0], w[0][:1])):
+        hours = hours or [[opens, closes]]
         free = kept[-1].latest + kept[-1].duration if kept else opens
         ranges = [(max(first, opens), min(last, closes - length)) for first, last in hours]
         if not (ranges := [(first, last) for first, last in ranges if first <= last]):
@@ -35,7 +32,6 @@ def breaks_of(source: Source, entries: list[Any], start: Stop) -> list[Break]:
             )
             continue
         kept.append(Break(max(first, free), last, length))
-        check_size(len(kept), MAX_BREAKS, "breaks")
         if len(ranges) > 1 or first < free:
             source.warn(
                 f"Letting {name} begin only from {max(first, free):.0f} to {last:.0f}, since a "
@@ -47,3 +43,15 @@ def breaks_of(source: Source, entries: list[Any], start: Stop) -> list[Break]:
             "may find a tour that is missed here."
         )
     return kept
+
+
+def _wanted(entry: Any, number: int, closes: float) -> tuple[list[list[float]], str, float] | None:
+    """Return a break's windows, name and length, or None if it binds nothing."""
+    name = f"break {without_point(as_object(entry, 'A break').get('id', number))}"
+    length = scalars.non_negative(entry.get("service", 0), f"The service of {name}")
+    if not length or ("time_windows" not in entry and closes == math.inf):
+        return None  # It can always be taken after the finish.
+    if "time_windows" not in entry:
+        return [], name, length
+    hours = as_array(entry["time_windows"], f"The time_windows of {name}", None, 2)
+    return sorted(hours.tolist()), name, length

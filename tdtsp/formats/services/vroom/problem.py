@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections import Counter
 from dataclasses import replace
+from functools import partial
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -17,13 +18,16 @@ from tdtsp.formats.fields import as_array, as_index, as_list, as_object, member
 from tdtsp.formats.services.vroom.breaks import breaks_of
 from tdtsp.formats.services.vroom.goods import as_amount, loads
 from tdtsp.formats.services.vroom.keys import warn_about_ignored
+from tdtsp.formats.services.vroom.locations import has_matrices, location_of, measured
 from tdtsp.formats.services.vroom.priorities import skip_costs
 from tdtsp.formats.services.vroom.setups import with_setups_on_the_way
 from tdtsp.formats.services.vroom.tasks import Task, tasks_of
 from tdtsp.formats.services.vroom.vehicle import Vehicle
 from tdtsp.formats.source import Source
+from tdtsp.formats.tables.plan import Request
 from tdtsp.problem import Clock, InputError, Instance, Stop
 from tdtsp.problem.arrays import Floats
+from tdtsp.problem.globe import is_on_globe
 
 _NOWHERE = -1  # The location of a start or an end that the vehicle lacks: no way from any job.
 
@@ -40,11 +44,12 @@ def recognises(document: dict[str, Any]) -> bool:
     return "vehicles" in document or "jobs" in document
 
 
-def read(source: Source, rules: Rules, *, start_anywhere: bool) -> Instance:
+def read(source: Source, request: Request) -> Instance:
     """Read the problem. Jobs are named by their ids, and the vehicle's ends "start" and "end"."""
-    document = source.json
-    vehicle = Vehicle(document)
-    tasks = tasks_of(document)
+    document, rules = source.json, request.rules
+    tasks, is_measured = tasks_of(document), not has_matrices(document)
+    measure = partial(measured, source, tasks=tasks, request=request)
+    vehicle = Vehicle(document, measure if is_measured else None)
     rests = as_list(vehicle.fields.get("breaks", []), "The vehicle's breaks")
     memory.make_room(len(tasks))
     entries = {
@@ -59,7 +64,7 @@ def read(source: Source, rules: Rules, *, start_anywhere: bool) -> Instance:
     warn_about_ignored(source, entries)
 
     first, last = _end_of_route(vehicle, "start"), _end_of_route(vehicle, "end")
-    if start_anywhere:
+    if request.start_anywhere:
         first = _Call(replace(first.stop, location=None), _NOWHERE)
     calls = [first, *_jobs(vehicle, tasks, first.place)]
     end: str | None = "start"
@@ -96,6 +101,8 @@ def read(source: Source, rules: Rules, *, start_anywhere: bool) -> Instance:
         for position, load in enumerate(loads(source, tasks, capacity, may_skip=may_skip)):
             stops[position] = replace(stops[position], load=load)
     stops, travel_time = with_setups_on_the_way(stops, driving, setups)
+    located = [stop.location for stop in stops if stop.location]
+    is_fetched = is_measured and request.osrm is not None
     return Instance(
         stops,
         travel_time,
@@ -103,6 +110,10 @@ def read(source: Source, rules: Rules, *, start_anywhere: bool) -> Instance:
         end=end,
         precedences=[(a.name, b.name) for a, b in pairwise(tasks) if a.is_pickup],
         clock=Clock("number", "seconds"),
+        geographic=bool(located) and all(map(is_on_globe, located)),
+        distances=_between(vehicle.matrices["distances"], places) if is_fetched else None,
+        osrm=request.osrm if is_fetched else None,
+        estimated=is_measured and not is_fetched,
         capacity=None if capacity is None else as_amount(capacity),
         breaks=breaks_of(source, rests, first.stop),
     )
@@ -140,7 +151,7 @@ def _end_of_route(vehicle: Vehicle, name: str) -> _Call:
     shift = [fields["time_window"]] if "time_window" in fields else []
     is_given = name in fields or key in fields
     place = _place(vehicle, fields, key, "The vehicle") if is_given else _NOWHERE
-    return _Call(Stop(name, shift, location=fields.get(name)), place)
+    return _Call(Stop(name, shift, location=location_of(fields, name, "The vehicle")), place)
 
 
 def _jobs(vehicle: Vehicle, tasks: list[Task], start: int) -> list[_Call]:
@@ -151,7 +162,8 @@ def _jobs(vehicle: Vehicle, tasks: list[Task], start: int) -> list[_Call]:
         setup, service = (vehicle.time_for(task, key, name) for key in ("setup", "service"))
         if visits[place] == 1:  # Then the setup is always due.
             setup, service = 0.0, setup + service
-        stop = Stop(name, task.get("time_windows"), service, location=task.get("location"))
+        location = location_of(task, "location", f"Job {name}")
+        stop = Stop(name, task.get("time_windows"), service, location=location)
         calls.append(_Call(stop, place, setup))
     return calls
 

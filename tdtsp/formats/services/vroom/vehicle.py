@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -28,7 +29,10 @@ class Vehicle:
         The cost of setting out, and of a second of setup or service.
     """
 
-    def __init__(self, document: dict[str, Any]) -> None:
+    def __init__(
+        self, document: dict[str, Any], measure: Callable[[dict[str, Any]], dict[str, Any]] | None
+    ) -> None:
+        """`measure` makes the matrices for the vehicle's fields, where the problem has none."""
         fleet = as_list(member(document, "vehicles"), "vehicles")
         if len(fleet) != 1:
             raise InputError(
@@ -36,7 +40,11 @@ class Vehicle:
             )
         self.fields = as_object(fleet[0], "The vehicle")
         self.costs = as_object(self.fields.get("costs", {}), "The vehicle's costs")
-        self._place, self.matrices = _matrices(document, str(self.fields.get("profile", "car")))
+        self._place, self.matrices = (
+            ("The travel times", measure(self.fields))
+            if measure
+            else _matrices(document, str(self.fields.get("profile", "car")))
+        )
         self.location_count = len(
             as_list(member(self.matrices, "durations", self._place), "durations")
         )
@@ -86,12 +94,10 @@ class Vehicle:
 
 def _matrices(document: dict[str, Any], profile: str) -> tuple[str, dict[str, Any]]:
     """Return where the profile's matrices are, and the matrices."""
-    if "matrices" in document:
+    if document.get("matrices"):
         place = f"matrices.{profile}"
         return place, as_object(member(document["matrices"], profile, "matrices"), place)
-    if "matrix" in document:
-        return "matrix", {"durations": document["matrix"]}
-    raise InputError("The problem has no travel times. Add 'matrices' and location indices.")
+    return "matrix", {"durations": document["matrix"]}
 
 
 def _priced(amounts: Floats, rate: float) -> Floats:

@@ -6,9 +6,8 @@ from collections.abc import Sequence
 from itertools import dropwhile, pairwise
 
 from tdtsp.formats.tables.columns import Column
-from tdtsp.formats.tables.roads import are_positions
 from tdtsp.formats.tables.sheet import Row, Sheet
-from tdtsp.formats.tables.stops.coordinates import degrees_in, is_pair_of_degrees
+from tdtsp.formats.tables.stops.coordinates import degrees_in, is_pair_of_degrees, two_degrees
 from tdtsp.problem.notation.amounts import is_plain_number
 
 _Cells = Sequence[str]
@@ -29,11 +28,13 @@ def with_header(sheet: Sheet, *, may_be_degrees: bool) -> Sheet:
 def is_in_degrees(sheet: Sheet) -> bool:
     """Whether a sheet without a header lists latitudes and longitudes."""
     guess = _guessed_header(sheet, may_be_degrees=True)
-    return guess is not None and "x" not in guess.cells
+    if guess is None or "x" in guess.cells:
+        return False
+    return len(guess.cells) <= 3 or len(sheet.head) > len(guess.cells) + 1  # Else a damaged matrix.
 
 
 def _guessed_header(sheet: Sheet, *, may_be_degrees: bool) -> Row | None:
-    rows = list(dropwhile(_is_title, sheet.head))
+    rows = _without_titles(sheet.head)
     if sheet.given_header or not rows:
         return None
     columns = [
@@ -49,28 +50,31 @@ def _guessed_header(sheet: Sheet, *, may_be_degrees: bool) -> Row | None:
     return Row(rows[0].number - 1, [titles.get(k, f"column {k + 1}") for k in range(len(columns))])
 
 
-def _is_title(row: Row) -> bool:
-    """A lone cell is one, and so is the count 0, 1, 2 that pandas writes for a header."""
+def _without_titles(rows: list[Row]) -> list[Row]:
+    """A lone cell is one, and so is the count 0, 1, 2 that pandas writes for want of a header."""
+    rows = list(dropwhile(_is_lone, rows))
+    count = list(filter(None, rows[0].cells)) if rows else []
+    is_count = count == list(map(str, range(len(count))))
+    return rows[1:] if is_count and len(rows) > 1 and _has_fractions(rows[1].cells) else rows
+
+
+def _is_lone(row: Row) -> bool:
     filled = list(filter(None, row.cells))
-    is_count = len(filled) > 2 and are_positions(filled) and filled == sorted(filled)
-    return (len(filled) == 1 and not is_pair_of_degrees(filled[0])) or (
-        is_count and not row.cells[0]
-    )
+    return len(filled) == 1 and not two_degrees(filled[0])
 
 
 def _is_matrix(columns: Sequence[_Cells]) -> bool:
     """Tell it by a diagonal without values, beside any names."""
     size = len(columns[0])
-    if size < 3 or len(columns) < size:
-        return False
-    diagonals = ([columns[k + side][k] for k in range(size - side)] for side in (0, 1))
-    return any(not "".join(cells[1:]).strip("0.,-") for cells in diagonals)
+    squares = (columns[side : side + size] for side in (0, 1) if len(columns) >= side + size > 2)
+    diagonals = ("".join(square[k][k] for k in range(1, size)) for square in squares)
+    return size > 2 and any(not diagonal.strip("0.,-") for diagonal in diagonals)
 
 
 def _coordinates(columns: Sequence[_Cells], may_be_degrees: bool) -> dict[int, str]:
     """Return the titles of the columns that hold coordinates, by their positions."""
     for position, cells in enumerate(columns):
-        if is_pair_of_degrees(cells[0]):
+        if two_degrees(cells[0]) and any(map(is_pair_of_degrees, cells)):
             return {position: "coordinates"}
     numeric = [k for k, cells in enumerate(columns) if _holds_numbers(cells)]
     if numeric[:3] == [0, 1, 2] and all(map(str.isdigit, columns[0])):

@@ -65,7 +65,7 @@ class Coordinates:
         return column.number(row, signed=True) if degrees is None else degrees
 
     def _pair(self, column: Column, row: Row) -> Point:
-        if (pair := _two_degrees(column.text(row))) is None:
+        if (pair := two_degrees(column.text(row))) is None:
             raise InputError(
                 f"{column.place(row)}: {quote(column.text(row))} is not a latitude and a "
                 "longitude. Write them as 52.52, 13.40."
@@ -91,7 +91,7 @@ def _column_of_pairs(table: Table) -> Column | None:
 
 
 def is_pair_of_degrees(text: str) -> bool:
-    return bool(_two_degrees(text) and re.search(r"[.,]\d{2,}.*[.,]\d{2,}|°", text))
+    return bool(two_degrees(text) and re.search(r"[.,]\d{2,}.*[.,]\d{2,}|°", text))
 
 
 def degrees_in(text: str) -> float | None:
@@ -104,7 +104,7 @@ def degrees_in(text: str) -> float | None:
     return -size if {match[1], match[5]} & {"-", "S", "W"} else size
 
 
-def _two_degrees(text: str) -> Point | None:
+def two_degrees(text: str) -> Point | None:
     for mark in _PAIR_MARKS:
         halves = [
             degrees_in(half) for half in mark.split(_WELL_KNOWN_TEXT.sub("", text).strip("()[] "))
