@@ -1,12 +1,16 @@
 """A plan's rows as named columns of values, for the outputs that other programs read."""
 
 import math
+import re
 from collections.abc import Callable, Iterator
 from typing import Any, Literal, NamedTuple
 
+from tdtsp.formats.results import SKIPPED
 from tdtsp.output.plan import Plan, Row
+from tdtsp.problem.clock import UNITS
 
 Kind = Literal["text", "number", "moment", "length"]
+Reserved = Callable[[str], bool]  # Whether a heading of the user's has to give way.
 
 
 class Column(NamedTuple):
@@ -40,24 +44,41 @@ _WHERE_KNOWN: tuple[_Field, ...] = (
 _SKIP_COST: _Field = ("skip_cost", "number", lambda row: row.stop.skip_cost)
 
 
+# Whoever reads an export takes these for ours, also in a plan that has no use for them.
+_FIXED = "|".join(heading for heading, *_ in (*_TIMETABLE, *_WHERE_KNOWN, _SKIP_COST))
+_OURS = re.compile(
+    rf"(?:{_FIXED}|number|{SKIPPED}|break(?:_\d+)?(?:_start|_end)?|load(?:_\d+)?"
+    rf"|latitude|longitude|x|y)(?: \((?:{'|'.join(UNITS)}|UTC[-+:\d]*)\))?",
+    re.IGNORECASE,
+)
+
+
+def is_ours(heading: str) -> bool:
+    return _OURS.fullmatch(heading) is not None
+
+
 def timetable_columns(plan: Plan, rows: list[Row]) -> list[Column]:
     """Return each row's name, times, breaks and load. Without those rules, as released."""
     return [_column(rows, field) for field in (*_TIMETABLE, *_breaks(plan), *_loads(plan))]
 
 
-def all_columns(plan: Plan) -> list[Column]:
+def all_columns(plan: Plan, reserved: Reserved = is_ours) -> list[Column]:
     """Return the timetable, then whatever else is known of any visit."""
     numbers = Column("number", "number", [row.number for row in plan.rows])
-    return _with_known(plan, plan.rows, [numbers, *timetable_columns(plan, plan.rows)])
+    return _with_known(plan, plan.rows, [numbers, *timetable_columns(plan, plan.rows)], reserved)
 
 
-def skipped_columns(plan: Plan) -> list[Column]:
+def skipped_columns(plan: Plan, reserved: Reserved = is_ours) -> list[Column]:
     """Return what is known of the stops that are left out."""
     rows = plan.skipped
-    return _with_known(plan, rows, [_column(rows, _TIMETABLE[0]), _column(rows, _SKIP_COST)])
+    return _with_known(
+        plan, rows, [_column(rows, _TIMETABLE[0]), _column(rows, _SKIP_COST)], reserved
+    )
 
 
-def _with_known(plan: Plan, rows: list[Row], first: list[Column]) -> list[Column]:
+def _with_known(
+    plan: Plan, rows: list[Row], first: list[Column], reserved: Reserved
+) -> list[Column]:
     """Add the columns that hold anything. No heading stands twice."""
     known = [_column(rows, field) for field in (*_WHERE_KNOWN, *_coordinates(plan))]
     columns = [
@@ -66,7 +87,7 @@ def _with_known(plan: Plan, rows: list[Row], first: list[Column]) -> list[Column
     ]
     for heading, texts in _details(rows).items():
         taken, free = {column.heading for column in columns}, heading
-        while free in taken:
+        while free in taken or reserved(free):
             free = f"{free} (stop)"
         columns.append(Column(free, "text", texts))
     return columns

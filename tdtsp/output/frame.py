@@ -23,8 +23,8 @@ def timetable_frame(result: Result) -> pandas.DataFrame:
             "Install tdtsp's extra 'pandas', or run: pip install pandas"
         ) from error
     plan = Plan(result)
-    # The frame's own index counts the rows.
-    columns = (column for column in all_columns(plan) if column.heading != "number")
+    # The frame's own index counts the rows. Programs find the user's columns by their headings.
+    columns = (c for c in all_columns(plan, lambda _: False) if c.heading != "number")
     frame = pandas.DataFrame({column.heading: _typed(column, plan.notation) for column in columns})
     if result.skipped:
         frame.attrs["skipped"] = list(result.skipped)

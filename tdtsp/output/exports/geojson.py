@@ -6,7 +6,7 @@ from itertools import pairwise
 from typing import Any
 
 from tdtsp.output import maps
-from tdtsp.output.columns import Column, Kind, all_columns, skipped_columns
+from tdtsp.output.columns import Column, Kind, all_columns, is_ours, skipped_columns
 from tdtsp.output.plan import Plan, Row
 from tdtsp.output.writing import inert_json
 from tdtsp.problem.globe import Point
@@ -22,15 +22,19 @@ def render(plan: Plan, roads: list[list[Point]] | None) -> str:
 
 
 def _features(plan: Plan, legs: list[list[Point]]) -> Iterator[dict[str, Any]]:
-    rows = _properties(plan, all_columns(plan))
+    rows = _properties(plan, all_columns(plan, _is_reserved))
     yield from map(_point, plan.places, rows)
-    left_out = _properties(plan, skipped_columns(plan))
+    left_out = _properties(plan, skipped_columns(plan, _is_reserved))
     yield from map(_point, plan.skipped, (known | {"skipped": True} for known in left_out))
     for course, (before, after) in zip(legs, pairwise(rows), strict=True):
         ends = {"from": before["stop"], "to": after["stop"], "depart": before["depart"]}
         yield _feature(
             _line(course), ends | {key: after[key] for key in _OF_THE_WAY if key in after}
         )
+
+
+def _is_reserved(heading: str) -> bool:
+    return is_ours(heading) or heading.lower() in ("name", "time_unit", "from", "to")
 
 
 def _properties(plan: Plan, columns: list[Column]) -> list[dict[str, Any]]:

@@ -21,6 +21,7 @@ from tests.support.plans import HOSTILE, changed, hostile_day, ruled_day, town_d
 
 CHROMIUM = shutil.which("chromium")
 PHONE, PAPER, DESK = 360, 718, 1280  # in pixels; A4 within its margins
+SERVED = "https://plans.example/monday/plan.html"
 PIXEL = base64.b64decode("R0lGODlhAQABAAAAACH5BAEKAAEALAAAAAABAAEAAAICTAEAOw==")
 
 pytestmark = pytest.mark.skipif(
@@ -53,10 +54,13 @@ def show(browser, tmp_path, fetched):
     page.on("pageerror", errors.append)
     page.on("console", lambda message: errors.append(message.text))
 
-    def opened(result, width=PHONE):
+    def opened(result, width=PHONE, *, is_served=False):
         tdtsp.export(result, tmp_path / "plan.html")
         page.set_viewport_size({"width": width, "height": 800})
-        page.goto((tmp_path / "plan.html").as_uri())
+        # Many servers forbid a Referer, unless the page asks for one itself.
+        served = {"path": tmp_path / "plan.html", "headers": {"Referrer-Policy": "no-referrer"}}
+        page.route(SERVED, lambda route: route.fulfill(**served))
+        page.goto(SERVED if is_served else (tmp_path / "plan.html").as_uri())
         return page
 
     yield opened
@@ -140,10 +144,11 @@ def test_names_and_notes_stay_text(show):
 
 def test_streets_are_fetched_when_asked_for_and_lie_under_the_right_stop(show, fetched):
     day = town_day(10)
-    page = show(day)
+    page = show(day, is_served=True)
     assert not fetched
-    with page.expect_request_finished():
+    with page.expect_request_finished() as tile_request:
         page.click("#streets")
+    assert tile_request.value.headers["referer"] == "https://plans.example/"
     expect(page.locator("#credit")).to_be_visible()
 
     # Where the usual formula for tiles puts the depot.
@@ -162,10 +167,33 @@ def test_streets_are_fetched_when_asked_for_and_lie_under_the_right_stop(show, f
 
 
 def test_streets_that_do_not_load_are_reported(show):
-    page = show(town_day(4))
+    page = show(town_day(4), is_served=True)
     page.route("**/*.png", lambda route: route.fulfill(body="not a picture"))
     page.click("#streets")
     expect(page.locator("#offline")).to_be_visible()
+    expect(page.locator("#streets")).to_have_attribute("aria-pressed", "false")
+    expect(page.locator("[data-tile][href]")).to_have_count(0)
+
+
+def test_a_page_opened_from_a_file_asks_for_no_tiles(show):
+    day = town_day(4)
+    page = show(day)
+    page.click("#streets")
+    expect(page.locator("#offline")).to_contain_text("not on a web server", use_inner_text=True)
+    *_, latitude, longitude = page.get_attribute("#offline a", "href").split("/")
+    depot = day.instance.stops[0].location
+    assert (float(longitude), float(latitude)) == pytest.approx(depot, abs=0.05)
+
+
+def test_a_far_skipped_stop_does_not_shrink_the_route(show):
+    day = ruled_day()
+    stops = [replace(s, location=(2, 48)) if s.name == "Farm" else s for s in day.instance.stops]
+    page = show(replace(day, instance=replace(day.instance, stops=stops)))
+    (frame,), markers = boxes(page, "svg"), boxes(page, ".marker circle")
+    assert max(m["right"] for m in markers) - min(m["left"] for m in markers) > frame["width"] / 3
+    farm = boxes(page, ".cross")[0]
+    assert frame["left"] + 0.8 * frame["width"] < farm["left"] < farm["right"] < frame["right"]
+    assert "beyond this map" in page.inner_text(".caption")
 
 
 def test_the_map_is_enlarged_within_its_frame_and_a_marker_leads_to_its_stop(show):

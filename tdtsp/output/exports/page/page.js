@@ -21,16 +21,21 @@ toggle("enlarge", (on) => {
 });
 
 // Nothing is fetched until the reader asks, since the tiles tell a server where the tour goes.
-toggle("streets", (on) => {
-  const offline = document.getElementById("offline");
-  offline.hidden = true;
-  document.getElementById("credit").hidden = false;
+toggle("streets", function show(on) {
+  const giveUp = () => {
+    show(false);
+    document.getElementById("streets").setAttribute("aria-pressed", false);
+    document.getElementById("offline").hidden = false;
+  };
+  // OpenStreetMap's tile policy asks for a Referer, and only a page from a server sends one.
+  const isServed = ["http:", "https:"].includes(location.protocol);
+  document.getElementById("unserved").hidden = isServed;
+  document.getElementById("offline").hidden = true;
+  if (on && !isServed) return giveUp();
+  if (on) document.getElementById("credit").hidden = false;
   for (const tile of document.querySelectorAll("[data-tile]")) {
     tile.style.display = on ? "" : "none";
-    tile.onerror = () => {
-      tile.style.display = "none";
-      offline.hidden = false;
-    };
+    tile.onerror = on ? giveUp : null;
     if (on) tile.setAttribute("href", tile.dataset.tile);
     else tile.removeAttribute("href");
   }

@@ -18,6 +18,7 @@ LEAST_HEIGHT, MOST_HEIGHT = 340, 600
 LARGEST_MARKER, SMALLEST_MARKER = 18, 8  # radii
 _TILE = 256  # pixels
 _CLOSEST_ZOOM = 17
+_MOST_SHRINKING = 1.5
 
 
 class Marker(NamedTuple):
@@ -47,6 +48,10 @@ class Sketch:
         The middle of each leg that is long enough, and its heading in degrees.
     crosses
         Where the skipped stops are.
+    beyond
+        How many of them lie outside the frame, and are drawn at its edge.
+    elsewhere
+        The address of this area on OpenStreetMap's own site; None off the globe.
     scale_bar
         Its length and its label; None off the globe, where there are no tiles either.
     """
@@ -58,7 +63,13 @@ class Sketch:
         courses = [self._projected(course) for course in roads or maps.straight_legs(plan)]
         places = self._projected(locations[: len(plan.places)])
         skipped = [(row, self._projected([point])) for row, point in maps.skipped_places(plan)]
-        self._frame(np.concatenate([places, *courses, *(point for _, point in skipped)]))
+        route = np.concatenate([places, *courses])
+        self._frame(route)
+        # A skipped stop widens the frame only if the route stays large enough to read.
+        near = [point for _, point in skipped if self._frames_to(point) <= _MOST_SHRINKING]
+        self._frame(
+            np.concatenate([route, *(near if len(places) > 1 else [p for _, p in skipped])])
+        )
         crowding = math.sqrt(WIDTH * self.height / len(places))
         self.radius = round(min(max(crowding / 5, SMALLEST_MARKER), LARGEST_MARKER), 1)
 
@@ -66,8 +77,10 @@ class Sketch:
         self.legs = [" ".join(f"{x:.1f},{y:.1f}" for x, y in course) for course in drawn]
         self.arrows = [arrow for course in drawn for arrow in self._arrow(course)]
         self.markers = self._markers(plan, self._drawn(places))
-        self.crosses = [(row, *self._drawn(point)[0].round(1).tolist()) for row, point in skipped]
+        self.crosses = [(row, *self._within_frame(point)) for row, point in skipped]
+        self.beyond = sum(self._frames_to(point) > 1 for _, point in skipped)
         self.tiles = list(self._tiles()) if self._is_geographic else []
+        self.elsewhere = self._elsewhere() if self._is_geographic else None
         self.scale_bar = self._scale_bar() if self._is_geographic else None
 
     def _projected(self, points: list[Point]) -> Floats:
@@ -88,6 +101,16 @@ class Sketch:
         drawn: Floats = (points - self._centre) * self._scale + (WIDTH / 2, self.height / 2)
         return drawn
 
+    def _frames_to(self, point: Floats) -> float:
+        """Return how many times as large the frame would have to be, to show a point."""
+        half = np.array([WIDTH, self.height]) / 2
+        return float((abs(self._drawn(point) - half) / (half - LARGEST_MARKER)).max())
+
+    def _within_frame(self, point: Floats) -> list[float]:
+        """Draw a point that lies beyond the frame at its edge, in the point's direction."""
+        pulled = self._centre + (point - self._centre) / max(self._frames_to(point), 1)
+        return list(self._drawn(pulled)[0].round(1).tolist())
+
     def _arrow(self, course: Floats) -> Iterator[tuple[float, float, int]]:
         along = np.append(0, np.hypot(*np.diff(course, axis=0).T).cumsum())
         if along[-1] > 4 * self.radius:
@@ -105,8 +128,18 @@ class Sketch:
             for position, (x, y) in zip(chosen, apart.round(1).tolist(), strict=True)
         ]
 
+    @property
+    def _zoom(self) -> int:
+        return max(round(math.log2(self._scale / _TILE)), 0)
+
+    def _elsewhere(self) -> str:
+        across, down = self._centre.tolist()
+        latitude = math.degrees(math.atan(math.sinh(math.pi * (1 - 2 * down))))
+        longitude = 360 * (across % 1) - 180
+        return f"https://www.openstreetmap.org/#map={self._zoom}/{latitude:.5f}/{longitude:.5f}"
+
     def _tiles(self) -> Iterator[Tile]:
-        zoom = max(round(math.log2(self._scale / _TILE)), 0)
+        zoom = self._zoom
         count = 2**zoom
         size = self._scale / count
         left, top = self._drawn(np.zeros(2)).tolist()  # of the world
