@@ -231,3 +231,9 @@ def test_a_cell_with_only_a_format_is_no_part_of_the_table(tmp_path, far):
     pytest.importorskip("openpyxl", reason="needs the xlsx extra")
     rows = [f"<row><c><v>{a}</v></c><c><v>{b}</v></c></row>" for a, b in ((0, 7), (8, 0))]
     assert matrix(tdtsp.read(write_workbook(tmp_path / "m.xlsx", [*rows, far]))) == [[0, 7], [8, 0]]
+
+
+def test_a_filling_station_called_total_is_a_stop_whatever_it_adds_up_to(save):
+    stops = save("name,window,service\nYard,,5\na,,5\nTotal,08:00-09:00,10")
+    instance, _ = read_aloud(stops, travel_times=save(SQUARE.replace("b", "Total"), "times.csv"))
+    assert names(instance) == ["Yard", "a", "Total"]

@@ -73,6 +73,7 @@ def test_names(save, properties, names):
     [
         ([[1, 2], [4.5, 5.125]], ((1, 2), (4.5, 5.125))),
         (["08:00-09:00", "10:00-11:00"], ((480, 540), (600, 660))),
+        ([{"end": 9, "start": 8}, {"from": 11, "to": 12}], ((8, 9), (11, 12))),
         ([None, 7], ((0, 7),)),
         ({"start": "08:00", "end": "09:00"}, ((480, 540),)),
     ],
@@ -168,6 +169,11 @@ def test_which_coordinates_they_are(save, text, speed, first, geographic):
     instance, _ = read_aloud(save(text), speed=speed)
     assert (len(instance.stops), instance.stops[0].location) == (2, first)
     assert instance.geographic == geographic
+
+
+@pytest.mark.parametrize("last", ["Total,161.4,-4.53", "Kiln,5.378e1,-1.5e0"])
+def test_one_odd_row_does_not_make_them_plain(save, last):
+    assert read_aloud(save(sample("headless.csv") + last), **SPEED)[0].geographic
 
 
 @pytest.mark.parametrize("text", ["0,1,2\n1,0,2\n2,2,0", "a,0,1,2\nb,1,0,2\nc,2,2,0"])

@@ -14,7 +14,7 @@ from tdtsp.problem.limits import MAX_STOPS, check_size
 from tdtsp.problem.notation.objects import spelled
 from tdtsp.problem.notation.opening_hours import split_windows
 
-_AXES = ("lon", "lat")
+_AXES, _ENDS = ("lon", "lat"), ("opens", "closes")
 
 
 class Record(NamedTuple):
@@ -65,7 +65,7 @@ def _text(value: Any, title: str) -> str:
     """Write a list as people would in a cell, with windows as in 8-12; 14-18."""
     if not isinstance(value, list):
         return spelled(value)
-    parts = [list(part.values()) if isinstance(part, dict) else part for part in value]
+    parts = [_ends(part) for part in value]
     is_pair = len(parts) == 2 and not any(isinstance(part, list) for part in parts)
     if is_pair and meaning_of(title, ("window",)):
         opens, closes = map(spelled, parts)
@@ -74,3 +74,11 @@ def _text(value: Any, title: str) -> str:
         if not any(isinstance(part, str) and split_windows(part) for part in parts):
             return f"{opens} - {closes}"
     return "; ".join(_text(part, title) for part in parts)
+
+
+def _ends(value: Any) -> Any:
+    """Return the opening and the closing if an object is a window, and anything else as it is."""
+    if not isinstance(value, dict):
+        return value
+    meant = {m.field: end for key, end in value.items() if (m := meaning_of(key, _ENDS))}
+    return [meant.get(end) for end in _ENDS] if len(meant) == len(value) else value

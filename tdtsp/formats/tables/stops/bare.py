@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from itertools import dropwhile, pairwise
+from statistics import median_high
 
 from tdtsp.formats.tables.columns import Column
 from tdtsp.formats.tables.sheet import Row, Sheet
@@ -83,13 +84,18 @@ def _coordinates(columns: Sequence[_Cells], may_be_degrees: bool) -> dict[int, s
     if not pairs:
         return {}
     first, second = max(pairs, key=lambda pair: sum(_has_fractions(columns[k]) for k in pair))
-    angles = [[degrees_in(cell) for cell in columns[k] if cell] for k in (first, second)]
-    widest = [max(999 if angle is None else abs(angle) for angle in axis) for axis in angles]
-    is_on_globe = min(widest) <= 90 and max(widest) <= 180
+    sizes = [_usual_size(columns[k]) for k in (first, second)]
+    is_on_globe = min(sizes) <= 90 and max(sizes) <= 180
     if not (may_be_degrees and is_on_globe and _has_fractions([*columns[first], *columns[second]])):
         return {first: "x", second: "y"}
     # Maps hand out the latitude first.
-    return {first: "lat", second: "lon"} if widest[0] <= 90 else {first: "lon", second: "lat"}
+    return {first: "lat", second: "lon"} if sizes[0] <= 90 else {first: "lon", second: "lat"}
+
+
+def _usual_size(cells: _Cells) -> float:
+    """The median, so that one stray row is refused by itself and does not decide for all."""
+    numbers = (float(c.replace(",", ".")) if is_plain_number(c) else degrees_in(c) for c in cells)
+    return median_high(abs(number) for number in numbers if number is not None)
 
 
 def _holds_numbers(cells: _Cells) -> bool:

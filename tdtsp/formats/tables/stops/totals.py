@@ -28,7 +28,8 @@ def without_totals(table: Table, name: Column | None) -> Iterator[Row]:
     for row in table.rows():
         label = next(filter(None, row.cells)) if name is None else name.raw(row)
         is_called_so = _is_total(label) or _is_total(next(filter(None, row.cells)))
-        if (is_called_so or not label) and (fits := above.fits(row)) and all(fits):
+        may_be = (is_called_so or not label) and all(_suits_a_total(c, row) for c in columns)
+        if may_be and (fits := above.fits(row)) and all(fits):
             called = f" ({quote(label)})" if label else ""
             warn(f"{place(row)}{called} holds the sums of the rows above, so it is no stop.")
             above.begin_group()
@@ -47,6 +48,12 @@ def without_totals(table: Table, name: Column | None) -> Iterator[Row]:
 def _is_total(text: str) -> bool:
     words = words_of(text)
     return len(words) <= 3 and not _WORDS.isdisjoint(words)
+
+
+def _suits_a_total(column: Column, row: Row) -> bool:
+    """An address or an opening time shows a stop, whatever its numbers add up to."""
+    text = column.raw(row)
+    return not column.is_filled(row) or column.holds_amounts([row]) or _is_total(text)
 
 
 class _Sums:
