@@ -45,7 +45,7 @@ _SKIP_COST: _Field = ("skip_cost", "number", lambda row: row.stop.skip_cost)
 
 
 # Whoever reads an export takes these for ours, also in a plan that has no use for them.
-_FIXED = "|".join(heading for heading, *_ in (*_TIMETABLE, *_WHERE_KNOWN, _SKIP_COST))
+_FIXED = "|".join(re.escape(heading) for heading, *_ in (*_TIMETABLE, *_WHERE_KNOWN, _SKIP_COST))
 _OURS = re.compile(
     rf"(?:{_FIXED}|number|{SKIPPED}|break(?:_\d+)?(?:_start|_end)?|load(?:_\d+)?"
     rf"|latitude|longitude|x|y)(?: \((?:{'|'.join(UNITS)}|UTC[-+:\d]*)\))?",
