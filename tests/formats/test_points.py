@@ -4,6 +4,7 @@ import io
 import json
 import zipfile
 
+import numpy as np
 import pytest
 
 from tests.formats.files import SAMPLES, read_aloud, refusal, sample
@@ -169,6 +170,14 @@ def test_which_coordinates_they_are(save, text, speed, first, geographic):
     instance, _ = read_aloud(save(text), speed=speed)
     assert (len(instance.stops), instance.stops[0].location) == (2, first)
     assert instance.geographic == geographic
+
+
+@pytest.mark.parametrize("kind", ["json", "list", "array", "named"])
+def test_coordinates_as_a_list_of_rows(save, kind):
+    rows = [[lat, lon] for lon, lat in PLACES]
+    named = [[name, *row] for name, row in zip(NAMES, rows, strict=True)]
+    given = {"json": save(rows), "list": rows, "array": np.array(rows), "named": named}[kind]
+    assert [stop.location for stop in read_aloud(given, **SPEED)[0].stops] == PLACES
 
 
 @pytest.mark.parametrize("last", ["Total,161.4,-4.53", "Kiln,5.378e1,-1.5e0"])

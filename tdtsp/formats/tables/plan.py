@@ -83,6 +83,8 @@ class Request:
 def read(source: Source, request: Request) -> Instance:
     """Read a table of stops with its travel times, or travel times alone."""
     reader = Reader(None, request.unit, request.decimal, source.encoding, request.columns)
+    if request.sources_of_times and not is_table(source):
+        source = bare.table_of_rows(source) or source
     if not is_table(source):
         if request.sources_of_times:
             raise InputError("This holds travel times itself. Give a table of stops first.")

@@ -6,10 +6,15 @@ from collections.abc import Sequence
 from itertools import dropwhile, pairwise
 from statistics import median_high
 
+import numpy as np
+
+from tdtsp.formats.source import Held, Source
 from tdtsp.formats.tables.columns import Column
+from tdtsp.formats.tables.grid import Grid
 from tdtsp.formats.tables.sheet import Row, Sheet
 from tdtsp.formats.tables.stops.coordinates import degrees_in, is_pair_of_degrees, two_degrees
 from tdtsp.problem.notation.amounts import is_plain_number
+from tdtsp.problem.notation.objects import spelled
 
 _Cells = Sequence[str]
 
@@ -24,6 +29,20 @@ def with_header(sheet: Sheet, *, may_be_degrees: bool) -> Sheet:
         "wrong: add a header."
     )
     return sheet.under(guess)
+
+
+def table_of_rows(source: Source) -> Source | None:
+    """Return an array or a JSON list as a table, if its rows are too short for a matrix."""
+    value = source.value if isinstance(source, Held) else source.json
+    rows = np.asarray(value).tolist() if hasattr(value, "shape") else value
+    if not isinstance(rows, list | tuple) or not rows:
+        return None
+    widths = {len(row) if isinstance(row, list | tuple | np.ndarray) else 0 for row in rows}
+    if not widths <= {2, 3} or (widths == {len(rows)} and not rows[0][0]):
+        return None
+    grid = Grid()
+    grid.rows = [[grid.noted(cell, spelled(cell)) for cell in row] for row in rows]
+    return Held(source.name, grid, source.encoding)
 
 
 def is_in_degrees(sheet: Sheet) -> bool:
