@@ -20,6 +20,7 @@ from tdtsp.problem.arrays import Floats
 _DIMENSION = re.compile(
     r"^[ \t]*DIMENSION(?:[ \t]*[:=]|[ \t]+\d+[ \t]*$)", re.MULTILINE | re.IGNORECASE
 )
+_HEAD = 2**20  # characters. It comes before the data, and a large table is slow to search.
 _OF_FLEETS = ("CVRP", "ACVRP", "DCVRP", "OVRP", "CVRPTW", "VRPTW", "PCVRP", "PCVRPTW")
 _IN_PAIRS = ("PDPTW", "PDTSP")
 _TYPES = ("TSPTW", "TSP", "ATSP", "SOP", "HCP", "OP", "PCTSP", *_IN_PAIRS, *_OF_FLEETS)
@@ -29,7 +30,7 @@ _PREFERENCES = ("SUPER_", "ZONE_")
 
 
 def recognises(text: str) -> bool:
-    return _DIMENSION.search(text) is not None
+    return _DIMENSION.search(text, endpos=_HEAD) is not None
 
 
 def read(source: Source) -> Instance:
