@@ -8,12 +8,14 @@ from dataclasses import replace
 from types import EllipsisType
 from typing import Any
 
-from tdtsp.formats import instance_json, memory
+from tdtsp.formats import instance_json, memory, points
 from tdtsp.formats.amendments import Rules, starting_anywhere, typed
 from tdtsp.formats.literature import (
     arrival_functions,
     coordinates,
+    li_lim,
     matrix_text,
+    orienteering,
     pickup_delivery,
     speed_text,
     speed_zones,
@@ -37,7 +39,7 @@ from tdtsp.problem.shares import read_spread
 
 # Formats that hold a whole instance. Each module has `recognises` and `read`; the first wins.
 _JSON_FORMATS = (instance_json, speed_zones, arrival_functions, vroom)
-_TEXT_FORMATS = (tsplib, coordinates, pickup_delivery, matrix_text)
+_TEXT_FORMATS = (tsplib, coordinates, pickup_delivery, li_lim, orienteering, matrix_text)
 
 
 def read(
@@ -74,9 +76,9 @@ def read(
     Parameters
     ----------
     path
-        A whole instance, a table of stops, or a matrix alone. ``"plan.xlsx#Stops"`` names one
-        sheet of a workbook. Here and below, a pandas frame may stand for the path of a table,
-        and an array for that of a matrix.
+        A whole instance, a table of stops, a map's points, or a matrix alone.
+        ``"plan.xlsx#Stops"`` names one sheet of a workbook. Here and below, a pandas frame may
+        stand for the path of a table, and an array for that of a matrix.
     travel_times, costs
         For a table of stops: the path of a long table, a square matrix or a routing service's
         saved reply. For one matrix per period, a mapping such as ``{"07:00": "am.json"}`` or a
@@ -182,6 +184,7 @@ def read(
 
 
 def _instance(source: Source, request: plan.Request, jam: PathLike | None) -> Instance:
+    source = points.table_in(source) or source
     if _is_text(source) and not source.is_json and speed_text.recognises(source.text):
         return _amended(speed_text.read(source, jam), source, request)
     if jam is not None:
@@ -190,7 +193,9 @@ def _instance(source: Source, request: plan.Request, jam: PathLike | None) -> In
     if reader is None:
         return plan.read(source, request)
     if reader is vroom.read:  # Its start is no job, and its amounts depend on the capacity.
-        instance = vroom.read(source, request.rules, start_anywhere=request.start_anywhere)
+        instance = vroom.read(source, request)
+        if not vroom.has_matrices(source.json):  # Then these have given the travel times.
+            request = replace(request, speed=None, detour=1, osrm=None)
         return _amended(instance, source, replace(request, start_anywhere=False))
     return _amended(reader(source), source, request)
 

@@ -8,8 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tdtsp.formats import memory
-from tdtsp.formats.fields import as_object
-from tdtsp.formats.osrm import Matrices, OnProgress, Server
+from tdtsp.formats.osrm import Matrices, OnProgress, Server, metres_moved
 from tdtsp.formats.services.places import FAR_METRES
 from tdtsp.formats.source import Held
 from tdtsp.formats.tables import reply_roads
@@ -85,6 +84,8 @@ def fetched(table: StopsTable, server: Server, progress: OnProgress | None) -> t
     _check_degrees(table)
     whole = server.table(points, progress)
     source = Held(f"The OSRM server {server.name}", None)
+    if doubt := server.doubt_about_profile:
+        source.warn(doubt)
     source.json = {
         "durations": whole.durations,
         "sources": whole.waypoints,
@@ -111,9 +112,7 @@ def _points(table: StopsTable, flag: str) -> list[Point]:
             "with --column lat=HEADER --column lon=HEADER. Addresses are not looked up."
         )
     for entry in (entry for entry in table.entries if entry.location is None):
-        raise InputError(
-            f"Row {entry.rows[0].number}: {entry.name!r} has no coordinates, which {flag} needs."
-        )
+        raise InputError(f"{entry.place}: {entry.name!r} has no coordinates, which {flag} needs.")
     memory.make_room(len(points))
     return points
 
@@ -151,11 +150,10 @@ def _check_on_map(table: StopsTable, server: Server, points: list[Point], whole:
     if is_on_globe(swapped) and _metres_moved(server.table([swapped]))[0] <= FAR_METRES:
         cure = "Latitude and longitude are swapped. Swap them back."
     raise InputError(
-        f"Row {entry.rows[0].number}: {entry.name!r} is {moved[worst] / 1000:,.0f} km from the "
+        f"{entry.place}: {entry.name!r} is {moved[worst] / 1000:,.0f} km from the "
         f"nearest road that the OSRM server knows. {cure}"
     )
 
 
 def _metres_moved(matrices: Matrices) -> Floats:
-    moved = (as_object(point, "A waypoint").get("distance", 0) for point in matrices.waypoints)
-    return np.array([scalars.number(metres, "A waypoint's distance") for metres in moved])
+    return np.array(list(map(metres_moved, matrices.waypoints)))

@@ -4,19 +4,22 @@ from __future__ import annotations
 
 import math
 from array import array
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from tdtsp.formats import memory
+from tdtsp.formats.tables.blocks import Block, blocks
 from tdtsp.formats.tables.columns import Column
 from tdtsp.formats.tables.headers import Table
+from tdtsp.formats.tables.meanings import Doubt
 from tdtsp.formats.tables.roads import Roads, ValueReader
 from tdtsp.formats.tables.sheet import Row, Sheet
 from tdtsp.problem import InputError
 from tdtsp.problem.arrays import Floats
+from tdtsp.problem.errors import quote
 from tdtsp.problem.limits import MAX_BREAKPOINTS, MAX_PROFILE_VALUES, MAX_STOPS, check_size
 from tdtsp.problem.notation.amounts import folded
 from tdtsp.problem.notation.moments import Moment
@@ -30,9 +33,14 @@ def has_header(sheet: Sheet) -> bool:
     return "from" in table and "to" in table and not table.is_matrix
 
 
+def has_values(sheet: Sheet) -> bool:
+    return not {"travel_time", "time", "value"}.isdisjoint(Table(sheet, _FIELDS).fields)
+
+
 def read(sheet: Sheet, names: Collection[str], unit: str | None, *, is_time: bool) -> Roads | None:
     """Read travel times or costs, or return None if the sheet has no such header."""
-    table, is_long = Table(sheet, _FIELDS), has_header(sheet)
+    fields = (*_FIELDS, "factor") if "factor" in sheet.named else _FIELDS
+    table, is_long = Table(sheet, fields), has_header(sheet)
     if is_time and (is_long or sheet.named.keys() & {"from", "to"}):
         table.check_named()
     if not is_long:
@@ -43,23 +51,32 @@ def read(sheet: Sheet, names: Collection[str], unit: str | None, *, is_time: boo
     readers = [(value, ValueReader(stated or unit, is_time=is_time))]
     if is_time and (cost := table.take("cost")):
         readers.append((cost, ValueReader(None, is_time=False)))
+    factor, of_factors = (
+        _factor_column(table) if is_time else None,
+        ValueReader(None, is_time=False),
+    )
 
     places, periods = _Places(names), _Periods(departure)
-    keys, values, checked = array("q"), array("d"), (0, 0)
-    for row in table.rows():
-        origin, destination = places.index(ends[0], row), places.index(ends[1], row)
-        if origin != destination:
-            keys.extend((row.number, periods.index(row), origin, destination))
-            for column, reader in readers:
-                values.append(reader.read(column, row))
-        if (size := (len(periods.moments), len(places.labels))) != checked:
-            _check_size(*size)
-            checked = size
+    keys, values = array("q"), array("d")
+    for block in blocks(table):
+        origins, destinations = places.indices(ends, block)
+        if not (is_road := origins != destinations).all():
+            block = block.only(is_road.tolist())
+        key = [block.numbers, periods.indices(block), origins[is_road], destinations[is_road]]
+        _check_size(len(periods.moments), len(places.labels))
+        keys.frombytes(np.array(key, dtype=np.int64).T.tobytes())
+        amounts = np.array([reader.read_all(column, block) for column, reader in readers])
+        if factor is not None:
+            factors = np.array(of_factors.read_all(factor, block))
+            np.multiply(
+                amounts[0], factors, out=amounts[0], where=np.isfinite(amounts[0] + factors)
+            )
+        values.frombytes(amounts.T.tobytes())
     table.mention_unused()
     if not places.labels:
         raise InputError(f"No roads follow the header in row {table.header.number}.")
 
-    rows = np.reshape(keys, (-1, 4)).astype(np.int64)
+    rows = np.frombuffer(keys, dtype=np.int64).reshape(-1, 4)
     shape = (max(len(periods.moments), 1), len(places.labels), len(places.labels))
     memory.make_room(shape[1], shape[0] * len(readers))
     by_column = np.reshape(values, (-1, len(readers))).T
@@ -83,7 +100,9 @@ def _check_size(departures: int, places: int) -> None:
 def _departure_and_value(table: Table, *, is_time: bool) -> tuple[Column | None, Column]:
     """Pick the two columns. "time" is the departure if another column holds the value."""
     departure = table.take("depart")
-    value = table.take("travel_time" if is_time else "cost") or table.take("value")
+    own = "travel_time" if is_time else "cost"
+    is_outdone = table.doubt(own) == Doubt.PREFIXED and _has_plain_value(table)
+    value = (None if is_outdone else table.take(own)) or table.take("value")
     if value is None and is_time:
         value = table.take("time")
     elif departure is None:
@@ -98,6 +117,26 @@ def _departure_and_value(table: Table, *, is_time: bool) -> tuple[Column | None,
             + f", or give --column {'travel_time' if is_time else 'cost'}=HEADER."
         )
     return departure, value
+
+
+def _has_plain_value(table: Table) -> bool:
+    """Whether a column "value" or "time" holds amounts, so that "base time" is something else."""
+    columns = (column for column, _ in table.spare(("value", "time")))
+    return any(column.holds_amounts(table.body_head) for column in columns)
+
+
+def _factor_column(table: Table) -> Column | None:
+    """Claim the factors on the travel times. Unasked, they may be in those already."""
+    for column, meaning in table.spare(("factor",)):
+        if meaning.doubt == Doubt.NAMED:
+            return table.claim(column)
+        if column.holds_amounts(table.body_head):
+            table.sheet.source.warn(
+                f"The travel times are not multiplied by the column {column.label}, which could "
+                f"change the tour. For that, give --column factor={quote(column.title)}."
+            )
+            table.claim(column)
+    return None
 
 
 def _mind_empty_cells(columns: list[Column], values: Floats, numbers: NDArray[np.int64]) -> None:
@@ -123,7 +162,17 @@ class _Places:
         self._by_folded: dict[str, int] = {}
         self._names = set(names)
 
-    def index(self, column: Column, row: Row) -> int:
+    def indices(self, ends: Sequence[Column], block: Block) -> NDArray[np.int64]:
+        """Return a row for each of `ends`. New places get their numbers in reading order."""
+        known, labels = self._indices, [block.cells(column) for column in ends]
+        if not known.keys() >= set().union(*labels):
+            for position, (origin, destination) in enumerate(zip(*labels, strict=True)):
+                if origin not in known or destination not in known:
+                    for column in ends:
+                        self._add(column, block.row(position))
+        return np.array([list(map(known.__getitem__, cells)) for cells in labels], dtype=np.int64)
+
+    def _add(self, column: Column, row: Row) -> None:
         label = column.text(row)
         if label not in self._indices:
             if not label:
@@ -136,7 +185,6 @@ class _Places:
             elif label in self._names:
                 self.labels[twin] = label
             self._indices[label] = twin
-        return self._indices[label]
 
 
 class _Periods:
@@ -148,17 +196,18 @@ class _Periods:
         self._by_text = {"": _ALL_DAY}
         self._by_meaning: dict[object, int] = {}
 
-    def index(self, row: Row) -> int:
+    def indices(self, block: Block) -> list[int]:
         if self._column is None:
-            return _ALL_DAY
-        text = self._column.text(row)
-        if text not in self._by_text:
-            moment = self._column.moment(row)
-            meaning = (moment.notation, moment.value, moment.date)
-            self._by_text[text] = self._by_meaning.setdefault(meaning, len(self.moments))
-            if self._by_text[text] == len(self.moments):
-                self.moments.append(moment)
-        return self._by_text[text]
+            return [_ALL_DAY] * len(block.numbers)
+        texts = block.cells(self._column)
+        for position, text in enumerate(texts):
+            if text not in self._by_text:
+                moment = self._column.moment(block.row(position))
+                meaning = (moment.notation, moment.value, moment.date)
+                self._by_text[text] = self._by_meaning.setdefault(meaning, len(self.moments))
+                if self._by_text[text] == len(self.moments):
+                    self.moments.append(moment)
+        return list(map(self._by_text.__getitem__, texts))
 
 
 def _matrices(rows: NDArray[np.int64], values: Floats, shape: tuple[int, ...]) -> Floats:

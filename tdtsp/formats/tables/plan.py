@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, replace
 from types import EllipsisType
 from typing import Any
@@ -12,7 +13,7 @@ from tdtsp.formats import memory
 from tdtsp.formats.amendments import Rules, starting_anywhere
 from tdtsp.formats.osrm import OnProgress, Server
 from tdtsp.formats.source import Source, blaming
-from tdtsp.formats.tables import from_coordinates, mistaken_logs, reply_roads
+from tdtsp.formats.tables import ends, from_coordinates, long_table, mistaken_logs, reply_roads
 from tdtsp.formats.tables.from_coordinates import Speed
 from tdtsp.formats.tables.periods import Builder
 from tdtsp.formats.tables.reader import (
@@ -25,7 +26,7 @@ from tdtsp.formats.tables.reader import (
 from tdtsp.formats.tables.roads import Aliases, Roads
 from tdtsp.formats.tables.sheet import NamedColumns, Sheet
 from tdtsp.formats.tables.sheet_choice import Sheets
-from tdtsp.formats.tables.stops import StopsTable, fields_in_header
+from tdtsp.formats.tables.stops import StopsTable, bare, fields_in_header, has_names
 from tdtsp.formats.tables.stops.strays import mistake_in_degrees
 from tdtsp.formats.tables.trips import PastTrips
 from tdtsp.problem import InputError, Instance, Stop, scalars
@@ -90,6 +91,8 @@ class Request:
 def read(source: Source, request: Request) -> Instance:
     """Read a table of stops with its travel times, or travel times alone."""
     reader = Reader(None, request.unit, request.decimal, source.encoding, request.columns)
+    if request.sources_of_times and not is_table(source):
+        source = bare.table_of_rows(source) or source
     if not is_table(source):
         if request.sources_of_times:
             raise InputError("This holds travel times itself. Give a table of stops first.")
@@ -100,8 +103,9 @@ def read(source: Source, request: Request) -> Instance:
     with blaming(first.name):
         sheet = reader.sheet(first)
         if of_times is None and not has_source:
-            _check_is_roads(sheet)
-            return _instance(None, [reader.roads_in_sheet(sheet, is_time=True)], request, reader)
+            return _instance(None, [_roads_alone(sheet, reader)], request, reader)
+        is_planar = request.speed is not None and request.speed.length is None
+        sheet = bare.with_header(sheet, may_be_degrees=not is_planar)
         table = StopsTable(sheet, has_capacity=request.rules.capacity is not None)
         reader = replace(reader, names=[entry.given_name for entry in table.entries])
         if request.travel_times is not None:
@@ -116,28 +120,42 @@ def read(source: Source, request: Request) -> Instance:
         return _instance(table, travel, request, reader)
 
 
-def _check_is_roads(sheet: Sheet) -> None:
-    if fields_in_header(sheet):
-        raise InputError(
-            "This is a table of stops, without travel times. Give them with --travel-times FILE. "
-            "Or, from the columns lat and lon, estimate them with --speed 30km/h or ask your OSRM "
-            "server with --osrm URL. Or fit them to past trips with --trips FILE."
-        )
+def _roads_alone(sheet: Sheet, reader: Reader) -> Roads:
+    is_long = long_table.has_header(sheet) and long_table.has_values(sheet) and not has_names(sheet)
+    if sheet.given_header or (fields_in_header(sheet) and not is_long):
+        raise _no_travel_times()
     if all(len(row.cells) == 1 for row in sheet.head):
         raise InputError(
             "The content is in no known format. Give an instance's JSON, a table of stops, "
             "a matrix, or a benchmark file."
         )
+    try:
+        return reader.roads_in_sheet(sheet, is_time=True)
+    except InputError:
+        if bare.is_in_degrees(sheet):
+            raise _no_travel_times() from None
+        raise
+
+
+def _no_travel_times() -> InputError:
+    return InputError(
+        "This is a table of stops, without travel times. Give them with --travel-times FILE. "
+        "Or, from the columns lat and lon, estimate them with --speed 30km/h or ask your OSRM "
+        "server with --osrm URL. Or fit them to past trips with --trips FILE."
+    )
+
+
+def roads_from_coordinates(table: StopsTable, request: Request) -> tuple[Roads, Floats | None]:
+    """Return the travel times of --speed or --osrm, and the server's distances."""
+    if request.speed is not None:
+        return from_coordinates.estimated(table, request.speed, request.detour, request.unit), None
+    fetched = from_coordinates.fetched(table, Server(request.osrm or ""), request.progress)
+    table.coordinates.in_degrees = True
+    return fetched
 
 
 def _from_coordinates(table: StopsTable, request: Request, reader: Reader) -> Instance:
-    distances = None
-    if request.speed is not None:
-        roads = from_coordinates.estimated(table, request.speed, request.detour, request.unit)
-    else:
-        server = Server(request.osrm or "")
-        roads, distances = from_coordinates.fetched(table, server, request.progress)
-        table.coordinates.in_degrees = True
+    roads, distances = roads_from_coordinates(table, request)
     if request.unit is None and roads.unit is not None:
         # No file shows the user these travel times, so they come in the unit that planners use.
         request = replace(request, unit="minutes")
@@ -156,6 +174,8 @@ def _instance(
     reader: Reader,
     distances: Floats | None = None,
 ) -> Instance:
+    if table is not None:
+        request = _with_ends_in(table, travel[0], request)
     names = table.names if table else _names(travel[0])
     reader = replace(reader, names=reader.names or names)
     factors = [] if request.factors is None else reader.factors(request.factors)
@@ -188,9 +208,9 @@ def _instance(
     travel_time = builder.profile(travel, factors)
     cost = builder.profile(costs) if costs else None
     if travel[0].locations is not None and not any(stop.location for stop in stops):
-        points = travel[0].locations.tolist()
+        points = [None if math.isnan(x) else (x, y) for x, y in travel[0].locations.tolist()]
         stops = [replace(stop, location=xy) for stop, xy in zip(stops, points, strict=True)]
-        in_degrees = all(map(is_on_globe, points))
+        in_degrees = all(map(is_on_globe, filter(None, points)))
     instance = Instance(
         stops,
         travel_time,
@@ -208,7 +228,22 @@ def _instance(
     if request.start_anywhere:
         source = table.source if table else travel[0].source
         instance = starting_anywhere(instance, source, is_end_given=request.end is not ...)
-    return table.with_rules(instance) if table else instance
+    if table is None:
+        return instance
+    if request.rules.breaks is None:
+        ends.doubt_split_shift(instance, table.source)
+    return table.with_rules(instance)
+
+
+def _with_ends_in(table: StopsTable, travel: Roads, request: Request) -> Request:
+    if request.start is None and not request.start_anywhere:
+        ends.doubt_depot(table)
+    named: dict[str, Any] = {
+        key: ends.named_stop(given, table, travel.labels or (), is_start=key == "start")
+        for key, given in request.ends.items()
+        if given is not None
+    }
+    return replace(request, **named)
 
 
 def _has_sound_degrees(table: StopsTable) -> bool:

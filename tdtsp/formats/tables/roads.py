@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from tdtsp.formats.source import Held, Source
+from tdtsp.formats.tables.blocks import Block
 from tdtsp.formats.tables.columns import Column
 from tdtsp.formats.tables.sheet import Row
 from tdtsp.problem import InputError
@@ -22,6 +23,7 @@ NO_ROAD = {"-", "\u2013", "\u2014", "x", "inf", "infinity", "∞", "null", "none
     "no road",
     "closed",
 }
+_WORDS = {"": math.nan} | dict.fromkeys(NO_ROAD, math.inf)
 _MOST_REMEMBERED = 100_000  # texts of cells; in a table of measured times hardly any two are alike
 
 
@@ -31,6 +33,11 @@ class Aliases:
 
     ids: Mapping[str, str] = field(default_factory=dict)
     places: Sequence[Mapping[str, str]] = ()  # Such as addresses, which stops may share.
+
+    def with_own_name(self, name: str) -> Aliases:
+        """Add a stop that goes by its name, whatever the others go by."""
+        own = {name: name}
+        return Aliases({**self.ids, **own}, [{**place, **own} for place in self.places])
 
 
 @dataclass
@@ -88,11 +95,11 @@ class Roads:
             way for place in aliases.places if len(way := _matched(labels, place)) == len(names)
         ]
         found = max(ways, key=len)
+        if self.source.is_json and len(found) < len(labels) == len(names):
+            return None  # A service respells the addresses, and `reply_roads` has ordered them.
         if not found and len(labels) == len(names):
             if are_positions(labels):
                 return sorted(range(len(names)), key=lambda k: int(labels[k]))
-            if self.source.is_json:  # A service respells the addresses.
-                return None
             if isinstance(self.source, Held):
                 self.source.warn(read_by_position(labels[0]))
                 return None
@@ -107,6 +114,8 @@ class Roads:
             self.source.warn(
                 f"Not using {len(unknown):,} of the places, such as {quote(unknown[0])}, "
                 "since they are not among the stops."
+                + " If it is the depot, name it with --start."
+                * (len(unknown) == 1)
             )
         return [found[name] for name in names]
 
@@ -119,7 +128,7 @@ class ValueReader:
         self._is_time = is_time
         self._has_unit = unit is not None
         self._bare_place: str | None = None
-        self._known = {"": math.nan}
+        self._known = dict(_WORDS)
 
     def read(self, column: Column, row: Row) -> float:
         text = column.text(row)
@@ -131,6 +140,20 @@ class ValueReader:
         if len(self._known) < _MOST_REMEMBERED:
             self._known[text] = value
         return value
+
+    def read_all(self, column: Column, block: Block) -> list[float]:
+        texts = block.cells(column)
+        if self._takes_bare_numbers():
+            if values := column.sheet.bare_numbers(texts):
+                return values
+            if values := column.sheet.bare_numbers([t for t in texts if t not in _WORDS]):
+                numbers = iter(values)
+                return [_WORDS[text] if text in _WORDS else next(numbers) for text in texts]
+        known = self._known
+        return [
+            known[text] if text in known else self.read(column, block.row(position))
+            for position, text in enumerate(texts)
+        ]
 
     def _takes_bare_numbers(self) -> bool:
         """Whether a number without a unit is known to be in order."""

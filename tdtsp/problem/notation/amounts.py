@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
 from tdtsp.problem import scalars
@@ -26,6 +26,7 @@ UNIT_WORDS = {
 
 _PLAIN = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?")
 _BARE = re.compile(r"[0-9]{1,15}(?:([.,])([0-9]{1,20}))?")
+_BARE_LINES = re.compile(r"(?:[0-9]{1,15}+(?:[.,][0-9]{1,20}+)?+\n)*+")
 _TWO_READINGS = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([., '\u2019])\d{3}(?:\1\d{3})*(?:(?!\1)([.,])\d+)?")
 _LOOKALIKES = str.maketrans("\u2212\uff0e", "-.")
@@ -65,6 +66,11 @@ def typed_number(text: str) -> float | None:
     return parse_number(text, lambda mark: True if mark == "." else None)
 
 
+def is_plain_number(text: str) -> bool:
+    """Tell whether a text is digits with any sign and decimal mark, whichever that is."""
+    return _PLAIN.fullmatch(text) is not None
+
+
 def decimal_mark_shown(text: str) -> str | None:
     """Return the decimal mark that a number proves its table to use, as 18,5 and 1.200,5 do."""
     if text.isdigit() or _TWO_READINGS.fullmatch(text):
@@ -74,12 +80,33 @@ def decimal_mark_shown(text: str) -> str | None:
     return next((mark for mark in ".," if mark in text), None) if _PLAIN.fullmatch(text) else None
 
 
+def may_show_mark(texts: Iterable[str], mark: str) -> bool:
+    """Rule out quickly that `decimal_mark_shown` gives this mark for any of many texts."""
+    lines = "\n".join(["", *texts, ""])
+    own, other = re.escape(mark), re.escape(",."[mark == ","])
+    few_digits = "|".join(rf"(?<=\n[1-9]\d{{{more}}}.)" for more in range(3))
+    has_one_reading = re.search(rf"{own}(?!(?:{few_digits})\d\d\d\n)", lines)
+    return bool(has_one_reading or re.search(rf"{other}\d\d\d{other}", lines))
+
+
 def bare_number(text: str, is_decimal: Callable[[str], bool | None]) -> float | None:
     """Read digits and a decimal mark as `parse_number` does, but quickly; None for all else."""
     bare = _BARE.fullmatch(text)
     if bare is None or (bare[1] and len(bare[2]) == 3 and not is_decimal(bare[1])):
         return None
     return float(text.replace(",", "."))
+
+
+def bare_numbers(
+    texts: Sequence[str], is_decimal: Callable[[str], bool | None]
+) -> list[float] | None:
+    """Do for many texts of one line each what `bare_number` does; None if any is not bare."""
+    lines = "\n".join(texts) + "\n"
+    if not _BARE_LINES.fullmatch(lines):
+        return None
+    if any(re.search(rf"\{mark}...\n", lines) and not is_decimal(mark) for mark in ".,"):
+        return None
+    return list(map(float, lines.replace(",", ".").split()))
 
 
 def parse_number(text: str, is_decimal: Callable[[str], bool | None]) -> float | None:
