@@ -28,7 +28,7 @@ def _safe(names: str, shortcuts: Shortcut = Shortcut.ALL) -> dict[str, Shortcut]
 # By class and field: the shortcuts that stay true whatever its value.
 DECLARED: Mapping[type, Mapping[str, Shortcut]] = {
     Instance: {
-        **_safe("clock geographic distances osrm estimated _positions"),  # bind nothing
+        **_safe("clock geographic distances osrm estimated spread _positions"),  # bind nothing
         **_safe("stops travel_time cost start end"),  # wholly in the arcs
         **_safe("precedences capacity"),  # forbid orders, and change no order's timing
         **_safe("max_duration"),  # each shortcut reads the shift
@@ -47,6 +47,7 @@ DECLARED: Mapping[type, Mapping[str, Shortcut]] = {
         **_safe("initial_tour progress"),
         **_safe("objective wait fixed_start time_step"),
         **_safe("reject"),
+        **_safe("buffer on_time"),  # a search sees only the windows that they have moved
     },
 }
 

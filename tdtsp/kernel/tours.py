@@ -48,7 +48,7 @@ class Tours:
         self._call(run, held)
 
     def run_aside(self, work: float, limits: Limits) -> None:
-        """The same on any thread, under that task's limits. `look` then brings `best` up to date."""
+        """The same on any thread, under its own limits. `look` then brings `best` up to date."""
         limits.call(lambda given: lib.tdtsp_tours_run(self._pointer, work, given))
 
     def adopt(self, order: Order) -> None:

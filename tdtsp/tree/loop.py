@@ -282,7 +282,8 @@ class Tree:
         room = limits.room - self._search.network.held_bytes - self._model.bytes
         aside = limits.for_task(limits.threads - 1, room, stop)
         with suppress(_Finished), self._tours.turn_aside(_TOURS_IF_LED * work, aside) as turn:
-            run_at_once([partial(self._run_own, self._run_model, work), turn], stop)
+            tasks: list[Callable[[], None]] = [partial(self._run_own, self._run_model, work), turn]
+            run_at_once(tasks, stop)
         self._spent.elapsed += work
 
     def _run_model(self, work: float) -> None:

@@ -62,7 +62,7 @@ class ModelTurns:
         self.leads = self.is_available
 
     def is_due(self, spent: Spent, walks_next: float | None, is_root_unsettled: bool) -> bool:
-        """Whether it takes the caller's thread for a round, beside so much work of the walks, if any."""
+        """Whether it takes a turn in this round, beside so much work of the walks, if any."""
         if not self.is_available or (self.has_opened and not self.leads):
             return False
         if walks_next is None:
