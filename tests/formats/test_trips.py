@@ -254,3 +254,21 @@ def test_real_trips_beat_each_pairs_own_mean():
     figures = held_out_week(shared_path("data"))
     assert figures["fit"].error < 0.85 * figures["each pair's mean"].error
     assert abs(figures["fit"].bias) < 0.05
+
+
+def with_times(text, **keywords):
+    Path("two.csv").write_text("name,opens,closes\nA,06:00,20:00\nB,,")
+    Path("times.csv").write_text(text)
+    return tdtsp.read("two.csv", travel_times="times.csv", **keywords)
+
+
+@pytest.mark.parametrize("header", ["timestamp", "left", "started at"])
+def test_only_a_log_takes_its_own_words_for_a_departure(header):
+    """Released tables have such a column as a note, such as of when a time was fetched."""
+    with pytest.warns(UserWarning, match=f"Not using the column '{header}'"):
+        day = with_times(f"from,to,{header},minutes\nA,B,08:00,5\nB,A,09:00,7")
+    assert day == with_times("from,to,minutes\nA,B,5\nB,A,7")
+    Path("factors.csv").write_text(f"time,{header},factor\n06:00,11:00,1\n07:00,12:00,2")
+    with pytest.warns(UserWarning, match=f"Not using the column '{header}'"):
+        day = with_times("from,to,minutes\nA,B,5\nB,A,7", factors="factors.csv")
+    assert day.travel("A", "B", "08:00") == 10

@@ -16,7 +16,8 @@ from tdtsp.problem.notation.amounts import folded
 from tdtsp.problem.notation.moments import date_part
 from tdtsp.problem.notation.opening_hours import is_always, split_windows
 
-_IN_FIGURES = (*HOURS, "service", "due", "lon", "lat", "coordinates", "depart", "time", "cost")
+_OF_TRIPS = ("depart", "departed", "time", "cost")
+_IN_FIGURES = (*HOURS, "service", "due", "lon", "lat", "coordinates", *_OF_TRIPS)
 _COUNTERPARTS = {"opens": "closes", "closes": "opens", "from": "to", "to": "from"}
 _OTHER_AXES = {"lat": "lon", "lon": "lat", "x": "y", "y": "x"}
 _MOST_COLUMNS = 1000  # that are searched for headers

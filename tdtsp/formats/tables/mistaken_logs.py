@@ -15,7 +15,7 @@ from tdtsp.problem import InputError
 from tdtsp.problem.errors import quote
 from tdtsp.problem.notation.timeline import Timeline
 
-_FIELDS = ("from", "to", "depart", "arrive", "time")
+_FIELDS = ("from", "to", "depart", "departed", "arrive", "time")
 _ROWS_TRIED = 5000
 _FEWEST_DEPARTURES = 6
 _CURE = "To fit travel times to past trips, give the file with --trips."
@@ -61,8 +61,8 @@ def _is_log(sheet: Sheet) -> bool:
     """A table of travel times lists most roads at one same departure, and once. A log does not."""
     try:
         table = Table(sheet, _FIELDS)
-        taken = (table.take(field, prefer=True) for field in ("from", "to", "depart"))
-        origin, destination, departure = taken
+        origin, destination = (table.take(end, prefer=True) for end in ("from", "to"))
+        departure = table.take("depart", prefer=True) or table.take("departed", prefer=True)
         if table.is_matrix or origin is None or destination is None or departure is None:
             return False
         if "arrive" in table:

@@ -261,7 +261,6 @@ HEADERS: dict[str, dict[str, str]] = {
         "en": "depart, departs, departure, departure time, depart time, depart at, departs at, "
         "leave, leave at, time of day, period, period start, start, start time, valid from, at, "
         "when, hour",
-        "any": "departed, departed at, left, left at, started, started at, timestamp",
         "de": "Abfahrt, Abfahrtszeit, Uhrzeit, Tageszeit, gültig ab, ab",
         "fr": "heure de départ, heure",
         "es": "salida, hora de salida, hora",
@@ -269,6 +268,8 @@ HEADERS: dict[str, dict[str, str]] = {
         "nl": "vertrek, vertrektijd, tijdstip",
         "pt": "partida, hora de partida, saída, hora de saída",
     },
+    # Only for logs: in other tables, such a column is no departure.
+    "departed": {"any": "departed, departed at, left, left at, started, started at, timestamp"},
     "arrive": {
         "en": "arrive, arrival, arrives, arrived, arrival time, arrive time, arrive at, "
         "arrives at, arrived at, end, end time, ended, ended at",

@@ -18,7 +18,7 @@ from tdtsp.problem.arrays import Floats
 from tdtsp.problem.clock import SECONDS_PER_DAY, UNITS
 from tdtsp.traffic.trips import Mask
 
-FIELDS = ("from", "to", "depart", "arrive", "date", "travel_time", "time")
+FIELDS = ("from", "to", "depart", "departed", "arrive", "date", "travel_time", "time")
 
 _ROW = np.dtype(
     [
@@ -97,7 +97,7 @@ class _Timing:
     def __init__(self, table: Table, unit: str | None) -> None:
         self._date, self._arrival = table.take("date"), table.take("arrive", prefer=True)
         self._duration = table.take("travel_time", prefer=True)
-        departure = table.take("depart", prefer=True)
+        departure = table.take("depart", prefer=True) or table.take("departed", prefer=True)
         if self._arrival is None and self._duration is None and (departure or self._date):
             self._duration = table.take("time")
         elif departure is None:
