@@ -272,3 +272,11 @@ def test_only_a_log_takes_its_own_words_for_a_departure(header):
     with pytest.warns(UserWarning, match=f"Not using the column '{header}'"):
         day = with_times("from,to,minutes\nA,B,5\nB,A,7", factors="factors.csv")
     assert day.travel("A", "B", "08:00") == 10
+
+
+def test_periods_with_a_start_and_an_end_are_no_log():
+    periods = ("06:00,09:00,8", "09:00,16:00,7", "16:00,20:00,8")
+    rows = [f"{road},{period}" for road in ("A,B", "B,A") for period in periods]
+    with pytest.warns(UserWarning, match="Not using the column 'end time'") as said:
+        with_times("\n".join(["from,to,start time,end time,minutes", *rows]))
+    assert not any("--trips" in str(warning.message) for warning in said)

@@ -15,7 +15,8 @@ from tdtsp.problem import InputError
 from tdtsp.problem.errors import quote
 from tdtsp.problem.notation.timeline import Timeline
 
-_FIELDS = ("from", "to", "depart", "departed", "arrive", "time")
+_DURATIONS = ("travel_time", "time", "value")
+_FIELDS = ("from", "to", "depart", "departed", "arrive", *_DURATIONS)
 _ROWS_TRIED = 5000
 _FEWEST_DEPARTURES = 6
 _CURE = "To fit travel times to past trips, give the file with --trips."
@@ -65,7 +66,7 @@ def _is_log(sheet: Sheet) -> bool:
         departure = table.take("depart", prefer=True) or table.take("departed", prefer=True)
         if table.is_matrix or origin is None or destination is None or departure is None:
             return False
-        if "arrive" in table:
+        if "arrive" in table and not any(field in table for field in _DURATIONS):
             return True
         rows = islice(table.rows(), _ROWS_TRIED)
         keys = [((origin.raw(row), destination.raw(row)), departure.raw(row)) for row in rows]
