@@ -59,11 +59,11 @@ def read(sheet: Sheet, names: Collection[str], unit: str | None, *, is_time: boo
     places, periods = _Places(names), _Periods(departure)
     keys, values = array("q"), array("d")
     for block in blocks(table):
-        origins, destinations = places.indices(ends, block)
+        origins, destinations = places.indices(ends, block, len(periods.moments))
         if not (is_road := origins != destinations).all():
             block = block.only(is_road.tolist())
-        key = [block.numbers, periods.indices(block), origins[is_road], destinations[is_road]]
-        _check_size(len(periods.moments), len(places.labels))
+        departures = periods.indices(block, len(places.labels))
+        key = [block.numbers, departures, origins[is_road], destinations[is_road]]
         keys.frombytes(np.array(key, dtype=np.int64).T.tobytes())
         amounts = np.array([reader.read_all(column, block) for column, reader in readers])
         if factor is not None:
@@ -162,7 +162,7 @@ class _Places:
         self._by_folded: dict[str, int] = {}
         self._names = set(names)
 
-    def indices(self, ends: Sequence[Column], block: Block) -> NDArray[np.int64]:
+    def indices(self, ends: Sequence[Column], block: Block, departures: int) -> NDArray[np.int64]:
         """Return a row for each of `ends`. New places get their numbers in reading order."""
         known, labels = self._indices, [block.cells(column) for column in ends]
         if not known.keys() >= set().union(*labels):
@@ -170,6 +170,7 @@ class _Places:
                 if origin not in known or destination not in known:
                     for column in ends:
                         self._add(column, block.row(position))
+                    _check_size(departures, len(self.labels))
         return np.array([list(map(known.__getitem__, cells)) for cells in labels], dtype=np.int64)
 
     def _add(self, column: Column, row: Row) -> None:
@@ -196,7 +197,7 @@ class _Periods:
         self._by_text = {"": _ALL_DAY}
         self._by_meaning: dict[object, int] = {}
 
-    def indices(self, block: Block) -> list[int]:
+    def indices(self, block: Block, places: int) -> list[int]:
         if self._column is None:
             return [_ALL_DAY] * len(block.numbers)
         texts = block.cells(self._column)
@@ -207,6 +208,7 @@ class _Periods:
                 self._by_text[text] = self._by_meaning.setdefault(meaning, len(self.moments))
                 if self._by_text[text] == len(self.moments):
                     self.moments.append(moment)
+                    _check_size(len(self.moments), places)
         return list(map(self._by_text.__getitem__, texts))
 
 

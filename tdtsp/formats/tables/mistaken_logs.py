@@ -17,7 +17,7 @@ from tdtsp.problem.notation.timeline import Timeline
 
 _DURATIONS = ("travel_time", "time", "value")
 _FIELDS = ("from", "to", "depart", "departed", "arrive", *_DURATIONS)
-_ROWS_TRIED = 5000
+_ROWS_TRIED, _ROWS_TRIED_IF_REFUSED = 5000, 100  # A refusal comes at once.
 _FEWEST_DEPARTURES = 6
 _CURE = "To fit travel times to past trips, give the file with --trips."
 
@@ -28,10 +28,10 @@ def pointing_to_trips(sheet: Sheet) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        if _is_log(sheet):
+        if _is_log(sheet, _ROWS_TRIED_IF_REFUSED):
             raise InputError(f"{error} This looks like a log. {_CURE}") from None
         raise
-    if _is_log(sheet):
+    if _is_log(sheet, _ROWS_TRIED):
         sheet.source.warn(
             "This looks like a log of past trips. As travel times, each trip is taken as exact and "
             f"a pair without one has no road, so the tour may be wrong. {_CURE}"
@@ -58,7 +58,7 @@ def doubt_dates(files: Sequence[Roads], timeline: Timeline) -> None:
     )
 
 
-def _is_log(sheet: Sheet) -> bool:
+def _is_log(sheet: Sheet, most_rows: int) -> bool:
     """A table of travel times lists most roads at one same departure, and once. A log does not."""
     try:
         table = Table(sheet, _FIELDS)
@@ -68,7 +68,7 @@ def _is_log(sheet: Sheet) -> bool:
             return False
         if "arrive" in table and not any(field in table for field in _DURATIONS):
             return True
-        rows = islice(table.rows(), _ROWS_TRIED)
+        rows = islice(table.rows(), most_rows)
         keys = [((origin.raw(row), destination.raw(row)), departure.raw(row)) for row in rows]
     except InputError:
         return False
