@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from itertools import compress
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
 
 MARGIN = 0.12
 MOST_NAMES = 40
+REACH = 1.25  # times the route's size: how far beside it a skipped stop is still drawn
 # In points. A letter is about 0.6 of its size wide.
 NAME_SIZE, NAME_LIFT, LETTER_WIDTH = 8, 6, 0.6
 
@@ -27,7 +29,7 @@ def plot_route(result: Result, ax: Axes | None = None) -> Axes:
     """Draw the stops and the legs between them on `ax`, or on new axes.
 
     Where names would collide, the stops are numbered in the order of the tour, the start being 0.
-    Skipped stops are grey crosses.
+    Skipped stops are grey crosses; the legend counts those too far off to be drawn.
     """
     plan = Plan.of_tour(result, "draw")
     points = _points(plan)
@@ -41,8 +43,11 @@ def plot_route(result: Result, ax: Axes | None = None) -> Axes:
             arrow = {"arrowstyle": "-|>", "color": canvas.BLUE, "lw": 0, "shrinkA": 0, "shrinkB": 0}
             ax.annotate("", origin + 0.55 * leg, origin + 0.45 * leg, arrowprops=arrow, size=12)
     ax.plot(*points[0], "s", color=canvas.RED, markersize=8)
-    if len(skipped := _places(plan)[len(plan.places) :]):
-        ax.plot(*skipped.T, "x", color=canvas.GREY, ms=6 if few else 4, label="skipped")
+    if located := len(maps.skipped_places(plan)):
+        skipped = _places(plan)[len(plan.places) :]
+        far = located - len(skipped)
+        label = f"skipped ({far} off the map)" if far else "skipped"
+        ax.plot(*skipped.T, "x", color=canvas.GREY, ms=6 if few else 4, label=label)
         ax.legend(
             loc="lower right",
             bbox_to_anchor=(1, 1),
@@ -113,11 +118,21 @@ def _write_numbers(plan: Plan, ax: Axes) -> None:
 
 def _drawn(plan: Plan) -> list[Row]:
     """The stops on the map: those visited, then those skipped."""
-    return [*plan.places, *(row for row, _ in maps.skipped_places(plan))]
+    return [*plan.places, *(row for row, _ in _skipped_nearby(plan))]
+
+
+def _skipped_nearby(plan: Plan) -> list[tuple[Row, Point]]:
+    """Those that can share the frame with the route, and not make it a speck."""
+    route, skipped = maps.locations(plan), maps.skipped_places(plan)
+    points = _unsplit(plan, route + [point for _, point in skipped]) * (1, _aspect(plan))
+    own, others = points[: len(route)], points[len(route) :]
+    reach = REACH * np.ptp(own, axis=0).max() or math.inf
+    is_near = (own.min(axis=0) - reach <= others) & (others <= own.max(axis=0) + reach)
+    return list(compress(skipped, is_near.all(axis=1)))
 
 
 def _places(plan: Plan) -> Floats:
-    skipped = [point for _, point in maps.skipped_places(plan)]
+    skipped = [point for _, point in _skipped_nearby(plan)]
     return _unsplit(plan, maps.locations(plan)[: len(plan.places)] + skipped)
 
 

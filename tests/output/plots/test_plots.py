@@ -122,3 +122,16 @@ def test_without_matplotlib_the_message_names_the_extra(demo, monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib.pyplot", None)
     with pytest.raises(ImportError, match="extra 'plot'"):
         demo.plot()
+
+
+def test_far_skipped_stops_do_not_make_the_route_a_speck(figure):
+    result = solved(
+        tdtsp.Stop("depot", location=(0, 0)),
+        tdtsp.Stop("mill", location=(10, 10)),
+        tdtsp.Stop("near", location=(12, 3), skip_cost=0),
+        tdtsp.Stop("far", location=(900, 3), skip_cost=0),
+    )
+    ax = plot_route(result, figure.add_subplot())
+    figure.draw_without_rendering()
+    assert 12 < ax.get_xlim()[1] < 30
+    assert [text.get_text() for text in ax.get_legend().texts] == ["skipped (1 off the map)"]
