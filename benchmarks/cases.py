@@ -80,7 +80,7 @@ def ordinary_days(folder: Path) -> list[Case]:
 
 def read(path: Path) -> tdtsp.Instance:
     with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", ".*Ignoring the fleet")
+        warnings.filterwarnings("ignore", ".*(Ignoring the fleet|as an orienteering problem)")
         return tdtsp.read(path)
 
 

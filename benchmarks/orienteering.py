@@ -18,8 +18,6 @@ from functools import partial
 from pathlib import Path
 from statistics import mean
 
-import numpy as np
-
 import tdtsp
 from benchmarks import arguments, cases, public
 from benchmarks.cases import Case, Run
@@ -28,34 +26,12 @@ from benchmarks.measure import OURS, proved
 from benchmarks.peers.trail import Trail
 from benchmarks.public import Known
 from benchmarks.worker import Record, in_worker
-from tdtsp.formats.literature.metrics import euclidean_distances
 
 PEER = "PyVRP"
 PROFIT_SECONDS, PROOF_SECONDS = 10, 60
 SHORT_DAYS = ("c1", "r1", "rc1")
 # The published 562 is out of reach on this file: a separate labelling program finds 560 at most.
 OVERSTATED_BY = {"orienteering/pr19.txt": 2}
-
-
-def load(path: str | Path) -> tdtsp.Instance:
-    """Driving is free and a stop's profit is its skip_cost, so a tour costs the profit it forgoes.
-
-    `tdtsp.read` cannot take these files: Cordeau's fleet problems look the same, with demands in
-    the place of profits.
-    """
-    lines = Path(path).read_text(encoding="utf-8").splitlines()[2:]
-    rows = [list(map(float, line.split())) for line in lines if line.strip()]
-    stops = [
-        tdtsp.Stop(
-            str(index), [row[-2:]], row[3], location=row[1:3], skip_cost=row[4] if index else None
-        )
-        for index, row in enumerate(rows)
-    ]
-    points = np.array([stop.location for stop in stops])
-    # The published profits round down to one decimal on Solomon's points, and to two on Cordeau's.
-    scale = 10 if (points == points.round()).all() else 100
-    times = np.floor(euclidean_distances(points) * scale + public.NOISE) / scale
-    return tdtsp.Instance(stops, times, cost=np.zeros_like(times))
 
 
 def all_profit(case: Case) -> float:
@@ -66,7 +42,7 @@ def _cases(data: Path) -> Iterator[Case]:
     profits = public.hard(data)
     for file in public.files(data, "orienteering/*.txt"):
         kind = re.sub(r"(?<=pr)\d+|\d\d$", "", Path(file).stem)
-        case = Case(file, kind, 0, partial(load, data / file), {"cost": 1.0}, None, None)
+        case = Case(file, kind, 0, partial(cases.read, data / file), {"cost": 1.0}, None, None)
         forgone = all_profit(case) - profits[file].cost
         yield case._replace(known=Known(forgone + OVERSTATED_BY.get(file, 0)), best=forgone)
 

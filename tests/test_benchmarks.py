@@ -6,7 +6,7 @@ import json
 import pytest
 
 import tdtsp
-from benchmarks import manual, methods, orienteering
+from benchmarks import manual, methods
 from benchmarks.peers.trail import Trail
 from benchmarks.rules.additions import RULES
 from tests.support.commands import run_python
@@ -91,8 +91,6 @@ def test_profit_is_what_is_not_skipped(run, tmp_path):
     (tmp_path / "expected" / "hard.csv").write_text(
         "file,objective,value,source\norienteering/c101.txt,profit,20,\n"
     )
-    instance = orienteering.load(tmp_path / "orienteering" / "c101.txt")
-    assert instance.travel_time.matrices[0, 0].tolist() == [0, 5, 9]
     done = run("orienteering", "--data", tmp_path, "--output", tmp_path / "runs.jsonl", "--no-peer")
     assert done.returncode == 0
     assert "| all | 0.00% |" in done.stdout
