@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from tdtsp.output.notation import round_number
 from tdtsp.output.risks import FAILURES
-from tdtsp.problem import InputError, Instance, Options, Result
+from tdtsp.problem import InputError, Instance, Options, Progress, Result
 from tdtsp.problem.clock import UNITS
 from tdtsp.problem.display import show_duration
 from tdtsp.problem.errors import warn
@@ -25,7 +25,7 @@ from tdtsp.risk import Risk, simulate
 # Solves with these options. If the flag is set, it keeps its doubts and reasons to itself.
 Solver = Callable[[Options, bool], Result]
 
-_SHARE_OF_TIME = 1 / 8  # of what is left, for one trial
+_SHARES_OF_TIME = (1 / 8, 1 / 3, 1)  # of what is left, for the attempts at one trial
 _STEPS_IN_A_RANGE = 40  # of the finish, where no clock suggests whole minutes
 _LAST_TRIALS = 8  # spread over all buffers, if none has held
 
@@ -33,10 +33,17 @@ _LAST_TRIALS = 8  # spread over all buffers, if none has held
 class _Trial(NamedTuple):
     result: Result
     risk: Risk | None  # None without a tour
+    attempt: int
 
     @property
     def share(self) -> float:
         return -1 if self.risk is None else self.risk.on_time
+
+    @property
+    def needs_more_time(self) -> bool:
+        """Whether another attempt may tell if this buffer leaves a tour."""
+        has_timed_out = self.risk is None and self.result.stopped_by == "time_limit"
+        return has_timed_out and self.attempt + 1 < len(_SHARES_OF_TIME)
 
 
 def solve_on_time(instance: Instance, options: Options, started: float, solver: Solver) -> Result:
@@ -51,10 +58,12 @@ def solve_on_time(instance: Instance, options: Options, started: float, solver: 
         return restated(trials.tightest.result, options=options, seconds=time.monotonic() - started)
     try:
         trials.search(trials.tightest.risk)
+        while trials.try_again():
+            trials.search(trials.tightest.risk)
         trials.finish_proof()
     except KeyboardInterrupt:
         trials.stopped_by = "interrupt"
-    return trials.result()
+    return trials.conclude()
 
 
 class _Trials:
@@ -68,9 +77,9 @@ class _Trials:
         self._least, self._step = float(options.buffer), 0.0
         self._trials: dict[int, _Trial] = {}
         self.stopped_by: str | None = None
-        first = self._solved(0, _SHARE_OF_TIME, is_quiet=False)
-        if first.result.stopped_by == "time_limit" and first.risk is None:
-            first = self._solved(0, 1, is_quiet=False)
+        first = self._solved(0)
+        while first.needs_more_time and not self._is_over():
+            first = self._solved(0, first.attempt + 1)
         self.tightest = self._trials[0] = first
 
     def search(self, risk: Risk) -> None:
@@ -88,32 +97,58 @@ class _Trials:
         while self._falls_short(high) and high < most:
             low, high = high, min(2 * high, most)
         high = self._narrowed(low, high)
-        if self._trials[self._chosen()].share < self._wanted:
+        if not self._holds():
             for part in range(1, _LAST_TRIALS):
                 steps = high * part // _LAST_TRIALS
                 if self._share_at(steps) >= self._wanted:
                     self._narrowed(max(tried for tried in self._trials if tried < steps), steps)
                     return
 
+    def try_again(self) -> bool:
+        """If no plan holds, give more time to the least buffer whose trial ran out of it."""
+        waiting = [steps for steps, trial in self._trials.items() if trial.needs_more_time]
+        if not waiting or self._holds() or self._is_over():
+            return False
+        steps = min(waiting)
+        self._keep(steps, self._solved(steps, self._trials[steps].attempt + 1))
+        return True
+
     def finish_proof(self) -> None:
         """Give the chosen buffer the time that is left, unless its better plan is less safe."""
         steps = self._chosen()
         before = self._trials[steps]
         if before.result.stopped_by == "time_limit" and not self._is_over():
-            after = self._solved(steps, 1)
+            after = self._solved(steps, len(_SHARES_OF_TIME) - 1)
             if after.share >= min(before.share, self._wanted):
-                self._trials[steps] = after
+                self._keep(steps, after)
 
-    def result(self) -> Result:
-        chosen, tightest = self._trials[self._chosen()], self._trials[0]
+    def conclude(self) -> Result:
+        chosen = self._trials[self._chosen()]
         assert chosen.risk is not None
+        if not self._holds():
+            untold = (t.result.stopped_by for t in self._trials.values() if t.risk is None)
+            self.stopped_by = self.stopped_by or next(filter(None, untold), None)
+            self._warn(chosen.risk, float(chosen.result.options.buffer))
+        return self._result()
+
+    def _keep(self, steps: int, trial: _Trial) -> None:
+        """The caller's `progress` hears of a later trial only once it is the plan to return."""
+        self._trials[steps] = trial
+        if self._options.progress is not None and self._chosen() == steps:
+            best = self._result()
+            assert best.bound is not None
+            figures = best.seconds, best.cost, best.bound, best.gap
+            self._options.progress(Progress(*figures, best.tour, lambda: best))
+
+    def _holds(self) -> bool:
+        return self._trials[self._chosen()].share >= self._wanted
+
+    def _result(self) -> Result:
+        chosen, tightest = self._trials[self._chosen()], self._trials[0]
         assert tightest.result.cost is not None
-        buffer = chosen.result.options.buffer
-        if chosen.share < self._wanted:
-            self._warn(chosen.risk, float(buffer))
         return restated(
             chosen.result,
-            options=replace(self._options, buffer=buffer),
+            options=replace(self._options, buffer=chosen.result.options.buffer),
             stopped_by=self.stopped_by or chosen.result.stopped_by,
             seconds=time.monotonic() - self._started,
             on_time=chosen.share,
@@ -145,24 +180,27 @@ class _Trials:
         if steps not in self._trials:
             if self._is_over():
                 return -1
-            self._trials[steps] = self._solved(steps, _SHARE_OF_TIME)
+            self._keep(steps, self._solved(steps))
         return self._trials[steps].share
 
-    def _solved(self, steps: int, share_of_time: float, *, is_quiet: bool = True) -> _Trial:
+    def _solved(self, steps: int, attempt: int = 0) -> _Trial:
+        is_first = not self._trials
         # A tour for a larger buffer keeps this one's windows too.
         toured = [k for k, trial in self._trials.items() if trial.risk is not None]
         nearest = min(toured, key=lambda k: (k < steps, abs(k - steps)), default=None)
         options = replace(
             self._options,
             buffer=float(f"{self._least + steps * self._step:.12g}") if steps else self._least,
-            time_limit=share_of_time * self._seconds_left(),
+            time_limit=_SHARES_OF_TIME[attempt] * self._seconds_left(),
+            on_time=None,  # which no plan has reached until it is simulated
+            progress=self._options.progress if is_first else None,
         )
         if nearest is not None:
             options = replace(options, initial_tour=tuple(self._trials[nearest].result.tour or ()))
-        result = self._solver(options, is_quiet)
+        result = self._solver(options, not is_first)
         if result.stopped_by == "interrupt":
             self.stopped_by = "interrupt"
-        return _Trial(result, simulate(self._instance, result) if result.tour else None)
+        return _Trial(result, simulate(self._instance, result) if result.tour else None, attempt)
 
     def _seconds_left(self) -> float:
         limit = self._options.time_limit
@@ -179,7 +217,7 @@ class _Trials:
         if rule == "window":
             stop = max(risk.late_at, key=risk.late_at.__getitem__)
             cause = f"It is late most often at {stop!r}: widen that window, or plan fewer stops."
-        if self.stopped_by or any(t.result.status == "unknown" for t in self._trials.values()):
+        if self.stopped_by:
             cause += " The search was cut short, so more time may find a safer plan."
         warn(
             f"No buffer was found with which the plan is on time on {100 * self._wanted:g}% of "

@@ -2,6 +2,7 @@
 
 import math
 import pickle
+import time
 from dataclasses import replace
 from datetime import timedelta
 from statistics import NormalDist
@@ -11,6 +12,7 @@ import pytest
 import tdtsp
 from tdtsp import Instance, Stop
 from tdtsp.problem import Options
+from tdtsp.solve.on_time import solve_on_time
 from tests.support import exhaustive
 from tests.support.random_rules import ruled_case
 from tests.support.trip_logs import Town, log_text
@@ -109,6 +111,57 @@ def test_ctrl_c_ends_the_whole_search():
     with pytest.warns(UserWarning, match="cut short"):
         result = tdtsp.solve(DAY, objective="duration", on_time=1, progress=interrupt)
     assert (result.stopped_by, len(buffers), len(result.tour)) == ("interrupt", 2, 4)
+
+
+def with_slow_trials(seconds_needed):
+    """Search for 800 s, with solves that find nothing in less than `seconds_needed(buffer)`."""
+    limits = []
+
+    def solver(options, is_quiet):
+        limits.append(options.time_limit)
+        if options.time_limit < seconds_needed(options.buffer):
+            return tdtsp.Result("unknown", "time_limit", options=options)
+        return tdtsp.solve(DAY, objective="duration", buffer=options.buffer)
+
+    options = Options(objective="duration", on_time=0.9, time_limit=800)
+    return solve_on_time(DAY, options, time.monotonic(), solver), limits
+
+
+def test_a_trial_that_runs_out_of_time_is_tried_again():
+    result, _ = with_slow_trials(lambda buffer: 200 * (buffer > 0))
+    assert result.on_time >= 0.9
+    assert result.stopped_by is None
+
+
+def test_trials_that_never_finish_are_owned_up_to():
+    with pytest.warns(UserWarning, match="cut short"):
+        result, _ = with_slow_trials(lambda buffer: 900 * (buffer > 0))
+    assert (result.stopped_by, result.options.buffer) == ("time_limit", 0)
+
+
+def test_a_slow_first_trial_leaves_time_for_the_others():
+    result, limits = with_slow_trials(lambda buffer: 200 * (buffer == 0))
+    assert limits[0] < limits[1] < 400
+    assert result.on_time >= 0.9
+
+
+def test_a_time_limit_that_is_ample_changes_nothing_and_one_of_0_is_reported():
+    free, limited, none = (
+        tdtsp.solve(DAY, objective="duration", on_time=0.9, time_limit=seconds)
+        for seconds in (None, 1000, 0)
+    )
+    assert (limited.options.buffer, limited.stopped_by) == (free.options.buffer, None)
+    assert none.stopped_by == "time_limit"
+
+
+def test_progress_and_so_the_output_file_never_go_back_to_a_worse_plan():
+    seen = []
+    result = tdtsp.solve(DAY, objective="duration", on_time=0.9, progress=seen.append)
+    plans = [progress.result() for progress in seen if progress.tour]
+    ranks = [(min(tdtsp.simulate(DAY, p).on_time, 0.9), -p.options.buffer) for p in plans]
+    assert ranks == sorted(ranks)
+    assert plans[-1].schedule == result.schedule
+    assert all((plan.options.on_time is None) == (plan.on_time is None) for plan in plans)
 
 
 @pytest.mark.filterwarnings("ignore:.*log.csv")
