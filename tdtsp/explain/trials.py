@@ -9,7 +9,13 @@ from tdtsp.problem import Instance, Options
 Feasible = Callable[[Instance, Options], bool | None]  # None: the budget is spent
 
 # For each option that can rule tours out, the value at which it rules out none.
-LENIENT: dict[str, Any] = {"time_step": None, "wait": True, "fixed_start": False, "reject": None}
+LENIENT: dict[str, Any] = {
+    "time_step": None,
+    "wait": True,
+    "fixed_start": False,
+    "reject": None,
+    "buffer": 0.0,
+}
 
 
 class BudgetSpentError(Exception):

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 
-from tdtsp.kernel import LimitReached, OutOfMemory, Problem
+from tdtsp.kernel import LimitReached, Limits, OutOfMemory, Problem
 from tdtsp.problem import Conflict, InputError, Instance, Objective, Options, Progress, Result
 from tdtsp.problem.buffer import buffer_length, buffered
 from tdtsp.problem.errors import quote, warn
@@ -139,10 +139,20 @@ def _solve_with_buffer(
 
     started = time.monotonic() if started is None else started
     plain = replace(options, buffer=0, on_time=None, progress=options.progress and pass_on)
-    return own(_solve(buffered(instance, float(options.buffer)), plain, started, is_quiet))
+    day, reason = (
+        buffered(instance, float(options.buffer)),
+        partial(find_conflict, instance, options),
+    )
+    return own(_solve(day, plain, started, is_quiet, reason))
 
 
-def _solve(instance: Instance, options: Options, started: float, is_quiet: bool) -> Result:
+def _solve(
+    instance: Instance,
+    options: Options,
+    started: float,
+    is_quiet: bool,
+    reason: Callable[[Limits], Conflict],
+) -> Result:
     """If `is_quiet`, voice no doubts about the input, and seek no reason for an infeasibility."""
     limits = limits_for(options, started)
     try:
@@ -169,7 +179,7 @@ def _solve(instance: Instance, options: Options, started: float, is_quiet: bool)
         warn_if_not_fifo(problem, search.overtaking)
 
     if search.order is None and search.finished:
-        conflict = Conflict([], "") if is_quiet else find_conflict(problem, limits)
+        conflict = Conflict([], "") if is_quiet else reason(limits)
         return reporter.without_tour(search.stats, conflict=conflict)
     try:
         return reporter.result(search, stopped_by)
@@ -208,6 +218,9 @@ def schedule(
     options = Options(objective=objective, wait=wait, fixed_start=fixed_start, time_step=time_step)
     length = buffer_length(Options(buffer=buffer).buffer, _checked(instance))
     result = _schedule(Problem(buffered(instance, length), options), tour, started)
+    if length and (conflict := result.conflict):
+        note = f" The closing times are those with buffer={length:g}."
+        result = restated(result, conflict=replace(conflict, message=conflict.message + note))
     return restated(result, instance=instance, options=replace(options, buffer=length))
 
 

@@ -10,6 +10,7 @@ from tdtsp.explain.lateness import explain_order
 from tdtsp.explain.structure import required
 from tdtsp.kernel import LimitReached, Limits, Network, Order, Problem
 from tdtsp.problem import Conflict, InputError, Instance, Objective, Options, Visit
+from tdtsp.problem.buffer import buffered
 from tdtsp.search import Search
 from tdtsp.solve.methods import run_method
 from tdtsp.solve.setup import new_search
@@ -18,8 +19,8 @@ from tdtsp.solve.timing import best_timetable
 _MOST_SECONDS = 10.0
 
 
-def find_conflict(problem: Problem, limits: Limits) -> Conflict:
-    """Why the problem has no tour. A limit or Ctrl-C only makes the reason less exact."""
+def find_conflict(instance: Instance, options: Options, limits: Limits) -> Conflict:
+    """Why the caller's own day has no tour. A limit or Ctrl-C only makes the reason less exact."""
     budget = replace(limits, deadline=min(limits.deadline, time.monotonic() + _MOST_SECONDS))
 
     def feasible(instance: Instance, options: Options) -> bool | None:
@@ -27,7 +28,7 @@ def find_conflict(problem: Problem, limits: Limits) -> Conflict:
         options = replace(options, objective=Objective(makespan=1.0), gap=1.0, labelling=True)
         try:
             budget.check()
-            trial = Problem(instance, options)
+            trial = Problem(buffered(instance, float(options.buffer)), options)
             # With most windows lifted the plain order often does, and needs no whole network.
             search = new_search(trial, budget)
             search.offer(trial.order(_by_closing_time(instance), "the tour"), hasty=True)
@@ -39,8 +40,8 @@ def find_conflict(problem: Problem, limits: Limits) -> Conflict:
 
     try:
         # First the advice, which takes one quick trial: the reason may take all the time.
-        advice = advice_on_skipping(problem.instance, problem.options, feasible)
-        reason = explain(problem.instance, problem.options, feasible)
+        advice = advice_on_skipping(instance, options, feasible)
+        reason = explain(instance, options, feasible)
     except KeyboardInterrupt:
         return Conflict([], "No tour keeps every rule.")
     return Conflict(reason.stops, reason.message + advice)

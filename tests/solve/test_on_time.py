@@ -58,6 +58,21 @@ def test_no_tour_is_said_to_be_for_the_buffer():
     assert "no tour with a buffer of 150 min" in str(tdtsp.solve(DAY, buffer=150))
 
 
+def test_the_reason_names_the_buffer_and_its_cure_is_true():
+    """A buffer cuts a short window down to its opening, so a later closing may change nothing."""
+
+    def day(opens, closes):
+        return replace(DAY, stops=[STOPS[0], Stop("shop", [(opens, closes)]), STOPS[2]])
+
+    assert "Only buffer=30 is to blame" in tdtsp.solve(day(50, 65), buffer=30).conflict.message
+    message = tdtsp.solve(day(50, 55), buffer=30).conflict.message
+    assert "'shop' (50 to 55)" in message
+    assert "closed 5 min later, there would be a tour without buffer=30" in message
+    assert tdtsp.solve(day(50, 60)).tour
+    late = tdtsp.schedule(day(50, 65), ["depot", "shop", "mill"], buffer=30)
+    assert "buffer=30" in late.conflict.message
+
+
 def test_unused_keywords_leave_the_keys_of_batches_alone():
     assert not {"buffer", "on_time"} & Options().to_dict().keys()
 
