@@ -23,7 +23,7 @@ from tdtsp.problem import (
     Stop,
 )
 from tdtsp.risk import Risk, simulate
-from tdtsp.solve import schedule, solve
+from tdtsp.solve import schedule, solve, solve_async
 
 __version__ = _VERSION
 
@@ -49,6 +49,7 @@ __all__ = [
     "schedule",
     "simulate",
     "solve",
+    "solve_async",
     "solve_many",
     "write",
 ]

@@ -2,6 +2,7 @@
 
 python -m tests.edges                                   # each edge, to a time limit of 1 s
 python -m tests.edges --interrupt --seconds 3           # to a Ctrl-C instead
+python -m tests.edges --cancel --seconds 3              # or to a `cancel`
 python -m tests.edges many_windows --memory-limit 100 --count 5
 python -m tests.edges --share 0.1                       # a tenth of each limit
 
@@ -16,7 +17,7 @@ import sys
 from tdtsp.kernel import Problem
 from tdtsp.problem import Options
 from tests.support.edge_instances import EDGES, edge_instance
-from tests.support.metering import metered_solve
+from tests.support.metering import cancelled_solve, metered_solve
 
 MOST_OVERRUN, MOST_DEAFNESS = 1.0, 0.2  # seconds
 SPARE_MIB = 10  # for what the allocator keeps
@@ -26,12 +27,14 @@ def try_edge(name, seed, given):
     instance, options = edge_instance(name, seed, given.share)
     limit = {"interrupt_after" if given.interrupt else "time_limit": given.seconds}
     faulthandler.dump_traceback_later(given.seconds + given.patience, exit=True)
-    found = metered_solve(
+    if given.cancel:
+        limit = {"cancel_after": given.seconds}
+    found = (cancelled_solve if given.cancel else metered_solve)(
         instance, **options, **limit, memory_limit=given.memory_limit, threads=given.threads
     )
     copied = Problem(instance, Options(**options)).bytes / 2**20  # whatever the limit
     faults = {
-        "LATE": found.overrun > MOST_OVERRUN,
+        "LATE": found.overrun > (MOST_DEAFNESS if given.cancel else MOST_OVERRUN),
         f"DEAF in {found.deaf_in}": found.deafness > MOST_DEAFNESS,
         "TOO LARGE": found.grown_mib > max(given.memory_limit, 3 * copied) + SPARE_MIB,
     }
@@ -54,6 +57,7 @@ def main():
     parser.add_argument("--share", type=float, default=1.0, help="of each limit")
     parser.add_argument("--seconds", type=float, default=1.0)
     parser.add_argument("--interrupt", action="store_true")
+    parser.add_argument("--cancel", action="store_true")
     parser.add_argument("--memory-limit", type=float, default=2000)
     parser.add_argument("--threads", type=int, default=1)
     parser.add_argument("--patience", type=float, default=30, help="seconds until it is a hang")

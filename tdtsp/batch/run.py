@@ -65,7 +65,7 @@ def solve_many(
         Called in this process with each finished `Row`: its ``position``, ``name`` and ``outcome``.
     **keywords
         Those of `solve`, for each instance. `threads` is 1 unless given, and local workers share
-        the default `memory_limit` among them.
+        the default `memory_limit` among them. `cancel` ends the whole batch, as Ctrl-C does.
 
     Raises
     ------
@@ -105,6 +105,7 @@ def run_batch(
     """
     options = Options(**keywords)
     keywords = {**keywords, "threads": options.threads or 1, "initial_tour": options.initial_tour}
+    keywords.pop("cancel", None)  # which is heard here, as Ctrl-C is
     if workers is not None:
         workers = scalars.whole(workers, "workers", 1, MOST_WORKERS)
     with ExitStack() as stack:
@@ -151,6 +152,7 @@ class _Batch:
             for row, source in zip(rows, sources, strict=True):
                 while len(self._jobs) >= most_jobs or not self._returned.empty():
                     self._collect()
+                self._heed_cancel()
                 self._begin(row, source)
             while self._jobs:
                 self._collect()
@@ -164,6 +166,11 @@ class _Batch:
             for job in self._jobs:
                 job.cancel()
         return True
+
+    def _heed_cancel(self) -> None:
+        cancel = self._options.cancel
+        if cancel is not None and cancel.is_set() and not self._stopping:
+            raise KeyboardInterrupt
 
     def _begin(self, row: Row, source: Source) -> None:
         try:
@@ -188,6 +195,7 @@ class _Batch:
 
     def _collect(self) -> None:
         """Wait a moment for one job, and report it if it comes back."""
+        self._heed_cancel()
         try:
             job = self._returned.get(timeout=SECONDS_OF_A_WAIT)
         except queue.Empty:

@@ -3,6 +3,7 @@
 import weakref
 from collections import deque
 from collections.abc import Iterator
+from functools import partial
 from typing import Any, NamedTuple
 
 import mip
@@ -103,11 +104,15 @@ class Simplex:
             self._limits.check()
             self.model.max_iter = int(pivots)
             seconds = min(SLICE_SECONDS, max(self._limits.seconds_left, 1e-3))
-            status = self.model.optimize(relax=True, max_seconds=seconds)
+            status = self._limits.unless_cancelled(partial(self._slice, seconds))
             if status != mip.OptimizationStatus.TRUNCATED:
                 return bool(status == mip.OptimizationStatus.OPTIMAL)
             self.work += WORK_PER_SLICE
             pivots = min(SLICE_GROWTH * pivots, 1e9)
+
+    def _slice(self, seconds: float) -> Any:
+        """A method, so that a slice that is left to end alone keeps the model from being freed."""
+        return self.model.optimize(relax=True, max_seconds=seconds)
 
     def read_duals(self, duals: Floats) -> None:
         """Write the optimum's duals into an array by number."""

@@ -1,34 +1,39 @@
 """What every call into C needs: pointers to arrays, limits, and statuses as exceptions."""
 
+import contextvars
 import math
 import threading
 import time
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass, field, replace
 from types import TracebackType
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from tdtsp.kernel._native import ffi, lib
+from tdtsp.problem.words import StoppedBy
 
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
 Indices = NDArray[np.intp]
 Order = tuple[int, ...]
+_T = TypeVar("_T")
 
 NO_ARC = -1  # in a matrix of columns or other numbers by arc
 # Seconds for a step that saves or tidies the best tour, past the deadline and after Ctrl-C.
 _GRACE, _GRACE_AFTER_INTERRUPT = 0.3, 0.05
+_SECONDS_BETWEEN_LOOKS = 0.02
 
 
 class LimitReached(Exception):
     """The search must end; `limit` is what the result reports as `stopped_by`."""
 
-    def __init__(self, limit: str) -> None:
+    def __init__(self, limit: StoppedBy) -> None:
         super().__init__(limit)
-        self.limit = limit
+        self.limit: StoppedBy = limit
 
 
 class OutOfMemory(LimitReached):
@@ -44,6 +49,7 @@ class Limits:
 
     `set_aside` has the bytes that are kept from one call to the next, by what keeps them.
     Setting `stop` ends the calls of every copy, on whichever thread, as the deadline would.
+    So does the caller's `cancel`, as an interrupt.
     """
 
     deadline: float = math.inf
@@ -53,15 +59,35 @@ class Limits:
     set_aside: dict[str, int] = field(default_factory=dict)
     stop: threading.Event = field(default_factory=threading.Event, repr=False, compare=False)
     _raised: BaseException | None = field(default=None, repr=False)
+    cancel: threading.Event | None = field(default=None, repr=False, compare=False)
+
+    @property
+    def is_cancelled(self) -> bool:
+        return self.cancel is not None and self.cancel.is_set()
 
     @property
     def seconds_left(self) -> float:
-        return self.deadline - time.monotonic()
+        return 0.0 if self.is_cancelled else self.deadline - time.monotonic()
 
     def check(self) -> None:
         """Raise `LimitReached` once the deadline has passed."""
         if self.seconds_left <= 0 or self.stop.is_set():
-            raise LimitReached("time_limit")
+            raise LimitReached("interrupt" if self.is_cancelled else "time_limit")
+
+    def unless_cancelled(self, step: Callable[[], _T]) -> _T:
+        """Run a step that cannot look at `cancel`, and leave it to end alone if that is set.
+
+        The step must keep alive all that it uses, and nothing may use that after it is left.
+        """
+        if self.cancel is None:
+            return step()
+        thread = ThreadPoolExecutor(1, thread_name_prefix="tdtsp-step")
+        running = thread.submit(contextvars.copy_context().run, step)
+        thread.shutdown(wait=False)
+        while not wait([running], _SECONDS_BETWEEN_LOOKS).done:
+            if self.is_cancelled:
+                raise LimitReached("interrupt")
+        return running.result()
 
     @property
     def room(self) -> int:
@@ -70,13 +96,13 @@ class Limits:
 
     def for_task(self, threads: int, memory: int, stop: threading.Event) -> "Limits":
         """The limits of one of several tasks that run at once."""
-        return Limits(self.deadline, max(memory, 0), threads, stop=stop)
+        return Limits(self.deadline, max(memory, 0), threads, stop=stop, cancel=self.cancel)
 
     def with_grace(self) -> "Limits":
         """The limits of a step that saves or tidies the best tour, even if the search is over."""
         now = time.monotonic()
-        if self.interrupted:
-            return replace(self, deadline=now + _GRACE_AFTER_INTERRUPT)
+        if self.interrupted or self.is_cancelled:
+            return replace(self, deadline=now + _GRACE_AFTER_INTERRUPT, cancel=None)
         return replace(self, deadline=max(self.deadline, now) + _GRACE)
 
     def call(self, function: Callable[[Any], int], *, held: int = 0) -> bool:
@@ -89,6 +115,8 @@ class Limits:
         if raised is not None:
             self.interrupted = True
             raise raised
+        if status == lib.TDTSP_STOPPED:
+            self.check()
         return succeeded(status)
 
 
@@ -129,7 +157,8 @@ def _keep_raised(_: type, error: BaseException, trace: TracebackType | None) -> 
 
 def stop_requested(context: Any) -> bool:
     """Entering Python runs pending signal handlers, so Ctrl-C needs no handler of our own."""
-    return bool(ffi.from_handle(context).stop.is_set())
+    limits = ffi.from_handle(context)
+    return bool(limits.stop.is_set() or limits.is_cancelled)
 
 
 ffi.def_extern(error=True, onerror=_keep_raised)(stop_requested)

@@ -44,7 +44,7 @@ DECLARED: Mapping[type, Mapping[str, Shortcut]] = {
     Objective: _safe("cost travel_time makespan duration latency"),
     Options: {
         **_safe("method formulation labelling gap time_limit memory_limit threads seed"),
-        **_safe("initial_tour progress"),
+        **_safe("initial_tour progress cancel"),
         **_safe("objective wait fixed_start time_step"),
         **_safe("reject"),
         **_safe("buffer on_time"),  # a search sees only the windows that they have moved

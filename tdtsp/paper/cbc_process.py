@@ -23,8 +23,8 @@ from typing import Any
 from tdtsp.kernel.calls import LimitReached, Limits, OutOfMemory
 from tdtsp.machine.platform import apart_from_the_terminal, cpu_seconds, resident_memory
 
-POLL_SECONDS = 0.1
-GRACE_SECONDS = 0.4  # for a stopped search to hand over its solutions
+POLL_SECONDS = 0.05
+GRACE_SECONDS, GRACE_IF_CANCELLED = 0.4, 0.05  # for a stopped search to hand over its solutions
 WORKER_BYTES = 150 * 2**20  # what a worker may hold before any of it counts as the solve's
 WORKER_COLUMNS = 1_000_000  # a worker is replaced after so many, so that its memory is given back
 
@@ -77,7 +77,8 @@ class Worker:
                 searching = True
                 report(*reply)
         except (LimitReached, KeyboardInterrupt):
-            solutions, nodes = self._stop(replies, GRACE_SECONDS if searching else 0.0)
+            grace = GRACE_IF_CANCELLED if limits.is_cancelled else GRACE_SECONDS
+            solutions, nodes = self._stop(replies, grace if searching else 0.0)
             report(-math.inf, solutions, nodes)  # CBC can take an interrupted LP for a proof
             raise
         except BaseException:

@@ -25,6 +25,8 @@ _PLAIN_NUMBERS = {int, float, np.float64, np.int64}
 class CellError(InputError):
     """A matrix holds something that is no number; an instance can add the stops' names."""
 
+    row: int
+
     def __init__(self, message: str, row: int = 0, column: int = 0) -> None:
         super().__init__(message)
         self.row, self.column = row, column

@@ -9,13 +9,35 @@ from contextvars import ContextVar
 
 import numpy as np
 
+from tdtsp.problem.error_places import field_in, row_in
+
 
 class InputError(ValueError):
-    """The instance, a file or an option is not valid; the message says where and why."""
+    """The instance, a file or an option is not valid; the message says where and why.
+
+    Attributes
+    ----------
+    file
+        The name of the file, if the fault is in one.
+    row
+        The number that the message gives to a table's row, a text's line or a list's point.
+    field
+        The column's header, the key or the keyword. Each of the three may be None.
+    """
+
+    file: str | None = None
+    row: int | None = None
+    field: str | None = None
+
+    def __init__(self, *arguments: object) -> None:
+        super().__init__(*arguments)
+        self.row, self.field = row_in(str(self)), field_in(str(self))
 
 
 # Where a batch has set it, this list takes the warnings of one thread.
 COLLECTED: ContextVar[list[str] | None] = ContextVar("collected warnings", default=None)
+# Where `provenance.noting` has set it, this one gets a copy of them.
+NOTED: ContextVar[list[str] | None] = ContextVar("noted warnings", default=None)
 
 _MOST_LISTED = 20
 _OURS = ("tdtsp.", "contextlib")
@@ -26,6 +48,8 @@ _BRIEF.maxlevel = 2
 
 def warn(message: str, category: type[Warning] = UserWarning) -> None:
     """Voice a doubt about the input, at the line of the caller's own program."""
+    if (noted := NOTED.get()) is not None:
+        noted.append(message)
     if (collected := COLLECTED.get()) is not None:
         collected.append(message)
         return

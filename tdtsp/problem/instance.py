@@ -2,7 +2,7 @@
 
 import enum
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import InitVar, dataclass, field, fields
 from typing import Any
 
 import numpy as np
@@ -19,6 +19,7 @@ from tdtsp.problem.loads import Amount, check_shape, read_amount
 from tdtsp.problem.notation.amounts import unit_named
 from tdtsp.problem.notation.objects import Written, checked_duration
 from tdtsp.problem.profiles import Numbers, Profile
+from tdtsp.problem.provenance import Provenance, keeping_warnings
 from tdtsp.problem.roads import Road
 from tdtsp.problem.sampling import with_samples_checked
 from tdtsp.problem.shares import read_spread
@@ -81,6 +82,8 @@ class Instance:
     traffic
         Set by `read` with ``trips``, for `tdtsp.plot.plot_traffic`. It is never written to a file,
         and has no effect on whether instances are equal.
+    provenance
+        Set by tdtsp: the warnings about the instance, and what a reply to VROOM's request echoes.
 
     Raises
     ------
@@ -105,7 +108,10 @@ class Instance:
     breaks: tuple[Break, ...] = ()
     spread: float | None = None
     traffic: Traffic | None = field(default=None, compare=False)
+    # No field, so that no comparison, digest or search sees it; yet `replace` hands it on.
+    provenance: InitVar[Provenance | None] = None
 
+    @keeping_warnings
     def __init__(
         self,
         stops: Iterable[Stop | Mapping[str, Any]],
@@ -126,6 +132,7 @@ class Instance:
         breaks: Iterable[Break | Mapping[str, Any]] | None = (),
         spread: float | str | None = None,
         traffic: Traffic | None = None,
+        provenance: Provenance | None = None,
     ) -> None:
         checked = _stops(stops)
         positions = _positions(checked)
@@ -140,6 +147,8 @@ class Instance:
             raise InputError(f"clock must be a Clock or None, not {quote(clock)}.")
         if not isinstance(traffic, Traffic | None):
             raise InputError("traffic is set by tdtsp.read(stops, trips=...). Leave it out.")
+        if not isinstance(provenance, Provenance | None):
+            raise InputError("provenance is set by tdtsp. Leave it out.")
         if scalars.flag(geographic, "geographic"):
             _check_on_globe(checked)
         given = {"travel_time": travel_time} | ({} if cost is None else {"cost": cost})
@@ -171,6 +180,7 @@ class Instance:
             breaks=in_order(rests, clock),
             spread=None if spread is None else read_spread(spread),
             traffic=traffic,
+            provenance=provenance,
         )
         scalars.assign(self, **{k: with_samples_checked(self, p, k) for k, p in bound.items()})
 

@@ -1,8 +1,9 @@
 """The keywords of `solve`, checked once."""
 
 import math
+import threading
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from typing import TYPE_CHECKING, Any
 
 from tdtsp.problem import scalars
@@ -10,6 +11,7 @@ from tdtsp.problem.errors import InputError, quote
 from tdtsp.problem.notation.objects import Written, checked_duration, is_written, spelled
 from tdtsp.problem.objective import Objective
 from tdtsp.problem.shares import read_share
+from tdtsp.problem.words import Formulation, Method
 
 if TYPE_CHECKING:
     from tdtsp.problem.result import Progress, Result
@@ -38,8 +40,8 @@ class Options:
     wait: bool
     fixed_start: bool
     time_step: float | None
-    method: str
-    formulation: str | None
+    method: Method
+    formulation: Formulation | None
     labelling: bool
     gap: float
     time_limit: float | None
@@ -51,6 +53,7 @@ class Options:
     reject: Reject | None
     buffer: float | str = 0.0
     on_time: float | None = None
+    cancel: threading.Event | None = field(default=None, compare=False)
 
     def __init__(
         self,
@@ -72,6 +75,7 @@ class Options:
         reject: Reject | None = None,
         buffer: float | Written | None = 0.0,
         on_time: float | str | None = None,
+        cancel: threading.Event | None = None,
         **unknown: object,
     ) -> None:
         for keyword in unknown:
@@ -99,6 +103,7 @@ class Options:
             reject=_callback(reject, "reject"),
             buffer=_buffer(buffer),
             on_time=None if on_time is None else _on_time(on_time),
+            cancel=_event(cancel),
         )
 
     @property
@@ -107,10 +112,10 @@ class Options:
         return self.formulation != FORMULATIONS["branch-and-cut"][0]
 
     def to_dict(self) -> dict[str, Any]:
-        """Return the keywords as JSON values, without the two callbacks."""
+        """Return the keywords as JSON values, without the callbacks and the event."""
         # Batches know a finished row by these, so later keywords count only once they are used.
         unused = (key for key in ("buffer", "on_time") if not getattr(self, key))
-        left_out = ("progress", "reject", *unused)
+        left_out = ("progress", "reject", "cancel", *unused)
         plain = {key: value for key, value in vars(self).items() if key not in left_out}
         tour = None if self.initial_tour is None else list(self.initial_tour)
         return plain | {"objective": self.objective.to_dict(), "initial_tour": tour}
@@ -162,6 +167,12 @@ def _on_time(given: object) -> float:
 
 def _limit(limit: object, what: str, read: Callable[[object, str], float]) -> float | None:
     return None if limit is None or scalars.as_float(limit) == math.inf else read(limit, what)
+
+
+def _event(cancel: object) -> object:
+    if cancel is not None and not callable(getattr(cancel, "is_set", None)):
+        raise InputError(f"cancel is {quote(cancel)}, but must be a threading.Event or None.")
+    return cancel
 
 
 def _callback(function: object, what: str) -> object:

@@ -13,6 +13,7 @@ from tdtsp.problem.instance import Instance
 from tdtsp.problem.objective import Objective
 from tdtsp.problem.options import Options
 from tdtsp.problem.records import Breakdown, Conflict, Rest, Stats, Tightest, Visit
+from tdtsp.problem.words import Status, StoppedBy
 
 if TYPE_CHECKING:
     import pandas
@@ -79,12 +80,14 @@ class Result:
     on_time, tightest
         If ``on_time`` was asked for: the share of simulated days on which this plan keeps every
         hard rule, and the plan that it is safer than. The buffer found is in `options`.
+    warnings
+        The texts of the warnings about the instance, from its reading on, and about this solve.
     """
 
     format: ClassVar[str] = result_json.FORMAT
 
-    status: str
-    stopped_by: str | None = None
+    status: Status
+    stopped_by: StoppedBy | None = None
     cost: float | None = None
     bound: float | None = None
     gap: float | None = None
@@ -103,6 +106,7 @@ class Result:
     instance_digest: str | None = field(default=cast(Any, _LateDigest()), repr=False, compare=False)
     on_time: float | None = field(default=None, repr=False)
     tightest: Tightest | None = field(default=None, repr=False)
+    warnings: list[str] = field(default_factory=list, repr=False, compare=False)
 
     def __post_init__(self) -> None:
         if self.status == "infeasible" or self.bound in (math.inf, -math.inf):
@@ -116,8 +120,8 @@ class Result:
         return vars(self) | {"options": replace(self.options, progress=None, reject=None)}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        # The first release's pickles lack these, and a list cannot be a default of the class.
-        vars(self).update({"skipped": [], "breaks": []} | state)
+        # Earlier releases' pickles lack these, and a list cannot be a default of the class.
+        vars(self).update({"skipped": [], "breaks": [], "warnings": []} | state)
 
     @property
     def objective(self) -> Objective:

@@ -3,21 +3,21 @@
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import fields
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar, get_args
 
 from tdtsp.problem import scalars
 from tdtsp.problem.clock import Clock
 from tdtsp.problem.errors import InputError, check_keys, quote
 from tdtsp.problem.options import Options
 from tdtsp.problem.records import Breakdown, Conflict, Rest, Stats, Tightest, Visit
+from tdtsp.problem.words import Status, StoppedBy
 
 if TYPE_CHECKING:
     from tdtsp.problem.result import Result
 
 FORMAT = "tdtsp-result/1"
 
-_STATUSES = ("optimal", "feasible", "infeasible", "unknown")
-_STOP_REASONS = ("time_limit", "memory_limit", "interrupt")
+_STATUSES, _STOP_REASONS = get_args(Status), get_args(StoppedBy)
 _TIMES = ("arrive", "start", "end", "depart")
 _REST_TIMES = ("start", "end")
 _T = TypeVar("_T")
@@ -41,6 +41,7 @@ def encode(result: "Result") -> dict[str, Any]:
         "breaks": [_timed(rest, _REST_TIMES, clock) for rest in result.breaks],
         "breakdown": result.breakdown and {k: float(v) for k, v in result.breakdown.items()},
         "conflict": _maybe(Conflict.to_dict, result.conflict),
+        "warnings": list(result.warnings),
         "seconds": float(result.seconds),
         "stats": {key: int(count) for key, count in result.stats.items()},
         "objective": options.pop("objective"),
@@ -75,6 +76,7 @@ def decode(data: object) -> dict[str, Any]:
         "breaks": _each(_rest),
         "breakdown": lambda value, what: Breakdown(**_numbers(value, what, Breakdown)),
         "conflict": _conflict,
+        "warnings": _each(lambda text, _: str(text)),
         "seconds": _number,
         "stats": _stats,
         "history": _each(_improvement),

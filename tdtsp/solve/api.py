@@ -1,5 +1,6 @@
 """`solve` and `schedule`: the steps from an instance to a checked result."""
 
+import threading
 import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
@@ -8,11 +9,13 @@ from functools import partial
 from tdtsp.kernel import LimitReached, Limits, OutOfMemory, Problem
 from tdtsp.problem import Conflict, InputError, Instance, Objective, Options, Progress, Result
 from tdtsp.problem.buffer import buffer_length, buffered
-from tdtsp.problem.errors import quote, warn
+from tdtsp.problem.errors import NOTED, quote, warn
 from tdtsp.problem.notation.objects import Written
 from tdtsp.problem.options import tour_names
 from tdtsp.problem.result import restated
+from tdtsp.problem.words import Formulation, Method, StoppedBy, Term
 from tdtsp.search import Search
+from tdtsp.solve.finishing import finished, finishing
 from tdtsp.solve.infeasibility import conflict_in_order, find_conflict
 from tdtsp.solve.methods import run_method
 from tdtsp.solve.on_time import solve_on_time
@@ -21,15 +24,16 @@ from tdtsp.solve.setup import limits_for, new_search, warn_if_not_fifo
 from tdtsp.solve.steep_prices import next_search
 
 
+@finishing
 def solve(
     instance: Instance,
     *,
-    objective: str | Mapping[str, float] | Objective = "cost",
+    objective: Term | Mapping[str, float] | Objective = "cost",
     wait: bool = True,
     fixed_start: bool = False,
     time_step: float | None = None,
-    method: str = "branch-and-cut",
-    formulation: str | None = None,
+    method: Method = "branch-and-cut",
+    formulation: Formulation | None = None,
     labelling: bool = True,
     gap: float = 0.0,
     time_limit: float | None = None,
@@ -41,6 +45,7 @@ def solve(
     reject: Callable[[list[str]], Sequence[str] | None] | None = None,
     buffer: float | Written | None = 0,
     on_time: float | str | None = None,
+    cancel: threading.Event | None = None,
 ) -> Result:
     """Find the best tour and its timetable, and prove it best.
 
@@ -88,6 +93,8 @@ def solve(
         A share such as 0.9. Look for the least buffer, from `buffer` on, with which the plan keeps
         every hard rule on that share of the days of `simulate`. It needs the instance's spread.
         If none is found, the result is the safest plan, with a warning.
+    cancel
+        Once it is set, the solve returns its best so far, with ``stopped_by="interrupt"``.
 
     Returns
     -------
@@ -118,6 +125,7 @@ def solve(
         reject=reject,
         buffer=buffer,
         on_time=on_time,
+        cancel=cancel,
     )
     options = replace(options, buffer=buffer_length(options.buffer, _checked(instance)))
     if options.on_time is None:
@@ -135,7 +143,8 @@ def _solve_with_buffer(
 
     def pass_on(progress: Progress) -> None:
         assert options.progress is not None
-        options.progress(replace(progress, result=lambda: own(progress.result())))
+        said = NOTED.get() or ()
+        options.progress(replace(progress, result=lambda: finished(own(progress.result()), said)))
 
     started = time.monotonic() if started is None else started
     plain = replace(options, buffer=0, on_time=None, progress=options.progress and pass_on)
@@ -156,12 +165,13 @@ def _solve(
     """If `is_quiet`, voice no doubts about the input, and seek no reason for an infeasibility."""
     limits = limits_for(options, started)
     try:
-        problem = Problem(instance, options)
-    except KeyboardInterrupt:
+        problem = limits.unless_cancelled(partial(Problem, instance, options))
+    except (KeyboardInterrupt, LimitReached):
         return result_before_any_search(instance, options, started)
     limits.set_aside["problem"] = problem.bytes
     reporter = Reporter(problem, started)
-    search, stopped_by = new_search(problem, limits, reporter.on_change), None
+    search = new_search(problem, limits, reporter.on_change)
+    stopped_by: StoppedBy | None = None
     try:
         if options.initial_tour is not None:
             _offer_initial_tour(search, options.initial_tour, is_quiet)
@@ -188,11 +198,12 @@ def _solve(
         return reporter.result(search, stopped_by or "interrupt")
 
 
+@finishing
 def schedule(
     instance: Instance,
     tour: Iterable[str] | Result,
     *,
-    objective: str | Mapping[str, float] | Objective = "cost",
+    objective: Term | Mapping[str, float] | Objective = "cost",
     wait: bool = True,
     fixed_start: bool = False,
     time_step: float | None = None,

@@ -1,6 +1,7 @@
 """Finds the reason for an infeasibility, with trial solves that stay within the time limit."""
 
 import math
+import threading
 import time
 from dataclasses import replace
 from itertools import compress
@@ -21,7 +22,8 @@ _MOST_SECONDS = 10.0
 
 def find_conflict(instance: Instance, options: Options, limits: Limits) -> Conflict:
     """Why the caller's own day has no tour. A limit or Ctrl-C only makes the reason less exact."""
-    budget = replace(limits, deadline=min(limits.deadline, time.monotonic() + _MOST_SECONDS))
+    deadline = min(limits.deadline, time.monotonic() + _MOST_SECONDS)
+    budget = replace(limits, deadline=deadline, stop=threading.Event())
 
     def feasible(instance: Instance, options: Options) -> bool | None:
         # At this gap the first tour ends the search; a bound on the finish shows a day too short.
@@ -38,13 +40,18 @@ def find_conflict(instance: Instance, options: Options, limits: Limits) -> Confl
             return None
         return search.order is not None
 
-    try:
+    def conflict() -> Conflict:
         # First the advice, which takes one quick trial: the reason may take all the time.
         advice = advice_on_skipping(instance, options, feasible)
         reason = explain(instance, options, feasible)
-    except KeyboardInterrupt:
+        return Conflict(reason.stops, reason.message + advice)
+
+    try:
+        # Its work on whole matrices looks at no limit. But `reject` stays on the caller's thread.
+        return conflict() if options.reject else limits.unless_cancelled(conflict)
+    except (KeyboardInterrupt, LimitReached):
+        budget.stop.set()
         return Conflict([], "No tour keeps every rule.")
-    return Conflict(reason.stops, reason.message + advice)
 
 
 def _by_closing_time(instance: Instance) -> list[str]:

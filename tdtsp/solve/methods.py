@@ -37,7 +37,7 @@ def run_method(search: Search) -> None:
 
 def _follow_paper(search: Search) -> None:
     options = search.problem.options
-    load_mip()
+    search.limits.unless_cancelled(load_mip)
     from tdtsp import paper
 
     paper.require_room_for_grid(search.problem, search.limits)

@@ -16,11 +16,13 @@ from tdtsp.output.risks import FAILURES
 from tdtsp.problem import InputError, Instance, Options, Progress, Result
 from tdtsp.problem.clock import UNITS
 from tdtsp.problem.display import show_duration
-from tdtsp.problem.errors import warn
+from tdtsp.problem.errors import NOTED, warn
 from tdtsp.problem.records import Tightest
 from tdtsp.problem.result import restated
 from tdtsp.problem.shares import show_share
+from tdtsp.problem.words import StoppedBy
 from tdtsp.risk import Risk, simulate
+from tdtsp.solve.finishing import finished
 
 # Solves with these options. If the flag is set, it keeps its doubts and reasons to itself.
 Solver = Callable[[Options, bool], Result]
@@ -55,7 +57,9 @@ def solve_on_time(instance: Instance, options: Options, started: float, solver: 
         )
     trials = _Trials(instance, options, started, solver)
     if trials.tightest.risk is None:
-        return restated(trials.tightest.result, options=options, seconds=time.monotonic() - started)
+        first, seconds = trials.tightest.result, time.monotonic() - started
+        stopped_by = trials.stopped_by or first.stopped_by
+        return restated(first, options=options, seconds=seconds, stopped_by=stopped_by)
     try:
         trials.search(trials.tightest.risk)
         while trials.try_again():
@@ -76,7 +80,7 @@ class _Trials:
         self._started, self._wanted = started, options.on_time or 0.0
         self._least, self._step = float(options.buffer), 0.0
         self._trials: dict[int, _Trial] = {}
-        self.stopped_by: str | None = None
+        self.stopped_by: StoppedBy | None = None
         first = self._solved(0)
         while first.needs_more_time and not self._is_over():
             first = self._solved(0, first.attempt + 1)
@@ -135,7 +139,7 @@ class _Trials:
         """The caller's `progress` hears of a later trial only once it is the plan to return."""
         self._trials[steps] = trial
         if self._options.progress is not None and self._chosen() == steps:
-            best = self._result()
+            best = finished(self._result(), NOTED.get() or ())
             assert best.bound is not None
             figures = best.seconds, best.cost, best.bound, best.gap
             self._options.progress(Progress(*figures, best.tour, lambda: best))
@@ -207,6 +211,8 @@ class _Trials:
         return math.inf if limit is None else max(self._started + limit - time.monotonic(), 0)
 
     def _is_over(self) -> bool:
+        if self._options.cancel is not None and self._options.cancel.is_set():
+            self.stopped_by = "interrupt"
         if self.stopped_by is None and not self._seconds_left():
             self.stopped_by = "time_limit"
         return self.stopped_by is not None

@@ -11,6 +11,7 @@ from tdtsp.check import check
 from tdtsp.kernel import Order, Problem
 from tdtsp.problem import Conflict, Instance, Options, Progress, Result, Stats
 from tdtsp.problem.errors import warn
+from tdtsp.problem.words import StoppedBy
 from tdtsp.search import COST_TOLERANCE, Search, Timed
 from tdtsp.solve.timing import Timetable, best_timetable
 
@@ -26,7 +27,8 @@ class Reporter:
         self._problem, self._started = problem, started
         self._history: list[tuple[float, float | None, float]] = []
         self._best: Timetable | None = None
-        self._latest: tuple[Timed, Timetable, bool] | None = None  # the bound changes more often
+        # The bound changes more often than the tour. The copies for `progress` share this list.
+        self._latest: list[tuple[Timed, Timetable, bool] | None] = [None]
 
     def on_change(self, search: Search) -> None:
         """Record a new tour or bound, and tell the caller's `progress`."""
@@ -55,7 +57,7 @@ class Reporter:
         table, is_priced_truly = self._timetable(search)
         return None if is_priced_truly else table.order
 
-    def result(self, search: Search, stopped_by: str | None = None) -> Result:
+    def result(self, search: Search, stopped_by: StoppedBy | None = None) -> Result:
         """The result of a search that has a tour, or has stopped without one."""
         if search.order is None:
             return self.without_tour(search.stats, stopped_by=stopped_by, bound=search.bound)
@@ -100,7 +102,7 @@ class Reporter:
         stats: Stats,
         *,
         conflict: Conflict | None = None,
-        stopped_by: str | None = None,
+        stopped_by: StoppedBy | None = None,
         bound: float = 0.0,
     ) -> Result:
         """The result "infeasible" if there is a conflict, and otherwise "unknown"."""
@@ -120,9 +122,10 @@ class Reporter:
     def _timetable(self, search: Search) -> tuple[Timetable, bool]:
         """The best timetable so far, and whether the search's cost and gap hold for it."""
         assert search.best is not None
-        if self._latest is None or self._latest[0] is not search.best:
-            self._latest = search.best, *best_timetable(search.best, search.limits)
-        _, table, is_priced_truly = self._latest
+        latest = self._latest[0]
+        if latest is None or latest[0] is not search.best:
+            latest = self._latest[0] = search.best, *best_timetable(search.best, search.limits)
+        _, table, is_priced_truly = latest
         if is_priced_truly or self._best is None or table.cost < self._best.cost:
             self._best = table
         # What the search takes for better at capped prices may be worse at the true ones.

@@ -21,7 +21,9 @@ def limits_for(options: Options, started: float) -> Limits:
     seconds = math.inf if options.time_limit is None else options.time_limit
     mebibytes = default_memory_limit() if options.memory_limit is None else options.memory_limit
     threads = options.threads or min(usable_cores(), _MOST_DEFAULT_THREADS)
-    return Limits(started + seconds, int(min(mebibytes * _MIB, 1 << 62)), threads)
+    return Limits(
+        started + seconds, int(min(mebibytes * _MIB, 1 << 62)), threads, cancel=options.cancel
+    )
 
 
 def new_search(

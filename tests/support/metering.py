@@ -3,6 +3,8 @@
 import gc
 import math
 import signal
+import sys
+import threading
 import time
 import traceback
 from dataclasses import dataclass
@@ -62,4 +64,33 @@ def metered_solve(instance, *, interrupt_after=math.inf, **options):
         signal.signal(signal.SIGPROF, handler)
     found.overrun = time.thread_time() - in_time
     found.grown_mib = _mebibytes("VmHWM") - before
+    return found
+
+
+class _Watched(threading.Event):
+    """An event that sets itself in time, and notes the longest wait for a look at it."""
+
+    def __init__(self, found, seconds):
+        super().__init__()
+        self.found, self.looked = found, time.monotonic()
+        self.due = self.looked + seconds
+
+    def is_set(self):
+        now = time.monotonic()
+        if now - self.looked > self.found.deafness:
+            stack = traceback.walk_stack(sys._getframe(2))
+            places = traceback.StackSummary.extract(stack, lookup_lines=False)
+            self.found.deafness = now - self.looked
+            self.found.deaf_in = " < ".join(f"{at.name}:{at.lineno}" for at in places[:7])
+        self.looked = now
+        return now >= self.due
+
+
+def cancelled_solve(instance, *, cancel_after, **options):
+    """Solve to a `cancel`. Threads wait for each other here, so the times are the clock's."""
+    found = Metered()
+    cancel = _Watched(found, cancel_after)
+    found.result = solve_quietly(instance, **options, cancel=cancel)
+    found.overrun = max(time.monotonic() - cancel.due, 0)
+    cancel.is_set()
     return found

@@ -65,6 +65,7 @@ class Base:
 
     def add_column(self, arc: Arc, cost: float, *sums: Sum) -> None:
         """Add a column that counts towards x_a, and towards the other sums given."""
+        self.network.limits.check()
         sums = (self.x[arc], self.x_out[arc.tail], self.x_in[arc.head], *sums)
         self.add_walk([arc], cost, *sums)
 

@@ -38,6 +38,7 @@ class ArcBased(Base):
                 self._add_z(arc)
         for node in priced:
             if node not in self._priced:
+                self.network.limits.check()
                 self._priced.add(node)
                 self._add_rows(node)
 

@@ -1,0 +1,29 @@
+"""The last touch to each result that a caller gets."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from functools import wraps
+from typing import Any, TypeVar, cast
+
+from tdtsp.problem import Result
+from tdtsp.problem.provenance import noting, provenance_of
+from tdtsp.problem.result import restated
+
+_Solver = TypeVar("_Solver", bound=Callable[..., Result])
+
+
+def finished(result: Result, said: Iterable[str]) -> Result:
+    """Add the warnings, and drop the event, which would end any solve that reused the options."""
+    warnings = list(dict.fromkeys([*provenance_of(result.instance).warnings, *said]))
+    return restated(result, warnings=warnings, options=replace(result.options, cancel=None))
+
+
+def finishing(solver: _Solver) -> _Solver:
+    """Let a function's result hold the warnings of that one call."""
+
+    @wraps(solver)
+    def solve(*arguments: Any, **keywords: Any) -> Result:
+        with noting() as said:
+            return finished(solver(*arguments, **keywords), said)
+
+    return cast(_Solver, solve)
