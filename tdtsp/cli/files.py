@@ -79,6 +79,11 @@ def _add_rules(parser: argparse.ArgumentParser) -> None:
     )
     add("--max-duration", metavar="TIME", help="the longest shift, such as 8h")
     add(
+        "--shift-includes-loading",
+        action="store_true",
+        help="count the shift from the start's service, not from the departure",
+    )
+    add(
         "--break",
         dest="breaks",
         action="append",

@@ -8,9 +8,11 @@ from functools import partial
 from itertools import combinations
 from pathlib import Path
 
-from tdtsp.cli.console import Exit
+from tdtsp.cli.console import Exit, say
 from tdtsp.cli.files import check_writable, same_file
-from tdtsp.output.exports import FORMATS, export_format, exporter
+from tdtsp.output import surprises
+from tdtsp.output.exports import FORMATS, ending_of, export_format, exporter
+from tdtsp.output.plan import Plan
 from tdtsp.output.writing import write
 from tdtsp.plot import check_picture_format, save_plot
 from tdtsp.problem import InputError, Instance, Result
@@ -56,9 +58,9 @@ def check_outputs(arguments: argparse.Namespace, inputs: list[Path]) -> None:
         check_writable(path, [*inputs, *tours], is_export=flag == "--export")
     if arguments.plot:
         check_plot(arguments.plot)
-    if (output := arguments.output) and output.suffix.lower() in FORMATS:
+    if (output := arguments.output) and (ending := ending_of(output)):
         warnings.warn(
-            f"--output writes JSON, also to {output}. For the plan as {output.suffix}, "
+            f"--output writes JSON, also to {output}. For the plan as {ending}, "
             f"use --export {output}.",
             stacklevel=1,
         )
@@ -91,6 +93,10 @@ def report(result: Result, text: str, arguments: argparse.Namespace, kept: Path 
                 failures.append(str(error))
     finally:
         print(json.dumps(result.to_dict(), indent=2) if arguments.json else text)
+    instance = result.instance
+    if arguments.json and instance and (instance.breaks or instance.max_duration is not None):
+        for sentence in surprises.sentences(Plan(result)):  # which the timetable would have said
+            say(f"tdtsp: note: {sentence}")
     if failures:
         raise InputError(" ".join(failures))
     if result.stopped_by == "interrupt":
@@ -104,14 +110,17 @@ def _jobs(
     output = arguments.output
     if output and (result.tour or kept is None or not same_file(output, kept)):
         yield partial(write, result, output)
-    if not result.tour:
-        for verb, paths in ("export", arguments.exports), ("draw", [arguments.plot]):
-            for path in filter(None, paths):
-                message = f"There is no tour to {verb}, so {path} was not written."
-                warnings.warn(message, stacklevel=1)
-        return
     export = exporter(result)
     for path in arguments.exports:
-        yield partial(export, path)
-    if arguments.plot:
+        if result.tour or not export_format(path).needs_tour:
+            yield partial(export, path)
+        else:
+            _miss(path, "export")
+    if arguments.plot and result.tour:
         yield partial(save_plot, result, arguments.plot)
+    elif arguments.plot:
+        _miss(arguments.plot, "draw")
+
+
+def _miss(path: Path, verb: str) -> None:
+    warnings.warn(f"There is no tour to {verb}, so {path} was not written.", stacklevel=1)

@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from types import EllipsisType
-from typing import Any
+from typing import Any, Literal
 
 from tdtsp.formats import instance_json, memory, points
 from tdtsp.formats.amendments import Rules, starting_anywhere, typed
@@ -35,6 +35,7 @@ from tdtsp.problem import Break, Clock, InputError, Instance, scalars
 from tdtsp.problem.errors import quote
 from tdtsp.problem.notation.amounts import unit_named
 from tdtsp.problem.notation.objects import Written
+from tdtsp.problem.provenance import add_warnings, noting
 from tdtsp.problem.shares import read_spread
 
 # Formats that hold a whole instance. Each module has `recognises` and `read`; the first wins.
@@ -48,7 +49,7 @@ def read(
     travel_times: FilesByPeriod | None = None,
     costs: FilesByPeriod | None = None,
     factors: FactorsByPeriod | None = None,
-    between: str = "step",
+    between: Literal["step", "linear"] = "step",
     unit: str | None = None,
     start: str | None = None,
     end: str | EllipsisType | None = ...,
@@ -70,6 +71,7 @@ def read(
     trips: Given | None = None,
     weekday: str | None = None,
     spread: float | str | None = None,
+    shift_includes_loading: bool = False,
 ) -> Instance:
     """Read an instance from a file in any supported format, recognised by its content.
 
@@ -78,7 +80,8 @@ def read(
     path
         A whole instance, a table of stops, a map's points, or a matrix alone.
         ``"plan.xlsx#Stops"`` names one sheet of a workbook. Here and below, a pandas frame may
-        stand for the path of a table, and an array for that of a matrix.
+        stand for the path of a table, and an array for that of a matrix. So may bytes, an open
+        file, or a mapping that holds what a JSON file would.
     travel_times, costs
         For a table of stops: the path of a long table, a square matrix or a routing service's
         saved reply. For one matrix per period, a mapping such as ``{"07:00": "am.json"}`` or a
@@ -130,6 +133,8 @@ def read(
         For `trips`: the day that is planned, such as ``"mon"``; by default the stops' own.
     spread
         As for `Instance`, in place of the file's own or the fitted one.
+    shift_includes_loading
+        `max_duration` counts from the start's service, at its opening, and not from the departure.
 
     Raises
     ------
@@ -171,6 +176,7 @@ def read(
             max_duration=max_duration,
             breaks=breaks,
             finish_by_closing=scalars.flag(finish_by_closing, "finish_by_closing"),
+            shift_includes_loading=scalars.flag(shift_includes_loading, "shift_includes_loading"),
         ),
         trips=None if trips is None else PastTrips(trips, kind, unit, decimal, encoding, columns),
     )
@@ -178,8 +184,13 @@ def read(
         Server(osrm)  # Refuses a bad address before any file is read.
     if memory_limit not in (None, math.inf):
         memory_limit = scalars.positive(memory_limit, "memory_limit")
-    with memory.limited_to(memory_limit), opened_or_held(path, encoding) as source:
+    with (
+        noting() as said,
+        memory.limited_to(memory_limit),
+        opened_or_held(path, encoding) as source,
+    ):
         instance = request.rules.applied_to(_instance(source, request, jam), source)
+    add_warnings(instance, said)
     return instance if spread is None else replace(instance, spread=spread)
 
 

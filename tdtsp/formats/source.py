@@ -11,7 +11,7 @@ import os
 import re
 import zlib
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from functools import cached_property
 from pathlib import Path
@@ -19,6 +19,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
+from tdtsp.formats import in_memory
 from tdtsp.problem import InputError
 from tdtsp.problem.errors import warn
 
@@ -27,7 +28,6 @@ PathLike: TypeAlias = str | os.PathLike[str]
 MAX_FILE_BYTES = 2**30
 MAX_NESTING = 64
 
-_CHUNK_BYTES = 2**20
 _GZIP_MARK = b"\x1f\x8b"
 _ZIP_MARK = b"PK\x03\x04"
 _OLD_EXCEL_MARK = b"\xd0\xcf\x11\xe0"
@@ -45,11 +45,16 @@ _NOT_A_BRACKET = bytes(set(range(256)) - set(b"[]{}"))
 class Source:
     """A file's content, as bytes, as text or as JSON. Get one from `opened`."""
 
-    def __init__(self, path: Path, encoding: str | None) -> None:
-        self.name = str(path)
-        self.encoding = encoding
-        self.path, self.sheet = _split_off_sheet(path)
-        self.data = _load(self.path)
+    def __init__(self, given: Path | in_memory.InMemory, encoding: str | None) -> None:
+        self.encoding, self.is_on_disk = encoding, isinstance(given, Path)
+        if isinstance(given, Path):
+            self.name = str(given)
+            self.path, self.sheet = _split_off_sheet(given)
+            self.data = _load(_chunks_at(self.path))
+        else:
+            self.name = in_memory.name_of(given)
+            self.path, self.sheet = Path(self.name), None
+            self.data = _load(in_memory.chunks(given))
 
     @property
     def is_workbook(self) -> bool:
@@ -91,7 +96,7 @@ class Source:
     def at_sheet(self, title: str) -> Source:
         """Return one sheet of this workbook."""
         sheet = copy.copy(self)
-        sheet.name, sheet.sheet = f"{self.path}#{title}", title
+        sheet.name, sheet.sheet = type(self.name)(f"{self.path}#{title}"), title
         return sheet
 
     def with_data(self, data: bytes) -> Source:
@@ -150,16 +155,25 @@ def blaming(path: PathLike) -> Iterator[None]:
         reason = error if isinstance(error, InputError) else "It is too large for the memory."
         blamed = InputError(f"{path}: {reason}")
         vars(blamed)["path"] = path
+        blamed.row, blamed.field = getattr(error, "row", None), getattr(error, "field", None)
+        blamed.file = None if isinstance(path, in_memory.Label) else os.fspath(path)
         raise blamed from None
 
 
 @contextmanager
-def opened(path: PathLike, encoding: str | None = None) -> Iterator[Source]:
+def opened(path: Any, encoding: str | None = None) -> Iterator[Source]:
     """Load a file, and name it in whatever goes wrong while it is read."""
-    if not isinstance(path, str | os.PathLike):
-        raise InputError(f"Expected the path of a file, not {path!r:.60}.")
-    with blaming(path):
-        yield Source(Path(path), encoding)
+    if isinstance(path, str | os.PathLike):
+        with blaming(path):
+            yield Source(Path(path), encoding)
+    elif in_memory.is_content(path) or in_memory.is_document(path):
+        with blaming(in_memory.name_of(path)):
+            yield Source(path, encoding)
+    else:
+        raise InputError(
+            f"Expected the path of a file, not {path!r:.60}. A mapping, bytes or an open file "
+            "will also do."
+        )
 
 
 def check_file_size(size: int) -> None:
@@ -179,13 +193,17 @@ def _split_off_sheet(path: Path) -> tuple[Path, str | None]:
     return path, None
 
 
-def _load(path: Path) -> bytes:
+def _chunks_at(path: Path) -> Iterator[bytes]:
+    check_file_size(path.stat().st_size)
+    with path.open("rb") as file:
+        yield from in_memory.chunks(file)
+
+
+def _load(chunks: Iterable[bytes]) -> bytes:
     try:
-        check_file_size(path.stat().st_size)
-        with path.open("rb") as file:
-            data = _read_within_limit(file)
+        data = _read_within_limit(chunks)
         if data.startswith(_GZIP_MARK):
-            return _read_within_limit(gzip.GzipFile(fileobj=io.BytesIO(data)))
+            return _read_within_limit(in_memory.chunks(gzip.GzipFile(fileobj=io.BytesIO(data))))
     except InputError:
         raise
     except FileNotFoundError:
@@ -196,10 +214,10 @@ def _load(path: Path) -> bytes:
     return data
 
 
-def _read_within_limit(file: io.BufferedIOBase) -> bytes:
+def _read_within_limit(chunks: Iterable[bytes]) -> bytes:
     """Read in pieces, since a pipe or a packed file does not tell its size."""
     content = io.BytesIO()
-    while chunk := file.read(_CHUNK_BYTES):
+    for chunk in chunks:
         content.write(chunk)
         check_file_size(content.tell())
     return content.getvalue()

@@ -3,7 +3,7 @@
 import unicodedata
 from collections.abc import Sequence
 
-from tdtsp.output import risks, wording
+from tdtsp.output import risks, surprises, wording
 from tdtsp.output.plan import Activity, Plan, Row
 from tdtsp.problem import Result
 from tdtsp.problem.display import printable, show_cost
@@ -72,7 +72,7 @@ def footlines(plan: Plan) -> list[str]:
             parts = dict(list(parts.items())[4:])  # the four parts of an unused `cost` are zero
         listed = " + ".join(f"{key} {show_cost(part)}" for key, part in parts.items())
         lines.append(f"Breakdown: {listed}")
-    return lines + risks.price_of_safety(plan) + risks.sentences(plan)
+    return lines + surprises.sentences(plan) + risks.price_of_safety(plan) + risks.sentences(plan)
 
 
 def _cells(plan: Plan, row: Row) -> tuple[str, ...]:

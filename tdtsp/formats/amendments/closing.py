@@ -42,6 +42,10 @@ def _closing_earlier(stop: Stop, instance: Instance, source: Source) -> Stop:
     if stop.skip_cost is None:
         raise InputError(f"{fault} Change either, or let it be left out with --skip-cost AMOUNT.")
     source.warn(f"{fault} It is left out.")
-    # No window at all would mean always open, so it gets one that is over when the day begins.
+    return never_open(stop, instance)
+
+
+def never_open(stop: Stop, instance: Instance) -> Stop:
+    """No window at all would mean always open, so it gets one that is over when the day begins."""
     missed = instance.origin - max(stop.service, 1)
     return replace(stop, windows=((missed, missed),))

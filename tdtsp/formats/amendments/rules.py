@@ -8,6 +8,7 @@ from typing import Any
 
 from tdtsp.formats.amendments import typed
 from tdtsp.formats.amendments.closing import finishing_by_closing
+from tdtsp.formats.amendments.loading import with_loading_in_shift
 from tdtsp.formats.source import Source
 from tdtsp.problem import InputError, Instance
 from tdtsp.problem.display import show_time
@@ -23,6 +24,7 @@ class Rules:
     max_duration: object
     breaks: object
     finish_by_closing: bool
+    shift_includes_loading: bool = False
 
     def applied_to(self, instance: Instance, source: Source) -> Instance:
         changes: dict[str, Any] = {}
@@ -47,7 +49,9 @@ class Rules:
             instance = replace(instance, **changes)
         if self.breaks is not None:
             _doubt_idle_breaks(instance, source)
-        return finishing_by_closing(instance, source) if self.finish_by_closing else instance
+        if self.finish_by_closing:
+            instance = finishing_by_closing(instance, source)
+        return with_loading_in_shift(instance, source) if self.shift_includes_loading else instance
 
 
 def _shaped_like_loads(capacity: tuple[float, ...], instance: Instance, source: Source) -> Amount:

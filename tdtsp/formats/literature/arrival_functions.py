@@ -55,6 +55,10 @@ def read(source: Source) -> Instance:
 def _functions_path(source: Source) -> Path:
     """Find the named file beside this one, packed or unpacked, and never in another folder."""
     name = PureWindowsPath(str(member(source.json["td"], "atf_path", "td"))).name
+    if not source.is_on_disk:  # A request must not make a server read its own files.
+        raise InputError(
+            f"The arrival functions are in {name[:100]!r}. Give this file by its path."
+        )
     for candidate in (name, name.removesuffix(".gz")):
         try:
             if (path := source.path.parent / candidate).is_file():

@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from tdtsp.formats.in_memory import Label
 from tdtsp.formats.source import Held, Source, blaming, opened
 from tdtsp.formats.tables.grid import Grid
 from tdtsp.problem.labelled import is_frame, labels_of, upright
@@ -37,8 +38,8 @@ def opened_or_held(given: Any, encoding: str | None) -> Iterator[Source]:
         given = upright(given)
         titles = ", ".join(spelled(title)[:20] for title in given.columns[:3])
         name = f"The data frame [{titles}{', ...' * (len(given.columns) > 3)}]"
-    with blaming(name):
-        yield Held(name, given, encoding)
+    with blaming(label := Label(name)):
+        yield Held(label, given, encoding)
 
 
 def is_bare_matrix(value: Any) -> bool:

@@ -11,6 +11,7 @@ from typing import Any, TypeAlias
 from numpy.typing import ArrayLike
 
 from tdtsp.formats.fields import as_array, as_list
+from tdtsp.formats.in_memory import InMemory, is_content, is_document
 from tdtsp.formats.services import replies
 from tdtsp.formats.source import Held, PathLike, Source, blaming
 from tdtsp.formats.tables import factor_table, long_table, lookalikes, reply_roads, square_table
@@ -27,8 +28,8 @@ from tdtsp.problem.notation.moments import Moment, parse_moment
 from tdtsp.problem.notation.objects import spelled
 from tdtsp.problem.notation.timeline import unknown_unit
 
-# A path, or in its place a data frame or an array.
-Given: TypeAlias = PathLike | ArrayLike
+# A path, or in its place a data frame, an array, or a file's content.
+Given: TypeAlias = PathLike | ArrayLike | InMemory
 FilesByPeriod: TypeAlias = Given | Mapping[Any, Given] | Iterable[Given]
 FactorsByPeriod: TypeAlias = Given | Mapping[Any, float] | Iterable[PathLike]
 
@@ -113,7 +114,8 @@ def _by_period(
     given: Any, flag: str, *, may_repeat: bool = False
 ) -> list[tuple[Moment | None, Any]]:
     """Return a lone path or its tiles with None, or each value with its period's start."""
-    if is_held(given):
+    is_reply = isinstance(given, dict | list) and is_document(given) and replies.recognises(given)
+    if is_held(given) or is_content(given) or is_reply:
         return [(None, given)]
     if _is_labelled_series(given) and given.index.nlevels > 1:  # A long table, as from groupby.
         return [(None, given.to_frame())]

@@ -23,16 +23,7 @@ def loads(
     VROOM leaves the goods of an unassigned job at the start, and here they would ride along. So
     where not all deliveries fit, each counts from its visit on, which bounds their sum as well.
     """
-    brought, gained = np.zeros((2, len(tasks), len(capacity)))
-    for position, task in enumerate(tasks):
-        if task.shipment is not None:
-            sign = 1 if task.is_pickup else -1
-            gained[position] = sign * _amounts(task.shipment, "amount", task.name, capacity)
-        else:
-            is_old_style = not {"delivery", "pickup"} & task.fields.keys()
-            key = "amount" if is_old_style else "delivery"
-            brought[position] = _amounts(task.fields, key, task.name, capacity)
-            gained[position] = _amounts(task.fields, "pickup", task.name, capacity)
+    brought, gained = goods_of(tasks, capacity)
     fits = brought.sum(axis=0) <= capacity
     if may_skip and (brought.any(axis=0) & gained.any(axis=0)).any():
         source.warn(
@@ -43,6 +34,21 @@ def loads(
         source.warn("Not all deliveries fit, so the load shown is what has been delivered so far.")
     rows = [brought.sum(axis=0) * fits, *(gained + np.where(fits, -brought, brought))]
     return list(map(as_amount, rows))
+
+
+def goods_of(tasks: Sequence[Task], capacity: Floats) -> tuple[Floats, Floats]:
+    """Return, by task, what is brought there from the start, and any other change in the load."""
+    brought, gained = np.zeros((2, len(tasks), len(capacity)))
+    for position, task in enumerate(tasks):
+        if task.shipment is not None:
+            sign = 1 if task.is_pickup else -1
+            gained[position] = sign * _amounts(task.shipment, "amount", task.name, capacity)
+        else:
+            is_old_style = not {"delivery", "pickup"} & task.fields.keys()
+            key = "amount" if is_old_style else "delivery"
+            brought[position] = _amounts(task.fields, key, task.name, capacity)
+            gained[position] = _amounts(task.fields, "pickup", task.name, capacity)
+    return brought, gained
 
 
 def as_amount(measures: Floats) -> Amount:

@@ -16,6 +16,7 @@ from tdtsp.formats import memory
 from tdtsp.formats.amendments import Rules
 from tdtsp.formats.fields import as_array, as_index, as_list, as_object, member
 from tdtsp.formats.services.vroom.breaks import breaks_of
+from tdtsp.formats.services.vroom.echo import echo_of
 from tdtsp.formats.services.vroom.goods import as_amount, loads
 from tdtsp.formats.services.vroom.keys import warn_about_ignored
 from tdtsp.formats.services.vroom.locations import has_matrices, location_of, measured
@@ -28,6 +29,7 @@ from tdtsp.formats.tables.plan import Request
 from tdtsp.problem import Clock, InputError, Instance, Stop
 from tdtsp.problem.arrays import Floats
 from tdtsp.problem.globe import is_on_globe
+from tdtsp.problem.provenance import Provenance
 
 _NOWHERE = -1  # The location of a start or an end that the vehicle lacks: no way from any job.
 
@@ -116,6 +118,7 @@ def read(source: Source, request: Request) -> Instance:
         estimated=is_measured and not is_fetched,
         capacity=None if capacity is None else as_amount(capacity),
         breaks=breaks_of(source, rests, first.stop),
+        provenance=Provenance(request=echo_of(vehicle, tasks, capacity, not is_measured)),
     )
 
 

@@ -1,0 +1,61 @@
+"""A reply in the shape of VROOM's, for programs that were written against it."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from tdtsp.formats.services.vroom.echo import Errand, Json
+from tdtsp.output.exports.vroom.errands import Errands
+from tdtsp.output.exports.vroom.steps import route_steps
+from tdtsp.output.plan import Plan
+from tdtsp.output.writing import inert_json
+
+_SUMMED = ("setup", "service", "waiting_time")
+
+
+def render(plan: Plan) -> str:
+    """Without a tour there is no route, and every task is unassigned."""
+    result, errands = plan.result, Errands(plan)
+    served = [errands.tasks[name] for name in errands.served]
+    steps = route_steps(plan, errands) if served else []
+    skipped = result.breakdown.skipped if result.breakdown else None
+    totals: Json = {
+        "cost": round((result.cost or 0) - (skipped or 0)) if steps else 0,
+        **{key: sum(step[key] for step in steps) for key in _SUMMED},
+        "duration": steps[-1]["duration"] if steps else 0,
+        "priority": sum(errand.priority for errand in served),
+        "violations": [],
+        **_goods(served, errands),
+    }
+    totals["waiting_time"] += sum(map(_stay_after, steps))
+    if steps and "distance" in steps[-1]:
+        totals["distance"] = steps[-1]["distance"]
+    routes = [errands.vehicle | totals | {"steps": steps}] if steps else []
+    unassigned = [task.shown for name, task in errands.tasks.items() if name not in errands.served]
+    summary = totals | {
+        "routes": len(routes),
+        "unassigned": len(unassigned),
+        "computing_times": {"loading": 0, "solving": round(1000 * result.seconds), "routing": 0},
+    }
+    reply = {"code": 0, "summary": summary, "unassigned": unassigned, "routes": routes}
+    own = {"status": result.status, "stopped_by": result.stopped_by, "warnings": result.warnings}
+    reason = {"reason": result.conflict.message} if result.conflict else {}
+    return inert_json(reply | {"tdtsp": own | reason}) + "\n"
+
+
+def _stay_after(step: Json) -> int:
+    done = step["arrival"] + sum(step[key] for key in _SUMMED)
+    return int(step.get("departure", done) - done)
+
+
+def _goods(served: list[Errand], errands: Errands) -> Json:
+    """A shipment counts in both sums."""
+    if errands.echo is None or not errands.echo.measures:
+        return {}
+    delivered, picked_up = np.zeros((2, errands.echo.measures))
+    for errand in served:
+        if errand.brought is not None and errand.gained is not None:
+            delivered += errand.brought + np.maximum(-errand.gained, 0)
+            picked_up += np.maximum(errand.gained, 0)
+    delivery = errands.amounts(delivered)
+    return {"delivery": delivery, "amount": delivery, "pickup": errands.amounts(picked_up)}

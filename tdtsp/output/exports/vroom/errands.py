@@ -1,0 +1,80 @@
+"""A plan's stops as VROOM's tasks: those of its request, or else numbered by their position."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from tdtsp.formats.fields import without_point
+from tdtsp.formats.services.vroom.echo import Echo, Errand, Json
+from tdtsp.output.plan import Plan, Row
+from tdtsp.problem import Rest, Stop
+from tdtsp.problem.provenance import provenance_of
+
+_INSTANT = 1e-5
+
+
+class Errands:
+    """What a reply says of each stop.
+
+    Attributes
+    ----------
+    echo
+        Of the request; None if there was none, or the instance has gained stops since.
+    tasks, served
+        Every stop but the vehicle's ends, by name; and the names of those that are done.
+    """
+
+    def __init__(self, plan: Plan) -> None:
+        assert plan.instance is not None
+        self._instance = instance = plan.instance
+        echo = provenance_of(instance).request
+        names = {stop.name for stop in instance.stops}
+        self.echo = echo if isinstance(echo, Echo) and names <= echo.errands.keys() else None
+        self.vehicle = self.echo.vehicle if self.echo else {"vehicle": 1}
+        ends = {instance.start, *(("start", "end") if self.echo else ())}
+        self.tasks = {s.name: self.of(s) for s in instance.stops if s.name not in ends}
+        visited = {row.stop.name for row in plan.rows} & self.tasks.keys()
+        # A tour may call at the pickup of a shipment that it leaves out, if that costs nothing.
+        self.served = {name for name in visited if (self.tasks[name].delivery or name) in visited}
+        self._breaks = list(self.echo.breaks) if self.echo else []
+
+    def of(self, stop: Stop) -> Errand:
+        if self.echo:
+            return self.echo.errands[stop.name]
+        shown = {"type": "job", "id": self._instance.index(stop.name), "description": stop.name}
+        place = (
+            {"location": list(stop.location)} if self._instance.geographic and stop.location else {}
+        )
+        return Errand(shown | place, None, service=stop.service)
+
+    def loads(self, rows: list[Row]) -> list[Json]:
+        """After each row. VROOM never loads what it does not deliver."""
+        if self.echo is None or not self.echo.measures:
+            return [{"load": self.amounts(row.load)} if row.load else {} for row in rows]
+        brought, gained = np.zeros((2, len(rows), self.echo.measures))
+        for position, row in enumerate(rows):
+            if row.stop.name in self.served:
+                errand = self.tasks[row.stop.name]
+                brought[position], gained[position] = errand.brought, errand.gained
+        loads = brought.sum(axis=0) + (gained - brought).cumsum(axis=0)
+        return [{"load": self.amounts(load)} for load in loads]
+
+    def take_break(self, rest: Rest, number: int) -> Json:
+        """The keys that name a break: those of the request's first that it can be."""
+
+        def fits(wanted: Json) -> bool:
+            hours = wanted.get("time_windows") or [(rest.start, rest.start)]
+            is_open = any(a - _INSTANT <= rest.start <= b + _INSTANT for a, b in hours)
+            return is_open and abs(wanted.get("service", 0) - (rest.end - rest.start)) < 1e-3
+
+        # One that has windows goes first, since one without fits anywhere.
+        for wanted in sorted(filter(fits, self._breaks), key=lambda w: "time_windows" not in w):
+            self._breaks.remove(wanted)
+            return {key: wanted[key] for key in ("id", "description") if key in wanted}
+        return {"id": number}
+
+    @staticmethod
+    def amounts(measures: Iterable[float]) -> list[float]:
+        return [without_point(float(amount)) for amount in measures]
