@@ -1,4 +1,4 @@
-"""Ends the `tdtsp` command quietly at a Ctrl-C that comes while the package is still loading.
+"""Ends the `tdtsp` command quietly at a Ctrl-C or SIGTERM while the package is still loading.
 
 The package imports this first. In a program of the user's it does nothing.
 """
@@ -6,14 +6,20 @@ The package imports this first. In a program of the user's it does nothing.
 import os
 import signal
 import sys
+from collections.abc import Callable
 
 MESSAGE = "tdtsp: interrupted"
 
+_USUAL: dict[signal.Signals, Callable[..., object] | signal.Handlers] = {
+    signal.SIGINT: signal.default_int_handler,
+    signal.SIGTERM: signal.SIG_DFL,
+}
 
-def hand_over() -> None:
-    """Let Ctrl-C raise `KeyboardInterrupt` again, now that the command is ready to catch it."""
-    if signal.getsignal(signal.SIGINT) is _leave:
-        signal.signal(signal.SIGINT, signal.default_int_handler)
+
+def hand_over(number: signal.Signals) -> None:
+    """Give a signal its usual handler again, now that the command is ready for it."""
+    if signal.getsignal(number) is _leave:
+        signal.signal(number, _USUAL[number])
 
 
 def _is_the_command() -> bool:
@@ -23,13 +29,15 @@ def _is_the_command() -> bool:
     return os.path.basename(program) in ("tdtsp", "tdtsp.exe")
 
 
-def _leave(*_: object) -> None:
+def _leave(number: int, _: object) -> None:
     """An exception would not do: some imports swallow it, or turn it into another."""
     try:
         os.write(2, f"{MESSAGE}\n".encode())
     finally:
-        os._exit(128 + signal.SIGINT)
+        os._exit(128 + number)
 
 
-if _is_the_command() and signal.getsignal(signal.SIGINT) is signal.default_int_handler:
-    signal.signal(signal.SIGINT, _leave)
+if _is_the_command():
+    for _number, _handler in _USUAL.items():
+        if signal.getsignal(_number) is _handler:
+            signal.signal(_number, _leave)

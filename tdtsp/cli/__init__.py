@@ -4,6 +4,7 @@ import argparse
 import io
 import os
 import re
+import signal
 import sys
 import warnings
 from collections.abc import Sequence
@@ -14,6 +15,7 @@ from typing import NoReturn
 from tdtsp import __version__, startup
 from tdtsp.cli import batch, check, convert, demo, generate, schedule, simulate, solve
 from tdtsp.cli.console import Exit, say, show_warning
+from tdtsp.cli.signals import hearing_sigterm
 from tdtsp.problem import InputError
 
 COMMANDS = {
@@ -75,10 +77,15 @@ def build_parser() -> argparse.ArgumentParser:
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command line and return its exit code."""
+    startup.hand_over(signal.SIGTERM)
+    return hearing_sigterm(partial(_run_and_explain, argv))
+
+
+def _run_and_explain(argv: Sequence[str] | None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a name the terminal cannot spell
     try:
-        startup.hand_over()
+        startup.hand_over(signal.SIGINT)
         with warnings.catch_warnings():
             warnings.showwarning = show_warning
             return _run(argv)

@@ -26,6 +26,7 @@ class Exit(enum.IntEnum):
     NO_TOUR = 4
     INTERRUPTED = 130
     CLOSED_PIPE = 141
+    TERMINATED = 143
 
 
 def on_terminal() -> bool:

@@ -1,15 +1,14 @@
 """Solve an instance and print its timetable.
 
-Ctrl-C ends the search and still gives the best tour so far.
+Ctrl-C or SIGTERM ends the search and still gives the best tour so far.
 
 exit codes:
   0 a tour was found    2 bad usage or input    3 proved infeasible
-  4 a limit was reached with no tour            130 interrupted
+  4 a limit was reached with no tour            130 interrupted    143 terminated
 """
 
 import argparse
 import math
-import warnings
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
@@ -19,10 +18,11 @@ from tdtsp.cli.files import add_instance, input_paths, read_instance
 from tdtsp.cli.keywords import add_keywords, given_keywords
 from tdtsp.cli.orders import read_names, whole_order
 from tdtsp.cli.outputs import add_outputs, check_exports, check_outputs, report
+from tdtsp.cli.saving import Saver
 from tdtsp.output import wording
 from tdtsp.output.plan import Plan
-from tdtsp.output.writing import is_stream, write
-from tdtsp.problem import InputError, Instance, Progress, Result
+from tdtsp.output.writing import is_stream
+from tdtsp.problem import Instance, Progress, Result
 from tdtsp.problem.display import show_cost
 from tdtsp.solve import schedule, solve
 
@@ -61,7 +61,7 @@ def add_solving(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         help="start from an earlier --output, or from a list of names",
     )
-    add_outputs(parser, rewritten="; rewritten at each better tour")
+    add_outputs(parser, rewritten="; rewritten at each better tour or bound")
 
 
 def run(arguments: argparse.Namespace) -> Exit:
@@ -88,6 +88,7 @@ def solve_and_report(
         keywords = keywords | {"initial_tour": tour}
     watcher = _Watcher(arguments.output, lines=not arguments.quiet and not on_terminal())
     with ExitStack() as stack:
+        stack.callback(watcher.close)
         if not arguments.quiet:
             stack.enter_context(live_line(watcher.describe))
             stack.enter_context(saying_later(SECONDS_BEFORE_HINT, HINT))
@@ -116,10 +117,10 @@ def _saving(instance: Instance, initial_tour: list[str], result: Result) -> str:
 
 
 class _Watcher:
-    """Follows a solve: keeps the best tour on disk and knows what to say about it."""
+    """Follows a solve: keeps its best on disk and knows what to say about it."""
 
     def __init__(self, output: Path | None, *, lines: bool) -> None:
-        self._output = None if output is None or is_stream(output) else output
+        self._saver = None if output is None or is_stream(output) else Saver(output)
         self._lines = lines
         self._latest: Progress | None = None
         self._last_line_at = -math.inf
@@ -127,15 +128,17 @@ class _Watcher:
     def notice(self, progress: Progress) -> None:
         improved = progress.cost != (self._latest.cost if self._latest else None)
         self._latest = progress
-        if improved and self._output:
-            try:
-                write(progress.result(), self._output)
-            except InputError as error:
-                warnings.warn(f"The best tour so far was not saved. {error}", stacklevel=1)
         overdue = progress.seconds - self._last_line_at >= SECONDS_BETWEEN_BOUND_LINES
-        if self._lines and (improved or overdue or progress.gap == 0):
+        is_said = self._lines and (improved or overdue or progress.gap == 0)
+        if self._saver:
+            self._saver.offer(progress, at_once=improved or is_said)
+        if is_said:
             self._last_line_at = progress.seconds
             say(self.describe(progress.seconds))
+
+    def close(self) -> None:
+        if self._saver:
+            self._saver.close()
 
     def describe(self, seconds: float) -> str:
         latest = self._latest

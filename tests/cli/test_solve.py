@@ -177,7 +177,9 @@ def test_plot_without_matplotlib_is_refused_at_once(run, monkeypatch):
     assert run("solve day.json --plot day.png").is_refusal("matplotlib")
 
 
-@pytest.mark.parametrize(("how", "code"), [(signal.SIGINT, 130), (signal.SIGKILL, -9)])
+@pytest.mark.parametrize(
+    ("how", "code"), [(signal.SIGINT, 130), (signal.SIGTERM, 143), (signal.SIGKILL, -9)]
+)
 def test_a_stopped_run_leaves_a_valid_tour(how, code, folder):
     instance = hard_instance()
     tdtsp.write(instance, "hard.json")
@@ -189,7 +191,7 @@ def test_a_stopped_run_leaves_a_valid_tour(how, code, folder):
     tdtsp.check(instance, saved)
     assert (process.returncode, saved.status) == (code, "feasible")
     assert "Traceback" not in err
-    if how == signal.SIGINT:
+    if how != signal.SIGKILL:
         assert (json.loads(out)["tour"], saved.stopped_by) == (saved.tour, "interrupt")
 
 
