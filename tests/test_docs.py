@@ -4,13 +4,17 @@ The blocks of a page run in order and share their names. A ``text`` block that d
 one is what it must print, but for the seconds taken.
 """
 
+import asyncio
 import re
 import shlex
+import threading
 from pathlib import Path
 
 import pytest
 
 from tdtsp.cli import main
+from tdtsp.output.writing import json_text
+from tests.support.commands import hard_instance, wait_until
 
 ROOT = Path(__file__).resolve().parents[1]
 EXAMPLE = re.compile(r"^```python\n(.*?)^```\n(?:\n```text\n(.*?)^```$)?", re.DOTALL | re.MULTILINE)
@@ -48,3 +52,40 @@ def test_the_readmes_table_and_command_give_the_page(tmp_path, monkeypatch):
     page = Path("plan.html").read_text(encoding="utf-8")
     assert "It is proved that no tour is better" in page
     assert all(row.split(",")[1] in page for row in table.splitlines()[1:])
+
+
+@pytest.mark.filterwarnings("ignore:.*priority")
+def test_the_web_service_serves_several_at_once_and_ends_what_times_out():
+    from aiohttp.test_utils import TestClient, TestServer
+
+    names = {}
+    for example in EXAMPLE.finditer((ROOT / "docs/embedding.md").read_text(encoding="utf-8")):
+        exec(example[1], names)
+    hard = "".join(json_text(hard_instance())).encode()
+
+    def solves():
+        return sum(thread.name.startswith("tdtsp-solve") for thread in threading.enumerate())
+
+    async def visit():
+        async with TestClient(TestServer(names["make_app"]())) as client:
+
+            async def post(**body):
+                response = await client.post("/plan", **body)
+                return response.status, await response.json()
+
+            names.update(SEARCH_SECONDS=600, TIMEOUT_SECONDS=2)
+            endless = asyncio.create_task(post(data=hard))
+            while not solves() and not endless.done():
+                await asyncio.sleep(0.01)
+            names.update(TIMEOUT_SECONDS=600)
+            bodies = [names["request"]] * 3 + [{"stops": [{"nam": "a"}], "travel_time": [[0]]}]
+            *good, bad = await asyncio.gather(*(post(json=body) for body in bodies))
+            assert [(code, reply["summary"]["cost"]) for code, reply in good] == [(200, 1200)] * 3
+            assert (bad[0], bad[1]["field"]) == (400, "nam")
+            assert (await endless)[0] == 503
+            wait_until(lambda: not solves(), seconds=20)
+            names.update(SEARCH_SECONDS=0.2)
+            code, reply = await post(data=hard)
+            assert (code, reply["tdtsp"]["stopped_by"]) == (200, "time_limit")
+
+    asyncio.run(visit())
