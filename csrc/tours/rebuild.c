@@ -136,9 +136,9 @@ void remove_near(rebuilder *b, int node, int wanted) {
 
 static bool comes_too_soon(const route *r, int position) {
     const int node = node_at(r, position);
-    for (const int32_t *other = first_before(r->map, node); other < end_before(r->map, node);
-         other++)
-        if (r->position[*other] > position)
+    const bool has_any = first_before(r->map, node) < end_before(r->map, node);
+    for (int later = position + 1; has_any && later + 1 < r->count; later++)
+        if (comes_before(r->map, node_at(r, later), node))
             return true;
     return false;
 }

@@ -75,5 +75,7 @@ double departure_from(const route *r, int position) {
         rest_and_drive(r, now, position, node_at(r, position), node_at(r, position + 1), &way,
                        &time);
     const piece *p = piece_for(r->roads, &way, time);
+    if (r->map->at[node_at(r, position + 1)].has_gaps && r->warps_into_gaps && p->ready_slope == 0)
+        p = piece_before_gap(r, &way, p, time);
     return clamp(time, p->from, p->to);
 }

@@ -67,14 +67,15 @@ class Heuristics:
         self.spent += work * limits.threads
 
         def turn() -> None:
-            with suppress(OutOfMemory):  # its next turn on the caller's thread will say so
+            with suppress(OutOfMemory):  # the model goes on alone
                 tours.run_aside(work * limits.threads / self._search.limits.threads, limits)
 
         try:
             yield turn
         finally:  # a limit loses no tour
             tours.look()
-            self._offer(tours)
+            if not self._search.finished:  # or else the clock has said where the turn ended
+                self._offer(tours)
         if self._search.cost < cost:
             self.spent_on_best = self.spent
 

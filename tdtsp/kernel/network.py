@@ -363,6 +363,8 @@ def order_along(arcs: Flags) -> Order | None:
 
 def _reduction(least_costs: Floats) -> float:
     costs = least_costs[:-1, 1:]
+    if np.isinf(costs.min(axis=0)).any() or np.isinf(costs.min(axis=1)).any():
+        return math.inf
     leaving = costs.min(axis=1, keepdims=True)
     entering = (costs - leaving).min(axis=0)
     return float(leaving.sum() + entering.sum() - ROUNDING * (abs(leaving).sum() + entering.sum()))

@@ -91,7 +91,10 @@ class Tree:
         if wants_model and tour_threads:
             for own, _ in nodes:
                 self._put_back(own)
-            self._run_model_beside_tours(work)
+            try:
+                self._run_model_beside_tours(work)
+            except OutOfMemory:  # the model deals with its own
+                self._tours = None
             return
         own_task: Callable[[float], None] | None
         own_task, own_threads = (self._run_model, 1) if wants_model else (None, 0)

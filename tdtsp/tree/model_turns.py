@@ -120,7 +120,7 @@ class ModelTurns:
     def _open(self, model: "BranchAndCut", work: float, frontier: Frontier, root: OpenNode) -> bool:
         model.step_at_root()
         root.node = root.node.raised(model.root_bound)
-        self._search.raise_bound(root.bound)
+        self._search.raise_bound(root.node.bound)
         return not self.has_opened
 
     def _branch(
@@ -135,7 +135,7 @@ class ModelTurns:
             self._replace(own, children, frontier)
         if frontier.bytes + model.bytes > search.limits.room:
             raise OutOfMemory
-        search.raise_bound(max(root.bound, frontier.bound))
+        search.raise_bound(max(root.node.bound, frontier.bound))
         return True
 
     def _replace(self, own: OpenNode, children: list[Node], frontier: Frontier) -> None:

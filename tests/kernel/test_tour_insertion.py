@@ -55,7 +55,6 @@ def test_eight_parcels_are_carried_as_well_as_by_labelling(seed, optional):
     assert searched(instance, 0.04, seed) == pytest.approx(best_of(network_of(instance)))
 
 
-@pytest.mark.xfail(strict=True, reason="a cross is mended only where it breaks a direct link")
 def test_chains_of_precedences_survive_the_crossing_of_orders():
     names = [str(k) for k in range(20)]
     for seed in range(5):
@@ -80,7 +79,6 @@ def two_windows(seed):
     return tdtsp.Instance(stops, distances(draw, 14, 30))
 
 
-@pytest.mark.xfail(strict=True, reason="a hold that gives way to an earlier window is recorded")
 def test_the_timing_of_the_best_order_can_be_driven_where_windows_have_gaps():
     for seed in range(30):
         problem = Problem(two_windows(seed), Options(objective="duration"))

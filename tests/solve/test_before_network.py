@@ -65,7 +65,6 @@ def test_a_large_day_has_one_model_and_a_bound_before_its_network(monkeypatch):
     assert 0 < 1.05 * evident[0] < result.bound < math.inf
 
 
-@pytest.mark.xfail(strict=True, reason="the evident bound subtracts one infinity from another")
 @pytest.mark.filterwarnings("error")
 @pytest.mark.usefixtures("early_bounds")
 def test_a_stop_out_of_reach_is_infeasible_without_a_warning():

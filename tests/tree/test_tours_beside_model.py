@@ -90,7 +90,6 @@ def test_ctrl_c_in_the_model_loses_no_tour_of_the_worker(monkeypatch):
     assert result.cost < tdtsp.schedule(DAY, NAMES).cost
 
 
-@pytest.mark.xfail(strict=True, reason="what the worker had found by then is offered")
 def test_a_gap_that_the_model_closes_gives_one_tour_whichever_thread_is_quicker(monkeypatch):
     tours = []
     for order in 1, -1:
@@ -99,9 +98,7 @@ def test_a_gap_that_the_model_closes_gives_one_tour_whichever_thread_is_quicker(
     assert tours[0] == tours[1]
 
 
-@pytest.mark.parametrize(
-    "threads", [1, pytest.param(2, marks=pytest.mark.xfail(strict=True, reason="the solve ends"))]
-)
+@pytest.mark.parametrize("threads", [1, 2])
 def test_the_model_goes_on_when_the_tour_search_runs_out_of_memory(threads, monkeypatch):
     def no_room(tours, order):
         raise OutOfMemory
