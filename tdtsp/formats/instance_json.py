@@ -6,8 +6,20 @@ from dataclasses import asdict
 from typing import Any
 
 from tdtsp.formats.source import Source
-from tdtsp.problem import Arcs, Clock, InputError, Instance, Profile, Result, Slices, Stop
+from tdtsp.problem import (
+    Arcs,
+    Break,
+    Clock,
+    InputError,
+    Instance,
+    Limit,
+    Profile,
+    Result,
+    Slices,
+    Stop,
+)
 from tdtsp.problem.errors import check_keys, quote
+from tdtsp.problem.groups import KINDS
 
 FORMAT = "tdtsp/1"
 
@@ -27,6 +39,8 @@ _OPTIONAL = (
     "max_duration",
     "breaks",
     "spread",
+    *KINDS,
+    "limits",
 )
 
 
@@ -68,7 +82,8 @@ def encode(instance: Instance) -> dict[str, Any]:
     if instance.max_duration is not None:
         document["max_duration"] = instance.max_duration
     if instance.breaks:
-        document["breaks"] = [asdict(rest) for rest in instance.breaks]
+        document["breaks"] = [_in_use(rest) for rest in instance.breaks]
+    document |= {kind: groups for kind in KINDS if (groups := getattr(instance, kind))}
     if instance.spread is not None:
         document["spread"] = instance.spread
     if instance.clock is not None:
@@ -82,7 +97,14 @@ def encode(instance: Instance) -> dict[str, Any]:
         document["cost"] = _encode_profile(instance.cost)
     if instance.distances is not None:
         document["distances"] = instance.distances
+    if instance.limits:
+        document["limits"] = [_in_use(limit) for limit in instance.limits]
     return document
+
+
+def _in_use(rule: Break | Limit) -> dict[str, Any]:
+    """Leave out what is at its default, so that earlier releases read what they can solve."""
+    return {key: part for key, part in vars(rule).items() if part is not None and part is not False}
 
 
 def _encode_stop(stop: Stop) -> dict[str, Any]:

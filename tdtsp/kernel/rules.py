@@ -116,6 +116,15 @@ def _refuse_unsupported(instance: Instance, options: Options) -> None:
             "breaks cannot be combined with wait=False (--no-wait), since a break is a wait. "
             "Allow waiting, or remove the breaks."
         )
+    if (
+        instance.all_or_none
+        or instance.one_of
+        or instance.zones
+        or instance.limits
+        or any(rest.on_road or rest.after_leaving for rest in instance.breaks)
+        or (instance.capacity is not None and any(s.delivery or s.pickup for s in instance.stops))
+    ):
+        raise NotImplementedError("The solver does not know this rule yet.")
     used = {
         "skip_cost": any(stop.skip_cost is not None for stop in instance.stops),
         "capacity": instance.capacity is not None,

@@ -10,6 +10,7 @@ from tdtsp.problem.profiles import Arc, Arcs, Factors, Profile, Slices, Speeds
 from tdtsp.problem.records import Breakdown, Conflict, Rest, Stats, Visit
 from tdtsp.problem.result import Progress, Result
 from tdtsp.problem.stop import Steps, Stop
+from tdtsp.problem.trip_limits import Limit
 
 __all__ = [
     "Arc",
@@ -21,6 +22,7 @@ __all__ = [
     "Factors",
     "InputError",
     "Instance",
+    "Limit",
     "Objective",
     "Options",
     "Profile",

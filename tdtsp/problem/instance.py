@@ -14,8 +14,9 @@ from tdtsp.problem.breaks import Break, in_order, read_breaks
 from tdtsp.problem.clock import Clock
 from tdtsp.problem.errors import InputError, check_keys, quote
 from tdtsp.problem.globe import is_on_globe
+from tdtsp.problem.groups import Groups, read_groups
 from tdtsp.problem.limits import MAX_STOPS, check_size
-from tdtsp.problem.loads import Amount, check_shape, read_amount
+from tdtsp.problem.loads import GOODS, Amount, check_shape, read_amount
 from tdtsp.problem.notation.amounts import unit_named
 from tdtsp.problem.notation.objects import Written, checked_duration
 from tdtsp.problem.profiles import Numbers, Profile
@@ -24,6 +25,7 @@ from tdtsp.problem.sampling import with_samples_checked
 from tdtsp.problem.shares import read_spread
 from tdtsp.problem.stop import Stop
 from tdtsp.problem.traffic import Traffic
+from tdtsp.problem.trip_limits import Limit, read_limits
 
 
 class _Default(enum.Enum):
@@ -68,19 +70,31 @@ class Instance:
         Whether the travel times are estimates from straight lines, which plans then say. This and
         the three before it have no effect on the solution, nor on whether instances are equal.
     capacity
-        After every service, the start's included, the sum of the stops' loads so far lies between
-        0 and this. A number, or a list with one for each measure, such as weight and volume.
+        After every service, the start's included, the sum of the stops' loads so far is at least 0,
+        and with the deliveries and pickups on board at most this. A number, or a list with one for
+        each measure, such as weight and volume.
     max_duration
         The longest time from leaving the start to the finish: a number or a duration.
     breaks
-        `Break` objects, or mappings of their fields. They are sorted, and their ranges from
-        ``earliest`` to ``latest + duration`` must not overlap.
+        `Break` objects, or mappings of their fields. They are put in the order in which they are
+        taken. Two ranges from ``earliest`` to ``latest + duration`` may overlap only if both breaks
+        are `on_road`.
     spread
         The standard deviation of the logarithm of a trip's time, such as 0.2 or ``"20%"``. It is
         for `simulate` and for ``on_time``, and makes plans show their risk.
     traffic
         Set by `read` with ``trips``, for `tdtsp.plot.plot_traffic`. It is never written to a file,
         and has no effect on whether instances are equal.
+    all_or_none
+        Lists of names. Each list is visited whole or not at all.
+    one_of
+        Lists of names that share none. One stop of each is visited, and the others cost nothing.
+        If any has a `skip_cost`, the whole list may be left out, at the least of them.
+    zones
+        Lists of names that share none, without the start. The visited stops of a zone follow each
+        other with no other stop between.
+    limits
+        `Limit` objects, or mappings of their fields.
 
     Raises
     ------
@@ -105,6 +119,10 @@ class Instance:
     breaks: tuple[Break, ...] = ()
     spread: float | None = None
     traffic: Traffic | None = field(default=None, compare=False)
+    all_or_none: Groups = ()
+    one_of: Groups = ()
+    zones: Groups = ()
+    limits: tuple[Limit, ...] = ()
 
     def __init__(
         self,
@@ -126,6 +144,10 @@ class Instance:
         breaks: Iterable[Break | Mapping[str, Any]] | None = (),
         spread: float | str | None = None,
         traffic: Traffic | None = None,
+        all_or_none: Iterable[Iterable[str]] | None = (),
+        one_of: Iterable[Iterable[str]] | None = (),
+        zones: Iterable[Iterable[str]] | None = (),
+        limits: Iterable[Limit | Mapping[str, Any]] | None = (),
     ) -> None:
         checked = _stops(stops)
         positions = _positions(checked)
@@ -171,6 +193,10 @@ class Instance:
             breaks=in_order(rests, clock),
             spread=None if spread is None else read_spread(spread),
             traffic=traffic,
+            all_or_none=read_groups(all_or_none, "all_or_none", positions, start, end),
+            one_of=read_groups(one_of, "one_of", positions, start, end),
+            zones=read_groups(zones, "zones", positions, start, end),
+            limits=() if limits is None else read_limits(limits, names),
         )
         scalars.assign(self, **{k: with_samples_checked(self, p, k) for k, p in bound.items()})
 
@@ -185,6 +211,12 @@ class Instance:
         """The start's opening time, or 0 if it has no window."""
         windows = self.stops[self._positions[self.start]].windows
         return windows[0][0] if windows else 0.0
+
+    @property
+    def optional(self) -> frozenset[str]:
+        """The names of the stops that have a `skip_cost` or are in a list of `one_of`."""
+        priced = (stop.name for stop in self.stops if stop.skip_cost is not None)
+        return frozenset(priced).union(*self.one_of)
 
     def index(self, name: str) -> int:
         """Return the position of the named stop in `stops` and in the matrices."""
@@ -218,7 +250,7 @@ class Instance:
         Raises
         ------
         InputError
-            If a stop is unknown or repeated, one without a `skip_cost` is missing, or the start or
+            If a stop is unknown or repeated, one that is not `optional` is missing, or the start or
             end is out of place.
         """
         listed = scalars.items(tour, what, "a list of names")
@@ -229,11 +261,13 @@ class Instance:
         for name in names:
             if missing.pop(name, None) is None:
                 raise InputError(f"Stop {name!r} is in {what} twice.")
-        for name, position in missing.items():
-            if self.stops[position].skip_cost is None:
+        optional = self.optional if missing else frozenset()
+        for name in missing:
+            if name not in optional:
                 raise InputError(
                     f"Stop {name!r} is missing from {what}, which must visit every stop"
-                    + " that has no skip_cost" * any(s.skip_cost is not None for s in self.stops)
+                    + " that has no skip_cost" * bool(optional)
+                    + " and no alternative" * bool(self.one_of)
                     + "."
                 )
         if names[0] != self.start:
@@ -273,7 +307,8 @@ def _check_ends(stops: Iterable[Stop], start: str, end: str | None) -> None:
 def _capacity(given: object, stops: Iterable[Stop]) -> Amount:
     capacity = read_amount(given, "The capacity", scalars.non_negative)
     for stop in stops:
-        check_shape(stop.load, capacity, stop.name)
+        for kind in GOODS:
+            check_shape(getattr(stop, kind), capacity, stop.name, kind)
     return capacity
 
 

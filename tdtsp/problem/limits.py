@@ -5,6 +5,7 @@ from tdtsp.problem.errors import InputError
 MAX_STOPS = 10_000
 MAX_WINDOWS = 10_000  # of one stop
 MAX_BREAKS = 1_000
+MAX_LIMITS = 1_000
 MAX_MEASURES = 100  # of a load and the capacity
 MAX_BREAKPOINTS = 1_000_000  # of one function of time
 MAX_PROFILE_VALUES = 500_000_000  # in one profile: 4 GB

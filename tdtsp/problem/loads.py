@@ -9,6 +9,8 @@ from tdtsp.problem.limits import MAX_MEASURES, check_size
 
 Amount: TypeAlias = float | tuple[float, ...]
 
+GOODS = ("load", "delivery", "pickup")  # the fields of a stop that are amounts
+
 
 def read_amount(value: object, what: str, read: Callable[[object, str], float]) -> Amount:
     """Read a number or a list of numbers, each with `read`."""
@@ -26,12 +28,12 @@ def measures(amount: float | Sequence[float]) -> tuple[float, ...]:
     return tuple(amount) if isinstance(amount, Sequence) else (amount,)
 
 
-def check_shape(load: Amount, capacity: Amount, stop: str) -> None:
+def check_shape(load: Amount, capacity: Amount, stop: str, kind: str = "load") -> None:
     """Refuse a load that has other measures than the capacity. A plain 0 goes with any."""
     if load != 0 and _shape(load) != _shape(capacity):
         raise InputError(
-            f"The load of stop {stop!r} is {quote(load)}, {_shape(load)}, but the capacity is "
-            f"{_shape(capacity)}. Give each load as the capacity is given."
+            f"The {kind} of stop {stop!r} is {quote(load)}, {_shape(load)}, but the capacity is "
+            f"{_shape(capacity)}. Give each {kind} as the capacity is given."
         )
 
 

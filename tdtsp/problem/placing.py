@@ -46,7 +46,7 @@ def timeline_for(
     zero = None if clock is None else _zero(clock)
     # Like a period, a break may be a time of day among dates, if they count from a midnight.
     beside = periods if zero is None or zero.time() == time() else at_stops
-    beside += [moment for rest in breaks for moment in _range(rest)]
+    beside += [moment for rest in breaks if not rest.after_leaving for moment in _range(rest)]
     if is_plain or clock is None:
         return Timeline(at_stops, periods, unit or _assumed_unit(profiles[0]))
     # The clock says what plain numbers mean, so they may stand beside times in its notation.
@@ -86,8 +86,13 @@ def placed(
 
 def placed_break(rest: Break, timeline: Timeline) -> Break:
     """Return a break with plain numbers, once the timeline has its shift."""
-    earliest, latest = timeline.windows(*_range(rest))[0]
-    return Break(earliest, latest, length(rest.duration, timeline, "The duration of a break"))
+    if rest.after_leaving:
+        ends = rest.earliest, rest.latest
+        earliest, latest = (length(end, timeline, "The range of a break") for end in ends)
+    else:
+        earliest, latest = timeline.windows(*_range(rest))[0]
+    duration = length(rest.duration, timeline, "The duration of a break")
+    return replace(rest, earliest=earliest, latest=latest, duration=duration)
 
 
 def length(duration: Any, timeline: Timeline, place: str) -> Any:

@@ -24,7 +24,7 @@ Between = Literal["step", "linear"]
 Numbers = ArrayLike | Iterable[Any]  # nested lists may hold None
 
 
-class _HoldsArrays:
+class HoldsArrays:
     """Equality by value, and arrays that are still read-only after pickling."""
 
     # A slot is no field: copies, files and equality know nothing of it.
@@ -50,7 +50,7 @@ class _HoldsArrays:
 
 
 @dataclass(frozen=True, init=False, eq=False)
-class Slices(_HoldsArrays):
+class Slices(HoldsArrays):
     """A matrix for each period of the day.
 
     Parameters
@@ -115,7 +115,7 @@ class Slices(_HoldsArrays):
 
 
 @dataclass(frozen=True, init=False, eq=False)
-class Factors(_HoldsArrays):
+class Factors(HoldsArrays):
     """One matrix, multiplied by a factor that depends on the time of day.
 
     Parameters
@@ -150,7 +150,7 @@ class Factors(_HoldsArrays):
 
 
 @dataclass(frozen=True, init=False, eq=False)
-class Speeds(_HoldsArrays):
+class Speeds(HoldsArrays):
     """Travel times from distances and speeds that change during a trip.
 
     This is the model of Ichoua, Gendreau and Potvin (2003), in which leaving later never means
@@ -188,7 +188,7 @@ class Speeds(_HoldsArrays):
 
 
 @dataclass(frozen=True, init=False, eq=False)
-class Arc(_HoldsArrays):
+class Arc(HoldsArrays):
     """The values of one road, for `Arcs`.
 
     Parameters

@@ -28,6 +28,11 @@ class Record(dict[str, Any]):
         return dict(vars(self))
 
 
+def _with_keys_in_use(record: Record) -> str:
+    parts = ", ".join(f"{key}={part!r}" for key, part in record.items())
+    return f"{type(record).__name__}({parts})"
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Visit(Record):
     """One line of the timetable.
@@ -37,13 +42,13 @@ class Visit(Record):
     stop
         The stop's name.
     arrive
-        None at the start.
+        None at the start. It includes any break on the road.
     start, end
         Of the service; None on the return of a closed tour.
     depart
         None on the last line.
     load
-        What the vehicle holds after the service: a number or a list, as the capacity is. None, and
+        All that is on board after the service: a number or a list, as the capacity is. None, and
         no key, where the instance has no capacity.
     """
 
@@ -55,7 +60,7 @@ class Visit(Record):
     load: float | list[float] | None = None
 
     def __repr__(self) -> str:
-        return f"Visit({', '.join(f'{key}={part!r}' for key, part in self.items())})"
+        return _with_keys_in_use(self)
 
     def to_dict(self) -> dict[str, Any]:
         """Return the visit as it stands in the result JSON."""
@@ -63,7 +68,7 @@ class Visit(Record):
         return data if self.load is None else data | {"load": copy(self.load)}
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Rest(Record):
     """When and where a break is taken.
 
@@ -71,14 +76,24 @@ class Rest(Record):
     ----------
     stop
         The name of the stop where the vehicle stands: the tour's first for a break before the
-        start's service, and its last for one after the finish.
+        start's service, and its last for one after the finish. On the road, the one ahead.
     start, end
         Of the break.
+    on_road
+        Whether it is taken during the trip to `stop`. No key if not.
     """
 
     stop: str
     start: float
     end: float
+    on_road: bool = False
+
+    def __repr__(self) -> str:
+        return _with_keys_in_use(self)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the break as it stands in the result JSON."""
+        return {key: part for key, part in vars(self).items() if key != "on_road" or part}
 
 
 @dataclass(frozen=True, eq=False)

@@ -70,7 +70,8 @@ class Result:
     instance
         The instance solved; None if the result was loaded without it.
     skipped
-        The names of the optional stops that the tour leaves out, in the instance's order.
+        The names of the optional stops that the tour leaves out, in the instance's order. Unchosen
+        alternatives and unused reload stops are not among them.
     breaks
         With a tour, a `Rest` for each break of the instance, also for one outside the working day.
     version, instance_digest

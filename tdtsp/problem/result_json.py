@@ -38,7 +38,7 @@ def encode(result: "Result") -> dict[str, Any]:
         "tour": _maybe(list, result.tour),
         "schedule": None if visits is None else [_encode_visit(visit, clock) for visit in visits],
         "skipped": list(result.skipped),
-        "breaks": [_timed(rest, _REST_TIMES, clock) for rest in result.breaks],
+        "breaks": [_encode_rest(rest, clock) for rest in result.breaks],
         "breakdown": result.breakdown and {k: float(v) for k, v in result.breakdown.items()},
         "conflict": _maybe(Conflict.to_dict, result.conflict),
         "seconds": float(result.seconds),
@@ -107,6 +107,10 @@ def _encode_visit(visit: Visit, clock: Clock | None) -> dict[str, Any]:
     return data if visit.load is None else data | {"load": _load(visit.load, "A visit's load")}
 
 
+def _encode_rest(rest: Rest, clock: Clock | None) -> dict[str, Any]:
+    return _timed(rest, _REST_TIMES, clock) | ({"on_road": True} if rest.on_road else {})
+
+
 def _timed(record: Visit | Rest, keys: tuple[str, ...], clock: Clock | None) -> dict[str, Any]:
     times = {key: _finite(record[key]) for key in keys}
     data: dict[str, Any] = {"stop": record.stop, **times}
@@ -169,8 +173,9 @@ def _load(value: object, what: str) -> float | list[float]:
 
 def _rest(value: object, what: str) -> Rest:
     given = _mapping(value, what)
-    times = (_number(given.get(key), f"{what}.{key}") for key in _REST_TIMES)
-    return Rest(scalars.name(given.get("stop"), f"{what}.stop"), *times)
+    start, end = (_number(given.get(key), f"{what}.{key}") for key in _REST_TIMES)
+    on_road = scalars.flag(given.get("on_road", False), f"{what}.on_road")
+    return Rest(scalars.name(given.get("stop"), f"{what}.stop"), start, end, on_road)
 
 
 def _conflict(value: object, what: str) -> Conflict:

@@ -85,6 +85,13 @@ class Stop:
     load
         What the vehicle gains here, or loses if negative; at the start, what it sets out with. A
         number, or a list as long as the instance's `capacity`.
+    delivery
+        Goods that are put on board at the last reload stop before this one, or else at the start,
+        and left here; never if the stop is skipped. Given as `load` is, but not negative.
+    pickup
+        Goods that are taken on here, and stay on board until the next reload stop or the finish.
+    reload
+        Whether the pickups so far are left here, and the next deliveries loaded.
     """
 
     name: str
@@ -98,6 +105,9 @@ class Stop:
     details: tuple[tuple[str, str], ...] = field(default=(), compare=False)
     skip_cost: float | None = None
     load: Amount = 0.0
+    delivery: Amount = 0.0
+    pickup: Amount = 0.0
+    reload: bool = False
 
     def __init__(
         self,
@@ -112,6 +122,9 @@ class Stop:
         details: Mapping[str, str] | Iterable[Iterable[str]] | None = (),
         skip_cost: float | None = None,
         load: float | Iterable[float] | None = 0,
+        delivery: float | Iterable[float] | None = 0,
+        pickup: float | Iterable[float] | None = 0,
+        reload: bool = False,
     ) -> None:
         name = scalars.name(name, "The name of a stop")
         stop = f"stop {name!r}"
@@ -130,7 +143,14 @@ class Stop:
             details=() if details is None else _details(details, stop),
             skip_cost=skip_cost,
             load=0.0 if load is None else read_amount(load, f"The load of {stop}", scalars.number),
+            delivery=_goods(delivery, f"The delivery of {stop}"),
+            pickup=_goods(pickup, f"The pickup of {stop}"),
+            reload=scalars.flag(reload, f"The reload of {stop}"),
         )
+
+
+def _goods(amount: object, what: str) -> Amount:
+    return 0.0 if amount is None else read_amount(amount, what, scalars.non_negative)
 
 
 def _rate(rate: object, what: str) -> float | Steps:
