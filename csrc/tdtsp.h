@@ -53,21 +53,57 @@ typedef struct {
     double constant; /* paid once */
 } tdtsp_weights;
 
-/* Standing still for `duration`, from some time between `earliest` and `latest`. */
+/* Time off for `duration`, from some time between `earliest` and `latest`. */
 typedef struct {
     double earliest, latest, duration;
+    double earlier; /* the durations of the breaks before it */
+    bool on_road;   /* it may also delay a trip */
 } tdtsp_break;
 
-/* What binds a tour beside its windows. */
+/* What a visit to the node adds to the row. */
 typedef struct {
-    /* By node: what it costs to leave it out (infinity: it may not be), and to visit it. An
+    int32_t row, node;
+    double weight;
+} tdtsp_term;
+
+/* Linear rows on a tour's arcs and visits, of three forms. Those before `matrices_end` sum a matrix
+ * over its arcs. Those before `visits_end` sum their terms over its visits. The rest count the arcs
+ * that enter their terms' nodes from other nodes, of which there may be one; they share no node. */
+typedef struct {
+    int32_t matrices_end, visits_end, count;
+    const double *most;
+    const uint8_t *is_equation; /* it may not be less either; only for rows on visits */
+    const double *matrices;
+    const tdtsp_term *by_row, *by_node; /* the second has only the terms of rows on visits */
+    const int32_t *row_offsets, *node_offsets;
+    const int32_t *entry_rows; /* by node: its row of the third form, or -1 */
+} tdtsp_linear_rows;
+
+/* What binds a tour beside its windows: the four primitives to which every rule is lowered. */
+typedef struct {
+    /* Visits. By node: what it costs to leave it out (infinity: it may not be), and to visit it. An
      * optional node is visited only after all that `precedes` puts before it. */
     const double *skip_cost, *visit_cost;
+
+    tdtsp_linear_rows rows;
+
+    /* Loads; tables are nodes x goods. The running sums of `loads` stay in range. Unless they are
+     * NULL, the capacity must also hold each delivery from the last reload or the source on, and
+     * each pickup until the next reload or the sink. */
     int32_t goods;
-    const double *loads, *capacity; /* loads is nodes x goods; their running sums stay in range */
+    const double *loads, *capacity, *deliveries, *pickups;
+    const uint8_t *reloads; /* by node */
+
+    /* The clock. Breaks are taken in order, and only where waiting is allowed. One that begins in
+     * its range is over before the next must begin, and the next cannot begin sooner. */
     int32_t break_count;
-    const tdtsp_break *breaks; /* in order, and apart; only where waiting is allowed */
-    double shift;              /* the longest time from leaving the source to the finish */
+    const tdtsp_break *breaks;
+    int32_t breaks_before;     /* so many may be over before the source is served */
+    bool breaks_after_leaving; /* their times count from leaving the source */
+    /* By node: the most that breaks on the road can take off the cost of a trip to it, where they
+     * stand in for priced waiting. NULL if no break is on the road. */
+    const double *rebates;
+    double shift; /* the longest time from leaving the source to the finish */
 } tdtsp_rules;
 
 typedef struct {
@@ -126,7 +162,7 @@ typedef struct {
 tdtsp_status tdtsp_compile(const tdtsp_problem *problem, const int32_t *order,
                            const tdtsp_limits *limits, tdtsp_network **network);
 
-/* A network whose tables are those of the whole problem's, but whose arcs have one piece each: at
+/* A network with the tables that the whole one has before it is tightened, but whose arcs have one piece each: at
  * any of its times an arc costs its least, and takes its least time. */
 tdtsp_status tdtsp_compile_least_costs(const tdtsp_problem *problem, const tdtsp_limits *limits,
                                        tdtsp_network **network);
@@ -183,9 +219,15 @@ void tdtsp_last_departures(const tdtsp_network *network, size_t count, const int
 bool tdtsp_path_is_infeasible(const tdtsp_network *network, const int32_t *path, int32_t length,
                               int32_t part[2]);
 
-/* The cheapest timing of an order; of equally cheap ones, one that finishes first. departures
- * receives the time each position is left, and last the finish. It leaves the source no sooner
- * than `first_start`, and counts as infeasible if it costs `cutoff` or more.
+/* When an order is driven. */
+typedef struct {
+    double cost;
+    double *departures; /* the time at which each position is left, and last the finish */
+    int32_t *on_road;   /* by break: the position whose trip it delays, or -1 */
+} tdtsp_timing;
+
+/* The cheapest timing of an order; of equally cheap ones, one that finishes first. It leaves the
+ * source no sooner than `first_start`, and counts as infeasible if it costs `cutoff` or more.
  *
  * The work grows steeply with the number of breaks, most of all under a shift. Unless `cut_short`
  * is NULL, the timing is hasty: it may be cut short, and so miss the best timing or every one.
@@ -193,14 +235,13 @@ bool tdtsp_path_is_infeasible(const tdtsp_network *network, const int32_t *path,
  * whatever the limits. */
 tdtsp_status tdtsp_schedule(const tdtsp_network *network, const int32_t *order, double first_start,
                             double cutoff, const tdtsp_limits *limits, bool *cut_short,
-                            double *departures, double *cost);
+                            tdtsp_timing *timing);
 
 /* ---- The tour search. It compiles only the arcs that it tries, so it needs no network. */
 
 typedef struct tdtsp_tours tdtsp_tours;
 
 typedef struct {
-    double cost; /* of some timing of the best order so far; infinity while there is none */
     double work; /* that the busiest thread has spent in all */
     size_t bytes;
 } tdtsp_tours_facts;
@@ -216,9 +257,9 @@ void tdtsp_tours_free(tdtsp_tours *tours);
  */
 tdtsp_status tdtsp_tours_run(tdtsp_tours *tours, double work, const tdtsp_limits *limits);
 
-/* order receives the best so far, if there is one; and departures, as from tdtsp_schedule, the
- * timing that has that cost. Both have room for `nodes`. */
-void tdtsp_tours_describe(const tdtsp_tours *tours, int32_t *order, double *departures,
+/* order receives the best so far, and timing some timing of it, whose cost is infinity while there
+ * is none. Both have room for `nodes`. */
+void tdtsp_tours_describe(const tdtsp_tours *tours, int32_t *order, tdtsp_timing *timing,
                           tdtsp_tours_facts *facts);
 
 /* Go on from an order that was found elsewhere, too. */
@@ -275,6 +316,7 @@ typedef struct {
     int32_t witness; /* or -1 */
     int32_t first, last;
     bool leaving;
+    int32_t least; /* without a witness: so many arcs; over 1 if the heads' goods need as many */
 } tdtsp_row;
 
 /* Up to `each` timed cuts for every node that the trips break by more than violation. nearest is a
@@ -333,8 +375,9 @@ tdtsp_status tdtsp_relaxation_set_rows(tdtsp_relaxation *relaxation, int32_t cou
                                        const uint8_t *heads);
 
 /* Find the cheapest walk from everywhere, and so a bound on every tour. The multipliers are those
- * of each node's visit; of a unit of time, nodes x TDTSP_PERIODS; and of each row. Any finite
- * values give a true bound, since those out of range are brought into it, in place.
+ * of each node's visit; of a unit of time, nodes x TDTSP_PERIODS; of a unit of the shift; of each of
+ * the problem's linear rows; and of each row that was set. Any finite values give a true bound,
+ * since those out of range are brought into it, in place.
  *
  * A whole sweep also notes which edges are within `nearness` of the best. Any other takes only
  * those, which is quicker, but gives no bound. After TDTSP_OK, and until its rows or memories are
@@ -402,8 +445,11 @@ typedef struct {
 } tdtsp_labelling_outcome;
 
 /* Dynamic programming over (visited set, last node), as a beam. relaxation may be NULL; otherwise
- * it has been swept on this network or on one that this network was cut from. Of the shift it
- * keeps only what the network's windows say. */
+ * it has been swept on this network or on one that this network was cut from.
+ *
+ * Of the shift, and of breaks that count from leaving, it keeps only what the network's range of
+ * starts says. It keeps the rows on matrices only once they matter: if the relaxation prices one,
+ * an order is excluded, or states rank by more than their bound. */
 tdtsp_status tdtsp_label(const tdtsp_network *network, const tdtsp_relaxation *relaxation,
                          const tdtsp_beam *beam, const tdtsp_limits *limits, int32_t *order,
                          tdtsp_labelling_outcome *outcome);

@@ -12,7 +12,7 @@ typedef struct {
     double violation;
     uint8_t *members;   /* by node */
     double *attachment; /* by node: its flow to and from the members */
-    double *gained;     /* by good */
+    turnover *sums;     /* by good */
 
     int32_t capacity, count;
     uint8_t *sets;
@@ -20,14 +20,14 @@ typedef struct {
 } separator;
 
 /* A member that is left out counts as a stretch, so where one may be, only two are certain. */
-static int least_stretches(const separator *s, bool all_mandatory) {
+static int stretches_needed(const separator *s, bool all_mandatory) {
     const tdtsp_rules *rules = &s->net->problem->rules;
     double most = 1;
     for (int good = 0; good < rules->goods; good++)
         if (s->members[0])
-            most = greater(most, 1 + (excess_of(rules, good, s->gained[good]) > 0));
-        else if (fabs(s->gained[good]) > rules->capacity[good])
-            most = greater(most, ceil(fabs(s->gained[good]) / rules->capacity[good]));
+            most = greater(most, 1 + (excess_of(rules, good, s->sums[good].load) > 0));
+        else
+            most = greater(most, stretches_for(rules, good, s->sums[good]));
     return (int)lesser(most, all_mandatory ? s->net->nodes : 2);
 }
 
@@ -46,12 +46,12 @@ static int join(separator *s, int node) {
     const tdtsp_rules *rules = &net->problem->rules;
     s->members[node] = true;
     for (int good = 0; good < rules->goods; good++)
-        s->gained[good] += load_of(rules, node)[good];
+        add_turnover(&s->sums[good], rules, node, good);
     int next = -1;
     double most = NO_FLOW;
     for (int other = 1; other + 1 < net->nodes; other++) {
         s->attachment[other] += s->flow[pair(net, node, other)] + s->flow[pair(net, other, node)];
-        if (!s->members[other] && s->attachment[other] > most)
+        if (!s->members[other] && !is_reload(rules, other) && s->attachment[other] > most)
             most = s->attachment[next = other];
     }
     return next;
@@ -61,14 +61,14 @@ static void grow_from(separator *s, int node) {
     const tdtsp_network *net = s->net;
     memset(s->members, 0, (size_t)net->nodes);
     memset(s->attachment, 0, (size_t)net->nodes * sizeof(double));
-    memset(s->gained, 0, (size_t)net->problem->rules.goods * sizeof(double));
+    memset(s->sums, 0, (size_t)net->problem->rules.goods * sizeof(turnover));
     bool all_mandatory = true;
     double stretches = 0;
     for (int size = 1; node >= 0; size++) {
         stretches += 1 - s->attachment[node];
         all_mandatory = all_mandatory && is_mandatory(net, node);
         node = join(s, node);
-        const int needed = least_stretches(s, all_mandatory);
+        const int needed = stretches_needed(s, all_mandatory);
         if (size > 1 && needed > 1 && stretches < needed - s->violation) {
             record(s, needed);
             return;
@@ -85,15 +85,16 @@ tdtsp_status tdtsp_separate_loads(const tdtsp_network *net, const double *flow, 
         .violation = violation,
         .members = allocate((size_t)net->nodes, sizeof(uint8_t)),
         .attachment = allocate((size_t)net->nodes, sizeof(double)),
-        .gained = allocate((size_t)net->problem->rules.goods, sizeof(double)),
+        .sums = allocate((size_t)net->problem->rules.goods, sizeof(turnover)),
         .capacity = capacity,
         .sets = sets,
         .stretches = stretches,
     };
-    const bool fits = s.members && s.attachment && s.gained;
+    const bool fits = s.members && s.attachment && s.sums;
     for (int node = 0; fits && node + 1 < net->nodes && s.count < capacity; node++)
-        grow_from(&s, node);
+        if (!is_reload(&net->problem->rules, node))
+            grow_from(&s, node);
     *count = s.count;
-    FREE_ALL(s.members, s.attachment, s.gained);
+    FREE_ALL(s.members, s.attachment, s.sums);
     return fits ? TDTSP_OK : TDTSP_NO_MEMORY;
 }

@@ -171,7 +171,7 @@ static tdtsp_status separate(separator *s, int32_t each, watch *timer, tdtsp_row
                     memset(heads + (size_t)*count * (size_t)s->nodes, 0, (size_t)s->nodes);
                 for (int32_t k = 0; k < worst.size; k++)
                     flags[s->members[k]] = true;
-                rows[(*count)++] = (tdtsp_row){witness, worst.first, worst.last, false};
+                rows[(*count)++] = (tdtsp_row){witness, worst.first, worst.last, false, 0};
             }
         }
     }

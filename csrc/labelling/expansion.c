@@ -18,19 +18,29 @@ static void index_network(expander *x) {
                 *end++ = (errand){reach_by(net, i, k), k};
             if (has_arc(net, i, k))
                 insert(x->heads + i * net->words, k);
-            x->least_exit[i] = lesser(x->least_exit[i], least_cost(arc_of(net, i, k)));
+            x->least_exit[i] = lesser(x->least_exit[i], least_cost(net, i, k));
         }
         qsort(first, (size_t)(end - first), sizeof *first, by_deadline);
         *end = (errand){net->latest[i], i};
     }
 }
 
+/* Their sums multiply the states. So they are left out until they seem to bind: an order that breaks
+ * one is excluded, like any that does not keep its cost. */
+static bool do_matrices_matter(const expander *x) {
+    bool are_priced = false;
+    for (int row = 0; x->relaxation && row < x->net->problem->rules.rows.matrices_end; row++)
+        are_priced |= linear_multipliers_of(x->relaxation)[row] != 0;
+    return are_priced || x->beam.excluded_count || !ranks_by_bound(&x->beam);
+}
+
 bool init_expander(expander *x) {
+    x->breaks = breaks_of(x->net);
     const size_t nodes = (size_t)x->net->nodes;
     x->errands = allocate(nodes * nodes, sizeof(errand));
     x->heads = allocate(nodes * (size_t)x->net->words, sizeof(word));
     x->least_exit = allocate(nodes, sizeof(double));
-    if (!x->errands || !x->heads || !x->least_exit || !init_keyring(&x->keys, x->net, &x->beam))
+    if (!x->errands || !x->heads || !x->least_exit || !init_keyring(&x->keys, x->net, &x->beam, do_matrices_matter(x)))
         return false;
     index_network(x);
     return true;
@@ -47,12 +57,13 @@ bool init_worker(worker *own, const expander *x) {
     own->prizes.constants = allocate((size_t)x->net->nodes + CACHE_LINE, sizeof(double));
     own->prizes.unvisited = allocate((size_t)x->net->nodes + CACHE_LINE, sizeof(float));
     own->next = allocate(2 * (size_t)x->keys.words + CACHE_LINE, sizeof(word));
-    return own->prizes.constants && own->prizes.unvisited && own->next;
+    return own->prizes.constants && own->prizes.unvisited && own->next && init_row_state(&own->rows, &x->keys);
 }
 
 void free_worker(worker *own) {
     free_envelope(&own->builder);
     free_break_room(&own->room);
+    free_row_state(&own->rows);
     FREE_ALL(own->young.children.at, own->young.store.at, own->prizes.constants,
              own->prizes.unvisited, own->next);
 }
@@ -86,12 +97,13 @@ static void build_label(const expander *x, worker *own, const group *from, int j
         const label source = {x->current.store.at + parent->first, parent->count};
         const double soonest = source.at->from + road->least_travel;
         if (!road->count || soonest > hope->deadline + 2 * net->tolerance ||
-            (net->waiting && parent->least + road->least_cost +
+            !may_follow(&net->problem->rules.rows, &own->rows, parent->node, j) ||
+            (net->waiting && parent->least + least_cost(net, parent->node, j) +
                                      completion_at(&hope->rest, soonest - net->tolerance) >=
                                  hope->ceiling))
             continue;
-        if (is_tagged(&x->keys))
-            extend_with_breaks(builder, &own->room, source, (passage){net, parent->node, j, road},
+        if (x->breaks.count)
+            extend_with_breaks(builder, &own->room, source, (passage){net, parent->node, j, road, &x->breaks},
                                from->taken, taken, *hope);
         else
             extend_label(builder, net, source, parent->node, road, hope);
@@ -146,7 +158,7 @@ static bool add_child(const expander *x, worker *own, const group *from, int j, 
     const prospects hope = {
         .deadline = deadline_at(x, j, from->key),
         .ceiling = ranks_by_bound(beam) ? lesser(beam->cutoff, own->threshold) : beam->cutoff,
-        .rest = x->relaxation ? completion_from(x->relaxation, j, from->key, &own->prizes)
+        .rest = x->relaxation ? completion_from(x->relaxation, j, taken, from->key, &own->prizes)
                               : constant_completion(own->prizes.constants[0]),
     };
     envelope *builder = &own->builder;
@@ -180,8 +192,9 @@ static bool add_child(const expander *x, worker *own, const group *from, int j, 
     return APPEND(young->children, made);
 }
 
-static void find_next(const expander *x, const group *from, word *next) {
+static void find_next(const expander *x, worker *own, const group *from) {
     const tdtsp_network *net = x->net;
+    word *next = own->next;
     for (int w = 0; w < net->words; w++) {
         word heads = next[w] = 0;
         for (const state *parent = from->first; parent < from->end; parent++)
@@ -192,7 +205,29 @@ static void find_next(const expander *x, const group *from, word *next) {
                 next[w] |= heads & -heads;
         }
     }
-    keep_loadable(net, from->key, next);
+    keep_loadable(&x->keys, from->key, next);
+    keep_within_rows(&x->keys, from->key, &own->rows, next);
+}
+
+/* Add to the constants of the children's bounds what the shift and the linear rows leave. */
+static void price_rules(const expander *x, worker *own, const group *from) {
+    const tdtsp_network *net = x->net;
+    const tdtsp_linear_rows *rows = &net->problem->rules.rows;
+    const double so_far = price_of_sums(x->relaxation, net->latest[0], own->rows.sums);
+    if (so_far == 0 && !rows->count)
+        return;
+    const int last = tag_of(&x->keys, from->key).node;
+    FOR_EACH_MEMBER (head, own->next, net->words) {
+        own->prizes.constants[head] += so_far;
+        for (int k = rows->count ? list_terms(net->problem, last, head, own->rows.terms) : 0; k-- > 0;) {
+            const tdtsp_term term = own->rows.terms[k];
+            if (term.row < rows->visits_end)
+                own->prizes.constants[head] += linear_multipliers_of(x->relaxation)[term.row] * term.weight;
+        }
+        if (entry_row(rows, head) >= 0 && !contains(own->rows.entered, head))
+            own->prizes.constants[head] += linear_multipliers_of(x->relaxation)[entry_row(rows, head)];
+    }
+    own->builder.steps += rows->count ? (size_t)net->nodes / 2 : 0;
 }
 
 /* Set the constants of the children's bounds, and the bias of their ranks. */
@@ -200,10 +235,11 @@ static void price_rest(const expander *x, worker *own, group *from) {
     const tdtsp_network *net = x->net;
     own->builder.steps +=
         (size_t)net->nodes / 4 + (x->relaxation ? x->relaxation->rows.untimed : 0);
-    if (x->relaxation)
+    own->prizes.constants[0] = 0;
+    if (x->relaxation) {
         price_unvisited(x->relaxation, from->key, own->next, &own->prizes);
-    else
-        own->prizes.constants[0] = 0;
+        price_rules(x, own, from);
+    }
     for (int node = 0; node < net->nodes && (!x->relaxation || x->beam.urgency != 0); node++)
         if (contains(from->key, node))
             from->bias += x->beam.urgency * net->latest[node];
@@ -218,8 +254,10 @@ bool expand_set(const expander *x, worker *own, uint32_t set) {
                   .key = set_of(parents, set, x->keys.words),
                   .first = parents->states.at + (set ? parents->ends.at[set - 1] : 0),
                   .end = parents->states.at + parents->ends.at[set]};
-    from.taken = breaks_taken(&x->keys, from.key);
-    find_next(x, &from, own->next);
+    if (from.first == from.end)
+        return true;
+    from.taken = tag_of(&x->keys, from.key).taken;
+    find_next(x, own, &from);
     price_rest(x, own, &from);
     for (int taken = from.taken; taken <= net->problem->rules.break_count; taken++)
         for (int w = 0; w < net->words; w++)

@@ -3,6 +3,7 @@
 #define TDTSP_EXPANSION_H
 
 #include "labelling/layer.h"
+#include "labelling/successors.h"
 #include "timing/breaks.h"
 #include "walks/relaxation.h"
 
@@ -18,6 +19,7 @@ typedef struct {
     const tdtsp_relaxation *relaxation;
     tdtsp_beam beam;
     keyring keys;
+    break_times breaks;
     errand *errands;    /* a row for each node, most urgent first, ended by the node itself */
     word *heads;        /* for each node, the set that its arcs lead to */
     double *least_exit; /* by node; to leave it out is an exit too */
@@ -37,6 +39,7 @@ typedef struct {
     finisher best;
     double threshold; /* children of this rank or worse would be culled */
     prizes_left prizes;
+    row_state rows;
     word *next; /* the nodes that may follow the set in hand; then room for a key */
     char own_cache_lines[CACHE_LINE];
 } worker;

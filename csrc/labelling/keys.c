@@ -1,19 +1,16 @@
 #include "labelling/keys.h"
 
-static bool has_load(const tdtsp_rules *rules, int node) {
-    for (int good = 0; good < rules->goods; good++)
-        if (load_of(rules, node)[good] != 0)
-            return true;
-    return false;
-}
-
-bool init_keyring(keyring *keys, const tdtsp_network *net, const tdtsp_beam *beam) {
+bool init_keyring(keyring *keys, const tdtsp_network *net, const tdtsp_beam *beam, bool with_matrices) {
     const tdtsp_rules *rules = &net->problem->rules;
     const size_t words = (size_t)net->words;
+    const int matrices = with_matrices ? rules->rows.matrices_end : 0;
+    const int resources = matrices + (has_cargo(rules) ? 2 * rules->goods : 0);
     *keys = (keyring){
         .net = net,
         .beam = beam,
-        .words = net->words + (rules->break_count || beam->excluded_count),
+        .words = net->words + (rules->break_count || beam->excluded_count || resources) + resources,
+        .matrices = matrices,
+        .resources = resources,
         .needs = allocate((size_t)net->nodes * words, sizeof(word)),
         .forgettable = allocate(words, sizeof(word)),
     };
@@ -24,7 +21,7 @@ bool init_keyring(keyring *keys, const tdtsp_network *net, const tdtsp_beam *bea
     for (int a = 0; a < net->nodes; a++) {
         if (is_mandatory(net, a))
             continue;
-        bool matters = has_load(rules, a);
+        bool matters = has_goods(rules, a) || has_terms(&rules->rows, a);
         for (int b = 0; b < net->nodes; b++)
             if (depends_on(net->problem, b, a)) {
                 insert(keys->needs + (size_t)b * words, a);
@@ -45,7 +42,7 @@ void free_keyring(keyring *keys) {
 int32_t excluded_after(const keyring *keys, const word *key, int node) {
     const tdtsp_beam *beam = keys->beam;
     const size_t nodes = (size_t)keys->net->nodes, behind = (size_t)keys->depth + 1;
-    const int32_t followed = is_tagged(keys) ? (int32_t)(key[keys->words - 1] >> 32) : 0;
+    const int32_t followed = tag_of(keys, key).followed;
     for (int32_t k = followed; k > 0 && k <= beam->excluded_count; k++) {
         const int32_t *order = beam->excluded + (size_t)(k - 1) * nodes;
         if (memcmp(order, beam->excluded + (size_t)(followed - 1) * nodes, behind * sizeof *order))
@@ -56,6 +53,36 @@ int32_t excluded_after(const keyring *keys, const word *key, int node) {
     return 0;
 }
 
+static void set_tag(const keyring *keys, word *key, tag own) {
+    if (keys->words > keys->net->words)
+        memcpy(key + keys->net->words, &own, sizeof own);
+}
+
+static void set_resource(const keyring *keys, word *key, int index, double amount) {
+    memcpy(key + keys->words - keys->resources + index, &amount, sizeof amount);
+}
+
+/* The node is in the key's set already. */
+static void advance_cargo(const keyring *keys, word *key, int node) {
+    const tdtsp_rules *rules = &keys->net->problem->rules;
+    for (int good = 0; has_cargo(rules) && good < rules->goods; good++) {
+        cargo own = cargo_of(keys, key, good);
+        double loads = 0;
+        FOR_EACH_MEMBER (visited, key, is_reload(rules, node) ? keys->net->words : 0)
+            loads += load_of(rules, visited)[good];
+        serve(rules, node, good, loads, &own);
+        set_resource(keys, key, keys->matrices + 2 * good, own.kept);
+        set_resource(keys, key, keys->matrices + 2 * good + 1, own.peak);
+    }
+}
+
+void start_key(const keyring *keys, word *key, int taken) {
+    memset(key, 0, (size_t)keys->words * sizeof(word));
+    insert(key, 0);
+    set_tag(keys, key, (tag){keys->beam->excluded_count > 0, (uint16_t)taken, 0});
+    advance_cargo(keys, key, 0);
+}
+
 void advance_key(const keyring *keys, word *key, int node, int taken, double ready) {
     const tdtsp_network *net = keys->net;
     insert(key, node);
@@ -63,32 +90,12 @@ void advance_key(const keyring *keys, word *key, int node, int taken, double rea
         for (word left = keys->forgettable[w] & ~key[w]; left; left &= left - 1)
             if (reach_by(net, node, WORD_BITS * w + lowest_bit(left)) < ready - 2 * net->tolerance)
                 key[w] |= left & -left;
-    if (is_tagged(keys))
-        key[keys->words - 1] = (word)excluded_after(keys, key, node) << 32 | (word)taken;
-}
-
-void keep_loadable(const tdtsp_network *net, const word *key, word *next) {
-    const tdtsp_rules *rules = &net->problem->rules;
-    for (int good = 0; good < rules->goods; good++) {
-        double carried = 0, least = 0, most = 0; /* those two, of what is still to be gained */
-        for (int node = 0; node < net->nodes; node++) {
-            const double load = load_of(rules, node)[good];
-            if (contains(key, node)) {
-                carried += load;
-            } else {
-                least += is_mandatory(net, node) ? load : lesser(load, 0);
-                most += is_mandatory(net, node) ? load : greater(load, 0);
-            }
-        }
-        for (int w = 0; w < net->words; w++)
-            for (word left = next[w]; left; left &= left - 1) {
-                const int node = WORD_BITS * w + lowest_bit(left);
-                const double load = load_of(rules, node)[good];
-                const double chosen = is_mandatory(net, node) ? 0 : load;
-                if (excess_of(rules, good, carried + load) > 0 ||
-                    carried + least + greater(chosen, 0) > rules->capacity[good] ||
-                    carried + most + lesser(chosen, 0) < 0)
-                    next[w] &= ~(left & -left);
-            }
-    }
+    if (keys->words == net->words)
+        return;
+    for (int row = 0; row < keys->matrices; row++)
+        set_resource(keys, key, row,
+                     resource_of(keys, key, row) + matrix_weight(net->problem, row, tag_of(keys, key).node, node));
+    advance_cargo(keys, key, node);
+    set_tag(keys, key,
+            (tag){excluded_after(keys, key, node), (uint16_t)taken, (uint16_t)(keys->matrices ? node : 0)});
 }

@@ -1,4 +1,5 @@
 /* The labelling: dynamic programming over (visited set, last node), one layer at a time. */
+#include "labelling/dominance.h"
 #include "labelling/expansion.h"
 
 enum { SETS_PER_BLOCK = 16, STATES_PER_THREAD = 100 };
@@ -92,6 +93,8 @@ static tdtsp_status advance(labeller *l) {
     bool fits = cull(l->broods, l->busy, l->x.beam.width, &threshold);
     l->threshold = guess_threshold(l, threshold);
     fits = fits && gather(&l->x.current, l->broods, l->busy, &l->x.keys, &l->trails, &l->spare);
+    if (l->x.keys.resources && l->x.net->waiting)
+        fits = fits && drop_dominated(&l->spare, &l->x.keys, &l->workers->builder.steps);
     for (int k = 0; k < l->busy; k++) {
         l->workers[k].young = l->broods[k];
         l->dropped = lesser(l->dropped, l->broods[k].dropped);
@@ -106,17 +109,32 @@ static tdtsp_status advance(labeller *l) {
     return fits ? TDTSP_OK : TDTSP_NO_MEMORY;
 }
 
-static bool start_at_source(labeller *l) {
+static bool add_first_state(labeller *l, int taken, double ready) {
     layer *first = &l->x.current;
+    const size_t words = (size_t)l->x.keys.words, index = first->states.count;
+    if (!RESERVE(first->sets, (index + 1) * words))
+        return false;
+    start_key(&l->x.keys, first->sets.at + index * words, taken);
+    return APPEND(first->ends, (uint32_t)index + 1) &&
+           APPEND(first->states, ((state){.count = 1, .first = index})) &&
+           APPEND(first->store, ((segment){.from = ready, .to = ready}));
+}
+
+/* There is a state for each number of breaks that can be over by the first start, and for one more.
+ * Later ones are taken as at any node. */
+static bool start_at_source(labeller *l) {
     const tdtsp_network *net = l->x.net;
-    for (int w = 0; w < net->words; w++)
-        if (!APPEND(first->sets, w == 0))
+    const break_times *breaks = &l->x.breaks;
+    const double served = breaks->count ? earliest_ready(net->problem, 0) : 0;
+    for (int taken = 0; taken <= breaks->count; taken++) {
+        const double ready = greater(rested_at_source(breaks, taken, served), net->earliest[0]);
+        if (ready < INFINITY && ready <= latest_begin(breaks, taken) + net->tolerance &&
+            !add_first_state(l, taken, ready))
             return false;
-    const word tag = (word)(l->x.beam.excluded_count > 0) << 32;
-    const segment ready = {.from = net->earliest[0], .to = net->earliest[0]};
-    return APPEND(first->sets, tag) && APPEND(first->ends, 1) &&
-           APPEND(first->states, ((state){.count = 1})) && APPEND(first->store, ready) &&
-           APPEND(l->trails, ((footstep){0, 0}));
+        if (ready > net->earliest[0] && taken >= breaks->rules->breaks_before)
+            break;
+    }
+    return APPEND(l->trails, ((footstep){0, 0}));
 }
 
 static void retrace(const labeller *l, int32_t *order) {

@@ -99,22 +99,11 @@ bool cull(brood *broods, int count, size_t width, double *threshold) {
            sift_all(broods, count, false, width * SEGMENTS_PER_STATE, &unused);
 }
 
-static uint64_t hash_of(const word *set, int words) {
-    uint64_t hash = 0;
-    for (int w = 0; w < words; w++) {
-        hash ^= set[w];
-        hash = next_random(&hash);
-    }
-    return hash;
-}
-
 /* Replace each child's set by its own in the next layer, whose `ends` count their states. */
 static bool number_sets(const layer *parents, brood *broods, int count, size_t total,
                         const keyring *keys, layer *next) {
     const int words = keys->words;
-    size_t size = 4, bytes = (size_t)words * sizeof(word);
-    while (size < 2 * total)
-        size *= 2;
+    const size_t size = hash_table_size(total), bytes = (size_t)words * sizeof(word);
     uint32_t *table = allocate(size, sizeof(uint32_t)); /* one past a set's index, or 0 */
     if (!table)
         return false;

@@ -51,6 +51,15 @@ static inline const word *set_of(const layer *from, size_t index, int words) {
     return from->sets.at + index * (size_t)words;
 }
 
+static inline uint64_t hash_of(const word *key, int words) {
+    uint64_t hash = 0;
+    for (int w = 0; w < words; w++) {
+        hash ^= key[w];
+        hash = next_random(&hash);
+    }
+    return hash;
+}
+
 /* Keep the best `width` children of the broods. *threshold receives the rank from which they were
  * dropped, or infinity. False when memory runs out. */
 bool cull(brood *broods, int count, size_t width, double *threshold);

@@ -16,7 +16,7 @@ enum { STEPS_BETWEEN_CHECKS = 1 << 15, PAIRS_PER_STEP = 16 };
 /* Note so many steps, each about a piece's worth. False once a limit is reached. */
 static bool may_go_on(compiler *c, size_t steps) {
     c->unwatched += steps;
-    if (c->unwatched < STEPS_BETWEEN_CHECKS)
+    if (c->unwatched < STEPS_BETWEEN_CHECKS || !c->timer)
         return true;
     c->unwatched = 0;
     const size_t read = (c->travel.count + c->tolls.count + c->scratch.count) * sizeof(span);
@@ -92,7 +92,7 @@ static bool add_piece(compiler *c, const leg *trip, double from, double to) {
     const double start = start_at(trip, from), slope = start_slope(trip);
     piece p = {.from = from, .to = to, .ready = start + service, .ready_slope = slope};
 
-    p.cost = weight->travel * travel + weight->toll * value_at(trip->toll, from);
+    p.cost = weight->travel * (travel - c->delay.duration) + weight->toll * value_at(trip->toll, from);
     p.cost_slope = weight->travel * travel_slope + weight->toll * trip->toll->slope;
     p.cost += problem->rules.visit_cost[head];
     if (c->tail == 0)
@@ -166,6 +166,7 @@ static bool add_leg(compiler *c, leg trip) {
 static bool add_arrivals(compiler *c, leg trip, double low, double high) {
     const double slope = 1 + trip.travel->slope, tolerance = c->problem->tolerance;
     double arrival = trip.from + value_at(trip.travel, trip.from);
+    low = greater(low, c->delay.first_arrival);
     if (!narrow_below(&trip.from, &trip.to, arrival, slope, high, tolerance))
         return true;
     arrival = trip.from + value_at(trip.travel, trip.from);
@@ -221,7 +222,8 @@ static void check_fifo(compiler *c) {
 static bool add_spans(compiler *c) {
     const double tolerance = c->problem->tolerance;
     const span *tolls = c->tolls.at, *no_more_tolls = tolls + c->tolls.count;
-    for (const span *travel = c->travel.at; travel < c->travel.at + c->travel.count; travel++) {
+    for (span *travel = c->travel.at; travel < c->travel.at + c->travel.count; travel++) {
+        travel->value += c->delay.duration;
         while (tolls < no_more_tolls && tolls->to < travel->from - tolerance)
             tolls++;
         for (const span *toll = tolls; toll < no_more_tolls; toll++) {
@@ -242,10 +244,16 @@ static size_t periods_of(const tdtsp_profile *profile, const tdtsp_problem *prob
 }
 
 tdtsp_status compile_arc(compiler *c, int i, int j, arc *road) {
+    return compile_delayed_arc(c, i, j, (trip_delay){-INFINITY, INFINITY, 0, -INFINITY}, road);
+}
+
+tdtsp_status compile_delayed_arc(compiler *c, int i, int j, trip_delay delay, arc *road) {
     const tdtsp_problem *problem = c->problem;
     *road = (arc){.first = c->net->pieces.count, .least_unfolded = INFINITY};
     double from = greater(opening(problem, i) + problem->service[i], c->approach_from[j]);
     double to = lesser(lesser(closing(problem, j), problem->horizon), c->leave_by[i]);
+    from = greater(from, delay.from);
+    to = lesser(to, delay.to);
     if (i == 0)
         to = lesser(to, problem->last_start);
     else if (!problem->waiting)
@@ -261,6 +269,7 @@ tdtsp_status compile_arc(compiler *c, int i, int j, arc *road) {
     c->head = j;
     c->latest_arrival = -INFINITY;
     c->road = road;
+    c->delay = delay;
     const size_t periods =
         periods_of(&problem->travel, problem) + periods_of(&problem->toll, problem);
     if (!toll_spans(problem, i, j, from, to, &c->tolls))
@@ -384,8 +393,10 @@ static tdtsp_status compile_network(compiler *c, const int32_t *order, bool leas
             if (least_costs)
                 keep_least(net, arc_of(net, i, j));
         }
-    if (least_costs)
+    if (least_costs) { /* it is never tightened, but the model needs the length of the day */
+        net->latest[net->nodes - 1] = closing(c->problem, net->nodes - 1);
         return TDTSP_OK;
+    }
     find_quanta(net);
     net->facts.timeless = is_timeless(c);
     net->facts.needs_no_waiting = is_waiting_needless(c);

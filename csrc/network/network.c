@@ -91,6 +91,22 @@ size_t network_bytes(const tdtsp_network *net) {
     return square * (sizeof(arc) + sizeof(double)) + net->pieces.count * sizeof(piece);
 }
 
+break_times breaks_of(const tdtsp_network *net) {
+    double first_start = net->latest[0];
+    for (int j = 1; j < net->nodes && net->problem->rules.breaks_after_leaving; j++)
+        if (has_arc(net, 0, j))
+            first_start = lesser(first_start, begin_of(net, arc_of(net, 0, j))->from);
+    return breaks_for(net->problem, first_start, net->latest[0]);
+}
+
+double least_weight(const tdtsp_network *net, int row, int node) {
+    double least = is_mandatory(net, node) && node + 1 < net->nodes ? INFINITY : 0;
+    for (int j = 1; j < net->nodes; j++)
+        if (has_arc(net, node, j))
+            least = lesser(least, matrix_weight(net->problem, row, node, j));
+    return least;
+}
+
 double last_departure(const tdtsp_network *net, int i, int j, double deadline) {
     const arc *road = arc_of(net, i, j);
     const piece *pieces = begin_of(net, road);
@@ -129,8 +145,10 @@ void tdtsp_network_tables(const tdtsp_network *net, double *cost, double *unfold
         latest[i] = net->latest[i];
         for (int j = 0; j < net->nodes; j++) {
             const arc *road = arc_of(net, i, j);
-            cost[pair(net, i, j)] = least_cost(road);
-            unfolded[pair(net, i, j)] = road->count ? road->least_unfolded : INFINITY;
+            const double rebate = rebate_at(&net->problem->rules, j);
+            cost[pair(net, i, j)] = least_cost(net, i, j);
+            unfolded[pair(net, i, j)] =
+                road->count ? greater(road->least_unfolded - rebate, 0) : INFINITY;
             time[pair(net, i, j)] = road->count ? road->least_travel : INFINITY;
             precedence[pair(net, i, j)] = precedes(net, i, j);
         }
@@ -172,8 +190,10 @@ static tdtsp_estimate estimate_arc(const tdtsp_network *net, const arc *road, do
 void tdtsp_underestimate(const tdtsp_network *net, size_t count, const int32_t *tails,
                          const int32_t *heads, const double *from, const double *to,
                          tdtsp_estimate *estimates) {
-    for (size_t k = 0; k < count; k++)
+    for (size_t k = 0; k < count; k++) {
         estimates[k] = estimate_arc(net, arc_of(net, tails[k], heads[k]), from[k], to[k]);
+        estimates[k].cost -= rebate_at(&net->problem->rules, heads[k]);
+    }
 }
 
 void tdtsp_last_departures(const tdtsp_network *net, size_t count, const int32_t *tails,

@@ -2,7 +2,10 @@
 #ifndef TDTSP_NETWORK_H
 #define TDTSP_NETWORK_H
 
-#include "network/rules.h"
+#include "rules/clock.h"
+#include "rules/linear.h"
+#include "rules/loads.h"
+#include "rules/visits.h"
 #include "support/bitset.h"
 
 /* A closed range of departures over which ready time and cost are linear. An arc's pieces are in
@@ -54,6 +57,12 @@ void summarise_arc(tdtsp_network *net, arc *road);
 
 size_t network_bytes(const tdtsp_network *net);
 
+/* Those of the network's tours. */
+break_times breaks_of(const tdtsp_network *net);
+
+/* The least that a tour adds to a row on a matrix when it leaves the node, or leaves it out. */
+double least_weight(const tdtsp_network *net, int row, int node);
+
 static inline size_t pair(const tdtsp_network *net, int i, int j) {
     return (size_t)i * (size_t)net->nodes + (size_t)j;
 }
@@ -86,6 +95,11 @@ static inline double reach_by(const tdtsp_network *net, int i, int k) {
     return net->reach_by ? net->reach_by[pair(net, i, k)] : INFINITY;
 }
 
+/* With what the tolerance on times may add. */
+static inline double longest_shift(const tdtsp_network *net) {
+    return net->problem->rules.shift + 4 * net->tolerance;
+}
+
 static inline bool may_wait_at(const tdtsp_network *net, int node) {
     return net->waiting || node == 0;
 }
@@ -106,9 +120,10 @@ static inline double cost_at(const piece *p, double time) {
     return p->cost + p->cost_slope * (time - p->from);
 }
 
-/* The least cost of an arc, or infinity. */
-static inline double least_cost(const arc *road) {
-    return road->count ? road->least_cost : INFINITY;
+/* The least cost of a trip, whatever breaks it holds; or infinity. */
+static inline double least_cost(const tdtsp_network *net, int i, int j) {
+    const arc *road = arc_of(net, i, j);
+    return road->count ? road->least_cost - rebate_at(&net->problem->rules, j) : INFINITY;
 }
 
 /* The first piece that has not ended by `time`, or the end. */

@@ -26,27 +26,28 @@ static double ready_after_idling(const tdtsp_problem *problem, int j, double res
 
 /* Whether a break that cannot be over before the path fits neither on it nor after it. */
 static bool lacks_room(const tdtsp_network *net, const int32_t *path, int length,
-                       const tdtsp_break *rest) {
+                       const break_times *breaks, int index) {
     double before = net->earliest[path[0]], after = INFINITY; /* ready times, by the break */
     for (int position = 1; position < length; position++) {
         const int i = path[position - 1], j = path[position];
-        const double rested = greater(before, rest->earliest) + rest->duration;
-        const bool may_begin = before <= rest->latest + net->tolerance;
-        after = soonest_ready(net, i, j, may_begin ? lesser(after, rested) : after);
-        before = may_begin ? soonest_ready(net, i, j, before) : INFINITY;
-        if (may_begin)
+        const double rested = end_of_breaks(breaks, index, index + 1, before);
+        after = soonest_ready(net, i, j, lesser(after, rested));
+        before = isinf(rested) ? INFINITY : soonest_ready(net, i, j, before);
+        if (!isinf(rested))
             after = lesser(after, greater(before, ready_after_idling(net->problem, j, rested)));
     }
-    return before > rest->latest + net->tolerance &&
+    return (isinf(before) || before > latest_begin(breaks, index) + net->tolerance) &&
            (isinf(after) || after > net->latest[path[length - 1]] + net->tolerance);
 }
 
 static bool breaks_a_rule(const tdtsp_network *net, const int32_t *path, int length,
                           double last_start, double ready) {
     const tdtsp_rules *rules = &net->problem->rules;
-    for (const tdtsp_break *rest = rules->breaks; rest < rules->breaks + rules->break_count; rest++)
-        if (rest->earliest + rest->duration > last_start + net->tolerance &&
-            lacks_room(net, path, length, rest))
+    const break_times breaks = breaks_of(net);
+    for (int index = 0; index < breaks.count; index++)
+        if (!is_on_road(&breaks, index) &&
+            earliest_end(&breaks, index) > last_start + net->tolerance &&
+            lacks_room(net, path, length, &breaks, index))
             return true;
     return ready - last_start > rules->shift + length * net->tolerance ||
            !can_carry(rules, path, length);

@@ -3,7 +3,7 @@
  * Only what is infeasible, or dearer than the cutoff, is removed. All reasoning is over whole paths
  * and FIFO envelopes, so it needs neither the triangle inequality nor FIFO. It leans only on
  * nodes that must be visited, and an optional one that cannot be loses its arcs. */
-#include "network/network.h"
+#include "network/propagation.h"
 
 static const double MOST_WORK = 0.1; /* later rounds find little */
 
@@ -112,7 +112,7 @@ static tdtsp_status trim_by_order_and_cost(tightener *t, double cutoff) {
                 meet_among(successors_of(t, i), predecessors_of(net, j), net->mandatory,
                            net->words))
                 drop_arc(t, arc_of(net, i, j));
-            least[i] = lesser(least[i], least_cost(arc_of(net, i, j)));
+            least[i] = lesser(least[i], least_cost(net, i, j));
         }
         total += least[i];
         magnitude += fabs(least[i]);
@@ -126,25 +126,10 @@ static tdtsp_status trim_by_order_and_cost(tightener *t, double cutoff) {
             insert(net->mandatory, i);
         for (int j = 0; j < net->nodes; j++)
             if (has_arc(net, i, j))
-                trim_arc(t, arc_of(net, i, j), -INFINITY, INFINITY, dearest);
+                trim_arc(t, arc_of(net, i, j), -INFINITY, INFINITY,
+ dearest + rebate_at(&net->problem->rules, j));
     }
     return TDTSP_OK;
-}
-
-/* Whether the load at the finish can be in range. */
-static bool can_end_in_range(const tdtsp_network *net) {
-    const tdtsp_rules *rules = &net->problem->rules;
-    for (int good = 0; good < rules->goods; good++) {
-        double least = 0, most = 0;
-        for (int node = 0; node < net->nodes; node++) {
-            const double load = load_of(rules, node)[good];
-            least += is_mandatory(net, node) ? load : lesser(load, 0);
-            most += is_mandatory(net, node) ? load : greater(load, 0);
-        }
-        if (least > rules->capacity[good] || most < 0)
-            return false;
-    }
-    return true;
 }
 
 /* No tour takes less than the quickest ways out of the nodes that it must visit. */
@@ -171,6 +156,8 @@ static void trim_by_shift(tightener *t) {
         if (has_arc(net, node, sink))
             trim_arc(t, arc_of(net, node, sink), -INFINITY, net->latest[0] + shift, INFINITY);
     }
+    if (has_breaks_on_road(&net->problem->rules)) /* the arcs do not show how late those make it */
+        net->latest[sink] = lesser(net->latest[sink], net->latest[0] + shift + 2 * net->tolerance);
 }
 
 static void shut_out(tightener *t, int node) {
@@ -187,6 +174,9 @@ static void shut_out(tightener *t, int node) {
 static bool tighten_windows(tightener *t) {
     tdtsp_network *net = t->net;
     const int sink = net->nodes - 1;
+    const break_times breaks = breaks_of(net);
+    const double delay =
+        has_breaks_on_road(breaks.rules) ? total_duration(&breaks, 0, breaks.count) : 0;
     for (int node = 0; node <= sink; node++) {
         double soonest = INFINITY, last = -INFINITY;
         for (int other = 0; other <= sink; other++) {
@@ -196,7 +186,7 @@ static bool tighten_windows(tightener *t) {
             if (out->count)
                 last = greater(last, end_of(net, out)[-1].to);
             for (const piece *p = begin_of(net, in); node == sink && p < end_of(net, in); p++)
-                last = greater(last, greater(p->ready, ready_at(p, p->to)));
+                last = greater(last, greater(p->ready, ready_at(p, p->to)) + delay);
         }
         if (node != 0)
             net->earliest[node] = greater(net->earliest[node], soonest);
@@ -216,7 +206,8 @@ static bool tighten_by_rules(tightener *t) {
         if (!tighten_windows(t) || shortest_day(t->net) > t->net->problem->rules.shift)
             return false;
     }
-    return can_end_in_range(t->net);
+    return can_end_in_range(t->net) && propagate_rows(t->net, &t->changed) &&
+           (!t->net->problem->rules.rows.count || tighten_windows(t));
 }
 
 static void list_neighbours(tightener *t, bool forward) {

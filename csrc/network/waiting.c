@@ -1,4 +1,5 @@
-/* Networks in which it never pays to wait: to leave sooner is to be ready no later, for no more. */
+/* Networks in which it never pays to wait, but for a break's range to begin: to leave sooner is to
+ * be ready no later, for no more. */
 #include "network/waiting.h"
 
 static const double TIME_NOISE = 1e-2, COST_NOISE = 1e-13; /* of the tolerance, and of a cost */
@@ -24,7 +25,9 @@ static bool never_falls(const tdtsp_network *net, const arc *road, double opens)
 
 bool is_waiting_needless(const compiler *c) {
     const tdtsp_network *net = c->net;
-    if (!c->problem->may_forgo_waiting || c->problem->rules.break_count)
+    /* It may pay to miss a window, so as to take a break before the next. */
+    const bool has_gaps = c->problem->window_offsets[net->nodes] > net->nodes;
+    if (!c->problem->may_forgo_waiting || (c->problem->rules.break_count && (has_gaps || !KNOB(nw,1))))
         return false;
     for (int i = 1; i + 1 < net->nodes; i++)
         for (int j = 1; j < net->nodes; j++)

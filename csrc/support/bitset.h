@@ -24,6 +24,10 @@ static inline void insert(word *set, int member) {
     set[member >> WORD_SHIFT] |= (word)1 << (member & PLACE_IN_WORD);
 }
 
+static inline void erase(word *set, int member) {
+    set[member >> WORD_SHIFT] &= ~((word)1 << (member & PLACE_IN_WORD));
+}
+
 static inline bool is_subset(const word *part, const word *whole, int words) {
     for (int w = 0; w < words; w++)
         if (part[w] & ~whole[w])

@@ -96,6 +96,14 @@ static inline size_t count_up_to(const double *sorted, size_t count, double limi
     return low;
 }
 
+/* A power of two that leaves half of it free. */
+static inline size_t hash_table_size(size_t entries) {
+    size_t size = 4;
+    while (size < 2 * entries)
+        size *= 2;
+    return size;
+}
+
 /* SplitMix64 (Steele, Lea and Flood, 2014). */
 static inline uint64_t next_random(uint64_t *state) {
     uint64_t mixed = *state += 0x9e3779b97f4a7c15u;

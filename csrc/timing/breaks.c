@@ -1,28 +1,18 @@
 #include "timing/breaks.h"
 
 void free_break_room(break_room *room) {
-    FREE_ALL(room->rested.at, room->idlings.at, room->travel.at, room->scratch.at, room->stays.at,
-             room->stay_ends.at, room->stayed.at);
+    close_compiler(&room->delays);
+    FREE_ALL(room->rested.at, room->trips.at, room->travel.at, room->scratch.at, room->stays.at,
+             room->stay_ends.at, room->stayed.at, room->delayed.pieces.at);
 }
 
 size_t break_room_bytes(const break_room *room) {
-    return LIST_BYTES(room->rested) + LIST_BYTES(room->idlings) + LIST_BYTES(room->travel) +
-           LIST_BYTES(room->scratch) + LIST_BYTES(room->stayed);
+    return LIST_BYTES(room->rested) + LIST_BYTES(room->trips) + LIST_BYTES(room->travel) +
+           LIST_BYTES(room->scratch) + LIST_BYTES(room->stayed) + LIST_BYTES(room->delayed.pieces);
 }
 
-int taken_by(const tdtsp_problem *problem, int taken, double from, double to) {
-    /* If the first can still begin, so can the later ones, and they end in their order. */
-    for (int most = problem->rules.break_count, tried = taken; taken < most;
-         tried = (taken + most) / 2)
-        if (end_of_break(problem, tried, from) <= to + problem->tolerance)
-            taken = tried + 1;
-        else
-            most = tried;
-    return taken;
-}
-
-label after_break(break_room *room, const tdtsp_problem *problem, label before, int index) {
-    const tdtsp_break *rest = &problem->rules.breaks[index];
+label after_break(break_room *room, const break_times *breaks, label before, int index) {
+    const double earliest = earliest_begin(breaks, index), latest = latest_begin(breaks, index);
     if (!RESERVE(room->rested, before.count)) { /* its own label needs no more room */
         room->failed = true;
         return (label){0};
@@ -30,14 +20,14 @@ label after_break(break_room *room, const tdtsp_problem *problem, label before, 
     size_t count = 0;
     for (size_t k = 0; k < before.count; k++) {
         segment s = before.at[k];
-        if (s.from > rest->latest + problem->tolerance)
+        if (s.from > latest + breaks->tolerance)
             break;
-        if (s.from <= rest->earliest)
+        if (s.from <= earliest)
             count = 0; /* all who are early begin together, and the last is the cheapest */
-        s.cost = segment_at(&s, clamp(rest->earliest, s.from, s.to));
-        s.from = greater(s.from, rest->earliest);
-        s.to = greater(lesser(s.to, rest->latest), s.from) + rest->duration;
-        s.from += rest->duration;
+        s.cost = segment_at(&s, clamp(earliest, s.from, s.to));
+        s.from = greater(s.from, earliest);
+        s.to = greater(lesser(s.to, latest), s.from) + duration_of(breaks, index);
+        s.from += duration_of(breaks, index);
         room->rested.at[count++] = s;
     }
     return (label){room->rested.at, count};
@@ -70,87 +60,151 @@ static bool add_stay(break_room *room, bool has_rival, label next, int origin, d
     return APPEND(room->stays, added);
 }
 
-bool add_stays(break_room *room, const tdtsp_problem *problem, label ready, int taken, double tie) {
+bool add_stays(break_room *room, passage over, label ready, int taken, double tie) {
     if (taken == 0)
         room->stays.count = room->stay_ends.count = room->stayed.count = 0;
     if (!RESERVE(room->stays, 1))
         return false;
     const size_t end = room->stays.count;
-    for (size_t k = taken > 1 ? room->stay_ends.at[taken - 2] : 0; k < end; k++) {
+    const size_t first = taken > 1 ? room->stay_ends.at[taken - 2] : 0;
+    for (size_t k = first; k < end && may_rest_at(over.breaks, over.tail); k++) {
         const stay before = room->stays.at[k];
-        const label rested = after_break(room, problem, label_of_stay(room, &before), taken - 1);
+        const label rested = after_break(room, over.breaks, label_of_stay(room, &before), taken - 1);
         if (!add_stay(room, room->stays.count > end, rested, before.origin, tie))
             return false;
     }
     return add_stay(room, false, ready, taken, tie) && APPEND(room->stay_ends, room->stays.count);
 }
 
-/* Narrow a piece to the departures of a span of travel times that leave room for the break. */
-static bool narrow_to_idling(const passage *over, const tdtsp_break *rest, const span *travel,
-                             piece *p) {
-    const double tolerance = over->net->tolerance,
-                 service = over->net->problem->service[over->head];
-    const double slope = 1 + travel->slope, rested = rest->duration + service;
-    double from = p->from, to = p->to;
-    return narrow(&from, &to, travel->from, travel->to, tolerance) &&
-           narrow_below(&from, &to, from + value_at(travel, from), slope, rest->latest,
-                        tolerance) &&
-           narrow_below(&from, &to, from + value_at(travel, from) - ready_at(p, from),
-                        slope - p->ready_slope, -rested, tolerance) &&
-           narrow_below(&from, &to, -ready_at(p, from), -p->ready_slope, -rest->earliest - rested,
-                        tolerance) &&
-           cut_piece(over->net, p, from, to);
+static bool add_trip(break_room *room, break_trip trip) {
+    piece *p = &trip.part;
+    p->soonest = lesser(p->ready, ready_at(p, p->to));
+    p->cheapest = lesser(p->cost, cost_at(p, p->to));
+    return APPEND(room->trips, trip);
 }
 
-static bool add_parts(break_room *room, const passage *over, const piece *whole, int index) {
+/* Add the part of a trip, within a span of travel times, that leaves room for more breaks while it
+ * idles. To have taken more is better, unless one on the road could have spared a priced wait. */
+static bool add_idle_parts(break_room *room, const passage *over, const break_trip *whole,
+                           const span *travel) {
+    const break_times *breaks = over->breaks;
+    const int first = whole->arrived;
+    const double tolerance = over->net->tolerance, slope = 1 + travel->slope;
+    const double start = whole->part.ready - over->net->problem->service[over->head];
+    const double delay = total_duration(breaks, whole->index, first);
+    for (int taken = taken_by(breaks, first, -INFINITY, start); taken > first; taken--) {
+        const double in_time = start - total_duration(breaks, first, taken);
+        break_trip trip = {whole->part, whole->index, first, taken};
+        double from = trip.part.from, to = trip.part.to;
+        if (narrow(&from, &to, travel->from, travel->to, tolerance) &&
+            narrow_below(&from, &to, from + value_at(travel, from) + delay, slope,
+                         lesser(in_time, latest_begin(breaks, first)), tolerance) &&
+            cut_piece(over->net, &trip.part, from, to) && !add_trip(room, trip))
+            return false;
+        if (in_time >= latest_begin(breaks, first) && !has_breaks_on_road(breaks->rules))
+            break;
+    }
+    return true;
+}
+
+/* Whether a piece waits for an opening that is late enough for the break to be over. */
+static bool may_idle(const passage *over, const piece *p, int index) {
+    const double start = p->ready - over->net->problem->service[over->head];
+    return p->ready_slope == 0 && index < over->breaks->count &&
+           start >= earliest_end(over->breaks, index) - over->net->tolerance;
+}
+
+static bool add_idle_trips(break_room *room, const passage *over, break_trip whole) {
     const tdtsp_problem *problem = over->net->problem;
-    const tdtsp_break *rest = &problem->rules.breaks[index];
-    const double to = clamp(rest->latest, whole->from, whole->to);
-    for (double from = whole->from;; from = room->travel.at[room->travel.count - 1].to + 1) {
+    const double to = clamp(latest_begin(over->breaks, whole.arrived), whole.part.from, whole.part.to);
+    for (double from = whole.part.from;; from = room->travel.at[room->travel.count - 1].to + 1) {
         if (!travel_spans(problem, over->tail, over->head, from, to, &room->travel, &room->scratch))
             return false;
-        for (size_t k = 0; k < room->travel.count; k++) {
-            piece p = *whole;
-            if (!narrow_to_idling(over, rest, &room->travel.at[k], &p))
-                continue;
-            p.soonest = lesser(p.ready, ready_at(&p, p.to));
-            p.cheapest = lesser(p.cost, cost_at(&p, p.to));
-            const double start = p.soonest - problem->service[over->head];
-            const idling found = {p, index, taken_by(problem, index + 1, rest->earliest, start)};
-            if (!APPEND(room->idlings, found))
+        for (size_t k = 0; k < room->travel.count; k++)
+            if (!add_idle_parts(room, over, &whole, &room->travel.at[k]))
                 return false;
-        }
         if (!problem->grid || room->travel.count < MOST_ROUNDED_SPANS)
             return true;
     }
 }
 
-/* Whether a piece waits for an opening that is late enough for the break to be over. */
-static bool may_idle(const passage *over, const piece *p, int index) {
-    const tdtsp_problem *problem = over->net->problem;
-    const tdtsp_break *rest = &problem->rules.breaks[index];
-    return p->ready_slope == 0 && p->ready >= rest->earliest + rest->duration +
-                                                  problem->service[over->head] -
-                                                  over->net->tolerance;
+/* Those that leave within a range, and take the breaks from `index` up to `arrived` on the road. */
+static bool add_road_trips(break_room *room, const passage *over, int index, int arrived,
+                           double from, double to) {
+    if (!room->delays.problem &&
+        open_compiler(&room->delays, over->net->problem, &room->delayed, NULL) != TDTSP_OK)
+        return false;
+    arc road;
+    room->delayed.pieces.count = 0;
+    const trip_delay delay = delay_by(over->breaks, index, arrived, from, to);
+    if (compile_delayed_arc(&room->delays, over->tail, over->head, delay, &road) != TDTSP_OK)
+        return false;
+    for (size_t k = 0; k < road.count; k++) {
+        const break_trip trip = {room->delayed.pieces.at[k], index, arrived, arrived};
+        if (!add_trip(room, trip) ||
+            (may_idle(over, &trip.part, arrived) && !add_idle_trips(room, over, trip)))
+            return false;
+    }
+    return true;
 }
 
-const piece *add_idlings(break_room *room, passage over, int index, const piece *from) {
+/* A network's arc has only the departures that are of use, with breaks or without. */
+static bool add_delayed_trips(break_room *room, const passage *over, int index, int arrived) {
+    const tdtsp_network *net = over->net;
+    const double latest = latest_begin(over->breaks, index) + net->tolerance;
+    const double touching = net->grid ? 1 : net->tolerance;
+    const piece *end = end_of(net, over->road);
+    for (const piece *p = begin_of(net, over->road); p < end && p->from <= latest; p++) {
+        /* Whoever is ready before a break can begin has arrived before that, too. */
+        const double first_ready = earliest_end(over->breaks, arrived - 1) -
+                                   total_duration(over->breaks, index, arrived) - net->tolerance;
+        if (greater(p->ready, ready_at(p, p->to)) < first_ready)
+            continue;
+        const double from = p->from;
+        while (p + 1 < end && p[1].from <= lesser(p->to + touching, latest))
+            p++;
+        if (!add_road_trips(room, over, index, arrived, from, p->to))
+            return false;
+    }
+    return true;
+}
+
+const piece *add_break_trips(break_room *room, passage over, int index, const piece *from) {
     const tdtsp_network *net = over.net;
-    const double latest = net->problem->rules.breaks[index].latest + net->tolerance;
+    const double latest = latest_begin(over.breaks, index) + net->tolerance;
     for (const piece *p = from; p < end_of(net, over.road) && p->from <= latest; p++)
         if (may_idle(&over, p, index))
-            room->failed |= !add_parts(room, &over, p, index);
+            room->failed |= !add_idle_trips(room, &over, (break_trip){*p, index, index, index});
         else if (p == from)
             from++;
+    for (int last = index; is_on_road(over.breaks, last) && !room->failed &&
+                           is_driven(net->problem, over.tail, over.head);
+         last++)
+        room->failed = !add_delayed_trips(room, &over, index, last + 1);
     return from;
+}
+
+static int by_breaks_taken(const void *a, const void *b) {
+    const break_trip *first = a, *second = b;
+    if (first->taken != second->taken)
+        return first->taken - second->taken;
+    if (first->index != second->index)
+        return first->index - second->index;
+    if (first->arrived != second->arrived)
+        return first->arrived - second->arrived;
+    return (first->part.from > second->part.from) - (first->part.from < second->part.from);
+}
+
+void sort_break_trips(break_room *room) {
+    if (room->trips.count > 1)
+        qsort(room->trips.at, room->trips.count, sizeof(break_trip), by_breaks_taken);
 }
 
 /* Whether some idle time may end with just so many breaks taken. */
 static bool may_idle_until(const passage *over, int wanted) {
-    const tdtsp_problem *problem = over->net->problem;
-    const double too_late = wanted < problem->rules.break_count
-                                ? end_of_break(problem, wanted, -INFINITY) +
-                                      problem->service[over->head] + over->net->tolerance
+    const double too_late = wanted < over->breaks->count
+                                ? earliest_end(over->breaks, wanted) +
+                                      over->net->problem->service[over->head] + over->net->tolerance
                                 : INFINITY;
     for (const piece *p = begin_of(over->net, over->road);
          p < end_of(over->net, over->road) && p->soonest <= too_late; p++)
@@ -161,22 +215,27 @@ static bool may_idle_until(const passage *over, int wanted) {
 
 void extend_with_breaks(envelope *e, break_room *room, label source, passage over, int taken,
                         int wanted, prospects hope) {
-    const tdtsp_problem *problem = over.net->problem;
-    hope.deadline = lesser(hope.deadline, break_deadline(&problem->rules, wanted));
-    if (wanted - taken > 2 && !may_idle_until(&over, wanted)) {
-        /* Breaks lie apart, so whoever has taken the first is early for the last. */
-        source = after_break(room, problem, source, taken);
+    const break_times *breaks = over.breaks;
+    const bool lie_apart = !has_breaks_on_road(breaks->rules) && !breaks->rules->breaks_after_leaving;
+    hope.deadline = lesser(hope.deadline, latest_begin(breaks, wanted));
+    if (wanted - taken > 2 && lie_apart && !may_idle_until(&over, wanted)) {
+        /* Whoever has taken the first is early for the last. */
+        source = after_break(room, breaks, source, taken);
         taken = wanted - 1;
     }
     const piece *from = begin_of(over.net, over.road);
-    for (; taken < wanted && source.count; source = after_break(room, problem, source, taken++)) {
-        room->idlings.count = 0;
-        from = add_idlings(room, over, taken, from);
-        for (idling *idle = room->idlings.at; idle < room->idlings.at + room->idlings.count; idle++)
-            if (idle->taken == wanted) {
-                const tdtsp_network alone = network_of(over.net, &idle->part);
-                extend_label(e, &alone, source, over.tail, &SOLE_ARC, &hope);
+    for (; taken < wanted && source.count; taken++) {
+        room->trips.count = 0;
+        from = add_break_trips(room, over, taken, from);
+        e->steps += 6 * room->trips.count;
+        for (break_trip *trip = room->trips.at; trip < room->trips.at + room->trips.count; trip++)
+            if (trip->taken == wanted) {
+                lone_arc alone;
+                const passage part = passage_over(over, &trip->part, 1, &alone);
+                extend_label(e, part.net, source, part.tail, part.road, &hope);
             }
+        source = may_rest_at(breaks, over.tail) ? after_break(room, breaks, source, taken)
+                                                : (label){0};
     }
     if (source.count)
         extend_label(e, over.net, source, over.tail, over.road, &hope);

@@ -1,19 +1,20 @@
-/* Breaks, taken in the wait after a service or in the idle time before one.
+/* Breaks, taken in the wait after a service, on the road, or in the idle time before a service.
  *
  * They come in a fixed order, so a partial tour has one label for each number of them taken. Those
  * that are left at the finish are free, as long as the first can still begin. */
 #ifndef TDTSP_BREAKS_H
 #define TDTSP_BREAKS_H
 
-#include "network/profile.h"
+#include "network/compile.h"
 #include "timing/label.h"
 
-/* Departures after which the idle time holds breaks. */
+/* Departures whose trip holds breaks: first some on the road, and then some while it idles. */
 typedef struct {
     piece part;
-    int index; /* of the first of those breaks */
-    int taken; /* in all, once it is over */
-} idling;
+    int index;   /* of the first of them */
+    int arrived; /* the breaks taken in all, on arrival */
+    int taken;   /* and on being ready */
+} break_trip;
 
 /* A label at a node, after any breaks that follow its service. */
 typedef struct {
@@ -24,8 +25,10 @@ typedef struct {
 /* Working space; zero is a fresh one. */
 typedef struct {
     segments rested;
-    LIST(idling) idlings;
+    LIST(break_trip) trips;
     spans travel, scratch;
+    compiler delays; /* is opened when a break is first taken on the road */
+    tdtsp_network delayed;
     LIST(stay) stays;
     LIST(size_t) stay_ends; /* by breaks taken on leaving */
     segments stayed;
@@ -37,34 +40,19 @@ typedef struct {
     const tdtsp_network *net;
     int tail, head;
     const arc *road;
+    const break_times *breaks;
 } passage;
 
 void free_break_room(break_room *room);
 size_t break_room_bytes(const break_room *room);
 
-/* The latest time at which a vehicle can be ready, with only so many breaks taken. */
-static inline double break_deadline(const tdtsp_rules *rules, int taken) {
-    return taken < rules->break_count ? rules->breaks[taken].latest : INFINITY;
-}
-
-/* The end of a break that is begun as soon as can be; infinity if it is too late for that. */
-static inline double end_of_break(const tdtsp_problem *problem, int index, double ready) {
-    const tdtsp_break *rest = &problem->rules.breaks[index];
-    if (ready > rest->latest + problem->tolerance)
-        return INFINITY;
-    return greater(ready, rest->earliest) + rest->duration;
-}
-
-/* How many breaks have been taken after standing from one time to another, with so many before. */
-int taken_by(const tdtsp_problem *problem, int taken, double from, double to);
-
 /* The label once a break is over. It lasts until the next call, to which it may be given. */
-label after_break(break_room *room, const tdtsp_problem *problem, label before, int index);
+label after_break(break_room *room, const break_times *breaks, label before, int index);
 
-/* Add the stays that end with `taken` breaks, from those with one less and from the label that is
- * ready with so many; 0 begins anew. A stay is dropped if another is better, to within `tie`, so
- * there are about three for each number of breaks. False if memory runs out. */
-bool add_stays(break_room *room, const tdtsp_problem *problem, label ready, int taken, double tie);
+/* Add the stays at the passage's tail that end with `taken` breaks, from those with one less and
+ * from the label that is ready with so many; 0 begins anew. A stay is dropped if another is better,
+ * to within `tie`, so there are about three for each number of breaks. False if memory runs out. */
+bool add_stays(break_room *room, passage over, label ready, int taken, double tie);
 
 static inline const stay *first_stay(const break_room *room, int taken) {
     return room->stays.at + (taken ? room->stay_ends.at[taken - 1] : 0);
@@ -74,18 +62,25 @@ static inline label label_of_stay(const break_room *room, const stay *s) {
     return (label){room->stayed.at + s->first, s->count};
 }
 
-/* Add to the room the parts of an arc whose idle time holds the break of that index. The arc's
- * pieces before `from` are known to hold none; returns the same for the breaks after this one. */
-const piece *add_idlings(break_room *room, passage over, int index, const piece *from);
+/* Add to the room the trips over an arc whose first break has that index. The arc's pieces before
+ * `from` are known to hold none; returns the same for the breaks after this one. */
+const piece *add_break_trips(break_room *room, passage over, int index, const piece *from);
 
-/* A network of one piece, for what takes an arc. */
-static inline tdtsp_network network_of(const tdtsp_network *like, piece *part) {
-    tdtsp_network alone = *like;
-    alone.pieces.at = part;
-    return alone;
+/* By the breaks taken on being ready, on leaving and on arriving; and then by time. */
+void sort_break_trips(break_room *room);
+
+/* Some pieces as an arc of their own. */
+typedef struct {
+    tdtsp_network net;
+    arc road;
+} lone_arc;
+
+/* The passage over these pieces instead. It lasts as long as they and `room` do. */
+static inline passage passage_over(passage like, piece *pieces, size_t count, lone_arc *room) {
+    *room = (lone_arc){*like.net, {.count = count}};
+    room->net.pieces.at = pieces;
+    return (passage){&room->net, like.tail, like.head, &room->road, like.breaks};
 }
-
-static const arc SOLE_ARC = {.count = 1};
 
 /* As extend_label, from a label with `taken` breaks to one with `wanted`. */
 void extend_with_breaks(envelope *e, break_room *room, label source, passage over, int taken,

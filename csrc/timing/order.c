@@ -27,14 +27,17 @@ static size_t most_hasty_segments(const tdtsp_network *net, int length) {
 
 tdtsp_status tdtsp_schedule(const tdtsp_network *net, const int32_t *order, double first_start,
                             double cutoff, const tdtsp_limits *limits, bool *cut_short,
-                            double *departures, double *cost) {
+                            tdtsp_timing *found) {
     const int length = length_of(order, net->nodes);
     arc *roads = allocate((size_t)length, sizeof(arc));
     word *visited = allocate((size_t)net->words, sizeof(word));
     order_labels labels = {0};
-    tdtsp_status status = roads && visited ? TDTSP_INFEASIBLE : TDTSP_NO_MEMORY;
-    if (roads && visited && is_in_order(net, order, length, visited) &&
-        can_carry(&net->problem->rules, order, length)) {
+    tdtsp_status status =
+        roads && visited ? check_rows(net->problem, order, length) : TDTSP_NO_MEMORY;
+    if (status == TDTSP_OK && !(is_in_order(net, order, length, visited) &&
+                                can_carry(&net->problem->rules, order, length)))
+        status = TDTSP_INFEASIBLE;
+    if (status == TDTSP_OK) {
         for (int position = 0; position + 1 < length; position++)
             roads[position] = *arc_of(net, order[position], order[position + 1]);
         double skipped = 0;
@@ -42,15 +45,15 @@ tdtsp_status tdtsp_schedule(const tdtsp_network *net, const int32_t *order, doub
             skipped += contains(visited, node) ? 0 : skip_cost(net, node);
         watch timer = start_watch(limits);
         watch_labels(&labels, &timer, 0);
-        journey way = {net, order, roads, length - 1, 0, first_start, INFINITY, EXACT};
+        journey way = {net, order, roads, length - 1, 0, first_start, INFINITY, .care = EXACT};
         if (cut_short) {
             way.most_segments = most_hasty_segments(net, length);
             way.care = net->problem->rules.break_count ? SKETCHY : HASTY;
         }
-        timing best = {.departures = departures};
+        timing best = {.departures = found->departures, .on_road = found->on_road};
         status = time_within_shift(&labels, &way, cutoff - skipped, &best);
-        *cost = best.cost + skipped;
-        if (status == TDTSP_OK && *cost >= cutoff)
+        found->cost = best.cost + skipped;
+        if (status == TDTSP_OK && found->cost >= cutoff)
             status = TDTSP_INFEASIBLE;
     }
     if (cut_short)

@@ -1,7 +1,5 @@
 #include "timing/pivots.h"
 
-#include "network/compile.h"
-
 /* Each way to place the breaks is a thread of its own, so they can be millions. */
 enum { MOST_HASTY_THREADS = 5000 };
 
@@ -14,11 +12,12 @@ typedef struct {
 
 typedef struct {
     const journey *way;
-    const tdtsp_rules *rules;
+    const break_times *breaks;
     order_labels *labels;
     bool forward; /* from the start; otherwise back from the finish */
     times *pivots;
     LIST(thread) open;
+    spans travel, scratch;
     bool fits;
 } follower;
 
@@ -62,60 +61,153 @@ static void follow_piece(follower *f, thread t, const piece *p) {
 
 static void follow_breaks(follower *f, thread t) {
     const int step = f->forward ? 1 : -1;
-    for (t.last_break += step; t.last_break >= 0 && t.last_break < f->rules->break_count;
+    for (t.last_break += step; t.last_break >= 0 && t.last_break < f->breaks->count;
          t.last_break += step) {
-        const tdtsp_break *rest = &f->rules->breaks[t.last_break];
-        follow(f, t, (double[]){rest->earliest, rest->latest},
-               (double[]){rest->earliest + rest->duration, rest->latest + rest->duration});
+        const double duration = duration_of(f->breaks, t.last_break);
+        const double begins[] = {earliest_begin(f->breaks, t.last_break),
+                                 latest_begin(f->breaks, t.last_break)};
+        follow(f, t, begins, (double[]){begins[0] + duration, begins[1] + duration});
+    }
+}
+
+/* Mark where a thread's time is so long after its start. */
+static void mark_crossing(follower *f, thread t, double length) {
+    const double lengths[] = {t.times[0] - t.starts[0], t.times[1] - t.starts[1]};
+    if ((lengths[0] < length) != (lengths[1] < length))
+        mark(f, between(lengths, t.starts, length));
+}
+
+/* The times after the start at which a break anchors a departure, a ready time, or an arrival as it
+ * would be without the breaks from `first` on that are taken on the road. */
+enum { ANCHORS = 3 };
+static double anchor_of(const follower *f, int first, int index, int kind) {
+    const tdtsp_break *rest = &f->breaks->rules->breaks[index];
+    const double times[ANCHORS] = {rest->earliest, rest->latest, rest->earliest + rest->duration};
+    return times[kind] - total_duration(f->breaks, first, index);
+}
+
+static void mark_anchors(follower *f, thread t, bool is_arrival) {
+    for (int index = 0; index < f->breaks->count; index++)
+        for (int first = index;
+             first == index || (is_arrival && first >= 0 && is_on_road(f->breaks, first)); first--)
+            for (int kind = 0; kind < ANCHORS; kind++)
+                mark_crossing(f, t, anchor_of(f, first, index, kind));
+}
+
+/* Open the threads of a trip's arrivals, or backward those of its departures. */
+static void follow_travel(follower *f, thread t, passage over) {
+    const tdtsp_problem *problem = over.net->problem;
+    const double last = greater(t.times[0], t.times[1]);
+    double from = f->forward ? lesser(t.times[0], t.times[1]) : t.starts[0];
+    for (; f->fits; from = f->travel.at[f->travel.count - 1].to + 1) {
+        f->fits = travel_spans(problem, over.tail, over.head, from, greater(last, from), &f->travel,
+                               &f->scratch);
+        for (const span *s = f->travel.at; f->fits && s < f->travel.at + f->travel.count; s++)
+            follow(f, t, (double[]){s->from, s->to},
+                   (double[]){s->from + s->value, s->to + value_at(s, s->to)});
+        if (!problem->grid || f->travel.count < MOST_ROUNDED_SPANS)
+            return;
     }
 }
 
 static tdtsp_status follow_arc(follower *f, thread t) {
     const passage over = passage_at(f->way, f->forward ? t.position : t.position - 1);
+    if (f->forward && f->breaks->rules->breaks_after_leaving) {
+        const size_t open = f->open.count;
+        follow_travel(f, t, over);
+        while (f->open.count > open)
+            mark_anchors(f, f->open.at[--f->open.count], true);
+    }
     t.position += f->forward ? 1 : -1;
-    bool may_idle = false;
+    bool may_rest = has_breaks_on_road(f->breaks->rules);
     for (const piece *p = begin_of(over.net, over.road); p < end_of(over.net, over.road); p++) {
         follow_piece(f, t, p);
-        may_idle |= p->ready_slope == 0 &&
+        may_rest |= p->ready_slope == 0 &&
                     !(f->forward ? misses(f, t, p->from, p->to) : misses(f, t, p->ready, p->ready));
     }
     break_room *room = &f->labels->room;
     const piece *from = begin_of(over.net, over.road);
-    for (int index = 0; may_idle && index < f->rules->break_count; index++) {
-        room->idlings.count = 0;
-        from = add_idlings(room, over, index, from);
-        for (size_t k = 0; k < room->idlings.count; k++) {
-            const size_t open = f->open.count;
-            follow_piece(f, t, &room->idlings.at[k].part);
-            f->open.count = open; /* its whole piece is followed already */
+    for (int index = f->forward ? t.last_break + 1 : 0; may_rest && index < f->breaks->count;
+         index++) {
+        if (f->forward ? misses(f, t, -INFINITY, latest_begin(f->breaks, index))
+                       : misses(f, t, earliest_end(f->breaks, index), INFINITY))
+            continue;
+        room->trips.count = 0;
+        from = add_break_trips(room, over, index, from);
+        for (const break_trip *trip = room->trips.at; trip < room->trips.at + room->trips.count;
+             trip++) {
+            thread past = t;
+            past.last_break = f->forward ? trip->taken - 1 : index;
+            if (f->forward || trip->taken <= t.last_break)
+                follow_piece(f, past, &trip->part);
         }
         TRY(heed_limits(f->labels, 1 + (size_t)(end_of(over.net, over.road) - from)));
     }
     return heed_limits(f->labels, over.road->count);
 }
 
-static tdtsp_status follow_all(follower *f, thread first) {
+static tdtsp_status follow_all(follower *f, thread first, bool forward) {
+    const size_t held = f->labels->held, others = f->open.count;
+    first.last_break = forward ? -1 : f->breaks->count;
+    f->forward = forward;
     f->fits = f->fits && APPEND(f->open, first);
-    const size_t held = f->labels->held;
-    for (size_t followed = 1; f->open.count && f->fits; followed++) {
+    for (size_t followed = 1; f->open.count > others && f->fits; followed++) {
         if (f->way->care == HASTY && followed > MOST_HASTY_THREADS) {
             f->labels->cut_short = true;
             break;
         }
         f->labels->held = held + LIST_BYTES(f->open) + LIST_BYTES(*f->pivots);
-        TRY(heed_limits(f->labels, (size_t)f->rules->break_count));
+        TRY(heed_limits(f->labels, (size_t)f->breaks->count));
         const thread t = f->open.at[--f->open.count];
         follow_breaks(f, t);
-        if (t.position != (f->forward ? f->way->count : 0)) {
+        if (forward && f->breaks->rules->breaks_after_leaving)
+            mark_anchors(f, t, false);
+        if (t.position != (forward ? f->way->count : 0))
             TRY(follow_arc(f, t));
-        } else if (f->forward) {
-            const double lengths[] = {t.times[0] - t.starts[0], t.times[1] - t.starts[1]};
-            if ((lengths[0] < f->rules->shift) != (lengths[1] < f->rules->shift))
-                mark(f, between(lengths, t.starts, f->rules->shift));
-        }
+        else if (forward)
+            mark_crossing(f, t, f->breaks->rules->shift);
     }
-    f->open.count = 0;
+    f->open.count = others;
     f->labels->held = held;
+    return TDTSP_OK;
+}
+
+static thread anchored(const double starts[2], double length, int position) {
+    return (thread){{starts[0], starts[1]}, {starts[0] + length, starts[1] + length}, position, 0};
+}
+
+static tdtsp_status follow_both_ways(follower *f, thread t) {
+    TRY(follow_all(f, t, true));
+    return follow_all(f, t, false);
+}
+
+static tdtsp_status follow_from_arrival(follower *f, thread arrival) {
+    f->forward = false;
+    arrival.position--;
+    follow_travel(f, arrival, passage_at(f->way, arrival.position));
+    while (f->open.count) {
+        thread departure = f->open.at[--f->open.count];
+        departure.position = arrival.position;
+        TRY(follow_both_ways(f, departure));
+    }
+    return TDTSP_OK;
+}
+
+/* Those of a break that counts from leaving, at a position that is ready no sooner than a time. */
+static tdtsp_status follow_from_anchors(follower *f, const double starts[2], int index,
+                                        int position, double soonest) {
+    const tdtsp_problem *problem = f->way->net->problem;
+    const int node = f->way->order[position];
+    for (int k = problem->window_offsets[node]; k < problem->window_offsets[node + 1]; k++)
+        mark(f, problem->opens[k] - anchor_of(f, index, index, ANCHORS - 1));
+    for (int kind = 0; kind < ANCHORS; kind++) {
+        if (starts[1] + anchor_of(f, index, index, kind) < soonest - problem->tolerance)
+            continue;
+        TRY(follow_both_ways(f, anchored(starts, anchor_of(f, index, index, kind), position)));
+        for (int first = index; first == index || (first >= 0 && is_on_road(f->breaks, first));
+             first--)
+            TRY(follow_from_arrival(f, anchored(starts, anchor_of(f, first, index, kind), position)));
+    }
     return TDTSP_OK;
 }
 
@@ -135,32 +227,39 @@ static void tidy(times *pivots, double first, double last, bool grid) {
     pivots->count = kept;
 }
 
-static tdtsp_status follow_from_both_ends(follower *f, double first, double last) {
-    const tdtsp_problem *problem = f->way->net->problem;
-    const double shift = f->rules->shift;
-    double rested = earliest_ready(problem, 0);
-    for (int index = 0; index < f->rules->break_count; index++) {
-        mark(f, rested = end_of_break(problem, index, rested));
-        mark(f, f->rules->breaks[index].latest - shift);
+static tdtsp_status follow_from_everywhere(follower *f, const double starts[2]) {
+    const journey *way = f->way;
+    const tdtsp_rules *rules = f->breaks->rules;
+    for (int index = 0; index < f->breaks->count && !rules->breaks_after_leaving; index++) {
+        mark(f, rested_at_source(f->breaks, index + 1, earliest_ready(way->net->problem, 0)));
+        mark(f, latest_begin(f->breaks, index) - rules->shift);
     }
-    TRY(follow_all(f, (thread){{first, last}, {first, last}, 0, -1}));
-    f->forward = false;
-    return follow_all(
-        f, (thread){
-               {first, last}, {first + shift, last + shift}, f->way->count, f->rules->break_count});
+    TRY(follow_all(f, anchored(starts, 0, 0), true));
+    if (rules->shift < INFINITY)
+        TRY(follow_all(f, anchored(starts, rules->shift, way->count), false));
+    double left = starts[0]; /* the last position, at the earliest */
+    for (int position = 1; position <= way->count && rules->breaks_after_leaving; position++) {
+        for (int index = 0; index < f->breaks->count; index++)
+            TRY(follow_from_anchors(f, starts, index, position, left));
+        const piece *next = piece_from(way->net, &way->roads[position - 1], left);
+        if (next < end_of(way->net, &way->roads[position - 1]))
+            left = greater(left, next->soonest);
+    }
+    return TDTSP_OK;
 }
 
-tdtsp_status find_pivots(const journey *way, order_labels *labels, double first, double last,
+tdtsp_status find_pivots(journey way, order_labels *labels, double first, double last,
                          times *pivots) {
-    follower f = {way, &way->net->problem->rules, labels, true, pivots, .fits = true};
+    way.breaks = breaks_for(way.net->problem, first, last);
+    follower f = {&way, &way.breaks, labels, true, pivots, .fits = true};
     pivots->count = 0;
     mark(&f, first);
     mark(&f, last);
     const tdtsp_status status =
-        way->care >= SKETCHY ? TDTSP_OK : follow_from_both_ends(&f, first, last);
-    free(f.open.at);
-    labels->cut_short |= way->care >= SKETCHY;
+        way.care >= SKETCHY ? TDTSP_OK : follow_from_everywhere(&f, (double[]){first, last});
+    FREE_ALL(f.open.at, f.travel.at, f.scratch.at);
+    labels->cut_short |= way.care >= SKETCHY;
     TRY(f.fits ? status : TDTSP_NO_MEMORY);
-    tidy(pivots, first, last, way->net->grid);
+    tidy(pivots, first, last, way.net->grid);
     return TDTSP_OK;
 }

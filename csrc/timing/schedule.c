@@ -1,8 +1,6 @@
 /* The best timing of one order: labels forward, then departures backward. */
 #include "timing/schedule.h"
 
-#include "network/compile.h"
-
 /* Costs within this share of the largest one on the way are equally good. */
 static const double TIE = 1e-13;
 
@@ -12,7 +10,7 @@ enum { LONG_ORDER = 256, STAGE = 32 };
 enum { UNWATCHED_STEPS = 1 << 19 };
 
 void free_order_labels(order_labels *labels) {
-    FREE_ALL(labels->store.at, labels->ends.at);
+    FREE_ALL(labels->store.at, labels->ends.at, labels->first_arc.at);
     free_envelope(&labels->builder);
     free_break_room(&labels->room);
 }
@@ -89,10 +87,9 @@ static tdtsp_status start_labels(order_labels *labels, const journey *way) {
     labels->layers = (size_t)problem->rules.break_count + 1;
     labels->store.count = labels->ends.count = 0;
     labels->thinned = false;
-    double ready = problem->rules.break_count ? earliest_ready(problem, 0) : 0;
-    for (size_t taken = 0; taken < labels->layers; taken++) {
-        ready = taken ? end_of_break(problem, (int)taken - 1, ready) : ready;
-        const double start = greater(ready, way->first_start);
+    const double ready = problem->rules.break_count ? earliest_ready(problem, 0) : 0;
+    for (int taken = 0; taken <= way->breaks.count; taken++) {
+        const double start = greater(rested_at_source(&way->breaks, taken, ready), way->first_start);
         TRY(push_label(labels, (label){&(segment){.from = start, .to = start}, start < INFINITY}));
     }
     return TDTSP_OK;
@@ -110,31 +107,21 @@ static void thin_out(segments *list, size_t wanted) {
     list->count = kept + 1;
 }
 
-static int by_breaks_taken(const void *a, const void *b) {
-    const idling *first = a, *second = b;
-    if (first->taken != second->taken)
-        return first->taken - second->taken;
-    if (first->index != second->index)
-        return first->index - second->index;
-    return (first->part.from > second->part.from) - (first->part.from < second->part.from);
-}
-
-/* Fill the room with the stays at a slot that end with up to `most` breaks, and with the idlings
+/* Fill the room with the stays at a slot that end with up to `most` breaks, and with the trips
  * that can follow them, in the order of the breaks then taken. */
 static tdtsp_status plan_breaks(order_labels *labels, size_t slot, passage over, int most,
                                 double tie) {
     break_room *room = &labels->room;
     const piece *from = begin_of(over.net, over.road);
-    room->idlings.count = 0;
+    room->trips.count = 0;
     for (int taken = 0; taken <= most; taken++) {
-        if (!add_stays(room, over.net->problem, label_of(labels, slot, (size_t)taken), taken, tie))
+        if (!add_stays(room, over, label_of(labels, slot, (size_t)taken), taken, tie))
             return TDTSP_NO_MEMORY;
         if (taken < most && first_stay(room, taken) < first_stay(room, taken + 1))
-            from = add_idlings(room, over, taken, from);
+            from = add_break_trips(room, over, taken, from);
         TRY(heed_limits(labels, 1 + (size_t)(end_of(over.net, over.road) - from)));
     }
-    if (room->idlings.count > 1)
-        qsort(room->idlings.at, room->idlings.count, sizeof(idling), by_breaks_taken);
+    sort_break_trips(room);
     return TDTSP_OK;
 }
 
@@ -158,18 +145,17 @@ static tdtsp_status push_result(order_labels *labels, const journey *way) {
 }
 
 static tdtsp_status extend_layers(order_labels *labels, const journey *way, passage over) {
-    const tdtsp_rules *rules = &way->net->problem->rules;
+    const break_times *breaks = &way->breaks;
     break_room *room = &labels->room;
-    TRY(plan_breaks(labels, last_slot(labels), over, rules->break_count, 0));
+    TRY(plan_breaks(labels, last_slot(labels), over, breaks->count, 0));
     size_t next = 0;
-    for (int wanted = 0; wanted <= rules->break_count; wanted++) {
-        const prospects hope = any_prospects(lesser(way->deadline, break_deadline(rules, wanted)));
+    for (int wanted = 0; wanted <= breaks->count; wanted++) {
+        const prospects hope = any_prospects(lesser(way->deadline, latest_begin(breaks, wanted)));
         start_envelope(&labels->builder, way->net);
-        for (; next < room->idlings.count && room->idlings.at[next].taken == wanted; next++) {
-            idling *idle = &room->idlings.at[next];
-            const tdtsp_network alone = network_of(way->net, &idle->part);
-            extend_stays(labels, (passage){&alone, over.tail, over.head, &SOLE_ARC}, idle->index,
-                         &hope);
+        for (; next < room->trips.count && room->trips.at[next].taken == wanted; next++) {
+            break_trip *trip = &room->trips.at[next];
+            lone_arc alone;
+            extend_stays(labels, passage_over(over, &trip->part, 1, &alone), trip->index, &hope);
             TRY(heed_limits(labels, 1));
         }
         extend_stays(labels, over, wanted, &hope);
@@ -195,11 +181,11 @@ static tdtsp_status extend_slot(order_labels *labels, const journey *way, int po
     return segments_in(labels, slot + 1).count ? TDTSP_OK : TDTSP_INFEASIBLE;
 }
 
-/* The best departure seen so far, and the breaks that were taken on being ready for it and on
- * leaving. The earliest wins a tie. */
+/* The best departure seen so far, and the breaks that were taken on being ready for it, on leaving
+ * and on arriving. The earliest wins a tie. */
 typedef struct {
     double time, cost, miss, tie;
-    int taken, taken_on_leaving;
+    int taken, taken_on_leaving, taken_on_arriving;
     double arc_cost;
 } choice;
 
@@ -208,7 +194,7 @@ static bool consider(choice *best, double time, double cost, double miss) {
     const bool better = miss < best->miss || (miss == best->miss && cost < best->cost - margin);
     if (!better || isinf(cost))
         return false;
-    *best = (choice){time, cost, miss, best->tie, 0, 0, 0};
+    *best = (choice){time, cost, miss, best->tie, 0, 0, 0, 0};
     return true;
 }
 
@@ -254,12 +240,13 @@ static bool consider_departures(choice *best, passage over, label before, double
 
 /* As consider_departures, from each of the stays that end with so many breaks. */
 static tdtsp_status consider_stays(choice *best, order_labels *labels, passage over, int taken,
-                                   double next) {
+                                   int arrived, double next) {
     const break_room *room = &labels->room;
     for (const stay *s = first_stay(room, taken); s < first_stay(room, taken + 1); s++) {
         if (consider_departures(best, over, label_of_stay(room, s), next)) {
             best->taken = s->origin;
             best->taken_on_leaving = taken;
+            best->taken_on_arriving = arrived;
         }
         TRY(heed_limits(labels, s->count + over.road->count));
     }
@@ -269,13 +256,11 @@ static tdtsp_status consider_stays(choice *best, order_labels *labels, passage o
 /* Replace a choice by the departure from a position that leads to it. It retraces extend_slot. */
 static tdtsp_status choose_departure(order_labels *labels, const journey *way, int position,
                                      choice *chosen) {
-    const tdtsp_problem *problem = way->net->problem;
     const passage over = passage_at(way, position);
     const choice next = *chosen;
     double ready_by = next.time;
     for (int index = next.taken_on_leaving - 1; index >= next.taken; index--)
-        ready_by = lesser(ready_by - problem->rules.breaks[index].duration,
-                          problem->rules.breaks[index].latest);
+        ready_by = lesser(ready_by - duration_of(&way->breaks, index), latest_begin(&way->breaks, index));
     *chosen = (choice){.cost = INFINITY, .miss = INFINITY, .tie = next.tie};
     if (next.taken == 0) {
         const label before = label_of(labels, (size_t)position, 0);
@@ -284,15 +269,15 @@ static tdtsp_status choose_departure(order_labels *labels, const journey *way, i
         return heed_limits(labels, before.count + over.road->count);
     }
     TRY(plan_breaks(labels, (size_t)position, over, next.taken, next.tie));
-    for (size_t k = 0; k < labels->room.idlings.count; k++) {
-        idling *idle = &labels->room.idlings.at[k];
-        if (idle->taken == next.taken) {
-            const tdtsp_network alone = network_of(over.net, &idle->part);
-            const passage part = {&alone, over.tail, over.head, &SOLE_ARC};
-            TRY(consider_stays(chosen, labels, part, idle->index, ready_by));
-        }
+    TRY(consider_stays(chosen, labels, over, next.taken, next.taken, ready_by));
+    for (size_t k = 0; k < labels->room.trips.count; k++) {
+        break_trip *trip = &labels->room.trips.at[k];
+        lone_arc alone;
+        if (trip->taken == next.taken)
+            TRY(consider_stays(chosen, labels, passage_over(over, &trip->part, 1, &alone),
+                               trip->index, trip->arrived, ready_by));
     }
-    return consider_stays(chosen, labels, over, next.taken, ready_by);
+    return TDTSP_OK;
 }
 
 /* The cheapest finish, and of those the first. */
@@ -382,7 +367,7 @@ static tdtsp_status label_journey(order_labels *labels, const journey *way,
     return TDTSP_OK;
 }
 
-tdtsp_status time_journey(order_labels *labels, const journey *way, timing *best) {
+static tdtsp_status label_and_retrace(order_labels *labels, const journey *way, timing *best) {
     waypoint *waypoints = NULL;
     tdtsp_status status = TDTSP_OK;
     if (way->count >= LONG_ORDER && way->care < SKETCHY) {
@@ -399,12 +384,35 @@ tdtsp_status time_journey(order_labels *labels, const journey *way, timing *best
     choice next = choose_finish(labels, way->net, best->tie);
     best->departures[way->count] = next.time;
     double retraced_cost = 0;
+    for (int index = 0; index < way->breaks.count; index++)
+        best->on_road[index] = -1;
     for (int position = way->count - 1; position >= 0; position--) {
         TRY(choose_departure(labels, way, position, &next));
         best->departures[position] = next.time;
+        for (int index = next.taken_on_leaving; index < next.taken_on_arriving; index++)
+            best->on_road[index] = position;
         retraced_cost += next.arc_cost;
     }
     if (labels->thinned) /* the way back may have found a cheaper segment that was dropped */
         best->cost = retraced_cost;
     return TDTSP_OK;
+}
+
+tdtsp_status time_journey(order_labels *labels, journey way, timing *best) {
+    if (!way.breaks.rules->breaks_after_leaving)
+        return label_and_retrace(labels, &way, best);
+    const passage whole = passage_at(&way, 0);
+    if (!RESERVE(labels->first_arc, whole.road->count + 1))
+        return TDTSP_NO_MEMORY;
+    size_t count = 0;
+    for (const piece *p = begin_of(way.net, whole.road); p < end_of(way.net, whole.road); p++) {
+        piece *part = memcpy(labels->first_arc.at + count, p, sizeof *p);
+        double from = p->from, to = p->to;
+        count += narrow(&from, &to, way.first_start, way.breaks.last_start, way.net->tolerance) &&
+                 cut_piece(way.net, part, from, to);
+    }
+    lone_arc alone;
+    const passage first_arc = passage_over(whole, labels->first_arc.at, count, &alone);
+    way.first_arc = &first_arc;
+    return label_and_retrace(labels, &way, best);
 }

@@ -14,6 +14,7 @@ typedef struct {
     size_t held;       /* bytes that count against the limit, beside these */
     envelope builder;
     break_room room;
+    LIST(piece) first_arc; /* the part of it that leaves by the last start */
 } order_labels;
 
 void free_order_labels(order_labels *labels);
@@ -43,20 +44,25 @@ typedef struct {
     size_t most_segments; /* a longer label is thinned out, which may miss the best; 0: never */
     double first_start, deadline;
     effort care;
+    break_times breaks;       /* if they count from leaving, it leaves by their last start */
+    const passage *first_arc; /* in place of the first road, unless it is NULL */
 } journey;
 
 typedef struct {
     double cost;
     double tie;         /* costs this close are equally good */
-    double *departures; /* the time at which each arc is taken, and last the finish */
+    double *departures; /* as in tdtsp_timing */
+    int32_t *on_road;
 } timing;
 
 static inline passage passage_at(const journey *way, int position) {
+    if (position == 0 && way->first_arc)
+        return *way->first_arc;
     return (passage){way->net, way->order[position], way->order[position + 1],
-                     &way->roads[position]};
+                     &way->roads[position], &way->breaks};
 }
 
 /* The cheapest timing that leaves room for the breaks, whatever the shift. */
-tdtsp_status time_journey(order_labels *labels, const journey *way, timing *best);
+tdtsp_status time_journey(order_labels *labels, journey way, timing *best);
 
 #endif

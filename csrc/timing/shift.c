@@ -1,9 +1,9 @@
-/* The shift ties the finish to the start, so this branches on the start. A range of starts is
- * bounded by the timing that leaves from its first and ends a shift after its last. Narrow ranges
- * are split only at pivots, of which there are finitely many. */
+/* The shift ties the finish to the start, and so may the breaks, so this branches on the start. A
+ * range of starts is bounded by the timing that leaves from its first, ends a shift after its last,
+ * and takes each break when any of them could. Narrow ranges are split only at pivots, of which
+ * there are finitely many. */
 #include "timing/shift.h"
 
-#include "network/compile.h"
 #include "timing/pivots.h"
 
 enum { HALVINGS = 7, ROUGH_HALVINGS = 2 };
@@ -14,7 +14,7 @@ static const double MOST_HASTY_STEPS = 1.5e7, MOST_HASTY_CHORES = 2e8;
  */
 typedef struct {
     double first, last;
-    double cost, finish;
+    double cost, start, finish;
     const double *pivots; /* NULL, or the only starts in it that need be tried */
     size_t count;
 } starts;
@@ -42,24 +42,30 @@ static bool is_promising(const brancher *b, const starts *range) {
             range->finish < finish_of(b, best) - b->way.net->tolerance);
 }
 
-/* Bound a range, and keep the bounding timing if it is within the shift and the best so far. */
+/* Bound a range, and keep the bounding timing if it keeps the rules and is the best so far. */
 static tdtsp_status probe(brancher *b, starts *range) {
     if (b->way.care == EXACT)
         TRY(check_watch(b->labels->builder.timer, 0));
     b->way.first_start = range->first;
     b->way.deadline = range->last + b->shift;
+    b->way.breaks = breaks_for(b->way.net->problem, range->first, range->last);
     range->cost = INFINITY;
-    const tdtsp_status status = time_journey(b->labels, &b->way, &b->trial);
+    const tdtsp_status status = time_journey(b->labels, b->way, &b->trial);
     if (status != TDTSP_OK)
         return status == TDTSP_INFEASIBLE ? TDTSP_OK : status;
     range->cost = b->trial.cost;
     range->finish = finish_of(b, &b->trial);
-    const double excess = range->finish - b->trial.departures[0] - b->shift;
-    if (excess > b->way.net->tolerance && range->first < range->last)
+    const double start = range->start = b->trial.departures[0];
+    if (range->first < range->last && b->way.breaks.rules->breaks_after_leaving)
+        return is_promising(b, range) ? probe(b, &(starts){.first = start, .last = start})
+                                      : TDTSP_OK;
+    if (range->first < range->last && range->finish - start - b->shift > b->way.net->tolerance)
         return TDTSP_OK;
     if (is_promising(b, range)) {
         memcpy(b->best->departures, b->trial.departures,
                (size_t)(b->way.count + 1) * sizeof(double));
+        for (int index = 0; index < b->way.breaks.count; index++)
+            b->best->on_road[index] = b->trial.on_road[index];
         b->best->cost = b->trial.cost;
         b->best->tie = b->trial.tie;
     }
@@ -82,7 +88,7 @@ static tdtsp_status explore(brancher *b, starts range, int halvings) {
     }
     const bool grid = b->way.net->grid;
     if (!range.pivots && halvings == 0) {
-        TRY(find_pivots(&b->way, b->labels, range.first, range.last, &b->pivots));
+        TRY(find_pivots(b->way, b->labels, range.first, range.last, &b->pivots));
         range = starts_at(b->pivots.at, b->pivots.count);
     }
     starts halves[2];
@@ -102,32 +108,38 @@ static tdtsp_status explore(brancher *b, starts range, int halvings) {
 }
 
 static tdtsp_status branch(brancher *b) {
-    const tdtsp_problem *problem = b->way.net->problem;
-    starts all = {.first = greater(earliest_ready(problem, 0), b->way.first_start),
+    const journey *way = &b->way;
+    starts all = {.first = greater(earliest_ready(way->net->problem, 0), way->first_start),
                   .last = INFINITY};
     TRY(probe(b, &all));
     if (isinf(all.cost))
         return TDTSP_OK;
-    all.last = end_of(b->way.net, b->way.roads)[-1].to;
+    all.last = end_of(way->net, way->roads)[-1].to;
     /* Often a later start costs no more; and if it does, one of these is a good first guess. */
-    const double guesses[] = {all.finish - b->shift, b->trial.departures[0]};
-    for (int k = 0; k < 2 && is_promising(b, &all); k++)
+    const double guesses[] = {greater(all.finish - b->shift, all.start), all.start};
+    for (int k = 0; k < 2 && guesses[0] > guesses[1] && is_promising(b, &all); k++)
         TRY(probe(b, &(starts){.first = guesses[k], .last = guesses[k]}));
-    if (b->way.care != ROUGH)
+    if (way->care != ROUGH)
         return explore(b, all, HALVINGS);
-    all.first = guesses[1];
-    all.last = guesses[0];
+    if (guesses[0] > guesses[1]) {
+        all.first = guesses[1];
+        all.last = guesses[0];
+    }
     return explore(b, all, ROUGH_HALVINGS);
 }
 
 tdtsp_status time_within_shift(order_labels *labels, const journey *way, double cutoff,
                                timing *best) {
-    brancher b = {labels, *way, way->net->problem->rules.shift, cutoff, .best = best};
-    if (isinf(b.shift))
-        return time_journey(labels, way, best);
+    const tdtsp_problem *problem = way->net->problem;
+    brancher b = {labels, *way, problem->rules.shift, cutoff, .best = best};
+    b.way.breaks = breaks_for(problem, 0, 0);
+    if (!is_tied_to_start(&problem->rules))
+        return time_journey(labels, b.way, best);
     best->cost = INFINITY;
     b.trial.departures = allocate((size_t)way->count + 1, sizeof(double));
-    const tdtsp_status status = b.trial.departures ? branch(&b) : TDTSP_NO_MEMORY;
-    FREE_ALL(b.trial.departures, b.pivots.at);
+    b.trial.on_road = allocate((size_t)problem->rules.break_count, sizeof(int32_t));
+    const tdtsp_status status =
+        b.trial.departures && b.trial.on_road ? branch(&b) : TDTSP_NO_MEMORY;
+    FREE_ALL(b.trial.departures, b.trial.on_road, b.pivots.at);
     return status == TDTSP_OK && isinf(best->cost) ? TDTSP_INFEASIBLE : status;
 }

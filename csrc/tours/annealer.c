@@ -43,8 +43,8 @@ tdtsp_status init_annealer(annealer *a, const sketch *map, uint64_t seed, watch 
     const bool fits = a->order && a->place && init_route(&a->now, map, &a->roads) &&
                       init_route(&a->kept, map, &a->roads) && init_descent(&a->search, &a->now) &&
                       init_rebuilder(&a->builder, &a->search, &a->random) &&
-                      init_hold_planner(&a->planner, map) && init_plan(&a->best, map->nodes) &&
-                      init_pool(&a->finished, map->nodes);
+                      init_hold_planner(&a->planner, map) && init_plan(&a->best, map->problem) &&
+                      init_pool(&a->finished, map->problem);
     a->now.penalty = a->kept.penalty =
         greater(FIRST_PENALTY * fair_penalty(map), map->prize / map->trip_time);
     a->now.tidiness = a->kept.tidiness = LEAST_TIDINESS;
@@ -64,9 +64,9 @@ void free_annealer(annealer *a) {
 }
 
 static void begin_run(annealer *a, double length, double heat) {
-    if (a->best.cost < INFINITY)
+    if (a->best.timing.cost < INFINITY)
         add_to_pool(&a->finished, &a->best);
-    a->best.cost = INFINITY;
+    a->best.timing.cost = INFINITY;
     a->has_kept = false;
     const double nodes = a->now.map->nodes;
     if (a->runs && a->now.map->has_rules) {
@@ -193,7 +193,7 @@ static void adapt_penalty(annealer *a) {
 }
 
 static void keep_if_best(annealer *a, const route *r) {
-    if (is_on_time(r) && cost_of(r) < a->best.cost && !a->roads.failed)
+    if (is_on_time(r) && cost_of(r) < a->best.timing.cost && !a->roads.failed)
         record_plan(&a->best, r);
 }
 
@@ -237,7 +237,7 @@ static void judge(annealer *a) {
 
 static void end_run(annealer *a) {
     a->run_steps = 0;
-    if (a->best.cost == INFINITY)
+    if (a->best.timing.cost == INFINITY)
         return;
     load_route(&a->now, a->best.order, a->best.holds);
     plan_holds(&a->planner, &a->now);

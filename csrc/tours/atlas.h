@@ -53,6 +53,9 @@ void clear_atlas(atlas *roads);
 
 road add_road(atlas *roads, int i, int j);
 
+/* The piece of a single departure that breaks delay; false if there is none. It is not kept. */
+bool find_delayed_trip(atlas *roads, int i, int j, trip_delay delay, piece *found);
+
 static inline size_t atlas_bytes(const atlas *roads) {
     return roads->capacity * sizeof(atlas_entry) + LIST_BYTES(roads->net.pieces) +
            roads->builder.held;

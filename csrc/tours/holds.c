@@ -5,13 +5,14 @@ enum { MOST_SEGMENTS = 48 };
 bool init_hold_planner(hold_planner *planner, const sketch *map) {
     *planner = (hold_planner){.order = allocate((size_t)map->nodes, sizeof(int32_t)),
                               .roads = allocate((size_t)map->nodes, sizeof(arc)),
-                              .departures = allocate((size_t)map->nodes, sizeof(double))};
-    return planner->order && planner->roads && planner->departures;
+                              .departures = allocate((size_t)map->nodes, sizeof(double)),
+ .on_road = allocate((size_t)map->problem->rules.break_count, sizeof(int32_t))};
+    return planner->order && planner->roads && planner->departures && planner->on_road;
 }
 
 void free_hold_planner(hold_planner *planner) {
     free_order_labels(&planner->labels);
-    FREE_ALL(planner->order, planner->roads, planner->departures);
+    FREE_ALL(planner->order, planner->roads, planner->departures, planner->on_road);
 }
 
 static void swap_holds(route *r, double *other) {
@@ -27,14 +28,15 @@ static void swap_holds(route *r, double *other) {
  * so that it asks for the break and for no more. */
 static void relax_holds(route *r) {
     const tdtsp_problem *problem = r->map->problem;
+    const break_times breaks = breaks_on(r);
     for (int position = 1; position < r->count; position++) {
         const progress at = r->sums[position].at;
         double *hold = &r->holds[position];
         if (!problem->waiting || *hold <= at.time + problem->tolerance)
             *hold = 0;
         else if (at.taken < problem->rules.break_count &&
-                 fabs(*hold - end_of_break(problem, at.taken, at.time)) <= problem->tolerance)
-            *hold = end_of_break(problem, at.taken, -INFINITY);
+                 fabs(*hold - end_of_breaks(&breaks, at.taken, at.taken + 1, at.time)) <= problem->tolerance)
+            *hold = earliest_end(&breaks, at.taken);
     }
     retime(r, 0);
 }
@@ -66,7 +68,7 @@ void plan_holds(hold_planner *planner, route *r) {
         planner->order[position] = node_at(r, position);
         planner->roads[position] = (arc){.first = way->first, .count = way->count};
     }
-    timing best = {.departures = planner->departures};
+    timing best = {.departures = planner->departures, .on_road = planner->on_road};
     if (time_roughly(planner, r, &best) != TDTSP_OK)
         return;
     const double before = value_of(r);

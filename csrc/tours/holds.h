@@ -10,6 +10,7 @@ typedef struct {
     int32_t *order;
     arc *roads;         /* by position */
     double *departures; /* by position */
+    int32_t *on_road;   /* by break */
     bool is_too_large;  /* for the memory, so the routes go without */
 } hold_planner;
 

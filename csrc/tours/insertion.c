@@ -1,36 +1,14 @@
 /* Puts absent nodes back where the sketch says that they fit best, a pair at a time if it is one.
  */
 #include "tours/rebuild.h"
+#include "tours/row_sums.h"
+
+#include <float.h>
 
 enum { ENOUGH_NEIGHBOURS = 4 };            /* places to choose from, without looking at all */
 static const double BLINK = 0.02;          /* the chance that a place is overlooked */
 static const double SHARE_OF_IDLING = 0.2; /* that is charged; later nodes may fill the rest */
 static const double LONGEST_IDLING = 16;   /* in short trips: sooner places are not tried */
-
-static void measure_loads(rebuilder *b) {
-    const route *r = b->search->r;
-    const int goods = r->map->problem->rules.goods;
-    for (int k = r->count * goods - 1; k >= 0; k--) {
-        const bool is_last = k + goods >= r->count * goods;
-        b->fullest[k] = is_last ? r->carried[k] : greater(r->carried[k], b->fullest[k + goods]);
-        b->emptiest[k] = is_last ? r->carried[k] : lesser(r->carried[k], b->emptiest[k + goods]);
-    }
-}
-
-/* About the overload that the node adds after a position. */
-static inline double overload_to_insert(const rebuilder *b, int node, int cut) {
-    const sketch *map = b->search->r->map;
-    const tdtsp_rules *rules = &map->problem->rules;
-    double overload = 0;
-    for (int good = 0; good < rules->goods; good++) {
-        const double load = load_of(rules, node)[good];
-        const double tightest = (load > 0 ? b->fullest : b->emptiest)[cut * rules->goods + good];
-        const double excess =
-            excess_of(rules, good, tightest + load) - excess_of(rules, good, tightest);
-        overload += map->load_times[good] * greater(excess, 0);
-    }
-    return overload;
-}
 
 static void measure_slack(rebuilder *b) {
     const route *r = b->search->r;
@@ -63,7 +41,7 @@ static inline double cost_to_insert(const rebuilder *b, int node, int cut) {
     const double detour = warped + out.time - departure - r->legs[cut].there.time;
     const double next_ready = greater(before[1].at.time, departure + r->legs[cut].there.time);
     const double delay = greater(warped + out.time - next_ready, 0);
-    const double warp = ready - warped + greater(delay - b->slack[cut + 1], 0);
+    const double warp = ready - warped + greater(delay - b->slack[cut + 1], 0) + (map->arc_rows ? miss_to_insert(r, node, cut) : 0);
     const tdtsp_weights *weight = &map->problem->weights;
     const double driving = (1 + r->tidiness) * (in.cost + out.cost - r->legs[cut].there.cost);
     const double own = weight->latency * ready + at->late_rate * greater(ready - at->due, 0);
@@ -102,21 +80,23 @@ typedef struct {
 } placement;
 
 static inline void consider_cut(rebuilder *b, int node, int cut, placement *best) {
-    const double cost =
-        cost_to_insert(b, node, cut) + b->search->r->penalty * overload_to_insert(b, node, cut);
-    b->search->r->roads->steps += 2;
+    const route *r = b->search->r;
+    const double overload = r->map->problem->rules.goods ? overload_to_insert(r, b->loads, node, cut) : 0;
+    const double cost = cost_to_insert(b, node, cut) + r->penalty * overload;
+    r->roads->steps += 2;
     if (cost < best->cost && (isinf(best->cost) || random_share(b->random) > BLINK))
         *best = (placement){cut, cost};
 }
 
-/* A node without a time of its own goes beside a neighbour, if enough of those are there. */
+/* A node without a time of its own goes beside a neighbour, if enough of those are there. Zones and
+ * trips have borders, though, which may lie anywhere. */
 static placement choose_place(rebuilder *b, int node) {
     const route *r = b->search->r;
     const node_sketch *at = &r->map->at[node];
     const run cuts = allowed_cuts(r, node);
     placement best = {cuts.from, INFINITY};
     int tried = 0;
-    for (int k = 0; k < 2 * r->map->neighbours && !is_timed(r->map, node); k++) {
+    for (int k = 0; k < 2 * r->map->neighbours && !is_timed(r->map, node) && !r->map->has_borders; k++) {
         const int cut = k % 2 ? r->position[at->next[k / 2]] - 1 : r->position[at->previous[k / 2]];
         if (cut >= cuts.from && cut <= cuts.to) {
             consider_cut(b, node, cut, &best);
@@ -134,19 +114,6 @@ static placement choose_place(rebuilder *b, int node) {
             break;
     }
     return best;
-}
-
-/* The overload that a load adds on the arc after a position. */
-static double overload_to_carry(const route *r, int node, int cut) {
-    const tdtsp_rules *rules = &r->map->problem->rules;
-    double overload = 0;
-    for (int good = 0; good < rules->goods; good++) {
-        const double carried = r->carried[cut * rules->goods + good];
-        overload += r->map->load_times[good] *
-                    (excess_of(rules, good, carried + load_of(rules, node)[good]) -
-                     excess_of(rules, good, carried));
-    }
-    return greater(overload, 0);
 }
 
 /* Each is priced as if the other were not there, so one pass finds the best two places. Returns the
@@ -190,14 +157,69 @@ static bool insert_pair(rebuilder *b, int node, int partner) {
     return true;
 }
 
+/* Make an absent node the next to be put back. */
+static void put_next(rebuilder *b, int node) {
+    int place = 0;
+    while (place < b->missing && b->absent[place] != node)
+        place++;
+    b->missing += place == b->missing;
+    memmove(b->absent + place, b->absent + place + 1, (size_t)(b->missing - 1 - place) * sizeof(int32_t));
+    b->absent[b->missing - 1] = node;
+}
+
+static bool has_room(const route *r, int node) {
+    const int row = r->map->at[node].choice;
+    return row < 0 || r->visit_sums[row] == 0;
+}
+
+/* The node or an alternative to it, whichever fits best; 0 if none may come. */
+static int choose_alternative(rebuilder *b, int node, placement *best) {
+    const route *r = b->search->r;
+    const tdtsp_linear_rows *rows = &r->map->problem->rules.rows;
+    int chosen = 0;
+    FOR_EACH_TERM_OF_ROW (term, rows, r->map->at[node].choice) {
+        if (lacks_a_predecessor(r, term->node))
+            continue;
+        placement own = choose_place(b, term->node);
+        own.cost += KNOB(an,1) * value_of_trip(r) * random_share(b->random);
+        if (!chosen || own.cost < best->cost) {
+            chosen = term->node;
+            *best = own;
+        }
+    }
+    return chosen;
+}
+
+/* What the companions of a node that is to come add, less what they are worth. Minus infinity if one
+ * is there already. */
+static double loss_on_companions(rebuilder *b, int node) {
+    const route *r = b->search->r;
+    const node_sketch *at = r->map->at;
+    double loss = 0;
+    for (int other = at[node].companion; other != node; other = at[other].companion)
+        if (r->position[other] >= 0)
+            return -INFINITY;
+    for (int other = at[node].companion; other != node; other = at[other].companion)
+        loss += has_room(r, other) ? choose_place(b, other).cost - lesser(r->map->worth[other], FLT_MAX) : INFINITY;
+    return loss;
+}
+
 static bool insert_alone(rebuilder *b, int node) {
     route *r = b->search->r;
-    const placement best = choose_place(b, node);
+    const node_sketch *at = r->map->at;
+    placement best;
+    if (at[node].choice < 0)
+        best = choose_place(b, node);
+    else if (!has_room(r, node) || !(node = choose_alternative(b, node, &best)))
+        return false;
     if (may_skip(r->map->problem, node) &&
-        (best.cost >= r->map->worth[node] || lacks_a_predecessor(r, node)))
+        (best.cost + loss_on_companions(b, node) >= r->map->worth[node] || lacks_a_predecessor(r, node)))
         return false;
     insert_after(b, node, best.cut);
     retime(r, best.cut);
+    for (int other = at[node].companion; other != node; other = at[other].companion)
+        if (r->position[other] < 0)
+            put_next(b, other);
     return true;
 }
 
@@ -209,7 +231,7 @@ void reinsert(rebuilder *b, uint64_t last_step) {
             continue;
         if (has_changed) {
             measure_slack(b);
-            measure_loads(b);
+            measure_loads(r, b->loads);
         }
         has_changed = (partner && r->position[partner] < 0 && insert_pair(b, node, partner)) ||
                       insert_alone(b, node);

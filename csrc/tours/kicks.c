@@ -24,6 +24,14 @@ static int cut_near(rebuilder *b, int cut, bool on_the_map) {
     return r->position[node] - random_below(b->random, 2);
 }
 
+/* The cut, or the first after it that splits no zone. */
+static int cut_between_zones(const route *r, int cut) {
+    const tdtsp_linear_rows *rows = &r->map->problem->rules.rows;
+    while (cut >= 0 && cut + 2 < r->count && entry_row(rows, node_at(r, cut + 1)) >= 0 && !is_entry(rows, node_at(r, cut), node_at(r, cut + 1)))
+        cut++;
+    return cut;
+}
+
 static void sort_cuts(int *cuts, int count) {
     for (int k = 1; k < count; k++)
         for (int place = k; place > 0 && cuts[place - 1] > cuts[place]; place--) {
@@ -40,6 +48,8 @@ static bool try_bridge(rebuilder *b, int node) {
     int cuts[4] = {lesser_int(r->position[node], r->count - 2)};
     for (int k = 1; k < 4; k++)
         cuts[k] = cut_near(b, cuts[0], on_the_map);
+    for (int k = 0; k < 4; k++)
+        cuts[k] = cut_between_zones(r, cuts[k]);
     sort_cuts(cuts, 4);
     if (cuts[0] < 0 || cuts[3] > r->count - 2 || cuts[0] == cuts[1] || cuts[1] == cuts[2] ||
         cuts[2] == cuts[3])

@@ -9,22 +9,23 @@ enum { POOL_SIZE = 8 };
 typedef struct {
     int32_t *order;
     double *holds;
-    double *departures; /* by position, and last the finish */
-    double cost;        /* infinity if there is no order */
+    tdtsp_timing timing; /* its cost is infinity if there is no order */
 } plan;
 
 typedef struct {
     plan plans[POOL_SIZE]; /* the cheapest first */
-    int count, nodes;
+    int count;
+    const tdtsp_problem *problem;
     int32_t *next; /* by node; working space */
 } pool;
 
-bool init_plan(plan *p, int nodes);
+bool init_plan(plan *p, const tdtsp_problem *problem);
 void free_plan(plan *p);
-void copy_plan(plan *to, const plan *from, int nodes);
+void copy_plan(plan *to, const plan *from, const tdtsp_problem *problem);
+void copy_timing(tdtsp_timing *to, const tdtsp_timing *from, const tdtsp_problem *problem);
 void record_plan(plan *p, const route *r);
 
-bool init_pool(pool *elite, int nodes);
+bool init_pool(pool *elite, const tdtsp_problem *problem);
 void free_pool(pool *elite);
 
 /* Add a plan, in the place of one that is much like it and dearer, or else of the dearest. */

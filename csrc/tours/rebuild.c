@@ -16,15 +16,14 @@ bool init_rebuilder(rebuilder *b, descent *search, uint64_t *random) {
         .random = random,
         .absent = allocate(nodes, sizeof(int32_t)),
         .slack = allocate(nodes, sizeof(double)),
-        .fullest = allocate(amounts, sizeof(double)),
-        .emptiest = allocate(amounts, sizeof(double)),
+        .loads = allocate(amounts, sizeof(load_profile)),
         .priorities = allocate(nodes, sizeof(double)),
     };
-    return b->absent && b->slack && b->fullest && b->emptiest && b->priorities;
+    return b->absent && b->slack && b->loads && b->priorities;
 }
 
 void free_rebuilder(rebuilder *b) {
-    FREE_ALL(b->absent, b->slack, b->fullest, b->emptiest, b->priorities);
+    FREE_ALL(b->absent, b->slack, b->loads, b->priorities);
 }
 
 static void shuffle_absent(rebuilder *b) {
@@ -103,9 +102,13 @@ static void add_outsiders(rebuilder *b) {
 static void take_out_marked(rebuilder *b, bool with_partners) {
     route *r = b->search->r;
     for (int k = 0, count = b->missing; k < count && with_partners; k++) {
-        const int partner = r->map->at[b->absent[k]].partner;
-        if (partner && r->position[partner] >= 0)
-            mark_run(b, partner, 1);
+        const node_sketch *at = r->map->at;
+        const int node = b->absent[k];
+        if (at[node].partner && r->position[at[node].partner] >= 0)
+            mark_run(b, at[node].partner, 1);
+        for (int other = at[node].companion; other != node; other = at[other].companion)
+            if (r->position[other] >= 0)
+                mark_run(b, other, 1);
     }
     for (int position = 1; position < r->count; position++) {
         const int own = node_at(r, position), before = node_at(r, position - 1);
@@ -131,7 +134,8 @@ void remove_near(rebuilder *b, int node, int wanted) {
             centre = b->absent[b->missing - 1];
         node = r->map->at[centre].next[tries % r->map->neighbours];
     }
-    take_out_marked(b, r->map->has_pairs && random_share(b->random) < WITH_PARTNERS);
+    const double together = r->map->has_pairs ? WITH_PARTNERS : r->map->has_companions ? KNOB(wc,0.3) : 0;
+    take_out_marked(b, together > 0 && random_share(b->random) < together);
 }
 
 static bool comes_too_soon(const route *r, int position) {
@@ -155,12 +159,16 @@ static bool is_ill_timed(const route *r, int position) {
     return at->warp > earlier->warp || amiss > ILL_TIMED * map->trip_time;
 }
 
+static bool is_one_too_many(const route *r, int node) {
+    return r->map->at[node].choice >= 0 && r->visit_sums[r->map->at[node].choice] > 1;
+}
+
 void remove_misplaced(rebuilder *b) {
     route *r = b->search->r;
     add_outsiders(b);
     for (int position = 1; position + 1 < r->count; position++) {
         const int node = node_at(r, position);
-        if (comes_too_soon(r, position) || (is_timed(r->map, node) && is_ill_timed(r, position)))
+        if (comes_too_soon(r, position) || is_one_too_many(r, node) || (is_timed(r->map, node) && is_ill_timed(r, position)))
             mark_run(b, node, 1);
     }
     r->roads->steps += (uint64_t)r->count;

@@ -2,6 +2,7 @@
 #ifndef TDTSP_REBUILD_H
 #define TDTSP_REBUILD_H
 
+#include "tours/cargo.h"
 #include "tours/descent.h"
 
 typedef struct {
@@ -10,8 +11,7 @@ typedef struct {
     int32_t *absent; /* the nodes that wait to be put back */
     int missing;
     double *slack; /* by position: how much later it could be ready, with no more warp */
-    double *fullest,
-        *emptiest;      /* by position and good: the range of what is carried from there on */
+    load_profile *loads; /* by position and good */
     double *priorities; /* by node; working space */
 } rebuilder;
 

@@ -1,5 +1,8 @@
 #include "tours/route.h"
 
+#include "tours/cargo.h"
+#include "tours/row_sums.h"
+
 static const double NEAR_MISS = 0.12; /* of the gap between two windows */
 
 bool init_route(route *r, const sketch *map, atlas *roads) {
@@ -12,12 +15,14 @@ bool init_route(route *r, const sketch *map, atlas *roads) {
         .holds = allocate(nodes, sizeof(double)),
         .position = allocate(nodes, sizeof(int32_t)),
         .carried = allocate(nodes * (size_t)map->problem->rules.goods, sizeof(double)),
+        .weights = allocate(nodes * (size_t)map->arc_rows, sizeof *r->weights),
+        .visit_sums = allocate((size_t)map->problem->rules.rows.count, sizeof(double)),
     };
-    return r->legs && r->sums && r->holds && r->position && r->carried;
+    return r->legs && r->sums && r->holds && r->position && r->carried && r->weights && r->visit_sums;
 }
 
 void free_route(route *r) {
-    FREE_ALL(r->legs, r->sums, r->holds, r->position, r->carried);
+    FREE_ALL(r->legs, r->sums, r->holds, r->position, r->carried, r->weights, r->visit_sums);
 }
 
 void copy_route(route *to, route *from) {
@@ -33,7 +38,11 @@ void copy_route(route *to, route *from) {
            count * goods * sizeof(double));
     to->broken = from->broken;
     to->skipped = from->skipped;
-    to->overload = from->overload;
+    to->excess = from->excess;
+    const size_t rows = (size_t)from->map->arc_rows;
+    memcpy(to->weights + (size_t)first * rows, from->weights + (size_t)first * rows, count * rows * sizeof *to->weights);
+    memcpy(to->visit_sums, from->visit_sums, (size_t)from->map->problem->rules.rows.count * sizeof(double));
+    to->zones = from->zones;
     to->roads->steps += count;
 }
 
@@ -82,20 +91,6 @@ progress drive_nowhere(const route *r, progress now, int i, int j) {
     return now;
 }
 
-static void reckon_loads(route *r) {
-    const tdtsp_rules *rules = &r->map->problem->rules;
-    r->overload = 0;
-    for (int good = 0; good < rules->goods; good++) {
-        double carried = 0;
-        for (int position = 0; position < r->count; position++) {
-            carried += load_of(rules, node_at(r, position))[good];
-            r->carried[position * rules->goods + good] = carried;
-            r->overload += r->map->load_times[good] * excess_of(rules, good, carried);
-        }
-        r->roads->steps += (uint64_t)r->count / 4;
-    }
-}
-
 static void reckon_skipped(route *r) {
     const sketch *map = r->map;
     r->skipped = 0;
@@ -105,30 +100,11 @@ static void reckon_skipped(route *r) {
     r->roads->steps += map->optional.count / 8;
 }
 
-double overload_change(const route *r, const move *m) {
-    const tdtsp_rules *rules = &r->map->problem->rules;
-    double change = 0;
-    for (int good = 0; good < rules->goods; good++) {
-        const double *was = r->carried + (m->first - 1) * rules->goods + good;
-        double carried = *was, excess = 0;
-        for (const run *part = m->runs; part < m->runs + m->count; part++) {
-            const int step = part->from <= part->to ? 1 : -1;
-            for (int old = part->from; old != part->to + step; old += step) {
-                carried += load_of(rules, node_at(r, old))[good];
-                was += rules->goods;
-                excess += excess_of(rules, good, carried) - excess_of(rules, good, *was);
-            }
-        }
-        change += r->map->load_times[good] * excess;
-        r->roads->steps += (uint64_t)(m->last - m->first) / 3;
-    }
-    return change;
-}
-
 void retime(route *r, int position) {
     const double latency = r->map->problem->weights.latency;
     r->changed_from = lesser_int(r->changed_from, position);
     r->roads->steps += 2 * (uint64_t)(r->count - position);
+    const int unchanged = position;
     tally sum = r->sums[position];
     for (leg *l = r->legs + position; position + 1 < r->count; l++) {
         const node_sketch *head = &r->map->at[l[1].node];
@@ -144,7 +120,7 @@ void retime(route *r, int position) {
         r->sums[position] = sum;
     }
     r->broken = count_broken(r, NULL);
-    reckon_loads(r);
+    r->excess = reckon_loads(r) + reckon_rows(r, unchanged);
     reckon_skipped(r);
 }
 

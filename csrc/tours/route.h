@@ -43,8 +43,13 @@ typedef struct {
     int changed_from;  /* positions before it are as at the last copy */
     int broken;        /* the forbidden paths that it holds */
     double skipped;    /* the cost of the optional nodes that are left out */
-    double overload;   /* as warp */
-    double *carried;   /* by position and good */
+    double excess;     /* over the capacity and the linear rows, as warp */
+    double *carried;   /* by position and good: the sum of the loads */
+    /* By position, then by row on a matrix and last for the entries of all zones: the sum of the
+     * arcs up to it, and of their reverses. */
+    struct two_ways { double there, back; } *weights;
+    double *visit_sums; /* by row on visits; and by zone, how many of its nodes are visited */
+    int zones;          /* that are visited */
     double penalty;    /* for a unit of warp */
     /* So much of the sketch's cost is added to the true one. It shortens the parts of an order
      * where a detour is free for now, such as before a wait, and so makes room for more. */
@@ -92,14 +97,31 @@ bool keeps_precedences(const route *r, const move *m);
 /* How many forbidden paths the order holds after the move, which may be NULL. */
 int count_broken(const route *r, const move *m);
 
-/* By how much a move would change the overload. */
-double overload_change(const route *r, const move *m);
-
 progress drive_nowhere(const route *r, progress now, int i, int j);
 
 /* The last piece that is in time for an earlier window, if `p` waits long for the next and the
  * vehicle is only a little too late; or else `p`. */
 const piece *piece_before_gap(const route *r, const road *way, const piece *p, double time);
+
+static inline const piece *piece_to(const route *r, road *way, double time, int j) {
+    const piece *p = piece_for(r->roads, way, time);
+    return r->map->at[j].has_gaps && r->warps_into_gaps && p->ready_slope == 0 ? piece_before_gap(r, way, p, time) : p;
+}
+
+/* When a vehicle that would leave for j at this time does. */
+static inline double departure_over(const route *r, road *way, double time, int j) {
+    const piece *p = way->count ? piece_to(r, way, time, j) : NULL;
+    return p ? clamp(time, p->from, p->to) : time;
+}
+
+static inline progress arrive_over(const route *r, progress now, const piece *p, double time, int j) {
+    const node_sketch *head = &r->map->at[j];
+    now.paid += cost_at(p, time);
+    now.time = ready_at(p, time);
+    if (now.time > head->due)
+        now.overdue += head->late_rate * (now.time - head->due);
+    return now;
+}
 
 /* Drive from i to j over `way`, and leave no earlier than `hold` unless that is too late. */
 static inline progress drive_from(const route *r, progress now, double hold, int i, int j,
@@ -108,10 +130,7 @@ static inline progress drive_from(const route *r, progress now, double hold, int
     if (!way->count)
         return drive_nowhere(r, now, i, j);
     double time = greater(now.time, hold);
-    const piece *p = piece_for(r->roads, way, time);
-    const node_sketch *head = &r->map->at[j];
-    if (head->has_gaps && r->warps_into_gaps && p->ready_slope == 0)
-        p = piece_before_gap(r, way, p, time);
+    const piece *p = piece_to(r, way, time, j);
     if (time > p->to) {
         const double late = now.time - p->to; /* a hold gives way */
         now.warp += late > tolerance ? late : 0;
@@ -121,34 +140,34 @@ static inline progress drive_from(const route *r, progress now, double hold, int
         now.warp += early > tolerance && !may_wait_at(&r->roads->net, i) ? early : 0;
         time = p->from;
     }
-    now.paid += cost_at(p, time);
-    now.time = ready_at(p, time);
-    if (now.time > head->due)
-        now.overdue += head->late_rate * (now.time - head->due);
-    return now;
+    return arrive_over(r, now, p, time, j);
+}
+
+static inline double start_of(const route *r) {
+    return greater(r->holds[0], r->map->at[0].opens);
+}
+
+static inline break_times breaks_on(const route *r) {
+    return breaks_for(r->map->problem, start_of(r), start_of(r));
 }
 
 /* As drive, where there are breaks or a shift. */
 progress drive_by_rules(const route *r, progress now, int position, int i, int j, road *way);
 
-/* When a route that is on time leaves a position; from the last, when it finishes. */
-double departure_from(const route *r, int position);
+/* Of a route that is on time. */
+void record_timing(const route *r, tdtsp_timing *timing);
 
 /* Drive from the node at a position, which is i, to j. */
 static inline progress drive(const route *r, progress now, int position, int i, int j, road *way) {
     const progress ready = drive_from(r, now, r->holds[position], i, j, way);
     if (!r->map->has_time_rules)
         return ready;
-    const tdtsp_rules *rules = &r->map->problem->rules;
+    const break_times breaks = breaks_on(r);
     const bool is_inner = position > 0 && j + 1 < r->map->nodes;
-    const bool is_break_near = now.taken < rules->break_count &&
+    const bool is_break_near = now.taken < breaks.count &&
                                greater(ready.time, r->holds[position]) >=
-                                   rules->breaks[now.taken].earliest - r->roads->net.tolerance;
+                                   earliest_begin(&breaks, now.taken) - breaks.tolerance;
     return is_inner && !is_break_near ? ready : drive_by_rules(r, now, position, i, j, way);
-}
-
-static inline double start_of(const route *r) {
-    return greater(r->holds[0], r->map->at[0].opens);
 }
 
 static inline const tally *totals(const route *r) {
@@ -156,7 +175,7 @@ static inline const tally *totals(const route *r) {
 }
 
 static inline double warp_of(const route *r) {
-    return totals(r)->at.warp + r->broken * r->map->detour + r->overload;
+    return totals(r)->at.warp + r->broken * r->map->detour + r->excess;
 }
 
 static inline bool is_on_time(const route *r) {

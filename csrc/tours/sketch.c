@@ -146,9 +146,10 @@ static double remoteness(const sketch *map, const double *reduced_costs, int i, 
     const double own = reduced_costs ? SHARE_OF_OWN_COST * cost +
                                            lesser(reduced_costs[cell], MOST_REDUCED_COST * cost)
                                      : cost;
+    const double crossing = is_entry(&map->problem->rules.rows, i, j) ? KNOB(zr,1) * map->trip_cost : 0;
     const bool barred = map->before.count && comes_before(map, j, i);
     return barred ? OUT_OF_ORDER
-                  : own + rate * (SHARE_OF_WAITING * waiting + SHARE_OF_LATENESS * lateness);
+                  : own + crossing + rate * (SHARE_OF_WAITING * waiting + SHARE_OF_LATENESS * lateness);
 }
 
 /* Keep a list sorted by distance; it has `*count` entries, and room for `room`. */
@@ -202,6 +203,8 @@ static void describe_nodes(sketch *map) {
             .late_rate = problem->late_rate[node],
             .has_gaps =
                 node && problem->window_offsets[node + 1] > problem->window_offsets[node] + 1,
+            .companion = node,
+            .choice = -1,
             .waiting_rate = problem->rates[problem->rate_offsets[node + 1] - 1],
         };
     }
@@ -238,6 +241,39 @@ static bool cancel_out(const tdtsp_rules *rules, int a, int b) {
     return true;
 }
 
+static bool are_companions(const sketch *map, int node, int other) {
+    for (int next = map->at[node].companion; next != node; next = map->at[next].companion)
+        if (next == other)
+            return true;
+    return node == other;
+}
+
+/* Find the rows on visits that insertion can keep: those that allow one node, or equate two. */
+static void read_visit_rows(sketch *map) {
+    const tdtsp_linear_rows *rows = &map->problem->rules.rows;
+    for (int row = rows->matrices_end; row < rows->visits_end; row++) {
+        const tdtsp_term *terms = rows->by_row + rows->row_offsets[row];
+        const int count = rows->row_offsets[row + 1] - rows->row_offsets[row];
+        bool is_choice = rows->most[row] == 1;
+        FOR_EACH_TERM_OF_ROW (term, rows, row)
+            is_choice &= term->weight == 1;
+        for (int k = 0; is_choice && k < count; k++)
+            map->at[terms[k].node].choice = row;
+        if (count == 2 && rows->is_equation[row] && rows->most[row] == 0 && terms[0].weight == -terms[1].weight &&
+            !are_companions(map, terms[0].node, terms[1].node)) {
+            const int32_t next = map->at[terms[0].node].companion;
+            map->at[terms[0].node].companion = map->at[terms[1].node].companion;
+            map->at[terms[1].node].companion = next;
+            map->has_companions = true;
+        }
+    }
+}
+
+static bool goes_only_with(const sketch *map, int node, int other) {
+    const node_sketch *at = &map->at[node];
+    return at->choice < 0 && (at->companion == node || at->companion == other);
+}
+
 /* Until they are settled, a partner of -1 stands for several. */
 static void find_partners(sketch *map) {
     node_sketch *at = map->at;
@@ -249,30 +285,36 @@ static void find_partners(sketch *map) {
         }
     for (int node = 0; node < map->nodes; node++) {
         const int other = at[node].partner;
-        const bool is_pair =
-            other > 0 && at[other].partner == node && cancel_out(&map->problem->rules, node, other);
+        const bool is_pair = other > 0 && at[other].partner == node && cancel_out(&map->problem->rules, node, other) &&
+                             goes_only_with(map, node, other) && goes_only_with(map, other, node);
         at[node].partner = is_pair ? other : 0;
         map->has_pairs |= is_pair;
     }
+}
+
+/* One of some alternatives that cannot all be left out is worth anything. */
+static double own_worth(const sketch *map, int node) {
+    const int row = map->at[node].choice;
+    return row >= 0 && map->problem->rules.rows.is_equation[row] ? INFINITY : map->problem->rules.skip_cost[node];
 }
 
 static tdtsp_status weigh_optional(sketch *map, watch *timer) {
     const tdtsp_problem *problem = map->problem;
     for (int node = 0; node < map->nodes; node++) {
         TRY(check_row(map, timer, node));
-        map->worth[node] = problem->rules.skip_cost[node];
+        map->worth[node] = own_worth(map, node);
         if (!may_skip(problem, node))
             continue;
         for (int other = 0; other < map->nodes && map->before.count; other++)
             if (may_skip(problem, other) && comes_before(map, node, other))
-                map->worth[node] += problem->rules.skip_cost[other];
+                map->worth[node] += own_worth(map, other);
         if (!APPEND(map->optional, node))
             return TDTSP_NO_MEMORY;
     }
     /* The geometric mean, since "all but mandatory" is often said by a huge cost. */
     double logarithms = 0, count = 0;
     for (size_t k = 0; k < map->optional.count; k++)
-        if (map->worth[map->optional.at[k]] > 0) {
+        if (isnormal(map->worth[map->optional.at[k]])) {
             logarithms += log(map->worth[map->optional.at[k]]);
             count++;
         }
@@ -286,8 +328,12 @@ static void weigh_loads(sketch *map) {
     for (int good = 0; good < rules->goods; good++) {
         double total = 0, count = 0;
         for (int node = 1; node < map->nodes; node++) {
-            total += fabs(load_of(rules, node)[good]);
-            count += load_of(rules, node)[good] != 0;
+            turnover own = {0};
+            add_turnover(&own, rules, node, good);
+            const double amount = fabs(own.load) + own.delivery + own.pickup;
+            total += amount;
+            count += amount > 0;
+            map->has_borders |= is_reload(rules, node);
         }
         map->load_times[good] = count ? map->trip_time * count / total : map->trip_time;
     }
@@ -303,14 +349,15 @@ static bool has_rules(const sketch *map) {
         if (opening(problem, node) > map->at[0].opens || closing(problem, node) < map->day ||
             problem->late_rate[node] > 0 || map->at[node].has_gaps)
             return true;
-    return map->before.count || map->optional.count || problem->rules.goods || map->has_time_rules;
+    return map->before.count || map->optional.count || problem->rules.goods || problem->rules.rows.count || map->has_time_rules;
 }
 
 static tdtsp_status draw(drawing *d) {
     sketch *map = d->map;
     TRY(list_precedences(map, d->timer));
-    TRY(weigh_optional(map, d->timer));
     describe_nodes(map);
+    read_visit_rows(map);
+    TRY(weigh_optional(map, d->timer));
     find_partners(map);
     run_in_parallel(sample_rows, d, d->threads);
     TRY((tdtsp_status)read_shared(&d->status));
@@ -324,6 +371,8 @@ static tdtsp_status draw(drawing *d) {
 
 tdtsp_status draw_sketch(sketch *map, const tdtsp_problem *problem, double day, watch *timer) {
     const size_t nodes = (size_t)problem->nodes, cells = nodes * nodes;
+    const tdtsp_linear_rows *rows = &problem->rules.rows;
+    const bool has_zones = rows->count > rows->visits_end;
     *map = (sketch){
         .problem = problem,
         .nodes = problem->nodes,
@@ -333,6 +382,8 @@ tdtsp_status draw_sketch(sketch *map, const tdtsp_problem *problem, double day, 
         .day = day,
         .worth = allocate(nodes, sizeof(double)),
         .load_times = allocate((size_t)problem->rules.goods, sizeof(double)),
+        .arc_rows = rows->matrices_end + has_zones,
+        .has_borders = has_zones,
         .has_time_rules = problem->rules.break_count || problem->rules.shift < INFINITY,
         .predecessors = allocate(nodes * (size_t)words_for(problem->nodes), sizeof(word)),
         .before_ends = allocate(nodes, sizeof(size_t)),

@@ -1,81 +1,110 @@
 /* Drives a route that has breaks or a shift.
  *
  * A break is taken where standing anyway holds it, where a hold reaches to its earliest end, or
- * else before the trip that would leave it too late. */
-#include "timing/breaks.h"
+ * else on or before the trip that would leave it too late. */
 #include "tours/route.h"
 
-static progress take_break(const route *r, progress now) {
-    const tdtsp_break *rest = &r->map->problem->rules.breaks[now.taken++];
-    const double late = now.time - rest->latest;
-    now.warp += late > r->roads->net.tolerance ? late : 0;
-    now.time = clamp(now.time, rest->earliest, rest->latest) + rest->duration;
+/* A trip as it is driven. */
+typedef struct {
+    progress ready;
+    double departure;
+    int left, arrived; /* the breaks taken by then */
+} ruled_trip;
+
+static progress take_break(const break_times *breaks, progress now) {
+    const double latest = latest_begin(breaks, now.taken), late = now.time - latest;
+    now.warp += late > breaks->tolerance ? late : 0;
+    now.time = clamp(now.time, earliest_begin(breaks, now.taken), latest) + duration_of(breaks, now.taken);
+    now.taken++;
     return now;
 }
 
-static bool is_asked_for(const tdtsp_problem *problem, int index, double hold) {
-    return index < problem->rules.break_count &&
-           end_of_break(problem, index, -INFINITY) <= hold + problem->tolerance;
+static bool is_over_by(const break_times *breaks, int index, double time) {
+    return index < breaks->count && earliest_end(breaks, index) <= time + breaks->tolerance;
 }
 
-/* The breaks that have been taken once the idle time after a trip is over. */
-static int taken_after_idling(const route *r, progress ready, int i, int j, double departure) {
+/* Take the breaks that fit in the idle time after a trip. */
+static void rest_while_idle(const route *r, const break_times *breaks, int i, int j, ruled_trip *trip) {
     const tdtsp_problem *problem = r->map->problem;
-    const double start = ready.time - problem->service[j];
-    if (!is_asked_for(problem, ready.taken, start) ||
+    const double start = trip->ready.time - problem->service[j];
+    if (!is_over_by(breaks, trip->arrived, start) ||
         start > problem->opens[problem->window_offsets[j + 1] - 1] + problem->tolerance)
-        return ready.taken;
+        return;
     compiler *reader = &r->roads->builder;
     r->roads->steps += 4;
-    if (!travel_spans(problem, i, j, departure, departure, &reader->travel, &reader->scratch) ||
-        !reader->travel.count)
-        return ready.taken;
-    return taken_by(problem, ready.taken, departure + reader->travel.at->value, start);
+    if (travel_spans(problem, i, j, trip->departure, trip->departure, &reader->travel, &reader->scratch) &&
+        reader->travel.count) {
+        const double delay = total_duration(breaks, trip->left, trip->arrived);
+        trip->ready.taken = taken_by(breaks, trip->arrived, trip->departure + reader->travel.at->value + delay, start);
+    }
 }
 
-/* *rested receives the time from which the vehicle would leave. */
-static inline progress rest_and_drive(const route *r, progress now, int position, int i, int j,
-                                      road *way, double *rested) {
+static bool leaves_room(const break_times *breaks, const ruled_trip *trip) {
+    return trip->ready.time <= latest_begin(breaks, trip->ready.taken) + breaks->tolerance;
+}
+
+/* The same departure, with as few breaks on the road as leave room for the next. False if there is
+ * no such trip in time. */
+static bool rest_on_road(const route *r, const break_times *breaks, progress now, int i, int j, ruled_trip *trip) {
+    for (int arrived = now.taken + 1; is_on_road(breaks, arrived - 1) && is_driven(r->map->problem, i, j); arrived++) {
+        piece delayed;
+        if (trip->departure > latest_begin(breaks, now.taken) + breaks->tolerance ||
+            !find_delayed_trip(r->roads, i, j, delay_by(breaks, now.taken, arrived, trip->departure, trip->departure), &delayed))
+            return false;
+        trip->ready = arrive_over(r, now, &delayed, trip->departure, j);
+        trip->ready.taken = trip->arrived = arrived;
+        rest_while_idle(r, breaks, i, j, trip);
+        if (leaves_room(breaks, trip))
+            return true;
+    }
+    return false;
+}
+
+static inline ruled_trip rest_and_drive(const route *r, progress now, int position, int i, int j, road *way) {
     const tdtsp_problem *problem = r->map->problem;
-    const double tolerance = problem->tolerance;
+    const break_times breaks = breaks_on(r);
     double hold = r->holds[position];
     if (position == 0) { /* the shift counts from this hold, so it does not give way */
-        now.taken = taken_by(problem, 0, now.time, hold);
+        if (may_rest_at(&breaks, 0))
+            now.taken = taken_by(&breaks, problem->rules.breaks_before, now.time, hold);
         now.time = greater(now.time, hold);
         hold = 0;
     }
     const int taken = now.taken;
-    while (is_asked_for(problem, now.taken, hold))
-        now = take_break(r, now);
+    while (is_over_by(&breaks, now.taken, hold))
+        now = take_break(&breaks, now);
     r->roads->steps += (uint64_t)(now.taken - taken) / 4;
-    for (;; now = take_break(r, now)) {
-        progress ready = drive_from(r, now, hold, i, j, way);
-        *rested = greater(now.time, hold);
-        ready.taken = taken_after_idling(r, ready, i, j, *rested);
+    for (;; now = take_break(&breaks, now)) {
+        ruled_trip trip = {drive_from(r, now, hold, i, j, way), departure_over(r, way, greater(now.time, hold), j), now.taken, now.taken};
+        rest_while_idle(r, &breaks, i, j, &trip);
         r->roads->steps++;
-        if (ready.time > break_deadline(&problem->rules, ready.taken) + tolerance)
+        if (!leaves_room(&breaks, &trip) &&
+            !(trip.ready.warp == now.warp && rest_on_road(r, &breaks, now, i, j, &trip))) {
+            now.warp += may_rest_at(&breaks, i) ? 0 : r->map->detour;
             continue;
-        const double overtime = ready.time - start_of(r) - problem->rules.shift;
-        ready.warp += j + 1 == problem->nodes && overtime > tolerance ? overtime : 0;
-        return ready;
+        }
+        if (position == 0 && problem->rules.breaks_after_leaving && trip.departure > now.time + problem->tolerance)
+            trip.ready.warp += trip.departure - now.time;
+        const double overtime = trip.ready.time - start_of(r) - problem->rules.shift;
+        trip.ready.warp += j + 1 == problem->nodes && overtime > problem->tolerance ? overtime : 0;
+        return trip;
     }
 }
 
 progress drive_by_rules(const route *r, progress now, int position, int i, int j, road *way) {
-    return rest_and_drive(r, now, position, i, j, way, &(double){0});
+    return rest_and_drive(r, now, position, i, j, way).ready;
 }
 
-double departure_from(const route *r, int position) {
-    const progress now = r->sums[position].at;
-    if (position + 1 == r->count)
-        return now.time;
-    road way = r->legs[position].onward;
-    double time = greater(now.time, r->holds[position]);
-    if (r->map->has_time_rules)
-        rest_and_drive(r, now, position, node_at(r, position), node_at(r, position + 1), &way,
-                       &time);
-    const piece *p = piece_for(r->roads, &way, time);
-    if (r->map->at[node_at(r, position + 1)].has_gaps && r->warps_into_gaps && p->ready_slope == 0)
-        p = piece_before_gap(r, &way, p, time);
-    return clamp(time, p->from, p->to);
+void record_timing(const route *r, tdtsp_timing *timing) {
+    for (int index = 0; index < r->map->problem->rules.break_count; index++)
+        timing->on_road[index] = -1;
+    for (int position = 0; position + 1 < r->count; position++) {
+        road way = r->legs[position].onward;
+        const ruled_trip trip = rest_and_drive(r, r->sums[position].at, position, node_at(r, position), node_at(r, position + 1), &way);
+        timing->departures[position] = trip.departure;
+        for (int index = trip.left; index < trip.arrived; index++)
+            timing->on_road[index] = position;
+    }
+    timing->departures[r->count - 1] = totals(r)->at.time;
+    timing->cost = cost_of(r);
 }

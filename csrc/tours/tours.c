@@ -101,7 +101,7 @@ tdtsp_status tdtsp_tours_new(const tdtsp_problem *problem, double day, uint64_t 
     t->threads = threads_of(limits);
     t->annealers = allocate((size_t)t->threads, sizeof(annealer));
     const bool fits =
-        t->annealers && init_pool(&t->elite, problem->nodes) && init_plan(&t->best, problem->nodes);
+        t->annealers && init_pool(&t->elite, problem) && init_plan(&t->best, problem);
     watch timer = start_watch(limits);
     tdtsp_status status = fits ? draw_sketch(&t->map, problem, day, &timer) : TDTSP_NO_MEMORY;
     if (status == TDTSP_OK)
@@ -127,8 +127,8 @@ void tdtsp_tours_free(tdtsp_tours *t) {
 }
 
 static void keep_if_better(tdtsp_tours *t, const plan *found) {
-    if (found->cost < t->best.cost)
-        copy_plan(&t->best, found, t->map.nodes);
+    if (found->timing.cost < t->best.timing.cost)
+        copy_plan(&t->best, found, t->map.problem);
 }
 
 static tdtsp_status collect(tdtsp_tours *t) {
@@ -168,11 +168,11 @@ tdtsp_status tdtsp_tours_run(tdtsp_tours *t, double work, const tdtsp_limits *li
     return TDTSP_OK;
 }
 
-void tdtsp_tours_describe(const tdtsp_tours *t, int32_t *order, double *departures,
+void tdtsp_tours_describe(const tdtsp_tours *t, int32_t *order, tdtsp_timing *timing,
                           tdtsp_tours_facts *facts) {
-    memcpy(departures, t->best.departures, (size_t)t->map.nodes * sizeof(double));
+    copy_timing(timing, &t->best.timing, t->map.problem);
     memcpy(order, t->best.order, (size_t)t->map.nodes * sizeof(int32_t));
-    *facts = (tdtsp_tours_facts){t->best.cost, WORK_PER_TOUR_STEP * (double)t->last_step,
+    *facts = (tdtsp_tours_facts){WORK_PER_TOUR_STEP * (double)t->last_step,
                                  sketch_bytes(&t->map)};
     for (int k = 0; k < t->threads; k++)
         facts->bytes += atlas_bytes(&t->annealers[k].roads) +
@@ -190,7 +190,7 @@ tdtsp_status tdtsp_tours_adopt(tdtsp_tours *t, const int32_t *order, const tdtsp
 }
 
 static bool holds_path(const plan *p, int nodes, const int32_t *path, int length) {
-    const int count = p->cost < INFINITY ? length_of(p->order, nodes) : 0;
+    const int count = p->timing.cost < INFINITY ? length_of(p->order, nodes) : 0;
     for (int first = 0; first + length <= count; first++)
         if (memcmp(p->order + first, path, (size_t)length * sizeof(int32_t)) == 0)
             return true;
@@ -207,12 +207,12 @@ tdtsp_status tdtsp_tours_forbid(tdtsp_tours *t, const int32_t *path, int32_t len
         if (holds_path(&t->elite.plans[k], nodes, path, length))
             remove_from_pool(&t->elite, k);
     if (holds_path(&t->best, nodes, path, length))
-        t->best.cost = INFINITY;
+        t->best.timing.cost = INFINITY;
     if (t->elite.count)
         keep_if_better(t, t->elite.plans);
     for (annealer *a = t->annealers; a < t->annealers + t->threads; a++) {
         if (holds_path(&a->best, nodes, path, length))
-            a->best.cost = INFINITY;
+            a->best.timing.cost = INFINITY;
         recount_broken(a);
     }
     return collect(t);

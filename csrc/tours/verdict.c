@@ -1,5 +1,8 @@
 #include "tours/verdict.h"
 
+#include "tours/cargo.h"
+#include "tours/row_sums.h"
+
 /* The shares of the sketch's wobble by which a move may look worse and still be driven: at first,
  * and once only the unchanged rest of the order is left. */
 static const double FIRST_DOUBT = 0.25, LAST_DOUBT = 0.025;
@@ -124,13 +127,14 @@ bool improves(route *r, const move *m) {
     const double doubt = FIRST_DOUBT * map->wobble, noise = NOISE * map->trip_cost;
     const forecast f = foresee(r, m);
     r->roads->steps += 3;
-    const double hope =
-        r->penalty * (f.warp + r->broken * map->detour + r->overload) + doubt - noise;
+    const double missed = map->arc_rows ? miss_change(r, m) : 0;
+    const double overload = map->problem->rules.goods ? r->excess : 0;
+    const double hope = r->penalty * (f.warp + r->broken * map->detour + overload - missed) + doubt - noise;
     const double driving = (1 + r->tidiness) * f.cost;
     if (driving + f.delay >= hope || !keeps_precedences(r, m))
         return false;
 
-    const double broken = map->detour * (count_broken(r, m) - r->broken) + overload_change(r, m);
+    const double broken = map->detour * (count_broken(r, m) - r->broken) + overload_change(r, m) + missed;
     if (driving + f.delay + r->penalty * (broken - f.warp) >= doubt - noise)
         return false;
     const double extra = r->tidiness * f.cost + r->penalty * broken;
@@ -155,7 +159,7 @@ bool improves(route *r, const move *m) {
     }
     const progress *was = &r->sums[position].at;
     return loss_at(r, position, at) + extra <
-           -noise - NOISE * (fabs(was->paid) + r->penalty * was->warp);
+           -noise - NOISE * (fabs(was->paid) + r->penalty * (was->warp + (missed ? map->day : 0)));
 }
 
 static bool has_dependant(const route *r, int position) {
@@ -185,14 +189,7 @@ double gain_without(route *r, int position) {
         at = drive(r, at, later - 1, node_at(r, later), node_at(r, later + 1), &way);
     }
     r->roads->steps += 2 * (uint64_t)(r->count - position);
-    double overload = 0;
-    for (int good = 0; good < rules->goods; good++)
-        for (int other = 0; other < r->count; other++) {
-            const double gone = other >= position ? load_of(rules, node)[good] : 0;
-            const double carried = r->carried[other * rules->goods + good] - gone;
-            overload +=
-                other == position ? 0 : map->load_times[good] * excess_of(rules, good, carried);
-        }
-    const double loss = loss_at(r, r->count - 1, at) + r->penalty * (overload - r->overload);
+    const double excess = overload_change(r, &(move){.first = position, .last = position}) + miss_to_remove(r, position);
+    const double loss = loss_at(r, r->count - 1, at) + r->penalty * excess;
     return r->tidiness * saved - loss - rules->skip_cost[node] - NOISE * map->trip_cost;
 }

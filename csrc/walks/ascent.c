@@ -14,7 +14,8 @@ static const double FAINTEST_TRIP = 1e-6;
 typedef struct {
     smoother smooth;
     int nodes;
-    size_t size;
+    size_t size, shift; /* the second is that multiplier's index */
+    double shift_unit; /* what its coordinate counts, against the others' */
     double stiffness; /* of the proximal term */
     double *centre;   /* in costs, from the sweep's multipliers; the point is 0 there */
     double *moved;    /* the point, in the same way */
@@ -29,7 +30,9 @@ static double penalised_bound(void *context, const double *point, double *gradie
     stepper *s = context;
     for (size_t k = 0; k < s->size; k++)
         s->moved[k] = s->centre[k] + point[k] * s->smooth.temperature;
+    s->moved[s->shift] = s->centre[s->shift] + point[s->shift] * s->smooth.temperature * s->shift_unit;
     s->value = smoothed_bound(&s->smooth, s->moved, s->missed);
+    s->missed[s->shift] *= s->shift_unit;
     double common[TDTSP_PERIODS] = {0}, penalty = 0;
     const double inner = greater(s->nodes - 2, 1);
     for (int node = 1; node + 1 < s->nodes; node++)
@@ -53,34 +56,40 @@ static void precondition(void *context, float *direction) {
     for (int node = 0; node < s->nodes; node++)
         for (int period = 0; period < TDTSP_PERIODS; period++)
             common[period] += times[timed(node, period)];
+    /* What the shift makes a bucket worth, it is worth at every node. */
+    float with_shift = 0;
+    if (direction[s->shift] != 0) {
+        const float buckets = (float)KNOB(sb,4);
+        float total = direction[s->shift];
+        for (int period = 0; period < TDTSP_PERIODS; period++)
+            total += common[period] * (float)KNOB(sc,1) / buckets;
+        direction[s->shift] = (float)KNOB(so,0.1) * direction[s->shift] + (float)KNOB(st,0.3) * total;
+        with_shift = (float)KNOB(st,0.3) * total * (float)KNOB(sc,1) / buckets;
+    }
     for (int node = 0; node < s->nodes; node++)
         for (int period = 0; period < TDTSP_PERIODS; period++)
             times[timed(node, period)] =
-                OWN_TIME_STEP * times[timed(node, period)] + COMMON_TIME_STEP * common[period];
+                OWN_TIME_STEP * times[timed(node, period)] + COMMON_TIME_STEP * common[period] + with_shift;
 }
 
 /* What a coordinate of the point adds to its multiplier. */
 static double unit_of(const tdtsp_relaxation *r, size_t k, double temperature) {
-    const bool is_time = k >= (size_t)r->nodes && k < first_row_multiplier(r->nodes);
-    return is_time ? temperature * r->graph.grid.per_time : temperature;
+    const double per_bucket = temperature * r->graph.ways.grid.per_time;
+    return k == shift_multiplier(r) ? per_bucket / KNOB(sb,4) : k >= (size_t)r->nodes && k < shift_multiplier(r) ? per_bucket : temperature;
 }
 
 static void set_box(stepper *s, const tdtsp_relaxation *r, const double *centre) {
-    const size_t nodes = (size_t)r->nodes, rows = first_row_multiplier(r->nodes);
     for (size_t k = 0; k < s->size; k++) {
-        const size_t node = k < nodes ? k : (k - nodes) / TDTSP_PERIODS;
-        double floor = 0, ceiling = INFINITY;
-        if (k < rows && (node == 0 || node + 1 == nodes || (k >= nodes && r->graph.grid.sharp)))
-            ceiling = 0;
-        else if (k < nodes)
-            floor = -INFINITY, ceiling = skip_cost(r->graph.net, (int)node);
-        else if (k < rows)
-            floor = least_time_price(r);
+        const multiplier_range range = range_of(r, k);
         const double unit = unit_of(r, k, s->smooth.temperature);
-        s->floors[k] = (floor - centre[k]) / unit;
-        s->ceilings[k] = (ceiling - centre[k]) / unit;
-        s->centre[k] = (centre[k] - r->multipliers.at[k]) / unit_of(r, k, 1);
+        s->floors[k] = (range.least - centre[k]) / unit;
+        s->ceilings[k] = (range.most - centre[k]) / unit;
+        s->centre[k] = (centre[k] - r->multipliers.at[k]) / (k == s->shift ? 1 : unit_of(r, k, 1));
     }
+}
+
+static int32_t head_of(const core_graph *core, const move *made) {
+    return head_in_support(core->kinds.at[made->kind].head, core->kinds.at[made->kind].is_break);
 }
 
 static bool keep_solution(tdtsp_relaxation *r, const smoother *smooth) {
@@ -92,10 +101,10 @@ static bool keep_solution(tdtsp_relaxation *r, const smoother *smooth) {
     float flow = 0;
     for (size_t k = 0; k < core->moves.count; k++) {
         const move *made = &core->moves.at[k];
-        const int head = core->kinds.at[made->kind].head;
+        const int head = head_of(core, made);
         flow += core->shares.at[k];
         if (k + 1 < core->moves.count && made[1].from == made->from &&
-            core->kinds.at[made[1].kind].head == head)
+            head_of(core, made + 1) == head)
             continue;
         flow = (float)greater(flow, FADING * core->uses.at[k]);
         const tdtsp_use use = {core->states.at[made->from].key, head, flow};
@@ -174,6 +183,8 @@ tdtsp_status tdtsp_relaxation_ascend(tdtsp_relaxation *r, const tdtsp_ascent *as
     stepper s = {
         .nodes = r->nodes,
         .size = size,
+        .shift = shift_multiplier(r),
+        .shift_unit = unit_of(r, shift_multiplier(r), 1),
         .stiffness = ascent->temperature / ascent->step_size,
         .centre = allocate(size, sizeof(double)),
         .moved = allocate(size, sizeof(double)),

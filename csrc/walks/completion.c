@@ -57,9 +57,18 @@ bool list_discounts(tdtsp_relaxation *r) {
 
 static bool has_tail_to_come(const tdtsp_relaxation *r, size_t row_index, const word *visited) {
     for (int w = 0; w < r->words; w++)
-        if (tails_of(&r->rows, row_index)[w] & r->graph.net->mandatory[w] & ~visited[w])
+        if (tails_of(&r->rows, row_index)[w] & r->net->mandatory[w] & ~visited[w])
             return true;
     return false;
+}
+
+/* A last exit is still to come while a tail is; a first entry, while all heads are. */
+static int crossings_to_come(const tdtsp_relaxation *r, size_t row_index, const word *visited) {
+    const tdtsp_row *row = &r->rows.list.at[row_index];
+    const word *heads = heads_of(&r->rows, row_index);
+    if (row->least > 1)
+        return least_stretches(&r->net->problem->rules, heads, visited, r->words);
+    return row->leaving ? has_tail_to_come(r, row_index, visited) : !intersects(heads, visited, r->words);
 }
 
 void price_unvisited(const tdtsp_relaxation *r, const word *visited, const word *next,
@@ -72,17 +81,15 @@ void price_unvisited(const tdtsp_relaxation *r, const word *visited, const word 
     }
     FOR_EACH_MEMBER (head, next, r->words)
         constants[head] = -visits[head];
-    /* A last exit is still to come while a tail is; a first entry, while all heads are,
-     * unless the very next arc makes it. */
     for (size_t k = 0; k < r->rows.untimed; k++) {
         const bool leaving = r->rows.list.at[k].leaving;
         const word *heads = heads_of(&r->rows, k);
         const double earned = row_multipliers_of(r)[k];
-        if (earned == 0 ||
-            (leaving ? !has_tail_to_come(r, k, visited) : intersects(heads, visited, r->words)))
+        const int crossings = earned == 0 ? 0 : crossings_to_come(r, k, visited);
+        if (!crossings)
             continue;
-        total += earned;
-        for (int w = 0; w < r->words && !leaving; w++)
+        total += earned * crossings;
+        for (int w = 0; w < r->words && !leaving; w++) /* the very next arc may be the entry */
             for (word left = heads[w] & next[w]; left; left &= left - 1)
                 constants[WORD_BITS * w + lowest_bit(left)] -= earned;
     }
@@ -90,12 +97,22 @@ void price_unvisited(const tdtsp_relaxation *r, const word *visited, const word 
         constants[head] += total;
 }
 
-completion completion_from(const tdtsp_relaxation *r, int node, const word *visited,
+double price_of_sums(const tdtsp_relaxation *r, double last_start, const double *sums) {
+    const tdtsp_linear_rows *rows = &r->net->problem->rules.rows;
+    const double per_time = r->multipliers.at[shift_multiplier(r)];
+    const double origin = first_start_bucket(&r->graph) * r->graph.ways.grid.width;
+    double price = per_time == 0 ? 0 : per_time * (origin - last_start - longest_shift(r->net));
+    for (int row = 0; row < rows->count; row++)
+        price += linear_multipliers_of(r)[row] * (sums[row] - rows->most[row]);
+    return price;
+}
+
+completion completion_from(const tdtsp_relaxation *r, int node, int taken, const word *visited,
                            prizes_left *prizes) {
-    const place *at = &r->graph.places[node];
-    const bucketing *grid = &r->graph.grid;
-    if (node + 1 == r->nodes)
-        return constant_completion(prizes->constants[node]);
+    const place *at = place_of(&r->graph.ways, node, taken);
+    const bucketing *grid = &r->graph.ways.grid;
+    if (!at)
+        return constant_completion(INFINITY);
     size_t subset = 0;
     for (int position = 0; position < at->remembers.count; position++)
         subset |= (size_t)contains(visited, at->remembers.nodes[position]) << position;

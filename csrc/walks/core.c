@@ -29,6 +29,7 @@ typedef struct {
 typedef struct {
     const edge *e;
     const link *over;
+    int32_t head; /* in the support */
     float least;    /* of any walk that takes it */
     uint32_t kind;  /* one past it, once it is known */
     float extra[2]; /* of each corner, over the cheaper */
@@ -68,6 +69,7 @@ typedef struct {
 
     /* Of the vertex in hand. */
     const vertex *v;
+    const place *at;
     int stage;
     open_state *open;
     stay stays[MOST_STAYS];
@@ -77,18 +79,18 @@ typedef struct {
     uint32_t staying_kind;
 } explorer;
 
-static uint32_t state_key(int node, int bucket, int stage, int32_t subset) {
-    uint64_t mixed =
-        (uint64_t)bucket << 32 | (uint64_t)node << 13 | (uint64_t)subset << 1 | (uint64_t)stage;
+static uint32_t state_key(const place *at, int bucket, int stage, int32_t subset) {
+    uint64_t mixed = (uint64_t)at->taken << 59 |
+        (uint64_t)bucket << 32 | (uint64_t)at->node << 13 | (uint64_t)subset << 1 | (uint64_t)stage;
     return (uint32_t)next_random(&mixed) | 1;
 }
 
 /* Where the support's moves start for the state in hand, as its own graph would have had it. */
 static uint32_t earlier_key(const explorer *x, int32_t subset) {
     const tdtsp_ascent *ascent = x->ascent;
-    const int bucket = (int)((x->v->bucket + 0.5) * x->graph->grid.width / ascent->support_width);
-    return state_key(x->v->node, bucket, x->stage,
-                     subset & ((1 << ascent->support_memories[x->v->node]) - 1));
+    const int bucket = (int)((x->v->bucket + 0.5) * x->graph->ways.grid.width / ascent->support_width);
+    return state_key(x->at, bucket, x->stage,
+                     subset & ((1 << ascent->support_memories[x->at->node]) - 1));
 }
 
 static void index_support(explorer *x) {
@@ -107,7 +109,7 @@ static int mark_uses(explorer *x, uint32_t key, float share) {
     for (uint32_t at = key >> 4 & x->support_mask; x->support[at].state;
          at = (at + 1) & x->support_mask) {
         const tdtsp_use *use = &x->support[at];
-        if (use->state == key && use->head < x->graph->nodes) {
+        if (use->state == key && use->head < x->graph->ways.net->nodes) {
             heads += x->uses[use->head] == 0;
             x->uses[use->head] = share * (float)greater(use->flow, x->uses[use->head]);
         }
@@ -125,14 +127,14 @@ static float slip_from(const sweeper *s, uint32_t slot, int buckets) {
 /* The sweep keeps only the values of arrivals. That of leaving is no less than any of those that
  * can slip to it make it, and is just that if one of them does best to. */
 static float value_of(const explorer *x, uint32_t slot, int stage, int32_t subset) {
-    const place *at = &x->graph->places[x->v->node];
+    const place *at = x->at;
     float value = values_at(x->s, slot)[subset];
     if (stage == ARRIVED)
         return value;
     if (slot - at->first_slot >= (size_t)at->buckets) /* a higher level has no more choice */
         slot = slot_at(at, x->v->bucket);
     value = (float)greater(value, values_at(x->s, slot)[subset]);
-    for (uint32_t back = 1; back <= 1u + x->graph->grid.waits && slot >= at->first_slot + back;
+    for (uint32_t back = 1; back <= 1u + x->graph->ways.grid.waits && slot >= at->first_slot + back;
          back++) {
         const float implied =
             values_at(x->s, slot - back)[subset] - slip_from(x->s, slot - back, (int)back);
@@ -158,7 +160,7 @@ static bool open_states(explorer *x) {
     }
     for (const open_state *own = x->open; own < x->open + x->open_count; own++) {
         x->state_of[own->subset] = 0;
-        const uint32_t key = state_key(x->v->node, x->v->bucket, x->stage, own->subset);
+        const uint32_t key = state_key(x->at, x->v->bucket, x->stage, own->subset);
         if (!APPEND(core->states, ((core_state){key, 0})))
             return false;
     }
@@ -181,7 +183,7 @@ static uint32_t kind_of(explorer *x, size_t chain, move_kind wanted) {
 
 static void list_stays(explorer *x) {
     const vertex *v = x->v;
-    const place *at = &x->graph->places[v->node];
+    const place *at = x->at;
     const uint32_t slot = slot_at(at, v->bucket);
     const slippage slips = x->s->slips[slot];
     const bool may_wait = slips.waiting < INFINITY, may_spill = slips.spilling < INFINITY;
@@ -199,20 +201,25 @@ static void list_stays(explorer *x) {
     for (int way = 0; way < ways; way++) {
         if ((may_wait || may_spill) && covers(at, v->bucket + 1))
             x->stays[x->stay_count++] = (stay){slot + 1, (float)way, (float)(1 + way)};
-        if (x->graph->grid.waits && may_spill && covers(at, v->bucket + 2))
+        if (x->graph->ways.grid.waits && may_spill && covers(at, v->bucket + 2))
             x->stays[x->stay_count++] = (stay){slot + 2, (float)(way - 1), (float)(1 + way)};
     }
 }
 
+static int32_t head_of(const link *over) {
+    return head_in_support(over->head, over->head == over->tail);
+}
+
 static void add_candidate(explorer *x, const edge *e) {
+    const link *over = link_of(x->graph, e);
     x->candidates[x->candidate_count++] = (candidate){
-        .e = e, .over = &x->graph->links.at[e->link], .least = e->price + x->s->least[e->target]};
+        .e = e, .over = over, .head = head_of(over), .least = e->price + x->s->least[e->target]};
 }
 
 /* A whole sweep may have found an edge of the support to be far. It counts as near again. */
 static void recall_far_edges(explorer *x, fan *out) {
     for (edge *e = out->at + out->near; e < out->at + out->count; e++)
-        if (x->uses[x->graph->links.at[e->link].head] > 0) {
+        if (x->uses[head_of(link_of(x->graph, e))] > 0) {
             const edge recalled = *e;
             *e = out->at[out->near];
             out->at[out->near] = recalled;
@@ -226,9 +233,9 @@ static bool describe_candidate(explorer *x, candidate *way) {
     const vertex *v = x->v;
     const edge *e = way->e;
     const int head = way->over->head;
-    const float refund = x->s->slopes[slot_at(&graph->places[v->node], v->bucket)];
-    const float slope =
-        head + 1 < graph->nodes ? x->s->slopes[slot_at(&graph->places[head], e->bucket)] : 0;
+    const place *to = &graph->ways.places.at[way->over->place];
+    const float refund = v->place ? x->s->slopes[slot_at(x->at, v->bucket)] : x->s->shift_slope;
+    const float slope = to < sink_of(&graph->ways) ? x->s->slopes[slot_at(to, e->bucket)] : x->s->shift_slope;
     const corner *c = e->corners;
     const float second = c[1].cost - c[0].cost + slope * (float)(c[1].arrives - c[0].arrives) -
                          refund * (float)(c[1].leaves - c[0].leaves);
@@ -238,21 +245,21 @@ static bool describe_candidate(explorer *x, candidate *way) {
         c[0].leaves == c[1].leaves) /* no slope changes the choice */
         way->extra[second >= 0] = INFINITY;
     way->kind = kind_of(
-        x, e->link, (move_kind){v->node, head, x->periods[v->bucket], x->periods[e->bucket], 0});
+        x, e->link, (move_kind){x->at->node, head, x->periods[v->bucket], x->periods[e->bucket], head == x->at->node, 0});
     return way->kind;
 }
 
 /* Those of the support, and those with no more than so much regret. */
 static void list_options(explorer *x, int32_t subset, float value, float room, int heads_in_use) {
     fan *out = &x->graph->fans[x->v - x->graph->vertices];
-    heads_in_use -= x->uses[x->v->node] > 0;
+    heads_in_use -= x->uses[x->at->node] > 0;
     for (size_t k = 0; k < x->candidate_count && heads_in_use > 0; k++)
-        heads_in_use -= x->uses[x->candidates[k].over->head] > 0;
+        heads_in_use -= x->uses[x->candidates[k].head] > 0;
     if (heads_in_use > 0 && x->s->whole && x->stage == LEAVING)
         recall_far_edges(x, out);
     x->option_count = 0;
     for (candidate *way = x->candidates; way < x->candidates + x->candidate_count; way++) {
-        const int head = way->over->head;
+        const int head = way->head;
         const float limit = x->uses[head] > 0 ? ANY_REGRET : room;
         const int32_t next = way->least - value <= limit ? subset_after(way->over, subset) : -1;
         if (next < 0)
@@ -262,13 +269,13 @@ static void list_options(explorer *x, int32_t subset, float value, float room, i
         if (regret <= limit)
             x->options[x->option_count++] = (option){way, NULL, head, next, regret, 0, 0};
     }
-    const float *slopes = x->s->slopes + slot_at(&x->graph->places[x->v->node], x->v->bucket);
+    const float *slopes = x->s->slopes + slot_at(x->at, x->v->bucket);
     for (const stay *way = x->stays; way < x->stays + x->stay_count; way++) {
         const float next = way->arrives != 0 ? slopes[1] : 0;
         const double price = TICKS_PER_BUCKET * (next * way->arrives - slopes[0] * way->leaves);
         const float regret = (float)(price + value_of(x, way->slot, LEAVING, subset) - value);
-        if (regret <= (x->uses[x->v->node] > 0 ? ANY_REGRET : room))
-            x->options[x->option_count++] = (option){NULL, way, x->v->node, subset, regret, 0, 0};
+        if (regret <= (x->uses[x->at->node] > 0 ? ANY_REGRET : room))
+            x->options[x->option_count++] = (option){NULL, way, x->at->node, subset, regret, 0, 0};
     }
     x->core->steps += 4 + 0.3 * (double)x->candidate_count;
 }
@@ -313,6 +320,9 @@ static bool take_option(explorer *x, uint32_t state, const option *way) {
     if (!way->trip->kind && !describe_candidate(x, way->trip))
         return false;
     const edge *e = way->trip->e;
+    const int origin = first_start_bucket(x->graph);
+    const int started = x->v->place ? 0 : x->v->bucket - origin;
+    const int finished = e->target == sink_of(&x->graph->ways)->first_slot ? e->bucket - origin : 0;
     for (int side = 0; side < 2; side++) {
         if (way->trip->extra[side] == INFINITY)
             continue;
@@ -320,8 +330,8 @@ static bool take_option(explorer *x, uint32_t state, const option *way) {
                            0,
                            way->trip->kind - 1,
                            way->regret + way->trip->extra[side],
-                           (float)e->corners[side].arrives / TICKS_PER_BUCKET,
-                           (float)e->corners[side].leaves / TICKS_PER_BUCKET};
+                           (float)finished + (float)e->corners[side].arrives / TICKS_PER_BUCKET,
+                           (float)started + (float)e->corners[side].leaves / TICKS_PER_BUCKET};
         if (!add_move(x, made, e->target, ARRIVED, in, use))
             return false;
         in.samples = 0;
@@ -355,9 +365,9 @@ static bool expand_state(explorer *x, uint32_t state, open_state own) {
 static bool expand_vertex(explorer *x) {
     const vertex *v = x->v;
     const uint32_t first = (uint32_t)x->core->states.count;
-    const move_kind staying = {v->node, v->node, x->periods[v->bucket], x->periods[v->bucket + 1],
-                               0};
-    x->staying_kind = kind_of(x, x->graph->links.count + (size_t)v->node, staying);
+    const int node = x->at->node;
+    const move_kind staying = {node, node, x->periods[v->bucket], x->periods[v->bucket + 1], false, 0};
+    x->staying_kind = kind_of(x, x->graph->ways.links.count + (size_t)node, staying);
     if (!x->staying_kind || !open_states(x))
         return false;
     list_stays(x);
@@ -410,20 +420,21 @@ static tdtsp_status explore(explorer *x, watch *timer) {
     const walk_graph *graph = x->graph;
     index_support(x);
     /* A first move leads to the source, from a state of its own. */
-    const uint32_t kind = kind_of(x, graph->links.count, (move_kind){0});
+    const uint32_t kind = kind_of(x, graph->ways.links.count, (move_kind){0});
     const pending all = {.samples = x->ascent->samples};
     if (!kind || !APPEND(core->states, ((core_state){1, 0})) ||
         !add_move(x, (move){.kind = kind - 1}, 0, LEAVING, all, 0))
         return TDTSP_NO_MEMORY;
     for (size_t k = graph->vertex_count; k-- > 0;) {
         x->v = &graph->vertices[k];
+        x->at = place_at(graph, x->v);
         for (x->stage = ARRIVED; x->stage <= LEAVING; x->stage++)
             if (x->chains[x->v->slot * STAGES + (uint32_t)x->stage] && !expand_vertex(x))
                 return TDTSP_NO_MEMORY;
         if (k % VERTICES_BETWEEN_CHECKS == 0)
             TRY(check_watch(timer, core_bytes(core) + LIST_BYTES(x->waiting)));
     }
-    const size_t sink_slot = graph->places[graph->nodes - 1].first_slot;
+    const size_t sink_slot = sink_of(&graph->ways)->first_slot;
     for (uint32_t next = x->chains[sink_slot * STAGES]; next; next = x->waiting.at[next - 1].next)
         core->moves.at[next - 1].to = (uint32_t)core->states.count;
     core->steps += 6 * (double)core->moves.count + (double)graph->vertex_count;
@@ -432,18 +443,17 @@ static tdtsp_status explore(explorer *x, watch *timer) {
 }
 
 static float size_of_prices(const sweeper *s) {
-    const size_t slots = s->graph->places[s->graph->nodes - 1].first_slot;
+    const size_t slots = sink_of(&s->graph->ways)->first_slot;
     double steepest = 0;
     for (size_t slot = 0; slot < slots; slot++)
         steepest = greater(steepest, fabs(s->slopes[slot]));
+    steepest += s->shift_slope * (double)s->graph->ways.buckets;
     return (float)(fabs(s->least[0]) + 2 * TICKS_PER_BUCKET * steepest);
 }
 
 tdtsp_status find_core(core_graph *core, walk_graph *graph, const sweeper *s,
                        const uint8_t *periods, const tdtsp_ascent *ascent, watch *timer) {
-    uint32_t table_size = 2;
-    while (table_size < 2 * ascent->support_count + 1)
-        table_size *= 2;
+    const uint32_t table_size = (uint32_t)hash_table_size(ascent->support_count);
     core->states.count = core->moves.count = core->kinds.count = 0;
     core->uses.count = core->shares.count = 0;
     core->steps = 0;
@@ -457,9 +467,9 @@ tdtsp_status find_core(core_graph *core, walk_graph *graph, const sweeper *s,
         .size = size_of_prices(s),
         .support = allocate(table_size, sizeof(tdtsp_use)),
         .support_mask = table_size - 1,
-        .uses = allocate((size_t)graph->nodes, sizeof(float)),
+        .uses = allocate((size_t)graph->ways.net->nodes, sizeof(float)),
         .chains = allocate(graph->slot_count * STAGES, sizeof(uint32_t)),
-        .last_kind = allocate(graph->links.count + (size_t)graph->nodes, sizeof(uint32_t)),
+        .last_kind = allocate(graph->ways.links.count + (size_t)graph->ways.net->nodes, sizeof(uint32_t)),
         .state_of = allocate(1 << TDTSP_MOST_MEMORY, sizeof(uint32_t)),
         .open = allocate(1 << TDTSP_MOST_MEMORY, sizeof(open_state)),
         .candidates = allocate(graph->widest_fan, sizeof(candidate)),

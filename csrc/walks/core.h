@@ -11,14 +11,16 @@
 /* The moves that the multipliers treat alike. If the tail is the head they stay at that node. */
 typedef struct {
     int32_t tail, head, leaves, arrives; /* the last two are periods */
+    bool is_break;
     uint32_t earlier;                    /* one past the index of the link's last kind before it */
 } move_kind;
 
 typedef struct {
     uint32_t from, to, kind;
     float regret; /* its price, less what it takes off the value */
-    float arrives,
-        leaves; /* the buckets that it pays for at the head, and is paid for at the tail */
+    /* The buckets that it pays for at the head, and is paid for at the tail. At the source and the
+     * sink they count from the first start. */
+    float arrives, leaves;
 } move;
 
 typedef struct {
@@ -46,6 +48,11 @@ size_t core_bytes(const core_graph *core);
 
 static inline bool is_trip(const move_kind *kind) {
     return kind->tail != kind->head;
+}
+
+/* The head under which the support notes a move. No trip leads to the source, so a break has that. */
+static inline int32_t head_in_support(int32_t head, bool is_break) {
+    return is_break ? 0 : head;
 }
 
 #endif

@@ -23,15 +23,29 @@ static bool draw_walk(const core_graph *core, uint64_t *random, walk *route) {
     return true;
 }
 
+static bool lacks(const layout *ways, int node, int other) {
+    return position_in(&ways->places.at[ways->first_place[node]].remembers, other) < 0;
+}
+
 /* The nodes that lack the memory share the merit. */
-static void blame_cycle(const walk_graph *graph, const int *first, const int *last, double share,
+static void blame_cycle(const layout *ways, const int *first, const int *last, double share,
                         double *merits) {
     int lacking = 0;
     for (const int *at = first + 1; at < last; at++)
-        lacking += position_in(&graph->places[*at].remembers, *first) < 0;
+        lacking += *at != *first && lacks(ways, *at, *first);
     for (const int *at = first + 1; at < last; at++)
-        if (position_in(&graph->places[*at].remembers, *first) < 0)
-            merits[pair(graph->net, *at, *first)] += share / lacking;
+        if (*at != *first && lacks(ways, *at, *first))
+            merits[pair(ways->net, *at, *first)] += share / lacking;
+}
+
+/* The same memories keep a walk from a node after one that must follow it. */
+static void blame_disorder(const layout *ways, const int *first, const int *last, double share,
+                           double *merits) {
+    for (const int *at = last; at-- > first && last - at < KNOB(dl,8);)
+        if (is_mandatory(ways->net, *at) && precedes(ways->net, *last, *at)) {
+            blame_cycle(ways, at, last, share * KNOB(ds,1), merits);
+            return;
+        }
 }
 
 tdtsp_status tdtsp_relaxation_find_cycles(const tdtsp_relaxation *r, int32_t walks,
@@ -48,8 +62,9 @@ tdtsp_status tdtsp_relaxation_find_cycles(const tdtsp_relaxation *r, int32_t wal
         for (size_t position = 0; position < route.count; position++) {
             size_t *seen = &last_seen[route.at[position]];
             if (*seen)
-                blame_cycle(&r->graph, route.at + *seen - 1, route.at + position, 1.0 / walks,
+                blame_cycle(&r->graph.ways, route.at + *seen - 1, route.at + position, 1.0 / walks,
                             merits);
+            blame_disorder(&r->graph.ways, route.at, route.at + position, 1.0 / walks, merits);
             *seen = position + 1;
         }
     }

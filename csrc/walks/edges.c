@@ -30,15 +30,17 @@ static inline uint16_t ticks(const bucketing *grid, double time, int bucket) {
 
 static inline bool add_edge(const arc_reader *in_hand, const bucketing *grid, int bucket, stretch s,
                             edge_list *out) {
-    int arrival = in_hand->to_sink ? bucket + 1 : bucket_at(grid, lesser(s.ready[0], s.ready[1]));
-    if (!in_hand->to_sink &&
-        (arrival < in_hand->first_arrival || arrival > in_hand->last_arrival)) {
+    const double soonest = lesser(s.ready[0], s.ready[1]);
+    int arrival = bucket_at(grid, lesser(soonest, (in_hand->last_arrival + 2.5) * grid->width));
+    if (in_hand->to_sink) {
+        arrival = lesser_int(arrival, in_hand->last_arrival);
+    } else if (arrival < in_hand->first_arrival || arrival > in_hand->last_arrival) {
         if (arrival > in_hand->last_arrival + 1) /* tightening may leave trips that are too late */
             return true;
         /* Those that are too early wait; those on the brink may be in time by the tolerance. */
         if (arrival < in_hand->first_arrival)
             s.ready[0] = s.ready[1] = 0;
-        else if (lesser(s.ready[0], s.ready[1]) > arrival * grid->width + grid->tolerance)
+        else if (soonest > arrival * grid->width + grid->tolerance)
             return true;
         arrival = arrival < in_hand->first_arrival ? in_hand->first_arrival : in_hand->last_arrival;
     }
@@ -49,8 +51,8 @@ static inline bool add_edge(const arc_reader *in_hand, const bucketing *grid, in
     for (int side = 0; side < 2; side++)
         made.corners[side] = (corner){
             .cost = float_below(s.cost[side]),
-            .leaves = in_hand->from_source ? 0 : ticks(grid, s.time[side], bucket),
-            .arrives = in_hand->to_sink ? 0 : ticks(grid, s.ready[side], made.bucket),
+            .leaves = ticks(grid, s.time[side], bucket),
+            .arrives = ticks(grid, s.ready[side], made.bucket),
         };
     return APPEND(*out, made);
 }

@@ -6,7 +6,7 @@
 /* Dead stretches shorter than this many buckets stay, lest they cut arcs into crumbs. */
 enum { SHORTEST_GAP = 3 };
 
-/* Buckets in which a link is alive. A link's runs are chained from its last to its first. */
+/* Buckets in which an arc is alive. Its runs are chained from its last to its first. */
 typedef struct {
     int first, last;
     uint32_t earlier; /* one past its index; 0 ends the chain */
@@ -17,20 +17,20 @@ typedef struct {
     float limit;      /* of a useful walk's priced cost */
     float *reached;   /* like the values: the least priced cost from the source */
     bool *is_reached; /* by slot */
-    /* By node and subset, the same for leaving at the level in hand; for arriving in its bucket, at
+    /* By place and subset, the same for leaving at the level in hand; for arriving in its bucket, at
      * any level; for being ready before it; and for having spilled into it. */
     float *leaving, *arrived, *waited, *spilled;
-    uint32_t *last_run;
+    uint32_t *last_run; /* by arc */
     LIST(run) runs;
 } fixer;
 
-static bool mark_alive(fixer *f, uint32_t link_index, int bucket) {
-    uint32_t last = f->last_run[link_index];
+static bool mark_alive(fixer *f, size_t arc_index, int bucket) {
+    uint32_t last = f->last_run[arc_index];
     if (last && bucket - f->runs.at[last - 1].last <= SHORTEST_GAP) {
         f->runs.at[last - 1].last = bucket;
         return true;
     }
-    f->last_run[link_index] = (uint32_t)f->runs.count + 1;
+    f->last_run[arc_index] = (uint32_t)f->runs.count + 1;
     return APPEND(f->runs, ((run){bucket, bucket, last}));
 }
 
@@ -63,10 +63,10 @@ static void finish_bucket(float *restrict waited, float *restrict spilled,
     }
 }
 
-/* Bring the node's running costs to this vertex. */
+/* Bring the place's running costs to this vertex. */
 static void reach_vertex(fixer *f, const vertex *v) {
     const walk_graph *graph = f->sweeps->graph;
-    const place *at = &graph->places[v->node];
+    const place *at = place_at(graph, v);
     const size_t first = at->first_subset, subsets = (size_t)1 << at->remembers.bits;
     float *leaving = f->leaving + first, *arrived = f->arrived + first;
     if (v->level == 0)
@@ -75,7 +75,7 @@ static void reach_vertex(fixer *f, const vertex *v) {
         add_arrivals(leaving, arrived, f->reached + graph->first_value[v->slot], subsets);
     if (is_top(graph, v))
         finish_bucket(f->waited + first, f->spilled + first, arrived, subsets,
-                      slips_at(f->sweeps, v->node, v->bucket), graph->grid.waits);
+                      slips_at(f->sweeps, v), graph->ways.grid.waits);
 }
 
 /* Whether a walk gets there for no more while it remembers one less, and so can do all this can. */
@@ -88,7 +88,7 @@ static bool is_dominated(const float *leaving, int32_t subset) {
 
 /* The subsets from which a walk can stay below the limit. Returns how many there are. */
 static int32_t list_useful(const fixer *f, const vertex *v, int32_t *useful) {
-    const place *at = &f->sweeps->graph->places[v->node];
+    const place *at = place_at(f->sweeps->graph, v);
     const float *leaving = f->leaving + at->first_subset, *own = values_at(f->sweeps, v->slot);
     const float limit = f->limit;
     int32_t count = 0;
@@ -109,7 +109,7 @@ static void lower_cost(fixer *f, const edge *e, const link *over, int32_t subset
     float *costs = f->reached + graph->first_value[e->target];
     if (!f->is_reached[e->target]) {
         f->is_reached[e->target] = true;
-        for (int32_t k = 0; k < 1 << graph->places[over->head].remembers.bits; k++)
+        for (int32_t k = 0; k < 1 << graph->ways.places.at[over->place].remembers.bits; k++)
             costs[k] = INFINITY;
     }
     costs[subset] = least_float(costs[subset], cost);
@@ -117,7 +117,7 @@ static void lower_cost(fixer *f, const edge *e, const link *over, int32_t subset
 
 static bool push_vertex(fixer *f, const vertex *v, fan out) {
     const sweeper *s = f->sweeps;
-    const float *leaving = f->leaving + s->graph->places[v->node].first_subset;
+    const float *leaving = f->leaving + place_at(s->graph, v)->first_subset;
     reach_vertex(f, v);
     int32_t useful[1 << TDTSP_MOST_MEMORY];
     const int32_t count = list_useful(f, v, useful);
@@ -128,7 +128,7 @@ static bool push_vertex(fixer *f, const vertex *v, fan out) {
         const float price = e->price;
         if (!(least + price + s->least[e->target] < f->limit))
             continue;
-        const link *over = &s->graph->links.at[e->link];
+        const link *over = link_of(s->graph, e);
         const float *onward = values_at(s, e->target);
         bool alive = over->kind == FORGETS && least + price + onward[over->high[0]] < f->limit;
         if (alive)
@@ -141,7 +141,7 @@ static bool push_vertex(fixer *f, const vertex *v, fan out) {
                 lower_cost(f, e, over, next, cost);
             }
         }
-        if (alive && !mark_alive(f, e->link, v->bucket))
+        if (alive && !mark_alive(f, pair(s->graph->ways.net, over->tail, over->head), v->bucket))
             return false;
     }
     return true;
@@ -171,10 +171,10 @@ static tdtsp_status sweep_forward(fixer *f, watch *timer) {
     return TDTSP_OK;
 }
 
-static bool copy_link(fixer *f, tdtsp_network *kept, size_t index) {
-    const walk_graph *graph = f->sweeps->graph;
-    const bucketing *grid = &graph->grid;
-    const link *over = &graph->links.at[index];
+static bool copy_arc(fixer *f, tdtsp_network *kept, int tail, int head) {
+    const tdtsp_network *net = f->sweeps->graph->ways.net;
+    const bucketing *grid = &f->sweeps->graph->ways.grid;
+    const size_t index = pair(net, tail, head);
     uint32_t first = 0;
     for (uint32_t next = f->last_run[index]; next;) { /* reverse the chain */
         uint32_t earlier = f->runs.at[next - 1].earlier;
@@ -186,12 +186,12 @@ static bool copy_link(fixer *f, tdtsp_network *kept, size_t index) {
         const run alive = f->runs.at[first - 1];
         /* An arc that ended a tolerance short of a round time would let those who are ready at that
          * time leave early, and two such gains get past a jump. */
-        const double reach = graph->net->facts.time_quantum > 0 ? grid->reach : grid->width;
+        const double reach = net->facts.time_quantum > 0 ? grid->reach : grid->width;
         const double from = alive.first * grid->width, to = alive.last * grid->width + reach;
-        if (!copy_departures(kept, graph->net, over->tail, over->head, from, to))
+        if (!copy_departures(kept, net, tail, head, from, to))
             return false;
     }
-    summarise_arc(kept, arc_of(kept, over->tail, over->head));
+    summarise_arc(kept, arc_of(kept, tail, head));
     return true;
 }
 
@@ -214,15 +214,16 @@ tdtsp_status tdtsp_relaxation_fix(const tdtsp_relaxation *r, double cutoff,
                .arrived = allocate(graph->subset_count, sizeof(float)),
                .waited = allocate(graph->subset_count, sizeof(float)),
                .spilled = allocate(graph->subset_count, sizeof(float)),
-               .last_run = allocate(graph->links.count, sizeof(uint32_t))};
-    tdtsp_network *kept = network_new(r->nodes, graph->net);
+               .last_run = allocate((size_t)r->nodes * (size_t)r->nodes, sizeof(uint32_t))};
+    tdtsp_network *kept = network_new(r->nodes, r->net);
     watch timer = start_watch(limits);
     const bool fits = f.reached && f.is_reached && f.leaving && f.arrived && f.waited &&
                       f.spilled && f.last_run && kept;
     tdtsp_status status = fits ? sweep_forward(&f, &timer) : TDTSP_NO_MEMORY;
-    for (size_t index = 0; status == TDTSP_OK && index < graph->links.count; index++)
-        if (!copy_link(&f, kept, index))
-            status = TDTSP_NO_MEMORY;
+    for (int tail = 0; tail < r->nodes; tail++)
+        for (int head = 0; status == TDTSP_OK && head < r->nodes; head++)
+            if (has_arc(r->net, tail, head) && !copy_arc(&f, kept, tail, head))
+                status = TDTSP_NO_MEMORY;
     FREE_ALL(f.reached, f.is_reached, f.leaving, f.arrived, f.waited, f.spilled, f.last_run,
              f.runs.at);
     if (status == TDTSP_OK) {

@@ -5,10 +5,10 @@ enum { EDGES_PER_THREAD = 20000 };
 static const double SHARE_TO_RESERVE = 1.25; /* of one edge for each arc and bucket */
 enum { BATCH = 16 }; /* buckets that are read at a time, while an arc's pieces are in the cache */
 
-/* A node in the bucket in hand. */
+/* A place in the bucket in hand. */
 typedef struct {
     size_t trips_end[BATCH];
-    /* Nodes joined by edges within the bucket form a cluster, kept as a union-find forest. */
+    /* Places joined by edges within the bucket form a cluster, kept as a union-find forest. */
     int parent, members, levels;
     double shortest;
     size_t second_slot; /* of level 1, within the slice; higher levels follow it */
@@ -18,6 +18,7 @@ typedef struct {
 /* Until the slices are joined, vertices and the slots of higher levels count from 0 in each. */
 typedef struct {
     walk_graph *graph;
+    int sink; /* its place */
     int first_bucket, end_bucket;
     station *stations;
     arc_reader *readers;    /* by link */
@@ -38,24 +39,24 @@ typedef struct {
     shared_number status;
 } builder;
 
-static int cluster_of(station *stations, int node) {
-    while (stations[node].parent != node)
-        node = stations[node].parent = stations[stations[node].parent].parent;
-    return node;
+static int cluster_of(station *stations, int at) {
+    while (stations[at].parent != at)
+        at = stations[at].parent = stations[stations[at].parent].parent;
+    return at;
 }
 
-static bool stays_in_bucket(int tail, const edge *trip, int bucket) {
-    return trip->bucket == bucket && tail != 0;
+static bool stays_in_bucket(const slice *s, int from, const edge *trip, int bucket) {
+    return trip->bucket == bucket && from != 0 && link_of(s->graph, trip)->place != s->sink;
 }
 
-static const edge *first_trip_of(const slice *s, int node) {
-    return s->trips[s->in_hand].at + (node ? s->stations[node - 1].trips_end[s->in_hand] : 0);
+static const edge *first_trip_of(const slice *s, int at) {
+    return s->trips[s->in_hand].at + (at ? s->stations[at - 1].trips_end[s->in_hand] : 0);
 }
 
-static void join_clusters(slice *s, int node, int head) {
+static void join_clusters(slice *s, int from, const link *over) {
     station *stations = s->stations;
-    const int root = cluster_of(stations, node), other = cluster_of(stations, head);
-    const double travel = arc_of(s->graph->net, node, head)->least_travel;
+    const int root = cluster_of(stations, from), other = cluster_of(stations, over->place);
+    const double travel = arc_of(s->graph->ways.net, over->tail, over->head)->least_travel;
     stations[root].shortest =
         lesser(lesser(stations[root].shortest, stations[other].shortest), travel);
     if (other != root) {
@@ -68,116 +69,98 @@ static void join_clusters(slice *s, int node, int head) {
  * most levels of any. */
 static int count_levels(slice *s, int bucket) {
     const walk_graph *graph = s->graph;
-    for (int node = 0; node + 1 < graph->nodes; node++)
-        for (const edge *trip = first_trip_of(s, node); trip < first_trip_of(s, node + 1); trip++)
-            if (stays_in_bucket(node, trip, bucket))
-                join_clusters(s, node, graph->links.at[trip->link].head);
+    for (int at = 0; at < s->sink; at++)
+        for (const edge *trip = first_trip_of(s, at); trip < first_trip_of(s, at + 1); trip++)
+            if (stays_in_bucket(s, at, trip, bucket))
+                join_clusters(s, at, link_of(graph, trip));
     int most = 1;
-    for (int node = 0; node + 1 < graph->nodes; node++) {
-        const station *cluster = &s->stations[cluster_of(s->stations, node)];
-        const double by_time = 2 + floor(graph->grid.width / cluster->shortest + 1e-6);
-        const int levels = s->stations[node].levels = (int)lesser(cluster->members, by_time);
-        s->stations[node].second_slot = s->slot_count;
+    for (int at = 0; at < s->sink; at++) {
+        const station *cluster = &s->stations[cluster_of(s->stations, at)];
+        const double by_time = 2 + floor(graph->ways.grid.width / cluster->shortest + 1e-6);
+        const int levels = s->stations[at].levels = (int)lesser(cluster->members, by_time);
+        s->stations[at].second_slot = s->slot_count;
         s->slot_count += (size_t)(levels - 1);
         most = levels > most ? levels : most;
     }
     return most;
 }
 
-static uint32_t slot_at_level(const slice *s, int node, int bucket, int level) {
+static uint32_t slot_at_level(const slice *s, int at, int bucket, int level) {
     if (level > 0)
-        return (uint32_t)(s->stations[node].second_slot + (size_t)(level - 1));
-    return slot_at(&s->graph->places[node], bucket);
+        return (uint32_t)(s->stations[at].second_slot + (size_t)(level - 1));
+    return slot_at(&s->graph->ways.places.at[at], bucket);
 }
 
 /* Trips within the bucket leave from every level but the top one; all others from the top. */
-static bool add_vertex(slice *s, int node, int bucket, int level) {
-    station *here = &s->stations[node];
+static bool add_vertex(slice *s, int at, int bucket, int level) {
+    station *here = &s->stations[at];
     const bool top = level + 1 == here->levels;
-    const edge *first = first_trip_of(s, node), *end = first_trip_of(s, node + 1);
+    const edge *first = first_trip_of(s, at), *end = first_trip_of(s, at + 1);
     if (!RESERVE(*s->edges, s->edges->count + (size_t)(end - first) + 1))
         return false;
     edge *added = s->edges->at + s->edges->count;
     fan out = {0};
     for (const edge *trip = first; trip < end; trip++) {
-        if (stays_in_bucket(node, trip, bucket) == top)
+        if (stays_in_bucket(s, at, trip, bucket) == top)
             continue;
         edge *aimed = &added[out.count++];
         *aimed = *trip;
         if (!top)
-            aimed->target =
-                slot_at_level(s, s->graph->links.at[trip->link].head, bucket, level + 1);
+            aimed->target = slot_at_level(s, link_of(s->graph, trip)->place, bucket, level + 1);
     }
     s->edges->count += out.count;
     const uint32_t index = (uint32_t)s->vertices.count;
     const vertex v = {
-        node, bucket, level, slot_at_level(s, node, bucket, level), top ? index : here->last_vertex,
-        0};
+        at, bucket, level, slot_at_level(s, at, bucket, level), top ? index : here->last_vertex, 0};
     here->last_vertex = index;
     return APPEND(s->vertices, v) && APPEND(s->fans, out);
 }
 
 /* Read the trips of the buckets from `last` down to `first`. */
 static bool read_trips(slice *s, int last, int first) {
-    const walk_graph *graph = s->graph;
+    const layout *ways = &s->graph->ways;
     for (int k = 0; k < BATCH; k++)
         s->trips[k].count = 0;
-    for (int node = 0; node + 1 < graph->nodes; node++) {
-        const place *at = &graph->places[node];
-        const int low = greater_int(first, at->first_bucket);
-        const int high = lesser_int(last, at->first_bucket + at->buckets - 1);
-        for (size_t k = at->first_link; k < at[1].first_link && low <= high; k++)
-            if (!read_edges(&s->readers[k], &graph->grid, high, low, s->trips + (last - high)))
+    for (int at = 0; at < s->sink; at++) {
+        const place *from = &ways->places.at[at];
+        const int low = greater_int(first, from->first_bucket);
+        const int high = lesser_int(last, from->first_bucket + from->buckets - 1);
+        for (size_t k = from->first_link; k < from[1].first_link && low <= high; k++)
+            if (!read_edges(&s->readers[k], &ways->grid, high, low, s->trips + (last - high)))
                 return false;
         for (int k = 0; k < BATCH; k++)
-            s->stations[node].trips_end[k] = s->trips[k].count;
+            s->stations[at].trips_end[k] = s->trips[k].count;
     }
     return true;
 }
 
 static bool add_bucket(slice *s, int bucket) {
-    const walk_graph *graph = s->graph;
-    for (int node = 0; node + 1 < graph->nodes; node++) {
-        station *here = &s->stations[node];
-        here->parent = node;
+    for (int at = 0; at < s->sink; at++) {
+        station *here = &s->stations[at];
+        here->parent = at;
         here->members = 1;
         here->shortest = INFINITY;
     }
     for (int level = count_levels(s, bucket) - 1; level >= 0; level--)
-        for (int node = graph->nodes - 2; node >= 0; node--)
-            if (level < s->stations[node].levels && covers(&graph->places[node], bucket) &&
-                !add_vertex(s, node, bucket, level))
+        for (int at = s->sink - 1; at >= 0; at--)
+            if (level < s->stations[at].levels && covers(&s->graph->ways.places.at[at], bucket) &&
+                !add_vertex(s, at, bucket, level))
                 return false;
     return true;
 }
 
 static bool open_slice(slice *s) {
-    const walk_graph *graph = s->graph;
-    const tdtsp_network *net = graph->net;
-    s->stations = allocate((size_t)graph->nodes, sizeof(station));
-    s->readers = allocate(graph->links.count, sizeof(arc_reader));
+    const layout *ways = &s->graph->ways;
+    s->sink = (int)ways->places.count - 1;
+    s->stations = allocate(ways->places.count, sizeof(station));
+    s->readers = allocate(ways->links.count, sizeof(arc_reader));
     bool fits = s->stations && s->readers && RESERVE(*s->edges, s->likely_edges + 1);
     prefer_large_pages(s->edges->at, s->likely_edges * sizeof(edge));
     for (int k = 0; k < BATCH; k++)
         fits = fits && RESERVE(s->trips[k], 1);
-    if (!fits)
-        return false;
-    for (uint32_t k = 0; k < graph->links.count; k++) {
-        const link *over = &graph->links.at[k];
-        const arc *road = arc_of(net, over->tail, over->head);
-        const place *head = &graph->places[over->head];
-        s->readers[k] = (arc_reader){
-            .begin = begin_of(net, road),
-            .cursor = end_of(net, road) - 1,
-            .link = k,
-            .first_target = (uint32_t)head->first_slot,
-            .first_arrival = head->first_bucket,
-            .last_arrival = head->first_bucket + head->buckets - 1,
-            .from_source = over->tail == 0,
-            .to_sink = over->head + 1 == graph->nodes,
-        };
-    }
-    return true;
+    for (uint32_t k = 0; fits && k < ways->links.count; k++)
+        s->readers[k] = reader_of(ways, k);
+    return fits;
 }
 
 static void build_slice(void *context, int index) {
@@ -235,7 +218,7 @@ static void mark_needs(walk_graph *graph) {
         else if (k && v->level != v[-1].level)
             level_start = k;
         /* The source comes last in its bucket, and may lead to any other vertex there. */
-        v->needs = v->node == 0 ? k : is_top(graph, v) ? bucket_start : level_start;
+        v->needs = v->place == 0 ? k : is_top(graph, v) ? bucket_start : level_start;
     }
 }
 
@@ -264,66 +247,44 @@ static tdtsp_status join_slices(builder *b) {
     return TDTSP_OK;
 }
 
-static bool lay_out_places(walk_graph *graph) {
-    const tdtsp_network *net = graph->net;
-    const int sink = graph->nodes - 1;
-    for (int i = 0; i <= sink; i++) {
-        place *at = &graph->places[i];
-        /* No bucket before the first start is built, and every slot must have its vertex. */
-        const double earliest = greater(net->earliest[i], net->earliest[0]);
-        at->first_bucket = i == sink ? 0 : bucket_at(&graph->grid, earliest);
-        const int last = i == sink ? 0 : bucket_at(&graph->grid, net->latest[i]);
-        at->buckets = last > at->first_bucket ? last - at->first_bucket + 1 : 1;
-        if (at->first_bucket + at->buckets > graph->buckets)
-            graph->buckets = at->first_bucket + at->buckets;
-        at->first_link = graph->links.count;
-        at->first_slot = graph->slot_count;
-        graph->slot_count += (size_t)at->buckets;
-        for (int j = 0; j <= sink; j++)
-            if (has_arc(net, i, j) && !APPEND(graph->links, ((link){.tail = i, .head = j})))
-                return false;
-    }
-    return true;
-}
-
 static bool lay_out_values(walk_graph *graph) {
-    const size_t sink_slot = graph->places[graph->nodes - 1].first_slot;
+    const place *sink = sink_of(&graph->ways);
     graph->value_count = 0;
     for (size_t slot = 0; slot < graph->slot_count; slot++) {
-        const int node =
-            slot == sink_slot ? graph->nodes - 1 : graph->vertices[graph->vertex_of[slot]].node;
+        const place *at =
+            slot == sink->first_slot ? sink : place_at(graph, &graph->vertices[graph->vertex_of[slot]]);
         graph->first_value[slot] = (uint32_t)graph->value_count;
-        graph->value_count += (size_t)1 << graph->places[node].remembers.bits;
+        graph->value_count += (size_t)1 << at->remembers.bits;
     }
     return graph->value_count <= UINT32_MAX;
 }
 
 bool set_memories(walk_graph *graph, const int32_t *memories) {
+    layout *ways = &graph->ways;
     size_t maps = 0;
     graph->subset_count = 0;
-    for (int node = 0; node < graph->nodes; node++) {
-        place *at = &graph->places[node];
-        at->remembers = make_memory(memories + (size_t)node * TDTSP_MOST_MEMORY);
+    for (place *at = ways->places.at; at <= sink_of(ways); at++) {
+        at->remembers = make_memory(memories + (size_t)at->node * TDTSP_MOST_MEMORY);
         at->first_subset = graph->subset_count;
         graph->subset_count += (size_t)greater_int(1 << at->remembers.bits, CACHE_LINE / 2);
-        if (node + 1 < graph->nodes)
+        if (at < sink_of(ways))
             maps += (at[1].first_link - at->first_link) * (size_t)vectors_of(&at->remembers);
     }
     free(graph->high_maps);
     int32_t *high = graph->high_maps = allocate(maps, sizeof(int32_t));
-    for (link *over = graph->links.at; high && over < graph->links.at + graph->links.count;
-         over++) {
-        const memory *tail = &graph->places[over->tail].remembers;
-        map_subsets(over, tail, &graph->places[over->head].remembers, high);
-        high += vectors_of(tail);
-    }
+    for (const place *at = ways->places.at; high && at < sink_of(ways); at++)
+        for (size_t k = at->first_link; k < at[1].first_link; k++) {
+            link *over = &ways->links.at[k];
+            map_subsets(ways->net, over, &at->remembers, &ways->places.at[over->place].remembers, high);
+            high += vectors_of(&at->remembers);
+        }
     return high && lay_out_values(graph);
 }
 
 /* About how many edges leave the buckets before this one. */
-static double edges_before(const walk_graph *graph, int bucket) {
+static double edges_before(const layout *ways, int bucket) {
     double edges = 0;
-    for (const place *at = graph->places; at + 1 < graph->places + graph->nodes; at++)
+    for (const place *at = ways->places.at; at < sink_of(ways); at++)
         edges += clamp(bucket - at->first_bucket, 0, at->buckets) *
                  (double)(at[1].first_link - at->first_link);
     return edges;
@@ -332,12 +293,12 @@ static double edges_before(const walk_graph *graph, int bucket) {
 static void share_out_buckets(builder *b) {
     walk_graph *graph = b->graph;
     const int count = graph->store_count;
-    const double edges = edges_before(graph, graph->buckets);
-    for (int k = 0, end = graph->buckets; k < count; k++) {
-        int low = graph->places[0].first_bucket, high = k + 1 < count ? end : low;
+    const double edges = edges_before(&graph->ways, graph->ways.buckets);
+    for (int k = 0, end = graph->ways.buckets; k < count; k++) {
+        int low = graph->ways.places.at->first_bucket, high = k + 1 < count ? end : low;
         while (low < high) {
             const int middle = (low + high) / 2;
-            if (edges_before(graph, middle) < edges * (count - 1 - k) / count)
+            if (edges_before(&graph->ways, middle) < edges * (count - 1 - k) / count)
                 low = middle + 1;
             else
                 high = middle;
@@ -350,12 +311,11 @@ static void share_out_buckets(builder *b) {
     }
 }
 
-tdtsp_status build_graph(walk_graph *graph, watch *timer) {
-    if (!(graph->net->latest[graph->nodes - 1] * graph->grid.per_time < 1e8) ||
-        !lay_out_places(graph))
-        return TDTSP_NO_MEMORY;
+tdtsp_status build_graph(walk_graph *graph, const tdtsp_network *net, double bucket_width, watch *timer) {
+    TRY(lay_out(&graph->ways, net, bucket_width, timer));
+    graph->slot_count = graph->ways.slot_count;
     TRY(check_watch(timer, graph->slot_count * (sizeof(vertex) + sizeof(fan))));
-    const double wanted = edges_before(graph, graph->buckets) / EDGES_PER_THREAD;
+    const double wanted = edges_before(&graph->ways, graph->ways.buckets) / EDGES_PER_THREAD;
     const int count = (int)clamp(wanted, 1, threads_of(timer->limits));
     builder b = {graph, allocate((size_t)count, sizeof(slice)), timer, {TDTSP_OK}};
     graph->stores = allocate((size_t)count, sizeof(edge_list));
@@ -380,11 +340,12 @@ tdtsp_status build_graph(walk_graph *graph, watch *timer) {
 void free_graph(walk_graph *graph) {
     for (int k = 0; k < graph->store_count; k++)
         free(graph->stores[k].at);
-    FREE_ALL(graph->stores, graph->places, graph->links.at, graph->high_maps, graph->vertices,
+    free_layout(&graph->ways);
+    FREE_ALL(graph->stores, graph->high_maps, graph->vertices,
              graph->fans, graph->vertex_of, graph->first_value);
 }
 
 size_t graph_bytes(const walk_graph *graph) {
-    return LIST_BYTES(graph->links) + graph->edge_count * sizeof(edge) +
+    return layout_bytes(&graph->ways) + graph->edge_count * sizeof(edge) +
            graph->vertex_count * (sizeof(vertex) + sizeof(fan));
 }

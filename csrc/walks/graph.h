@@ -1,22 +1,15 @@
 /* The network laid out over buckets of time, as a graph without cycles.
  *
- * A vertex is a node in a bucket. Where arcs take too little time to leave the bucket, a node has
+ * A vertex is a place in a bucket. Where arcs take too little time to leave the bucket, a place has
  * several levels there, and such an arc leads a level up. A slot numbers a vertex too: first come
- * each node's buckets at level 0, then the higher levels. */
+ * each place's buckets at level 0, then the higher levels. */
 #ifndef TDTSP_GRAPH_H
 #define TDTSP_GRAPH_H
 
-#include "walks/edges.h"
-#include "walks/memory.h"
+#include "walks/places.h"
 
 typedef struct {
-    memory remembers;
-    int first_bucket, buckets;
-    size_t first_link, first_slot, first_subset; /* among those of all nodes */
-} place;
-
-typedef struct {
-    int32_t node, bucket, level;
+    int32_t place, bucket, level;
     uint32_t slot;
     uint32_t above; /* the vertex a level up; at the top, its own index */
     uint32_t needs; /* its edges lead only to vertices before this one, or to the sink */
@@ -30,11 +23,7 @@ typedef struct {
 } fan;
 
 typedef struct {
-    const tdtsp_network *net;
-    bucketing grid;
-    int nodes, buckets;
-    place *places;
-    LIST(link) links;
+    layout ways;
     int32_t *high_maps;
     vertex *vertices; /* the last bucket first, and in each the top level first */
     fan *fans;        /* by vertex */
@@ -48,8 +37,8 @@ typedef struct {
     int store_count;
 } walk_graph;
 
-/* Fill in a graph whose network and grid are set. */
-tdtsp_status build_graph(walk_graph *graph, watch *timer);
+/* Fill in a graph that is zero. Free it whatever the status. */
+tdtsp_status build_graph(walk_graph *graph, const tdtsp_network *net, double bucket_width, watch *timer);
 
 /* Give the nodes these memories, and lay out the values. False if memory runs out. */
 bool set_memories(walk_graph *graph, const int32_t *memories);
@@ -57,12 +46,17 @@ bool set_memories(walk_graph *graph, const int32_t *memories);
 void free_graph(walk_graph *graph);
 size_t graph_bytes(const walk_graph *graph);
 
-static inline bool covers(const place *at, int bucket) {
-    return bucket >= at->first_bucket && bucket < at->first_bucket + at->buckets;
+static inline const place *place_at(const walk_graph *graph, const vertex *v) {
+    return &graph->ways.places.at[v->place];
 }
 
-static inline uint32_t slot_at(const place *at, int bucket) {
-    return (uint32_t)(at->first_slot + (size_t)(bucket - at->first_bucket));
+static inline const link *link_of(const walk_graph *graph, const edge *e) {
+    return &graph->ways.links.at[e->link];
+}
+
+/* The shift's multiplier prices the start and the finish from the beginning of this bucket on. */
+static inline int first_start_bucket(const walk_graph *graph) {
+    return graph->ways.places.at->first_bucket;
 }
 
 static inline bool is_top(const walk_graph *graph, const vertex *v) {

@@ -5,7 +5,7 @@
 #ifndef TDTSP_MEMORY_H
 #define TDTSP_MEMORY_H
 
-#include "support/support.h"
+#include "network/network.h"
 
 enum { LANES = 8, LANE_BITS = 3 };
 
@@ -21,11 +21,13 @@ typedef enum {
 } link_kind;
 
 /* An arc, as it maps the tail's subset s to the head's: low[s % LANES] + high[s / LANES]. Subsets
- * that hold the head are barred: by infinity in `barred`, or by a negative entry of `high`. */
+ * that hold the head, or a node that must follow it, are barred: by infinity in `barred`, or by a
+ * negative entry of `high`. */
 typedef struct {
     const int32_t *high;
     link_kind kind;
     int32_t tail, head;
+    int32_t place; /* the head's */
     int32_t low[LANES];
     float barred[LANES];
 } link;
@@ -37,13 +39,13 @@ memory make_memory(const int32_t *nodes);
 int position_in(const memory *at, int node);
 
 /* Fill in a link whose ends are set. `high` has room for a number a vector of the tail's. */
-void map_subsets(link *over, const memory *tail, const memory *head, int32_t *high);
+void map_subsets(const tdtsp_network *net, link *over, const memory *tail, const memory *head, int32_t *high);
 
 static inline int vectors_of(const memory *at) {
     return 1 << (at->bits - LANE_BITS);
 }
 
-/* The head's subset after a link, or -1 if the walk remembers the head. */
+/* The head's subset after a link, or -1 if it is barred. */
 static inline int32_t subset_after(const link *over, int32_t subset) {
     int32_t high = over->high[subset / LANES];
     return high < 0 || over->barred[subset % LANES] > 0 ? -1 : high + over->low[subset % LANES];

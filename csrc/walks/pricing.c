@@ -18,7 +18,10 @@ typedef struct {
     int32_t *heads;     /* by link */
     uint32_t *by_first; /* the rows that have a multiplier, in the order of their first periods */
     size_t row_count;
+    double allowance;  /* for rounding, on each edge */
+    double per_bucket; /* what the shift's multiplier makes of a bucket */
     double *tables; /* TABLE_ROWS x nodes for each thread */
+    tdtsp_term *terms; /* for each thread, room for those of an arc */
     int threads;
 } pricer;
 
@@ -35,10 +38,11 @@ typedef struct {
 
 /* Returns the most that an edge can be overpriced by the rounding of its times. */
 static double price_time(pricer *p) {
-    const tdtsp_relaxation *r = p->r;
-    const bucketing *grid = &r->graph.grid;
+    tdtsp_relaxation *r = p->r;
+    const layout *ways = &r->graph.ways;
+    const bucketing *grid = &ways->grid;
     double steepest = 0;
-    for (int node = 0; node + 1 < r->nodes; node++) {
+    for (int node = 0; node + 1 < r->nodes; node++)
         for (int period = 0; period < TDTSP_PERIODS; period++) {
             const double slope = time_prices_of(r)[timed(node, period)] * grid->width;
             /* Too slight a slope would be a subnormal number, whose products are slow. */
@@ -46,22 +50,27 @@ static double price_time(pricer *p) {
             p->slopes[period * r->nodes + node] = of_tick;
             steepest = greater(steepest, fabs(of_tick));
         }
-        const place *at = &r->graph.places[node];
+    for (const place *at = ways->places.at; at < sink_of(ways); at++)
         for (int bucket = at->first_bucket; covers(at, bucket); bucket++) {
-            const double of_tick = p->slopes[r->periods[bucket] * r->nodes + node];
+            const double of_tick = p->slopes[r->periods[bucket] * r->nodes + at->node];
             const double own = of_tick * TICKS_PER_BUCKET;
             const double next =
-                p->slopes[r->periods[bucket + 1] * r->nodes + node] * TICKS_PER_BUCKET;
+                p->slopes[r->periods[bucket + 1] * r->nodes + at->node] * TICKS_PER_BUCKET;
             r->sweeps.slopes[slot_at(at, bucket)] = (float)of_tick;
             r->sweeps.slips[slot_at(at, bucket)] =
-                (slippage){may_wait_at(r->graph.net, node) ? float_below(-own) : INFINITY,
+                (slippage){may_wait_at(r->net, at->node) ? float_below(-own) : INFINITY,
                            grid->sharp ? INFINITY : float_below(-greater(own, 2 * own - next))};
         }
-    }
+    /* The shift prices the time at both ends, but there no walk can slip. */
+    p->per_bucket = r->multipliers.at[shift_multiplier(r)] * grid->width;
+    r->sweeps.shift_slope = (float)(p->per_bucket / TICKS_PER_BUCKET);
+    for (int period = 0; period < TDTSP_PERIODS; period++)
+        p->slopes[period * r->nodes] = p->slopes[(period + 1) * r->nodes - 1] = p->per_bucket / TICKS_PER_BUCKET;
+    steepest = greater(steepest, r->sweeps.shift_slope);
     return steepest * (TICKS_LOST + 8 * grid->tolerance * grid->per_time * TICKS_PER_BUCKET);
 }
 
-static void price_arrivals(pricer *p, double allowance) {
+static void price_arrivals(pricer *p) {
     const tdtsp_relaxation *r = p->r;
     const size_t nodes = (size_t)r->nodes;
     const double *multipliers = row_multipliers_of(r);
@@ -76,14 +85,16 @@ static void price_arrivals(pricer *p, double allowance) {
             }
         size += multiplier;
     }
+    for (int row = 0; row < r->net->problem->rules.rows.count; row++)
+        size += fabs(linear_multipliers_of(r)[row]);
     for (size_t k = nodes; k < TDTSP_PERIODS * nodes; k++)
         p->earned[k] += p->earned[k - nodes];
     price_standing(&r->rows, multipliers, p->standing);
     for (int period = 0; period < TDTSP_PERIODS; period++)
         for (int node = 0; node < r->nodes; node++)
-            p->earned[period * r->nodes + node] += r->multipliers.at[node] + allowance +
+            p->earned[period * r->nodes + node] += r->multipliers.at[node] + p->allowance +
                                                    p->standing[timed(node, period)] +
-                                                   ROUNDING * size;
+                                                   ROUNDING * size + (r->graph.ways.breaks.count ? 0 : rebate_at(&r->net->problem->rules, node));
 }
 
 static void advance_to(const pricer *p, tail_prices *t, int tail, int period) {
@@ -119,48 +130,71 @@ static void look_ahead(const pricer *p, tail_prices *t, int tail, int period) {
             t->earned[first + head] = p->earned[first + head] - t->lost_later[head] - paid_back;
             t->lost_later[head] -= t->ending[first + head];
         }
+        t->earned[first + (size_t)tail] = p->allowance; /* by a break */
     }
 }
 
-static void price_fan(const pricer *p, tail_prices *t, int tail, fan out) {
-    const int nodes = p->r->nodes;
+static void price_fan(const pricer *p, tail_prices *t, int tail, int bucket, fan out) {
+    const int nodes = p->r->nodes, origin = first_start_bucket(&p->r->graph);
+    const double started = tail ? 0 : p->per_bucket * (bucket - origin);
     const uint8_t *periods = p->r->periods;
     const double refund = p->slopes[t->period * nodes + tail];
     for (edge *e = out.at, *end = e + edges_to_sweep(&p->r->sweeps, out); e < end; e++) {
-        const int arrives = periods[e->bucket], cell = arrives * nodes + p->heads[e->link];
+        const int head = p->heads[e->link], arrives = periods[e->bucket], cell = arrives * nodes + head;
         if (arrives > t->known_until)
             look_ahead(p, t, tail, arrives);
         const corner *c = e->corners;
         const double slope = p->slopes[cell];
+        const double finished = head + 1 < nodes ? 0 : p->per_bucket * (e->bucket - origin);
         const double price = lesser(c[0].cost + (slope * c[0].arrives - refund * c[0].leaves),
                                     c[1].cost + (slope * c[1].arrives - refund * c[1].leaves)) -
-                             t->earned[cell];
+                             t->earned[cell] + (finished - started);
         e->price = (float)(price - (6e-8 * fabs(price) + 1e-37)); /* as float_below, but quicker */
+    }
+}
+
+/* By head: what the linear rows charge for the arc. */
+static void price_terms(const tdtsp_relaxation *r, int tail, tdtsp_term *terms, double *charges) {
+    for (int head = 1; head < r->nodes && r->net->problem->rules.rows.count; head++)
+        for (int k = has_arc(r->net, tail, head) ? list_terms(r->net->problem, tail, head, terms) : 0; k-- > 0;)
+            charges[head] += linear_multipliers_of(r)[terms[k].row] * terms[k].weight;
+}
+
+/* A node's places are priced side by side, since its tables only go forward in time. */
+static void price_tail(const pricer *p, tail_prices *t, int tail) {
+    const walk_graph *graph = &p->r->graph;
+    const place *first = graph->ways.places.at + graph->ways.first_place[tail];
+    const place *end = graph->ways.places.at + graph->ways.first_place[tail + 1];
+    if (first == end)
+        return;
+    for (int bucket = first->first_bucket; bucket < end[-1].first_bucket + end[-1].buckets; bucket++) {
+        if (bucket == first->first_bucket || p->r->periods[bucket] != t->period)
+            advance_to(p, t, tail, p->r->periods[bucket]);
+        for (const place *at = first; at < end; at++) {
+            if (!covers(at, bucket))
+                continue;
+            for (uint32_t k = graph->vertex_of[slot_at(at, bucket)];; k = graph->vertices[k].above) {
+                price_fan(p, t, tail, bucket, graph->fans[k]);
+                if (graph->vertices[k].above == k)
+                    break;
+            }
+        }
     }
 }
 
 static void price_share(void *context, int index) {
     const pricer *p = context;
-    const walk_graph *graph = &p->r->graph;
-    const size_t nodes = (size_t)graph->nodes;
+    const size_t nodes = (size_t)p->r->nodes;
     double *own = p->tables + (size_t)index * TABLE_ROWS * nodes;
-    for (int tail = index; tail + 1 < graph->nodes; tail += p->threads) {
+    tdtsp_term *terms = p->terms + (size_t)index * (size_t)p->r->net->problem->rules.rows.count;
+    for (int tail = index; tail + 1 < p->r->nodes; tail += p->threads) {
         memset(own, 0, (TDTSP_PERIODS + 2) * nodes * sizeof(double));
         tail_prices t = {.lost = own,
                          .lost_later = own + nodes,
                          .ending = own + 2 * nodes,
                          .earned = own + (TDTSP_PERIODS + 2) * nodes};
-        const place *at = &graph->places[tail];
-        for (int bucket = at->first_bucket; covers(at, bucket); bucket++) {
-            if (bucket == at->first_bucket || p->r->periods[bucket] != t.period)
-                advance_to(p, &t, tail, p->r->periods[bucket]);
-            for (uint32_t k = graph->vertex_of[slot_at(at, bucket)];;
-                 k = graph->vertices[k].above) {
-                price_fan(p, &t, tail, graph->fans[k]);
-                if (graph->vertices[k].above == k)
-                    break;
-            }
-        }
+        price_terms(p->r, tail, terms, t.lost);
+        price_tail(p, &t, tail);
     }
 }
 
@@ -173,22 +207,24 @@ bool price_graph(tdtsp_relaxation *r, int threads) {
         .slopes = allocate(cells, sizeof(double)),
         .standing = allocate(cells, sizeof(double)),
         .earned = allocate(cells + nodes, sizeof(double)),
-        .heads = allocate(r->graph.links.count, sizeof(int32_t)),
+        .heads = allocate(r->graph.ways.links.count, sizeof(int32_t)),
         .by_first = allocate(r->rows.list.count, sizeof(uint32_t)),
         .tables = allocate((size_t)threads * TABLE_ROWS * nodes, sizeof(double)),
+        .terms = allocate((size_t)threads * (size_t)r->net->problem->rules.rows.count, sizeof(tdtsp_term)),
         .threads = threads,
     };
-    const bool fits = p.slopes && p.standing && p.earned && p.heads && p.by_first && p.tables;
+    const bool fits = p.slopes && p.standing && p.earned && p.heads && p.by_first && p.tables && p.terms;
     if (fits) {
-        for (size_t k = 0; k < r->graph.links.count; k++)
-            p.heads[k] = r->graph.links.at[k].head;
+        for (size_t k = 0; k < r->graph.ways.links.count; k++)
+            p.heads[k] = r->graph.ways.links.at[k].head;
         for (int period = 0; period < TDTSP_PERIODS; period++)
             for (uint32_t k = 0; k < r->rows.list.count; k++)
                 if (r->rows.list.at[k].first == period && row_multipliers_of(r)[k] > 0)
                     p.by_first[p.row_count++] = k;
-        price_arrivals(&p, price_time(&p));
+        p.allowance = price_time(&p);
+        price_arrivals(&p);
         run_in_parallel(price_share, &p, threads);
     }
-    FREE_ALL(p.slopes, p.standing, p.earned, p.heads, p.by_first, p.tables);
+    FREE_ALL(p.slopes, p.standing, p.earned, p.heads, p.by_first, p.tables, p.terms);
     return fits;
 }

@@ -8,11 +8,11 @@ static size_t relaxation_bytes(const tdtsp_relaxation *r) {
 static tdtsp_status build(tdtsp_relaxation *r, const tdtsp_resolution *resolution,
                           const tdtsp_limits *limits) {
     watch timer = start_watch(limits);
-    TRY(build_graph(&r->graph, &timer));
-    r->periods = allocate((size_t)r->graph.buckets + 2, sizeof *r->periods);
+    TRY(build_graph(&r->graph, r->net, resolution->bucket_width, &timer));
+    r->periods = allocate((size_t)r->graph.ways.buckets + 2, sizeof *r->periods);
     if (!r->periods || !init_sweeper(&r->sweeps, &r->graph, resolution->portable))
         return TDTSP_NO_MEMORY;
-    for (int bucket = 0; bucket < r->graph.buckets + 2; bucket++) {
+    for (int bucket = 0; bucket < r->graph.ways.buckets + 2; bucket++) {
         const double middle = (bucket + 0.5) * resolution->bucket_width - resolution->first_period;
         r->periods[bucket] =
             (uint8_t)clamp(middle / resolution->period_length, 0, TDTSP_PERIODS - 1);
@@ -26,17 +26,13 @@ tdtsp_status tdtsp_relaxation_new(const tdtsp_network *net, const tdtsp_resoluti
     if (!r)
         return TDTSP_NO_MEMORY;
     *r = (tdtsp_relaxation){
+        .net = net,
         .nodes = net->nodes,
         .words = net->words,
-        .graph = {.net = net,
-                  .grid = make_bucketing(net, resolution->bucket_width),
-                  .nodes = net->nodes,
-                  .places = allocate((size_t)net->nodes, sizeof(place))},
         .rows = {.nodes = net->nodes, .words = net->words},
         .first_discount = allocate(timed(net->nodes, 1), sizeof(uint32_t)),
     };
-    const bool fits = r->graph.places && r->first_discount;
-    const tdtsp_status status = fits ? build(r, resolution, limits) : TDTSP_NO_MEMORY;
+    const tdtsp_status status = r->first_discount ? build(r, resolution, limits) : TDTSP_NO_MEMORY;
     if (status == TDTSP_OK)
         *relaxation = r;
     else
@@ -84,7 +80,7 @@ tdtsp_status tdtsp_relaxation_remember(tdtsp_relaxation *r, const int32_t *memor
 
 tdtsp_status tdtsp_relaxation_set_rows(tdtsp_relaxation *r, int32_t count, const tdtsp_row *rows,
                                        const uint8_t *tails, const uint8_t *heads) {
-    const size_t size = first_row_multiplier(r->nodes) + (size_t)count;
+    const size_t size = first_row_multiplier(r) + (size_t)count;
     if (!RESERVE(r->multipliers, size) || !set_rows(&r->rows, (size_t)count, rows, tails, heads))
         return TDTSP_NO_MEMORY;
     r->multipliers.count = size;
@@ -92,26 +88,44 @@ tdtsp_status tdtsp_relaxation_set_rows(tdtsp_relaxation *r, int32_t count, const
 }
 
 double total_multipliers(const tdtsp_relaxation *r, const double *multipliers) {
+    const tdtsp_rules *rules = &r->net->problem->rules;
     double total = 0;
     for (int node = 0; node < r->nodes; node++)
         total += multipliers[node];
+    if (multipliers[shift_multiplier(r)] != 0)
+        total -= multipliers[shift_multiplier(r)] * longest_shift(r->net);
+    for (int row = 0; row < rules->rows.count; row++)
+        total -= multipliers[first_linear_multiplier(r) + (size_t)row] * rules->rows.most[row];
     for (size_t k = 0; k < r->rows.untimed; k++)
-        total += multipliers[first_row_multiplier(r->nodes) + k];
+        total += multipliers[first_row_multiplier(r) + k] * r->rows.list.at[k].least;
     return total;
 }
 
+multiplier_range range_of(const tdtsp_relaxation *r, size_t index) {
+    const tdtsp_rules *rules = &r->net->problem->rules;
+    const multiplier_range none = {0, 0}, positive = {0, INFINITY}, any = {-INFINITY, INFINITY};
+    if (index >= first_row_multiplier(r))
+        return positive;
+    if (index >= first_linear_multiplier(r))
+        return rules->rows.is_equation[index - first_linear_multiplier(r)] ? any : positive;
+    if (index == shift_multiplier(r))
+        return r->net->earliest[0] + rules->shift < r->net->latest[r->nodes - 1] && KNOB(mu,1) ? positive : none;
+    const bool is_visit = index < (size_t)r->nodes;
+    const int node = (int)(is_visit ? index : (index - (size_t)r->nodes) / TDTSP_PERIODS);
+    /* Every walk visits the source and the sink once, and no time is rounded there. */
+    if (node == 0 || node + 1 == r->nodes)
+        return none;
+    if (is_visit)
+        return (multiplier_range){-INFINITY, skip_cost(r->net, node)};
+    /* Where walks may wait, time has no negative price. Nor has it any where nothing is rounded. */
+    return r->graph.ways.grid.sharp ? none : r->net->waiting ? positive : any;
+}
+
 static void bring_into_range(const tdtsp_relaxation *r, double *multipliers) {
-    for (int node = 0; node < r->nodes; node++) {
-        /* Every walk visits the source and the sink once, and no time is rounded there. */
-        const bool is_end = node == 0 || node + 1 == r->nodes;
-        multipliers[node] = is_end ? 0 : lesser(multipliers[node], skip_cost(r->graph.net, node));
-        double *prices = multipliers + r->nodes + timed(node, 0);
-        for (int period = 0; period < TDTSP_PERIODS; period++)
-            prices[period] =
-                is_end || r->graph.grid.sharp ? 0 : greater(prices[period], least_time_price(r));
+    for (size_t k = 0; k < r->multipliers.count; k++) {
+        const multiplier_range range = range_of(r, k);
+        multipliers[k] = clamp(multipliers[k], range.least, range.most);
     }
-    for (size_t k = first_row_multiplier(r->nodes); k < r->multipliers.count; k++)
-        multipliers[k] = greater(multipliers[k], 0);
 }
 
 tdtsp_status tdtsp_relaxation_sweep(tdtsp_relaxation *r, bool whole, double nearness,

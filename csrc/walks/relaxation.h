@@ -1,7 +1,7 @@
 /* The relaxation behind the completion bounds.
  *
- * A tour is relaxed to a walk through the graph, which may skip or repeat nodes. Visits and rows
- * are priced by Lagrange multipliers instead of enforced, and so is the time that a walk gains or
+ * A tour is relaxed to a walk through the graph, which may skip or repeat nodes. Visits, rows and
+ * the shift are priced by Lagrange multipliers instead of enforced, and so is the time that a walk gains or
  * loses by rounding, at each node in each period. An optional node's multiplier is at most its skip
  * cost, so a tour pays it either way. */
 #ifndef TDTSP_RELAXATION_H
@@ -11,6 +11,7 @@
 #include "walks/core.h"
 
 struct tdtsp_relaxation {
+    const tdtsp_network *net;
     int nodes, words;
     walk_graph graph;
     sweeper sweeps;
@@ -30,8 +31,7 @@ struct tdtsp_relaxation {
 /* Set the slopes, the slips and the edges' prices from the multipliers. False if out of memory. */
 bool price_graph(tdtsp_relaxation *relaxation, int threads);
 
-/* The sum of the multipliers of visits and of rows without a witness: what a tour earns at least.
- */
+/* What a tour earns at least from the multipliers. */
 double total_multipliers(const tdtsp_relaxation *relaxation, const double *multipliers);
 
 /* List the discounts of the timed cuts. False if memory runs out. */
@@ -48,26 +48,45 @@ typedef struct {
 void price_unvisited(const tdtsp_relaxation *relaxation, const word *visited, const word *next,
                      prizes_left *prizes);
 
-/* The bound on finishing from `node`, reached after the visited nodes. It is good until the next
+/* The bound on finishing from `node`, reached after the visited nodes and so many breaks. It is good until the next
  * call with these prizes. */
-completion completion_from(const tdtsp_relaxation *relaxation, int node, const word *visited,
+completion completion_from(const tdtsp_relaxation *relaxation, int node, int taken, const word *visited,
                            prizes_left *prizes);
 
-static inline size_t first_row_multiplier(int nodes) {
-    return (size_t)nodes * (1 + TDTSP_PERIODS);
+/* What to add to that for the shift of a tour that starts by then, and for a sum on each linear
+ * row. */
+double price_of_sums(const tdtsp_relaxation *relaxation, double last_start, const double *sums);
+
+/* Where the multipliers of each kind begin. */
+static inline size_t shift_multiplier(const tdtsp_relaxation *relaxation) {
+    return (size_t)relaxation->nodes * (1 + TDTSP_PERIODS);
 }
+
+static inline size_t first_linear_multiplier(const tdtsp_relaxation *relaxation) {
+    return shift_multiplier(relaxation) + 1;
+}
+
+static inline size_t first_row_multiplier(const tdtsp_relaxation *relaxation) {
+    return first_linear_multiplier(relaxation) + (size_t)relaxation->net->problem->rules.rows.count;
+}
+
+typedef struct {
+    double least, most;
+} multiplier_range;
+
+multiplier_range range_of(const tdtsp_relaxation *relaxation, size_t index);
+
 
 static inline double *time_prices_of(const tdtsp_relaxation *relaxation) {
     return relaxation->multipliers.at + relaxation->nodes;
 }
 
 static inline double *row_multipliers_of(const tdtsp_relaxation *relaxation) {
-    return relaxation->multipliers.at + first_row_multiplier(relaxation->nodes);
+    return relaxation->multipliers.at + first_row_multiplier(relaxation);
 }
 
-/* Where walks may wait, time has no negative price. Nor has it any where nothing is rounded. */
-static inline double least_time_price(const tdtsp_relaxation *relaxation) {
-    return relaxation->graph.net->waiting || relaxation->graph.grid.sharp ? 0 : -INFINITY;
+static inline double *linear_multipliers_of(const tdtsp_relaxation *relaxation) {
+    return relaxation->multipliers.at + first_linear_multiplier(relaxation);
 }
 
 #endif

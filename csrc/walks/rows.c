@@ -10,6 +10,7 @@ bool set_rows(row_table *rows, size_t count, const tdtsp_row *given, const uint8
     memset(rows->sets.at, 0, 2 * count * words * sizeof(word));
     for (size_t k = 0; k < count; k++) {
         tdtsp_row row = given[k];
+        row.least = is_timed(&row) ? 0 : row.least;
         if (!is_timed(&row)) {
             row.first = 0, row.last = TDTSP_PERIODS - 1;
             rows->untimed++;

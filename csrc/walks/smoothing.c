@@ -85,6 +85,21 @@ static bool find_entries(smoother *s) {
     return fits;
 }
 
+static bool find_terms(smoother *s) {
+    const tdtsp_problem *problem = s->r->net->problem;
+    for (size_t k = 0; k < s->core->kinds.count && problem->rules.rows.count; k++) {
+        const move_kind *kind = &s->core->kinds.at[k];
+        if (!RESERVE(s->terms, s->terms.count + (size_t)problem->rules.rows.count))
+            return false;
+        tdtsp_term *own = s->terms.at + s->terms.count;
+        const int count = is_trip(kind) ? list_terms(problem, kind->tail, kind->head, own) : 0;
+        for (const tdtsp_term *term = own; term < own + count; term++)
+            if (term->weight != 0)
+                s->terms.at[s->terms.count++] = (tdtsp_term){term->row, (int32_t)k, term->weight};
+    }
+    return true;
+}
+
 static bool split_day(smoother *s) {
     const core_graph *core = s->core;
     const size_t states = core->states.count, middle = core->moves.at[core->moves.count / 2].from;
@@ -126,12 +141,12 @@ bool init_smoother(smoother *s, const tdtsp_relaxation *r, double temperature, i
     for (size_t k = 0; s->bases && k < core->moves.count; k++)
         s->bases[k] = (float)(-core->moves.at[k].regret / temperature);
     return s->entry_ends && s->by_kind && s->standing && s->prices && s->bases && s->weights &&
-           split_day(s) && find_entries(s);
+           split_day(s) && find_entries(s) && find_terms(s);
 }
 
 void free_smoother(smoother *s) {
     FREE_ALL(s->entries.at, s->entry_ends, s->by_kind, s->standing, s->prices, s->bases, s->weights,
-             s->border.at);
+             s->border.at, s->terms.at);
     for (half_day *own = s->halves; own < s->halves + HALVES; own++)
         FREE_ALL(own->before, own->after, own->flows);
 }
@@ -139,22 +154,27 @@ void free_smoother(smoother *s) {
 /* In exponents: a price is divided by minus the temperature. */
 static void price_kinds(smoother *s, const double *point) {
     const tdtsp_relaxation *r = s->r;
-    const double *times = point + r->nodes, *rows = point + first_row_multiplier(r->nodes);
+    const double *times = point + r->nodes, *rows = point + first_row_multiplier(r);
     memset(s->by_kind, 0, s->core->kinds.count * sizeof(double));
     for (size_t part = 0, k = 0; part < 2 * r->rows.list.count; k = s->entry_ends[part++]) {
         const double change = part % 2 ? -rows[part / 2] : rows[part / 2];
         for (const size_t end = change != 0 ? s->entry_ends[part] : 0; k < end; k++)
             s->by_kind[s->entries.at[k]] += change;
     }
+    for (const tdtsp_term *term = s->terms.at; term < s->terms.at + s->terms.count; term++)
+        s->by_kind[term->node] -= term->weight * point[first_linear_multiplier(r) + (size_t)term->row];
     price_standing(&r->rows, rows, s->standing);
     const double scale = 1 / s->temperature;
+    const double shift = point[shift_multiplier(r)] * r->graph.ways.grid.width;
     for (size_t k = 0; k < s->core->kinds.count; k++) {
         const move_kind *kind = &s->core->kinds.at[k];
         const size_t from = timed(kind->tail, kind->leaves), to = timed(kind->head, kind->arrives);
         const double earned =
             s->by_kind[k] + point[kind->head] + s->standing[to] - s->standing[from];
+        const double arriving = kind->head + 1 < r->nodes ? times[to] : shift;
+        const double leaving = kind->tail ? times[from] : shift;
         s->prices[k] = (kind_price){is_trip(kind) ? (float)(scale * earned) : 0,
-                                    (float)(-scale * times[to]), (float)(scale * times[from]), 0};
+                                    (float)(-scale * arriving), (float)(scale * leaving), 0};
     }
 }
 
@@ -301,6 +321,23 @@ static void pass_outward(void *context, int half) {
     }
 }
 
+/* The times at the source and the sink have no price of their own, but count for the shift. */
+static void add_rules_to_gradient(const smoother *s, double *gradient) {
+    const tdtsp_relaxation *r = s->r;
+    const tdtsp_linear_rows *rows = &r->net->problem->rules.rows;
+    double *times = gradient + r->nodes, *linear = gradient + first_linear_multiplier(r), buckets = 0;
+    for (int period = 0; period < TDTSP_PERIODS; period++) {
+        buckets += times[timed(0, period)] + times[timed(r->nodes - 1, period)];
+        times[timed(0, period)] = times[timed(r->nodes - 1, period)] = 0;
+    }
+    const bool binds = range_of(r, shift_multiplier(r)).most > 0;
+    gradient[shift_multiplier(r)] = binds ? buckets * r->graph.ways.grid.width - longest_shift(r->net) : 0;
+    for (int row = 0; row < rows->count; row++)
+        linear[row] = -rows->most[row];
+    for (const tdtsp_term *term = s->terms.at; term < s->terms.at + s->terms.count; term++)
+        linear[term->row] += term->weight * s->by_kind[term->node];
+}
+
 /* False if a flow has overflowed. */
 static bool find_gradient(smoother *s, double *gradient) {
     const tdtsp_relaxation *r = s->r;
@@ -327,7 +364,7 @@ static bool find_gradient(smoother *s, double *gradient) {
         for (int period = 1; period < TDTSP_PERIODS; period++)
             standing[timed(node, period)] += standing[timed(node, period - 1)];
     for (size_t row = 0, k = 0; row < rows->list.count; row++) {
-        double missed = row < rows->untimed;
+        double missed = rows->list.at[row].least;
         for (; k < s->entry_ends[2 * row]; k++)
             missed -= s->by_kind[s->entries.at[k]];
         for (; k < s->entry_ends[2 * row + 1]; k++)
@@ -335,8 +372,9 @@ static bool find_gradient(smoother *s, double *gradient) {
         if (rows->list.at[row].first > 0)
             FOR_EACH_MEMBER (node, heads_of(rows, row), rows->words)
                 missed -= standing[timed(node, rows->list.at[row].first - 1)];
-        gradient[first_row_multiplier(r->nodes) + row] = missed;
+        gradient[first_row_multiplier(r) + row] = missed;
     }
+    add_rules_to_gradient(s, gradient);
     return total < INFINITY;
 }
 
@@ -355,7 +393,7 @@ static bool pass_both_ways(smoother *s, double largest, double *gradient) {
 double smoothed_bound(smoother *s, const double *point, double *gradient) {
     const core_graph *core = s->core;
     s->steps += STEPS_PER_MOVE * (double)core->moves.count / s->threads +
-                STEPS_PER_ENTRY * (double)s->entries.count +
+                STEPS_PER_ENTRY * (double)(s->entries.count + s->terms.count) +
                 STEPS_PER_KIND * (double)(core->kinds.count + timed(s->r->nodes, 0));
     price_kinds(s, point);
     if (!pass_both_ways(s, WEIGHT_TO_NORMALISE, gradient)) {

@@ -3,7 +3,7 @@
  * give its value, and the flow of every move.
  *
  * A point says by how much each multiplier has moved since the sweep. For time, that is the price
- * of a bucket. */
+ * of a bucket, but for the shift it is that of a unit. */
 #ifndef TDTSP_SMOOTHING_H
 #define TDTSP_SMOOTHING_H
 
@@ -37,6 +37,7 @@ typedef struct {
     /* For each row, the kinds that enter it; then those that serve its witness without. */
     LIST(uint32_t) entries;
     size_t *entry_ends; /* two for each row */
+    LIST(tdtsp_term) terms; /* of the linear rows, each with a kind in place of its node */
     double *by_kind,
         *standing; /* working space; after an evaluation, the first has the trips' flows */
     kind_price *prices;

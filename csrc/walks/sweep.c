@@ -1,4 +1,4 @@
-/* A vertex's subsets are the lanes of a vector. Each thread has its own nodes, and waits for the
+/* A vertex's subsets are the lanes of a vector. Each thread has its own places, and waits for the
  * others only when it needs their values.
  *
  * Sums are rounded down, so single precision loses a little of the bound and none of its truth. The
@@ -83,7 +83,7 @@ IN_EACH_PATH void finish_upper_vertex(float *restrict own, const float *restrict
     }
 }
 
-/* After level 0, the node's running values are this bucket's. */
+/* After level 0, the place's running values are this bucket's. */
 IN_EACH_PATH void finish_bucket(float *restrict own, const float *restrict leaving,
                                 float *restrict later, float *restrict within, size_t subsets,
                                 slippage slips, bool waits) {
@@ -113,7 +113,7 @@ static inline void choose_near_edges(const sweeper *s, fan *out, float limit) {
 IN_EACH_PATH void sweep_vertex(sweeper *s, const vertex *v, fan *out, const edge **shortlist,
                                edge_relaxer relax) {
     const walk_graph *graph = s->graph;
-    const place *at = &graph->places[v->node];
+    const place *at = place_at(graph, v);
     const int vectors = vectors_of(&at->remembers);
     const size_t subsets = (size_t)vectors * LANES;
     float *leaving = s->leaving + at->first_subset, *later = s->later + at->first_subset;
@@ -124,7 +124,7 @@ IN_EACH_PATH void sweep_vertex(sweeper *s, const vertex *v, fan *out, const edge
     for (const edge *e = out->at, *end = e + edges_to_sweep(s, *out); e < end; e++) {
         if (e->price + s->least[e->target] >= common)
             continue;
-        const link *over = &graph->links.at[e->link];
+        const link *over = link_of(graph, e);
         if (over->kind == FORGETS && over->high[0] == 0)
             common = e->price + s->least[e->target];
         else
@@ -134,14 +134,14 @@ IN_EACH_PATH void sweep_vertex(sweeper *s, const vertex *v, fan *out, const edge
     for (size_t k = 0; k < listed; k++) {
         const edge *e = shortlist[k];
         if (e->price + s->least[e->target] < leaving[subsets - 1])
-            relax(leaving, vectors, &graph->links.at[e->link], values_at(s, e->target), e->price);
+            relax(leaving, vectors, link_of(graph, e), values_at(s, e->target), e->price);
     }
     if (s->whole && s->nearness < INFINITY)
         choose_near_edges(s, out, leaving[subsets - 1] + s->nearness);
     float *own = s->values + graph->first_value[v->slot], *within = s->within + at->first_subset;
-    const slippage slips = slips_at(s, v->node, v->bucket);
+    const slippage slips = slips_at(s, v);
     if (v->level == 0)
-        finish_bucket(own, leaving, later, within, subsets, slips, graph->grid.waits);
+        finish_bucket(own, leaving, later, within, subsets, slips, graph->ways.grid.waits);
     else
         finish_upper_vertex(own, leaving, later, within, subsets, slips);
     s->least[v->slot] = own[0];
@@ -169,7 +169,7 @@ static uint32_t await_vertices(const crew *c, int own, int count, uint32_t neede
     return done;
 }
 
-static void sweep_own_nodes(crew *c, int index, int count) {
+static void sweep_own_places(crew *c, int index, int count) {
     sweeper *s = c->s;
     const walk_graph *graph = s->graph;
     const edge **shortlist = c->shortlists + (size_t)index * (graph->widest_fan + CACHE_LINE);
@@ -181,7 +181,7 @@ static void sweep_own_nodes(crew *c, int index, int count) {
     uint32_t done = 0, needed = 0;
     for (uint32_t k = 0; k < graph->vertex_count; k++) {
         const vertex *v = &graph->vertices[k];
-        if (count > 1 && (uint32_t)v->node % (uint32_t)count != (uint32_t)index)
+        if (count > 1 && (uint32_t)v->place % (uint32_t)count != (uint32_t)index)
             continue;
         if (v->needs != needed)
             write_shared(progress, (int32_t)k);
@@ -196,16 +196,16 @@ static void sweep_share(void *context, int index, int count) {
     crew *c = context;
     sweeper *s = c->s;
     const walk_graph *graph = s->graph;
-    for (int node = index; node < graph->nodes; node += count) {
-        const place *at = &graph->places[node];
+    for (size_t k = (size_t)index; k < graph->ways.places.count; k += (size_t)count) {
+        const place *at = &graph->ways.places.at[k];
         for (size_t subset = 0; subset < (size_t)1 << at->remembers.bits; subset++)
             s->later[at->first_subset + subset] = s->within[at->first_subset + subset] = INFINITY;
     }
 
-    void (*volatile own_nodes)(crew *, int, int) = sweep_own_nodes; /* not moved past fesetround */
+    void (*volatile own_places)(crew *, int, int) = sweep_own_places; /* not moved past fesetround */
     const int rounding = fegetround();
     fesetround(FE_DOWNWARD);
-    own_nodes(c, index, count);
+    own_places(c, index, count);
     fesetround(rounding);
     write_shared(&c->milestones[index].next_vertex, INT32_MAX);
 }
@@ -221,7 +221,7 @@ bool sweep(sweeper *s, int threads) {
     const walk_graph *graph = s->graph;
     /* Threads meet at every bucket, so each needs several nodes to make that worth while. */
     const double useful = lesser(sweep_work(s, s->whole) / LEAST_WORK_PER_THREAD,
-                                 graph->nodes / LEAST_NODES_PER_THREAD);
+                                 graph->ways.net->nodes / LEAST_NODES_PER_THREAD);
     threads = (int)clamp(useful, 1, threads);
     milestone milestones[MOST_THREADS];
     memset(milestones, 0, (size_t)threads * sizeof(milestone));
@@ -259,7 +259,7 @@ static bool can_vectorise(void) {
 }
 
 bool init_sweeper(sweeper *s, const walk_graph *graph, bool portable) {
-    const size_t slots = graph->places[graph->nodes - 1].first_slot;
+    const size_t slots = sink_of(&graph->ways)->first_slot;
     *s = (sweeper){
         .graph = graph,
         .near_edges = graph->edge_count,

@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from tdtsp.branch_and_cut.callbacks.blossoms import Blossoms
 from tdtsp.branch_and_cut.callbacks.dependencies import Dependencies
 from tdtsp.branch_and_cut.callbacks.hours import Hours
+from tdtsp.branch_and_cut.callbacks.linear_rows import LinearRows
 from tdtsp.branch_and_cut.callbacks.loads import Loads
 from tdtsp.branch_and_cut.callbacks.paths import InfeasiblePaths
 from tdtsp.branch_and_cut.callbacks.refinement import IntervalZAgg
@@ -22,8 +23,8 @@ class Families:
     """The callbacks of a new model, in the order in which they are called."""
 
     def __init__(self, model: Model, formulation: Callable[[Model], Formulation] | None) -> None:
-        self._subtours = Subtours()
-        self._timeless = [self._subtours, *_families_of(model.network.rules)]
+        self._subtours, self._rows = Subtours(), LinearRows()
+        self._timeless = [self._rows, self._subtours, *_families_of(model.network.rules)]
         self.callbacks = [*self._timeless, Blossoms(), WholeTours()]
         self.formulation, self._build_formulation = Formulation(), formulation
         self._awaits_network = True
@@ -50,7 +51,7 @@ class Families:
             for family in self._timeless:
                 family.generate_constrs(model)
         if model.lp.size == size:
-            model.search.duals = self._subtours.duals(model)
+            model.search.duals = self._rows.with_own_duals(model, self._subtours.duals(model))
         return model.lp.size > size
 
 
@@ -58,7 +59,7 @@ def _families_of(rules: NetworkRules) -> list[Callback]:
     """Breaks have none of their own: they make paths infeasible, and change a whole tour's cost."""
     needed = {
         Hours: rules.has_optional or rules.limits_day,
-        Loads: len(rules.capacity),
+        Loads: len(rules.goods.capacity),
         Dependencies: rules.dependencies,
     }
     return [family() for family, is_needed in needed.items() if is_needed]

@@ -9,6 +9,7 @@ whole tree.
 
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import mip
 import numpy as np
@@ -23,6 +24,11 @@ from tdtsp.search.node import Arc, reverse_of
 FIRST_ARCS = 10  # at each node; the others are priced in when they are wanted
 BROKEN = 1e-3  # by how much of a typical weight a row must be missed
 ZERO = 1e-6  # a smaller value in a solution is noise
+
+
+class ScaledRow(NamedTuple):
+    number: int
+    unit: float  # by which it was divided
 
 
 class Model:
@@ -109,13 +115,15 @@ class Model:
         self.search.stats.cuts += 1
         return self.lp.add_row(columns[columns != NO_ARC], 1.0, "<", most, removable=removable)
 
-    def limit_sum(self, weights: Floats, most: float) -> None:
+    def limit_sum(self, weights: Floats, most: float) -> ScaledRow | None:
         """Add the row that the arcs' `weights` sum to at most so much, if it is broken."""
         arcs = (weights != 0) & (self.x != NO_ARC)
         unit = abs(weights[arcs]).mean() if arcs.any() else 0.0
-        if unit and (weights * self.flow).sum() > most + BROKEN * unit:
-            self.search.stats.cuts += 1
-            self.lp.add_row(self.x[arcs], weights[arcs] / unit, "<", most / unit, removable=True)
+        if not (unit and (weights * self.flow).sum() > most + BROKEN * unit):
+            return None
+        self.search.stats.cuts += 1
+        row = self.lp.add_row(self.x[arcs], weights[arcs] / unit, "<", most / unit, removable=True)
+        return ScaledRow(row, unit)
 
     def forbid(self, path: Sequence[int], *, removable: bool = True) -> None:
         """Cut off the tours that hold exactly this path, by its tournament row.

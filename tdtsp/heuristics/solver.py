@@ -95,9 +95,10 @@ class Heuristics:
     def _offer(self, tours: Tours) -> None:
         while tours.best is not None and tours.best != self._offered:
             self._offered = tours.best
-            rejected = self._search.offer(tours.best, hasty=True, known=tours.timing)
-            if self._search.order == tours.best:
-                self._known = tours.best
+            order = self._search.problem.in_order(tours.best)
+            rejected = self._search.offer(order, hasty=True, known=tours.timing)
+            if self._search.order == order:
+                self._known = order
             if rejected is not None and self._rejections < _MOST_REJECTIONS:
                 self._rejections += 1
                 tours.forbid(rejected)

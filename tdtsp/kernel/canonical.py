@@ -3,6 +3,7 @@
 import copy
 import math
 from collections.abc import Sequence
+from functools import cached_property
 from itertools import accumulate
 from typing import Any
 
@@ -11,9 +12,10 @@ from numpy.typing import ArrayLike
 
 from tdtsp.kernel._native import ffi, lib
 from tdtsp.kernel.calls import Floats, Order, doubles, flags, integers, succeeded
+from tdtsp.kernel.lowering import lower
+from tdtsp.kernel.lowering.twins import Twins, find_twins, put_in_order
 from tdtsp.kernel.prices import Prices
 from tdtsp.kernel.profiles import profile_fields
-from tdtsp.kernel.rules import Rules
 from tdtsp.kernel.shortcuts import Shortcut, allowed_shortcuts
 from tdtsp.kernel.timescale import CLEARANCE, Timescale
 from tdtsp.problem import InputError, Instance, Options, Steps
@@ -51,14 +53,9 @@ class Problem:
         hours = self.stops[0].windows if self.closed else ()
         home = [(instance.origin, hours[-1][1])] if hours else []
         *between, back = self.time.windows([*(stop.windows for stop in self.stops[1:]), home])
-        deadline = float(back[0, 1])
-        self.rules = Rules(instance, options, self.time, self.stops)
+        self.rules = lower(instance, options, self.time, self.stops)
         self.shortcuts = allowed_shortcuts(instance, options)
-        self.free_shift = self.rules.shift
-        if options.fixed_start:  # then the shift is just a deadline
-            deadline, self.free_shift = min(deadline, self.start_ready + self.rules.shift), math.inf
-        if not self.rules.are_possible:
-            deadline = -1.0
+        deadline = min(float(back[0, 1]), self.rules.clock.deadline)
         self.windows = [np.zeros((1, 2)), *between, np.array([(-math.inf, deadline)])]
         self._refuse_endless_waiting()
         self._set(self._given_fields())
@@ -75,7 +72,7 @@ class Problem:
     @property
     def clock_offset(self) -> float:
         """What the objective gains when its times are clock times."""
-        return self.time.origin * self.options.objective.makespan + self.rules.latency_offset
+        return self.time.origin * self.options.objective.makespan + self.rules.visits.offset
 
     def name(self, node: int) -> str:
         """The name of a node's stop; of the sink, the start's."""
@@ -114,6 +111,31 @@ class Problem:
         if not self.prices.are_capped:
             return self
         return Problem(self.instance, self.options, self.prices.raised(least_cost))
+
+    @cached_property
+    def twins(self) -> Twins:
+        """There are none where the caller's callbacks could tell them apart."""
+        return [] if self.options.reject else find_twins(self.instance, self.stops)
+
+    def with_twins_in_order(self) -> "Problem":
+        """The same, less the orders that `in_order` would change."""
+        if not self.twins:
+            return self
+        rules = copy.copy(self.rules)
+        rules.visits = copy.deepcopy(rules.visits)
+        put_in_order(self.twins, rules)
+        changed = self._with(rules=rules.fields(), precedes=flags(rules.visits.precedes))
+        changed.rules = rules
+        return changed
+
+    def in_order(self, order: Sequence[int]) -> Order:
+        """The same tour, with the first of each set of twins wherever it visits any first."""
+        left = {node: own for nodes in self.twins for own in [iter(nodes)] for node in nodes}
+        return (
+            tuple(next(left[node]) if node in left else node for node in order)
+            if left
+            else tuple(order)
+        )
 
     def clear_of_jumps(self) -> "Problem":
         """The same, but "just before" a jump is as far from it as a timetable should be.
@@ -195,8 +217,8 @@ class Problem:
             "early_rate": doubles([per_cost * stop.early_cost for stop in stops] + [0.0]),
             "late_rate": doubles([per_cost * stop.late_cost for stop in stops] + [0.0]),
             **_rate_fields([self._waiting_rates(node) for node in range(self.nodes)]),
-            "precedes": flags(self._precedences()),
-            "rules": self.rules.fields(self.free_shift, self.tolerance),
+            "precedes": flags(self.rules.visits.precedes),
+            "rules": self.rules.fields(),
             "waiting": self.waiting,
             "grid": self.grid,
             "last_start": self.start_ready if self.options.fixed_start else time.last_start,
@@ -220,14 +242,6 @@ class Problem:
             "constant": weights.makespan * unit * self.start_ready
             + weights.cost * start.late_cost * late,
         }
-
-    def _precedences(self) -> ArrayLike:
-        precedes = np.zeros((self.nodes, self.nodes), np.bool_)
-        if self.instance.end is not None and not self.closed:
-            precedes[:-1, self.node(self.instance.end)] = True
-        for first, second in self.instance.precedences:
-            precedes[self.node(first), self.node(second)] = True
-        return precedes
 
 
 def _copied(values: Any) -> Floats:

@@ -35,6 +35,7 @@ from tdtsp.kernel.calls import (
     succeeded,
 )
 from tdtsp.kernel.canonical import Problem
+from tdtsp.kernel.primitives import Goods, LinearRows
 
 ROUNDING = 1e-14  # of a sum, as a share of the sum of its terms' sizes
 _KNOWN_NOISE = 1e-9  # the share by which two sums of one timing's cost may differ
@@ -69,6 +70,22 @@ class Tables(NamedTuple):
 class Timing(NamedTuple):
     cost: float
     departures: Floats  # by position in the order; the last entry is the finish
+    on_road: tuple[int, ...] = ()  # as in `tdtsp_timing`
+
+
+class TimingRoom:
+    """Where the kernel writes a timing."""
+
+    def __init__(self, problem: Problem) -> None:
+        clock = problem.rules.clock
+        self._departures = np.empty(problem.nodes)
+        self._on_road = np.empty(len(clock.breaks) - clock.over, np.int32)
+        self._fields = [math.inf, doubles(self._departures), integers(self._on_road)]
+        self.pointer = ffi.new("tdtsp_timing *", self._fields)
+
+    def timing_of(self, order: Sequence[int]) -> Timing:
+        departures = self._departures[: len(order)]
+        return Timing(self.pointer.cost, departures, tuple(self._on_road.tolist()))
 
 
 class Trip(NamedTuple):
@@ -85,13 +102,14 @@ class Overtaking(NamedTuple):
 
 
 class NetworkRules(NamedTuple):
-    """What binds a tour beside the arcs, on the network's clock. `Rules` describes the others."""
+    """What binds a tour beside the arcs, on the network's clock. `Primitives` describes them."""
 
     shift: float  # inf if there is none, or if a fixed start has made it a deadline of the arcs
     limits_day: bool  # whether the day's length is limited either way
+    is_tied_to_start: bool  # by a shift, or by breaks that count from leaving
     has_optional: bool
-    loads: Floats
-    capacity: Floats
+    goods: Goods
+    rows: LinearRows
     dependencies: Sequence[tuple[int, int]]
 
 
@@ -120,11 +138,12 @@ class Network:
         given = problem.rules
         self.rules = NetworkRules(
             shift=facts.shift,
-            limits_day=given.shift < math.inf and not self.counts_stops,
-            has_optional=given.has_optional,
-            loads=given.loads,
-            capacity=given.capacity,
-            dependencies=given.dependencies,
+            limits_day=given.clock.shift < math.inf and not self.counts_stops,
+            is_tied_to_start=given.clock.is_tied_to_start and not self.counts_stops,
+            has_optional=bool(np.isfinite(given.visits.skip_cost).any()),
+            goods=given.goods,
+            rows=given.rows,
+            dependencies=given.visits.dependencies,
         )
         self.bytes: int = facts.bytes
         self.time_quantum: float = facts.time_quantum
@@ -147,13 +166,13 @@ class Network:
 
     @classmethod
     def of_least_costs(cls, problem: Problem, limits: Limits) -> "Network":
-        """A network with the problem's `tables`, and good for nothing else. It is far smaller."""
+        """A network with the untightened one's `tables`, and good for nothing else. It is far smaller."""
         made = ffi.new("tdtsp_network **")
         limits.call(lambda given: lib.tdtsp_compile_least_costs(problem.pointer, given, made))
         return cls(problem, made[0])
 
     @staticmethod
-    def least_bytes(problem: Problem) -> int:
+    def bytes_of_least_costs(problem: Problem) -> int:
         """About the size of the network of least costs, with its tables."""
         return _LEAST_BYTES_PER_ARC * problem.nodes**2
 
@@ -336,18 +355,18 @@ class Network:
         the best timing or every one. A `known` timing is then returned if it is better.
         """
         assert order[-1] == self.nodes - 1
-        departures, cost = np.empty(len(order)), ffi.new("double *")
+        room = TimingRoom(self.problem)
         cut_short = ffi.new("bool *") if hasty or limits is None else ffi.NULL
         asked = self.pointer, integers(order), first_start, cutoff
         found = (limits or Limits()).call(
-            lambda given: lib.tdtsp_schedule(*asked, given, cut_short, doubles(departures), cost),
+            lambda given: lib.tdtsp_schedule(*asked, given, cut_short, room.pointer),
             held=self.bytes,
         )
         if known is not None and cut_short and cut_short[0]:
-            best = cost[0] if found else cutoff
+            best = room.pointer.cost if found else cutoff
             if known.cost + _KNOWN_NOISE * abs(known.cost) < best:
                 return known
-        return Timing(cost[0], departures) if found else None
+        return room.timing_of(order) if found else None
 
 
 def order_along(arcs: Flags) -> Order | None:

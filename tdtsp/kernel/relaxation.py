@@ -23,16 +23,22 @@ class Multipliers(NamedTuple):
 
     visits: Floats  # by node
     times: Floats  # by node and period: the price of a unit of time
+    rules: Floats  # of the shift, and then of each of the network's linear rows
     rows: Floats
 
     @classmethod
-    def from_flat(cls, values: Floats, nodes: int) -> "Multipliers":
-        visits, times, rows = np.split(values, [nodes, nodes * (1 + PERIODS)])
-        return cls(visits, times.reshape(nodes, PERIODS), rows)
+    def zero(cls, network: Network) -> "Multipliers":
+        nodes, rules = network.nodes, np.zeros(1 + len(network.rules.rows))
+        return cls(np.zeros(nodes), np.zeros((nodes, PERIODS)), rules, np.zeros(0))
+
+    def with_values(self, values: Floats) -> "Multipliers":
+        """Others of the same sizes, from their `flat` form."""
+        visits, times, rules, rows = np.split(values, np.cumsum([part.size for part in self[:3]]))
+        return Multipliers(visits, times.reshape(-1, PERIODS), rules, rows)
 
     @property
     def flat(self) -> Floats:
-        return np.concatenate([self.visits, self.times.ravel(), self.rows])
+        return np.concatenate([self.visits, self.times.ravel(), self.rules, self.rows])
 
 
 class Support(NamedTuple):
@@ -129,31 +135,30 @@ class Relaxation:
     def _sweep(
         self, multipliers: Multipliers, limits: Limits, whole: bool, nearness: float
     ) -> tuple[float, Multipliers]:
-        assert len(multipliers.rows) == self._row_count
-        values, bound = multipliers.flat, ffi.new("double *")
+        values, bound = self._flat(multipliers), ffi.new("double *")
         asked = self.pointer, whole, nearness, doubles(values)
         self.gives_bounds = False
         limits.call(lambda given: lib.tdtsp_relaxation_sweep(*asked, given, bound))
         self.gives_bounds = whole
         if math.isnan(bound[0]):  # some price has overflowed
             bound[0] = -math.inf
-        return bound[0], Multipliers.from_flat(values, self.network.nodes)
+        return bound[0], multipliers.with_values(values)
 
     def ascend(
         self, limits: Limits, centre: Multipliers, support: Support | None, **settings: float
     ) -> Step:
         """Look for better multipliers near the centre, by the settings of `tdtsp_ascent`."""
-        nodes, sizes = self.network.nodes, (self.memories != NOBODY).sum(axis=1)
+        start, sizes = self._flat(centre), (self.memories != NOBODY).sum(axis=1)
         uses, width, earlier_sizes = support or (np.zeros(0, USE), self.bucket_width, sizes)
         fields = settings | {
             "support": ffi.from_buffer("tdtsp_use[]", uses),
             "support_count": len(uses),
-            "centre": doubles(centre.flat),
+            "centre": doubles(start),
             "support_width": width,
             "support_memories": integers(earlier_sizes),
         }
         ascent, found = ffi.new("tdtsp_ascent *", fields), ffi.new("tdtsp_ascent_outcome *")
-        values = np.empty(nodes * (1 + PERIODS) + self._row_count)
+        values = np.empty_like(start)
         limits.call(
             lambda given: lib.tdtsp_relaxation_ascend(
                 self.pointer, ascent, given, doubles(values), found
@@ -162,11 +167,16 @@ class Relaxation:
         )
         facts = self.facts
         return Step(
-            Multipliers.from_flat(values, nodes),
+            centre.with_values(values),
             _copied(facts.trips, facts.trip_count, TRIP),
             Support(_copied(facts.support, facts.support_count, USE), self.bucket_width, sizes),
             *(getattr(found, name) for name in Step._fields[3:]),
         )
+
+    def _flat(self, multipliers: Multipliers) -> Floats:
+        assert len(multipliers.rows) == self._row_count
+        assert len(multipliers.rules) == 1 + len(self.network.rules.rows)
+        return multipliers.flat
 
     def cycles(self, walks: int) -> Floats:
         """[a, b]: how much of the last solution's circling it would end if a remembered b."""

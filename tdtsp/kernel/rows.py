@@ -1,4 +1,4 @@
-"""Rows on sets of nodes, as the walks dualise them: subtour rows, and timed cuts."""
+"""Rows on sets of nodes, as the walks dualise them: subtour rows, capacity rows and timed cuts."""
 
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -9,12 +9,15 @@ from numpy.typing import NDArray
 from tdtsp.kernel._native import ffi, lib
 from tdtsp.kernel.calls import Flags, Floats, Indices, Limits, flags, integers
 from tdtsp.kernel.network import Network
-from tdtsp.kernel.separation import Crossing
+from tdtsp.kernel.separation import Crossing, overloaded_sets
 
 PERIODS: int = lib.TDTSP_PERIODS
 NO_WITNESS = -1
 
-ROW = np.dtype([("witness", "i4"), ("first", "i4"), ("last", "i4"), ("leaving", "?")], align=True)
+ROW = np.dtype(
+    [("witness", "i4"), ("first", "i4"), ("last", "i4"), ("leaving", "?"), ("least", "i4")],
+    align=True,
+)
 TRIP = np.dtype(
     [("tail", "i4"), ("head", "i4"), ("leaves", "i4"), ("arrives", "i4"), ("flow", "f8")]
 )
@@ -51,7 +54,7 @@ class Rows(NamedTuple):
     @classmethod
     def of(cls, crossings: Sequence[Crossing], nodes: int) -> "Rows":
         """Subtour rows that have no witness."""
-        terms = np.array([(NO_WITNESS, 0, PERIODS - 1, row.leaving) for row in crossings], ROW)
+        terms = np.array([(NO_WITNESS, 0, PERIODS - 1, row.leaving, 1) for row in crossings], ROW)
         tails, heads = (
             np.array([row[side] for row in crossings], np.bool_).reshape(-1, nodes)
             for side in (0, 1)
@@ -77,7 +80,9 @@ class Rows(NamedTuple):
 
     def firsts(self) -> Indices:
         """For each row, the index of the first that is the same."""
-        numbers = np.column_stack([self.terms[name] for name in ("witness", "first", "last")])
+        numbers = np.column_stack(
+            [self.terms[name] for name in ("witness", "first", "last", "least")]
+        )
         sets = np.packbits(np.hstack([self.tails, self.heads]), axis=1)
         keys = np.hstack([numbers.astype(np.int16).view(np.uint8), sets])
         seen: dict[bytes, int] = {}
@@ -92,6 +97,18 @@ def timed_cuts(network: Network, limits: Limits, trips: Trips, violation: float,
     found = ffi.from_buffer("tdtsp_row[]", terms), flags(heads), count
     limits.call(lambda room: lib.tdtsp_separate_timed(*given, violation, each, room, *found))
     return Rows(terms[: count[0]], ~heads[: count[0]], heads[: count[0]])
+
+
+def capacity_cuts(network: Network, flow: Floats, violation: float) -> Rows:
+    """On sets of mandatory stops that the flow enters less often than their goods require."""
+    found = [
+        (members, stretches)
+        for members, stretches in overloaded_sets(network, flow, violation)
+        if not (members[0] or network.optional[members].any())
+    ]
+    rows = Rows.of([Crossing(~members, members, False) for members, _ in found], network.nodes)
+    rows.terms["least"] = [stretches for _, stretches in found]
+    return rows
 
 
 def flow_of(trips: Trips, nodes: int) -> Floats:

@@ -28,19 +28,25 @@ def _safe(names: str, shortcuts: Shortcut = Shortcut.ALL) -> dict[str, Shortcut]
 # By class and field: the shortcuts that stay true whatever its value.
 DECLARED: Mapping[type, Mapping[str, Shortcut]] = {
     Instance: {
-        **_safe("clock geographic distances osrm estimated spread _positions"),  # bind nothing
+        **_safe(
+            "clock geographic distances osrm estimated spread traffic _positions"
+        ),  # bind nothing
         **_safe("stops travel_time cost start end"),  # wholly in the arcs
-        **_safe("precedences capacity"),  # forbid orders, and change no order's timing
+        # These forbid orders, and change no order's timing.
+        **_safe("precedences capacity all_or_none one_of zones limits"),
         **_safe("max_duration"),  # each shortcut reads the shift
-        **_safe("breaks", Shortcut.QUANTA | Shortcut.CEILING),
+        **_safe("breaks", ~Shortcut.TIMELESS),
     },
     Stop: {
         **_safe("name location details"),
         **_safe("windows service waiting_cost early_cost due late_cost"),
-        **_safe("load"),
+        **_safe("load delivery pickup reload"),
         **_safe("skip_cost"),  # a price on the loop of its node
     },
-    Break: _safe("earliest latest duration", Shortcut.QUANTA | Shortcut.CEILING),
+    Break: {
+        **_safe("earliest latest duration", ~Shortcut.TIMELESS),
+        **_safe("on_road after_leaving", Shortcut.CEILING),
+    },
     Objective: _safe("cost travel_time makespan duration latency"),
     Options: {
         **_safe("method formulation labelling gap time_limit memory_limit threads seed"),

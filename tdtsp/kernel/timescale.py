@@ -58,8 +58,9 @@ class Timescale:
 
         # Past the last change, waiting gains nothing, so what is left of a tour is driven at once.
         openings = [stop.windows[-1][0] for stop in stops if stop.windows]
-        openings += [rest.earliest for rest in instance.breaks]
+        openings += [rest.earliest for rest in instance.breaks if not rest.after_leaving]
         settled = max([origin, *last_changes, *openings]) - origin
+        settled += max((rest.earliest for rest in instance.breaks if rest.after_leaving), default=0)
         settled += sum(rest.duration + 2 * (step or 0) for rest in instance.breaks)
         settled += sum(stop.service for stop in stops) + (2 * len(stops) + 2) * (step or 0)
         longest, typical = largest_value(instance.travel_time), _typical_trip(instance.travel_time)

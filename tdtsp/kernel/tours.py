@@ -9,7 +9,7 @@ import numpy as np
 from tdtsp.kernel._native import ffi, lib
 from tdtsp.kernel.calls import Floats, Limits, Order, doubles, integers, order_in, succeeded
 from tdtsp.kernel.canonical import Problem
-from tdtsp.kernel.network import Timing
+from tdtsp.kernel.network import Timing, TimingRoom
 
 
 class Tours:
@@ -72,10 +72,10 @@ class Tours:
             self.look()
 
     def look(self) -> None:
-        order, departures = np.empty(self._problem.nodes, np.int32), np.empty(self._problem.nodes)
+        order, room = np.empty(self._problem.nodes, np.int32), TimingRoom(self._problem)
         facts = ffi.new("tdtsp_tours_facts *")
-        lib.tdtsp_tours_describe(self._pointer, integers(order), doubles(departures), facts)
-        self.cost, self.bytes = facts.cost, facts.bytes
+        lib.tdtsp_tours_describe(self._pointer, integers(order), room.pointer, facts)
+        self.cost, self.bytes = room.pointer.cost, facts.bytes
         self._limits.set_aside["tours"] = self.bytes
         self.best = order_in(order) if math.isfinite(self.cost) else None
-        self.timing = None if self.best is None else Timing(self.cost, departures[: len(self.best)])
+        self.timing = None if self.best is None else room.timing_of(self.best)

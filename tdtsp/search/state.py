@@ -30,6 +30,7 @@ class Duals(NamedTuple):
     visits: Floats  # by node: what its visit is worth
     crossings: list[tuple[Crossing, float]]  # the subtour rows that bind, each with its value
     reduced_costs: Floats  # by arc; inf where there is none
+    rows: Floats  # by linear row of the problem, as the walks price it
 
 
 class Timed(NamedTuple):
@@ -44,7 +45,7 @@ class Search:
     """Every method reports here, so a limit or Ctrl-C can end it at any point and lose nothing.
 
     A method returns once `finished` holds. Costs are the network's: the objective with times
-    counted from the start's opening.
+    counted from the start's opening, plus the visits' `overcharge`.
 
     Attributes
     ----------
@@ -88,7 +89,7 @@ class Search:
         self.stats = Stats()
         self.best: Timed | None = None
         self.cost = math.inf
-        self.bound = 0.0
+        self.bound = self._overcharge = problem.rules.visits.overcharge
         self.is_contradicted = False
         self.overtaking: Overtaking | None = None  # a break of FIFO that compiling met
         self.duals: Duals | None = None
@@ -105,7 +106,7 @@ class Search:
 
     def compile(self) -> None:
         """Compile and tighten the problem's whole network, and start on it."""
-        network = Network.compile(self.problem, self.limits)
+        network = Network.compile(self.problem.with_twins_in_order(), self.limits)
         self.overtaking = network.overtaking
         self.start_on(network.tightened(self.limits))
 
@@ -132,7 +133,7 @@ class Search:
         """Whatever costs this much or more is not worth finding. It never rises."""
         if self.order is None:
             return math.inf
-        allowed = self.gap * self.cost * (1 - COST_TOLERANCE * (self.gap < 1))
+        allowed = self.gap * (self.cost - self._overcharge) * (1 - COST_TOLERANCE * (self.gap < 1))
         step = (1 - _CUTOFF_SLACK) * self._quantum - self._rounding
         return self.cost - max(allowed, step, self._rounding)
 
@@ -165,7 +166,7 @@ class Search:
 
     def route_cost(self, order: Order, cost: float) -> float:
         """An order's cost, less what it pays for its choice of stops."""
-        return cost - self.problem.rules.cost_of_choice(order)
+        return cost - self.problem.rules.visits.cost_of_choice(order)
 
     def _timing(
         self, order: Order, cutoff: float, hasty: bool, known: Timing | None
@@ -173,6 +174,7 @@ class Search:
         limits = self.limits.with_grace() if hasty else self.limits
         network = self.network_for(order, limits)
         self.overtaking = self.overtaking or network.overtaking
+        order = self.problem.in_order(order) if self.has_network else order
         return network.schedule(order, limits, cutoff=cutoff, hasty=hasty, known=known)
 
     def _keep(self, order: Order, timing: Timing | None) -> Order | None:
@@ -181,7 +183,10 @@ class Search:
         if self.reject is not None and (forbidden := self.reject(order)) is not None:
             return forbidden
         self._check_bound_against(timing.cost)
-        self.best, self.cost = Timed(self.problem, order, timing), max(timing.cost, 0.0)
+        self.best, self.cost = (
+            Timed(self.problem, order, timing),
+            max(timing.cost, self._overcharge),
+        )
         route_cost = self.route_cost(order, self.cost)
         finest = max(_ROUTE_TOLERANCE * route_cost, _FINEST_TOLERANCE * self.cost)
         self._rounding = min(COST_TOLERANCE * self.cost, finest)

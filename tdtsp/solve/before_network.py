@@ -14,7 +14,7 @@ _SLIGHT_WORK = 0.06  # a wait for the first tour that nobody notices
 # A network is of no use until a method has built on it, which takes several times as long.
 _USE_OF_NETWORK = 1.5
 _LARGE_WORK = 1.0  # of a network that is worth a bound before it
-_TOURS_BEFORE_A_BOUND = 2.0  # work; by then the tour improves but slowly
+_TOUR_WORK_BEFORE_A_BOUND = 2.0  # work; by then the tour improves but slowly
 
 
 def await_network(search: Search, tours: Heuristics | None, model: ModelTurns) -> None:
@@ -31,11 +31,13 @@ def await_network(search: Search, tours: Heuristics | None, model: ModelTurns) -
     wait = _USE_OF_NETWORK * (work - _SLIGHT_WORK)
     opens_early = (
         _WORK_PER_BYTE * foreseen > _LARGE_WORK
-        and 2 * Network.least_bytes(problem) < min(foreseen, limits.room)
+        and 2 * Network.bytes_of_least_costs(problem) < min(foreseen, limits.room)
         and not model.has_opened
     )
     if tours is not None and wait > 0:
-        search_tours_alone(search, tours, min(wait, _TOURS_BEFORE_A_BOUND) if opens_early else wait)
+        search_tours_alone(
+            search, tours, min(wait, _TOUR_WORK_BEFORE_A_BOUND) if opens_early else wait
+        )
     if opens_early and not search.finished:
         _open_on_least_costs(search, tours, model)
     if tours is not None and wait > 0:
@@ -44,7 +46,9 @@ def await_network(search: Search, tours: Heuristics | None, model: ModelTurns) -
         if search.order is not None and work > 2 * limits.seconds_left:
             search_tours_alone(search, tours, math.inf)
     if not search.finished:
-        limits.set_aside["opening"] = model.bytes + opens_early * Network.least_bytes(problem)
+        limits.set_aside["opening"] = model.bytes + opens_early * Network.bytes_of_least_costs(
+            problem
+        )
         try:
             search.compile()
         finally:
@@ -55,7 +59,7 @@ def await_network(search: Search, tours: Heuristics | None, model: ModelTurns) -
 
 def _open_on_least_costs(search: Search, tours: Heuristics | None, model: ModelTurns) -> None:
     try:
-        search.network = Network.of_least_costs(search.problem, search.limits)
+        search.network = Network.of_least_costs(search.problem.with_twins_in_order(), search.limits)
     except OutOfMemory:
         return
     search.raise_bound(search.network.evident_bound)

@@ -27,11 +27,11 @@ def cost_ceiling(problem: Problem) -> float:
     for stop in stops:
         if stop.due is not None:
             cost += stop.late_cost * max(instance.origin + finish - stop.due, 0.0)
-    rules = problem.rules
-    on_the_road = min(finish, rules.shift * problem.time.unit)
+    visits = problem.rules.visits
+    on_the_road = min(finish, problem.rules.clock.shift * problem.time.unit)
     ceiling = weights.cost * cost + (weights.makespan + weights.latency * len(stops)) * finish
     ceiling += (weights.travel_time + weights.duration) * on_the_road
-    ceiling += float(rules.visit_cost.sum() + rules.skip_cost[rules.skip_cost < math.inf].sum())
+    ceiling += float(visits.visit_cost.sum() + visits.skip_cost[visits.skip_cost < math.inf].sum())
     return ceiling + _MARGIN * (ceiling + finish + 1)
 
 

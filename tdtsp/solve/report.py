@@ -39,8 +39,10 @@ class Reporter:
         if order is not None and problem.prices.are_capped:  # then the search's cost may be too low
             table, _ = self._timetable(search)
             order, own_cost = table.order, table.cost
+        overcharge = problem.rules.visits.overcharge
+        own_bound = 0.0 if search.is_contradicted else min(search.bound, own_cost) - overcharge
+        own_cost -= overcharge
         cost = None if order is None else self._on_the_clock(own_cost)
-        own_bound = 0.0 if search.is_contradicted else min(search.bound, own_cost)
         bound = self._on_the_clock(own_bound)
         self._history.append((seconds, cost, bound))
         logger.debug("%.3f s: cost %s, bound %s", seconds, cost, bound)
@@ -60,7 +62,8 @@ class Reporter:
     def result(self, search: Search, stopped_by: StoppedBy | None = None) -> Result:
         """The result of a search that has a tour, or has stopped without one."""
         if search.order is None:
-            return self.without_tour(search.stats, stopped_by=stopped_by, bound=search.bound)
+            bound = search.bound - self._problem.rules.visits.overcharge
+            return self.without_tour(search.stats, stopped_by=stopped_by, bound=bound)
         problem = self._problem
         table, is_priced_truly = self._timetable(search)
         is_proved = search.finished and is_priced_truly
@@ -68,10 +71,12 @@ class Reporter:
         if is_proved or (is_priced_truly and search.bound >= search.cost):
             # The timetable keeps clear of jumps, so may cost a trifle more than the search found.
             bound = max(bound, table.cost - (search.cost - search.bound))
+        if problem.rules.visits.overcharge:
+            bound = max(table.value - (table.cost - bound), 0.0)
         blur = search.problem.prices.rounding
         if 0 < _COARSEST_PROOF * table.cost < blur:
             bound = max(bound - blur, 0.0)
-            if is_proved and _gap(table.cost, bound) > search.gap:
+            if is_proved and _gap(table.value, bound) > search.gap:
                 is_proved = False
                 _warn_about_blur(blur)
         if search.is_contradicted:
@@ -79,13 +84,13 @@ class Reporter:
         result = Result(
             status="optimal" if is_proved else "feasible",
             stopped_by=None if is_proved else stopped_by,
-            cost=self._on_the_clock(table.cost),
+            cost=self._on_the_clock(table.value),
             bound=self._on_the_clock(bound),
-            gap=_gap(table.cost, bound),
+            gap=_gap(table.value, bound),
             tour=problem.tour(table.order),
             schedule=table.visits,
             breakdown=table.breakdown,
-            skipped=[stop.name for stop in table.skipped],
+            skipped=table.skipped,
             breaks=table.breaks,
             seconds=self._seconds(),
             stats=copy.copy(search.stats),

@@ -10,9 +10,10 @@ from tdtsp.kernel import LimitReached, Limits, Network, Order, Problem
 from tdtsp.kernel.network import Timing
 from tdtsp.kernel.timescale import CLEARANCE, snapped
 from tdtsp.problem import Breakdown, Rest, Steps, Stop, Visit
+from tdtsp.problem.along import left_out, on_board
 from tdtsp.problem.arrays import Floats
 from tdtsp.search import COST_TOLERANCE, Timed
-from tdtsp.solve.rules import loads_along, place_breaks
+from tdtsp.solve.rests import delays_of, place_breaks
 
 # Keeping clear of a jump costs a millionth of a time unit's worth, which is far below this share.
 _PRICE_OF_CLEARANCE = 1e-4
@@ -33,9 +34,9 @@ def best_timetable(timed: Timed, limits: Limits | None = None) -> tuple["Timetab
     uncapped = problem.with_higher_cap()
     while True:
         timing = _least_idle(order, *_clear_of_jumps(problem, order, best, limits), limits)
-        table = Timetable(problem, order, timing.departures)
+        table = Timetable(problem, order, timing)
         _check_agreement(problem, order, table.cost, timing.cost)
-        true = table if problem is uncapped else Timetable(uncapped, order, timing.departures)
+        true = table if problem is uncapped else Timetable(uncapped, order, timing)
         if true.cost <= table.cost * (1 + COST_TOLERANCE):
             return true, best is timed.timing
         problem = problem.with_higher_cap(table.cost)
@@ -69,7 +70,7 @@ def _clear_of_jumps(
     if not _may_graze_a_jump(problem, best.departures):
         return problem, best
     clear = problem.clear_of_jumps()
-    route_cost = abs(best.cost - problem.rules.cost_of_choice(order))
+    route_cost = abs(best.cost - problem.rules.visits.cost_of_choice(order))
     affordable = best.cost + _PRICE_OF_CLEARANCE * route_cost + _trifle(problem)
     for timing in _timings(clear, order, limits):
         if timing.cost <= affordable:
@@ -96,10 +97,10 @@ def _least_idle(order: Order, problem: Problem, best: Timing, limits: Limits) ->
     finish = best.departures[-1]
     standing = finish - start_and_driving(best) - sum(problem.service[node] for node in order[1:])
     if finish > 0 and standing > problem.tolerance:
-        route_cost = abs(best.cost - problem.rules.cost_of_choice(order))
+        route_cost = abs(best.cost - problem.rules.visits.cost_of_choice(order))
         rate = _PRICE_OF_IDLING * (route_cost or _trifle(problem) or 1.0) / finish
         # To start no sooner keeps a shift, and spares the search for the best start within it.
-        first_start = best.departures[0] if problem.rules.shift < math.inf else -math.inf
+        first_start = best.departures[0] if problem.rules.clock.is_tied_to_start else -math.inf
         for timing in _timings(
             problem.with_idling_priced(rate, finish), order, limits, first_start
         ):
@@ -107,7 +108,7 @@ def _least_idle(order: Order, problem: Problem, best: Timing, limits: Limits) ->
             noise = 1e-4 * rate * finish + 4 * math.ulp(best.cost)
             if cost <= best.cost + noise:
                 was_hasty = cost < best.cost - noise
-                return Timing(cost if was_hasty else best.cost, timing.departures)
+                return timing._replace(cost=cost if was_hasty else best.cost)
     return best
 
 
@@ -115,7 +116,7 @@ def _timings(
     problem: Problem, order: Order, limits: Limits, first_start: float = -math.inf
 ) -> Iterator[Timing]:
     """A hasty timing, and then the exact one unless that may take far longer; none at a limit."""
-    is_dear = problem.rules.breaks or problem.rules.shift < math.inf
+    is_dear = problem.rules.clock.breaks or problem.rules.clock.shift < math.inf
     try:
         network = Network.compile(problem, limits, only=order)
         for hasty in (True,) if is_dear else (True, False):
@@ -126,22 +127,25 @@ def _timings(
 
 
 class Timetable:
-    """The visits of an order that leaves its nodes at the given network times.
+    """The visits of an order under a timing.
 
     Attributes
     ----------
     cost
-        With times counted from the start's opening; `breakdown` has them on the clock.
+        As a search counts it.
+    value
+        The same without the overcharge. Times count from the start's opening, where `breakdown`
+        has them on the clock.
     """
 
-    def __init__(self, problem: Problem, order: Order, departures: np.ndarray) -> None:
-        self._problem, self.order = problem, order
-        time = problem.time
+    def __init__(self, problem: Problem, order: Order, timing: Timing) -> None:
+        self._problem, self.order, self._timing = problem, order, timing
+        time, departures = problem.time, timing.departures
         self._travel, _ = problem.drive(order, departures)
         # Tolls are read where the timetable shows a departure, since they may be steep.
         shown = snapped(departures, time.of_clock(time.breakpoints), problem.tolerance)
         _, self._tolls = problem.drive(order, shown)
-        arrive = np.append(0.0, departures[:-1] + self._travel)
+        arrive = np.append(0.0, departures[:-1] + self._travel + delays_of(problem, timing))
         self._start = np.array(list(map(self._served, order, arrive.tolist())))
         self._end = self._start + np.take(problem.service, order)
         # What is at once but for rounding is shown as at once.
@@ -149,7 +153,9 @@ class Timetable:
         self._depart = np.where(
             departures - self._end <= problem.tolerance / 2, self._end, departures
         )
-        self.breakdown, self.cost = self._priced()
+        self.skipped, self._skip_costs = left_out(problem.instance, problem.tour(order))
+        self.breakdown, self.value = self._priced()
+        self.cost = self.value + problem.rules.visits.overcharge
 
     @property
     def visits(self) -> list[Visit]:
@@ -162,21 +168,16 @@ class Timetable:
             rows.pop()
             rows[-1][3] = None
         names = problem.tour(self.order)
-        loads = loads_along(problem.instance, names)
+        loads = on_board(problem.instance, names)
         return [
             Visit(name, arrive, start, end, depart, load)
             for name, (arrive, start, end, depart), load in zip(names, rows, loads, strict=True)
         ]
 
     @property
-    def skipped(self) -> list[Stop]:
-        visited = set(self._problem.tour(self.order))
-        return [stop for stop in self._problem.instance.stops if stop.name not in visited]
-
-    @property
     def breaks(self) -> list[Rest]:
-        times = self._arrive, self._start, self._end, self._depart
-        return place_breaks(self._problem, self.order, *times)
+        times = np.array([self._arrive, self._start, self._end, self._depart])
+        return place_breaks(self._problem, self.order, self._timing, times)
 
     def _on_the_clock(self) -> Floats:
         times = np.array([self._arrive, self._start, self._end, self._depart])
@@ -228,9 +229,14 @@ class Timetable:
             if weight := getattr(weights, term):
                 cost += weight * value
                 parts[term] = weight * (value + offset)
-        if any(stop.skip_cost is not None for stop in problem.stops):
-            parts["skipped"] = math.fsum(stop.skip_cost or 0.0 for stop in self.skipped)
-            cost += problem.rules.cost_of_choice(self.order)
+        if self._skip_costs is not None:
+            parts["skipped"] = self._skip_costs
+            visits = problem.rules.visits
+            for_visits = weights.latency * origin * (len(stops) - 1)
+            if visits.overcharge:  # whose digits would drown the route's
+                cost += max(self._skip_costs + for_visits - visits.offset, 0.0)
+            else:
+                cost += visits.cost_of_choice(self.order)
         return Breakdown(**parts), cost
 
 

@@ -25,7 +25,7 @@ from tdtsp.walks.resolution import first_bucket_width
 
 # A beam's work, as a share of the ascent's since the last one: on the way, and once it has settled.
 _BEAM_ON_THE_WAY, _BEAM_WHEN_SETTLED = 0.07, 0.15
-_FIRST_BEAM_AFTER, _LEAST_BEAM = 0.015, 0.01
+_FIRST_BEAM_AFTER, _LEAST_BEAM_WORK = 0.015, 0.01
 _RISE_TO_SPLIT_STARTS = 0.15  # of a step, as a share of the gap: the parts can do the rest
 _WORTH_A_PROOF = 3  # a beam that promises one may take this many times the node's work so far
 # Fixing pays once the gap is this share of the cost, and again when it has shrunk to this share.
@@ -177,7 +177,7 @@ class Bounder:
             return self._go_on_from_settled(ascent, task)
         elif ascent.gives_bounds and self._is_time_for_a_beam(task.cutoff - ascent.value):
             self._fix(ascent, task)
-            work = max(_BEAM_ON_THE_WAY * self._ascent_work_since_beam, _LEAST_BEAM)
+            work = max(_BEAM_ON_THE_WAY * self._ascent_work_since_beam, _LEAST_BEAM_WORK)
             return self._label(ascent, work, task)
         elif self._has_shrunk(ascent):
             self._start_ascent(ascent.hint, task)
@@ -236,8 +236,8 @@ class Bounder:
 
     def _is_ripe(self, ascent: Ascent) -> bool:
         """For a split of the starts. Under a shift, the walks say little before there is one."""
-        has_shift = self.network.rules.shift < math.inf
-        return ascent.is_settled or ascent.rise < (math.inf if has_shift else _RISE_TO_SPLIT_STARTS)
+        is_tied = self.network.rules.is_tied_to_start
+        return ascent.is_settled or ascent.rise < (math.inf if is_tied else _RISE_TO_SPLIT_STARTS)
 
     def _has_shrunk(self, ascent: Ascent) -> bool:
         return self.network.span < _WORTH_REBUILDING * ascent.network.span
@@ -309,7 +309,7 @@ class Bounder:
     def _split_to_escape(self) -> list[Decision]:
         """A label holds neither the shift nor `reject`, so its order may break them."""
         network = self.network
-        if network.rules.shift < math.inf and can_split_starts(network):
+        if network.rules.is_tied_to_start and can_split_starts(network):
             return split_starts(network)
         if self._misleading >= _MOST_MISLEADING_ORDERS:
             return choose_split(network, None, None)

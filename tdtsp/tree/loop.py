@@ -8,7 +8,6 @@ One method leads, and splits the nodes: the walks, unless time plays no part or 
 the better one. The other then works on the root alone, for as long as that pays.
 """
 
-import math
 import threading
 from collections.abc import Callable
 from contextlib import suppress
@@ -234,7 +233,8 @@ class Tree:
         assert found.order is not None
         is_rejected = search.offer(found.order) is not None
         route_cost = search.route_cost(found.order, found.cost)
-        may_mislead = is_rejected or search.network.rules.shift < math.inf
+        rules = search.network.rules
+        may_mislead = is_rejected or rules.is_tied_to_start or rules.rows.on_arcs
         slippage = 0.0 if may_mislead else _SLIPPAGE * abs(route_cost)
         if found.cost < search.cutoff - slippage:
             self._excluded.add(found.order)

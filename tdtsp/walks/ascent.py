@@ -13,7 +13,7 @@ import numpy as np
 
 from tdtsp.kernel import Limits, Network, OutOfMemory
 from tdtsp.kernel.relaxation import MOST_MEMORY, Multipliers, Relaxation, Step
-from tdtsp.kernel.rows import Rows, Trips, flow_of, timed_cuts
+from tdtsp.kernel.rows import Rows, Trips, capacity_cuts, flow_of, timed_cuts
 from tdtsp.kernel.separation import subtour_cuts
 from tdtsp.walks.guesses import Clues, first_hints
 from tdtsp.walks.hint import Hint
@@ -40,7 +40,7 @@ _STEP_SIZE_BY_ERROR = (0.1, 2.0), (0.8, 1.5), (2.3, 1.0), (math.inf, 0.7)
 _SOLVED, _TO_COOL, _TO_CUT, _TO_REMEMBER, _TO_TRUST = 0.07, 0.23, 0.3, 0.33, 0.7
 # Once a step gains less than this share of the gap, a rougher solution will do to cut on.
 _SLOW_GAIN, _LAXER_IF_SLOW = 0.1, 2
-# At least every other sweep is whole, unless that would take more than this share of the work.
+# A sweep is whole once that takes no more than this share of the work since the last whole one.
 _WHOLE_SHARE, _MOST_NEAR_SWEEPS = 0.6, 4
 _NEARNESS, _MOST_NEARNESS = 2.5, 40  # in the hint's scale, and in temperatures
 _MOST_STEPS_IN_VAIN = 16
@@ -317,6 +317,8 @@ class Ascent:
         rows = timed_cuts(network, limits, trips, _VIOLATION, _CUTS_PER_STOP * self._timed_cuts)
         flow = flow_of(trips, network.nodes)
         flow[flow < _FAINT_FLOW] = 0.0
+        if len(network.rules.goods.capacity):
+            rows = rows.joined(capacity_cuts(network, flow, _SUBTOUR_VIOLATION))
         np.fill_diagonal(flow, network.optional)  # so no row needs a witness
         crossings = subtour_cuts(network, flow, _SUBTOUR_VIOLATION)[: network.nodes // 2]
         return rows.joined(Rows.of(crossings, network.nodes))

@@ -53,7 +53,7 @@ def choose_split(network: Network, periods: Periods | None, trips: Trips | None)
 
 
 def _does_start_matter(network: Network) -> bool:
-    return network.rules.shift < math.inf or network.start_is_priced
+    return network.rules.is_tied_to_start or network.start_is_priced
 
 
 def _split_visits(network: Network, flow: Floats) -> list[Decision]:

@@ -10,7 +10,7 @@ import numpy as np
 from tdtsp.kernel import Network, Order
 from tdtsp.kernel.calls import Floats
 from tdtsp.kernel.relaxation import Multipliers
-from tdtsp.kernel.rows import PERIODS, Periods, Rows
+from tdtsp.kernel.rows import Periods, Rows
 from tdtsp.search import Duals
 from tdtsp.walks.hint import Hint
 from tdtsp.walks.resolution import first_bucket_width, first_memories
@@ -38,7 +38,11 @@ def first_hints(network: Network, clues: Clues) -> Iterator[Hint]:
     # A visit is worth about the cheapest way in and out.
     visits = _half_detours(np.where(network.roads, tables.least_unfolded, math.inf))
     none = np.zeros(0, np.intp)
-    unpriced = Multipliers(visits, np.zeros((nodes, PERIODS)), np.zeros(0))
+    unpriced = Multipliers.zero(network)._replace(visits=visits)
+    rows = network.rules.rows
+    for index, row in enumerate(rows.on_visits, 1 + len(rows.on_arcs)):
+        if row.is_equation and row.most:  # it pays for the visits that it asks for
+            unpriced.rules[index] = -visits[row.nodes].min()
     resolution = first_bucket_width(network), periods, first_memories(network)
     hint = Hint(*resolution, Rows.of([], nodes), none, unpriced)
     yield hint  # it suits tight windows
@@ -72,5 +76,7 @@ def first_hints(network: Network, clues: Clues) -> Iterator[Hint]:
             hint,
             rows=Rows.of([row for row, _ in crossings], nodes),
             idle=np.zeros(len(values), np.intp),
-            multipliers=Multipliers(clues.duals.visits, priced.times, values),
+            multipliers=Multipliers(
+                clues.duals.visits, priced.times, np.append(0.0, clues.duals.rows), values
+            ),
         )

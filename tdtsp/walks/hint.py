@@ -89,11 +89,11 @@ class Hint:
         first, end = first.clip(0, PERIODS), end.clip(0, PERIODS)
         kept = ~timed | (first < end)
         terms["first"][timed], terms["last"][timed] = first[timed], end[timed] - 1
-        visits, times, rows = self.multipliers
+        visits, times, rules, rows = self.multipliers
         return replace(
             self,
             periods=new,
             rows=self.rows._replace(terms=terms).chosen(kept),
             idle=self.idle[kept],
-            multipliers=Multipliers(visits, times[:, old.at(new.middles)], rows[kept]),
+            multipliers=Multipliers(visits, times[:, old.at(new.middles)], rules, rows[kept]),
         )

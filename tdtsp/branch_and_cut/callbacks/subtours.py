@@ -46,7 +46,7 @@ class Subtours(Callback):
                 if form != "across":
                     visits[crossing.tails if form == "tails" else crossing.heads] -= value
         reduced_costs = np.where(model.x == NO_ARC, np.inf, solution.reduced_costs[model.x])
-        return Duals(solution.bound, visits, crossings, reduced_costs)
+        return Duals(solution.bound, visits, crossings, reduced_costs, np.zeros(0))
 
 
 def _unlike(crossings: list[Crossing]) -> list[Crossing]:

@@ -1,0 +1,41 @@
+"""Limits: a row on a matrix of arcs."""
+
+import math
+
+import numpy as np
+
+from tdtsp.kernel.calls import Floats
+from tdtsp.kernel.lowering.day import Day
+from tdtsp.kernel.primitives import MatrixRow, Primitives
+from tdtsp.problem import Instance, Limit
+
+_SLACK = 1e-12  # of the sizes of a sum's terms: what rounding may add to it
+
+
+def lower(day: Day, primitives: Primitives) -> None:
+    stop_of = [day.instance.index(stop.name) for stop in day.stops]
+    for limit in day.instance.limits:
+        row = row_of(limit, day.instance, stop_of)
+        if row.weights.max(axis=1).sum() > row.most:  # or else no tour can break it
+            primitives.rows.on_arcs.append(row)
+
+
+def row_of(limit: Limit, instance: Instance, stop_of: list[int]) -> MatrixRow:
+    """By node, and scaled so that a node's lightest arc weighs about 1."""
+    weights = np.zeros((len(stop_of) + 1, len(stop_of) + 1))
+    weights[:-1, :-1] = limit.per_arc[np.ix_(stop_of, stop_of)]
+    np.fill_diagonal(weights, 0.0)
+    if instance.end == instance.start:
+        weights[:, -1] = weights[:, 0]
+    weights[:, 0] = 0.0
+    most = limit.most + _SLACK * (abs(limit.most) - 2 * weights.min(axis=1).sum())
+    unit = _unit_of(weights)
+    return MatrixRow(weights / unit, most / unit)
+
+
+def _unit_of(weights: Floats) -> float:
+    """A power of two, so that dividing by it rounds nothing."""
+    lightest = np.where(weights != 0, abs(weights), math.inf).min(axis=1)
+    lightest = lightest[lightest < math.inf]
+    typical = max(np.median(lightest), 1e-100 * abs(weights).max()) if len(lightest) else 1.0
+    return float(2.0 ** round(math.log2(typical)))
