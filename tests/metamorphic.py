@@ -22,13 +22,14 @@ def main(arguments=None):
     add("--first", type=int, default=0, help="the first seed")
     add("--step", type=int, default=1, help="between seeds; 5 keeps to one kind of problem")
     add("--time-limit", type=float, default=1.0, help="seconds for a solve (default 1)")
+    add("--more-rules", action="store_true", help="each with reloads, zones, limits and the like")
     add("--verbose", action="store_true", help="show each solve, and where an exception arose")
     given = parser.parse_args(arguments)
     tally, began = Counter(), time.perf_counter()
     for done in range(1, given.count + 1):
         seed = given.first + given.step * (done - 1)
         try:
-            solved = solve_family(seed, given.time_limit)
+            solved = solve_family(seed, given.time_limit, given.more_rules)
             faults = contradictions(solved)
         except Exception as error:
             solved, faults = [], [f"{type(error).__name__}: {error}"]

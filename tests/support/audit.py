@@ -13,6 +13,7 @@ from functools import cached_property
 from tdtsp.kernel import Limits
 from tdtsp.problem import Instance, Stop
 from tdtsp.search import Search
+from tests.support.more_rules import MORE_RULES, lifted, more_rules_of, with_more_rules
 from tests.support.networks import compiled, feasible_orders
 from tests.support.random_instances import random_instance, random_options
 from tests.support.random_rules import RULES, rules_of, with_rules
@@ -57,14 +58,18 @@ class AuditCase:
 
     @property
     def rules(self):
-        """Those of `ALL_RULES` that it has."""
+        """Those of `ALL_RULES` and `MORE_RULES` that it has."""
         has = {
             "precedences": self.instance.precedences,
             "fixed start": self.options.get("fixed_start"),
             "no waiting": not self.options.get("wait", True),
             "grid": self.options.get("time_step"),
         }
-        return [*rules_of(self.instance), *(rule for rule in has if has[rule])]
+        return [
+            *rules_of(self.instance),
+            *more_rules_of(self.instance),
+            *(rule for rule in has if has[rule]),
+        ]
 
     def is_changed_by(self, rule):
         """Whether the best orders would cost something else without the rule."""
@@ -78,24 +83,26 @@ class AuditCase:
             "fixed start": {"fixed_start": False},
             "no waiting": {"wait": True},
             "grid": {"time_step": None},
-        }[rule]
-        if rule in OPTIONS:
-            lifted = AuditCase(instance, self.options | changes)
+        }.get(rule)
+        if rule in MORE_RULES:
+            without = AuditCase(lifted(instance, rule), self.options)
+        elif rule in OPTIONS:
+            without = AuditCase(instance, self.options | changes)
         else:
-            lifted = AuditCase(replace(instance, **changes), self.options)
+            without = AuditCase(replace(instance, **changes), self.options)
         own, other = (
             [cost + case.whole.problem.clock_offset for cost in case.best.values()]
-            for case in (self, lifted)
+            for case in (self, without)
         )
         gaps = (abs(a - b) for a, b in zip(own, other, strict=True))
         return len(own) != len(other) or any(gap > 1e-3 * self.unit for gap in gaps)
 
 
-def audit_case(seed, *, timeless=False):
+def audit_case(seed, *, timeless=False, more=False):
     """Six stops. Each rule of a real day comes in turn, now and then with a second one.
 
     If `timeless`, travel times are constant and there are no windows, so that a solve counts stops
-    unless a rule forbids it.
+    unless a rule forbids it. With `more`, it is each of `MORE_RULES` that comes in turn.
     """
     draw, options = random.Random(f"audit {seed}"), random_options(seed)
     instance = random_instance(seed, size=6, integer=True, profile="matrix" if timeless else None)
@@ -104,7 +111,10 @@ def audit_case(seed, *, timeless=False):
         instance = replace(instance, stops=stops, cost=None)
         options["objective"] = draw.choice(["cost", "travel_time", "makespan", "duration"])
     rules = {RULES[seed % len(RULES)], *draw.sample(RULES, draw.random() < 0.3)}
-    instance, options = with_rules(instance, options, seed, rules)
+    if more:
+        rules = {MORE_RULES[seed % len(MORE_RULES)], *draw.sample(MORE_RULES, draw.random() < 0.3)}
+        rules.update(draw.sample(RULES, draw.random() < 0.3))
+    instance, options = (with_more_rules if more else with_rules)(instance, options, seed, rules)
     if timeless and "shift" in rules and seed % 3:  # a shift that only seems to bind
         instance, options = replace(instance, max_duration=100), options | {"fixed_start": True}
     unit = draw.choice(UNITS)

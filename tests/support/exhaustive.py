@@ -9,6 +9,7 @@ import heapq
 import math
 from collections import defaultdict
 from functools import cache
+from itertools import pairwise
 
 import numpy as np
 
@@ -45,12 +46,17 @@ def event_times(instance):
         times += [time for window in stop.windows for time in window if time < math.inf]
         times += [] if stop.due is None else [stop.due]
         times += stop.waiting_cost.times if isinstance(stop.waiting_cost, Steps) else []
-    for rest in instance.breaks:
+    for rest in (rest for rest in instance.breaks if not rest.after_leaving):
         times += [
             time + more for time in (rest.earliest, rest.latest) for more in (0, rest.duration)
         ]
     profiles = [breakpoints(instance, profile) for profile in (instance.travel_time, instance.cost)]
     return np.concatenate([[0], np.array(times) - instance.origin, *profiles])
+
+
+def _lengths_after_leaving(instance):
+    counted = [rest for rest in instance.breaks if rest.after_leaving]
+    return [length for rest in counted for length in (rest.earliest, rest.latest, rest.duration)]
 
 
 def _has_integer_steps(instance):
@@ -62,6 +68,7 @@ def _has_integer_steps(instance):
         arc_values(instance, instance.travel_time, i, j, events) for i in stops for j in stops
     ]
     lengths = [instance.max_duration or 0, *(stop.service for stop in instance.stops)]
+    lengths += _lengths_after_leaving(instance)
     numbers = np.concatenate([events, lengths, *travel])
     numbers = numbers[np.isfinite(numbers)]
     return bool(np.all(np.abs(numbers - np.round(numbers)) < NOISE))
@@ -70,7 +77,7 @@ def _has_integer_steps(instance):
 class Search:
     """Dynamic programming over (stops visited, last stop, breaks taken).
 
-    A label is (times, costs). Breaks cannot overlap, so those taken are always the first few.
+    A label is (times, costs). Breaks come in their order, so those taken are the first few.
 
     `weights` replaces the objective's, and may be negative.
     """
@@ -84,18 +91,22 @@ class Search:
         self.deadline = home[-1][1] - instance.origin if home and self.closed else math.inf
         self.off_lattice = self.step is None and not _has_integer_steps(instance)
         self.lattice = self._lattice()
-        self.lattice_leg = cache(lambda i, j: self._leg(i, j, self.lattice))
+        self.lattice_leg = cache(lambda i, j, delay: self._leg(i, j, self.lattice, delay))
         self.may_follow = cache(self._may_follow)
-        self.breaks = [
-            (*self._inward(rest.earliest, rest.latest), self.rounded_up(rest.duration))
-            for rest in instance.breaks
-        ]
+        self.may_finish = cache(self._may_finish)
+        self.after_leaving = any(rest.after_leaving for rest in instance.breaks)
+        self.breaks = self._breaks_on_leaving(0, 0)
+        # Orders of one set are merged, unless a rule has to see each.
+        self.keeps_orders = bool(options.reject or instance.limits) or (
+            instance.capacity is not None and any(s.delivery or s.pickup for s in instance.stops)
+        )
 
     def least(self, order=None):
         # A tour that never waits stays off the lattice, and may beat all that are on it.
         modes = {self.options.wait, self.options.wait and not self.off_lattice}
         order = order and tuple(order)
-        search = self._sweep if self.instance.max_duration is None else self._within_shift
+        is_tied = self.instance.max_duration is not None or self.after_leaving
+        search = self._by_first_departure if is_tied else self._sweep
         best = min(search(order, wait) for wait in modes)
         if best == math.inf:
             return None
@@ -111,8 +122,8 @@ class Search:
         """When the vehicle is ready at j (inf: never), and what it has paid since leaving i."""
         return self._leg(i, j, departures)[:2]
 
-    def _leg(self, i, j, departures):
-        """As `trip`, and then the arrival and the start of service."""
+    def _leg(self, i, j, departures, delay=0):
+        """As `trip`, and then the arrival and the start of service. Breaks add the `delay`."""
         instance, weight = self.instance, self.weight
         driving = self.rounded_up(arc_values(instance, instance.travel_time, i, j, departures))
         toll = driving
@@ -121,7 +132,7 @@ class Search:
         usable = np.isfinite(driving + toll)
         driving, toll = np.where(usable, driving, 0), np.where(usable, toll, 0)
         paid = weight["cost"] * toll + weight["travel_time"] * driving
-        arrival = departures + driving
+        arrival = departures + driving + delay
         if j == self.start:
             usable &= arrival <= self.deadline + NOISE
             return np.where(usable, arrival, np.inf), paid, arrival, arrival
@@ -139,7 +150,8 @@ class Search:
         unit = self.step or 1
         probes = np.concatenate([events, events + unit])
         # Once nothing changes any more, no best tour waits.
-        horizon = events.max() + unit
+        horizon = events.max() + unit + sum(_lengths_after_leaving(instance))
+        horizon += sum(rest.duration + unit for rest in instance.breaks if rest.on_road)
         for i in stops:
             longest = np.array(
                 [arc_values(instance, instance.travel_time, i, j, probes) for j in stops]
@@ -160,6 +172,20 @@ class Search:
         return self.rounded_up(first - self.instance.origin), -self.rounded_up(
             self.instance.origin - last
         )
+
+    def _breaks_on_leaving(self, first, last):
+        """Each break's range and length, wide enough for any first departure in that range."""
+        ranges = []
+        for rest in self.instance.breaks:
+            if rest.after_leaving:
+                begins = (
+                    first + self.rounded_up(rest.earliest),
+                    last - self.rounded_up(-rest.latest),
+                )
+            else:
+                begins = self._inward(rest.earliest, rest.latest)
+            ranges.append((*begins, self.rounded_up(rest.duration)))
+        return ranges
 
     def _service_start(self, stop, arrival):
         begin = np.full(len(arrival), np.inf) if stop.windows else arrival
@@ -205,13 +231,33 @@ class Search:
                 paid = self.weight["cost"] * (until - since)
                 yield count, *self._wait(i, rested[fits], costs[fits] + paid)
 
+    def _drives(self, i, j, taken, times):
+        """Yield each count of breaks with which stop j can be reached, and the `_leg` of that."""
+
+        def leg(delay):
+            is_known = times is self.lattice
+            return self.lattice_leg(i, j, delay) if is_known else self._leg(i, j, times, delay)
+
+        plain = leg(0)
+        yield taken, *plain
+        free, delay = times, 0
+        for count, (earliest, latest, duration) in enumerate(self.breaks[taken:], taken + 1):
+            if not self.instance.breaks[count - 1].on_road or i == j:
+                return
+            begin = np.maximum(free, earliest)
+            fits = (begin <= latest + NOISE) & (begin <= plain[2] + delay + NOISE)
+            if not fits.any():
+                return
+            free, delay = np.where(fits, begin + duration, np.inf), delay + duration
+            ready, *others = leg(delay)
+            yield count, np.where(fits, ready, np.inf), *others
+
     def _extend(self, i, j, taken, times, costs):
         """Yield each count of breaks with which stop j can be served, and the label after that."""
-        leg = self.lattice_leg(i, j) if times is self.lattice else self._leg(i, j, times)
-        ready, paid, arrival, begin = leg
-        for count, rested in self._rests(taken, arrival):
-            if (reached := np.isfinite(ready + costs) & (rested <= begin + NOISE)).any():
-                yield count, ready[reached], (costs + paid)[reached]
+        for on_arrival, ready, paid, arrival, begin in self._drives(i, j, taken, times):
+            for count, rested in self._rests(on_arrival, arrival):
+                if (reached := np.isfinite(ready + costs) & (rested <= begin + NOISE)).any():
+                    yield count, ready[reached], (costs + paid)[reached]
 
     def _may_follow(self, path, j, order):
         instance, stops = self.instance, self.instance.stops
@@ -220,20 +266,43 @@ class Search:
         visited = {stops[i].name for i in path}
         if instance.end in visited and not self.closed:
             return False
-        if instance.capacity is not None:
-            held = sum(np.array(stops[i].load) for i in (*path, j))
-            if np.any(held < -NOISE) or np.any(held > np.array(instance.capacity) + NOISE):
+        if instance.capacity is not None and not self._has_room((*path, j)):
+            return False
+        for zone in instance.zones:
+            if stops[j].name in zone and visited & set(zone) and stops[path[-1]].name not in zone:
                 return False
+        if any(stops[j].name in group and visited & set(group) for group in instance.one_of):
+            return False
         return all(a in visited for a, b in instance.precedences if b == stops[j].name)
 
-    def _within_shift(self, order, wait):
+    def _has_room(self, path):
+        """Whether the goods fit after each service. Later stops can only add to them."""
+        stops = [self.instance.stops[i] for i in path]
+        # A merged path is sorted, and only its end is a moment of the tour.
+        for now in range(0 if self.keeps_orders else len(stops) - 1, len(stops)):
+            held = loads = sum(np.array(stop.load) for stop in stops[: now + 1])
+            for then, stop in enumerate(stops):
+                if then > now and not any(s.reload for s in stops[now + 1 : then]):
+                    held = held + np.array(stop.delivery)
+                if then <= now and not any(s.reload for s in stops[then + 1 : now + 1]):
+                    held = held + np.array(stop.pickup)
+            if np.any(loads < -NOISE) or np.any(held > np.array(self.instance.capacity) + NOISE):
+                return False
+        return True
+
+    def _by_first_departure(self, order, wait):
         """Halve the range of first departures until the cheapest range is a single time.
 
-        A range is held to the deadline of its last departure, so it costs no more than its parts.
+        A range is held to the deadline of its last departure, and to the widest ranges of the
+        breaks, so it costs no more than its parts.
         """
-        longest = -self.rounded_up(-self.instance.max_duration)
+        shift = self.instance.max_duration
+        longest = math.inf if shift is None else -self.rounded_up(-shift)
         ready = self.rounded_up(self.instance.stops[self.start].service)
         starts = [ready] if self.options.fixed_start else self.lattice
+        if self.after_leaving and len(starts) > 1:  # a later day is the same day, and no cheaper
+            settled = max(event_times(self.instance).max(), ready) + 2 * (self.step or 1)
+            starts = starts[starts <= settled]
         ranges = []
 
         def add(first, last):
@@ -249,37 +318,47 @@ class Search:
             add(first + width // 2 + 1, first + width)
 
     def _served_start(self, order):
-        """The count of breaks that fit before the start's service, and the label after it."""
+        """Yield each count of breaks that fit before the start's service, and the label after."""
         home = self.instance.stops[self.start]
-        taken = max(count for count, rested in self._rests(0, -np.inf) if rested <= NOISE)
         paid = self.weight["cost"] * self.late_cost(home, 0.0)
         if not self.may_follow((), self.start, order):
             paid = np.inf
-        return taken, np.array([self.rounded_up(home.service)], float), np.array([paid], float)
+        for taken, rested in self._rests(0, -np.inf):
+            if rested <= NOISE and not (taken and self.after_leaving):
+                yield (
+                    taken,
+                    np.array([self.rounded_up(home.service)], float),
+                    np.array([paid], float),
+                )
 
     def _stay_home(self, order):
         """The cost of the tour that does not travel."""
-        taken, ready, paid = self._served_start(order)
-        if not self._may_finish((self.start,), order):
+        if not self.may_finish((self.start,), order):
             return math.inf
-        return self._finish((self.start,), taken, ready, paid - self.weight["duration"] * ready)
+        best = math.inf
+        for taken, ready, paid in self._served_start(order):
+            self.breaks = self._breaks_on_leaving(ready[0], ready[0])
+            paid = paid - self.weight["duration"] * ready
+            best = min(best, self._finish((self.start,), taken, ready, paid))
+        return best
 
     def _sweep(self, order, wait, first=0, last=math.inf, deadline=math.inf):
         """The least cost of leaving the start from `first` to `last`, and finishing in time."""
         best, stops, layer = self._stay_home(order), range(len(self.instance.stops)), []
+        self.breaks = self._breaks_on_leaving(first, last)
         may_delay = not self.options.fixed_start
-        for taken, times, costs in self._departures(
-            self.start, *self._served_start(order), may_delay
-        ):
-            costs = np.where((first <= times) & (times <= last), costs, np.inf)
-            layer.append(((self.start,), taken, times, costs - self.weight["duration"] * times))
+        for served in self._served_start(order):
+            for taken, times, costs in self._departures(self.start, *served, may_delay):
+                if not (taken and self.after_leaving):
+                    costs = np.where((first <= times) & (times <= last), costs, np.inf)
+                    paid = costs - self.weight["duration"] * times
+                    layer.append(((self.start,), taken, times, paid))
         while layer:
             reached = defaultdict(list)
             for path, *label in layer:
                 for j in stops:
                     if self.may_follow(path, j, order):
-                        # Orders of one set are merged, unless `reject` has to see each.
-                        head = path if self.options.reject else sorted(path)
+                        head = path if self.keeps_orders else sorted(path)
                         for taken, *served in self._extend(path[-1], j, *label):
                             reached[(*head, j), taken].append(served)
             layer = []
@@ -289,30 +368,49 @@ class Search:
                     continue
                 leaving = list(self._departures(path[-1], *served, wait))
                 layer += [(path, *label) for label in leaving]
-                if self._may_finish(path, order):
+                if self.may_finish(path, order):
                     for label in leaving if self.closed else [served]:
                         best = min(best, self._finish(path, *label, deadline))
         return best
 
-    def _skipped(self, path):
-        return [stop for i, stop in enumerate(self.instance.stops) if i not in path]
+    def _skipping(self, path):
+        """What is paid for the stops that a path leaves out; inf if it may not."""
+        instance, paid = self.instance, 0
+        left = {
+            stop.name: math.inf if stop.skip_cost is None else stop.skip_cost
+            for i, stop in enumerate(instance.stops)
+            if i not in path
+        }
+        if any(0 < len(left.keys() & group) < len(group) for group in instance.all_or_none):
+            return math.inf
+        for group in instance.one_of:
+            prices = [left.pop(name) for name in group if name in left]
+            paid += min(prices) if len(prices) == len(group) else 0
+        return paid + sum(left.values())
 
     def _may_finish(self, path, order):
-        if order is not None:
-            return len(path) == len(order)
-        return all(stop.skip_cost is not None for stop in self._skipped(path))
+        if order is not None and len(path) < len(order):
+            return False
+        trips = list(pairwise((*path, self.start) if self.closed else path))
+        for limit in self.instance.limits:
+            terms = [limit.per_arc[i, j] for i, j in trips if i != j]
+            if sum(terms) > limit.most + NOISE * sum(map(abs, terms)):
+                return False
+        return self._skipping(path) < math.inf
 
     def _finish(self, path, taken, times, costs, deadline=math.inf):
         # `least` adds the origin to the latency of every stop, also of those that have none.
         unserved = self.weight["latency"] * self.instance.origin
-        skipping = sum(stop.skip_cost - unserved for stop in self._skipped(path))
+        skipping = self._skipping(path) - unserved * (len(self.instance.stops) - len(path))
+        endings = [(taken, times, 0)]
         if self.closed:
-            times, paid = self.trip(path[-1], self.start, times)
-            costs, path = costs + paid, (*path, self.start)
+            endings = [drive[:3] for drive in self._drives(path[-1], self.start, taken, times)]
+            path = (*path, self.start)
         if self.options.reject and self.options.reject([self.instance.stops[i].name for i in path]):
             return math.inf
-        in_time = np.isfinite(times) & (times <= deadline + NOISE)
-        for earliest, latest, _ in self.breaks[taken:]:
-            in_time &= np.maximum(times, earliest) <= latest + NOISE
-        finishing = self.weight["makespan"] + self.weight["duration"]
-        return skipping + np.min(costs[in_time] + finishing * times[in_time], initial=math.inf)
+        finishing, best = self.weight["makespan"] + self.weight["duration"], math.inf
+        for count, finish, paid in endings:
+            *_, (_, rested) = self._rests(count, finish)
+            in_time = np.isfinite(rested) & (finish <= deadline + NOISE)
+            best = np.min((costs + paid)[in_time] + finishing * finish[in_time], initial=best)
+        return skipping + best

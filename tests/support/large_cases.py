@@ -5,11 +5,14 @@ Rules are fitted to a first tour, so that they bind and most problems still have
 
 import random
 from dataclasses import dataclass, field, replace
-from itertools import accumulate
+from functools import partial
+from itertools import accumulate, pairwise
 
 import numpy as np
 
 import tdtsp
+from tdtsp.problem.along import on_board
+from tests.support.more_rules import MORE_RULES, more_rules_of
 from tests.support.random_instances import TERMS, random_instance
 
 KINDS = ("timeless", "tight windows", "ordinary", "timeless", "mixed")
@@ -42,7 +45,7 @@ class LargeCase:
 
     @property
     def rules(self):
-        """Those of `RULES` that it has."""
+        """Those of `RULES` and `MORE_RULES` that it has."""
         instance = self.instance
         has = {
             "optional": any(stop.skip_cost is not None for stop in instance.stops),
@@ -52,7 +55,11 @@ class LargeCase:
             "precedences": instance.precedences,
             "reject": self.options.get("reject"),
         }
-        return [rule for rule in RULES if has[rule]]
+        return [rule for rule in RULES if has[rule]] + more_rules_of(instance)
+
+    @property
+    def has_more(self):
+        return bool(more_rules_of(self.instance))
 
     def changed(self, **fields):
         return replace(self, instance=replace(self.instance, **fields))
@@ -61,14 +68,17 @@ class LargeCase:
         return replace(self, options=self.options | options)
 
 
-def large_case(seed):
-    """Each of `KINDS` comes in turn."""
+def large_case(seed, more=False):
+    """Each of `KINDS` comes in turn. With `more`, some of `MORE_RULES` are added."""
     draw, kind = random.Random(f"large {seed}"), KINDS[seed % len(KINDS)]
     case = _plain_case(kind, seed, draw)
     rules = draw.sample(RULES, draw.choice([0, 1, 1, 1, 2, 3]))
+    if more:
+        chosen = draw.sample(MORE_RULES, draw.choice([1, 1, 2, 3]))
+        rules = [*rules[:2], *(rule for rule in MORE_RULES if rule in chosen)]
     if not rules:
         return case
-    if "breaks" in rules:
+    if {"breaks", "on road", "after leaving"} & set(rules):
         case = case.with_options(wait=True)
     first = tdtsp.solve(
         case.instance, **case.options, gap=1, threads=1, time_limit=_SECONDS_FOR_A_TOUR
@@ -182,6 +192,78 @@ def _add_reject(case, first, draw):
     return case.with_options(reject=Forbidden(runs))
 
 
+def _add_on_road(case, first, draw):
+    case = case if case.instance.breaks else _add_breaks(case, first, draw)
+    return case.changed(breaks=[replace(rest, on_road=True) for rest in case.instance.breaks])
+
+
+def _add_after_leaving(case, first, draw):
+    case = case if case.instance.breaks else _add_breaks(case, first, draw)
+    leaves, _ = _hours(first)
+    breaks = [
+        tdtsp.Break(rest.earliest - leaves, rest.latest - leaves, rest.duration, rest.on_road, True)
+        for rest in case.instance.breaks
+    ]
+    return case.changed(breaks=breaks)
+
+
+def _add_goods(case, first, draw, trips=1):
+    """Deliveries and pickups that the first tour can only just carry, in so many trips."""
+    names = _visited(first)
+    reloads = {names[len(names) * trip // trips] for trip in range(1, trips)}
+    stops = [
+        replace(
+            stop,
+            delivery=0.37 * draw.randint(0, 3),
+            pickup=0.37 * draw.choice([0, 0, 1, 4]),
+            reload=stop.name in reloads,
+        )
+        for stop in case.instance.stops
+    ]
+    roomy = replace(case.instance, stops=stops, capacity=1e6)
+    return case.changed(stops=stops, capacity=max(on_board(roomy, names)))
+
+
+def _free(case, first):
+    return [name for name in _visited(first)[1:] if name != case.instance.end]
+
+
+def _add_all_or_none(case, first, draw):
+    names = draw.sample(_free(case, first), 12)
+    visit = abs(first.cost) / len(case.instance.stops)
+    stops = [
+        replace(stop, skip_cost=round(visit * draw.uniform(0, 2), 1))
+        if stop.name in names
+        else stop
+        for stop in case.instance.stops
+    ]
+    size = draw.choice([2, 3, 4])
+    return case.changed(stops=stops, all_or_none=[names[k : k + size] for k in range(0, 12, size)])
+
+
+def _add_one_of(case, first, draw):
+    instance = case.instance
+    tied = {name for pair in (*instance.precedences, *instance.all_or_none) for name in pair}
+    tied |= {stop.name for stop in instance.stops if stop.load or stop.reload}
+    names = [name for name in _free(case, first) if name not in tied]
+    names, size = draw.sample(names, min(len(names), 12)), draw.choice([2, 3, 4])
+    return case.changed(one_of=[names[k : k + size] for k in range(0, len(names), size)])
+
+
+def _add_zones(case, first, draw):
+    """Runs of the first tour, with a few stops left out that must then go elsewhere."""
+    names, size = _visited(first)[1:], draw.choice([3, 5, 9])
+    kept = [name for name in names if draw.random() < 0.95]
+    return case.changed(zones=[kept[k : k + size] for k in range(0, len(kept), size)])
+
+
+def _add_limits(case, first, draw):
+    size, index = len(case.instance.stops), case.instance.index
+    per_arc = np.random.default_rng(draw.getrandbits(32)).uniform(-2, 9, (size, size)).round(2)
+    used = sum(per_arc[index(a), index(b)] for a, b in pairwise(first.tour))
+    return case.changed(limits=[tdtsp.Limit(per_arc, used * draw.choice([0.8, 0.95, 1]))])
+
+
 _ADD = {
     "optional": _add_optional,
     "loads": _add_loads,
@@ -189,4 +271,12 @@ _ADD = {
     "breaks": _add_breaks,
     "precedences": _add_precedences,
     "reject": _add_reject,
+    "on road": _add_on_road,
+    "after leaving": _add_after_leaving,
+    "deliveries": _add_goods,
+    "reloads": partial(_add_goods, trips=3),
+    "all_or_none": _add_all_or_none,
+    "one_of": _add_one_of,
+    "zones": _add_zones,
+    "limits": _add_limits,
 }

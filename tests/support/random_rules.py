@@ -22,19 +22,19 @@ def with_rules(instance, options, seed, rules=None):
 
     Integer times stay integers, so the oracle stays as exact as it was.
     """
-    draw = _Draw(instance, seed)
+    draw = RuleDraw(instance, seed)
     rules = rules or draw.sample(RULES, draw.choice([1, 1, 1, 2, 2, 3, 4]))
     if "breaks" in rules:
         options = options | {"wait": True}
     timing = {key: options[key] for key in options.keys() & {"wait", "fixed_start", "time_step"}}
     judged = timing | {"objective": options.get("objective", "cost")}
     if "loads" in rules:
-        instance = _binding(instance, judged, draw.loads)
+        instance = binding(instance, judged, draw.loads)
     if "breaks" in rules:
-        finish = _least(instance, timing | {"objective": "makespan"})
-        instance = _binding(instance, judged, lambda plain: draw.breaks(plain, finish))
+        finish = least_cost(instance, timing | {"objective": "makespan"})
+        instance = binding(instance, judged, lambda plain: draw.breaks(plain, finish))
     if "shift" in rules:
-        shortest = _least(instance, timing | {"objective": "duration"})
+        shortest = least_cost(instance, timing | {"objective": "duration"})
         instance = draw.shift(instance, shortest, may_skip="optional" in rules)
     if "optional" in rules:
         instance = draw.optional(instance)
@@ -52,23 +52,23 @@ def rules_of(instance):
     return [rule for rule in RULES if has[rule]]
 
 
-def _binding(instance, options, add_rule):
+def binding(instance, options, add_rule):
     """The first of a few draws that has a tour, but a dearer one; or else the last."""
-    before = _least(instance, options)
+    before = least_cost(instance, options)
     for _ in range(4):
         ruled = add_rule(instance)
-        if before is None or (_least(ruled, options) or before) > before + TOLERANCE:
+        if before is None or (least_cost(ruled, options) or before) > before + TOLERANCE:
             break
     return ruled
 
 
-def _least(instance, options):
+def least_cost(instance, options):
     """The least cost, or None; only roughly where the oracle is not exact."""
     coarse = {} if is_exact(instance, **options) else {"time_step": 0.5}
     return best_cost(instance, **options | coarse)
 
 
-class _Draw(random.Random):
+class RuleDraw(random.Random):
     def __init__(self, instance, seed):
         super().__init__(f"rules {seed}")
         self.decimals = 0 if is_exact(instance) else self.choice([0, 1, 2, 6])
@@ -95,14 +95,18 @@ class _Draw(random.Random):
             pairs.append((name, other) if is_first else (other, name))
         return replace(instance, stops=map(price, instance.stops), precedences=pairs)
 
-    def loads(self, instance):
-        """Loads that one order, roughly that of the windows, can only just carry."""
+    def rough_order(self, instance):
+        """The names, roughly in the order of the windows."""
 
         def rank(stop):
             opens = stop.windows[0][0] if stop.windows else instance.origin
             return stop.name != instance.start, stop.name == instance.end, opens + self.gauss(0, 3)
 
-        order = [stop.name for stop in sorted(instance.stops, key=rank)]
+        return [stop.name for stop in sorted(instance.stops, key=rank)]
+
+    def loads(self, instance):
+        """Loads that one `rough_order` can only just carry."""
+        order = self.rough_order(instance)
         measures, unit = self.choice([0, 0, 0, 1, 2, 3]), self.choice([1, 1, 0.1, 0.37])
         held = np.zeros((len(order) + 1, measures or 1))
         for row in range(1, len(held)):

@@ -9,8 +9,11 @@ import random
 import warnings
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 import tdtsp
 from tests.support.large_cases import Forbidden, LargeCase, large_case
+from tests.support.more_rules import lifted
 from tests.support.transform import relabelled, retimed
 
 UNITS = (1e-4, 1e-3, 1 / 60, 0.37, 60, 1e4)
@@ -63,7 +66,8 @@ def shifted_clock(sister, draw):
     weights = case.options["objective"]
     per_visit = weights.get("latency", 0) * shift  # which a skipped stop has to pay too
     case = replace(case, instance=retimed(case.instance, 1, shift))
-    offset = weights.get("makespan", 0) * shift + per_visit * (len(case.instance.stops) - 1)
+    visits = len(case.instance.stops) - 1 - sum(len(group) - 1 for group in case.instance.one_of)
+    offset = weights.get("makespan", 0) * shift + per_visit * visits
     case = _with_skip_costs(case, lambda cost: cost + per_visit)
     return sister.became(f"clock + {shift:g}", case, offset=sister.offset + offset)
 
@@ -97,6 +101,12 @@ def rule_that_cannot_bind(sister, draw):
         idle["breaks"] = case.changed(breaks=[tdtsp.Break(over, over + case.day, case.day / 9)])
     if "reject" not in case.rules:
         idle["reject"] = case.with_options(reject=Forbidden(()))
+    if case.has_more:
+        ones = np.ones((len(stops), len(stops)))
+        idle["limits"] = case.changed(limits=[*instance.limits, tdtsp.Limit(ones, len(stops))])
+        if not instance.zones:
+            others = [stop.name for stop in stops if stop.name != instance.start]
+            idle["zones"] = case.changed(zones=[others])
     # A shift is the likeliest to be misread, since it is a time that no arc shows.
     rule = draw.choices(list(idle), [4 if rule == "shift" else 1 for rule in idle])[0]
     return sister.became(f"idle {rule}", idle[rule])
@@ -114,11 +124,16 @@ def relaxed_rule(sister, draw):
         "optional": _with_skip_costs(case, lambda cost: 0.9 * cost),
         "loads": case.changed(capacity=None),
         "shift": case.changed(max_duration=instance.max_duration and 1.05 * instance.max_duration),
-        "breaks": case.changed(breaks=instance.breaks[1:]),
+        # A break on the road may pay, since it puts an arrival off for free.
+        "breaks": case.changed(breaks=[b for k, b in enumerate(instance.breaks) if k or b.on_road]),
         "precedences": case.changed(precedences=instance.precedences[1:]),
         "reject": case.with_options(reject=None),
     }
-    relaxed = {rule: relaxed[rule] for rule in case.rules}
+    for rule in ("deliveries", "all_or_none", "zones", "limits"):
+        relaxed[rule] = replace(case, instance=lifted(instance, rule))
+    relaxed = {rule: relaxed[rule] for rule in case.rules if rule in relaxed}
+    if case.has_more and instance.breaks:
+        relaxed["road"] = case.changed(breaks=[replace(b, on_road=True) for b in instance.breaks])
     relaxed["visits"] = case.changed(stops=list(map(optional, instance.stops)))
     if not case.options["wait"]:
         relaxed["wait"] = case.with_options(wait=True)
@@ -138,9 +153,9 @@ RELATIONS = (
 )
 
 
-def family(seed):
+def family(seed, more=False):
     """A problem and three sisters. Each has two changes, since faults hide where two meet."""
-    draw, first = random.Random(f"sisters {seed}"), Sister("drawn", large_case(seed))
+    draw, first = random.Random(f"sisters {seed}"), Sister("drawn", large_case(seed, more))
     relations, sisters = draw.sample(RELATIONS[1:], 3), [first]
     for relation in relations:
         sister = relation(first, draw)
@@ -155,14 +170,14 @@ def family(seed):
     ]
 
 
-def solve_family(seed, time_limit):
+def solve_family(seed, time_limit, more=False):
     """Each sister with her result. Any warning but that about FIFO is raised."""
     with warnings.catch_warnings():
         warnings.simplefilter("error")
         warnings.filterwarnings("ignore", "Travel times break FIFO")
         return [
             (one, tdtsp.solve(one.case.instance, **one.case.options, time_limit=time_limit))
-            for one in family(seed)
+            for one in family(seed, more)
         ]
 
 

@@ -5,7 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from tdtsp.problem import Arc, Arcs, Break, Factors, Slices, Speeds, Steps
+from tdtsp.problem import Arc, Arcs, Factors, Slices, Speeds, Steps
+from tdtsp.problem.groups import KINDS
 
 
 def relabelled(instance, seed):
@@ -32,6 +33,8 @@ def relabelled(instance, seed):
         start=names[instance.start],
         end=names.get(instance.end),
         precedences=[(names[a], names[b]) for a, b in instance.precedences],
+        limits=[replace(one, per_arc=one.per_arc[np.ix_(order, order)]) for one in instance.limits],
+        **{kind: [map(names.get, group) for group in getattr(instance, kind)] for kind in KINDS},
     )
 
 
@@ -47,6 +50,11 @@ def retimed(instance, scale, shift):
             return replace(given, arcs=arcs)
         key = {Slices: "matrices", Factors: "matrix", Speeds: "distances"}[type(given)]
         return replace(given, times=clock(given.times), **{key: getattr(given, key) * scale})
+
+    def rest(given):
+        ends = np.array([given.earliest, given.latest])
+        earliest, latest = ends * scale if given.after_leaving else clock(ends)
+        return replace(given, earliest=earliest, latest=latest, duration=given.duration * scale)
 
     def stop(given):
         rate = given.waiting_cost
@@ -66,10 +74,7 @@ def retimed(instance, scale, shift):
         travel_time=profile(instance.travel_time),
         cost=instance.cost and profile(instance.cost),
         max_duration=instance.max_duration and instance.max_duration * scale,
-        breaks=[
-            Break(*clock([rest.earliest, rest.latest]), rest.duration * scale)
-            for rest in instance.breaks
-        ],
+        breaks=map(rest, instance.breaks),
     )
 
 
