@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
+from tdtsp.check.groups import check_groups, check_limits, check_skipped, choices
 from tdtsp.check.loads import check_loads
 from tdtsp.check.replay import CLOCK_ULPS, CheckError, Replay
 from tdtsp.problem import InputError, Instance, Objective, Result
@@ -19,9 +20,9 @@ _ANOTHER = "The result was solved for another instance, whose stops, roads or ru
 def check(instance: Instance, result: Result | Mapping[str, Any]) -> float | None:
     """Replay a result on its instance, with the objective and options that the result records.
 
-    This verifies the tour, its timetable, its skipped stops, breaks and loads, its cost and
-    breakdown, and that the bound, gap and status agree with them. It cannot verify a proof: that no
-    tour is better, or that none exists.
+    This verifies the tour, its timetable, its skipped stops, groups, limits, breaks and loads, its
+    cost and breakdown, and that the bound, gap and status agree with them. It cannot verify a
+    proof: that no tour is better, or that none exists.
 
     Parameters
     ----------
@@ -74,12 +75,14 @@ def _replayed_cost(instance: Instance, result: Result) -> float | None:
     if [visit.stop for visit in result.schedule] != list(result.tour):
         raise CheckError("The schedule does not list the stops of the tour, in its order.")
     _check_order(instance, list(result.tour))
-    _check_skipped(instance, set(result.tour), list(result.skipped))
+    check_groups(instance, list(result.tour))
+    check_limits(instance, list(result.tour))
+    skipping = check_skipped(instance, set(result.tour), list(result.skipped))
     check_loads(instance, result.schedule)
     if result.options.reject is not None and (run := result.options.reject(list(result.tour))):
         raise CheckError(f"The tour holds {quote(run)}, which reject forbids.")
     replay = Replay(instance, result.options, result.schedule, result.breaks)
-    return _check_figures(instance, result, replay)
+    return _check_figures(instance, result, replay, skipping)
 
 
 def _check_order(instance: Instance, tour: list[str]) -> None:
@@ -97,8 +100,9 @@ def _check_order(instance: Instance, tour: list[str]) -> None:
             raise CheckError(f"The tour visits {quote(name)}, which is not a stop of the instance.")
         if positions.setdefault(name, position) != position:
             raise CheckError(f"The tour visits stop {name!r} twice.")
+    alternatives = {name for group in instance.one_of for name in group}
     for stop in instance.stops:
-        if stop.name not in positions and stop.skip_cost is None:
+        if stop.name not in positions and stop.skip_cost is None and stop.name not in alternatives:
             raise CheckError(f"The tour misses stop {stop.name!r}.")
     for before, after in instance.precedences:
         if after in positions and positions.get(before, math.inf) > positions[after]:
@@ -106,21 +110,11 @@ def _check_order(instance: Instance, tour: list[str]) -> None:
             raise CheckError(f"Stop {before!r} must come before stop {after!r}, but {fault}.")
 
 
-def _check_skipped(instance: Instance, visited: set[str], listed: list[str]) -> None:
-    skipped = [stop.name for stop in instance.stops if stop.name not in visited]
-    if listed != skipped:
-        raise CheckError(
-            f"The skipped stops are given as {quote(listed)}, but are {quote(skipped)}, "
-            "in the instance's order."
-        )
-
-
-def _check_figures(instance: Instance, result: Result, replay: Replay) -> float:
+def _check_figures(instance: Instance, result: Result, replay: Replay, skipping: float) -> float:
     objective = result.objective
     weights = {key: getattr(objective, key, objective.cost) for key in replay.parts}
     parts = {key: weights[key] * value for key, value in replay.parts.items()}
-    skipped = (instance.stops[instance.index(name)] for name in result.skipped)
-    parts["skipped"] = math.fsum(stop.skip_cost or 0.0 for stop in skipped)
+    parts["skipped"] = skipping
     cost = math.fsum(parts.values())
     own_cost = max(cost - _clock_offset(instance, objective), 0.0)
     slack = (
@@ -140,9 +134,8 @@ def _clock_offset(instance: Instance, objective: Objective) -> float:
     """What any tour would cost if all of it happened at the start's opening."""
     served = objective.latency * instance.origin
     return objective.makespan * instance.origin + math.fsum(
-        served if stop.skip_cost is None else min(served, stop.skip_cost)
-        for stop in instance.stops
-        if stop.name != instance.start
+        min([served, *(stop.skip_cost for stop in choice if stop.skip_cost is not None)])
+        for choice in choices(instance)
     )
 
 

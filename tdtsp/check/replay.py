@@ -4,7 +4,7 @@ import math
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from itertools import chain, pairwise
 
 from tdtsp.check.profiles import Moment, Reading, highest_rate, read_arc, waiting_cost
 from tdtsp.problem import Break, Instance, Options, Rest, Stop, Visit
@@ -52,6 +52,17 @@ class Replay:
         self.parts = dict.fromkeys(keys, 0.0)
         self.doubt = dict.fromkeys(keys, 0.0)
 
+        if len(rests) != len(instance.breaks):
+            raise CheckError(
+                f"The result lists {len(rests)} of the instance's {len(instance.breaks)} breaks."
+            )
+        self._on_the_way_to: dict[str, list[tuple[Rest, Break]]] = defaultdict(list)
+        for rest, required in zip(rests, instance.breaks, strict=True):
+            if rest.on_road:
+                if not required.on_road:
+                    raise fault_at(rest, f"{_taken(rest)} is on the road, where it may not be")
+                self._on_the_way_to[rest.stop].append((rest, required))
+
         finish = left_start = self._serve(visits[0], self._begin(visits[0]))
         for position, (here, there) in enumerate(pairwise(visits)):
             departure = self._leave(here, finish, is_start=position == 0)
@@ -68,15 +79,16 @@ class Replay:
         if len(visits) == 2 and visits[1].stop == instance.start:
             self._expect(visits[0], "depart", _reported(visits[0], "end"), "without a trip it is")
         self._check_shift(finish - left_start)
-        if len(rests) != len(instance.breaks):
-            raise CheckError(
-                f"The result lists {len(rests)} of the instance's {len(instance.breaks)} breaks."
-            )
+        for stray, _ in chain.from_iterable(self._on_the_way_to.values()):
+            raise fault_at(stray, f"{_taken(stray)} is on the road, but no trip leads there")
         visits_of = defaultdict(list)
         for visit in visits:
             visits_of[visit.stop].append(visit)
+        free = -math.inf
         for rest, required in zip(rests, instance.breaks, strict=True):
-            self._check_break(rest, required, _standing(visits_of[rest.stop], finish))
+            standing = _standing(visits_of[rest.stop], finish)
+            self._check_break(rest, required, standing, left_start, free)
+            free = rest.end
 
     def _stop(self, visit: Visit) -> Stop:
         return self._instance.stops[self._instance.index(visit.stop)]
@@ -185,10 +197,18 @@ class Replay:
             raise fault_at(here, f"there is no road to {there.stop!r} at {quote(departure)}")
         self._add("travel_time", travel.value, 1 + abs(travel.slope))
         self._add("arcs", toll.value, (toll is travel) + abs(toll.slope))
-        if there.arrive == departure + travel.value:  # spares wording a message
-            return departure + travel.value
+        arrival = departure + travel.value
+        if there.stop != here.stop:
+            slack = 2 * self._tolerance + abs(travel.slope) * CLOCK_ULPS * self._ulp
+            for rest, required in self._on_the_way_to.pop(there.stop, ()):
+                if not departure - slack <= rest.start <= arrival + slack:
+                    trip = f"the trip there, from {quote(departure)} to {quote(arrival)}"
+                    raise fault_at(rest, f"{_taken(rest)} does not begin during {trip}")
+                arrival += self._rounded_up(required.duration)
+        if there.arrive == arrival:  # spares wording a message
+            return arrival
         why = f"leaving {here.stop!r} at {quote(departure)} arrives at"
-        return self._expect(there, "arrive", departure + travel.value, why, travel.slope)
+        return self._expect(there, "arrive", arrival, why, travel.slope)
 
     def _come_home(self, visit: Visit, arrival: float) -> float:
         _expect_none(visit, "start")
@@ -213,22 +233,45 @@ class Replay:
             )
 
     def _check_break(
-        self, rest: Rest, required: Break, standing: Iterator[tuple[float, float]]
+        self,
+        rest: Rest,
+        required: Break,
+        standing: Iterator[tuple[float, float]],
+        left_start: float,
+        free: float,
     ) -> None:
-        earliest, latest = self._inward(required.earliest, required.latest)
+        """`free` is the end of the break before."""
+        earliest, latest, step = required.earliest, required.latest, self._step
+        if required.after_leaving:
+            if step is not None:
+                earliest = _up_to_grid(earliest, step, self._reach(step))
+                latest = -_up_to_grid(-latest, step, self._reach(step))
+            earliest, latest = left_start + earliest, left_start + latest
+        else:
+            earliest, latest = self._inward(earliest, latest)
         length = self._rounded_up(required.duration)
         # A break may lie far outside the tour, where the clock is coarser.
         farthest = max(abs(earliest), abs(latest + length))
         slack = max(2 * self._tolerance, CLOCK_ULPS * math.ulp(farthest))
-        taken = f"the break from {quote(rest.start)} to {quote(rest.end)}"
+        taken = _taken(rest)
         if not earliest - slack <= rest.start <= latest + slack:
             raise fault_at(rest, f"{taken} must begin from {quote(earliest)} to {quote(latest)}")
         if not abs(rest.end - rest.start - length) <= slack:
             raise fault_at(rest, f"{taken} must last {quote(length)}")
-        if not any(a - slack <= rest.start and rest.end <= b + slack for a, b in standing):
+        if rest.start < free - slack:
+            raise fault_at(
+                rest, f"{taken} begins before the one ahead of it ends, at {quote(free)}"
+            )
+        if not rest.on_road and not any(
+            a - slack <= rest.start and rest.end <= b + slack for a, b in standing
+        ):
             raise fault_at(
                 rest, f"{taken} is not within one stretch in which the vehicle stands there"
             )
+
+
+def _taken(rest: Rest) -> str:
+    return f"the break from {quote(rest.start)} to {quote(rest.end)}"
 
 
 def _standing(visits: Sequence[Visit], finish: float) -> Iterator[tuple[float, float]]:
