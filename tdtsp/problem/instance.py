@@ -2,7 +2,7 @@
 
 import enum
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import InitVar, dataclass, field, fields
 from typing import Any
 
 import numpy as np
@@ -20,6 +20,7 @@ from tdtsp.problem.loads import GOODS, Amount, check_shape, read_amount
 from tdtsp.problem.notation.amounts import unit_named
 from tdtsp.problem.notation.objects import Written, checked_duration
 from tdtsp.problem.profiles import Numbers, Profile
+from tdtsp.problem.provenance import Provenance, keeping_warnings
 from tdtsp.problem.roads import Road
 from tdtsp.problem.sampling import with_samples_checked
 from tdtsp.problem.shares import read_spread
@@ -95,6 +96,8 @@ class Instance:
         other with no other stop between.
     limits
         `Limit` objects, or mappings of their fields.
+    provenance
+        Set by tdtsp: the warnings about the instance, and what a reply to VROOM's request echoes.
 
     Raises
     ------
@@ -123,7 +126,10 @@ class Instance:
     one_of: Groups = ()
     zones: Groups = ()
     limits: tuple[Limit, ...] = ()
+    # No field, so that no comparison, digest or search sees it; yet `replace` hands it on.
+    provenance: InitVar[Provenance | None] = None
 
+    @keeping_warnings
     def __init__(
         self,
         stops: Iterable[Stop | Mapping[str, Any]],
@@ -148,6 +154,7 @@ class Instance:
         one_of: Iterable[Iterable[str]] | None = (),
         zones: Iterable[Iterable[str]] | None = (),
         limits: Iterable[Limit | Mapping[str, Any]] | None = (),
+        provenance: Provenance | None = None,
     ) -> None:
         checked = _stops(stops)
         positions = _positions(checked)
@@ -162,6 +169,8 @@ class Instance:
             raise InputError(f"clock must be a Clock or None, not {quote(clock)}.")
         if not isinstance(traffic, Traffic | None):
             raise InputError("traffic is set by tdtsp.read(stops, trips=...). Leave it out.")
+        if not isinstance(provenance, Provenance | None):
+            raise InputError("provenance is set by tdtsp. Leave it out.")
         if scalars.flag(geographic, "geographic"):
             _check_on_globe(checked)
         given = {"travel_time": travel_time} | ({} if cost is None else {"cost": cost})
@@ -197,6 +206,7 @@ class Instance:
             one_of=read_groups(one_of, "one_of", positions, start, end),
             zones=read_groups(zones, "zones", positions, start, end),
             limits=() if limits is None else read_limits(limits, names),
+            provenance=provenance,
         )
         scalars.assign(self, **{k: with_samples_checked(self, p, k) for k, p in bound.items()})
 

@@ -1,6 +1,7 @@
 """Finds the reason for an infeasibility, with trial solves that stay within the time limit."""
 
 import math
+import threading
 import time
 from dataclasses import replace
 from itertools import compress
@@ -10,6 +11,7 @@ from tdtsp.explain.lateness import explain_order
 from tdtsp.explain.structure import required
 from tdtsp.kernel import LimitReached, Limits, Network, Order, Problem
 from tdtsp.problem import Conflict, InputError, Instance, Objective, Options, Visit
+from tdtsp.problem.buffer import buffered
 from tdtsp.search import Search
 from tdtsp.solve.methods import run_method
 from tdtsp.solve.setup import new_search
@@ -18,16 +20,17 @@ from tdtsp.solve.timing import best_timetable
 _MOST_SECONDS = 10.0
 
 
-def find_conflict(problem: Problem, limits: Limits) -> Conflict:
-    """Why the problem has no tour. A limit or Ctrl-C only makes the reason less exact."""
-    budget = replace(limits, deadline=min(limits.deadline, time.monotonic() + _MOST_SECONDS))
+def find_conflict(instance: Instance, options: Options, limits: Limits) -> Conflict:
+    """Why the caller's own day has no tour. A limit or Ctrl-C only makes the reason less exact."""
+    deadline = min(limits.deadline, time.monotonic() + _MOST_SECONDS)
+    budget = replace(limits, deadline=deadline, stop=threading.Event())
 
     def feasible(instance: Instance, options: Options) -> bool | None:
         # At this gap the first tour ends the search; a bound on the finish shows a day too short.
         options = replace(options, objective=Objective(makespan=1.0), gap=1.0, labelling=True)
         try:
             budget.check()
-            trial = Problem(instance, options)
+            trial = Problem(buffered(instance, float(options.buffer)), options)
             # With most windows lifted the plain order often does, and needs no whole network.
             search = new_search(trial, budget)
             search.offer(trial.order(_by_closing_time(instance), "the tour"), hasty=True)
@@ -37,13 +40,18 @@ def find_conflict(problem: Problem, limits: Limits) -> Conflict:
             return None
         return search.order is not None
 
-    try:
+    def conflict() -> Conflict:
         # First the advice, which takes one quick trial: the reason may take all the time.
-        advice = advice_on_skipping(problem.instance, problem.options, feasible)
-        reason = explain(problem.instance, problem.options, feasible)
-    except KeyboardInterrupt:
+        advice = advice_on_skipping(instance, options, feasible)
+        reason = explain(instance, options, feasible)
+        return Conflict(reason.stops, reason.message + advice)
+
+    try:
+        # Its work on whole matrices looks at no limit. But `reject` stays on the caller's thread.
+        return conflict() if options.reject else limits.unless_cancelled(conflict)
+    except (KeyboardInterrupt, LimitReached):
+        budget.stop.set()
         return Conflict([], "No tour keeps every rule.")
-    return Conflict(reason.stops, reason.message + advice)
 
 
 def _by_closing_time(instance: Instance) -> list[str]:

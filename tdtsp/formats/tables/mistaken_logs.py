@@ -15,8 +15,9 @@ from tdtsp.problem import InputError
 from tdtsp.problem.errors import quote
 from tdtsp.problem.notation.timeline import Timeline
 
-_FIELDS = ("from", "to", "depart", "arrive", "time")
-_ROWS_TRIED = 5000
+_DURATIONS = ("travel_time", "time", "value")
+_FIELDS = ("from", "to", "depart", "departed", "arrive", *_DURATIONS)
+_ROWS_TRIED, _ROWS_TRIED_IF_REFUSED = 5000, 100  # A refusal comes at once.
 _FEWEST_DEPARTURES = 6
 _CURE = "To fit travel times to past trips, give the file with --trips."
 
@@ -27,10 +28,10 @@ def pointing_to_trips(sheet: Sheet) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        if _is_log(sheet):
+        if _is_log(sheet, _ROWS_TRIED_IF_REFUSED):
             raise InputError(f"{error} This looks like a log. {_CURE}") from None
         raise
-    if _is_log(sheet):
+    if _is_log(sheet, _ROWS_TRIED):
         sheet.source.warn(
             "This looks like a log of past trips. As travel times, each trip is taken as exact and "
             f"a pair without one has no road, so the tour may be wrong. {_CURE}"
@@ -57,17 +58,17 @@ def doubt_dates(files: Sequence[Roads], timeline: Timeline) -> None:
     )
 
 
-def _is_log(sheet: Sheet) -> bool:
+def _is_log(sheet: Sheet, most_rows: int) -> bool:
     """A table of travel times lists most roads at one same departure, and once. A log does not."""
     try:
         table = Table(sheet, _FIELDS)
-        taken = (table.take(field, prefer=True) for field in ("from", "to", "depart"))
-        origin, destination, departure = taken
+        origin, destination = (table.take(end, prefer=True) for end in ("from", "to"))
+        departure = table.take("depart", prefer=True) or table.take("departed", prefer=True)
         if table.is_matrix or origin is None or destination is None or departure is None:
             return False
-        if "arrive" in table:
+        if "arrive" in table and not any(field in table for field in _DURATIONS):
             return True
-        rows = islice(table.rows(), _ROWS_TRIED)
+        rows = islice(table.rows(), most_rows)
         keys = [((origin.raw(row), destination.raw(row)), departure.raw(row)) for row in rows]
     except InputError:
         return False
