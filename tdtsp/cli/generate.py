@@ -8,6 +8,16 @@ kinds of day, and the objective that goes with each:
   slots     a quarter of the stops have a four-hour window    duration
   soft      a quarter have a due time                         cost
   toll      fuel, and a toll into the centre at rush hour     cost=1, duration=0.4
+
+the plain day with one rule, each for the duration:
+  lunch        45 min that begin from 13:00 to 13:15, also on the road
+  rest         45 min that begin from 3 h 30 min to 4 h after leaving
+  pickups      deliveries and pickups, in a vehicle that sets out full
+  reloads      deliveries for three trips, and three more stops to reload at
+  all_or_none  half of the stops may be skipped, three at a time
+  one_of       half of the stops are alternatives, in threes
+  zones        zones of about eight stops
+  distance     a longest distance, where the fast roads are the long ones
 """
 
 import argparse

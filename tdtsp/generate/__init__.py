@@ -37,6 +37,9 @@ def generate(
         ordinary days, with a shift from 07:00 to 21:00. In ``"slots"`` a quarter of the stops have
         a window, and in ``"soft"`` a due time; ``"toll"`` has fuel and a toll; ``"plain"``,
         ``"driving"`` and ``"latency"`` are one day without any of these, under three names.
+        That day with one rule is ``"lunch"`` (on the road), ``"rest"`` (a break after leaving),
+        ``"pickups"``, ``"reloads"`` (with three more stops), ``"all_or_none"``, ``"one_of"``,
+        ``"zones"`` or ``"distance"``.
     """
     kind = scalars.choice(kind, "The kind of day", KINDS)
     stops = scalars.whole(stops, "stops", 2, MOST_STOPS)

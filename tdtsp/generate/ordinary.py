@@ -10,6 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from tdtsp.generate.deferred import interpolated
+from tdtsp.generate.rules import RULES
 from tdtsp.problem import Clock, Instance, Slices, Stop
 from tdtsp.problem.arrays import Floats
 
@@ -21,6 +22,7 @@ OBJECTIVES: dict[str, dict[str, float]] = {
     "soft": {"cost": 1},
     "toll": {"cost": 1, "duration": 0.4},
     "latency": {"latency": 1},
+    **{kind: {"duration": 1} for kind in RULES},
 }
 
 # Times are minutes after midnight. The town is the square from -1 to 1.
@@ -57,7 +59,8 @@ def day(kind: str, count: int, periods: int, seed: int, window: float | None) ->
         elif kind == "soft":
             stops[number] = replace(stops[number], due=opens + HOUR, late_cost=LATE_COST)
     cost = _fuel_and_toll(free_flow, points) if kind == "toll" else None
-    return Instance(stops, travel_time, cost, clock=Clock("clock", "minutes"))
+    instance = Instance(stops, travel_time, cost, clock=Clock("clock", "minutes"))
+    return RULES[kind](instance, random) if kind in RULES else instance
 
 
 def _scatter(count: int, random: np.random.Generator) -> Floats:

@@ -42,8 +42,8 @@ def on_board(instance: Instance, tour: Sequence[str]) -> list[float | list[float
     """Return `Visit.load` for each entry of a tour that keeps the capacity, the return included."""
     if instance.capacity is None:
         return [None] * len(tour)
-    held: list[float | list[float] | None]
-    held = sum(goods_along(instance, tour), np.zeros(())).clip(0.0, instance.capacity).tolist()
+    total = np.sum(goods_along(instance, tour), axis=0)
+    held: list[float | list[float] | None] = total.clip(0.0, instance.capacity).tolist()
     return held
 
 
