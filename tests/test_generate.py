@@ -6,6 +6,7 @@ import pytest
 import tdtsp
 from tdtsp.generate import generate
 from tdtsp.generate.ordinary import OBJECTIVES
+from tdtsp.generate.rules import RULES
 from tdtsp.generate.windows import day_with_tour
 
 BEST_TOURS = {
@@ -79,6 +80,16 @@ def test_ordinary_days_stay_those_whose_best_tours_are_known(kind, cost):
     tour = [f"s{number}" for number in BEST_TOURS[kind].split()]
     timed = tdtsp.schedule(generate(40, kind=kind), tour, objective=OBJECTIVES[kind])
     assert timed.cost == pytest.approx(cost, abs=1e-4)
+
+
+@pytest.mark.parametrize("kind", RULES)
+def test_each_rule_binds_on_the_plain_day_and_leaves_a_tour(kind):
+    day, plain = generate(12, kind=kind), generate(12, kind="plain")
+    assert day.travel("s1", "s2", 600) == plain.travel("s1", "s2", 600)
+    ruled, free = (tdtsp.solve(each, objective="duration", threads=1) for each in (day, plain))
+    assert tdtsp.check(day, ruled) != pytest.approx(free.cost)
+    assert sum(name.startswith("reload") for name in ruled.tour) == 2 * (kind == "reloads")
+    assert len(generate(2, kind=kind).stops) >= 2
 
 
 def test_an_ordinary_day_takes_periods_and_the_width_of_its_slots():

@@ -55,7 +55,7 @@ def add_reading(parser: argparse.ArgumentParser) -> None:
         "--column",
         action="append",
         metavar="FIELD=HEADER",
-        help="which column holds a field, as in opens=Ouverture",
+        help="which column holds a field, as in opens=Ouverture; also zone, one_of and all_or_none",
     )
     add("--decimal", metavar="MARK", help="'.' or ',' where a table does not show which")
     add("--encoding", metavar="NAME", help="of files that are not Unicode, such as cp1250")
@@ -91,6 +91,21 @@ def _add_rules(parser: argparse.ArgumentParser) -> None:
         help="when a break may begin and how long it lasts, as in 11:30-13:30=30min; "
         "may be repeated",
     )
+    add(
+        "--break-after",
+        action="append",
+        metavar="FROM-TO=TIME",
+        help="a break that counts from leaving, as in 3h-4h=30min; may be repeated",
+    )
+    add("--break-anywhere", action="store_true", help="let breaks be taken on the road too")
+    add("--reload", metavar="TIME", help="allow several trips, with this long at the start between")
+    add(
+        "--reloads",
+        type=int,
+        metavar="N",
+        help="the most reloads (default: enough for the goods, and one more)",
+    )
+    add("--max-distance", metavar="LENGTH", help="the longest distance, such as 120km")
     add(
         "--finish-by-closing",
         action="store_true",

@@ -64,7 +64,15 @@ def read(source: Source) -> Instance:
     check_keys(document, "the instance", _REQUIRED, _OPTIONAL)
     if document.get("clock") is not None:
         document["clock"] = Clock.from_dict(document["clock"])
+    if isinstance(rests := document.get("breaks"), list):
+        document["breaks"] = [rest for rest in rests if not _has_no_length(rest)]
+        if len(document["breaks"]) < len(rests):
+            source.warn("Ignoring each break whose duration is 0.")
     return Instance(**document)
+
+
+def _has_no_length(rest: object) -> bool:
+    return isinstance(rest, dict) and rest.get("duration") == 0 and rest["duration"] is not False
 
 
 def encode(instance: Instance) -> dict[str, Any]:

@@ -33,6 +33,7 @@ from tdtsp.formats.tables.roads import Aliases
 from tdtsp.formats.tables.trips import PastTrips, parse_weekday
 from tdtsp.problem import Break, Clock, InputError, Instance, scalars
 from tdtsp.problem.errors import quote
+from tdtsp.problem.limits import MAX_STOPS
 from tdtsp.problem.notation.amounts import unit_named
 from tdtsp.problem.notation.objects import Written
 from tdtsp.problem.provenance import add_warnings, noting
@@ -72,6 +73,11 @@ def read(
     weekday: str | None = None,
     spread: float | str | None = None,
     shift_includes_loading: bool = False,
+    break_anywhere: bool = False,
+    break_after: str | Iterable[str] | None = None,
+    reload: float | Written | None = None,
+    reloads: int | None = None,
+    max_distance: float | str | None = None,
 ) -> Instance:
     """Read an instance from a file in any supported format, recognised by its content.
 
@@ -103,7 +109,8 @@ def read(
     jam
         For raw speed text: the path of its file of congestion factors.
     column
-        Which column holds a field: ``{"opens": "Ouverture"}`` or ``["opens=Ouverture"]``.
+        Which column holds a field: ``{"opens": "Ouverture"}`` or ``["opens=Ouverture"]``. Stops
+        with the same text in the column for ``zone``, ``one_of`` or ``all_or_none`` form a list.
     speed, detour
         Estimate the travel times from the stops' coordinates: straight lines times `detour`, at a
         speed such as ``"30km/h"``.
@@ -135,6 +142,16 @@ def read(
         As for `Instance`, in place of the file's own or the fitted one.
     shift_includes_loading
         `max_duration` counts from the start's service, at its opening, and not from the departure.
+    break_anywhere
+        Every break may also be taken on the road.
+    break_after
+        Breaks that count from leaving the start, as texts such as ``"3h-4h=30min"``.
+    reload, reloads
+        How long it takes to reload at the start, and how often that may be done: by default as
+        often as the goods need, and once more. The instance gets a stop for each time, ``"reload
+        1"`` and so on, which costs nothing to leave out.
+    max_distance
+        The longest distance to drive: a text such as ``"120km"``, or a number of metres.
 
     Raises
     ------
@@ -177,6 +194,11 @@ def read(
             breaks=breaks,
             finish_by_closing=scalars.flag(finish_by_closing, "finish_by_closing"),
             shift_includes_loading=scalars.flag(shift_includes_loading, "shift_includes_loading"),
+            break_anywhere=scalars.flag(break_anywhere, "break_anywhere"),
+            break_after=break_after,
+            reload=reload,
+            reloads=None if reloads is None else scalars.whole(reloads, "--reloads", 0, MAX_STOPS),
+            max_distance=max_distance,
         ),
         trips=None if trips is None else PastTrips(trips, kind, unit, decimal, encoding, columns),
     )

@@ -7,8 +7,9 @@ from dataclasses import replace
 import numpy as np
 from numpy.random import Generator
 
+from tdtsp.formats.amendments.distance import with_max_distance
 from tdtsp.formats.amendments.reloads import with_reloads
-from tdtsp.problem import Break, Instance, Limit
+from tdtsp.problem import Break, Instance
 from tdtsp.problem.arrays import Floats
 from tdtsp.problem.extremes import least_values
 
@@ -83,8 +84,7 @@ def _distance(day: Instance, random: Generator) -> Instance:
     np.fill_diagonal(minutes, 0)
     is_bypass = np.triu(random.random(minutes.shape) < BYPASSES)
     metres = np.round(minutes * np.where(is_bypass | is_bypass.T, *METRES_A_MINUTE[::-1]))
-    limit = Limit(metres, _length_by_insertion(metres), "the longest distance")
-    return replace(day, distances=metres, limits=(limit,))
+    return with_max_distance(replace(day, distances=metres), _length_by_insertion(metres))
 
 
 def _parcels(day: Instance, random: Generator) -> Floats:

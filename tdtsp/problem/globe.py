@@ -8,6 +8,7 @@ from tdtsp.problem.arrays import Floats
 Point = tuple[float, float]
 
 EARTH_RADIUS_METRES = 6_371_008.8  # The mean.
+METRES = {"m": 1.0, "km": 1000.0, "mi": 1609.344}
 
 
 def is_on_globe(point: Point) -> bool:

@@ -12,6 +12,8 @@ from tdtsp.problem.labelled import Labelled, needing_stops
 from tdtsp.problem.limits import MAX_LIMITS, MAX_MAGNITUDE, MAX_PROFILE_VALUES, check_size
 from tdtsp.problem.profiles import HoldsArrays, Numbers
 
+LONGEST_DISTANCE = "the longest distance"  # The name of the limit that readers make, in metres.
+
 
 @dataclass(frozen=True, init=False, eq=False)
 class Limit(HoldsArrays):

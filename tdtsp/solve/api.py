@@ -10,6 +10,7 @@ from tdtsp.kernel import LimitReached, Limits, OutOfMemory, Problem
 from tdtsp.problem import Conflict, InputError, Instance, Objective, Options, Progress, Result
 from tdtsp.problem.buffer import buffer_length, buffered
 from tdtsp.problem.errors import NOTED, quote, warn
+from tdtsp.problem.half_jobs import warn_of_half_jobs
 from tdtsp.problem.notation.objects import Written
 from tdtsp.problem.options import tour_names
 from tdtsp.problem.result import restated
@@ -187,6 +188,7 @@ def _solve(
         stopped_by, limits.interrupted = "interrupt", True
     if not is_quiet:
         warn_if_not_fifo(problem, search.overtaking)
+        warn_of_half_jobs(instance)
 
     if search.order is None and search.finished:
         conflict = Conflict([], "") if is_quiet else reason(limits)

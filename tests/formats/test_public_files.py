@@ -86,9 +86,9 @@ def test_the_best_known_routes_of_pickups_and_deliveries_cost_what_they_say():
         assert tdtsp.schedule(instance, route[::-1]).status == "infeasible", path
 
 
-def test_amazon_routes_start_at_their_depot():
-    with pytest.warns(UserWarning, match="Ignoring the") as caught:
+def test_amazon_routes_start_at_their_depot_and_keep_their_zones():
+    with pytest.warns(UserWarning, match="Ignoring the preferences") as caught:
         instances = list(map(tdtsp.read, sorted(shared_path("data/amazon").iterdir())))
-    assert (len(instances), len(caught)) == (20, 2 * 20)
-    assert "the 21 zones" in str(caught[0].message)
+    assert (len(instances), len(caught), len(instances[0].zones)) == (20, 20, 21)
+    assert all(sum(map(len, day.zones)) == len(day.stops) - 1 for day in instances)
     assert (len(instances[0].stops), instances[0].start) == (166, "128")

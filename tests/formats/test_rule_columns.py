@@ -64,22 +64,24 @@ def test_a_penalty_beside_a_due_time_is_doubted(read):
 )
 def test_deliveries_are_carried_from_the_start(read, headers):
     instance = read(headers, ";", "1;4", ";3", "5;", capacity=9)
-    assert (of_stops(instance, "load"), instance.capacity) == ([7, -3, -3, 5], 9)
+    assert (of_stops(instance, "delivery"), instance.capacity) == ([0, 4, 3, 0], 9)
+    assert (of_stops(instance, "pickup"), of_stops(instance, "load")) == ([0, 1, 0, 5], [0] * 4)
     assert [text for _, text in instance.stops[1].details] == ["1", "4"]
 
 
 @pytest.mark.parametrize(
     ("options", "loads"),
-    [({"start": "c"}, [0, -4, -3, 7]), ({"start_anywhere": True, "end": None}, [7, 0, -4, -3, 0])],
+    [({"start": "c"}, [0, -4, -4, 7]), ({"start_anywhere": True, "end": None}, [7, 0, -4, -4, 0])],
 )
-def test_deliveries_follow_the_start(read, options, loads):
-    assert of_stops(read("delivery", "", "4", "3", "", capacity=9, **options), "load") == loads
+def test_beside_a_negative_load_deliveries_are_a_load_of_the_start(read, options, loads):
+    instance = read("delivery;load", ";", "4;", "3;-1", ";", capacity=9, **options)
+    assert of_stops(instance, "load") == loads
 
 
 def test_measures_are_paired_by_their_words(read):
     headers = "delivery kg;delivery m³;pickup m³;pickup kg"
     instance = read(headers, ";;;", "40;1;;", ";;2;30", ";;;", capacity="100,5")
-    assert of_stops(instance, "load") == [(40, 1), (-40, -1), (30, 2), (0, 0)]
+    assert (instance.stops[1].delivery, instance.stops[2].pickup) == ((40, 1), (30, 2))
 
 
 def test_named_columns_may_have_any_header(read):

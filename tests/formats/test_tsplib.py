@@ -119,21 +119,30 @@ def test_a_graph_that_is_not_complete(save, layout, edges):
 
 
 def test_depot_service_and_unknown_sections(save):
-    text = sample("tsplib.txt", "1\n-1\n", "2\n-1\nSERVICE_TIME: 4\nFIXED_EDGES_SECTION\n1 2\n")
-    with pytest.warns(UserWarning, match="Ignoring FIXED_EDGES_SECTION, which could change"):
+    text = sample("tsplib.txt", "1\n-1\n", "2\n-1\nSERVICE_TIME: 4\nTOLL_SECTION\n1 2\n")
+    with pytest.warns(UserWarning, match="Ignoring TOLL_SECTION, which could change"):
         instance = tdtsp.read(save(text))
     assert instance.start == "1"
     assert [stop.service for stop in instance.stops] == [4, 0, 4]
 
 
-def test_zones_and_their_preferences_are_passed_over_with_a_warning():
-    with pytest.warns(UserWarning, match="Ignoring") as caught:
+def test_zones_are_kept_and_their_preferences_passed_over_with_a_warning():
+    with pytest.warns(UserWarning, match="SUPER_GTSP_SET_SECTION, ZONE_NEIGHBOR_SECTION.$"):
         instance = tdtsp.read(SAMPLES / "tsplib_zones.txt")
-    zones, preferences = (str(warning.message) for warning in caught)
-    assert "the 2 zones of GTSP_SET_SECTION: the tour may leave a zone" in zones
-    assert preferences.endswith("SUPER_GTSP_SETS, SUPER_GTSP_SET_SECTION, ZONE_NEIGHBOR_SECTION.")
-    result = tdtsp.solve(instance)
-    assert (list(result.tour), result.cost) == (["2", "0", "1", "3", "4", "2"], 1 + 2 + 3 + 4 + 5)
+    assert instance.zones == (("0", "3"), ("1", "4"))
+    assert tdtsp.solve(instance).tour == ["2", "0", "3", "1", "4", "2"]
+
+
+@pytest.mark.parametrize(
+    ("kind", "edges", "cost"),
+    [("TSP", "1 3\n3 1", 16), ("TSP", "1 3\n2 3\n1 4", 18), ("ATSP", "1 3\n4 1\n3 4", None)],
+)
+def test_fixed_edges_are_in_the_tour(save, kind, edges, cost):
+    """The corners of a 3 by 4 rectangle, whose shortest tour is 14."""
+    head = f"TYPE: {kind}\nDIMENSION: 4\nEDGE_WEIGHT_TYPE: EUC_2D\nFIXED_EDGES_SECTION\n{edges}\n-1"
+    text = f"{head}\nNODE_COORD_SECTION\n1 0 0\n2 3 0\n3 3 4\n4 0 4\nEOF"
+    assert tdtsp.solve(tdtsp.read(save(text))).cost == cost
+    assert "two different nodes on each line" in refusal(save(text.replace("\n-1", " 2\n-1")))
 
 
 @pytest.mark.parametrize(

@@ -38,16 +38,17 @@ def test_ends(save, problem, vehicle, tour, cost):
     assert (result.tour, result.cost) == (tour, cost)
 
 
-def test_a_shipment_is_a_precedence(save, problem):
+def test_a_shipment_is_made_whole_and_in_its_order(save, problem):
     first, second = problem.pop("jobs")
     problem["shipments"] = [{"pickup": second, "delivery": first}]
     assert tdtsp.read(save(problem)).precedences == (("pickup 8", "delivery 7"),)
+    assert tdtsp.read(save(problem)).all_or_none == (("pickup 8", "delivery 7"),)
 
 
 def test_rules_that_are_not_honoured_are_named(save, problem):
-    problem["vehicles"][0]["max_tasks"] = 4
+    problem["vehicles"][0]["steps"] = []
     problem["jobs"][1]["skills"] = [1]
-    with pytest.warns(UserWarning, match="the vehicle's 'max_tasks', the job's 'skills'"):
+    with pytest.warns(UserWarning, match="the vehicle's 'steps', the job's 'skills'"):
         tdtsp.read(save(problem))
 
 
@@ -65,6 +66,12 @@ def test_rules_that_are_not_honoured_are_named(save, problem):
                 "matrices": {"car": {"durations": [[0]], "costs": [[0]]}},
             },
             "Keep one of the two",
+        ),
+        ({"vehicles": [{"max_distance": 1}]}, "Add 'distances' to matrices.car"),
+        ({"vehicles": [{"max_tasks": -1}]}, "max_tasks"),
+        (
+            {"vehicles": [{"time_window": [0, 5], "breaks": [{"service": 6}]}]},
+            "no room for break 1",
         ),
         ({"matrices": {"bike": {}}}, "no 'car'"),
     ],
@@ -110,10 +117,6 @@ def test_a_misspelt_key_gets_the_nearest():
         tdtsp.read(FILES / "vroom_misspelt_key" / "vroom.json")
 
 
-def loads(instance):
-    return [stop.load for stop in instance.stops]
-
-
 def test_deliveries_are_carried_from_the_start_and_shipments_between_their_steps(save, problem):
     problem["vehicles"][0]["capacity"] = [9, 9]
     problem["jobs"][0] |= {"delivery": [3, 0], "pickup": [1, 2]}
@@ -123,18 +126,20 @@ def test_deliveries_are_carried_from_the_start_and_shipments_between_their_steps
     with pytest.warns(UserWarning, match="share a location"):
         instance = tdtsp.read(save(problem))
     assert instance.capacity == (9, 9)
-    assert loads(instance) == [(7, 1), (-2, 2), (-4, -1), (5, 6), (-5, -6)]
+    goods = [(stop.delivery, stop.pickup) for stop in instance.stops[1:3]]
+    assert goods == [((3, 0), (1, 2)), ((4, 1), (0, 0))]
+    assert [stop.load for stop in instance.stops] == [0, 0, 0, (5, 6), (-5, -6)]
 
 
 def test_of_deliveries_that_do_not_all_fit_some_are_chosen(save, problem):
     problem["vehicles"][0]["capacity"] = [5]
     problem["jobs"][0] |= {"delivery": [3], "priority": 10}
     problem["jobs"][1] |= {"delivery": [4]}
-    with pytest.warns(UserWarning, match="any may be left out|Not all deliveries fit"):
+    with pytest.warns(UserWarning, match="any may be left out"):
         assert tdtsp.solve(tdtsp.read(save(problem))).skipped == ["8"]
     del problem["jobs"][0]["priority"]
     assert "2 over the capacity" in tdtsp.solve(tdtsp.read(save(problem))).conflict.message
-    assert loads(tdtsp.read(save(problem), capacity=7)) == [7, -3, -4]
+    assert tdtsp.solve(tdtsp.read(save(problem), capacity=7)).schedule[0].load == 7
 
 
 def test_amounts_must_match_the_capacity(save, problem):
@@ -145,18 +150,35 @@ def test_amounts_must_match_the_capacity(save, problem):
     assert "pickup of job 7 must have as many amounts" in refusal(save(problem))
 
 
-def test_breaks_are_cut_to_the_shift_and_kept_apart(save, problem):
+def test_breaks_are_on_the_road_and_leave_each_other_room_in_the_shift(save, problem):
     problem["vehicles"][0]["breaks"] = [
         {"id": 1, "service": 10, "time_windows": [[20, 40], [60, 70]]},
-        {"id": 2, "service": 5, "time_windows": [[30, 45]], "max_load": [1]},
+        {"id": 2, "service": 5, "time_windows": [[30, 45], [97, 99]], "max_load": [1]},
         {"id": 3, "service": 8},
+        {"id": 4, "time_windows": [[0, 1]]},
+        {"id": 5, "service": 1, "time_windows": [[50, 60], [70, 80]]},
     ]
-    with pytest.warns(UserWarning, match="(?i)break") as said:
-        instance = tdtsp.read(save(problem))
-    assert instance.breaks == (tdtsp.Break(20, 40, 10), tdtsp.Break(50, 92, 8))
-    text = " ".join(str(warning.message) for warning in said)
-    for words in "'max_load'", "only from 20 to 40", "Ignoring break 2", "middle of a trip":
-        assert words in text
+    instance, said = read_aloud(save(problem))
+    ranges = [(0, 27, 8), (20, 35, 10), (30, 45, 5), (50, 60, 1)]
+    assert instance.breaks == tuple(tdtsp.Break(*times, on_road=True) for times in ranges)
+    assert "'max_load'" in said
+    assert "break 5 begin only from 50 to 60" in said
+
+
+def test_without_hours_a_break_without_windows_binds_only_before_another(save, problem):
+    vehicle = problem["vehicles"][0]
+    del vehicle["time_window"]
+    vehicle["breaks"] = [{"id": 1, "service": 8}]
+    assert tdtsp.read(save(problem)).breaks == ()
+    vehicle["breaks"].append({"id": 2, "service": 5, "time_windows": [[30, 45]]})
+    assert [rest.latest for rest in tdtsp.read(save(problem)).breaks] == [37, 45]
+
+
+def test_the_flag_for_the_distance_takes_the_place_of_the_vehicles(save, problem):
+    problem["matrices"]["car"]["distances"] = problem["matrices"]["car"]["durations"]
+    problem["vehicles"][0]["max_distance"] = 15
+    assert tdtsp.solve(tdtsp.read(save(problem))).status == "infeasible"
+    assert tdtsp.solve(tdtsp.read(save(problem), max_distance="16m")).cost == 16
 
 
 def test_starting_anywhere_drops_the_vehicles_start_and_keeps_its_end(save, problem):

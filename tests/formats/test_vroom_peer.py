@@ -9,6 +9,8 @@ import tdtsp
 
 vroom = pytest.importorskip("vroom")
 
+STEPS = ("pickup", "delivery")
+
 
 def random_problem(seed):
     """A few jobs at even fewer locations, with every key that is honoured."""
@@ -58,23 +60,33 @@ def random_problem(seed):
 
 
 def with_rules(problem, seed):
-    """Add amounts, and either priorities or a break."""
+    """Add amounts, and some of priorities, limits and breaks."""
     draw, vehicle = random.Random(seed), problem["vehicles"][0]
     vehicle["capacity"] = [draw.randint(4, 12), draw.randint(6, 12)]
-    has_priorities = draw.random() < 0.5
-    # Deliveries among pickups are held more strictly where jobs may be left out.
-    kinds = ["delivery", "pickup"]
-    if has_priorities:
-        kinds = ["pickup"] if problem["shipments"] else [draw.choice(kinds)]
+    has_priorities = draw.random() < 0.6
     for entry in problem["jobs"] + problem["shipments"]:
-        for key in kinds if "id" in entry else ["amount"]:
+        for key in ["delivery", "pickup"] if "id" in entry else ["amount"]:
             entry[key] = [draw.randint(0, 5), draw.randint(0, 3)]
         if has_priorities:
             entry["priority"] = draw.randint(1, 5)
-    if not has_priorities and draw.random() < 0.5:
-        opens = draw.randint(500, 2000)
-        vehicle["breaks"] = [{"id": 1, "service": 300, "time_windows": [[opens, opens + 400]]}]
+    for key, most in {"max_tasks": 5, "max_travel_time": 3000, "max_distance": 30_000}.items():
+        if draw.random() < 0.25:
+            vehicle[key] = draw.randint(most // 4, most)
+    if draw.random() < 0.5:
+        vehicle["breaks"] = [random_break(draw, number) for number in range(draw.randint(1, 3))]
+        draw.shuffle(vehicle["breaks"])
+        for task in problem["jobs"] + [s[k] for s in problem["shipments"] for k in STEPS]:
+            task.pop("setup", None)  # A break is not kept out of a setup at a shared location.
+            task.pop("setup_per_type", None)
     return problem
+
+
+def random_break(draw, number):
+    """Its window may overlap the next one's. The first may have none, and any no length."""
+    opens = 900 + 500 * number + draw.randint(0, 100)
+    hours = {"time_windows": [[opens, opens + draw.choice([0, 100, 700])]]}
+    has_hours = number or draw.random() < 0.7
+    return {"id": number, "service": draw.choice([0, 200, 300, 300])} | (hours if has_hours else {})
 
 
 def solved_by_vroom(path, *, may_skip=False):
@@ -122,7 +134,7 @@ def worth(problem, names):
 
 
 @pytest.mark.parametrize("seed", range(60))
-def test_under_amounts_priorities_and_breaks_too(save, seed):
+def test_under_amounts_priorities_limits_and_breaks_too(save, seed):
     problem = with_rules(random_problem(seed), seed)
     warnings.simplefilter("ignore", UserWarning)
     instance = tdtsp.read(save(problem))
@@ -130,14 +142,17 @@ def test_under_amounts_priorities_and_breaks_too(save, seed):
     ours = tdtsp.solve(instance, threads=1)
     theirs = solved_by_vroom(save(problem), may_skip=may_skip)
     names = [name for name in ours.tour or [] if name not in ("start", "end")]
-    if "delivery 9" not in names:
-        names = [name for name in names if name != "pickup 8"]
-    if theirs is not None and not instance.breaks:  # VROOM may take a break during a trip.
+    if theirs is not None:
         assert ours.tour
         assert worth(problem, names) >= worth(problem, theirs[1])
+    if theirs is not None and theirs[1]:
+        tour = ["start", *theirs[1], *["end"] * (instance.end == "end")]
+        assert paid(tdtsp.schedule(instance, tour)) == pytest.approx(theirs[0], abs=3.5)
     if names:
         cost, served = solved_by_vroom(save(with_steps(problem, names)), may_skip=may_skip)
-        assert worth(problem, served) >= worth(problem, names)
-        if not instance.breaks:
-            assert worth(problem, served) == worth(problem, names)
-            assert ours.cost - (ours.breakdown.skipped or 0) == pytest.approx(cost, abs=3.5)
+        assert worth(problem, served) == worth(problem, names)
+        assert paid(ours) == pytest.approx(cost, abs=3.5)
+
+
+def paid(result):
+    return result.cost - (result.breakdown.skipped or 0)

@@ -171,10 +171,10 @@ def family(seed, more=False):
 
 
 def solve_family(seed, time_limit, more=False):
-    """Each sister with her result. Any warning but that about FIFO is raised."""
+    """Each sister with her result. Any warning but those about FIFO and half jobs is raised."""
     with warnings.catch_warnings():
         warnings.simplefilter("error")
-        warnings.filterwarnings("ignore", "Travel times break FIFO")
+        warnings.filterwarnings("ignore", "Travel times break FIFO|A plan may fetch")
         return [
             (one, tdtsp.solve(one.case.instance, **one.case.options, time_limit=time_limit))
             for one in family(seed, more)

@@ -32,14 +32,16 @@ def starting_anywhere(instance: Instance, source: Source, *, is_end_given: bool)
         return replace(instance, end=end)
     old = instance.stops[instance.index(instance.start)]
     dawn = min([instance.origin, *(stop.windows[0][0] for stop in instance.stops if stop.windows)])
-    stops = [replace(stop, load=0) if stop is old else stop for stop in instance.stops]
+    stops = [replace(stop, load=0, pickup=0) if stop is old else stop for stop in instance.stops]
     names = [stop.name for stop in stops]
+    start = Stop(ANYWHERE, [(dawn, None)] if dawn else [], load=old.load, pickup=old.pickup)
     return replace(
         instance,
-        stops=(Stop(ANYWHERE, [(dawn, None)] if dawn else [], load=old.load), *stops),
+        stops=(start, *stops),
         travel_time=_with_free_start(instance.travel_time, names),
         cost=instance.cost and _with_free_start(instance.cost, names),
         distances=None if instance.distances is None else _bordered(instance.distances),
+        limits=tuple(replace(one, per_arc=np.pad(one.per_arc, (1, 0))) for one in instance.limits),
         start=ANYWHERE,
         end=end,
     )

@@ -14,7 +14,7 @@ from tdtsp.formats.literature.numbered import numbered_stops, warn_about_fleet
 from tdtsp.formats.literature.sections import Sections
 from tdtsp.formats.literature.tsplib_weights import weights
 from tdtsp.formats.source import Source
-from tdtsp.problem import InputError, Instance, Stop
+from tdtsp.problem import InputError, Instance, Limit, Stop
 from tdtsp.problem.arrays import Floats
 
 _DIMENSION = re.compile(
@@ -25,6 +25,7 @@ _OF_FLEETS = ("CVRP", "ACVRP", "DCVRP", "OVRP", "CVRPTW", "VRPTW", "PCVRP", "PCV
 _IN_PAIRS = ("PDPTW", "PDTSP")
 _TYPES = ("TSPTW", "TSP", "ATSP", "SOP", "HCP", "OP", "PCTSP", *_IN_PAIRS, *_OF_FLEETS)
 _COMES_BEFORE = -1  # In an SOP's matrix: the column's node comes before the row's.
+_FIXED_EDGES = ("FIXED_EDGES_SECTION", "FIXED_EDGES")
 # Which zones drivers tend to serve together, or one after the other.
 _PREFERENCES = ("SUPER_", "ZONE_")
 
@@ -55,9 +56,11 @@ def read(source: Source) -> Instance:
     stops = _with_prizes(sections, stops, depot, kind)
     stops, capacity = _with_goods(source, sections, stops, kind)
     longest = float(sections.numbers("COST_LIMIT", 1)[0]) if kind == "OP" else None
-    _warn_about_the_rest(source, sections, depot)
+    zones = _zones(sections, depot)
+    limits = _fixed_edges(sections, is_directed=kind in ("ATSP", "ACVRP", "SOP"))
+    _warn_about_the_rest(source, sections)
     if kind == "SOP":
-        return _sequential_ordering(stops, matrix)
+        return _sequential_ordering(stops, matrix, zones, limits)
     return Instance(
         stops,
         matrix,
@@ -68,15 +71,28 @@ def read(source: Source) -> Instance:
         geographic=is_geographic,
         capacity=capacity,
         max_duration=longest,
+        zones=zones,
+        limits=limits,
     )
 
 
-def _warn_about_the_rest(source: Source, sections: Sections, depot: int) -> None:
-    if zones := _zones(sections, depot):
-        source.warn(
-            f"Ignoring the {len(zones):,} zone{'s' * (len(zones) > 1)} of GTSP_SET_SECTION: "
-            "the tour may leave a zone and come back to it."
-        )
+def _fixed_edges(sections: Sections, *, is_directed: bool) -> list[Limit]:
+    """A tour takes an edge at most once, so one limit on their count holds it to all of them."""
+    keyword = next((word for word in _FIXED_EDGES if word in sections.unread), None)
+    nodes = [node for listed in sections.nodes(keyword) for node in listed] if keyword else []
+    if not nodes:
+        return []
+    edges = list(zip(nodes[::2], nodes[1::2], strict=False))
+    if len(nodes) % 2 or any(tail == head for tail, head in edges):
+        raise InputError(f"{keyword} should have two different nodes on each line, and then -1.")
+    distinct = {edge if is_directed else (min(edge), max(edge)) for edge in edges}
+    per_arc = np.zeros((sections.count,) * 2)
+    for edge in distinct:
+        per_arc[edge] = per_arc[edge if is_directed else edge[::-1]] = -1
+    return [Limit(per_arc, -len(distinct), "the fixed edges")]
+
+
+def _warn_about_the_rest(source: Source, sections: Sections) -> None:
     if preferences := [keyword for keyword in sections.unread if keyword.startswith(_PREFERENCES)]:
         for keyword in preferences:
             sections.take(keyword)
@@ -168,7 +184,9 @@ def _stops(
     return numbered_stops(windows, service[:, 0], locations)
 
 
-def _sequential_ordering(stops: list[Stop], matrix: Floats) -> Instance:
+def _sequential_ordering(
+    stops: list[Stop], matrix: Floats, zones: list[list[str]], limits: list[Limit]
+) -> Instance:
     """Build the route from the first node to the last."""
     last = len(stops) - 1
     is_marked = matrix == _COMES_BEFORE
@@ -178,4 +196,6 @@ def _sequential_ordering(stops: list[Stop], matrix: Floats) -> Instance:
         if before not in (0, after) and after != last  # The route's ends see to the others.
     ]
     travel_times = np.where(is_marked, math.inf, matrix)
-    return Instance(stops, travel_times, end=str(last), precedences=precedences)
+    return Instance(
+        stops, travel_times, end=str(last), precedences=precedences, zones=zones, limits=limits
+    )

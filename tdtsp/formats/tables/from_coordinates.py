@@ -14,13 +14,12 @@ from tdtsp.formats.source import Held
 from tdtsp.formats.tables import reply_roads
 from tdtsp.formats.tables.roads import Roads
 from tdtsp.formats.tables.stops import StopsTable
-from tdtsp.formats.tables.stops.coordinates import METRES
 from tdtsp.formats.tables.stops.strays import doubt_about_degrees, mistake_in_degrees
 from tdtsp.problem import InputError, scalars
 from tdtsp.problem.arrays import Floats
 from tdtsp.problem.clock import UNITS
 from tdtsp.problem.errors import listing, quote
-from tdtsp.problem.globe import Point, is_on_globe, metres_between
+from tdtsp.problem.globe import METRES, Point, is_on_globe, metres_between
 from tdtsp.problem.notation.amounts import UNIT_WORDS, at, typed_number
 
 _SPEED = re.compile(r"([-+]?[\d.,]+) ?(?:([a-z]+) ?(?:/|per) ?([a-z]+))?")
@@ -74,6 +73,14 @@ def estimated(table: StopsTable, speed: Speed, detour: float, unit: str | None) 
         f"{speed.text}{remark}. Real roads could change the tour."
     )
     return Roads(table.source, lengths[None], unit=unit)
+
+
+def metres_driven(roads: Roads, speed: Speed) -> Floats | None:
+    """Return the lengths that `estimated` times stand for, if the speed has a unit."""
+    if speed.length is None or speed.time is None or roads.unit is None:
+        return None
+    pace = speed.value * METRES[speed.length] / UNITS[speed.time].seconds
+    return np.asarray(roads.matrices[0] * (pace * UNITS[roads.unit].seconds))
 
 
 def fetched(table: StopsTable, server: Server, progress: OnProgress | None) -> tuple[Roads, Floats]:

@@ -81,6 +81,13 @@ class Table:
                     f"Did you mean {quote(nearest(header, titles))}?"
                 )
 
+    def named(self, field: str) -> list[Column]:
+        """Return the columns that ``--column`` names for a field, whatever else they hold."""
+        headers = set(map(folded, self._named.get(field, ())))
+        return [
+            self.column(k) for k, cell in enumerate(self.header.cells) if folded(cell) in headers
+        ]
+
     def take(self, field: str, *, prefer: bool = False) -> Column | None:
         """Claim the column for a field. Of several, `prefer` takes the one with the best header."""
         if field not in self:

@@ -18,6 +18,8 @@ from tdtsp.problem.notation.amounts import UNIT_WORDS
 
 HOURS = ("opens", "closes", "window")
 GOODS = ("load", "pickup", "delivery")
+# With the keywords of `Instance`. No header stands for these: sheets carry such columns as text.
+LISTS = {"zone": "zones", "one_of": "one_of", "all_or_none": "all_or_none"}
 MEASURES = frozenset(vocabulary.MEASURES.split())
 
 _REPEATABLE = (*HOURS, "address", "after", *GOODS)
@@ -93,7 +95,7 @@ def _field_and_header(entry: object) -> tuple[str, str]:
 
 def _field(given: object) -> str:
     """Let a field also go by its English headers, as "latitude" does for "lat"."""
-    fields = tuple(vocabulary.HEADERS)
+    fields = (*vocabulary.HEADERS, *LISTS)
     spelling = re.sub("[- ]", "_", str(given).strip().lower())
     meaning = meaning_of(spelling, fields)
     if spelling not in fields and meaning and meaning.doubt == Doubt.ENGLISH:
@@ -156,7 +158,7 @@ def _spellings(fields: tuple[str, ...]) -> dict[str, Meaning]:
     for field in fields:
         phrases = [
             (Doubt.ENGLISH if language == "en" else Doubt.TRANSLATED, words_of(phrase))
-            for language, listed in vocabulary.HEADERS[field].items()
+            for language, listed in vocabulary.HEADERS.get(field, {}).items()
             for phrase in listed.split(", ")
         ]
         for rank, (doubt, words) in enumerate(phrases):

@@ -146,9 +146,11 @@ def _no_travel_times() -> InputError:
 
 
 def roads_from_coordinates(table: StopsTable, request: Request) -> tuple[Roads, Floats | None]:
-    """Return the travel times of --speed or --osrm, and the server's distances."""
+    """Return the travel times of --speed or --osrm, and the distances if they are of use."""
     if request.speed is not None:
-        return from_coordinates.estimated(table, request.speed, request.detour, request.unit), None
+        roads = from_coordinates.estimated(table, request.speed, request.detour, request.unit)
+        is_limited = request.rules.max_distance is not None
+        return roads, from_coordinates.metres_driven(roads, request.speed) if is_limited else None
     fetched = from_coordinates.fetched(table, Server(request.osrm or ""), request.progress)
     table.coordinates.in_degrees = True
     return fetched
@@ -207,6 +209,8 @@ def _instance(
     builder = Builder(names, table.aliases if table else Aliases(), timeline, request.between)
     travel_time = builder.profile(travel, factors)
     cost = builder.profile(costs) if costs else None
+    if distances is None and request.rules.max_distance is not None:
+        distances = reply_roads.metres_of(travel[0], names, builder.aliases)
     if travel[0].locations is not None and not any(stop.location for stop in stops):
         points = [None if math.isnan(x) else (x, y) for x, y in travel[0].locations.tolist()]
         stops = [replace(stop, location=xy) for stop, xy in zip(stops, points, strict=True)]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -13,14 +13,16 @@ from tdtsp.formats.services.places import FAR_METRES, NEAR_METRES, as_points, ma
 from tdtsp.formats.services.reply import Place, Reply, describe
 from tdtsp.formats.source import PathLike, Source, blaming, opened
 from tdtsp.formats.tables.meanings import meaning_of
-from tdtsp.formats.tables.roads import Roads
+from tdtsp.formats.tables.roads import Aliases, Roads
 from tdtsp.problem import InputError, Stop, scalars
 from tdtsp.problem.arrays import Floats
 from tdtsp.problem.errors import listing, quote
+from tdtsp.problem.globe import METRES
 from tdtsp.problem.notation.amounts import folded
 
 _ASK_AGAIN = "Ask the service again for the same stops."
 _LONGEST_TRIP_TO_ITSELF = 120  # seconds or metres
+_METRES = {"metres": METRES["m"], "kilometres": METRES["km"], "miles": METRES["mi"]}
 
 
 @dataclass(kw_only=True)
@@ -31,6 +33,8 @@ class ReplyRoads(Roads):
     distance_unit: str | None
     follows_files: bool
     unstated_snapping: float
+    sources: Sequence[Source]
+    order: list[int]  # Each row's place in the reply.
 
     def reorder(self, order: list[int], guide: str, names: Sequence[str]) -> None:
         """Give each stop the row and column at its entry of `order`."""
@@ -42,6 +46,7 @@ class ReplyRoads(Roads):
             )
         if moved:
             self.matrices = self.matrices[:, order][:, :, order]
+            self.order = [self.order[k] for k in order]
             self._set_places([(self.places or [])[k] for k in order])
         self.follows_files = False
 
@@ -96,7 +101,25 @@ def read(sources: Sequence[Source], *, is_time: bool) -> Roads:
             distance_unit=None if is_time else parts[0].distance_unit,
             follows_files=square.follows_files,
             unstated_snapping=parts[0].unstated_snapping,
+            sources=sources,
+            order=list(range(len(square.matrix))),
         )
+
+
+def metres_of(roads: Roads, names: Sequence[str], aliases: Aliases) -> Floats | None:
+    """Return the distances beside the travel times, by stop, if those are a reply's."""
+    if not isinstance(roads, ReplyRoads):
+        return None
+    with blaming(roads.source.name):
+        try:
+            parts = [replies.read(source.json, "distance") for source in roads.sources]
+        except InputError as error:
+            raise InputError(f"--max-distance needs the reply's distances. {error}") from None
+        _check_one_unit([part.distance_unit for part in parts])
+        unit = scalars.choice(parts[0].distance_unit, "The unit of the distances", _METRES)
+        metres = _METRES[unit] * tiles.joined(parts).matrix[np.ix_(roads.order, roads.order)]
+        by_stop = replace(roads, matrices=metres[None]).for_stops(names, aliases)[0]
+    return np.where(np.isnan(by_stop), np.inf, by_stop)
 
 
 def align(files: Sequence[Roads], stops: Sequence[Stop], *, in_degrees: bool) -> None:

@@ -1,39 +1,26 @@
-"""VROOM's capacity and amounts, as loads."""
+"""VROOM's capacity and amounts."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
 from tdtsp.formats.fields import as_array
 from tdtsp.formats.services.vroom.tasks import Task
-from tdtsp.formats.source import Source
 from tdtsp.problem import InputError
 from tdtsp.problem.arrays import Floats
 from tdtsp.problem.loads import Amount
 
 
-def loads(
-    source: Source, tasks: Sequence[Task], capacity: Floats, *, may_skip: bool
-) -> list[Amount]:
-    """Return the load of the start, and then of each task.
-
-    VROOM leaves the goods of an unassigned job at the start, and here they would ride along. So
-    where not all deliveries fit, each counts from its visit on, which bounds their sum as well.
-    """
-    brought, gained = goods_of(tasks, capacity)
-    fits = brought.sum(axis=0) <= capacity
-    if may_skip and (brought.any(axis=0) & gained.any(axis=0)).any():
-        source.warn(
-            "Where deliveries mix with pickups and jobs may be left out, the capacity is held more "
-            "strictly than VROOM holds it, so a better tour may be missed."
-        )
-    elif may_skip and not fits.all():
-        source.warn("Not all deliveries fit, so the load shown is what has been delivered so far.")
-    rows = [brought.sum(axis=0) * fits, *(gained + np.where(fits, -brought, brought))]
-    return list(map(as_amount, rows))
+def amounts_of(tasks: Sequence[Task], capacity: Floats) -> Iterator[dict[str, Any]]:
+    """Yield each task's keywords for `Stop`. A shipment's goods are a load between its steps."""
+    for task, brought, gained in zip(tasks, *goods_of(tasks, capacity), strict=True):
+        if task.shipment is None:
+            yield {"delivery": as_amount(brought), "pickup": as_amount(gained)}
+        else:
+            yield {"load": as_amount(gained)}
 
 
 def goods_of(tasks: Sequence[Task], capacity: Floats) -> tuple[Floats, Floats]:

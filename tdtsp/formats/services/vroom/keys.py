@@ -12,7 +12,7 @@ _HONOURED = {
     "problem": "vehicles jobs shipments matrix matrices options",
     "profile": "durations distances costs",
     "vehicle": "id description profile type start start_index end end_index time_window "
-    "speed_factor costs capacity breaks",
+    "speed_factor costs capacity breaks max_tasks max_travel_time max_distance",
     "cost": "fixed per_hour per_task_hour per_km",
     "job": "id description location location_index time_windows setup setup_per_type service "
     "service_per_type amount delivery pickup priority",
@@ -20,7 +20,7 @@ _HONOURED = {
     "break": "id description time_windows service",
 }
 _NOT_HONOURED = {
-    "vehicle": "skills max_tasks max_travel_time max_distance steps",
+    "vehicle": "skills steps",
     "job": "skills",
     "shipment": "skills",
     "break": "max_load",

@@ -19,7 +19,7 @@ def skip_costs(
     """Return a price for each task: by priority if any has one, and else the one `given`.
 
     VROOM serves the most priority, then the most tasks, and only then saves cost. A shipment counts
-    as two tasks. Its delivery bears the whole price, so that nothing is gained by half of it.
+    as two tasks. It is left out whole, and its delivery bears the price.
     """
     ranks = [
         scalars.whole(
@@ -46,9 +46,4 @@ def skip_costs(
         return [None] * len(tasks)
     else:
         prices = [given] * len(tasks)
-    if any(task.shipment for task in tasks):
-        source.warn(
-            "Where a shipment is left out, the tour may still call at its pickup if that costs "
-            "nothing. Load nothing there."
-        )
     return [0.0 if task.is_pickup else price for task, price in zip(tasks, prices, strict=True)]

@@ -17,8 +17,9 @@ from tdtsp.formats.amendments import Rules
 from tdtsp.formats.fields import as_array, as_index, as_list, as_object, member
 from tdtsp.formats.services.vroom.breaks import breaks_of
 from tdtsp.formats.services.vroom.echo import echo_of
-from tdtsp.formats.services.vroom.goods import as_amount, loads
+from tdtsp.formats.services.vroom.goods import amounts_of, as_amount
 from tdtsp.formats.services.vroom.keys import warn_about_ignored
+from tdtsp.formats.services.vroom.limits import limits_of
 from tdtsp.formats.services.vroom.locations import has_matrices, location_of, measured
 from tdtsp.formats.services.vroom.priorities import skip_costs
 from tdtsp.formats.services.vroom.setups import with_setups_on_the_way
@@ -87,37 +88,46 @@ def read(source: Source, request: Request) -> Instance:
         source.warn(
             "Where jobs share a location, their setups and the wait before them count as travel, "
             "which could change the tour for the objectives travel_time and latency."
+            + " So could a break that falls into that time."
+            * bool(rests)
         )
     driving = _between(vehicle.driving, places)
     cost = _between(vehicle.tolls, places)
     cost += vehicle.task_rate * (setups + [stop.service for stop in stops])
     cost[0] += vehicle.fixed_cost
     own_cost = cost if setups.any() or not np.array_equal(cost, driving) else None
+    breaks = breaks_of(source, rests, first.stop)
     dearest = _dearest_tour(stops, driving + setups, cost)
+    dearest += sum(rest.duration for rest in breaks)
     prices = skip_costs(source, tasks, dearest, rules.skip_cost)
     for position, price in enumerate(prices, 1):
         stops[position] = replace(stops[position], skip_cost=price)
     capacity = _capacity(source, vehicle, tasks, rules)
     if capacity is not None:
-        may_skip = any(price is not None for price in prices)
-        for position, load in enumerate(loads(source, tasks, capacity, may_skip=may_skip)):
-            stops[position] = replace(stops[position], load=load)
+        for position, amounts in enumerate(amounts_of(tasks, capacity), 1):
+            stops[position] = replace(stops[position], **amounts)
     stops, travel_time = with_setups_on_the_way(stops, driving, setups)
     located = [stop.location for stop in stops if stop.location]
     is_fetched = is_measured and request.osrm is not None
+    metres = None
+    if is_fetched or rules.max_distance is not None or "max_distance" in vehicle.fields:
+        metres = _between(vehicle.metres("The distance is limited"), places)
+    shipments = [(a.name, b.name) for a, b in pairwise(tasks) if a.is_pickup]
     return Instance(
         stops,
         travel_time,
         own_cost,
         end=end,
-        precedences=[(a.name, b.name) for a, b in pairwise(tasks) if a.is_pickup],
+        precedences=shipments,
         clock=Clock("number", "seconds"),
         geographic=bool(located) and all(map(is_on_globe, located)),
-        distances=_between(vehicle.matrices["distances"], places) if is_fetched else None,
+        distances=metres,
         osrm=request.osrm if is_fetched else None,
         estimated=is_measured and not is_fetched,
         capacity=None if capacity is None else as_amount(capacity),
-        breaks=breaks_of(source, rests, first.stop),
+        breaks=breaks,
+        all_or_none=shipments,
+        limits=limits_of(vehicle, len(tasks), driving, metres),
         provenance=Provenance(request=echo_of(vehicle, tasks, capacity, not is_measured)),
     )
 

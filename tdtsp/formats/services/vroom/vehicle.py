@@ -59,6 +59,12 @@ class Vehicle:
         time = by_type.get(str(self.fields.get("type", "")), task.get(key, 0))
         return scalars.non_negative(time, f"The {key} of job {name}")
 
+    def metres(self, cause: str) -> Floats:
+        """Return the distances by location index, which `cause` says why to ask for."""
+        if "distances" not in self.matrices:
+            raise InputError(f"{cause}. Add 'distances' to {self._place}.")
+        return self._matrix("distances")
+
     def _matrix(self, key: str) -> Floats:
         size = self.location_count
         return as_array(self.matrices[key], f"{self._place}.{key}", size, size, nulls=True)
@@ -87,9 +93,9 @@ class Vehicle:
         tolls = _priced(self.driving, per_hour / _SECONDS_PER_HOUR)
         if not per_km:
             return tolls
-        if "distances" not in self.matrices:
-            raise InputError(f"The vehicle has a cost per_km. Add 'distances' to {self._place}.")
-        return tolls + _priced(self._matrix("distances"), per_km / _METRES_PER_KM)
+        return tolls + _priced(
+            self.metres("The vehicle has a cost per_km"), per_km / _METRES_PER_KM
+        )
 
 
 def _matrices(document: dict[str, Any], profile: str) -> tuple[str, dict[str, Any]]:

@@ -9,9 +9,7 @@ from tdtsp.formats.tables.headers import Table
 from tdtsp.formats.tables.sheet import Row
 from tdtsp.problem import InputError
 from tdtsp.problem.errors import quote
-from tdtsp.problem.globe import Point
-
-METRES = {"m": 1.0, "km": 1000.0, "mi": 1609.344}
+from tdtsp.problem.globe import METRES, Point
 
 _NUMBER = r"(\d{1,3}(?:[.,]\d+)?)"
 _DEGREES = re.compile(

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -16,7 +17,6 @@ from tdtsp.formats.tables.stops.kinds import Kinds
 from tdtsp.problem import InputError
 from tdtsp.problem.arrays import Floats
 from tdtsp.problem.errors import listing
-from tdtsp.problem.loads import Amount
 
 
 class Goods:
@@ -40,6 +40,7 @@ class Goods:
         self._entries, self._warn = entries, table.sheet.source.warn
         self._amounts: dict[str, Floats] = {}  # By field, a row for each stop.
         self.columns: list[Column] = []
+        self._is_all_load = False
         found, is_guess = _find(table, entries)
         try:
             aligned = _aligned(found)
@@ -48,6 +49,8 @@ class Goods:
             if has_capacity or not table.sheet.named.keys().isdisjoint(GOODS):
                 raise
             return
+        # A negative load may hand over what a pickup or a delivery has put on board.
+        self._is_all_load = "load" in self._amounts and self._amounts["load"].min() < 0
         self.columns = [table.reserve(column) for some in found.values() for column in some]
         is_directed = "load" not in table.sheet.named or "kind" in table.sheet.named
         is_directed = is_directed and self._direct(kinds, after)
@@ -59,7 +62,8 @@ class Goods:
             )
         elif self.columns:
             self._doubt_repeats()
-            if is_directed and "delivery" in self._amounts and self._amounts["load"].max() > 0:
+            taken_on = self._amounts.get("pickup", self._amounts.get("load", np.zeros(1)))
+            if is_directed and "delivery" in self._amounts and taken_on.max() > 0:
                 self._warn(
                     "The goods of the drop-offs are carried from the start. If they come from a "
                     "pickup, which could change the tour, name that in a column 'after'."
@@ -70,18 +74,22 @@ class Goods:
                     "are carried from the start, give --column delivery=HEADER."
                 )
 
-    def loads(self, start: str) -> dict[str, Amount]:
-        """Return what the vehicle gains at each stop. It takes on all deliveries at the start."""
-        if not self._amounts:
-            return {}
-        gains = sum(-some if field == "delivery" else some for field, some in self._amounts.items())
-        by_name = dict(zip((entry.name for entry in self._entries), np.array(gains), strict=True))
-        if "delivery" in self._amounts:
-            by_name[start] = by_name.get(start, 0) + self._amounts["delivery"].sum(axis=0)
-        return {
-            name: tuple(gain.tolist()) if len(gain) > 1 else float(gain[0])
-            for name, gain in by_name.items()
-        }
+    def by_name(self, start: str) -> dict[str, dict[str, Any]]:
+        """Return each stop's keywords for `Stop`."""
+        names = [entry.name for entry in self._entries]
+        by_field = {f: dict(zip(names, some, strict=True)) for f, some in self._amounts.items()}
+        if self._is_all_load:  # All deliveries are then taken on at the start, come what may.
+            gains = sum(-some if f == "delivery" else some for f, some in self._amounts.items())
+            by_field = {"load": dict(zip(names, np.array(gains), strict=True))}
+            if "delivery" in self._amounts:
+                brought = self._amounts["delivery"].sum(axis=0)
+                by_field["load"][start] = by_field["load"].get(start, 0) + brought
+        goods: dict[str, dict[str, Any]] = {}
+        for field, amounts in by_field.items():
+            for name, amount in amounts.items():
+                shaped = tuple(amount.tolist()) if len(amount) > 1 else float(amount[0])
+                goods.setdefault(name, {})[field] = shaped
+        return goods
 
     def _direct(self, kinds: Kinds, after: After) -> bool:
         """Let each stop's kind say which way its load goes, if no sign does. Tell if they did.
@@ -96,7 +104,9 @@ class Goods:
         is_dropped = np.array([[kind == "delivery"] for kind in of_stops.values()])
         is_fetched = np.array([[name in fetched] for name in of_stops])
         amounts = self._amounts["load"]
-        self._amounts["load"] = np.where(is_dropped, -amounts * is_fetched, amounts)
+        # Goods that are handed over on the way must stay on board at a reload.
+        field = "load" if (is_dropped & is_fetched).any() else "pickup"
+        self._amounts = {field: np.where(is_dropped, -amounts * is_fetched, amounts) + 0.0}
         if (brought := amounts * (is_dropped & ~is_fetched)).any():
             self._amounts["delivery"] = brought
         return True

@@ -11,7 +11,7 @@ from tdtsp.formats.tables import lookalikes
 from tdtsp.formats.tables.columns import Column
 from tdtsp.formats.tables.grid import UNCOMPUTED
 from tdtsp.formats.tables.headers import Table
-from tdtsp.formats.tables.meanings import GOODS
+from tdtsp.formats.tables.meanings import GOODS, LISTS
 from tdtsp.formats.tables.sheet import Row, Sheet
 from tdtsp.formats.tables.stops import unused
 from tdtsp.formats.tables.stops.after import After
@@ -20,6 +20,7 @@ from tdtsp.formats.tables.stops.goods import Goods
 from tdtsp.formats.tables.stops.hours import HoursColumns
 from tdtsp.formats.tables.stops.identity import Entry, Identity
 from tdtsp.formats.tables.stops.kinds import Kinds
+from tdtsp.formats.tables.stops.lists import Lists
 from tdtsp.formats.tables.stops.prices import SkipCosts
 from tdtsp.formats.tables.stops.repeats import doubt_about_visits
 from tdtsp.formats.tables.stops.totals import without_totals
@@ -63,7 +64,8 @@ class StopsTable:
     """The stops' names and moments at once, and the stops when there is a timeline."""
 
     def __init__(self, sheet: Sheet, *, has_capacity: bool) -> None:
-        table = Table(sheet, (*_FIELDS, *(field for field in _RULES if field in sheet.named)))
+        lists, rules = ([f for f in some if f in sheet.named] for some in (LISTS, _RULES))
+        table = Table(sheet, (*lists, *_FIELDS, *rules))  # Of two for one header, the later wins.
         table.check_named()
         self.source = sheet.source
         self.coordinates, self._kinds = Coordinates(table), Kinds(table)
@@ -78,6 +80,7 @@ class StopsTable:
             raise InputError(f"No stops follow the header in row {table.header.number}.")
         self.aliases = identity.aliases(self.entries)
         self._after = After(table, self.entries, self.aliases.ids)
+        self._lists = Lists(table, self.entries)
         hours = HoursColumns(table)
         self._columns = {field: column for field in _VALUES if (column := table.take(field))}
         self._settle_due(hours)
@@ -90,7 +93,9 @@ class StopsTable:
         self._dues = {
             row.number: self._columns["due"].moment(row) for row in self._with("due", rows)
         }
-        shown = dict.fromkeys([*identity.others, *self._goods.columns, *table.unused()])
+        shown = dict.fromkeys(
+            [*identity.others, *self._goods.columns, *self._lists.columns, *table.unused()]
+        )
         self._details = sorted(shown, key=lambda column: column.position)
         for warning in unused.warnings_about(
             table.unused(),
@@ -155,16 +160,17 @@ class StopsTable:
         return stops
 
     def with_rules(self, instance: Instance) -> Instance:
-        """Add what depends on the instance's start and end, and the precedences."""
+        """Add what depends on the instance's start and end, the precedences and the lists."""
         prices = self._skip_costs.by_name((instance.start, instance.end))
-        loads, precedences = self._goods.loads(instance.start), self._after.precedences()
-        if not (prices or loads or precedences):
+        goods, precedences = self._goods.by_name(instance.start), self._after.precedences()
+        lists: dict[str, Any] = self._lists.of(instance)
+        if not (prices or goods or precedences or lists):
             return instance
         stops = tuple(
-            replace(stop, skip_cost=prices.get(stop.name), load=loads.get(stop.name, 0))
+            replace(stop, skip_cost=prices.get(stop.name), **goods.get(stop.name, {}))
             for stop in instance.stops
         )
-        return replace(instance, stops=stops, precedences=tuple(precedences))
+        return replace(instance, stops=stops, precedences=tuple(precedences), **lists)
 
     def _bare(self, column: Column) -> dict[str, float]:
         """Return by their places the durations above zero whose cells state no unit."""
