@@ -37,8 +37,8 @@ class Move(NamedTuple):
 class Clash:
     """Rules that no tour keeps together, even with all other windows and precedences lifted.
 
-    So are the capacity, the shift and the breaks. What concerns only stops that may be skipped is
-    never among the rules, and never lifted.
+    So are the rules of `limits_of`. What concerns only stops that may be skipped is never
+    among the rules, and never lifted.
 
     Every step leaves the attributes true, so the work may be cut off at any trial.
 
@@ -58,7 +58,7 @@ class Clash:
 
     def __init__(self, instance: Instance, least: Floats, trials: Trials) -> None:
         self._whole, self._trials = instance, trials
-        self._instance = without(instance, limits_of(instance))
+        self._instance = instance = without(instance, limits_of(instance))
         self._shortcuts = Shortcuts(instance, least) if len(least) <= MAX_STOPS else None
         self._lateness = self._shortcuts.small_clash() if self._shortcuts else None
         self.evident = self._lateness is not None
@@ -112,7 +112,11 @@ class Clash:
         if self._whole is self._instance:
             is_all = len(self.rules) == len(self._all_rules)
             return is_all or not self._clashes(self._all_rules, move)
-        stops = self._variant(self._all_rules, move).stops
+        moved = move.applied()
+        stops = tuple(
+            replace(stop, windows=moved.windows) if stop.name == moved.name else stop
+            for stop in self._whole.stops
+        )
         return self._trials.has_tour(replace(self._whole, stops=stops))
 
     def _stop(self, name: str) -> Stop:

@@ -4,7 +4,8 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
-from tdtsp.explain.limits import limits_of, named, without
+from tdtsp.explain.groups import breach_in_order
+from tdtsp.explain.limits import ROAD_ADVICE, limits_of, named, on_the_road, without
 from tdtsp.explain.loads import overload_in_order
 from tdtsp.explain.wording import length, listed, the_break
 from tdtsp.problem import Conflict, InputError, Instance, Objective, Stop, Visit
@@ -19,8 +20,9 @@ _NOISE_ULPS = 8
 
 def explain_order(instance: Instance, names: Sequence[str], timed: Timing) -> Conflict | None:
     """Say what is wrong with an order that has no timetable; None if a road is to blame."""
-    if conflict := _broken_precedence(instance, names) or overload_in_order(instance, names):
-        return conflict
+    for fault_in in (_broken_precedence, breach_in_order, overload_in_order):
+        if conflict := fault_in(instance, names):
+            return conflict
     plain = without(instance, limits_of(instance))
     if plain is instance or timed(plain, _SOONEST) is None:
         return _lateness(plain, timed)
@@ -28,9 +30,11 @@ def explain_order(instance: Instance, names: Sequence[str], timed: Timing) -> Co
         resting = replace(plain, breaks=instance.breaks[:count])
         if timed(resting, _SOONEST) is None:
             message = f"This order has no room for {the_break(rest, instance.clock)}."
+            stands = not all(each.on_road for each in resting.breaks)
+            advice = ROAD_ADVICE * bool(stands and timed(on_the_road(instance), _SOONEST))
             if (late := _lateness(resting, timed, "With it, even")) is None:
-                return Conflict([], f"{message} The vehicle cannot stand still for so long then.")
-            return Conflict(late.stops, f"{message} {late.message}")
+                late = Conflict([], "The vehicle cannot stand still for so long then.")
+            return Conflict(late.stops, f"{message} {late.message}{advice}")
     return _too_long(instance, timed)
 
 

@@ -4,6 +4,7 @@ from contextlib import suppress
 from itertools import combinations
 
 from tdtsp.explain.clash import Clash
+from tdtsp.explain.groups import choice_conflict
 from tdtsp.explain.limits import blame_limits, limits_of, named, without
 from tdtsp.explain.loads import load_conflict
 from tdtsp.explain.structure import least_travel, precedence_conflict, road_conflict
@@ -23,7 +24,7 @@ def explain(instance: Instance, options: Options, feasible: Feasible) -> Conflic
         An exact feasibility solve. Once it returns None, its budget is spent, and the best true
         explanation so far is returned.
     """
-    if (conflict := precedence_conflict(instance)) is not None:
+    if (conflict := precedence_conflict(instance) or choice_conflict(instance)) is not None:
         return conflict
     least = least_travel(instance)
     if (conflict := road_conflict(instance, least) or load_conflict(instance)) is not None:
@@ -83,7 +84,7 @@ def _blame_options(instance: Instance, options: Options, trials: Trials) -> Conf
 
 
 def _describe(instance: Instance, clash: Clash) -> str:
-    may_skip = any(stop.skip_cost is not None for stop in instance.stops)
+    may_skip = bool(instance.optional)
     if not clash.rules and may_skip:
         return "The roads allow no order of the required stops, whichever others it takes in."
     if not clash.rules:

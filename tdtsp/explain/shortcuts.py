@@ -42,7 +42,8 @@ class Shortcuts:
     def only(self, variant: Instance, names: Collection[str]) -> Instance:
         """Keep just these stops of a variant, and its ends. If that has no tour, nor has it.
 
-        The variant must have no capacity and no breaks, which a stop left out may help to keep.
+        The variant must have none of the rules of `limits_of`, which
+        a stop left out may help to keep.
         """
         wanted = {*names, variant.start, variant.end}
         kept = [index for index, stop in enumerate(variant.stops) if stop.name in wanted]

@@ -2,6 +2,7 @@
 
 import graphlib
 import math
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,14 +14,16 @@ from tdtsp.problem.extremes import least_values
 
 
 def required(instance: Instance) -> NDArray[np.bool_]:
-    """By stop, whether every tour visits it: for want of a skip_cost, or before one that does."""
-    must = np.array([stop.skip_cost is None for stop in instance.stops])
-    earlier: dict[int, list[int]] = {}
-    for before, after in instance.precedences:
-        earlier.setdefault(instance.index(after), []).append(instance.index(before))
+    """By stop, whether every tour visits it: as it is not optional, or tied to one that is not."""
+    alternatives = {name for names in instance.one_of if len(names) > 1 for name in names}
+    must = np.array([s.skip_cost is None and s.name not in alternatives for s in instance.stops])
+    needs: dict[int, list[int]] = {}
+    rings = (pair for names in instance.all_or_none for pair in pairwise((*names, names[0])))
+    for needed, stop_name in (*instance.precedences, *rings):
+        needs.setdefault(instance.index(stop_name), []).append(instance.index(needed))
     waiting = np.flatnonzero(must).tolist()
     while waiting:
-        found = [stop for stop in earlier.get(waiting.pop(), []) if not must[stop]]
+        found = [stop for stop in needs.get(waiting.pop(), []) if not must[stop]]
         must[found] = True
         waiting += found
     return must

@@ -53,6 +53,10 @@ def length(amount: float, clock: Clock | None) -> str:
 
 
 def the_break(rest: Break, clock: Clock | None) -> str:
-    first, last = show_time(rest.earliest, clock), show_time(rest.latest, clock)
-    begins = f"at {first}" if first == last else f"from {first} to {last}"
+    show = length if rest.after_leaving else show_time
+    first, last = show(rest.earliest, clock), show(rest.latest, clock)
+    begins = f"from {first} to {last}"
+    if first == last:
+        begins = first if rest.after_leaving else f"at {first}"
+    begins += " after leaving" * rest.after_leaving
     return f"the break of {length(rest.duration, clock)} that begins {begins}"

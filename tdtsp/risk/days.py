@@ -67,6 +67,10 @@ class Days:
         # A lognormal variable has the mean exp(mu + sigma^2 / 2).
         luck = self._random.lognormal(-(self._spread**2) / 2, self._spread, len(now))
         self._now = now + luck * roads[0].at(np.where(now < math.inf, now, trip.planned))
+        for rest in trip.breaks:  # Each as soon as it may. A trip that ends before waits for it.
+            self.broken["break"] |= now > rest.latest + self._tolerance
+            begin = np.maximum(now, rest.earliest)
+            now, self._now = begin + rest.duration, np.maximum(self._now, begin) + rest.duration
 
     def _serve(self, stop: Stop) -> None:
         self._mind_closing(stop)

@@ -8,12 +8,16 @@ from tdtsp.problem import Break, InputError, Instance, Result, Stop, Visit
 
 
 class Drive(NamedTuple):
-    """Leave one stop for the next; at once, or if `is_held` no earlier than planned."""
+    """Leave one stop for the next; at once, or if `is_held` no earlier than planned.
+
+    `breaks` are taken on the way.
+    """
 
     origin: int
     destination: int
     planned: float
     is_held: bool
+    breaks: list[Break]
 
 
 class Serve(NamedTuple):
@@ -31,6 +35,13 @@ class Finish(NamedTuple):
 Step = Drive | Serve | Return | Finish | Break
 
 
+def departure_of(instance: Instance, visits: list[Visit]) -> float:
+    departure = visits[0].end if visits[0].depart is None else visits[0].depart
+    if departure is None:
+        raise InputError(f"The plan does not say when {instance.start!r} is left.")
+    return departure
+
+
 def steps_of(instance: Instance, plan: Result, tolerance: float) -> Iterator[Step]:
     """Yield what follows the departure from the start. Chance has no part in what comes before."""
     visits = plan.schedule or []
@@ -40,7 +51,8 @@ def steps_of(instance: Instance, plan: Result, tolerance: float) -> Iterator[Ste
         if here.end is None or here.depart is None:
             raise InputError(f"The plan does not say when {here.stop!r} is served and left.")
         ends = instance.index(here.stop), instance.index(there.stop)
-        yield Drive(*ends, here.depart, is_held=here.depart > here.end + tolerance)
+        is_held = here.depart > here.end + tolerance
+        yield Drive(*ends, here.depart, is_held, breaks[position, "road"])
         stop = instance.stops[ends[1]]
         yield from breaks[position, "before"]
         yield Return(stop) if there.stop == instance.start else Serve(stop)
@@ -54,19 +66,27 @@ def steps_of(instance: Instance, plan: Result, tolerance: float) -> Iterator[Ste
 def _breaks_by_place(
     instance: Instance, plan: Result, visits: list[Visit]
 ) -> dict[tuple[int, str], list[Break]]:
-    """Put each break before or after the service of the visit at which it was planned."""
+    """Put each break on the road to its visit, or before or after the service, as planned.
+
+    Their ranges are on the clock, since the start is left at one time on all days.
+    """
     if len(plan.breaks) != len(instance.breaks):
         raise InputError(
             f"The plan has {len(plan.breaks)} breaks, but the instance has {len(instance.breaks)}. "
             "Give the same breaks as when it was planned."
         )
-    places = defaultdict(list)
-    for rest, required in zip(plan.breaks, instance.breaks, strict=True):
-        middle = (rest.start + rest.end) / 2
+    places, leaves = defaultdict(list), departure_of(instance, visits)
+    for rest, given in zip(plan.breaks, instance.breaks, strict=True):
+        zero, middle = leaves * given.after_leaving, (rest.start + rest.end) / 2
+        required = Break(zero + given.earliest, zero + given.latest, given.duration)
         for position, visit in enumerate(visits):
             if visit.stop == rest.stop and (visit.depart is None or middle < visit.depart):
-                is_before = visit.start is not None and middle < visit.start
-                places[position, "before" if is_before else "after"].append(required)
+                is_before = rest.on_road or (visit.start is not None and middle < visit.start)
+                stretch = "before" if is_before else "after"
+                # One that may not be taken on the road any more is due on arrival.
+                places[position, "road" if rest.on_road and given.on_road else stretch].append(
+                    required
+                )
                 break
         else:
             raise InputError(

@@ -7,12 +7,13 @@ from typing import Any
 import numpy as np
 
 from tdtsp.problem import InputError, Instance, Result, Visit, scalars
+from tdtsp.problem.along import goods_along
+from tdtsp.problem.breaches import broken_lists, passed_limits
 from tdtsp.problem.errors import quote, warn
-from tdtsp.problem.loads import measures
 from tdtsp.problem.result import restated
 from tdtsp.problem.shares import read_spread
 from tdtsp.risk.days import Days
-from tdtsp.risk.itinerary import steps_of
+from tdtsp.risk.itinerary import departure_of, steps_of
 from tdtsp.risk.outcome import Risk
 
 DEFAULT_DAYS, MAX_DAYS = 1000, 10_000_000
@@ -32,8 +33,8 @@ def simulate(
 
     The driver keeps the plan's order, and leaves the start when planned. Where the plan stays
     after a service, the driver leaves no earlier than planned; elsewhere as soon as served. A break
-    is taken where it was planned, and not before its `earliest`. A stop that is reached after its
-    last closing is served at once, and is late.
+    is taken where it was planned, and not before its `earliest`; on the road, as soon as it may be.
+    A stop that is reached after its last closing is served at once, and is late.
 
     Trips are taken as independent. That understates a bad day, on which all are slow together.
 
@@ -59,19 +60,18 @@ def simulate(
     plan = plan if isinstance(plan, Result) else Result.from_dict(plan)
     if not (visits := plan.schedule):
         raise InputError(f"The plan is {plan.status!r} and has no tour to simulate.")
-    order = instance.order([visit.stop for visit in visits], "the plan")
+    tour = [visit.stop for visit in visits]
+    instance.order(tour, "the plan")
     days = scalars.whole(days, "days", 1, MAX_DAYS)
     seed = 0 if seed is None else scalars.whole(seed, "seed", 0, 2**64 - 1)
     spread = _spread(spread, instance)
-    departure = visits[0].end if visits[0].depart is None else visits[0].depart
-    if departure is None:
-        raise InputError(f"The plan does not say when {instance.start!r} is left.")
+    departure = departure_of(instance, visits)
 
     count, tolerance = days if spread else 1, _tolerance(instance, visits)
     driven = Days(instance, departure, count=count, spread=spread, seed=seed, tolerance=tolerance)
     for step in steps_of(instance, plan, tolerance):
         driven.take(step)
-    broken = driven.broken | {rule: np.ones(count, bool) for rule in _broken_by(order, instance)}
+    broken = driven.broken | {rule: np.ones(count, bool) for rule in _broken_by(tour, instance)}
     return Risk(
         late=float(np.logical_or.reduce([np.zeros(count, bool), *broken.values()]).mean()),
         late_at=driven.late_at,
@@ -99,15 +99,16 @@ def _tolerance(instance: Instance, visits: list[Visit]) -> float:
     return max(_TIME_TOLERANCE * (max(times) - instance.origin), rounding)
 
 
-def _broken_by(order: list[int], instance: Instance) -> Iterator[str]:
+def _broken_by(tour: list[str], instance: Instance) -> Iterator[str]:
     """Yield the rules that the order breaks whatever the traffic, as one for another day may."""
-    positions = {instance.stops[index].name: position for position, index in enumerate(order)}
+    positions = {name: position for position, name in enumerate(dict.fromkeys(tour))}
     pairs = ((first, then) for first, then in instance.precedences if then in positions)
     if any(positions.get(first, math.inf) > positions[then] for first, then in pairs):
         yield "precedence"
     if instance.capacity is not None:
-        most = np.array(measures(instance.capacity))
-        gains = np.array([np.zeros_like(most) + instance.stops[index].load for index in order])
-        loads, slack = gains.cumsum(axis=0), _LOAD_TOLERANCE * (most + abs(gains).sum(axis=0))
-        if ((loads < -slack) | (loads > most + slack)).any():
+        most, (loads, *others) = np.array(instance.capacity), goods_along(instance, tour)
+        slack = _LOAD_TOLERANCE * (most + abs(np.diff(loads, axis=0, prepend=0)).sum(axis=0))
+        if ((loads < -slack) | (loads + sum(others) > most + slack)).any():
             yield "capacity"
+    yield from (breach.kind for breach in broken_lists(instance, tour))
+    yield from ("limits" for _ in passed_limits(instance, tour))
