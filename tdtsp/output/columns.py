@@ -59,8 +59,9 @@ def is_ours(heading: str) -> bool:
 
 
 def timetable_columns(plan: Plan, rows: list[Row]) -> list[Column]:
-    """Return each row's name, times, breaks and load. Without those rules, as released."""
-    return [_column(rows, field) for field in (*_TIMETABLE, *_breaks(plan), *_loads(plan))]
+    """Return each row's name, times, breaks, load and trip. Without those rules, as released."""
+    fields = (*_TIMETABLE, *_breaks(plan), *_goods(plan, "load"), *_trips(plan))
+    return [_column(rows, field) for field in fields]
 
 
 def all_columns(plan: Plan, reserved: Reserved = is_ours) -> list[Column]:
@@ -103,22 +104,37 @@ def _breaks(plan: Plan) -> Iterator[_Field]:
     def edge(position: int, side: int) -> Callable[[Row], object]:
         return lambda row: row.breaks[position][side] if position < len(row.breaks) else None
 
+    def on_road(row: Row) -> float | None:
+        return math.fsum(span[1] - span[0] for span in row.breaks if row.is_on_road(span)) or None
+
     if plan.result.breaks:
         yield "break", "length", lambda row: row.length("break")
         for position in range(max([1, *(len(row.breaks) for row in plan.rows)])):
             name = f"break_{position + 1}" if position else "break"
             yield f"{name}_start", "moment", edge(position, 0)
             yield f"{name}_end", "moment", edge(position, 1)
+    if any(rest.on_road for rest in plan.result.breaks):
+        yield "break_on_road", "length", on_road
 
 
-def _loads(plan: Plan) -> Iterator[_Field]:
+def _goods(plan: Plan, name: str) -> Iterator[_Field]:
+    """Yield a column for each measure of one of a row's amounts."""
+
     def measure(position: int) -> Callable[[Row], object]:
         # Sums such as 0.1 + 0.2 - 0.3 leave a trace.
-        return lambda row: round(row.load[position], 9) + 0.0 if row.load else None
+        return lambda row: round(held[position], 9) + 0.0 if (held := getattr(row, name)) else None
 
-    count = min((len(row.load) for row in plan.rows if row.load), default=0)
+    count = min((len(held) for row in plan.rows if (held := getattr(row, name))), default=0)
     for position in range(count):
-        yield "load" if count == 1 else f"load_{position + 1}", "number", measure(position)
+        yield name if count == 1 else f"{name}_{position + 1}", "number", measure(position)
+
+
+def _trips(plan: Plan) -> Iterator[_Field]:
+    if len(plan.trips) > 1:
+        yield "trip", "number", lambda row: row.trip
+        yield "reload", "text", lambda row: "yes" if row.is_reload else None
+        yield from _goods(plan, "unloaded")
+        yield from _goods(plan, "loaded")
 
 
 def _closing(row: Row) -> float | None:

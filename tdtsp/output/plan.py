@@ -5,12 +5,15 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from itertools import accumulate, pairwise
 from typing import Literal, NamedTuple
+
+import numpy as np
 
 from tdtsp.formats.amendments import ANYWHERE
 from tdtsp.output.notation import Notation
 from tdtsp.problem import InputError, Instance, Rest, Result, Stop, Visit
+from tdtsp.problem.along import goods_along
 from tdtsp.problem.globe import Point
 from tdtsp.problem.loads import measures
 from tdtsp.risk import Risk, simulate
@@ -47,9 +50,14 @@ class Row:
     load
         What the vehicle holds after the service, in each measure; none without a capacity.
     breaks
-        Those taken here within the working day.
+        Those taken here, or on the road to here, within the working day.
     late_risk
         The share of simulated days on which the stop is late, if it ever closes.
+    trip
+        Counted from 1, where the tour reloads. A reload begins the next trip.
+    unloaded, loaded
+        What leaves the vehicle here and what comes on board, as `load` is given. A closed tour's
+        return unloads the pickups.
     """
 
     role: Role
@@ -64,9 +72,20 @@ class Row:
     load: tuple[float, ...] = ()
     breaks: tuple[Span, ...] = ()
     late_risk: float | None = None
+    trip: int | None = None
+    unloaded: tuple[float, ...] = ()
+    loaded: tuple[float, ...] = ()
+
+    @property
+    def is_reload(self) -> bool:
+        return self.role == "stop" and self.stop.reload
+
+    def is_on_road(self, span: Span) -> bool:
+        """Whether one of `breaks` is taken during the trip here."""
+        return self.arrive is not None and sum(span) / 2 < self.arrive
 
     def spans(self, activity: Activity) -> list[Span]:
-        """When the vehicle does this. A break is cut out of the idling or waiting that holds it."""
+        """When the vehicle does this. A break is cut out of the stretch that holds it."""
         if activity == "break":
             return list(self.breaks)
         times = pairwise((self.set_off, self.arrive, self.start, self.end, self.depart))
@@ -107,7 +126,10 @@ class Row:
 
 
 class Totals(NamedTuple):
-    """From leaving the start to the finish. `standing` is idle time and waiting together."""
+    """From leaving the start to the finish. `standing` is idle time and waiting together.
+
+    Reloads count as `service`, but not as `stops`.
+    """
 
     stops: int
     leave: float
@@ -117,6 +139,7 @@ class Totals(NamedTuple):
     standing: float
     breaks: float
     metres: float | None
+    trips: int
 
 
 class Plan:
@@ -139,7 +162,8 @@ class Plan:
         if known and not names <= {stop.name for stop in known.stops}:
             known = None  # A result that was loaded beside another instance can still be shown.
         self.risk = risk or _risk(result, known)
-        self.rows = [_with_risk(row, self.risk) for row in _rows(visits, result.breaks, known)]
+        rows = _with_goods(list(_rows(visits, result.breaks, known)), known)
+        self.rows = [_with_risk(row, self.risk) for row in _with_trips(rows)]
         self.skipped = [Row("skipped", None, _stop(name, known)) for name in result.skipped]
         clock = self.instance.clock if self.instance else None
         departures = [row.depart for row in self.rows if row.depart is not None]
@@ -164,6 +188,12 @@ class Plan:
         return [row for row in self.rows if row.role != "return"]
 
     @property
+    def trips(self) -> list[list[Row]]:
+        """The rows of each trip, from where it sets out to where it ends."""
+        cuts = [0, *(k for k, row in enumerate(self.rows[:-1]) if row.is_reload), len(self.rows)]
+        return [self.rows[first : last + 1] for first, last in pairwise(cuts)]
+
+    @property
     def is_located(self) -> bool:
         return all(row.stop.location is not None for row in self.rows)
 
@@ -186,7 +216,7 @@ class Plan:
         }
         legs = [row.metres for row in later if row.metres is not None]
         return Totals(
-            stops=len(self.places) - 1,
+            stops=sum(row.role == "stop" and not row.is_reload for row in later),
             leave=_given(first.depart, first.end),
             finish=self.span[1],
             driving=spent["drive"],
@@ -194,6 +224,7 @@ class Plan:
             standing=spent["idle"] + spent["wait"],
             breaks=spent["break"],
             metres=math.fsum(legs) if legs and len(legs) == len(later) else None,
+            trips=len(self.trips),
         )
 
 
@@ -215,8 +246,36 @@ def _rows(visits: list[Visit], rests: list[Rest], instance: Instance | None) -> 
             end=visit.end,
             depart=visit.depart,
             load=() if visit.load is None else measures(visit.load),
-            breaks=_breaks_at(visit, stop, rests),
+            breaks=_breaks_at(visit, before, stop, rests),
         )
+
+
+def _with_goods(rows: list[Row], instance: Instance | None) -> list[Row]:
+    if instance is None or instance.capacity is None or not rows or not rows[0].load:
+        return rows
+    along = goods_along(instance, [row.stop.name for row in rows])
+    _, deliveries, pickups = (goods.reshape(len(rows), -1) for goods in along)
+    none, moved = np.zeros_like(pickups[0]), []
+    for position, row in enumerate(rows):
+        stop, gain = row.stop, none + row.stop.load
+        off, on = stop.delivery + (-gain).clip(min=0), stop.pickup + gain.clip(min=0)
+        if row.role == "return":
+            off, on = pickups[position], none
+        elif row.role == "start":
+            off, on = none, on + deliveries[position]
+        elif stop.reload:
+            off, on = off + pickups[position - 1], on + deliveries[position]
+        moved.append(replace(row, unloaded=tuple(off.tolist()), loaded=tuple(on.tolist())))
+    return moved
+
+
+def _with_trips(rows: list[Row]) -> list[Row]:
+    begins = [row.is_reload and row is not rows[-1] for row in rows]
+    if not any(begins):
+        return rows
+    return [
+        replace(row, trip=1 + count) for row, count in zip(rows, accumulate(begins), strict=True)
+    ]
 
 
 def _risk(result: Result, instance: Instance | None) -> Risk | None:
@@ -243,9 +302,12 @@ def _first_location(visits: list[Visit], instance: Instance) -> Point | None:
     return next((stop.location for stop in stops if stop.name != ANYWHERE), None)
 
 
-def _breaks_at(visit: Visit, stop: Stop, rests: list[Rest]) -> tuple[Span, ...]:
+def _breaks_at(
+    visit: Visit, before: Visit | None, stop: Stop, rests: list[Rest]
+) -> tuple[Span, ...]:
     """The working day begins with the start's service, or without one when the vehicle leaves."""
-    first = _given(visit.arrive, visit.start if stop.service else visit.depart, visit.end)
+    set_off = None if before is None else before.depart
+    first = _given(set_off, visit.arrive, visit.start if stop.service else visit.depart, visit.end)
     last = _given(visit.depart, visit.end, visit.arrive)
     return tuple(
         (rest.start, rest.end) for rest in rests if first < (rest.start + rest.end) / 2 < last

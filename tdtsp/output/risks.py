@@ -16,6 +16,10 @@ FAILURES = {
     "road": "a road is closed",
     "capacity": "the load does not fit",
     "precedence": "a stop comes before one that it must follow",
+    "all_or_none": "a list of all_or_none is visited in part",
+    "one_of": "a list of one_of has no stop visited, or several",
+    "zones": "a zone is left and entered again",
+    "limits": "the trips add up to more than a limit",
 }
 INDEPENDENCE = "Trips are taken as independent, which understates a bad day."
 

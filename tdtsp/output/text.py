@@ -48,6 +48,9 @@ def timetable(plan: Plan) -> list[tuple[str, ...]]:
     """Return the header, and the cells of each row."""
     table = [HEADER, *(_cells(plan, row) for row in plan.rows)]
     where_any = {
+        "trip": [
+            f"{'reload, ' * row.is_reload}{row.trip}" if row.trip else "" for row in plan.rows
+        ],
         "break": [", ".join(wording.breaks(plan, row)) for row in plan.rows],
         "load": [wording.goods(row.load) for row in plan.rows],
         "late risk": ["" if r.late_risk is None else show_share(r.late_risk) for r in plan.rows],
@@ -60,7 +63,7 @@ def timetable(plan: Plan) -> list[tuple[str, ...]]:
 
 def footlines(plan: Plan) -> list[str]:
     """Return what stands below the timetable."""
-    lines = [_totals(plan)] if plan.rows else []
+    lines = [_totals(plan), *wording.trips(plan)] if plan.rows else []
     result = plan.result
     if outside := len(result.breaks) - sum(len(row.breaks) for row in plan.rows):
         lines.append(f"Outside the working day: {wording.count(outside, 'break')}")

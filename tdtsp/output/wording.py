@@ -127,7 +127,12 @@ def difference(plan: Plan, change: float, cost: float) -> str:
 
 def title(plan: Plan) -> str:
     day = plan.notation.day
-    return f"Plan for {count(plan.totals.stops, 'stop')}" + (f" on {day.date()}" if day else "")
+    stops, trips = count(plan.totals.stops, "stop"), len(plan.trips)
+    return (
+        f"Plan for {stops}"
+        + f" in {trips} trips" * (trips > 1)
+        + (f" on {day.date()}" if day else "")
+    )
 
 
 def hours(plan: Plan, row: Row) -> list[str]:
@@ -140,9 +145,32 @@ def hours(plan: Plan, row: Row) -> list[str]:
 
 
 def breaks(plan: Plan, row: Row) -> list[str]:
-    """Write each break at a stop, as in ``30 min at 12:00``."""
+    """Write each break of a row, as in ``30 min at 12:00`` or ``30 min at 12:00 on the way``."""
     notation = plan.notation
-    return [f"{notation.total([span])} at {notation.time_of_day(span[0])}" for span in row.breaks]
+    return [
+        f"{notation.total([span])} at {notation.time_of_day(span[0])}"
+        + " on the way" * row.is_on_road(span)
+        for span in row.breaks
+    ]
+
+
+def handling(row: Row) -> list[str]:
+    """Write what is done with the goods, as in ``unload 3`` and ``load 12``."""
+    sides = {"unload": row.unloaded, "load": row.loaded}
+    return [f"{verb} {goods(moved)}" for verb, moved in sides.items() if any(moved)]
+
+
+def trips(plan: Plan) -> list[str]:
+    """Sum each trip up, where there are several."""
+    show, lines = plan.notation.time_of_day, []
+    for number, (first, *later) in enumerate(plan.trips if len(plan.trips) > 1 else [], 1):
+        last = later[-1]
+        finish = last.arrive if last.is_reload or last.end is None else last.end
+        times = " to ".join(show(time) for time in (first.depart, finish) if time is not None)
+        stops = count(sum(row.role == "stop" and not row.is_reload for row in later), "stop")
+        load = f", setting out with {goods(first.load)}" if first.load else ""
+        lines.append(f"Trip {number}: {stops} from {times}{load}")
+    return lines
 
 
 def goods(measures: Sequence[float]) -> str:

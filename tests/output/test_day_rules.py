@@ -31,6 +31,8 @@ Totals: 3 stops in 3 h 30 min; driving 80 min, service 55 min, waiting 20 min, b
 Outside the working day: 2 breaks
 Skipped: Farm, Clinic
 Breakdown: duration 210 + skipped 42
+The break at 07:00 falls before the start at 08:00, so the driver does not get it on the way. \
+For that, let it begin only later.
 """
 
 

@@ -11,7 +11,7 @@ from tdtsp.output.plan import Plan, Row
 from tdtsp.output.writing import inert_json
 from tdtsp.problem.globe import Point
 
-_OF_THE_WAY = ("arrive", "drive", "time_unit", "km")
+_OF_THE_WAY = ("arrive", "drive", "time_unit", "km", "break_on_road")
 _IN_THE_GEOMETRY = ("latitude", "longitude")
 
 
@@ -28,6 +28,7 @@ def _features(plan: Plan, legs: list[list[Point]]) -> Iterator[dict[str, Any]]:
     yield from map(_point, plan.skipped, (known | {"skipped": True} for known in left_out))
     for course, (before, after) in zip(legs, pairwise(rows), strict=True):
         ends = {"from": before["stop"], "to": after["stop"], "depart": before["depart"]}
+        ends |= {"trip": before["trip"]} if len(plan.trips) > 1 else {}
         yield _feature(
             _line(course), ends | {key: after[key] for key in _OF_THE_WAY if key in after}
         )

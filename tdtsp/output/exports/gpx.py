@@ -61,9 +61,12 @@ def _describe(point: Element, plan: Plan, row: Row) -> None:
     if hours := wording.hours(plan, row):
         phrases.append(f"open {' and '.join(hours)}")
     phrases += (f"break of {rest}" for rest in wording.breaks(plan, row))
+    if row.is_reload:
+        phrases += wording.handling(row)
     if row.load:
         phrases.append(f"{wording.goods(row.load)} on board")
     label = "Skipped" if is_skipped else f"Stop {row.number}" if row.number else "Start"
+    label += " (reload)" * row.is_reload + f", trip {row.trip}" * bool(row.trip)
     lines = [", ".join([label, *phrases])]
     lines += (f"{heading}: {text}" for heading, text in row.stop.details)
     SubElement(point, "desc").text = printable("\n".join(lines), keep="\t\n")

@@ -60,6 +60,7 @@ class _Writer:
             ("cost", "number", result.cost),
             ("bound", "number", result.bound if wording.has_bound(result) else None),
             ("stops", "number", totals.stops),
+            ("trips", "number", totals.trips if totals.trips > 1 else None),
             ("skipped", "number", len(result.skipped) or None),
             ("leave", "moment", totals.leave),
             ("finish", "moment", totals.finish),

@@ -121,15 +121,21 @@ def test_a_changed_copy_of_the_instance_still_answers_the_request():
     assert route["vehicle"] == 7
 
 
-def test_a_call_at_the_pickup_of_a_skipped_shipment_is_no_step():
-    reply = reply_to(tdtsp.schedule(tdtsp.read(REQUEST), ["start", "1", "pickup 1"]))
-    assert [step["type"] for step in reply["routes"][0]["steps"]] == [
-        "start",
-        "job",
-        "break",
-        "end",
-    ]
+def test_a_shipment_is_unassigned_whole():
+    reply = reply_to(tdtsp.schedule(tdtsp.read(REQUEST), ["start", "1"]))
+    steps = reply["routes"][0]["steps"]
+    assert [step["type"] for step in steps] == ["start", "job", "break", "end"]
     assert [task["type"] for task in reply["unassigned"]] == ["job", "pickup", "delivery"]
+
+
+def test_a_request_that_is_given_reloads_keeps_its_ids():
+    jobs = [{"id": 10 * k, "delivery": [6], **place(k)} for k in (1, 2)]
+    request = without(REQUEST, "shipments", "breaks") | {"jobs": jobs}
+    reply = reply_to(tdtsp.solve(tdtsp.read(request, reload="1min")))
+    _, first, reload, second, _ = reply["routes"][0]["steps"]
+    assert ({first["id"], second["id"]}, reply["unassigned"]) == ({10, 20}, [])
+    assert [reload[key] for key in ("type", "location_index", "service")] == ["reload", 0, 60]
+    assert (reload["load"], reply["summary"]["delivery"]) == ([6], [12])
 
 
 def test_without_a_tour_the_tasks_are_unassigned():

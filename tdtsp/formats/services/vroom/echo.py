@@ -38,7 +38,6 @@ class Errand(NamedTuple):
     priority: int = 0
     brought: Floats | None = None
     gained: Floats | None = None
-    delivery: str | None = None  # of a shipment's pickup, the stop that ends it
 
 
 class Echo(NamedTuple):
@@ -81,7 +80,6 @@ def echo_of(
             int((task.shipment or task.fields).get("priority", 0)),
             brought=None if goods is None else goods[0][position],
             gained=None if goods is None else goods[1][position],
-            delivery=tasks[position + 1].name if task.is_pickup else None,
         )
     return Echo(
         vehicle={"vehicle": fields.get("id", 1)} | _given(fields, "description"),

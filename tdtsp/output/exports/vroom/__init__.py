@@ -31,7 +31,7 @@ def render(plan: Plan) -> str:
     if steps and "distance" in steps[-1]:
         totals["distance"] = steps[-1]["distance"]
     routes = [errands.vehicle | totals | {"steps": steps}] if steps else []
-    unassigned = [task.shown for name, task in errands.tasks.items() if name not in errands.served]
+    unassigned = [errands.tasks[name].shown for name in errands.unassigned]
     summary = totals | {
         "routes": len(routes),
         "unassigned": len(unassigned),

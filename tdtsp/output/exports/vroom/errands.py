@@ -4,14 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-import numpy as np
-
 from tdtsp.formats.fields import without_point
 from tdtsp.formats.services.vroom.echo import Echo, Errand, Json
 from tdtsp.output.plan import Plan, Row
 from tdtsp.problem import Rest, Stop
 from tdtsp.problem.provenance import provenance_of
 
+PLACE = ("location", "location_index")
 _INSTANT = 1e-5
 
 
@@ -23,26 +22,35 @@ class Errands:
     echo
         Of the request; None if there was none, or the instance has gained stops since.
     tasks, served
-        Every stop but the vehicle's ends, by name; and the names of those that are done.
+        Every stop but the vehicle's ends and reloads, by name; and the names of those done.
+    unassigned
+        The names of the others, but not of alternatives to one that is done.
     """
 
     def __init__(self, plan: Plan) -> None:
         assert plan.instance is not None
         self._instance = instance = plan.instance
         echo = provenance_of(instance).request
-        names = {stop.name for stop in instance.stops}
+        names = {stop.name for stop in instance.stops if not stop.reload}
         self.echo = echo if isinstance(echo, Echo) and names <= echo.errands.keys() else None
         self.vehicle = self.echo.vehicle if self.echo else {"vehicle": 1}
-        ends = {instance.start, *(("start", "end") if self.echo else ())}
-        self.tasks = {s.name: self.of(s) for s in instance.stops if s.name not in ends}
-        visited = {row.stop.name for row in plan.rows} & self.tasks.keys()
-        # A tour may call at the pickup of a shipment that it leaves out, if that costs nothing.
-        self.served = {name for name in visited if (self.tasks[name].delivery or name) in visited}
+        names -= {instance.start, *(("start", "end") if self.echo else ())}
+        self.tasks = {s.name: self.of(s) for s in instance.stops if s.name in names}
+        self.served = {row.stop.name for row in plan.rows} & names
+        self.unassigned = plan.result.skipped if plan.rows else list(self.tasks)
         self._breaks = list(self.echo.breaks) if self.echo else []
 
     def of(self, stop: Stop) -> Errand:
+        if stop.reload and stop.name != self._instance.start:  # VROOM has no such step.
+            home = self.echo.errands["start"] if self.echo else self._job(stop)
+            place = {key: home.shown[key] for key in PLACE if key in home.shown}
+            shown = {"type": "reload", "description": stop.name} | place
+            return Errand(shown, home.place, service=stop.service)
         if self.echo:
             return self.echo.errands[stop.name]
+        return self._job(stop)
+
+    def _job(self, stop: Stop) -> Errand:
         shown = {"type": "job", "id": self._instance.index(stop.name), "description": stop.name}
         place = (
             {"location": list(stop.location)} if self._instance.geographic and stop.location else {}
@@ -50,16 +58,8 @@ class Errands:
         return Errand(shown | place, None, service=stop.service)
 
     def loads(self, rows: list[Row]) -> list[Json]:
-        """After each row. VROOM never loads what it does not deliver."""
-        if self.echo is None or not self.echo.measures:
-            return [{"load": self.amounts(row.load)} if row.load else {} for row in rows]
-        brought, gained = np.zeros((2, len(rows), self.echo.measures))
-        for position, row in enumerate(rows):
-            if row.stop.name in self.served:
-                errand = self.tasks[row.stop.name]
-                brought[position], gained[position] = errand.brought, errand.gained
-        loads = brought.sum(axis=0) + (gained - brought).cumsum(axis=0)
-        return [{"load": self.amounts(load)} for load in loads]
+        """After each row."""
+        return [{"load": self.amounts(row.load)} if row.load else {} for row in rows]
 
     def take_break(self, rest: Rest, number: int) -> Json:
         """The keys that name a break: those of the request's first that it can be."""

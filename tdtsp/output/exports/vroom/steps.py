@@ -6,13 +6,12 @@ import math
 from itertools import pairwise
 
 from tdtsp.formats.services.vroom.echo import Errand, Json
-from tdtsp.output.exports.vroom.errands import Errands
+from tdtsp.output.exports.vroom.errands import PLACE, Errands
 from tdtsp.output.plan import Plan, Row
 from tdtsp.problem import Arcs
 from tdtsp.problem.clock import UNITS
 
 _INSTANT = 1e-5
-_PLACE = ("location", "location_index")
 
 
 def route_steps(plan: Plan, errands: Errands) -> list[Json]:
@@ -73,17 +72,17 @@ class _Route:
         if row.stop.name in self._errands.served:
             shown = errand.shown | {"job": errand.shown["id"]}
             self._add(shown, self._now, begins, setup, row.stop.service + on_the_way - setup)
-        elif row.end is not None and row.stop.name in self._errands.tasks:
-            self._early, self._now = self._early + row.end - self._now, row.end
+        elif row.is_reload:
+            self._add(errand.shown, self._now, begins, service=row.stop.service)
 
     def finish(self, last: Row) -> list[Json]:
         while self._rests:
             self._rest()
         self._add({"type": "end"} | self._place_of(last), self._now, self._now)
         for end, neighbours in (self._steps[0], self._steps), (self._steps[-1], self._steps[::-1]):
-            if not end.keys() & _PLACE and self._echo:  # VROOM gives it the nearest task's place
+            if not end.keys() & PLACE and self._echo:  # VROOM gives it the nearest task's place
                 task = next(step for step in neighbours if "job" in step)
-                end.update({key: task[key] for key in _PLACE if key in task})
+                end.update({key: task[key] for key in PLACE if key in task})
         return self._steps
 
     def _leave(self, before: Row, row: Row) -> None:
@@ -152,7 +151,7 @@ class _Route:
 
     def _place_of(self, row: Row) -> Json:
         shown = self._errands.of(row.stop).shown
-        return {key: shown[key] for key in _PLACE if key in shown}
+        return {key: shown[key] for key in PLACE if key in shown}
 
     def _seconds(self, time: float) -> int:
         return round(time * self._unit)
