@@ -166,7 +166,7 @@ class Network:
 
     @classmethod
     def of_least_costs(cls, problem: Problem, limits: Limits) -> "Network":
-        """A network with the untightened one's `tables`, and good for nothing else. It is far smaller."""
+        """A far smaller network, good for nothing but the untightened one's `tables`."""
         made = ffi.new("tdtsp_network **")
         limits.call(lambda given: lib.tdtsp_compile_least_costs(problem.pointer, given, made))
         return cls(problem, made[0])

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -33,7 +34,7 @@ def put_in_order(twins: Twins, primitives: Primitives) -> None:
     """Chain each set, and require as many of it as the goods do."""
     visits, goods = primitives.visits, primitives.goods
     for nodes in twins:
-        visits.precedences += list(zip(nodes, nodes[1:], strict=False))
+        visits.precedences += pairwise(nodes)
         if goods.cargo is not None:
             deliveries, pickups, reloads = goods.cargo
             is_required = np.isinf(visits.skip_cost)
