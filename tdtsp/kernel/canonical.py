@@ -3,6 +3,7 @@
 import copy
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 from itertools import accumulate
 from typing import Any
@@ -117,12 +118,16 @@ class Problem:
         """There are none where the caller's callbacks could tell them apart."""
         return [] if self.options.reject else find_twins(self.instance, self.stops)
 
-    def with_twins_in_order(self) -> "Problem":
-        """The same, less the orders that `in_order` would change."""
-        if not self.twins:
+    def for_proofs(self) -> "Problem":
+        """The same with its implied rows, and without the orders that `in_order` would change.
+
+        Both help a proof, and would only hinder the tour search.
+        """
+        if not (self.twins or self.rules.implied):
             return self
         rules = copy.copy(self.rules)
         rules.visits = copy.deepcopy(rules.visits)
+        rules.rows = replace(rules.rows, on_visits=[*rules.rows.on_visits, *rules.implied])
         put_in_order(self.twins, rules)
         changed = self._with(rules=rules.fields(), precedes=flags(rules.visits.precedes))
         changed.rules = rules

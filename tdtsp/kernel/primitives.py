@@ -230,6 +230,7 @@ class Primitives:
     def __init__(self, nodes: int) -> None:
         self.visits, self.rows, self.clock = Visits(nodes), LinearRows(), Clock()
         self.goods = Goods(np.zeros((nodes, 0)), np.zeros(0))
+        self.implied: list[VisitRow] = []  # by the others, but not in the eyes of a bound
 
     def fields(self) -> dict[str, Any]:
         """Of a `tdtsp_rules`."""

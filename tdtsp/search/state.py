@@ -106,7 +106,7 @@ class Search:
 
     def compile(self) -> None:
         """Compile and tighten the problem's whole network, and start on it."""
-        network = Network.compile(self.problem.with_twins_in_order(), self.limits)
+        network = Network.compile(self.problem.for_proofs(), self.limits)
         self.overtaking = network.overtaking
         self.start_on(network.tightened(self.limits))
 

@@ -59,7 +59,7 @@ def await_network(search: Search, tours: Heuristics | None, model: ModelTurns) -
 
 def _open_on_least_costs(search: Search, tours: Heuristics | None, model: ModelTurns) -> None:
     try:
-        search.network = Network.of_least_costs(search.problem.with_twins_in_order(), search.limits)
+        search.network = Network.of_least_costs(search.problem.for_proofs(), search.limits)
     except OutOfMemory:
         return
     search.raise_bound(search.network.evident_bound)

@@ -155,7 +155,7 @@ class Bounder:
             self._open(task)
         elif self._misleading and task.may_split and (decisions := self._split_to_escape()):
             return decisions
-        elif self._tries_plainly:
+        elif self._tries_plainly and not (self._misleading and self.network.rules.is_tied_to_start):
             found = label_plainly(self.network, task.cutoff, task.limits, task.excluded)
             self._tries_plainly = found.bound > -math.inf
             if not self._tries_plainly:
@@ -308,7 +308,9 @@ class Bounder:
 
     def _split_to_escape(self) -> list[Decision]:
         """A label holds neither the shift nor `reject`, so its order may break them."""
-        network = self.network
+        network, ascent = self.network, self._ascent
+        if self._methods.walks and not (ascent and self._is_ripe(ascent)):
+            return []  # the parts would each have to climb on their own
         if network.rules.is_tied_to_start and can_split_starts(network):
             return split_starts(network)
         if self._misleading >= _MOST_MISLEADING_ORDERS:

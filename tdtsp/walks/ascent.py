@@ -24,6 +24,8 @@ _FIRST_HEAT, _MOST_HEAT, _REHEAT, _LAST_HEAT = 0.12, 0.7, 0.35, 0.22
 _COOLING = 0.75
 _EASY_STEP = 14  # evaluations; after fewer, it cools twice
 _WIDEST_GAP = 0.4  # of the costs; a poor tour says nothing of the gap
+_TRUSTED, _TRUSTED_WITH_SKIPS = 3, 30  # a tour is not poor within so many times the least cost
+_OUTGROWN = 1.5  # the gap that a risen bound shows, against the one that set the scale
 _FAR_AHEAD = 0.15  # of the gap
 _FIRST_RAISE = 0.4  # of the gap, added to the visits' worth, lest the first walks stay at home
 # Walks that are drawn into each core, and from each solution to find its cycles.
@@ -141,6 +143,8 @@ class Ascent:
     def step(self, cutoff: float, limits: Limits) -> None:
         """Try other multipliers once, and act on what their solution shows."""
         nodes, earlier = self.network.nodes, self.value
+        if self._gap(cutoff) > _OUTGROWN * nodes * self.hint.scale:
+            self._start_from(self.hint, cutoff)
         is_cold = self.hint.temperature <= 1.15 * _LAST_HEAT * self._gap(cutoff) / nodes
         step = self._ascend(limits)
         missed, trial = step.residual / math.sqrt(nodes), step.multipliers
@@ -217,7 +221,8 @@ class Ascent:
         trip, nodes = network.short_trip, network.nodes
         least = nodes * (trip.cost + network.latency_weight * trip.time * nodes / 2)
         size = max(bound, least) or min(cutoff, 1.0) or 1.0
-        widest = _WIDEST_GAP * (cutoff if cutoff < 3 * size else size)
+        trusted = _TRUSTED_WITH_SKIPS if network.rules.has_optional else _TRUSTED
+        widest = _WIDEST_GAP * (cutoff if cutoff < trusted * size else size)
         return max(min(cutoff - self.bound, widest), 1e-6 * size)
 
     def _start_from_best(self, hints: list[Hint], cutoff: float, limits: Limits) -> None:

@@ -16,6 +16,7 @@ from tdtsp.walks.hint import Hint
 from tdtsp.walks.resolution import first_bucket_width, first_memories
 
 LARGEST_COST = 1e25  # so that no sum overflows single precision
+_STRETCHES = 1.0, 1.2, 1.45  # of a tour's trips, against each stop's shortest
 
 
 class Clues(NamedTuple):
@@ -30,6 +31,30 @@ def _half_detours(matrix: Floats) -> Floats:
     """By node: the mean of the least way in and the least way out, or 0 if it lacks one."""
     halves = (matrix.min(axis=0) + matrix.min(axis=1)) / 2
     return np.where(np.isfinite(halves), halves, 0.0)
+
+
+def _times_of_visits(network: Network) -> Floats:
+    return _half_detours(np.where(network.roads, network.tables.least_time, math.inf))
+
+
+def _with_time_short(network: Network, priced: Multipliers) -> Iterator[Multipliers]:
+    """Where not all visits fit, time is worth what the first that is left out would gain by it.
+
+    That is the dual of a fractional knapsack (Dantzig, 1957).
+    """
+    tables, shift = network.tables, network.rules.shift
+    day = min(shift, tables.latest[-1] - network.starts[0])
+    skip_costs, least_times = tables.least_cost.diagonal(), _times_of_visits(network)
+    for stretch in _STRETCHES:
+        costs, times = stretch * priced.visits, stretch * least_times
+        gains = (skip_costs - costs) / np.maximum(times, network.tolerance)
+        ranked = np.argsort(-gains, kind="stable")
+        left_out = ranked[times[ranked].cumsum() > day]
+        if len(left_out) and 0 < (rate := gains[left_out[0]]) < LARGEST_COST:
+            rules = priced.rules.copy()
+            rules[0] = rate
+            visits = np.minimum(costs + rate * times, skip_costs)
+            yield Multipliers(visits, priced.times + rate, rules, priced.rows)
 
 
 def first_hints(network: Network, clues: Clues) -> Iterator[Hint]:
@@ -61,11 +86,14 @@ def first_hints(network: Network, clues: Clues) -> Iterator[Hint]:
                 departures,
                 np.arange(len(departures))[::-1],
             )
-        trips = _half_detours(np.where(network.roads, tables.least_time, math.inf))
+        trips = _times_of_visits(network)
         priced = priced._replace(visits=network.latency_weight * (times + later * trips))
     if prices.any():
         yield replace(hint, multipliers=priced)
-    if network.optional.any():  # on a day that is too full, each is worth its skip cost
+    if network.optional.any():
+        for multipliers in _with_time_short(network, priced):
+            yield replace(hint, multipliers=multipliers)
+        # On a day that is too full in another way, each is worth its skip cost.
         skip_costs = tables.least_cost.diagonal()
         worth = np.where(skip_costs < LARGEST_COST, skip_costs, priced.visits)
         yield replace(hint, multipliers=priced._replace(visits=worth))

@@ -44,7 +44,7 @@ def _refuse_further_rules(instance: Instance, options: Options) -> None:
         "max_duration": instance.max_duration is not None,
         **{
             name: bool(getattr(instance, name))
-            for name in ("breaks", "all_or_none", "one_of", "zones", "limits")
+            for name in ("breaks", "one_of", "zones", "limits")
         },
     }
     if names := [name for name, is_used in used.items() if is_used]:

@@ -1,12 +1,16 @@
 """The capacity, with loads, deliveries, pickups and reloads."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
+from tdtsp.kernel.calls import Floats
 from tdtsp.kernel.lowering.day import Day
-from tdtsp.kernel.primitives import Cargo, Goods, Primitives
+from tdtsp.kernel.primitives import Cargo, Goods, Primitives, VisitRow
 from tdtsp.problem.loads import measures
 
 _SLACK = 1e-13  # of all that is loaded and unloaded: what rounding may add to a sum
+_SLACK_OF_TOTALS = 1e-9  # so that their rows are surely implied
 _EXACT_BITS = 50  # of all that; in steps so large, sums are the same in any order
 
 
@@ -34,3 +38,22 @@ def lower(day: Day, primitives: Primitives) -> None:
         cargo = Cargo(deliveries, pickups, reloads)
     loads[0] += slack
     primitives.goods = Goods(loads, capacity + 2 * slack, cargo)
+    is_optional = primitives.visits.skip_cost < np.inf
+    for weights, most in _totals(primitives.goods):
+        if nodes_in := np.flatnonzero(is_optional & (weights != 0)).tolist():
+            own, room = weights[nodes_in], most - weights[~is_optional].sum()
+            room += _SLACK_OF_TOTALS * (abs(weights).sum() + most)
+            if own.clip(0).sum() > room:
+                unit = np.median(abs(own))
+                primitives.implied.append(VisitRow(nodes_in, (own / unit).tolist(), room / unit, False))
+
+
+def _totals(goods: Goods) -> Iterator[tuple[Floats, float]]:
+    """Weights by node whose sums over a tour are limited. Each reload adds a capacity, each way."""
+    for good, capacity in enumerate(goods.capacity):
+        yield goods.loads[:, good], capacity
+        yield -goods.loads[:, good], 0.0
+        if goods.cargo is not None:
+            deliveries, pickups, reloads = goods.cargo
+            for amounts in deliveries, pickups:
+                yield amounts[:, good] - capacity * reloads, capacity
