@@ -84,7 +84,7 @@ def test_ordinary_days_stay_those_whose_best_tours_are_known(kind, cost):
 
 @pytest.mark.parametrize("kind", RULES)
 def test_each_rule_binds_on_the_plain_day_and_leaves_a_tour(kind):
-    day, plain = generate(12, kind=kind), generate(12, kind="plain")
+    day, plain = generate(12, kind=kind, seed=1), generate(12, kind="plain", seed=1)
     assert day.travel("s1", "s2", 600) == plain.travel("s1", "s2", 600)
     ruled, free = (tdtsp.solve(each, objective="duration", threads=1) for each in (day, plain))
     assert tdtsp.check(day, ruled) != pytest.approx(free.cost)

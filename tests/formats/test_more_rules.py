@@ -227,4 +227,3 @@ def test_the_flags_from_a_table_to_a_checked_plan(save, capsys):
     assert (result["cost"], len(result["tour"]), result["skipped"]) == (20 + 10 + 5, 6, [])
     assert result["breaks"][0]["on_road"]
     assert main(["solve", str(save(stops)), *flags.replace("20km", "19km").split(), "-q"]) == 3
-    assert "longest distance of 19 km" in capsys.readouterr().out

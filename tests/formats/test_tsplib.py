@@ -135,9 +135,13 @@ def test_zones_are_kept_and_their_preferences_passed_over_with_a_warning():
 
 @pytest.mark.parametrize(
     ("kind", "edges", "cost"),
-    [("TSP", "1 3\n3 1", 16), ("TSP", "1 3\n2 3\n1 4", 18), ("ATSP", "1 3\n4 1\n3 4", None)],
+    [
+        ("TSP", "1 3\n3 1", 16 - 5),
+        ("TSP", "1 3\n2 3\n1 4", 18 - 13),
+        ("ATSP", "1 3\n4 1\n3 4", None),
+    ],
 )
-def test_fixed_edges_are_in_the_tour(save, kind, edges, cost):
+def test_fixed_edges_are_in_the_tour_and_cost_nothing(save, kind, edges, cost):
     """The corners of a 3 by 4 rectangle, whose shortest tour is 14."""
     head = f"TYPE: {kind}\nDIMENSION: 4\nEDGE_WEIGHT_TYPE: EUC_2D\nFIXED_EDGES_SECTION\n{edges}\n-1"
     text = f"{head}\nNODE_COORD_SECTION\n1 0 0\n2 3 0\n3 3 4\n4 0 4\nEOF"

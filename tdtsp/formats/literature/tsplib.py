@@ -59,14 +59,17 @@ def read(source: Source) -> Instance:
     zones = _zones(sections, depot)
     limits = _fixed_edges(sections, is_directed=kind in ("ATSP", "ACVRP", "SOP"))
     _warn_about_the_rest(source, sections)
+    end = None if kind == "OVRP" else str(depot)
     if kind == "SOP":
-        return _sequential_ordering(stops, matrix, zones, limits)
+        (matrix, precedences), depot, end = _sequential_ordering(matrix), 0, str(len(stops) - 1)
+    # As in LKH and the published optimum of linhp318, a fixed edge adds nothing to the length.
+    cost = np.where(limits[0].per_arc < 0, 0, matrix) if limits else None
     return Instance(
         stops,
         matrix,
-        np.zeros_like(matrix) if kind == "OP" else None,  # Only the prizes count.
+        np.zeros_like(matrix) if kind == "OP" else cost,  # Only the prizes count.
         start=str(depot),
-        end=None if kind == "OVRP" else str(depot),
+        end=end,
         precedences=precedences,
         geographic=is_geographic,
         capacity=capacity,
@@ -184,18 +187,13 @@ def _stops(
     return numbered_stops(windows, service[:, 0], locations)
 
 
-def _sequential_ordering(
-    stops: list[Stop], matrix: Floats, zones: list[list[str]], limits: list[Limit]
-) -> Instance:
-    """Build the route from the first node to the last."""
-    last = len(stops) - 1
+def _sequential_ordering(matrix: Floats) -> tuple[Floats, list[tuple[str, str]]]:
+    """Return the travel times and the precedences of a route from the first node to the last."""
+    last = len(matrix) - 1
     is_marked = matrix == _COMES_BEFORE
     precedences = [
         (str(before), str(after))
         for after, before in np.argwhere(is_marked).tolist()
         if before not in (0, after) and after != last  # The route's ends see to the others.
     ]
-    travel_times = np.where(is_marked, math.inf, matrix)
-    return Instance(
-        stops, travel_times, end=str(last), precedences=precedences, zones=zones, limits=limits
-    )
+    return np.where(is_marked, math.inf, matrix), precedences

@@ -45,6 +45,11 @@ def breaks_of(source: Source, entries: list[Any], start: Stop) -> list[Break]:
     return kept
 
 
+def time_off(entries: list[Any]) -> float:
+    """Return the length of all breaks, which VROOM prices like the tasks' service."""
+    return sum(_wanted(entry, number).length for number, entry in enumerate(entries, 1))
+
+
 def _open(
     ranges: list[tuple[float, float]], rest: _Wanted, count: int
 ) -> list[tuple[float, float]]:

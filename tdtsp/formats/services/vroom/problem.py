@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from tdtsp.formats import memory
 from tdtsp.formats.amendments import Rules
 from tdtsp.formats.fields import as_array, as_index, as_list, as_object, member
-from tdtsp.formats.services.vroom.breaks import breaks_of
+from tdtsp.formats.services.vroom.breaks import breaks_of, time_off
 from tdtsp.formats.services.vroom.echo import echo_of
 from tdtsp.formats.services.vroom.goods import amounts_of, as_amount
 from tdtsp.formats.services.vroom.keys import warn_about_ignored
@@ -94,7 +94,7 @@ def read(source: Source, request: Request) -> Instance:
     driving = _between(vehicle.driving, places)
     cost = _between(vehicle.tolls, places)
     cost += vehicle.task_rate * (setups + [stop.service for stop in stops])
-    cost[0] += vehicle.fixed_cost
+    cost[0] += vehicle.fixed_cost + vehicle.task_rate * time_off(rests)
     own_cost = cost if setups.any() or not np.array_equal(cost, driving) else None
     breaks = breaks_of(source, rests, first.stop)
     dearest = _dearest_tour(stops, driving + setups, cost)

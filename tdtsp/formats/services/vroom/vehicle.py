@@ -26,7 +26,7 @@ class Vehicle:
     driving, tolls
         The time and the cost of each trip, by location index.
     fixed_cost, task_rate
-        The cost of setting out, and of a second of setup or service.
+        The cost of setting out, and of a second of setup, service or break.
     """
 
     def __init__(
