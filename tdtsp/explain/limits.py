@@ -81,11 +81,11 @@ def blame_limits(instance: Instance, trials: Trials, lifted: str) -> Conflict:
             fewer = [other for other in blamed if other != limit]
             if fewer and trials.has_tour(without(instance, fewer)):
                 blamed = fewer
+        if len(blamed) == 1:
+            _find_cures(_easings(blamed[0], instance), trials, cures)
         stands = any(isinstance(limit, Break) and not limit.on_road for limit in blamed)
         if stands and trials.has_tour(on_the_road(instance)):
             advice = ROAD_ADVICE
-        if len(blamed) == 1:
-            _find_cures(_easings(blamed[0], instance), trials, cures)
     names = listed([named(limit, instance) for limit in blamed])
     message = f"No tour keeps {names} along with the other rules{f', even{lifted}' * bool(lifted)}."
     change = f"If {cures[-1]}" if cures else f"Without {'it' if len(blamed) == 1 else 'them'}"

@@ -30,6 +30,15 @@ def save(tmp_path):
 
 
 @pytest.fixture
+def reread(tmp_path):
+    def read(instance, **options):
+        tdtsp.write(instance, tmp_path / "day.json")
+        return tdtsp.read(tmp_path / "day.json", **options)
+
+    return read
+
+
+@pytest.fixture
 def plan(save):
     """Read a table of the stops a and b, which are ten minutes apart."""
 

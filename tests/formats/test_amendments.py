@@ -16,15 +16,6 @@ from tests.support.random_instances import random_instance
 BY_THE_CLOCK = Clock("clock", "minutes")
 
 
-@pytest.fixture
-def reread(tmp_path):
-    def read(instance, **options):
-        tdtsp.write(instance, tmp_path / "day.json")
-        return tdtsp.read(tmp_path / "day.json", **options)
-
-    return read
-
-
 def day(*stops, clock=BY_THE_CLOCK, hours=(420, 1080), **more):
     stops = [Stop("yard", [hours]), *(stops or [Stop("a")])]
     return Instance(stops, np.full((len(stops),) * 2, 10), clock=clock, **more)

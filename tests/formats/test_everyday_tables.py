@@ -113,7 +113,7 @@ def test_a_window_that_runs_backwards_shows_bare_hours(plan):
 def test_a_column_gives_each_weight_its_direction(read, header, pickup, dropoff):
     text = f"name,{header},x,y,weight\nYard,depot,0,0,\na,{pickup},1,0,4\nb,{dropoff},2,0,3"
     instance, said = read(text, capacity=9)
-    assert [stop.load for stop in instance.stops] == [3, 4, -3]
+    assert [(stop.pickup, stop.delivery) for stop in instance.stops] == [(0, 0), (4, 0), (0, 3)]
     assert "carried from the start" in said
     assert (header, pickup) in instance.stops[1].details
 

@@ -36,15 +36,6 @@ def table(save):
     return read
 
 
-@pytest.fixture
-def reread(tmp_path):
-    def read(instance, **options):
-        tdtsp.write(instance, tmp_path / "day.json")
-        return tdtsp.read(tmp_path / "day.json", **options)
-
-    return read
-
-
 @pytest.mark.parametrize(
     "given", ["3h-4h=30min", "3-4h=30", "180-240=0:30", "3:00 to 4:00=30 min", ["180min-4h=.5h"]]
 )

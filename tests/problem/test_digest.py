@@ -13,7 +13,7 @@ from tdtsp.problem.digest import digest_of
 from tests.support.random_instances import random_instance
 from tests.support.random_rules import ruled_case
 
-pytestmark = pytest.mark.filterwarnings("error", "ignore:.*FIFO")
+pytestmark = pytest.mark.filterwarnings("error", "ignore:.*(FIFO|A plan may fetch)")
 
 ROADS = [[0, 3, 5], [4, 0, 6], [7, 9, 0]]
 

@@ -9,9 +9,9 @@ from tests.support.exhaustive import TOLERANCE
 
 
 def solve_quietly(instance, **options):
-    """Solve, by default on one thread, without the warning that random steps break FIFO."""
+    """Solve, by default on one thread, without the warnings that random days earn."""
     with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", message=".*FIFO")
+        warnings.filterwarnings("ignore", message=".*FIFO|A plan may fetch")
         return tdtsp.solve(instance, **{"threads": 1} | options)
 
 
