@@ -296,6 +296,12 @@ tdtsp_status tdtsp_separate_loads(const tdtsp_network *network, const double *fl
                                   double violation, int32_t capacity, uint8_t *sets,
                                   int32_t *stretches, int32_t *count);
 
+enum { TDTSP_MOST_IN_PATH = 18 };
+
+/* By first and last node: the least cost of a path through all of so many nodes, which are at least
+ * two. Both matrices are count x count. */
+tdtsp_status tdtsp_find_paths(int32_t count, const double *costs, const tdtsp_limits *limits, double *least);
+
 enum { TDTSP_PERIODS = 64 }; /* equal parts of the day, in which rows and prices count time */
 
 /* So much flow leaves the tail in one period, and is ready at the head in another. */

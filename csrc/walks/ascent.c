@@ -59,7 +59,7 @@ static void precondition(void *context, float *direction) {
     /* What the shift makes a bucket worth, it is worth at every node. */
     float with_shift = 0;
     if (direction[s->shift] != 0) {
-        const float buckets = (float)KNOB(sb,4);
+        const float buckets = (float)KNOB(sb,2);
         float total = direction[s->shift];
         for (int period = 0; period < TDTSP_PERIODS; period++)
             total += common[period] * (float)KNOB(sc,1) / buckets;
@@ -75,12 +75,14 @@ static void precondition(void *context, float *direction) {
 /* What a coordinate of the point adds to its multiplier. */
 static double unit_of(const tdtsp_relaxation *r, size_t k, double temperature) {
     const double per_bucket = temperature * r->graph.ways.grid.per_time;
-    return k == shift_multiplier(r) ? per_bucket / KNOB(sb,4) : k >= (size_t)r->nodes && k < shift_multiplier(r) ? per_bucket : temperature;
+    return k == shift_multiplier(r) ? per_bucket / KNOB(sb,2) : k >= (size_t)r->nodes && k < shift_multiplier(r) ? per_bucket : temperature;
 }
 
 static void set_box(stepper *s, const tdtsp_relaxation *r, const double *centre) {
     for (size_t k = 0; k < s->size; k++) {
-        const multiplier_range range = range_of(r, k);
+        multiplier_range range = range_of(r, k);
+        if (k == s->shift)
+            range.least = KNOB(tr,0.8) * centre[k];
         const double unit = unit_of(r, k, s->smooth.temperature);
         s->floors[k] = (range.least - centre[k]) / unit;
         s->ceilings[k] = (range.most - centre[k]) / unit;
@@ -153,7 +155,7 @@ static tdtsp_status step(stepper *s, tdtsp_relaxation *r, const tdtsp_ascent *as
     double residual = 0;
     for (size_t k = 0; k < s->size; k++) {
         residual += is_held(&problem, k, point[k], s->missed[k]) ? 0 : s->missed[k] * s->missed[k];
-        const bool is_zero = point[k] <= s->floors[k]; /* and not just nearly */
+        const bool is_zero = point[k] <= s->floors[k] && k != s->shift; /* and not just nearly */
         multipliers[k] =
             is_zero ? 0 : multipliers[k] + point[k] * unit_of(r, k, ascent->temperature);
     }

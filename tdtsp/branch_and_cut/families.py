@@ -12,6 +12,7 @@ from tdtsp.branch_and_cut.callbacks.paths import InfeasiblePaths
 from tdtsp.branch_and_cut.callbacks.refinement import IntervalZAgg
 from tdtsp.branch_and_cut.callbacks.subtours import Subtours
 from tdtsp.branch_and_cut.callbacks.tours import WholeTours
+from tdtsp.branch_and_cut.callbacks.zones import ZonePaths
 from tdtsp.branch_and_cut.model import Callback, Formulation, Model
 from tdtsp.kernel.network import NetworkRules
 
@@ -25,7 +26,7 @@ class Families:
     def __init__(self, model: Model, formulation: Callable[[Model], Formulation] | None) -> None:
         self._subtours, self._rows = Subtours(), LinearRows()
         self._timeless = [self._rows, self._subtours, *_families_of(model.network.rules)]
-        self.callbacks = [*self._timeless, Blossoms(), WholeTours()]
+        self.callbacks = [*self._timeless, ZonePaths(), Blossoms(), WholeTours()]
         self.formulation, self._build_formulation = Formulation(), formulation
         self._awaits_network = True
         self.add_time(model)

@@ -163,7 +163,8 @@ class LinearProgram:
         columns = self._columns
         upper = np.where(columns["dropped"], 0.0, columns["upper"])
         upper[np.asarray(closed, np.intp)] = 0.0
-        dearest = np.maximum(columns["cost"], 0.0) @ upper
+        # Not a dot product: BLAS would wake its threads, which then spin on the other cores.
+        dearest = (np.maximum(columns["cost"], 0.0) * upper).sum()
         while True:
             duals = np.zeros(len(self._rows))
             if solved := self._optimize(upper, dearest):

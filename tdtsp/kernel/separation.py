@@ -6,8 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from tdtsp.kernel._native import ffi, lib
-from tdtsp.kernel.calls import Flags, Floats, Order, doubles, flags, integers, succeeded
+from tdtsp.kernel.calls import Flags, Floats, Limits, Order, doubles, flags, integers, succeeded
 from tdtsp.kernel.network import Network
+
+MOST_IN_PATH: int = lib.TDTSP_MOST_IN_PATH
 
 
 class Crossing(NamedTuple):
@@ -63,6 +65,14 @@ def overloaded_sets(network: Network, flow: Floats, violation: float) -> list[tu
     given = network.pointer, doubles(flow), violation, capacity
     succeeded(lib.tdtsp_separate_loads(*given, flags(sets), integers(stretches), count))
     return [(sets[k], int(stretches[k])) for k in range(count[0])]
+
+
+def cheapest_paths(costs: Floats, limits: Limits) -> Floats:
+    """By first and last node: the least cost of a path through all of a few; inf if there is none."""
+    assert 2 <= len(costs) <= MOST_IN_PATH
+    least = np.empty(costs.shape)
+    limits.call(lambda given: lib.tdtsp_find_paths(len(costs), doubles(costs), given, doubles(least)))
+    return least
 
 
 def infeasible_paths(network: Network, flow: Floats, violation: float = 0.01) -> list[Order]:

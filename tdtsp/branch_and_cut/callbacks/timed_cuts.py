@@ -26,7 +26,7 @@ def broken_regions(model: Model, used: UsedIntervals) -> Regions:
     trips["arrives"] = np.maximum(periods.at(used.estimates.ready), trips["leaves"])
     regions = Regions.of(timed_cuts(network, model.search.limits, trips, VIOLATION, 1), periods)
     sizes = regions.members.sum(axis=1)
-    slacks = _at_cheapest(regions, used, 0.0) @ used.value
+    slacks = (_at_cheapest(regions, used, 0.0) * used.value).sum(axis=-1)
     ranked = np.lexsort((sizes, slacks.round(6)))
     is_fit = (slacks < -VIOLATION) & (sizes >= SMALLEST) & (sizes <= LARGEST)
     return regions.chosen(ranked[is_fit[ranked]][:MOST_CUTS])
