@@ -22,9 +22,9 @@ ROW_OPENING = b'{"file": '
 def digest(instance: Instance, options: Options) -> str | None:
     """Return a key that changes with the content of the instance and with any option.
 
-    There is none with `reject`, since nothing tells whether a function has changed.
+    There is none with `reject` or `lazy`, since nothing tells whether a function has changed.
     """
-    if options.reject is not None:
+    if options.reject is not None or options.lazy is not None:
         return None
     key = hashlib.sha256(json.dumps(options.to_dict(), sort_keys=True).encode())
     for part in _flatten(instance):

@@ -104,6 +104,8 @@ def run_batch(
     Every row has been reported also when it raises `ExecutorLost`.
     """
     options = Options(**keywords)
+    if options.write_model is not None:
+        raise InputError("write_model names one file, so it is for solve, and not for a batch.")
     keywords = {**keywords, "threads": options.threads or 1, "initial_tour": options.initial_tour}
     keywords.pop("cancel", None)  # which is heard here, as Ctrl-C is
     if workers is not None:

@@ -1,7 +1,10 @@
 """The one list of the families of callbacks."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+
+import numpy as np
 
 from tdtsp.branch_and_cut.callbacks.blossoms import Blossoms
 from tdtsp.branch_and_cut.callbacks.dependencies import Dependencies
@@ -35,7 +38,8 @@ class Families:
             return
         self._awaits_network = False
         if self._build_formulation is not None or not model.network.counts_stops:
-            self.formulation = (self._build_formulation or IntervalZAgg)(model)
+            with _credited(model, Formulation.name):
+                self.formulation = (self._build_formulation or IntervalZAgg)(model)
             self.callbacks = [self.formulation, *self.callbacks, InfeasiblePaths()]
 
     def open(self, model: Model, bounds: Sequence[float]) -> bool:
@@ -47,11 +51,37 @@ class Families:
         solves, share = _OPENING_STALL
         rise = bounds[-1] - bounds[-1 - solves] if len(bounds) > solves else math.inf
         if len(bounds) <= _MOST_OPENING_SOLVES and rise > share * (bounds[-1] - bounds[0]):
-            for family in self._timeless:
-                family.generate_constrs(model)
+            _call(self._timeless, model)
         if model.lp.size == size:
             model.search.duals = self._subtours.duals(model)
         return model.lp.size > size
+
+    def cut(self, model: Model, depth: int, npass: int) -> None:
+        _call(self.callbacks, model, depth, npass)
+
+    def cut_for_every_tour(self, model: Model, npass: int, is_stalled: bool) -> None:
+        """Add only rows that cut off no tour; and once that has stalled, only subtour rows."""
+        true_of_all = (family for family in self.callbacks if not isinstance(family, WholeTours))
+        _call([self._subtours] if is_stalled else true_of_all, model, 0, npass)
+
+
+def _call(families: Iterable[Callback], model: Model, depth: int = 0, npass: int = 0) -> None:
+    for family in families:
+        with _credited(model, family.name):
+            family.generate_constrs(model, depth, npass)
+
+
+@contextmanager
+def _credited(model: Model, name: str) -> Iterator[None]:
+    """Count the cuts that are added within as this family's, and name their rows after it."""
+    stats = model.search.stats
+    cuts, first = stats.cuts, model.lp.rows_added
+    try:
+        yield
+    finally:
+        stats.credit_cuts(name, stats.cuts - cuts)
+        if model.keeps_all:
+            model.families.append((name, np.arange(first, model.lp.rows_added)))
 
 
 def _families_of(rules: NetworkRules) -> list[Callback]:

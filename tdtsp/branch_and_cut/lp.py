@@ -43,6 +43,18 @@ class Solution(NamedTuple):
     duals: Floats
 
 
+class Contents(NamedTuple):
+    """A copy of the program as it stands. Costs are the caller's."""
+
+    columns: Indices
+    costs: Floats
+    upper: Floats
+    rows: Indices
+    senses: Any
+    limits: Floats
+    entries: Entries
+
+
 class LinearProgram:
     """Minimise over columns that range from 0 to a finite limit.
 
@@ -70,6 +82,15 @@ class LinearProgram:
     def size(self) -> int:
         """The number of columns and rows ever added; it tells whether a callback added any."""
         return len(self._columns) + len(self._rows)
+
+    @property
+    def rows_added(self) -> int:
+        return len(self._rows)
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        """The numbers of rows and columns that it has now."""
+        return int((~self._rows["removed"]).sum()), int((~self._columns["dropped"]).sum()) - 1
 
     @property
     def bytes(self) -> int:
@@ -153,6 +174,18 @@ class LinearProgram:
     def drop(self, columns: ArrayLike) -> None:
         """Fix columns to 0 for good."""
         self._columns["dropped"][np.asarray(columns, np.intp)] = True
+
+    def keep_rows(self) -> None:
+        """None of the rows so far is removable any more."""
+        self._rows["removable"][:] = False
+
+    def contents(self) -> Contents:
+        columns, rows = self._columns, self._rows
+        live, held = ~columns["dropped"], ~rows["removed"]
+        live[_ESCAPE] = False
+        of_columns = columns["cost"][live] * self._unit, columns["upper"][live]
+        of_rows = np.flatnonzero(held), rows["sense"][held], rows["limit"][held]
+        return Contents(np.flatnonzero(live), *of_columns, *of_rows, self._entries_in(held, live))
 
     def holds(self, rows: Indices) -> Any:
         """Whether each row is still in the program."""

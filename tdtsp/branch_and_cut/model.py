@@ -9,6 +9,7 @@ whole tree.
 
 import math
 from collections.abc import Sequence
+from functools import cached_property
 
 import mip
 import numpy as np
@@ -28,12 +29,17 @@ ZERO = 1e-6  # a smaller value in a solution is noise
 class Model:
     """The one linear program of a solve, and its latest solution.
 
+    If it `keeps_all`, it is built on the network that no cutoff has shrunk, and loses no column to
+    one. All its rows but those that cut off whole tours then hold for every tour.
+
     Attributes
     ----------
     x
         By arc: its column, or NO_ARC.
     least_cost
         By arc: what its column costs. A formulation's columns cost what is to be added to that.
+    families
+        Each name with some of the rows that go by it.
     solution, flow
         The latest solution, and its values of x as a matrix.
     order
@@ -44,9 +50,9 @@ class Model:
     flow: Floats
     order: Order | None
 
-    def __init__(self, search: Search) -> None:
-        self.search = search
-        tables = search.network.tables
+    def __init__(self, search: Search, keeps_all: bool = False) -> None:
+        self.search, self.keeps_all = search, keeps_all
+        tables = self.network.tables
         self.least_cost = tables.least_cost
         self.lp = LinearProgram(search.limits, _typical_cost(tables))
         search.stats.models_built += 1
@@ -58,6 +64,7 @@ class Model:
             self.lp.add_rows(len(arcs) - 1, owners, self.x[arcs], 1.0, "=", 1.0)
             for owners in (tails, heads - 1)
         )
+        self.families = [("leave", self._leaving), ("enter", self._entering)]
         self._edge_rows: dict[Arc, tuple[int, int]] = {}
         excess = tables.least_unfolded[arcs] - self.least_cost[arcs]
         if (excess > 1e-9 * tables.least_unfolded[arcs]).any():
@@ -68,7 +75,13 @@ class Model:
     @property
     def network(self) -> Network:
         """The network that holds for the whole tree."""
+        if self.keeps_all and self.search.has_network:
+            return self._unfixed or self.search.network
         return self.search.network
+
+    @cached_property
+    def _unfixed(self) -> Network | None:
+        return self.search.unfixed_network()
 
     def columns(self, arcs: Flags) -> Indices:
         """The columns of those of the arcs that have one."""
@@ -130,6 +143,8 @@ class Model:
 class Callback(mip.ConstrsGenerator):  # type: ignore[misc]
     """A family of lazy constraints. The tree calls it after each solve of the model."""
 
+    name: str  # of its rows, in the statistics and in a written model
+
     def generate_constrs(self, model: Model, depth: int = 0, npass: int = 0) -> None:
         """Add to `model.lp` what cuts off `model.solution`, if anything does.
 
@@ -144,6 +159,8 @@ class Formulation(Callback):
     The tree is given a function that builds one on a new `Model`, such as the class itself. The
     methods below only add speed, and may be left as they are. As it stands, it ignores time.
     """
+
+    name = "time"
 
     def generate_constrs(self, model: Model, depth: int = 0, npass: int = 0) -> None:
         pass

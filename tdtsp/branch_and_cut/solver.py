@@ -1,7 +1,7 @@
 """The model at work on a node of the tree: it solves, calls the callbacks, fixes, and splits."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -9,6 +9,7 @@ import numpy as np
 from tdtsp.branch_and_cut.branching import Branching
 from tdtsp.branch_and_cut.families import Families
 from tdtsp.branch_and_cut.model import Formulation, Model
+from tdtsp.branch_and_cut.programs import Program
 from tdtsp.kernel.calls import Flags, Floats, Indices
 from tdtsp.kernel.network import Network, order_along
 from tdtsp.labelling import label_plainly
@@ -17,6 +18,7 @@ from tdtsp.search.node import Arc, edges_of, reverse_of
 
 # Cutting has stalled if so many solves together closed no more than this share of the gap.
 ROOT_STALL, NODE_STALL = (3, 0.05), (2, 0.15)
+WHOLE_ROOT_SOLVES = 500  # at the most, in case CBC fails and the same rows are found for ever
 TOUR_PATIENCE = 5  # times as many solves while the solution is a tour
 WIDEST_GAP = 0.1  # of the bound; taken for the gap while there is no good tour
 BLIND = 0.01  # the model is blind if it closes no more than this share of the evident gap
@@ -46,6 +48,8 @@ class BranchAndCut:
         Builds the columns and rows for time on the new model, and returns their callback.
     labels
         Before a node is split, the labelling tries to close it.
+    keeps_all
+        Fixings only close columns for a solve, so that the model can be written; see `Model`.
 
     Attributes
     ----------
@@ -62,9 +66,10 @@ class BranchAndCut:
         search: Search,
         formulation: Callable[[Model], Formulation] | None = None,
         labels: bool = False,
+        keeps_all: bool = False,
     ) -> None:
         self._search, self._labels = search, labels
-        self._model = model = Model(search)
+        self._model = model = Model(search, keeps_all)
         self._families = Families(model, formulation)
         self._branching = Branching(model.network.nodes)
         self._visit: Visit | None = None
@@ -83,6 +88,28 @@ class BranchAndCut:
     @property
     def bytes(self) -> int:
         return self._model.lp.bytes
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self._model.lp.shape
+
+    def program(self) -> Program:
+        return Program.of(self._model)
+
+    def settle_whole_root(self) -> Iterator[float]:
+        """Cut at the root as if no tour were known, and keep those rows. Yields each bound."""
+        model, visit = self._model, Visit((), self._model.network)
+        self._families.add_time(model)
+        size, is_stalled = -1, False
+        while model.lp.size > size and len(visit.bounds) < WHOLE_ROOT_SOLVES:
+            model.solve()
+            visit.bounds.append(bound := model.solution.bound)
+            size = model.lp.size
+            is_stalled |= bound >= self._search.cutoff or self._stalled(visit)
+            if bound < math.inf:
+                self._families.cut_for_every_tour(model, len(visit.bounds) - 1, is_stalled)
+            model.lp.keep_rows()
+            yield bound
 
     def step_at_root(self) -> None:
         """Solve the root once more and cut, but do not split it."""
@@ -138,9 +165,9 @@ class BranchAndCut:
         search, model = self._search, self._model
         if search.cutoff < self._cutoff:
             self._fix_at_root()
-        if search.network is not self._network:
-            self._network = search.network
-            model.lp.drop(model.columns(~search.network.arcs))
+        if model.network is not self._network:
+            self._network = model.network
+            model.lp.drop(model.columns(~model.network.arcs))
             self._families.add_time(model)
             self._families.formulation.shrink(model, math.inf)
 
@@ -148,7 +175,7 @@ class BranchAndCut:
         search = self._search
         useful = self._root_arc_bounds < search.cutoff
         if search.cutoff < self._cutoff or (search.network.arcs & ~useful).any():
-            search.shrink(self._tightened(search.network, useful))
+            search.shrink(self._tightened(search.network, useful), "model")
             self._cutoff = search.cutoff
 
     def _cut(self, visit: Visit, node: Node) -> bool:
@@ -173,11 +200,11 @@ class BranchAndCut:
         size, stalled = model.lp.size, self._stalled(visit)
         self._arc_bounds = self._find_arc_bounds()
         if is_root:
-            self._families.formulation.shrink(model, search.cutoff - bound)
+            room = math.inf if model.keeps_all else search.cutoff - bound
+            self._families.formulation.shrink(model, room)
             np.maximum(self._root_arc_bounds, self._arc_bounds, out=self._root_arc_bounds)
         if not stalled or model.order is not None:
-            for callback in self._families.callbacks:
-                callback.generate_constrs(model, node.depth, len(visit.bounds) - 1)
+            self._families.cut(model, node.depth, len(visit.bounds) - 1)
         if is_root:
             self._fix_at_root()
         return not search.finished and (model.lp.size == size or stalled)
@@ -218,7 +245,7 @@ class BranchAndCut:
             return []
         if not network.leaves_a_choice:
             if (order := order_along(network.arcs)) is not None:
-                search.offer(order)
+                search.offer(order, by="model")
             return []
         children = self._children(node, network, allowance)
         return [child for child in children if child.bound < search.cutoff]
@@ -229,7 +256,7 @@ class BranchAndCut:
         search.stats.labels += found.labels
         self._work += found.work
         if found.order is not None:
-            search.offer(found.order)
+            search.offer(found.order, by="labelling")
         return min(found.bound, found.cost) >= search.cutoff
 
     def _children(self, node: Node, network: Network, allowance: float) -> list[Node]:

@@ -19,6 +19,7 @@ from pathlib import Path
 from tdtsp.batch import Failure, Row, run_batch
 from tdtsp.batch.cluster import dask_executor
 from tdtsp.batch.run import ExecutorLost
+from tdtsp.batch.table import Table
 from tdtsp.cli.console import Exit, live_line, on_terminal, progress_bar, say
 from tdtsp.cli.files import add_reading, check_writable, input_paths, reader, same_file
 from tdtsp.cli.keywords import add_keywords, given_keywords
@@ -27,7 +28,7 @@ from tdtsp.problem.display import printable, show_cost
 
 EXAMPLES = """\
   tdtsp batch instances/*.json --output results.jsonl --time-limit 60
-  tdtsp batch instances --output results.jsonl --workers 8
+  tdtsp batch instances --output results.jsonl --workers 8 --table results.csv
   tdtsp batch instances --output results.jsonl --scheduler tcp://127.0.0.1:8786
 """
 
@@ -40,6 +41,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("files", nargs="+", type=Path, metavar="FILES", help="instances, or folders of them")
     add("-o", "--output", type=Path, required=True, metavar="FILE", help="where the rows go")
+    add("--table", type=Path, metavar="FILE", help="also write each one's figures, as CSV")
     add(
         "--workers",
         type=int,
@@ -54,10 +56,19 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> Exit:
     keywords = given_keywords(arguments)
-    files = list(dict.fromkeys(_expand(arguments.files, arguments.output)))
-    check_writable(arguments.output, [*files, *input_paths(arguments)])
+    outputs = [arguments.output, *filter(None, [arguments.table])]
+    files = list(dict.fromkeys(_expand(arguments.files, outputs)))
+    for output in outputs:
+        check_writable(output, [*files, *input_paths(arguments)])
+    if arguments.table and same_file(*outputs):
+        raise InputError(f"--output and --table are both {arguments.table}. Give two names.")
     tally = _Tally(len(files), lines=not arguments.quiet and not on_terminal())
-    lost = None
+    table, lost = Table(), None
+
+    def report(row: Row) -> None:
+        tally.add(row)
+        table.add(row)
+
     with ExitStack() as stack:
         executor = None
         if arguments.scheduler:
@@ -68,7 +79,7 @@ def run(arguments: argparse.Namespace) -> Exit:
             finished = run_batch(
                 files,
                 keywords,
-                tally.add,
+                report,
                 output=arguments.output,
                 workers=arguments.workers,
                 executor=executor,
@@ -76,6 +87,8 @@ def run(arguments: argparse.Namespace) -> Exit:
             )
         except ExecutorLost as error:
             lost = error
+    if arguments.table:
+        table.write(arguments.table)
     print(*tally.summary(), sep="\n")
     if lost is not None:
         say(f"tdtsp: error: {lost}")
@@ -86,8 +99,8 @@ def run(arguments: argparse.Namespace) -> Exit:
     return Exit.FAILED if tally.failures else Exit.OK
 
 
-def _expand(paths: list[Path], output: Path) -> Iterator[Path]:
-    """Put a folder's files in its place, but not hidden ones or the batch's own output."""
+def _expand(paths: list[Path], outputs: list[Path]) -> Iterator[Path]:
+    """Put a folder's files in its place, but not hidden ones or the batch's own outputs."""
     for path in paths:
         if not path.is_dir():
             yield path
@@ -95,7 +108,9 @@ def _expand(paths: list[Path], output: Path) -> Iterator[Path]:
         files = [
             entry
             for entry in sorted(path.iterdir())
-            if entry.is_file() and not entry.name.startswith(".") and not same_file(entry, output)
+            if entry.is_file()
+            and not entry.name.startswith(".")
+            and not any(same_file(entry, output) for output in outputs)
         ]
         if not files:
             raise InputError(f"The folder {path} holds no files. Its subfolders are not searched.")

@@ -1,6 +1,7 @@
 """All that a command says beside its answer: messages, live progress and the exit code."""
 
 import enum
+import logging
 import os
 import sys
 import threading
@@ -43,6 +44,25 @@ def say(message: str) -> None:
 def show_warning(message: Warning | str, *_where: object, **_more: object) -> None:
     """Stand in for `warnings.showwarning`, without the source line that means nothing to users."""
     say(f"tdtsp: warning: {message}")
+
+
+class _Saying(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        say(record.getMessage())
+
+
+@contextmanager
+def search_log() -> Iterator[None]:
+    """Say what the library logs."""
+    logger, handler = logging.getLogger("tdtsp"), _Saying()
+    level = logger.level
+    logger.addHandler(handler)
+    logger.setLevel(logging.INFO)
+    try:
+        yield
+    finally:
+        logger.setLevel(level)
+        logger.removeHandler(handler)
 
 
 def progress_bar(done: int, total: int) -> str:

@@ -3,14 +3,13 @@
 import argparse
 import os
 import sys
-import tempfile
 from collections.abc import Callable, Iterable
 from functools import partial
 from pathlib import Path
 
 from tdtsp.cli.console import live_line, progress_bar
 from tdtsp.formats import read
-from tdtsp.output.writing import is_stream, json_text, write
+from tdtsp.output.writing import check_replaceable, json_text, write
 from tdtsp.problem import InputError, Instance
 
 
@@ -164,23 +163,11 @@ def write_instance(instance: Instance, path: Path | None) -> None:
 
 def check_writable(path: Path, inputs: Iterable[Path], *, is_export: bool = False) -> None:
     """Refuse, before any work is done, an output that cannot or must not be written."""
-    if path.is_dir():
-        raise InputError(f"{path} is a folder. Name a file to write.")
     if any(same_file(path, source) for source in inputs):
         raise InputError(f"{path} is an input, and would be overwritten. Name another file.")
     if path.suffix.lower() in (".xlsx", ".xls") and not is_export:
         raise InputError(f"{path}: Only --export writes workbooks. Use it, or .json or .csv.")
-    if is_stream(path):
-        return
-    folder = Path(os.path.realpath(path)).parent
-    if not folder.is_dir():
-        raise InputError(f"{path} cannot be written: there is no folder {folder}. Create it first.")
-    if path.exists() and not os.access(path, os.W_OK):
-        raise InputError(f"{path} cannot be written: it is read-only.")
-    try:
-        tempfile.TemporaryFile(dir=folder).close()
-    except OSError as error:
-        raise InputError(f"{path} cannot be written in {folder}: {error.strerror}.") from None
+    check_replaceable(path)
 
 
 def same_file(first: Path, second: Path) -> bool:

@@ -46,6 +46,8 @@ def check_outputs(arguments: argparse.Namespace, inputs: list[Path]) -> None:
     """Refuse, before the instance is read, any file that could not be written after the solve."""
     given = [("--plot", arguments.plot), ("--output", arguments.output)]
     given += [("--export", path) for path in arguments.exports]
+    given += [("--write-model", vars(arguments).get("write_model"))]
+    given += [("--checkpoint", vars(arguments).get("checkpoint"))]
     named = [(flag, path) for flag, path in given if path is not None]
     for (flag, path), (other_flag, other) in combinations(named, 2):
         if same_file(path, other):

@@ -13,7 +13,7 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
-from tdtsp.cli.console import Exit, live_line, on_terminal, say, saying_later
+from tdtsp.cli.console import Exit, live_line, on_terminal, say, saying_later, search_log
 from tdtsp.cli.files import add_instance, input_paths, read_instance
 from tdtsp.cli.keywords import add_keywords, given_keywords
 from tdtsp.cli.orders import read_names, whole_order
@@ -62,6 +62,9 @@ def add_solving(parser: argparse.ArgumentParser) -> None:
         help="start from an earlier --output, or from a list of names",
     )
     add_outputs(parser, rewritten="; rewritten at each better tour or bound")
+    add = parser.add_argument_group("the search in the open, and long proofs").add_argument
+    add("--log", action="store_true", help="show the search log in place of the progress")
+    add("--write-model", type=Path, metavar="FILE", help="write the model, as .lp or .mps")
 
 
 def run(arguments: argparse.Namespace) -> Exit:
@@ -86,10 +89,13 @@ def solve_and_report(
     if arguments.tour_file:
         tour = whole_order(keywords["initial_tour"], instance, arguments.tour_file)
         keywords = keywords | {"initial_tour": tour}
-    watcher = _Watcher(arguments.output, lines=not arguments.quiet and not on_terminal())
+    shows_progress = not (arguments.quiet or arguments.log)
+    watcher = _Watcher(arguments.output, lines=shows_progress and not on_terminal())
     with ExitStack() as stack:
         stack.callback(watcher.close)
-        if not arguments.quiet:
+        if arguments.log:
+            stack.enter_context(search_log())
+        if shows_progress:
             stack.enter_context(live_line(watcher.describe))
             stack.enter_context(saying_later(SECONDS_BEFORE_HINT, HINT))
         result = solve(instance, **keywords, progress=watcher.notice)

@@ -62,5 +62,5 @@ def _beam(search: Search, width: int, urgency: float, haste: float) -> Labelled:
     rate = trip.cost / trip.time if trip.cost > 0 and trip.time > 0 else 1.0
     found = label(search.network, search.limits, width, haste=haste * rate, urgency=urgency * rate)
     if found.order is not None:
-        search.offer(found.order, hasty=True)
+        search.offer(found.order, hasty=True, by="tour search")
     return found

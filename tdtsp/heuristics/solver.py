@@ -95,7 +95,9 @@ class Heuristics:
     def _offer(self, tours: Tours) -> None:
         while tours.best is not None and tours.best != self._offered:
             self._offered = tours.best
-            rejected = self._search.offer(tours.best, hasty=True, known=tours.timing)
+            rejected = self._search.offer(
+                tours.best, hasty=True, known=tours.timing, by="tour search"
+            )
             if self._search.order == tours.best:
                 self._known = tours.best
             if rejected is not None and self._rejections < _MOST_REJECTIONS:

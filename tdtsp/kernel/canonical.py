@@ -81,6 +81,10 @@ class Problem:
         """The name of a node's stop; of the sink, the start's."""
         return self.stops[node % len(self.stops)].name
 
+    def stop_index(self, node: int) -> int:
+        """The place of a node's stop in the instance; of the sink, the start's."""
+        return self._stop_of[node % len(self.stops)]
+
     def node(self, name: str) -> int:
         return self._node_of[name]
 

@@ -44,9 +44,9 @@ DECLARED: Mapping[type, Mapping[str, Shortcut]] = {
     Objective: _safe("cost travel_time makespan duration latency"),
     Options: {
         **_safe("method formulation labelling gap time_limit memory_limit threads seed"),
-        **_safe("initial_tour progress cancel"),
+        **_safe("initial_tour progress cancel write_model checkpoint executor"),
         **_safe("objective wait fixed_start time_step"),
-        **_safe("reject"),
+        **_safe("reject lazy"),
         **_safe("buffer on_time"),  # a search sees only the windows that they have moved
     },
 }

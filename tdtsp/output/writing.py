@@ -6,6 +6,7 @@ import json
 import math
 import os
 import shutil
+import tempfile
 import uuid
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
@@ -84,6 +85,23 @@ def inert_json(value: object) -> str:
 def is_stream(path: Path) -> bool:
     """Whether `path` is a pipe, a device or the file behind /dev/stdout: none may be replaced."""
     return (path.exists() and not path.is_file()) or str(path).startswith(_STREAMS)
+
+
+def check_replaceable(path: Path) -> None:
+    """Refuse, before any work is done, a file that `replace_file` could not write."""
+    if path.is_dir():
+        raise InputError(f"{path} is a folder. Name a file to write.")
+    if is_stream(path):
+        return
+    folder = Path(os.path.realpath(path)).parent
+    if not folder.is_dir():
+        raise InputError(f"{path} cannot be written: there is no folder {folder}. Create it first.")
+    if path.exists() and not os.access(path, os.W_OK):
+        raise InputError(f"{path} cannot be written: it is read-only.")
+    try:
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError as error:
+        raise InputError(f"{path} cannot be written in {folder}: {error.strerror}.") from None
 
 
 def replace_file(path: Path, content: Iterable[str | bytes]) -> None:

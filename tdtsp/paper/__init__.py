@@ -18,10 +18,10 @@ from tdtsp.paper.partial_network import PartialNetwork
 from tdtsp.paper.size import require_room_for_grid
 from tdtsp.problem.errors import warn
 from tdtsp.search import Search
-from tdtsp.tree import Tree
+from tdtsp.tree import Methods, Tree
 from tdtsp.tree.methods import MODEL_ALONE
 
-__all__ = ["require_room_for_grid", "solve_ddd", "solve_full", "solve_persistent"]
+__all__ = ["persistent_methods", "require_room_for_grid", "solve_ddd", "solve_full"]
 
 
 def solve_full(search: Search) -> None:
@@ -36,16 +36,14 @@ def solve_ddd(search: Search, formulation: str) -> None:
         Discovery(search, formulation).run()
 
 
-def solve_persistent(search: Search, formulation: str = "z-agg") -> None:
-    """Run the branch-and-cut with the printed Z-Agg, or with its strengthening "z-flow"."""
-    if search.finished:
-        return
+def persistent_methods(search: Search, formulation: str = "z-agg") -> Methods:
+    """Of a branch-and-cut with the printed Z-Agg, or with its strengthening "z-flow"."""
     network = PartialNetwork.of(search)
 
     from tdtsp.paper.persistent import Refinement
 
     printed = partial(Refinement, network=network, kind=ARC_BASED[formulation])
-    Tree(search, replace(MODEL_ALONE, formulation=printed)).run()
+    return replace(MODEL_ALONE, formulation=printed)
 
 
 @contextmanager

@@ -83,7 +83,7 @@ def _run(
             pool.harvest(program.flow(solution))
         found.extend(solutions)
         if not tree_nodes:
-            search.raise_bound(scale.bound(bound))
+            search.raise_bound(scale.bound(bound), "model")
 
     Worker.idle_or_new().run(job, search.limits, report)
     return found

@@ -23,20 +23,20 @@ class CutPool:
         network = self.search.network
         for crossing in subtour_cuts(network, flow):
             origins, destinations = np.nonzero(np.outer(crossing.tails, crossing.heads))
-            self._add(Cut(origins, destinations, ">", 1))
+            self._add(Cut(origins, destinations, ">", 1), "subtours")
         for path in infeasible_paths(network, flow):
-            self._forbid(path)
+            self._forbid(path, "paths")
         order = path_from_source(flow)
         if len(order) == network.nodes:
             # Offering solves R-TD-TSPTW, so the order is of no further interest.
-            self._forbid(self.search.offer(order) or order)
+            self._forbid(self.search.offer(order, by="model") or order, "tours")
 
-    def _forbid(self, path: Sequence[int]) -> None:
+    def _forbid(self, path: Sequence[int], family: str) -> None:
         """Add the tournament row: only the path itself takes so many arcs that lead along it."""
         earlier, later = np.triu_indices(len(path), 1)
-        self._add(Cut(np.take(path, earlier), np.take(path, later), "<", len(path) - 2))
+        self._add(Cut(np.take(path, earlier), np.take(path, later), "<", len(path) - 2), family)
 
-    def _add(self, cut: Cut) -> None:
+    def _add(self, cut: Cut, family: str) -> None:
         roads = self.search.network.arcs[cut.tails, cut.heads]
         cut = cut._replace(tails=cut.tails[roads], heads=cut.heads[roads])
         key = cut.tails.tobytes(), cut.heads.tobytes(), cut.sense, cut.limit
@@ -44,6 +44,7 @@ class CutPool:
             self._known.add(key)
             self.cuts.append(cut)
             self.search.stats.cuts += 1
+            self.search.stats.credit_cuts(family, 1)
 
 
 def path_from_source(flow: Floats) -> Order:

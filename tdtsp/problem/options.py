@@ -1,16 +1,20 @@
 """The keywords of `solve`, checked once."""
 
 import math
+import os
 import threading
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from concurrent.futures import Executor
 from dataclasses import dataclass, field, fields
 from typing import TYPE_CHECKING, Any
 
 from tdtsp.problem import scalars
+from tdtsp.problem.arrays import Floats
 from tdtsp.problem.errors import InputError, quote
 from tdtsp.problem.notation.objects import Written, checked_duration, is_written, spelled
 from tdtsp.problem.objective import Objective
 from tdtsp.problem.shares import read_share
+from tdtsp.problem.trip_limits import Limit
 from tdtsp.problem.words import Formulation, Method
 
 if TYPE_CHECKING:
@@ -25,6 +29,19 @@ FORMULATIONS: dict[str, tuple[str, ...]] = {
 MAX_THREADS = 1024
 
 Reject = Callable[[list[str]], Sequence[str] | None]
+Lazy = Callable[[Floats], Iterable[Limit] | Limit | None]
+File = str | os.PathLike[str]
+
+# The keywords that serve one call. A result drops them, so that no later solve takes them up.
+OF_ONE_CALL = ("cancel", "write_model", "checkpoint", "executor")
+# Pairs of keywords that do not go together, with the reason.
+_CLASHES = {
+    ("checkpoint", "reject"): "nothing tells whether a function has changed since",
+    ("checkpoint", "lazy"): "nothing tells whether a function has changed since",
+    ("checkpoint", "on_time"): "that makes a search for each buffer. Give the buffer instead",
+    ("write_model", "on_time"): "that builds a model for each buffer. Give the buffer instead",
+    ("executor", "lazy"): "that is called on your own thread, for the one model",
+}
 
 
 @dataclass(frozen=True, init=False)
@@ -54,6 +71,10 @@ class Options:
     buffer: float | str = 0.0
     on_time: float | None = None
     cancel: threading.Event | None = field(default=None, compare=False)
+    lazy: Lazy | None = None
+    write_model: File | None = field(default=None, compare=False)
+    checkpoint: File | None = field(default=None, compare=False)
+    executor: Executor | None = field(default=None, compare=False)
 
     def __init__(
         self,
@@ -76,6 +97,10 @@ class Options:
         buffer: float | Written | None = 0.0,
         on_time: float | str | None = None,
         cancel: threading.Event | None = None,
+        lazy: Lazy | None = None,
+        write_model: File | None = None,
+        checkpoint: File | None = None,
+        executor: Executor | None = None,
         **unknown: object,
     ) -> None:
         for keyword in unknown:
@@ -104,7 +129,28 @@ class Options:
             buffer=_buffer(buffer),
             on_time=None if on_time is None else _on_time(on_time),
             cancel=_event(cancel),
+            lazy=_callback(lazy, "lazy"),
+            write_model=_file(write_model, "write_model"),
+            checkpoint=_file(checkpoint, "checkpoint"),
+            executor=_executor(executor),
         )
+        self._refuse_clashes()
+
+    def _refuse_clashes(self) -> None:
+        for (first, second), reason in _CLASHES.items():
+            if getattr(self, first) is not None and getattr(self, second) is not None:
+                raise InputError(f"{first} cannot be used with {second}, since {reason}.")
+        for keyword in "lazy", "write_model":
+            if getattr(self, keyword) is not None and self.method != "branch-and-cut":
+                raise InputError(
+                    f"{keyword} needs the persistent model, which the method {self.method!r} does "
+                    "not have. Use the method 'branch-and-cut'."
+                )
+        if self.executor is not None and self.follows_paper:
+            raise InputError(
+                "executor spreads only the default method and formulation. Leave these out, or "
+                "solve several instances side by side with solve_many."
+            )
 
     @property
     def follows_paper(self) -> bool:
@@ -112,13 +158,17 @@ class Options:
         return self.formulation != FORMULATIONS["branch-and-cut"][0]
 
     def to_dict(self) -> dict[str, Any]:
-        """Return the keywords as JSON values, without the callbacks and the event."""
+        """Return the keywords as JSON values, without the callbacks and those of one call."""
         # Batches know a finished row by these, so later keywords count only once they are used.
         unused = (key for key in ("buffer", "on_time") if not getattr(self, key))
-        left_out = ("progress", "reject", "cancel", *unused)
+        left_out = ("progress", "reject", "lazy", *OF_ONE_CALL, *unused)
         plain = {key: value for key, value in vars(self).items() if key not in left_out}
         tour = None if self.initial_tour is None else list(self.initial_tour)
         return plain | {"objective": self.objective.to_dict(), "initial_tour": tour}
+
+
+# The keywords that a stored result may hold.
+RECORDED = [known.name for known in fields(Options) if known.name not in OF_ONE_CALL]
 
 
 def tour_names(tour: object, what: str) -> tuple[str, ...] | None:
@@ -173,6 +223,22 @@ def _event(cancel: object) -> object:
     if cancel is not None and not callable(getattr(cancel, "is_set", None)):
         raise InputError(f"cancel is {quote(cancel)}, but must be a threading.Event or None.")
     return cancel
+
+
+def _file(path: object, what: str) -> object:
+    name = os.fspath(path) if isinstance(path, str | os.PathLike) else None
+    if path is not None and not (isinstance(name, str) and name and "\0" not in name):
+        raise InputError(f"{what} is {quote(path)}, but must be the name of a file, or None.")
+    return path
+
+
+def _executor(executor: object) -> object:
+    if executor is not None and not callable(getattr(executor, "submit", None)):
+        raise InputError(
+            f"executor is {quote(executor)}, but must be a concurrent.futures.Executor, such as "
+            "Dask's client.get_executor(), or None."
+        )
+    return executor
 
 
 def _callback(function: object, what: str) -> object:

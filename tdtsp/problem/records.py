@@ -1,8 +1,10 @@
 """The parts of a result. Each reads both as ``record.key`` and as ``record["key"]``."""
 
 from copy import copy
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NoReturn
+
+from tdtsp.problem.words import Credit
 
 
 class Record(dict[str, Any]):
@@ -143,7 +145,7 @@ class Tightest(Record):
 
 @dataclass(eq=False)
 class Stats(Record):
-    """Counts of the work done.
+    """Counts of the work done, and which method did what.
 
     Attributes
     ----------
@@ -153,6 +155,13 @@ class Stats(Record):
         Of the search's tree, whichever method bounded them.
     labels
         Of the exact labelling alone, not of the heuristics.
+    found_by, proved_by
+        The method that gave the tour, and the one that gave the last bound: ``"tour search"``,
+        ``"model"``, ``"walks"`` or ``"labelling"``. None if none did, as with an initial tour.
+    root_bound
+        The bound before any branching. None if there is no tour, or if CBC's own search branched.
+    cuts_by_family
+        `cuts`, by the family of callbacks that added them.
     """
 
     models_built: int = 0
@@ -161,10 +170,28 @@ class Stats(Record):
     cuts: int = 0
     refinements: int = 0
     labels: int = 0
+    found_by: Credit | None = None
+    proved_by: Credit | None = None
+    root_bound: float | None = None
+    cuts_by_family: dict[str, int] = field(default_factory=dict)
 
-    def __setattr__(self, key: str, count: int) -> None:
-        super().__setattr__(key, count)
-        dict.__setitem__(self, key, int(count))
+    def __setattr__(self, key: str, value: Any) -> None:
+        value = value.item() if hasattr(value, "item") else value  # never one of numpy's numbers
+        super().__setattr__(key, value)
+        dict.__setitem__(self, key, value)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        super().__setstate__(vars(Stats()) | state)  # earlier releases' pickles have fewer keys
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the statistics as they stand in the result JSON."""
+        return vars(self) | {"cuts_by_family": dict(self.cuts_by_family)}
+
+    def credit_cuts(self, family: str, count: int) -> None:
+        """Say whose so many of the `cuts` are. Copies of these statistics are not changed."""
+        if count:
+            earlier = self.cuts_by_family
+            self.cuts_by_family = earlier | {family: earlier.get(family, 0) + count}
 
 
 @dataclass(frozen=True, eq=False)

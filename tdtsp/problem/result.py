@@ -118,7 +118,8 @@ class Result:
 
     def __getstate__(self) -> dict[str, Any]:
         # The caller's callbacks are often lambdas, which would keep the result from pickling.
-        return vars(self) | {"options": replace(self.options, progress=None, reject=None)}
+        options = replace(self.options, progress=None, reject=None, lazy=None)
+        return vars(self) | {"options": options}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         # Earlier releases' pickles lack these, and a list cannot be a default of the class.
@@ -195,6 +196,10 @@ class Progress:
         As in `Result`, so far.
     result
         Call it, with no arguments, for the checked `Result` of the best tour so far.
+    open_nodes
+        The parts of the search that are not finished.
+    workers
+        How many jobs the `executor` can run at once; 0 while the search runs in this process.
     """
 
     seconds: float
@@ -203,3 +208,5 @@ class Progress:
     gap: float | None
     tour: list[str] | None
     result: Callable[[], Result] = field(repr=False, compare=False)
+    open_nodes: int = 0
+    workers: int = 0

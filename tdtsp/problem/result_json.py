@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any, TypeVar, get_args
 from tdtsp.problem import scalars
 from tdtsp.problem.clock import Clock
 from tdtsp.problem.errors import InputError, check_keys, quote
-from tdtsp.problem.options import Options
+from tdtsp.problem.options import RECORDED, Options
 from tdtsp.problem.records import Breakdown, Conflict, Rest, Stats, Tightest, Visit
-from tdtsp.problem.words import Status, StoppedBy
+from tdtsp.problem.words import Credit, Status, StoppedBy
 
 if TYPE_CHECKING:
     from tdtsp.problem.result import Result
@@ -43,7 +43,7 @@ def encode(result: "Result") -> dict[str, Any]:
         "conflict": _maybe(Conflict.to_dict, result.conflict),
         "warnings": list(result.warnings),
         "seconds": float(result.seconds),
-        "stats": {key: int(count) for key, count in result.stats.items()},
+        "stats": result.stats.to_dict(),
         "objective": options.pop("objective"),
         "options": options,
         "history": [list(map(_finite, entry)) for entry in result.history],
@@ -62,7 +62,7 @@ def decode(data: object) -> dict[str, Any]:
     options = dict(_mapping(given.get("options", {}), "The result's options"))
     if "objective" in given:
         options["objective"] = given["objective"]
-    check_keys(options, "the result's options", [], [known.name for known in fields(Options)])
+    check_keys(options, "the result's options", [], RECORDED)
     if "buffer" in options:
         options["buffer"] = _number(options["buffer"], "The result's buffer")
     readers: dict[str, Callable[[Any, str], object]] = {
@@ -151,7 +151,27 @@ def _numbers(value: object, what: str, record: type) -> dict[str, float]:
 
 
 def _stats(value: object, what: str) -> Stats:
-    return Stats(**{key: int(count) for key, count in _numbers(value, what, Stats).items()})
+    given = _mapping(value, what)
+    readers: dict[str, Callable[[Any, str], Any]] = {
+        "found_by": _credit,
+        "proved_by": _credit,
+        "root_bound": _number,
+        "cuts_by_family": _counts,
+    }
+    keys = [known.name for known in fields(Stats) if given.get(known.name) is not None]
+    return Stats(**{key: readers.get(key, _count)(given[key], f"{what}.{key}") for key in keys})
+
+
+def _credit(value: object, what: str) -> str:
+    return scalars.choice(value, what, get_args(Credit))
+
+
+def _count(value: object, what: str) -> int:
+    return int(_number(value, what))
+
+
+def _counts(value: object, what: str) -> dict[str, int]:
+    return {key: _count(count, f"{what}.{key}") for key, count in _mapping(value, what).items()}
 
 
 def _tightest(value: object, what: str) -> Tightest:

@@ -11,6 +11,7 @@ from tdtsp.kernel.network import Overtaking, Timing
 from tdtsp.kernel.separation import Crossing
 from tdtsp.problem import Stats
 from tdtsp.problem.errors import warn
+from tdtsp.problem.words import Credit
 
 # Costs this close, relative to their size, are the same cost.
 COST_TOLERANCE = 1e-9
@@ -40,6 +41,15 @@ class Timed(NamedTuple):
     timing: Timing
 
 
+class Census(NamedTuple):
+    """How large the search is, for those who watch it."""
+
+    open_nodes: int = 0
+    rows: int = 0  # of the model
+    columns: int = 0
+    workers: int = 0
+
+
 class Search:
     """Every method reports here, so a limit or Ctrl-C can end it at any point and lose nothing.
 
@@ -62,6 +72,8 @@ class Search:
         A tour has turned up below a bound. That is a fault of ours, and no bound can be trusted.
     duals
         Of the model's root; a hint for the other methods, and no more.
+    has_branched
+        From then on, `stats.root_bound` stays. Like the bound, it is in the network's costs.
     """
 
     network: Network
@@ -92,6 +104,8 @@ class Search:
         self.is_contradicted = False
         self.overtaking: Overtaking | None = None  # a break of FIFO that compiling met
         self.duals: Duals | None = None
+        self.has_branched = False
+        self.census = Census()
         self._on_change, self._ceiling = on_change, ceiling
         self._quantum = 0.0
         self._rounding = 0.0  # costs this close to the incumbent's are the same
@@ -117,6 +131,11 @@ class Search:
             self.network = self.whole_network = network
             self.has_network, self._quantum = True, network.cost_quantum
 
+    def unfixed_network(self) -> Network | None:
+        """The whole network, on the clock that is searched. It holds every tour, at any cost."""
+        whole = self.whole_network
+        return whole.counting_stops().tightened(self.limits) if whole.is_timeless else whole
+
     def network_for(self, order: Order, limits: Limits) -> Network:
         """A network on which the order can be timed."""
         if self.has_network:
@@ -141,7 +160,12 @@ class Search:
         return self.bound >= self.cutoff
 
     def offer(
-        self, order: Sequence[int], *, hasty: bool = False, known: Timing | None = None
+        self,
+        order: Sequence[int],
+        *,
+        hasty: bool = False,
+        known: Timing | None = None,
+        by: Credit | None = None,
     ) -> Order | None:
         """Time an order exactly and keep it if it is the best so far and `reject` allows it.
 
@@ -159,9 +183,9 @@ class Search:
             timing = known if known.cost < better else None
             if isinstance(error, KeyboardInterrupt):
                 self.limits.interrupted = True
-                self._keep(order, timing)
+                self._keep(order, timing, by)
                 raise
-        return self._keep(order, timing)
+        return self._keep(order, timing, by)
 
     def route_cost(self, order: Order, cost: float) -> float:
         """An order's cost, less what it pays for its choice of stops."""
@@ -175,7 +199,7 @@ class Search:
         self.overtaking = self.overtaking or network.overtaking
         return network.schedule(order, limits, cutoff=cutoff, hasty=hasty, known=known)
 
-    def _keep(self, order: Order, timing: Timing | None) -> Order | None:
+    def _keep(self, order: Order, timing: Timing | None, by: Credit | None) -> Order | None:
         if timing is None:
             return None
         if self.reject is not None and (forbidden := self.reject(order)) is not None:
@@ -185,7 +209,7 @@ class Search:
         route_cost = self.route_cost(order, self.cost)
         finest = max(_ROUTE_TOLERANCE * route_cost, _FINEST_TOLERANCE * self.cost)
         self._rounding = min(COST_TOLERANCE * self.cost, finest)
-        self.bound = min(self.bound, self.cost)
+        self.bound, self.stats.found_by = min(self.bound, self.cost), by
         self._changed()
         return None
 
@@ -202,7 +226,7 @@ class Search:
                 RuntimeWarning,
             )
 
-    def raise_bound(self, bound: float) -> None:
+    def raise_bound(self, bound: float, by: Credit | None = None) -> None:
         """Record that every tour below `cutoff` costs at least `bound`; inf: there is none."""
         bound = min(bound, self.cutoff)
         if self.order is None and bound > 0 and bound > self._ceiling():
@@ -213,13 +237,19 @@ class Search:
             if bound >= self.cost - 2 * self._rounding:
                 bound = self.cost
         if bound > self.bound:
-            self.bound = bound
+            self.bound, self.stats.proved_by = bound, by
+            if not self.has_branched:
+                self.stats.root_bound = bound
             self._changed()
 
-    def shrink(self, network: Network | None) -> None:
+    def note_first_split(self, root_bound: float, by: Credit) -> None:
+        self.raise_bound(root_bound, by)
+        self.has_branched = True
+
+    def shrink(self, network: Network | None, by: Credit | None = None) -> None:
         """Go on with a network that still holds every tour below `cutoff`; None: there is none."""
         if network is None:
-            self.raise_bound(math.inf)
+            self.raise_bound(math.inf, by)
         else:
             self.network = network
 

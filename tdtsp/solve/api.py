@@ -3,6 +3,7 @@
 import threading
 import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from concurrent.futures import Executor
 from dataclasses import replace
 from functools import partial
 
@@ -11,10 +12,11 @@ from tdtsp.problem import Conflict, InputError, Instance, Objective, Options, Pr
 from tdtsp.problem.buffer import buffer_length, buffered
 from tdtsp.problem.errors import NOTED, quote, warn
 from tdtsp.problem.notation.objects import Written
-from tdtsp.problem.options import tour_names
+from tdtsp.problem.options import File, Lazy, tour_names
 from tdtsp.problem.result import restated
 from tdtsp.problem.words import Formulation, Method, StoppedBy, Term
 from tdtsp.search import Search
+from tdtsp.solve.extras import Extras
 from tdtsp.solve.finishing import finished, finishing
 from tdtsp.solve.infeasibility import conflict_in_order, find_conflict
 from tdtsp.solve.methods import run_method
@@ -46,6 +48,10 @@ def solve(
     buffer: float | Written | None = 0,
     on_time: float | str | None = None,
     cancel: threading.Event | None = None,
+    lazy: Lazy | None = None,
+    write_model: File | None = None,
+    checkpoint: File | None = None,
+    executor: Executor | None = None,
 ) -> Result:
     """Find the best tour and its timetable, and prove it best.
 
@@ -95,6 +101,18 @@ def solve(
         If none is found, the result is the safest plan, with a warning.
     cancel
         Once it is set, the solve returns its best so far, with ``stopped_by="interrupt"``.
+    lazy
+        Your own cuts. It gets a square array by stop, of how much of each trip a tour or the
+        model's solution takes, and returns any number of `Limit`s, which join the model for good.
+        The answer is the best tour for which it returns no broken limit, so each limit must hold
+        for all such tours.
+    write_model
+        A ``.lp`` or ``.mps`` file for the model as it stands at the end. Its optimum is a bound.
+    checkpoint
+        A file that keeps the open search. If it exists, the solve goes on from it.
+    executor
+        A `concurrent.futures.Executor`, such as Dask's ``client.get_executor()``, over whose
+        workers this one search is spread. `threads`, 1 unless given, is then for each of them.
 
     Returns
     -------
@@ -126,6 +144,10 @@ def solve(
         buffer=buffer,
         on_time=on_time,
         cancel=cancel,
+        lazy=lazy,
+        write_model=write_model,
+        checkpoint=checkpoint,
+        executor=executor,
     )
     options = replace(options, buffer=buffer_length(options.buffer, _checked(instance)))
     if options.on_time is None:
@@ -152,7 +174,7 @@ def _solve_with_buffer(
         buffered(instance, float(options.buffer)),
         partial(find_conflict, instance, options),
     )
-    return own(_solve(day, plain, started, is_quiet, reason))
+    return own(_solve(day, plain, started, is_quiet, reason, Extras.of(instance, options)))
 
 
 def _solve(
@@ -161,6 +183,7 @@ def _solve(
     started: float,
     is_quiet: bool,
     reason: Callable[[Limits], Conflict],
+    extras: Extras,
 ) -> Result:
     """If `is_quiet`, voice no doubts about the input, and seek no reason for an infeasibility."""
     limits = limits_for(options, started)
@@ -171,20 +194,23 @@ def _solve(
     limits.set_aside["problem"] = problem.bytes
     reporter = Reporter(problem, started)
     search = new_search(problem, limits, reporter.on_change)
+    extras = extras._replace(heartbeat=reporter.log)
     stopped_by: StoppedBy | None = None
     try:
         if options.initial_tour is not None:
             _offer_initial_tour(search, options.initial_tour, is_quiet)
-        run_method(search)
+        run_method(search, extras)
         while (following := next_search(search, reporter)) is not None:
             search = following
-            run_method(search)
+            run_method(search, extras)
     except LimitReached as reached:
         stopped_by = reached.limit
     except MemoryError:
         stopped_by = "memory_limit"
     except KeyboardInterrupt:
         stopped_by, limits.interrupted = "interrupt", True
+    reporter.log(search, is_last=True)
+    extras.close(search)
     if not is_quiet:
         warn_if_not_fifo(problem, search.overtaking)
 

@@ -46,11 +46,16 @@ def await_network(search: Search, tours: Heuristics | None, model: ModelTurns) -
     if not search.finished:
         limits.set_aside["opening"] = model.bytes + opens_early * Network.least_bytes(problem)
         try:
-            search.compile()
+            compile_network(search)
         finally:
             del limits.set_aside["opening"]
-    if not search.finished and search.network.is_timeless:
-        search.shrink(search.network.counting_stops().tightened(limits))
+
+
+def compile_network(search: Search) -> None:
+    """Start on the whole network, with a clock that counts stops if time plays no part."""
+    search.compile()
+    if search.has_network:
+        search.shrink(search.unfixed_network())
 
 
 def _open_on_least_costs(search: Search, tours: Heuristics | None, model: ModelTurns) -> None:
@@ -58,7 +63,7 @@ def _open_on_least_costs(search: Search, tours: Heuristics | None, model: ModelT
         search.network = Network.of_least_costs(search.problem, search.limits)
     except OutOfMemory:
         return
-    search.raise_bound(search.network.evident_bound)
+    search.raise_bound(search.network.evident_bound, "model")
     root = OpenNode(Node())
     while not (model.has_opened or search.finished):
         work = round_work(model.work)

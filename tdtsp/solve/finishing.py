@@ -6,6 +6,7 @@ from functools import wraps
 from typing import Any, TypeVar, cast
 
 from tdtsp.problem import Result
+from tdtsp.problem.options import OF_ONE_CALL
 from tdtsp.problem.provenance import noting, provenance_of
 from tdtsp.problem.result import restated
 
@@ -13,9 +14,10 @@ _Solver = TypeVar("_Solver", bound=Callable[..., Result])
 
 
 def finished(result: Result, said: Iterable[str]) -> Result:
-    """Add the warnings, and drop the event, which would end any solve that reused the options."""
+    """Add the warnings, and drop what would mislead any solve that reused the options."""
     warnings = list(dict.fromkeys([*provenance_of(result.instance).warnings, *said]))
-    return restated(result, warnings=warnings, options=replace(result.options, cancel=None))
+    dropped: dict[str, Any] = dict.fromkeys(OF_ONE_CALL)
+    return restated(result, warnings=warnings, options=replace(result.options, **dropped))
 
 
 def finishing(solver: _Solver) -> _Solver:

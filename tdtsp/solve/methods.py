@@ -1,12 +1,14 @@
 """Runs the method that the options ask for. Those that need python-mip are imported late."""
 
+import math
 from contextvars import ContextVar
 from dataclasses import replace
 
 from tdtsp.heuristics import Heuristics
 from tdtsp.kernel import OutOfMemory
 from tdtsp.search import Search
-from tdtsp.solve.before_network import await_network
+from tdtsp.solve.before_network import await_network, compile_network
+from tdtsp.solve.extras import NO_EXTRAS, Extras
 from tdtsp.tree import Methods, Tree
 from tdtsp.tree.late_model import load_mip
 from tdtsp.tree.model_turns import ModelTurns
@@ -16,33 +18,54 @@ from tdtsp.tree.sharing import search_tours_alone
 METHODS: ContextVar[Methods] = ContextVar("methods", default=Methods())  # noqa: B039, it is frozen
 
 
-def run_method(search: Search) -> None:
+def run_method(search: Search, extras: Extras = NO_EXTRAS) -> None:
     """Search until `search.finished`, or until a limit raises."""
     if search.problem.options.follows_paper:
-        _follow_paper(search)
+        _follow_paper(search, extras)
         return
     methods, heuristics = METHODS.get(), Heuristics(search)
     if not search.problem.options.labelling:
         methods = replace(methods, walks=False, plain_labelling=False)
-    model = ModelTurns(search, methods)
+    model = _model_for(search, methods, extras)
     try:
         await_network(search, heuristics if methods.tours else None, model)
     except OutOfMemory:
         search_tours_alone(search, heuristics)
         if not search.finished:
             raise
+        return
+    if extras.model_file is not None:
+        if not search.has_network and search.bound < math.inf:
+            compile_network(search)
+        if methods.tours:  # so that the model's root cannot take all the time there is for a tour
+            heuristics.take_turn(heuristics.least_work)
+    _search_tree(search, methods, heuristics, model, extras)
+
+
+def _model_for(search: Search, methods: Methods, extras: Extras) -> ModelTurns:
+    model = ModelTurns(search, replace(methods, keeps_all=extras.model_file is not None))
+    if extras.model_file is not None:
+        extras.model_file.model = model
+    return model
+
+
+def _search_tree(
+    search: Search, methods: Methods, heuristics: Heuristics, model: ModelTurns, extras: Extras
+) -> None:
+    if extras.model_file is not None and search.has_network:
+        model.settle_whole_root()
     if not search.finished:
-        Tree(search, methods, heuristics, model).run()
+        Tree(search, methods, heuristics, model).run(lambda tree: extras.heartbeat(search))
 
 
-def _follow_paper(search: Search) -> None:
+def _follow_paper(search: Search, extras: Extras) -> None:
     options = search.problem.options
     search.limits.unless_cancelled(load_mip)
     from tdtsp import paper
 
     paper.require_room_for_grid(search.problem, search.limits)
     search.compile()
-    if search.finished:
+    if not search.has_network or (search.finished and extras.model_file is None):
         return
     if options.formulation is None:
         paper.solve_full(search)
@@ -51,4 +74,6 @@ def _follow_paper(search: Search) -> None:
     else:
         heuristics = Heuristics(search)
         heuristics.take_turn(heuristics.least_work)
-        paper.solve_persistent(search, options.formulation)
+        if not search.finished or extras.model_file is not None:
+            methods = paper.persistent_methods(search, options.formulation)
+            _search_tree(search, methods, heuristics, _model_for(search, methods, extras), extras)

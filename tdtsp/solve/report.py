@@ -1,7 +1,6 @@
 """Turns the state of a search into what the caller sees: progress, and a checked result."""
 
 import copy
-import logging
 import math
 import time
 from functools import partial
@@ -13,9 +12,8 @@ from tdtsp.problem import Conflict, Instance, Options, Progress, Result, Stats
 from tdtsp.problem.errors import warn
 from tdtsp.problem.words import StoppedBy
 from tdtsp.search import COST_TOLERANCE, Search, Timed
+from tdtsp.solve.log import SearchLog
 from tdtsp.solve.timing import Timetable, best_timetable
-
-logger = logging.getLogger("tdtsp")
 
 _COARSEST_PROOF = 1e-6  # the share of a cost that rounding may blur, if it is to be called optimal
 
@@ -26,6 +24,7 @@ class Reporter:
     def __init__(self, problem: Problem, started: float) -> None:
         self._problem, self._started = problem, started
         self._history: list[tuple[float, float | None, float]] = []
+        self._log = SearchLog()
         self._best: Timetable | None = None
         # The bound changes more often than the tour. The copies for `progress` share this list.
         self._latest: list[tuple[Timed, Timetable, bool] | None] = [None]
@@ -43,12 +42,18 @@ class Reporter:
         own_bound = 0.0 if search.is_contradicted else min(search.bound, own_cost)
         bound = self._on_the_clock(own_bound)
         self._history.append((seconds, cost, bound))
-        logger.debug("%.3f s: cost %s, bound %s", seconds, cost, bound)
+        gap = None if order is None else _gap(own_cost, own_bound)
+        self._log.note_figures(cost, bound, gap)
+        self.log(search)
         if problem.options.progress is not None:
             tour = None if order is None else problem.tour(order)
-            gap = None if order is None else _gap(own_cost, own_bound)
             result = partial(copy.copy(self).result, copy.copy(search))
-            problem.options.progress(Progress(seconds, cost, bound, gap, tour, result))
+            sizes = search.census.open_nodes, search.census.workers
+            problem.options.progress(Progress(seconds, cost, bound, gap, tour, result, *sizes))
+
+    def log(self, search: Search, *, is_last: bool = False) -> None:
+        """Add a line to the search log, if one is due."""
+        self._log.write(self._seconds(), search, is_last)
 
     def unproved_order(self, search: Search) -> Order | None:
         """The best order so far, if the search's own pays a capped price, which voids its proof."""
@@ -88,7 +93,7 @@ class Reporter:
             skipped=[stop.name for stop in table.skipped],
             breaks=table.breaks,
             seconds=self._seconds(),
-            stats=copy.copy(search.stats),
+            stats=self._stats(search.stats, bound),
             options=problem.options,
             history=list(self._history),
             instance=problem.instance,
@@ -112,7 +117,7 @@ class Reporter:
             bound=self._on_the_clock(bound),
             conflict=conflict,
             seconds=self._seconds(),
-            stats=copy.copy(stats),
+            stats=self._stats(stats, bound if conflict is None else None),
             options=self._problem.options,
             history=list(self._history),
             instance=self._problem.instance,
@@ -130,6 +135,15 @@ class Reporter:
             self._best = table
         # What the search takes for better at capped prices may be worse at the true ones.
         return self._best, is_priced_truly or self._best.cost <= search.cost * (1 + COST_TOLERANCE)
+
+    def _stats(self, stats: Stats, bound: float | None) -> Stats:
+        """A copy, whose root bound is as the caller counts it."""
+        stats, root = copy.copy(stats), stats.root_bound or 0.0
+        if bound is None or self._problem.options.method != "branch-and-cut":
+            stats.root_bound = None
+        else:
+            stats.root_bound = self._on_the_clock(min(root, bound))
+        return stats
 
     def _on_the_clock(self, value: float) -> float:
         """A cost or a bound as the caller counts it, and never as one of numpy's numbers."""

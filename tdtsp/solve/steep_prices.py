@@ -12,8 +12,8 @@ def next_search(search: Search, reporter: Reporter) -> Search | None:
     problem = search.problem.with_higher_cap(search.bound)
     following = new_search(problem, search.limits, reporter.on_change)
     following.stats, following.bound = search.stats, search.bound
-    following.is_contradicted = search.is_contradicted
-    following.offer(order, hasty=True)
+    following.is_contradicted, following.has_branched = search.is_contradicted, search.has_branched
+    following.offer(order, hasty=True, by=search.stats.found_by)
     if following.order is None:  # haste has missed every timing
-        following.offer(order)
+        following.offer(order, by=search.stats.found_by)
     return following

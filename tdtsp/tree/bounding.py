@@ -16,6 +16,7 @@ from tdtsp.kernel import Limits, Network, Order, OutOfMemory
 from tdtsp.kernel.calls import Flags
 from tdtsp.kernel.labels import Labelled
 from tdtsp.labelling import Labelling, label_plainly
+from tdtsp.problem.words import Credit
 from tdtsp.search import Decision, Duals, Node
 from tdtsp.tree.methods import Methods
 from tdtsp.walks import Ascent, Clues, Hint
@@ -65,6 +66,8 @@ class Bounder:
         What the walks have learnt, here or at an ancestor.
     bound
         On the node's tours below the cutoff, but for the order of the last outcome.
+    proved_by
+        The method that last raised it.
     is_spent
         No more can be done, for want of memory or of precision.
     latest_order
@@ -74,6 +77,7 @@ class Bounder:
     def __init__(self, node: Node, network: Network, hint: Hint | None, methods: Methods) -> None:
         self.network, self.hint, self.bound = network, hint, node.bound
         self.is_spent, self.has_settled = False, False
+        self.proved_by: Credit = "walks" if hint or not methods.plain_labelling else "labelling"
         self.latest_order: Order | None = None
         self._node, self._methods = node, methods
         self._is_open = False
@@ -113,6 +117,10 @@ class Bounder:
         if self._goes_for_proof or self.has_only_beams:
             return self._labelling.next_work
         return 0.0 if self._ascent.is_settled else self._ascent.work_of_step
+
+    def raise_bound(self, bound: float, by: Credit) -> None:
+        if bound > self.bound:
+            self.bound, self.proved_by = bound, by
 
     def rest(self) -> None:
         """Give up the relaxation. The next turn builds it again from the hint."""
@@ -224,7 +232,8 @@ class Bounder:
     def _note(self, ascent: Ascent, earlier_work: float) -> None:
         self._work += ascent.work - earlier_work
         self._ascent_work += ascent.work - earlier_work
-        self.hint, self.bound = ascent.hint, max(self.bound, ascent.bound)
+        self.hint = ascent.hint
+        self.raise_bound(ascent.bound, "walks")
 
     @property
     def _ascent_work_since_beam(self) -> float:
@@ -274,7 +283,7 @@ class Bounder:
 
     def _record(self, found: Labelled, work: float) -> Labelled | None:
         self._work, self._labels = self._work + work, self._labels + found.labels
-        self.bound = max(self.bound, min(found.bound, found.cost))
+        self.raise_bound(min(found.bound, found.cost), "labelling")
         self.latest_order = found.order
         return None if found.order is None else found
 

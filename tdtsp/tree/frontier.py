@@ -31,6 +31,9 @@ class Frontier:
         self._numbers = itertools.count()
         self.in_hand: list[OpenNode] = []
 
+    def __len__(self) -> int:
+        return len(self._waiting) + len(self.in_hand)
+
     @property
     def bound(self) -> float:
         return min([self.least_waiting, *(own.bound for own in self.in_hand)])

@@ -33,7 +33,7 @@ def build_model(search: Search, methods: Methods) -> "BranchAndCut | None":
             RuntimeWarning,
         )
         return None
-    return BranchAndCut(search, methods.formulation, methods.plain_labelling)
+    return BranchAndCut(search, methods.formulation, methods.plain_labelling, methods.keeps_all)
 
 
 def load_mip() -> None:

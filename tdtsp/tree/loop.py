@@ -18,7 +18,8 @@ from tdtsp.heuristics import Heuristics
 from tdtsp.kernel import LimitReached, Order, OutOfMemory
 from tdtsp.kernel.labels import Labelled
 from tdtsp.kernel.network import order_along
-from tdtsp.search import Node, Search
+from tdtsp.problem.words import Credit
+from tdtsp.search import Census, Node, Search
 from tdtsp.tree.bounding import Bounder, Outcome, Task
 from tdtsp.tree.frontier import Frontier, OpenNode
 from tdtsp.tree.methods import Methods
@@ -57,6 +58,7 @@ class Tree:
         self._frontier.add(self._root)
         if not methods.walks or search.network.counts_stops:
             self._model.take_the_lead()
+        self._in_front: Bounder | None = None  # of this round's nodes, that with the least bound
         self._excluded: set[Order] = set()
         self._spent = Spent(self._tours.spent / search.limits.threads if self._tours else 0.0)
 
@@ -64,7 +66,7 @@ class Tree:
     def bound(self) -> float:
         return max(self._root.bound, self._frontier.bound)
 
-    def run(self) -> None:
+    def run(self, after_round: Callable[["Tree"], None] = lambda tree: None) -> None:
         """Go on until the search is finished. Once this has raised, it cannot go on.
 
         Raises
@@ -74,17 +76,25 @@ class Tree:
         """
         while not self._search.finished:
             self.run_round()
+            after_round(self)
 
     def run_round(self) -> None:
         self._search.limits.check()
         try:
             self._run_round()
         finally:  # a limit loses no bound
-            self._search.raise_bound(self.bound)
+            self._report()
+
+    def _report(self) -> None:
+        search, bound = self._search, self.bound
+        search.census = Census(len(self._frontier) * (bound < search.cutoff), *self._model.shape)
+        by: Credit = "model" if self._in_front is None else self._in_front.proved_by
+        search.raise_bound(bound, by)
 
     def _run_round(self) -> None:
         threads = self._search.limits.threads
         nodes = self._choose_nodes(threads)
+        self._in_front = nodes[0][1] if nodes else self._in_front
         work = round_work(self._spent.elapsed)
         largest = max((bounder.least_work for _, bounder in nodes), default=0.0)
         wants_model, tour_threads = self._share_out(work, largest, len(nodes))
@@ -122,7 +132,7 @@ class Tree:
             return
         except LimitReached:  # it loses no tour
             for order in filter(None, (bounder.latest_order for _, bounder in nodes)):
-                self._search.offer(order, hasty=True)
+                self._search.offer(order, hasty=True, by="labelling")
             raise
         self._spent.elapsed += max([work * bool(own_task), *(outcome.work for outcome in outcomes)])
         for (own, bounder), outcome in zip(nodes, outcomes, strict=True):
@@ -232,7 +242,7 @@ class Tree:
     def _take_order(self, bounder: Bounder, found: Labelled) -> None:
         search = self._search
         assert found.order is not None
-        is_rejected = search.offer(found.order) is not None
+        is_rejected = search.offer(found.order, by="labelling") is not None
         route_cost = search.route_cost(found.order, found.cost)
         may_mislead = is_rejected or search.network.rules.shift < math.inf
         slippage = 0.0 if may_mislead else _SLIPPAGE * abs(route_cost)
@@ -240,13 +250,15 @@ class Tree:
             self._excluded.add(found.order)
             bounder.note_misleading_order()
         else:
-            bounder.bound = max(bounder.bound, found.bound)
+            bounder.raise_bound(found.bound, "labelling")
 
     def _children(self, own: OpenNode, bounder: Bounder, outcome: Outcome) -> list[OpenNode]:
         network, node = bounder.network, own.node.raised(own.bound)
         bounder.rest()
         if not outcome.decisions and (order := order_along(network.arcs)) is not None:
-            self._search.offer(order)
+            self._search.offer(order, by="walks")
+        if own is self._root and outcome.decisions:
+            self._search.note_first_split(own.bound, bounder.proved_by)
         children = [node.child(decision, network.arcs) for decision in outcome.decisions or ()]
         self._search.stats.nodes += len(children)
         return [OpenNode(n, Bounder(n, network, bounder.hint, self._methods)) for n in children]

@@ -24,6 +24,8 @@ class Methods:
         Builds the model's columns and rows for time; by default, Z-Agg over intervals.
     is_hasty
         The model joins at once, and the walks branch where they could still sharpen.
+    keeps_all
+        The model is to be written, so nothing in it may rest on the best tour.
     """
 
     tours: bool = True
@@ -35,6 +37,7 @@ class Methods:
     branching: bool = True
     formulation: "Callable[[Model], Formulation] | None" = None
     is_hasty: bool = False
+    keeps_all: bool = False
 
 
 MODEL_ALONE = Methods(tours=False, walks=False, plain_labelling=False, is_hasty=True)

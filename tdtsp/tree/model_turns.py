@@ -13,6 +13,7 @@ from tdtsp.tree.sharing import Spent, round_work
 
 if TYPE_CHECKING:
     from tdtsp.branch_and_cut import BranchAndCut
+    from tdtsp.branch_and_cut.programs import Program
 
 WALKS_IF_LED = 0.5  # their share of the model's work, lest it wait for them
 _MODEL_PER_WALKS = 1.5  # on one thread: its share of the work, when both have some
@@ -34,6 +35,8 @@ class ModelTurns:
         It splits the nodes. Otherwise it only makes its opening, at the root.
     node
         That it has in hand between two turns.
+    program
+        If it is to be written: a copy from its last whole turn, as a limit may strike mid-change.
     """
 
     def __init__(self, search: Search, methods: Methods) -> None:
@@ -42,10 +45,15 @@ class ModelTurns:
         self.is_available, self.leads = methods.model, False
         self.node: OpenNode | None = None
         self.work = 0.0
+        self.program: Program | None = None
 
     @property
     def bytes(self) -> int:
         return 0 if self._model is None else self._model.bytes
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return (0, 0) if self._model is None else self._model.shape
 
     @property
     def root_bound(self) -> float:
@@ -93,19 +101,41 @@ class ModelTurns:
         """Take a turn of about so much work."""
         started = self._model_work
         try:
-            if self._model is None:
-                self.work += work_to_build(self._search.network)
-                self._model = build_model(self._search, self._methods)
-            if self._model is None:
+            if (model := self._built()) is None:
                 return self._give_up(frontier)
             while self._model_work < started + work and not self._search.finished:
                 goes_on = self._branch if self.leads else self._open
-                if not goes_on(self._model, work, frontier, root):
+                if not goes_on(model, work, frontier, root):
                     break
+            if self._methods.keeps_all:
+                self.program = model.program()
         except OutOfMemory:
             return self._give_up(frontier)
         self.work += self._model_work - started
         return None
+
+    def settle_whole_root(self) -> None:
+        """Solve the root of a model that is to be written, in half the time left at the most."""
+        limits = self._search.limits
+        for_the_others = limits.seconds_left / 2
+        try:
+            if (model := self._built()) is None:
+                return self._give_up(Frontier())
+            self.program = model.program()
+            for bound in model.settle_whole_root():
+                self.program = model.program()
+                self._search.raise_bound(bound, "model")
+                if limits.seconds_left < for_the_others:
+                    break
+        except OutOfMemory:
+            self._give_up(Frontier())
+        return None
+
+    def _built(self) -> "BranchAndCut | None":
+        if self._model is None:
+            self.work += work_to_build(self._search.network)
+            self._model = build_model(self._search, self._methods)
+        return self._model
 
     @property
     def _model_work(self) -> float:
@@ -120,7 +150,7 @@ class ModelTurns:
     def _open(self, model: "BranchAndCut", work: float, frontier: Frontier, root: OpenNode) -> bool:
         model.step_at_root()
         root.node = root.node.raised(model.root_bound)
-        self._search.raise_bound(root.node.bound)
+        self._search.raise_bound(root.node.bound, "model")
         return not self.has_opened
 
     def _branch(
@@ -131,11 +161,13 @@ class ModelTurns:
         if own is None:
             return False
         own.node, children = model.step(own.node.raised(own.bound), work)
+        if children and own is root:
+            search.note_first_split(own.node.bound, "model")
         if children is not None:
             self._replace(own, children, frontier)
         if frontier.bytes + model.bytes > search.limits.room:
             raise OutOfMemory
-        search.raise_bound(max(root.node.bound, frontier.bound))
+        search.raise_bound(max(root.node.bound, frontier.bound), "model")
         return True
 
     def _replace(self, own: OpenNode, children: list[Node], frontier: Frontier) -> None:

@@ -1,3 +1,4 @@
+import csv
 import json
 import signal
 import sys
@@ -88,3 +89,19 @@ def test_a_full_disk_names_the_file_and_the_batch_carries_on_later(run, folder):
     assert message.startswith(f"tdtsp: error: {rows}: A row cannot be written (File too large).")
     assert run("batch day.json -o rows.jsonl").code == 0
     assert json.loads(rows.read_text())["status"] == "optimal"
+
+
+@pytest.mark.usefixtures("clash")
+def test_the_table_has_a_row_for_each_file_also_when_it_was_skipped(run, folder):
+    line = "batch day.json absent.json clash.json --workers 1 --no-labelling -o rows.jsonl"
+    run(line)
+    assert "Skipped 2" in run(f"{line} --table rows.csv").out
+    day, absent, clash = csv.DictReader((folder / "rows.csv").read_text().splitlines())
+    best = tdtsp.solve(tdtsp.read("day.json"), labelling=False, threads=1)
+    assert (day["file"], day["status"], day["proved_by"]) == ("day.json", "optimal", "model")
+    assert (float(day["cost"]), int(day["lp_solves"])) == (best.cost, best.stats.lp_solves)
+    assert sum(int(day[key]) for key in day if key.startswith("cuts_")) == best.stats.cuts
+    assert (absent["status"], "no such file" in absent["error"]) == ("error", True)
+    assert (clash["status"], clash["cost"]) == ("infeasible", "")
+    assert run(f"{line} --table rows.jsonl").is_refusal("--table", "two names")
+    assert run(f"{line} --table day.json").is_refusal("is an input")

@@ -237,3 +237,12 @@ def test_a_short_solve_gives_no_hint(run, monkeypatch):
 def test_an_initial_tour_of_other_stops_is_refused_by_its_file(run, folder):
     (folder / "old.txt").write_text("depot\nwharf\n")
     assert run("solve day.json --initial-tour old.txt").is_refusal("old.txt: ", "'wharf'")
+
+
+def test_the_log_and_the_model_leave_standard_output_to_the_result(run, folder):
+    code, out, err = run("solve day.json --json --log --write-model day.lp")
+    assert (code, json.loads(out)["status"]) == (0, "optimal")
+    assert err.split()[:8] == ["time", "nodes", "open", "bound", "tour", "gap", "rows", "columns"]
+    assert "x_0_" in (folder / "day.lp").read_text()
+    assert run("solve day.json --quiet").err == ""
+    assert run("solve day.json --write-model day.lp -o day.lp").is_refusal("two names")

@@ -135,7 +135,7 @@ class Audit(Search):
     def offer(self, order, **_):
         self.missing.pop(tuple(order), None)
 
-    def raise_bound(self, bound):
+    def raise_bound(self, bound, by=None):
         for order, cost in self.missing.items():
             most = cost + self._noise
             assert bound <= most, f"the bound passed {order} in {self.case}"

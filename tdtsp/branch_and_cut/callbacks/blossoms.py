@@ -20,6 +20,8 @@ _FEWEST_MANDATORY = 4  # or a tour may take one edge there and back
 class Blossoms(Callback):
     """Adds the most violated blossoms whose handles are held together by fractional edges."""
 
+    name = "blossoms"
+
     def generate_constrs(self, model: Model, depth: int = 0, npass: int = 0) -> None:
         mandatory = np.count_nonzero(~model.network.optional)
         if len(model.flow) < _FEWEST_NODES or mandatory < _FEWEST_MANDATORY:

@@ -6,6 +6,8 @@ from tdtsp.branch_and_cut.model import Callback, Model
 
 
 class Dependencies(Callback):
+    name = "dependencies"
+
     def generate_constrs(self, model: Model, depth: int = 0, npass: int = 0) -> None:
         skipped = model.flow.diagonal()
         for first, second in model.network.rules.dependencies:

@@ -6,6 +6,8 @@ from tdtsp.branch_and_cut.model import Callback, Model
 
 
 class Hours(Callback):
+    name = "hours"
+
     def generate_constrs(self, model: Model, depth: int = 0, npass: int = 0) -> None:
         network, tables = model.network, model.network.tables
         day = min(network.rules.shift, tables.latest[-1] - tables.earliest[0])

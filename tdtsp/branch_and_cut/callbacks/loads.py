@@ -9,6 +9,8 @@ VIOLATION = 0.05
 
 
 class Loads(Callback):
+    name = "loads"
+
     def generate_constrs(self, model: Model, depth: int = 0, npass: int = 0) -> None:
         network, rules = model.network, model.network.rules
         for loads, capacity in zip(rules.loads.T, rules.capacity, strict=True):

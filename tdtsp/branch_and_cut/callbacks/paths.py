@@ -9,6 +9,8 @@ VIOLATION = 0.05
 class InfeasiblePaths(Callback):
     """Forbids the paths of the solution that miss a window, or make the tour miss one."""
 
+    name = "paths"
+
     def generate_constrs(self, model: Model, depth: int = 0, npass: int = 0) -> None:
         for path in infeasible_paths(model.network, model.flow, VIOLATION):
             model.forbid(path)

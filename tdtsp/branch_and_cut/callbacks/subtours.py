@@ -20,6 +20,8 @@ Form = Literal["across", "tails", "heads"]
 class Subtours(Callback):
     """Adds the most violated crossings, and remembers those of the root for their duals."""
 
+    name = "subtours"
+
     def __init__(self) -> None:
         self._root_rows: dict[int, tuple[Crossing, Form]] = {}
 

@@ -10,11 +10,13 @@ DIFFERING_WITH_LOOPS = 2  # to leave out one more node, or one less
 class WholeTours(Callback):
     """Deals with a solution that is a tour, whatever the model makes of its timing."""
 
+    name = "tours"
+
     def generate_constrs(self, model: Model, depth: int = 0, npass: int = 0) -> None:
         order = model.order
         if order is None:
             return
-        rejected = model.search.offer(order)
+        rejected = model.search.offer(order, by="model")
         if rejected is not None:
             model.forbid(rejected, removable=False)
             return
