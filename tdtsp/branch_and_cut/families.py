@@ -9,6 +9,7 @@ import numpy as np
 from tdtsp.branch_and_cut.callbacks.blossoms import Blossoms
 from tdtsp.branch_and_cut.callbacks.dependencies import Dependencies
 from tdtsp.branch_and_cut.callbacks.hours import Hours
+from tdtsp.branch_and_cut.callbacks.linear_rows import LinearRows
 from tdtsp.branch_and_cut.callbacks.loads import Loads
 from tdtsp.branch_and_cut.callbacks.paths import InfeasiblePaths
 from tdtsp.branch_and_cut.callbacks.refinement import IntervalZAgg
@@ -25,8 +26,8 @@ class Families:
     """The callbacks of a new model, in the order in which they are called."""
 
     def __init__(self, model: Model, formulation: Callable[[Model], Formulation] | None) -> None:
-        self._subtours = Subtours()
-        self._timeless = [self._subtours, *_families_of(model.network.rules)]
+        self._subtours, self._rows = Subtours(), LinearRows()
+        self._timeless = [self._rows, self._subtours, *_families_of(model.network.rules)]
         self.callbacks = [*self._timeless, Blossoms(), WholeTours()]
         self.formulation, self._build_formulation = Formulation(), formulation
         self._awaits_network = True
@@ -53,7 +54,7 @@ class Families:
         if len(bounds) <= _MOST_OPENING_SOLVES and rise > share * (bounds[-1] - bounds[0]):
             _call(self._timeless, model)
         if model.lp.size == size:
-            model.search.duals = self._subtours.duals(model)
+            model.search.duals = self._rows.with_own_duals(model, self._subtours.duals(model))
         return model.lp.size > size
 
     def cut(self, model: Model, depth: int, npass: int) -> None:
@@ -88,7 +89,7 @@ def _families_of(rules: NetworkRules) -> list[Callback]:
     """Breaks have none of their own: they make paths infeasible, and change a whole tour's cost."""
     needed = {
         Hours: rules.has_optional or rules.limits_day,
-        Loads: len(rules.capacity),
+        Loads: len(rules.goods.capacity),
         Dependencies: rules.dependencies,
     }
     return [family() for family, is_needed in needed.items() if is_needed]
