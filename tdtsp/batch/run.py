@@ -10,17 +10,19 @@ from contextlib import ExitStack, suppress
 from dataclasses import replace
 from typing import Any
 
+from tdtsp.batch.checkpoints import Checkpoints, Travelling
 from tdtsp.batch.doubts import collected_warnings
 from tdtsp.batch.journal import Journal, digest, open_journal
 from tdtsp.batch.rows import CANCELLED, LOST, Failure, Row
 from tdtsp.batch.workers import LocalWorkers, WorkerDied
+from tdtsp.checkpoint import WhileUnfinished
 from tdtsp.formats import read
 from tdtsp.machine.quotas import default_memory_limit, usable_cores
 from tdtsp.problem import InputError, Instance, Options, Result, scalars
 from tdtsp.solve import solve
 
 Source = Instance | str | os.PathLike[str]
-Reply = tuple[Result, list[str]]
+Reply = tuple[Result, list[str], Travelling | None]
 
 # An executor does not tell its size, and every job it holds keeps an instance in memory.
 JOBS_FOR_AN_EXECUTOR = 256
@@ -60,7 +62,8 @@ def solve_many(
         ``client.get_executor()``. It is left running.
     output
         A file that gets a line of JSON for each instance as soon as it is done. What the file
-        already holds for the same instance and keywords is not solved again.
+        already holds for the same instance and keywords is not solved again. Beside it, a
+        folder keeps a checkpoint for each unfinished instance, from which a later batch goes on.
     progress
         Called in this process with each finished `Row`: its ``position``, ``name`` and ``outcome``.
     **keywords
@@ -106,12 +109,16 @@ def run_batch(
     options = Options(**keywords)
     if options.write_model is not None:
         raise InputError("write_model names one file, so it is for solve, and not for a batch.")
+    if options.checkpoint is not None:
+        raise InputError("A batch keeps a checkpoint for each instance by itself. Give it output.")
     keywords = {**keywords, "threads": options.threads or 1, "initial_tour": options.initial_tour}
     keywords.pop("cancel", None)  # which is heard here, as Ctrl-C is
     if workers is not None:
         workers = scalars.whole(workers, "workers", 1, MOST_WORKERS)
     with ExitStack() as stack:
         journal = None if output is None else stack.enter_context(open_journal(output))
+        checkpoints = Checkpoints(output, options, are_workers_local=executor is None)
+        stack.callback(checkpoints.tidy)
         if executor is None:
             workers = workers or max(1, usable_cores() // keywords["threads"])
             workers = max(1, min(workers, len(sources)))
@@ -120,7 +127,7 @@ def run_batch(
             most_jobs = 2 * workers  # so that the next instance is read while these are solved
         else:
             most_jobs = workers or JOBS_FOR_AN_EXECUTOR
-        batch = _Batch(executor, keywords, options, reader, journal, report)
+        batch = _Batch(executor, keywords, options, reader, journal, checkpoints, report)
         return batch.run(sources, most_jobs)
 
 
@@ -134,6 +141,7 @@ class _Batch:
         options: Options,
         reader: Callable[[Any], Instance],
         journal: Journal | None,
+        checkpoints: Checkpoints,
         report: Callable[[Row], None],
     ) -> None:
         self._executor = executor
@@ -141,6 +149,7 @@ class _Batch:
         self._options = options
         self._reader = reader
         self._journal = journal
+        self._checkpoints = checkpoints
         self._report = report
         self._stopping = False
         self._unreported: dict[int, Row] = {}
@@ -184,7 +193,8 @@ class _Batch:
                 row = replace(row, key=digest(instance, self._options))
                 earlier = self._journal.earlier_result(row.key, instance)
             if earlier is None:
-                job = self._executor.submit(_solve_one, instance, self._keywords)
+                checkpoint = self._checkpoints.for_job(instance)
+                job = self._executor.submit(_solve_one, instance, self._keywords, checkpoint)
                 self._jobs[job] = row, instance
                 job.add_done_callback(self._returned.put)
                 return
@@ -204,7 +214,7 @@ class _Batch:
             return
         row, instance = self._jobs.pop(job)
         try:
-            result, doubts = job.result()
+            result, doubts, checkpoint = job.result()
         except CancelledError:
             if self._stopping:
                 return
@@ -212,6 +222,8 @@ class _Batch:
         except Exception as error:
             self._finish(replace(row, outcome=_failure(error)))
             return
+        if checkpoint is not None:
+            doubts += checkpoint.store()
         result = replace(result, instance=instance)
         self._finish(replace(row, outcome=result, warnings=(*row.warnings, *doubts)))
         if result.stopped_by == "interrupt" and not self._stopping:
@@ -243,11 +255,16 @@ class _Batch:
             self._report(replace(row, outcome=outcome))
 
 
-def _solve_one(instance: Instance, keywords: Mapping[str, Any]) -> Reply:
+def _solve_one(
+    instance: Instance, keywords: Mapping[str, Any], checkpoint: WhileUnfinished | Travelling | None
+) -> Reply:
     """The job that a worker runs. The sender has the instance, so it does not travel back."""
     with collected_warnings() as doubts:
-        result = solve(instance, **keywords)
-    return replace(result, instance=None), doubts
+        if isinstance(checkpoint, Travelling):
+            result, after = checkpoint.solve(instance, keywords)
+        else:
+            result, after = solve(instance, **{**keywords, "checkpoint": checkpoint}), None
+    return replace(result, instance=None), doubts, after
 
 
 def _name(source: object, position: int) -> str:

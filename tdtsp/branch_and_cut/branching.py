@@ -21,6 +21,19 @@ class Branching:
         self._trials = np.zeros((2, nodes, nodes))
         self._end_gains = np.zeros(2)
 
+    @property
+    def pseudo_costs(self) -> Floats:
+        """A row for each branch that was tried: taken, tail, head, its gains and its trials."""
+        tried = np.nonzero(self._trials)
+        return np.column_stack([*tried, self._gains[tried], self._trials[tried]])
+
+    def adopt(self, pseudo_costs: Floats) -> None:
+        """Take up another model's, for the branches that it has tried more often."""
+        tried = tuple(pseudo_costs[:, :3].T.astype(np.intp))
+        better = pseudo_costs[pseudo_costs[:, 4] > self._trials[tried]]
+        tried = tuple(better[:, :3].T.astype(np.intp))
+        self._gains[tried], self._trials[tried] = better[:, 3:].T
+
     def learn(self, branch: ArcChoice, gain: float) -> None:
         """Record by how much a branch's bound was above its parent's."""
         moved = 1 - branch.flow if branch.taken else branch.flow

@@ -80,6 +80,7 @@ class Program(NamedTuple):
 
     def _columns(self) -> dict[int, _Column]:
         stop, contents = self.problem.stop_index, self.contents
+        constant = self.problem.clock_offset - self.problem.rules.visits.overcharge
         arcs = {
             int(self.x[tail, head]): f"x_{stop(tail)}_{stop(head)}"
             for tail, head in np.argwhere(self.x != NO_ARC).tolist()
@@ -88,7 +89,7 @@ class Program(NamedTuple):
         return {
             number: _Column(arcs.get(number, f"z_{number}"), cost, upper, number in arcs)
             for number, cost, upper in zip(*listed, strict=True)
-        } | {NO_ARC: _Column(_CONSTANT, float(self.problem.clock_offset), 1.0, False)}
+        } | {NO_ARC: _Column(_CONSTANT, float(constant), 1.0, False)}
 
     def _rows(self) -> dict[int, tuple[str, str, float]]:
         """By number: the name, the sense and the limit."""

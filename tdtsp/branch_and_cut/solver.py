@@ -71,7 +71,7 @@ class BranchAndCut:
         self._search, self._labels = search, labels
         self._model = model = Model(search, keeps_all)
         self._families = Families(model, formulation)
-        self._branching = Branching(model.network.nodes)
+        self.branching = Branching(model.network.nodes)
         self._visit: Visit | None = None
         self._network, self._cutoff = model.network, math.inf
         self._root_arc_bounds = np.full(model.x.shape, -math.inf)
@@ -235,7 +235,7 @@ class BranchAndCut:
             and isinstance(choice := node.decisions[-1], ArcChoice)
             and math.isfinite(gain)
         ):
-            self._branching.learn(choice, gain)
+            self.branching.learn(choice, gain)
 
     def _split(self, node: Node, visit: Visit, allowance: float) -> list[Node]:
         search = self._search
@@ -282,12 +282,12 @@ class BranchAndCut:
 
         room = search.cutoff - bound
         if blind and not network.counts_stops:
-            choices = self._branching.choose_at_an_end(model.flow, allowed, room, probe)
+            choices = self.branching.choose_at_an_end(model.flow, allowed, room, probe)
         else:
             reversible = self._reversible(allowed, REVERSIBLE * self._gap(bound))
             wanted = CANDIDATES_NEAR_ROOT if node.depth <= NEAR_ROOT else CANDIDATES
             candidates = max(int(min(wanted, allowance / (2 * self._solve_work))), 1)
-            choices = self._branching.choose(
+            choices = self.branching.choose(
                 model.flow, allowed, room, probe, reversible, candidates
             )
         return [node.child(choice, allowed, bound).raised(bound + gain) for choice, gain in choices]

@@ -2,6 +2,7 @@
 
 Run the same command again to carry on: what is done with the same input and
 options is skipped. A bad file or a killed worker costs only its own row.
+With a longer --time-limit, each unfinished search goes on from its checkpoint.
 
 exit codes:
   0 every file has a result    1 some file has none    2 bad usage

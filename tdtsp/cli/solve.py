@@ -13,6 +13,7 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
+from tdtsp.batch.cluster import dask_executor
 from tdtsp.cli.console import Exit, live_line, on_terminal, say, saying_later, search_log
 from tdtsp.cli.files import add_instance, input_paths, read_instance
 from tdtsp.cli.keywords import add_keywords, given_keywords
@@ -35,6 +36,7 @@ EXAMPLES = """\
   tdtsp solve day.json --max-duration 8h --break 11:30-13:30=30min --skip-cost 100
   tdtsp solve day.json --time-limit 600 --output best.json
   tdtsp solve day.json --initial-tour best.json --output best.json
+  tdtsp solve day.json --time-limit 3600 --checkpoint day.checkpoint --log
 """
 
 SECONDS_BETWEEN_BOUND_LINES = 1.0
@@ -65,6 +67,8 @@ def add_solving(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("the search in the open, and long proofs").add_argument
     add("--log", action="store_true", help="show the search log in place of the progress")
     add("--write-model", type=Path, metavar="FILE", help="write the model, as .lp or .mps")
+    add("--checkpoint", type=Path, metavar="FILE", help="keep the search here, and go on from it")
+    add("--scheduler", metavar="ADDRESS", help="spread the search over this Dask cluster")
 
 
 def run(arguments: argparse.Namespace) -> Exit:
@@ -93,6 +97,9 @@ def solve_and_report(
     watcher = _Watcher(arguments.output, lines=shows_progress and not on_terminal())
     with ExitStack() as stack:
         stack.callback(watcher.close)
+        if arguments.scheduler:
+            executor = stack.enter_context(dask_executor(arguments.scheduler))
+            keywords = keywords | {"executor": executor}
         if arguments.log:
             stack.enter_context(search_log())
         if shows_progress:
@@ -152,4 +159,7 @@ class _Watcher:
             return f"{seconds:7.2f} s   no tour yet"
         best = "no tour yet" if latest.cost is None else f"best {show_cost(latest.cost)}"
         gap = "" if latest.gap is None else f"   gap {latest.gap:.2%}"
-        return f"{seconds:7.2f} s   {best}   bound {show_cost(latest.bound)}{gap}"
+        line = f"{seconds:7.2f} s   {best}   bound {show_cost(latest.bound)}{gap}"
+        if latest.workers:
+            line += f"   open nodes {latest.open_nodes}   workers {latest.workers}"
+        return line

@@ -3,6 +3,7 @@
 import copy
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 from itertools import accumulate
 from typing import Any
@@ -140,6 +141,12 @@ class Problem:
             if left
             else tuple(order)
         )
+
+    def with_cap(self, cap: float) -> "Problem":
+        """The same with the cap on prices that another search of it has come to."""
+        if cap <= self.prices.cap:
+            return self
+        return Problem(self.instance, self.options, replace(self.prices, cap=cap))
 
     def clear_of_jumps(self) -> "Problem":
         """The same, but "just before" a jump is as far from it as a timetable should be.

@@ -187,6 +187,13 @@ class Stats(Record):
         """Return the statistics as they stand in the result JSON."""
         return vars(self) | {"cuts_by_family": dict(self.cuts_by_family)}
 
+    def add(self, other: "Stats") -> None:
+        """Count another's work too."""
+        for key in "models_built", "nodes", "lp_solves", "cuts", "refinements", "labels":
+            setattr(self, key, self[key] + other[key])
+        for family, count in other.cuts_by_family.items():
+            self.credit_cuts(family, count)
+
     def credit_cuts(self, family: str, count: int) -> None:
         """Say whose so many of the `cuts` are. Copies of these statistics are not changed."""
         if count:

@@ -4,13 +4,17 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from tdtsp.kernel import Limits, Network
-from tdtsp.kernel.calls import Flags
+from tdtsp.kernel.calls import Flags, Floats
 
 Arc = tuple[int, int]
+
+_MARGIN = 4  # in tolerances on time, by which a network's times are widened
+_times_by_network: WeakKeyDictionary[Network, Floats] = WeakKeyDictionary()
 
 
 class Starts(NamedTuple):
@@ -70,12 +74,16 @@ class Node:
         None for all.
     parent_bound
         The bound of the solution that was branched on.
+    times
+        The ranges that fixing has left, as packed doubles: by node the first, and then the last
+        time to be ready there, or to leave the source. None for any.
     """
 
     decisions: tuple[Decision, ...] = ()
     bound: float = -math.inf
     arcs: bytes | None = None
     parent_bound: float = -math.inf
+    times: bytes | None = None
 
     @property
     def depth(self) -> int:
@@ -93,21 +101,53 @@ class Node:
         if isinstance(decision, ArcChoice):
             arcs = decision.applied(arcs)
         packed = np.packbits(arcs).tobytes()
-        return Node((*self.decisions, decision), self.bound, packed, parent_bound)
+        return Node((*self.decisions, decision), self.bound, packed, parent_bound, self.times)
+
+    def within(self, network: Network) -> "Node":
+        """The same node, with the arcs and times of a network that holds its tours."""
+        arcs, times = self._arcs(network.nodes), self._times(network.nodes)
+        first, last = _times_of(network)
+        times = np.array([np.maximum(times[0], first), np.minimum(times[1], last)], "<f8")
+        packed = np.packbits(network.arcs if arcs is None else arcs & network.arcs)
+        return replace(self, arcs=packed.tobytes(), times=times.tobytes())
 
     def part_of(self, network: Network, limits: Limits, cutoff: float) -> Network | None:
         """The node's own network, cut from any that holds its tours; None if it has none."""
-        nodes, allowed = network.nodes, None
-        if self.arcs is not None:
-            bits = np.unpackbits(np.frombuffer(self.arcs, np.uint8), count=nodes * nodes)
-            allowed = bits.astype(np.bool_).reshape(nodes, nodes)
-        times = np.repeat([[-math.inf], [math.inf]], nodes, axis=1)  # at the source, of leaving
+        allowed, times = self._arcs(network.nodes), self._times(network.nodes)
         for decision in self.decisions:
             if not isinstance(decision, ArcChoice):
                 stop = decision.stop if isinstance(decision, ReadyTimes) else 0
                 first, last = times[:, stop]
                 times[:, stop] = max(first, decision.first), min(last, decision.last)
         return network.tightened(limits, allowed, cutoff, (times[0, 0], times[1, 0]), times)
+
+    def _arcs(self, nodes: int) -> Flags | None:
+        if self.arcs is None:
+            return None
+        bits = np.unpackbits(np.frombuffer(self.arcs, np.uint8), count=nodes * nodes)
+        return bits.astype(np.bool_).reshape(nodes, nodes)
+
+    def _times(self, nodes: int) -> Floats:
+        if self.times is None:
+            return np.repeat([[-math.inf], [math.inf]], nodes, axis=1)
+        return np.frombuffer(self.times, "<f8").reshape(2, nodes).astype(float)
+
+
+def _times_of(network: Network) -> Floats:
+    """Ranges, as in a `Node`, that hold all of a network's trips with room to spare."""
+    if (times := _times_by_network.get(network)) is None:
+        tails, heads = np.nonzero(network.roads)
+        trips = network.underestimate(tails, heads, -math.inf, math.inf)
+        first, last = np.repeat([[math.inf], [-math.inf]], network.nodes, axis=1)
+        np.minimum.at(first, heads, trips.soonest)
+        np.maximum.at(last, heads, trips.latest_ready)
+        first[0], last[0] = network.starts
+        first[np.isposinf(first)], last[np.isneginf(last)] = -math.inf, math.inf  # no way in
+        first, last = first - _MARGIN * network.tolerance, last + _MARGIN * network.tolerance
+        if quantum := network.time_quantum:
+            first, last = quantum * np.floor(first / quantum), quantum * np.ceil(last / quantum)
+        times = _times_by_network[network] = np.array([first, last])
+    return times
 
 
 def edges_of(decisions: Iterable[Decision]) -> list[Arc]:

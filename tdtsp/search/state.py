@@ -73,6 +73,8 @@ class Search:
         A tour has turned up below a bound. That is a fault of ours, and no bound can be trusted.
     duals
         Of the model's root; a hint for the other methods, and no more.
+    is_partial
+        It is a worker's, and `bound` is only that of the parts in hand.
     has_branched
         From then on, `stats.root_bound` stays. Like the bound, it is in the network's costs.
     """
@@ -105,7 +107,7 @@ class Search:
         self.is_contradicted = False
         self.overtaking: Overtaking | None = None  # a break of FIFO that compiling met
         self.duals: Duals | None = None
-        self.has_branched = False
+        self.is_partial = self.has_branched = False
         self.census = Census()
         self._on_change, self._ceiling = on_change, ceiling
         self._quantum = 0.0
@@ -159,6 +161,10 @@ class Search:
     @property
     def finished(self) -> bool:
         return self.bound >= self.cutoff
+
+    def wants_nothing_from(self, cost: float) -> bool:
+        """Whether the cutoff is at most this, but for the rounding in timing one tour twice."""
+        return self.cutoff <= cost + self._rounding / 2
 
     def offer(
         self,
@@ -221,7 +227,7 @@ class Search:
     def _check_bound_against(self, cost: float) -> None:
         size = self.cost if self.order is not None else min(self.bound, 1 + abs(cost))
         blur = _CONTRADICTION * size + self.problem.prices.rounding
-        if cost < self.bound - blur and not self.is_contradicted:
+        if cost < self.bound - blur and not (self.is_contradicted or self.is_partial):
             self.is_contradicted = True
             warn(
                 f"FAULT IN TDTSP: a tour that costs {cost:.9g} has turned up below the bound of "
@@ -247,7 +253,7 @@ class Search:
                 self.stats.root_bound = bound
             self._changed()
 
-    def note_first_split(self, root_bound: float, by: Credit) -> None:
+    def note_first_split(self, root_bound: float, by: Credit | None) -> None:
         self.raise_bound(root_bound, by)
         self.has_branched = True
 

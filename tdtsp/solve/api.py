@@ -175,7 +175,7 @@ def _solve_with_buffer(
         buffered(instance, float(options.buffer)),
         partial(find_conflict, instance, options),
     )
-    return own(_solve(day, plain, started, is_quiet, reason, Extras.of(instance, options)))
+    return own(_solve(day, plain, started, is_quiet, reason, Extras(instance, options)))
 
 
 def _solve(
@@ -190,28 +190,27 @@ def _solve(
     limits = limits_for(options, started)
     try:
         problem = limits.unless_cancelled(partial(Problem, instance, options))
+        reporter = Reporter(problem, started)
+        search = new_search(extras.priced(problem), limits, reporter.on_change)
     except (KeyboardInterrupt, LimitReached):
         return result_before_any_search(instance, options, started)
     limits.set_aside["problem"] = problem.bytes
-    reporter = Reporter(problem, started)
-    search = new_search(problem, limits, reporter.on_change)
-    extras = extras._replace(heartbeat=reporter.log)
     stopped_by: StoppedBy | None = None
     try:
-        if options.initial_tour is not None:
-            _offer_initial_tour(search, options.initial_tour, is_quiet)
-        run_method(search, extras)
-        while (following := next_search(search, reporter)) is not None:
-            search = following
+        with extras.attending(search, reporter):
+            extras.restore(search)
+            if options.initial_tour is not None:
+                _offer_initial_tour(search, options.initial_tour, is_quiet)
             run_method(search, extras)
+            while (following := next_search(search, reporter)) is not None:
+                extras.follow(search := following)
+                run_method(search, extras)
     except LimitReached as reached:
         stopped_by = reached.limit
     except MemoryError:
         stopped_by = "memory_limit"
     except KeyboardInterrupt:
         stopped_by, limits.interrupted = "interrupt", True
-    reporter.log(search, is_last=True)
-    extras.close(search)
     if not is_quiet:
         warn_if_not_fifo(problem, search.overtaking)
         warn_of_half_jobs(instance)

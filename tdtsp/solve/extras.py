@@ -1,27 +1,84 @@
-"""What a solve does beside searching. Trial solves, which share its options, do none of it."""
+"""What a solve does beside searching: its log, its checkpoint, its model's file and its workers."""
 
-from collections.abc import Callable
-from typing import NamedTuple
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
 
+from tdtsp.checkpoint import Keeper
+from tdtsp.kernel import Problem
 from tdtsp.problem import Instance, Options
 from tdtsp.search import Search
 from tdtsp.solve.model_file import ModelFile
+from tdtsp.solve.report import Reporter
+from tdtsp.tree import Methods
+from tdtsp.tree.snapshot import Snapshot
+
+_STEPS_IN_A_RUN = 4  # that goes on from another: a longer step might be cut short every time
 
 
-class Extras(NamedTuple):
-    """`heartbeat` is called after each round of the search."""
+class Extras:
+    """For the caller's own instance and options, whose files it refuses at once if they won't do.
 
-    model_file: ModelFile | None = None
-    heartbeat: Callable[[Search], None] = lambda search: None
+    Trial solves share those options, so they get extras without any, which do nothing.
+    """
 
-    @classmethod
-    def of(cls, instance: Instance, options: Options) -> "Extras":
-        """For the caller's own instance and options. InputError if a file will not do."""
-        return cls(None if options.write_model is None else ModelFile(options.write_model))
+    def __init__(self, instance: Instance | None = None, options: Options | None = None) -> None:
+        options = options or _PLAIN
+        self.executor = options.executor
+        self.model_file = None if options.write_model is None else ModelFile(options.write_model)
+        self._keeper: Keeper | None = None
+        if instance is not None and options.checkpoint is not None:
+            self._keeper = Keeper(options.checkpoint, instance, options)
+        self._reporter: Reporter | None = None
 
-    def close(self, search: Search) -> None:
+    @property
+    def snapshot(self) -> Snapshot | None:
+        """To go on from, if it suits the search."""
+        return None if self._keeper is None else self._keeper.snapshot
+
+    def priced(self, problem: Problem) -> Problem:
+        return problem if self._keeper is None else self._keeper.priced(problem)
+
+    def adapted(self, methods: Methods, search: Search) -> Methods:
         if self.model_file is not None:
-            self.model_file.write(is_infeasible=search.finished)
+            methods = replace(methods, keeps_all=True)
+        if self.snapshot is not None and (seconds := search.problem.options.time_limit):
+            methods = replace(methods, longest_step=seconds / _STEPS_IN_A_RUN)
+        return methods
+
+    @contextmanager
+    def attending(self, search: Search, reporter: Reporter) -> Iterator[None]:
+        """Write the files at the end, whatever brings that about."""
+        self._search, self._reporter = search, reporter
+        try:
+            yield
+        finally:
+            if self._keeper is not None:
+                self._keeper.close(
+                    self._search.finished and not reporter.unproved_order(self._search)
+                )
+            reporter.log(self._search, is_last=True)
+            if self.model_file is not None:
+                self.model_file.write(is_infeasible=self._search.finished)
+
+    def restore(self, search: Search) -> None:
+        """Begin the first search where the checkpoint has left off."""
+        if self._keeper is not None:
+            self._keeper.restore(search)
+        self.follow(search)
+
+    def follow(self, search: Search) -> None:
+        assert self._reporter is not None
+        self._search = search
+        if self._keeper is not None:
+            self._keeper.follow(search, self._reporter.best_order)
+
+    def after_round(self, take: Callable[[], Snapshot], *, is_last: bool = False) -> None:
+        if self._reporter is None or self._search.finished:
+            return
+        self._reporter.log(self._search)
+        if self._keeper is not None:
+            self._keeper.renew(take, is_last=is_last)
 
 
-NO_EXTRAS = Extras()
+_PLAIN = Options()

@@ -8,8 +8,9 @@ from tdtsp.heuristics import Heuristics
 from tdtsp.kernel import OutOfMemory
 from tdtsp.search import Search
 from tdtsp.solve.before_network import await_network, compile_network
-from tdtsp.solve.extras import NO_EXTRAS, Extras
-from tdtsp.tree import Methods, Tree
+from tdtsp.solve.extras import Extras
+from tdtsp.solve.rounds import search_tree
+from tdtsp.tree import Methods
 from tdtsp.tree.late_model import load_mip
 from tdtsp.tree.model_turns import ModelTurns
 from tdtsp.tree.sharing import search_tours_alone
@@ -18,17 +19,22 @@ from tdtsp.tree.sharing import search_tours_alone
 METHODS: ContextVar[Methods] = ContextVar("methods", default=Methods())  # noqa: B039, it is frozen
 
 
-def run_method(search: Search, extras: Extras = NO_EXTRAS) -> None:
+def run_method(search: Search, extras: Extras | None = None) -> None:
     """Search until `search.finished`, or until a limit raises."""
+    extras = extras or Extras()
     if search.problem.options.follows_paper:
         _follow_paper(search, extras)
         return
     methods, heuristics = METHODS.get(), Heuristics(search)
     if not search.problem.options.labelling:
         methods = replace(methods, walks=False, plain_labelling=False)
-    model = _model_for(search, methods, extras)
+    methods = extras.adapted(methods, search)
+    model = ModelTurns(search, methods)
     try:
-        await_network(search, heuristics if methods.tours else None, model)
+        if extras.snapshot is None or search.finished:
+            await_network(search, heuristics if methods.tours else None, model)
+        else:  # an earlier solve has done what comes before the network
+            compile_network(search)
     except OutOfMemory:
         search_tours_alone(search, heuristics)
         if not search.finished:
@@ -39,23 +45,7 @@ def run_method(search: Search, extras: Extras = NO_EXTRAS) -> None:
             compile_network(search)
         if methods.tours:  # so that the model's root cannot take all the time there is for a tour
             heuristics.take_turn(heuristics.least_work)
-    _search_tree(search, methods, heuristics, model, extras)
-
-
-def _model_for(search: Search, methods: Methods, extras: Extras) -> ModelTurns:
-    model = ModelTurns(search, replace(methods, keeps_all=extras.model_file is not None))
-    if extras.model_file is not None:
-        extras.model_file.model = model
-    return model
-
-
-def _search_tree(
-    search: Search, methods: Methods, heuristics: Heuristics, model: ModelTurns, extras: Extras
-) -> None:
-    if extras.model_file is not None and search.has_network:
-        model.settle_whole_root()
-    if not search.finished:
-        Tree(search, methods, heuristics, model).run(lambda tree: extras.heartbeat(search))
+    search_tree(search, methods, heuristics, model, extras)
 
 
 def _follow_paper(search: Search, extras: Extras) -> None:
@@ -75,5 +65,5 @@ def _follow_paper(search: Search, extras: Extras) -> None:
         heuristics = Heuristics(search)
         heuristics.take_turn(heuristics.least_work)
         if not search.finished or extras.model_file is not None:
-            methods = paper.persistent_methods(search, options.formulation)
-            _search_tree(search, methods, heuristics, _model_for(search, methods, extras), extras)
+            methods = extras.adapted(paper.persistent_methods(search, options.formulation), search)
+            search_tree(search, methods, heuristics, ModelTurns(search, methods), extras)

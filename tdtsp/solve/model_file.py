@@ -23,7 +23,7 @@ class ModelFile:
     def write(self, is_infeasible: bool) -> None:
         """A failure is only a warning, since it must not cost the caller the result."""
         if self.model is None or (program := self.model.program) is None:
-            reason = "there is plainly no tour" if is_infeasible else "a limit came first"
+            reason = "there is plainly no tour" if is_infeasible else "the solve ended first"
             warn(f"{self._path} was not written. No model was built, since {reason}.")
             return
         lines = program.lp_lines() if self._format == ".lp" else program.mps_lines()

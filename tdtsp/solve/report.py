@@ -57,6 +57,10 @@ class Reporter:
         """Add a line to the search log, if one is due."""
         self._log.write(self._seconds(), search, is_last)
 
+    def best_order(self) -> Order | None:
+        """Where prices are capped: the best order so far at the true ones."""
+        return None if self._best is None else self._best.order
+
     def unproved_order(self, search: Search) -> Order | None:
         """The best order so far, if the search's own pays a capped price, which voids its proof."""
         if search.order is None or not search.problem.prices.are_capped:
@@ -143,7 +147,8 @@ class Reporter:
 
     def _stats(self, stats: Stats, bound: float | None) -> Stats:
         """A copy, whose root bound is as the caller counts it."""
-        stats, root = copy.copy(stats), stats.root_bound or 0.0
+        overcharge = self._problem.rules.visits.overcharge
+        stats, root = copy.copy(stats), max((stats.root_bound or 0.0) - overcharge, 0.0)
         if bound is None or self._problem.options.method != "branch-and-cut":
             stats.root_bound = None
         else:

@@ -8,6 +8,7 @@ and then the node is split.
 import math
 from collections.abc import Collection
 from contextlib import suppress
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +20,7 @@ from tdtsp.labelling import Labelling, label_plainly
 from tdtsp.problem.words import Credit
 from tdtsp.search import Decision, Duals, Node
 from tdtsp.tree.methods import Methods
+from tdtsp.tree.snapshot import Effort, Part
 from tdtsp.walks import Ascent, Clues, Hint
 from tdtsp.walks.branching import can_split_starts, choose_split, has_wide_starts, split_starts
 from tdtsp.walks.guesses import LARGEST_COST
@@ -91,6 +93,31 @@ class Bounder:
         self._misleading = 0
         self._duals: Duals | None = None  # that the ascent has seen
         self._is_sharpest = False
+        self._first_bound, self._was_ascending = node.bound, False
+
+    @classmethod
+    def resumed(cls, part: Part, network: Network, methods: Methods) -> "Bounder":
+        """One that goes on with a part, on any network that holds its tours."""
+        bounder, effort = cls(part.node, network, part.hint, methods), part.effort
+        if part.hint is not None:
+            bounder._first_bound, bounder._work = effort.first_bound, effort.work
+            bounder._ascent_work = effort.ascent_work
+            bounder._ascent_work_at_beam = effort.ascent_work_at_beam
+            bounder._misleading, bounder.has_settled = effort.misleading_orders, effort.has_settled
+            bounder._was_ascending = effort.is_ascending
+        return bounder
+
+    @property
+    def effort(self) -> Effort:
+        return Effort(
+            self._first_bound,
+            self._work,
+            self._ascent_work,
+            self._ascent_work_at_beam,
+            self._misleading,
+            self.has_settled,
+            self._was_ascending or self._ascent is not None,
+        )
 
     @property
     def bytes(self) -> int:
@@ -155,7 +182,13 @@ class Bounder:
 
     @property
     def _goes_for_proof(self) -> bool:
-        return self._beam_is_current and self._labelling.work_to_close < _WORTH_A_PROOF * self._work
+        labelling = self._labelling
+        is_promising = labelling.work_to_close < _WORTH_A_PROOF * self._work
+        return self._beam_is_current and is_promising and not self._is_next_beam_too_long
+
+    @property
+    def _is_next_beam_too_long(self) -> bool:
+        return self._labelling.next_work > self._methods.longest_step
 
     def _step(self, task: Task) -> Labelled | list[Decision] | None:
         ascent = self._ascent
@@ -218,6 +251,9 @@ class Bounder:
             self._ascent = Ascent(
                 self.network, hint or task.clues, task.cutoff, task.limits, self._methods.timed_cuts
             )
+            if hint is not None and self._was_ascending:  # it would only have to cool again
+                self._ascent.hint = replace(self._ascent.hint, temperature=hint.temperature)
+            self._was_ascending = False
             self._note(self._ascent, 0.0)
 
     def _ascend(self, ascent: Ascent, task: Task) -> None:
@@ -303,13 +339,13 @@ class Bounder:
                 return None
         if task.may_split:
             # Where many times are equally cheap, splits of them would gain nothing, and never end.
-            has_gained = self.bound - self._node.bound > _LEAST_GAIN * min(
+            has_gained = self.bound - self._first_bound > _LEAST_GAIN * min(
                 task.cutoff - self.bound, abs(self.bound)
             )
             return choose_split(
                 self.network, ascent.hint.periods if has_gained else None, ascent.trips
             )
-        self.is_spent = not self._labelling.can_widen
+        self.is_spent = not self._labelling.can_widen or self._is_next_beam_too_long
         was_sharpest, self._is_sharpest = self._is_sharpest, True  # so `least_work` warns first
         if self.is_spent or not was_sharpest:
             return None

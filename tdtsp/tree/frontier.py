@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from tdtsp.search import Node
 from tdtsp.tree.bounding import Bounder
+from tdtsp.tree.snapshot import Part
 
 _BYTES_PER_NODE = 500
 
@@ -21,6 +22,12 @@ class OpenNode:
     @property
     def bound(self) -> float:
         return max(self.node.bound, -math.inf if self.bounder is None else self.bounder.bound)
+
+    def at_rest(self) -> Part:
+        node, bounder = self.node.raised(self.bound), self.bounder
+        if bounder is None:
+            return Part(node)
+        return Part(node.within(bounder.network), bounder.hint, bounder.effort)
 
 
 class Frontier:

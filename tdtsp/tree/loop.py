@@ -24,6 +24,7 @@ from tdtsp.tree.frontier import Frontier, OpenNode
 from tdtsp.tree.methods import Methods
 from tdtsp.tree.model_turns import WALKS_IF_LED, ModelTurns
 from tdtsp.tree.sharing import Spent, owed_to_tours, round_work, search_tours_alone
+from tdtsp.tree.snapshot import Frame, Part, Snapshot, Tally
 from tdtsp.tree.threads import run_at_once
 from tdtsp.walks import Clues
 
@@ -37,7 +38,10 @@ class _Finished(Exception):
 
 
 class Tree:
-    """Searches the network of a `Search`, and reports every tour and bound to it."""
+    """Searches the network of a `Search`, and reports every tour and bound to it.
+
+    Given a snapshot as its `start`, it searches only the parts of that.
+    """
 
     def __init__(
         self,
@@ -45,27 +49,77 @@ class Tree:
         methods: Methods,
         heuristics: Heuristics | None = None,
         model: ModelTurns | None = None,
+        start: Snapshot | None = None,
     ) -> None:
         self._search, self._methods = search, methods
         self._tours = (heuristics or Heuristics(search)) if methods.tours else None
         self._model = model or ModelTurns(search, methods)
-        uses_kernel = methods.walks or methods.plain_labelling
-        self._root_bounder = Bounder(Node(), search.network, None, methods) if uses_kernel else None
-        self._root = OpenNode(Node(bound=self._model.root_bound), self._root_bounder)
+        root = Part(Node()) if start is None else start.root
+        if start is not None:
+            search.shrink(root.node.part_of(search.network, search.limits, search.cutoff))
+        self._root_bounder = self._bounder_for(root)
+        self._root = OpenNode(root.node.raised(self._model.root_bound), self._root_bounder)
         self._shared = search.network  # when the root's fixings were last shared
         self._frontier = Frontier()
-        self._frontier.add(self._root)
-        if not methods.walks or search.network.counts_stops:
-            self._model.take_the_lead()
         self._in_front: Bounder | None = None  # of this round's nodes, that with the least bound
         self._excluded: set[Order] = set()
         self._spent = Spent(self._tours.spent / search.limits.threads if self._tours else 0.0)
+        if start is None:
+            self._frontier.add(self._root)
+        else:
+            self._go_on_from(start)
+        if not methods.walks or search.network.counts_stops:
+            self._model.take_the_lead()
 
     @property
     def bound(self) -> float:
         return max(self._root.bound, self._frontier.bound)
 
-    def run(self, after_round: Callable[["Tree"], None] = lambda tree: None) -> None:
+    @property
+    def open_nodes(self) -> int:
+        return len(self._frontier)
+
+    @property
+    def work(self) -> float:
+        return self._spent.elapsed
+
+    def snapshot(self) -> Snapshot:
+        """It is true between two rounds, also if the last one has raised."""
+        search, tours, spent = self._search, self._tours, self._spent
+        root = self._root.at_rest()
+        root = root._replace(node=root.node.within(search.network))
+        nodes = [] if search.finished else [*self._frontier.in_hand, *self._frontier.waiting]
+        if self._root in nodes:  # Ctrl-C in mid-split may have left its parts beside it
+            nodes = [self._root]
+        parts = tuple(
+            root if own is self._root else own.at_rest()
+            for own in dict.fromkeys(nodes)
+            if own.bound < search.cutoff
+        )
+        on_tours = (0.0, 0.0) if tours is None else (tours.spent, tours.spent_on_best)
+        tally = Tally(spent.elapsed, spent.by_walks, self._model.work, *on_tours)
+        notes, excluded = self._model.notes, frozenset(self._excluded)
+        return Snapshot(Frame.of(search), search.cutoff, root, parts, notes, tally, excluded)
+
+    def _bounder_for(self, part: Part) -> Bounder | None:
+        uses_kernel = self._methods.walks or self._methods.plain_labelling
+        return Bounder.resumed(part, self._search.network, self._methods) if uses_kernel else None
+
+    def _go_on_from(self, start: Snapshot) -> None:
+        for part in reversed(start.parts):  # of nodes with one bound, the latest comes first
+            if part.node.depth:
+                bounder = None if part.hint is None else self._bounder_for(part)
+                self._frontier.add(OpenNode(part.node, bounder))
+            else:
+                self._frontier.add(self._root)
+        tally, is_root_split = start.tally, all(part.node.depth for part in start.parts)
+        self._spent, self._excluded = Spent(tally.elapsed, tally.by_walks), set(start.excluded)
+        self._model.go_on_from(start.model, tally.by_model, is_root_split)
+        if self._tours is not None:
+            self._tours.spent, self._tours.spent_on_best = tally.by_tours, tally.on_best_tour
+        self._search.raise_bound(self.bound, self._search.stats.proved_by)
+
+    def run(self) -> None:
         """Go on until the search is finished. Once this has raised, it cannot go on.
 
         Raises
@@ -75,7 +129,6 @@ class Tree:
         """
         while not self._search.finished:
             self.run_round()
-            after_round(self)
 
     def run_round(self) -> None:
         self._search.limits.check()

@@ -1,5 +1,6 @@
 """Which methods take part in a search."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
@@ -26,6 +27,8 @@ class Methods:
         The model joins at once, and the walks branch where they could still sharpen.
     keeps_all
         The model is to be written, so nothing in it may rest on the best tour.
+    longest_step
+        The most work for a step that is lost if it is cut short, such as a beam for a proof.
     """
 
     tours: bool = True
@@ -38,6 +41,7 @@ class Methods:
     formulation: "Callable[[Model], Formulation] | None" = None
     is_hasty: bool = False
     keeps_all: bool = False
+    longest_step: float = math.inf
 
 
 MODEL_ALONE = Methods(tours=False, walks=False, plain_labelling=False, is_hasty=True)

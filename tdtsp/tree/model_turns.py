@@ -10,6 +10,7 @@ from tdtsp.tree.frontier import Frontier, OpenNode
 from tdtsp.tree.late_model import build_model, work_to_build
 from tdtsp.tree.methods import Methods
 from tdtsp.tree.sharing import Spent, round_work
+from tdtsp.tree.snapshot import ModelNotes
 
 if TYPE_CHECKING:
     from tdtsp.branch_and_cut import BranchAndCut
@@ -46,6 +47,8 @@ class ModelTurns:
         self.node: OpenNode | None = None
         self.work = 0.0
         self.program: Program | None = None
+        self._earlier = ModelNotes()
+        self._work_at_root = 0.0  # that a model may have before it takes up another's nodes
 
     @property
     def bytes(self) -> int:
@@ -57,14 +60,28 @@ class ModelTurns:
 
     @property
     def root_bound(self) -> float:
-        return -math.inf if self._model is None else self._model.root_bound
+        own = -math.inf if self._model is None else self._model.root_bound
+        return max(own, self._earlier.root_bound)
 
     @property
     def has_opened(self) -> bool:
         """Or never will."""
         if self._model is None:
-            return not self.is_available
+            return not self.is_available or self._earlier.has_opened
         return self._model.is_stalled or not self._model.is_opening
+
+    @property
+    def notes(self) -> ModelNotes:
+        model = self._model
+        costs = self._earlier.pseudo_costs if model is None else model.branching.pseudo_costs
+        return ModelNotes(self.leads, self.is_available and self.has_opened, self.root_bound, costs)
+
+    def go_on_from(self, notes: ModelNotes, work: float, is_root_split: bool) -> None:
+        """Stand in for another model, which has had so much work."""
+        self._earlier, self.work, self.node = notes, work, None
+        self._work_at_root = self._methods.longest_step if is_root_split else 0.0
+        self.leads = notes.leads and self.is_available
+        self._adopt_pseudo_costs()
 
     def take_the_lead(self) -> None:
         self.leads = self.is_available
@@ -104,7 +121,8 @@ class ModelTurns:
             if (model := self._built()) is None:
                 return self._give_up(frontier)
             while self._model_work < started + work and not self._search.finished:
-                goes_on = self._branch if self.leads else self._open
+                lacks_rows = model.work < self._work_at_root and not model.is_stalled
+                goes_on = self._branch if self.leads and not lacks_rows else self._open
                 if not goes_on(model, work, frontier, root):
                     break
             if self._methods.keeps_all:
@@ -135,7 +153,12 @@ class ModelTurns:
         if self._model is None:
             self.work += work_to_build(self._search.network)
             self._model = build_model(self._search, self._methods)
+            self._adopt_pseudo_costs()
         return self._model
+
+    def _adopt_pseudo_costs(self) -> None:
+        if self._model is not None and self._earlier.pseudo_costs is not None:
+            self._model.branching.adopt(self._earlier.pseudo_costs)
 
     @property
     def _model_work(self) -> float:

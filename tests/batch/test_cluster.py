@@ -2,6 +2,7 @@
 
 import json
 import os
+import random
 import signal
 import socket
 import subprocess
@@ -14,7 +15,12 @@ import pytest
 import tdtsp
 from tdtsp.batch import cluster
 from tdtsp.cli import main
+from tdtsp.solve import rounds
+from tdtsp.spread import coordinator, workers
 from tests.support.commands import ENVIRONMENT, hard_instance, started, wait_until
+from tests.support.judge import assert_right, solve_quietly
+from tests.support.rush_hours import rush_hours
+from tests.support.unaided import FORCED, using
 
 distributed = pytest.importorskip("distributed", reason="needs the extra 'dask'")
 
@@ -75,6 +81,37 @@ def test_a_cluster_needs_no_shared_disk_and_survives_a_killed_worker(
         results = tdtsp.solve_many(names, executor=executor, workers=1, reject=die_on_six_stops)
     assert [result.status for result in results] == ["optimal", "error", "optimal", "optimal"]
     assert "KilledWorker" in results[1].error
+
+
+def test_one_search_survives_a_worker_that_is_killed_and_then_the_scheduler(
+    address, processes, monkeypatch, tmp_path, capfd
+):
+    instance, submit, jobs, briefs = rush_hours(4, 9, 200), workers.Workers.submit, [], set()
+    victims = {random.randrange(2, 9): random.choice(processes[1:])}
+
+    def submit_and_kill(own, job):
+        jobs.append(submit(own, job))
+        briefs.add(own._sent.key)
+        if len(jobs) in victims:
+            victims.pop(len(jobs)).kill()
+        return jobs[-1]
+
+    monkeypatch.setattr(workers.Workers, "submit", submit_and_kill)
+    monkeypatch.setattr(rounds, "WORK_BEFORE_SPREADING", -1)
+    monkeypatch.setattr(coordinator, "SHORTEST", 0)
+    monkeypatch.setattr(coordinator, "SHORTEST_IF_FEW_PARTS", 0)
+    best = solve_quietly(instance).cost
+    with cluster.dask_executor(address) as executor, using(FORCED["walks alone"]):
+        assert_right(instance, solve_quietly(instance, executor=executor), best)
+    assert (victims, len(briefs) <= 2 < len(jobs)) == ({}, True)
+
+    victims[len(jobs) + 3] = processes[0]
+    tdtsp.write(instance, tmp_path / "day.json")
+    with using(FORCED["walks alone"]):
+        assert main(["solve", str(tmp_path / "day.json"), "--scheduler", address, "--json"]) == 0
+    out, err = capfd.readouterr()
+    assert json.loads(out)["cost"] == pytest.approx(best)
+    assert "goes on in this process" in err
 
 
 def test_rows_keep_their_warnings_and_a_lost_scheduler_gives_one_message(

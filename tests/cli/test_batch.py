@@ -36,6 +36,17 @@ def test_rows_progress_summary_and_a_second_run(run, folder):
     assert statuses(folder / "rows.jsonl") == rows | {"absent.json": "optimal"}
 
 
+def test_a_longer_limit_goes_on_from_the_checkpoints_of_the_unfinished(run, folder):
+    tdtsp.write(hard_instance(), "hard.json")
+    line = "batch hard.json day.json --workers 1 -o rows.jsonl --time-limit"
+    assert run(f"{line} 0.3").code == 0
+    (kept,) = (folder / "rows.jsonl.checkpoints").iterdir()
+    assert run(f"{line} 0.31").code == 0
+    assert json.loads(kept.read_text())["content"]["runs"] == 2
+    assert run(f"{line} 600 --gap 1").code == 0
+    assert not kept.parent.exists()
+
+
 def test_a_folder_stands_for_its_files_but_not_for_the_output(run, folder):
     (folder / "plans").mkdir()
     line = "batch plans --travel-times times.csv --unit min --output plans/rows.jsonl"

@@ -10,6 +10,8 @@ from tdtsp.search import Duals
 
 
 class LinearRows(Callback):
+    name = "rules"
+
     def __init__(self) -> None:
         self._added: list[tuple[int, float, ScaledRow]] = []  # each with its index and its sign
 
