@@ -9,6 +9,7 @@ import numpy as np
 from tdtsp.branch_and_cut.callbacks.blossoms import Blossoms
 from tdtsp.branch_and_cut.callbacks.dependencies import Dependencies
 from tdtsp.branch_and_cut.callbacks.hours import Hours
+from tdtsp.branch_and_cut.callbacks.lazy import CallersCuts
 from tdtsp.branch_and_cut.callbacks.linear_rows import LinearRows
 from tdtsp.branch_and_cut.callbacks.loads import Loads
 from tdtsp.branch_and_cut.callbacks.paths import InfeasiblePaths
@@ -28,6 +29,8 @@ class Families:
     def __init__(self, model: Model, formulation: Callable[[Model], Formulation] | None) -> None:
         self._subtours, self._rows = Subtours(), LinearRows()
         self._timeless = [self._rows, self._subtours, *_families_of(model.network.rules)]
+        if model.search.lazy is not None:
+            self._timeless.append(CallersCuts())
         self.callbacks = [*self._timeless, Blossoms(), WholeTours()]
         self.formulation, self._build_formulation = Formulation(), formulation
         self._awaits_network = True

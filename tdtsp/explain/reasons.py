@@ -61,6 +61,7 @@ def _named(keys: list[str], options: Options) -> list[str]:
         "wait": "wait=False",
         "fixed_start": "fixed_start=True",
         "reject": "reject",
+        "lazy": "lazy",
         "buffer": f"buffer={float(options.buffer):g}",
     }
     return [phrases[key] for key in keys]

@@ -14,6 +14,7 @@ LENIENT: dict[str, Any] = {
     "wait": True,
     "fixed_start": False,
     "reject": None,
+    "lazy": None,
     "buffer": 0.0,
 }
 

@@ -120,7 +120,8 @@ class Problem:
     @cached_property
     def twins(self) -> Twins:
         """There are none where the caller's callbacks could tell them apart."""
-        return [] if self.options.reject else find_twins(self.instance, self.stops)
+        is_watched = self.options.reject or self.options.lazy
+        return [] if is_watched else find_twins(self.instance, self.stops)
 
     def with_twins_in_order(self) -> "Problem":
         """The same, less the orders that `in_order` would change."""

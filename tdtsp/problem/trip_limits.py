@@ -48,10 +48,10 @@ def read_limits(limits: object, names: Sequence[str]) -> tuple[Limit, ...]:
     listed = scalars.items(limits, "limits", "a list, as in [Limit(per_arc, most)]")
     check_size(len(listed), MAX_LIMITS, "limits")
     check_size(len(listed) * len(names) ** 2, MAX_PROFILE_VALUES, "values in the limits")
-    return tuple(_limit(entry, f"limits[{k}]", names) for k, entry in enumerate(listed))
+    return tuple(read_limit(entry, f"limits[{k}]", names) for k, entry in enumerate(listed))
 
 
-def _limit(entry: object, what: str, names: Sequence[str]) -> Limit:
+def read_limit(entry: object, what: str, names: Sequence[str]) -> Limit:
     if isinstance(entry, Mapping):
         check_keys(entry, what, ["per_arc", "most"], ["name"])
     elif not isinstance(entry, Limit):

@@ -12,6 +12,7 @@ from tdtsp.kernel.separation import Crossing
 from tdtsp.problem import Stats
 from tdtsp.problem.errors import warn
 from tdtsp.problem.words import Credit
+from tdtsp.search.lazy import LazyLimits
 
 # Costs this close, relative to their size, are the same cost.
 COST_TOLERANCE = 1e-9
@@ -69,6 +70,8 @@ class Search:
         No tour costs less. It is inf once there is proved to be none.
     reject
         The caller's lazy constraint: given a whole order, None or a path that no tour may hold.
+    lazy
+        The caller's cuts. An order that breaks one is rejected whole.
     is_contradicted
         A tour has turned up below a bound. That is a fault of ours, and no bound can be trusted.
     duals
@@ -90,6 +93,7 @@ class Search:
         gap: float = 0.0,
         seed: int = 0,
         reject: Callable[[Order], Order | None] | None = None,
+        lazy: LazyLimits | None = None,
         on_change: Callable[["Search"], None] | None = None,
         ceiling: Callable[[], float] = lambda: math.inf,
     ) -> None:
@@ -99,7 +103,7 @@ class Search:
         self.gap = gap
         self.seed = seed
         self.random = random.Random(seed)
-        self.reject = reject
+        self.reject, self.lazy = reject, lazy
         self.stats = Stats()
         self.best: Timed | None = None
         self.cost = math.inf
@@ -212,6 +216,8 @@ class Search:
             return None
         if self.reject is not None and (forbidden := self.reject(order)) is not None:
             return forbidden
+        if self.lazy is not None and self.lazy.refuses(order, self.order):
+            return order
         self._check_bound_against(timing.cost)
         self.best, self.cost = (
             Timed(self.problem, order, timing),

@@ -23,8 +23,8 @@ from tdtsp.solve.infeasibility import conflict_in_order, find_conflict
 from tdtsp.solve.methods import run_method
 from tdtsp.solve.on_time import solve_on_time
 from tdtsp.solve.report import Reporter, result_before_any_search
+from tdtsp.solve.restarts import next_search
 from tdtsp.solve.setup import limits_for, new_search, warn_if_not_fifo
-from tdtsp.solve.steep_prices import next_search
 
 
 @finishing

@@ -32,8 +32,8 @@ def _awaitable(blocking: Callable[_P, Result]) -> Callable[_P, Coroutine[Any, An
         """Do what `solve` does, off the event loop. It takes the same arguments.
 
         Cancelling the task ends the solve, and raises `asyncio.CancelledError` once it has ended.
-        To get the best tour so far instead, give `time_limit` or set `cancel`. `progress` and
-        `reject` are called on the solve's thread.
+        To get the best tour so far instead, give `time_limit` or set `cancel`. `progress`,
+        `reject` and `lazy` are called on the solve's thread.
         """
         import asyncio  # slow to import, and a caller has it already
 

@@ -10,6 +10,7 @@ from tdtsp.problem import Instance, Options
 from tdtsp.search import Search
 from tdtsp.solve.model_file import ModelFile
 from tdtsp.solve.report import Reporter
+from tdtsp.solve.restarts import is_worth_restarting
 from tdtsp.tree import Methods
 from tdtsp.tree.snapshot import Snapshot
 
@@ -72,6 +73,9 @@ class Extras:
         self._search = search
         if self._keeper is not None:
             self._keeper.follow(search, self._reporter.best_order)
+
+    def wants_restart(self) -> bool:
+        return self._reporter is not None and is_worth_restarting(self._search)
 
     def after_round(self, take: Callable[[], Snapshot], *, is_last: bool = False) -> None:
         if self._reporter is None or self._search.finished:

@@ -47,8 +47,8 @@ def find_conflict(instance: Instance, options: Options, limits: Limits) -> Confl
         return Conflict(reason.stops, reason.message + advice)
 
     try:
-        # Its work on whole matrices looks at no limit. But `reject` stays on the caller's thread.
-        return conflict() if options.reject else limits.unless_cancelled(conflict)
+        # Its work on whole matrices looks at no limit. But callbacks stay on the caller's thread.
+        return conflict() if options.reject or options.lazy else limits.unless_cancelled(conflict)
     except (KeyboardInterrupt, LimitReached):
         budget.stop.set()
         return Conflict([], "No tour keeps every rule.")

@@ -20,7 +20,7 @@ METHODS: ContextVar[Methods] = ContextVar("methods", default=Methods())  # noqa:
 
 
 def run_method(search: Search, extras: Extras | None = None) -> None:
-    """Search until `search.finished`, or until a limit raises."""
+    """Search until `search.finished`, the `extras` want a restart, or a limit raises."""
     extras = extras or Extras()
     if search.problem.options.follows_paper:
         _follow_paper(search, extras)

@@ -28,7 +28,7 @@ WORK_BEFORE_SPREADING = 0.1  # a search that ends within it is not worth sending
 def search_tree(
     search: Search, methods: Methods, heuristics: Heuristics, model: ModelTurns, extras: Extras
 ) -> None:
-    """Search a compiled network until `search.finished`, or until a limit raises."""
+    """Search a compiled network until `search.finished` or a restart, or until a limit raises."""
     if extras.model_file is not None and search.has_network:
         extras.model_file.model = model
         model.settle_whole_root()
@@ -44,7 +44,7 @@ def search_tree(
         if (start := _spread(search, methods, tree.snapshot(), extras.executor, extras)) is None:
             return
         tree = tree_from(start)
-    _run(tree, search, extras)
+    _run(tree, search, extras, extras.wants_restart)
 
 
 def _run(

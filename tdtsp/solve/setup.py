@@ -10,6 +10,7 @@ from tdtsp.machine.quotas import default_memory_limit, usable_cores
 from tdtsp.problem import InputError, Options
 from tdtsp.problem.errors import quote, warn
 from tdtsp.search import Search
+from tdtsp.search.lazy import LazyLimits
 from tdtsp.solve.ceiling import cost_ceiling
 
 _MIB = 1 << 20
@@ -37,6 +38,7 @@ def new_search(
         gap=options.gap,
         seed=options.seed,
         reject=None if options.reject is None else _reject_orders(problem, options.reject),
+        lazy=None if options.lazy is None else LazyLimits(problem, options.lazy),
         on_change=on_change,
         ceiling=cache(partial(cost_ceiling, problem)),
     )

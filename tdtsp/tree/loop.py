@@ -30,6 +30,7 @@ from tdtsp.walks import Clues
 
 _SLIPPAGE = 1e-7  # of a route's cost: how far rounding may put a label below the exact timing
 _TOURS_IF_LED = 0.7  # their share of the model's work, lest it wait for them
+_REFUSALS_IF_BLIND = 20  # by `lazy`, before the model leads: it alone has those rows
 _IDLE_RELAXATIONS = 6  # that are kept between turns, as far as memory allows
 
 
@@ -144,7 +145,9 @@ class Tree:
         search.raise_bound(bound, by)
 
     def _run_round(self) -> None:
-        threads = self._search.limits.threads
+        threads, lazy = self._search.limits.threads, self._search.lazy
+        if lazy is not None and lazy.refusals > _REFUSALS_IF_BLIND:
+            self._model.take_the_lead()
         nodes = self._choose_nodes(threads)
         self._in_front = nodes[0][1] if nodes else self._in_front
         work = round_work(self._spent.elapsed)
