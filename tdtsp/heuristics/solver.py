@@ -96,7 +96,7 @@ class Heuristics:
         while tours.best is not None and tours.best != self._offered:
             self._offered = tours.best
             order = self._search.problem.in_order(tours.best)
-            rejected = self._search.offer(order, hasty=True, known=tours.timing)
+            rejected = self._search.offer(order, hasty=True, known=tours.timing, by="tour search")
             if self._search.order == order:
                 self._known = order
             if rejected is not None and self._rejections < _MOST_REJECTIONS:

@@ -79,6 +79,10 @@ class Problem:
         """The name of a node's stop; of the sink, the start's."""
         return self.stops[node % len(self.stops)].name
 
+    def stop_index(self, node: int) -> int:
+        """The place of a node's stop in the instance; of the sink, the start's."""
+        return self._stop_of[node % len(self.stops)]
+
     def node(self, name: str) -> int:
         return self._node_of[name]
 
@@ -116,7 +120,8 @@ class Problem:
     @cached_property
     def twins(self) -> Twins:
         """There are none where the caller's callbacks could tell them apart."""
-        return [] if self.options.reject else find_twins(self.instance, self.stops)
+        is_watched = self.options.reject or self.options.lazy
+        return [] if is_watched else find_twins(self.instance, self.stops)
 
     def for_proofs(self) -> "Problem":
         """The same with its implied rows, and without the orders that `in_order` would change.
@@ -141,6 +146,12 @@ class Problem:
             if left
             else tuple(order)
         )
+
+    def with_cap(self, cap: float) -> "Problem":
+        """The same with the cap on prices that another search of it has come to."""
+        if cap <= self.prices.cap:
+            return self
+        return Problem(self.instance, self.options, replace(self.prices, cap=cap))
 
     def clear_of_jumps(self) -> "Problem":
         """The same, but "just before" a jump is as far from it as a timetable should be.

@@ -11,6 +11,8 @@ from tdtsp.kernel.network import Overtaking, Timing
 from tdtsp.kernel.separation import Crossing
 from tdtsp.problem import Stats
 from tdtsp.problem.errors import warn
+from tdtsp.problem.words import Credit
+from tdtsp.search.lazy import LazyLimits
 
 # Costs this close, relative to their size, are the same cost.
 COST_TOLERANCE = 1e-9
@@ -41,6 +43,15 @@ class Timed(NamedTuple):
     timing: Timing
 
 
+class Census(NamedTuple):
+    """How large the search is, for those who watch it."""
+
+    open_nodes: int = 0
+    rows: int = 0  # of the model
+    columns: int = 0
+    workers: int = 0
+
+
 class Search:
     """Every method reports here, so a limit or Ctrl-C can end it at any point and lose nothing.
 
@@ -59,10 +70,16 @@ class Search:
         No tour costs less. It is inf once there is proved to be none.
     reject
         The caller's lazy constraint: given a whole order, None or a path that no tour may hold.
+    lazy
+        The caller's cuts. An order that breaks one is rejected whole.
     is_contradicted
         A tour has turned up below a bound. That is a fault of ours, and no bound can be trusted.
     duals
         Of the model's root; a hint for the other methods, and no more.
+    is_partial
+        It is a worker's, and `bound` is only that of the parts in hand.
+    has_branched
+        From then on, `stats.root_bound` stays. Like the bound, it is in the network's costs.
     """
 
     network: Network
@@ -76,6 +93,7 @@ class Search:
         gap: float = 0.0,
         seed: int = 0,
         reject: Callable[[Order], Order | None] | None = None,
+        lazy: LazyLimits | None = None,
         on_change: Callable[["Search"], None] | None = None,
         ceiling: Callable[[], float] = lambda: math.inf,
     ) -> None:
@@ -85,7 +103,7 @@ class Search:
         self.gap = gap
         self.seed = seed
         self.random = random.Random(seed)
-        self.reject = reject
+        self.reject, self.lazy = reject, lazy
         self.stats = Stats()
         self.best: Timed | None = None
         self.cost = math.inf
@@ -93,6 +111,8 @@ class Search:
         self.is_contradicted = False
         self.overtaking: Overtaking | None = None  # a break of FIFO that compiling met
         self.duals: Duals | None = None
+        self.is_partial = self.has_branched = False
+        self.census = Census()
         self._on_change, self._ceiling = on_change, ceiling
         self._quantum = 0.0
         self._rounding = 0.0  # costs this close to the incumbent's are the same
@@ -118,6 +138,11 @@ class Search:
             self.network = self.whole_network = network
             self.has_network, self._quantum = True, network.cost_quantum
 
+    def unfixed_network(self) -> Network | None:
+        """The whole network, on the clock that is searched. It holds every tour, at any cost."""
+        whole = self.whole_network
+        return whole.counting_stops().tightened(self.limits) if whole.is_timeless else whole
+
     def network_for(self, order: Order, limits: Limits) -> Network:
         """A network on which the order can be timed."""
         if self.has_network:
@@ -141,8 +166,17 @@ class Search:
     def finished(self) -> bool:
         return self.bound >= self.cutoff
 
+    def wants_nothing_from(self, cost: float) -> bool:
+        """Whether the cutoff is at most this, but for the rounding in timing one tour twice."""
+        return self.cutoff <= cost + self._rounding / 2
+
     def offer(
-        self, order: Sequence[int], *, hasty: bool = False, known: Timing | None = None
+        self,
+        order: Sequence[int],
+        *,
+        hasty: bool = False,
+        known: Timing | None = None,
+        by: Credit | None = None,
     ) -> Order | None:
         """Time an order exactly and keep it if it is the best so far and `reject` allows it.
 
@@ -160,9 +194,9 @@ class Search:
             timing = known if known.cost < better else None
             if isinstance(error, KeyboardInterrupt):
                 self.limits.interrupted = True
-                self._keep(order, timing)
+                self._keep(order, timing, by)
                 raise
-        return self._keep(order, timing)
+        return self._keep(order, timing, by)
 
     def route_cost(self, order: Order, cost: float) -> float:
         """An order's cost, less what it pays for its choice of stops."""
@@ -177,11 +211,13 @@ class Search:
         order = self.problem.in_order(order) if self.has_network else order
         return network.schedule(order, limits, cutoff=cutoff, hasty=hasty, known=known)
 
-    def _keep(self, order: Order, timing: Timing | None) -> Order | None:
+    def _keep(self, order: Order, timing: Timing | None, by: Credit | None) -> Order | None:
         if timing is None:
             return None
         if self.reject is not None and (forbidden := self.reject(order)) is not None:
             return forbidden
+        if self.lazy is not None and self.lazy.refuses(order, self.order):
+            return order
         self._check_bound_against(timing.cost)
         self.best, self.cost = (
             Timed(self.problem, order, timing),
@@ -190,14 +226,14 @@ class Search:
         route_cost = self.route_cost(order, self.cost)
         finest = max(_ROUTE_TOLERANCE * route_cost, _FINEST_TOLERANCE * self.cost)
         self._rounding = min(COST_TOLERANCE * self.cost, finest)
-        self.bound = min(self.bound, self.cost)
+        self.bound, self.stats.found_by = min(self.bound, self.cost), by
         self._changed()
         return None
 
     def _check_bound_against(self, cost: float) -> None:
         size = self.cost if self.order is not None else min(self.bound, 1 + abs(cost))
         blur = _CONTRADICTION * size + self.problem.prices.rounding
-        if cost < self.bound - blur and not self.is_contradicted:
+        if cost < self.bound - blur and not (self.is_contradicted or self.is_partial):
             self.is_contradicted = True
             warn(
                 f"FAULT IN TDTSP: a tour that costs {cost:.9g} has turned up below the bound of "
@@ -207,7 +243,7 @@ class Search:
                 RuntimeWarning,
             )
 
-    def raise_bound(self, bound: float) -> None:
+    def raise_bound(self, bound: float, by: Credit | None = None) -> None:
         """Record that every tour below `cutoff` costs at least `bound`; inf: there is none."""
         bound = min(bound, self.cutoff)
         if self.order is None and bound > 0 and bound > self._ceiling():
@@ -218,13 +254,19 @@ class Search:
             if bound >= self.cost - 2 * self._rounding:
                 bound = self.cost
         if bound > self.bound:
-            self.bound = bound
+            self.bound, self.stats.proved_by = bound, by
+            if not self.has_branched:
+                self.stats.root_bound = bound
             self._changed()
 
-    def shrink(self, network: Network | None) -> None:
+    def note_first_split(self, root_bound: float, by: Credit | None) -> None:
+        self.raise_bound(root_bound, by)
+        self.has_branched = True
+
+    def shrink(self, network: Network | None, by: Credit | None = None) -> None:
         """Go on with a network that still holds every tour below `cutoff`; None: there is none."""
         if network is None:
-            self.raise_bound(math.inf)
+            self.raise_bound(math.inf, by)
         else:
             self.network = network
 

@@ -17,17 +17,20 @@ from tdtsp.heuristics import Heuristics
 from tdtsp.kernel import LimitReached, Order, OutOfMemory
 from tdtsp.kernel.labels import Labelled
 from tdtsp.kernel.network import order_along
-from tdtsp.search import Node, Search
+from tdtsp.problem.words import Credit
+from tdtsp.search import Census, Node, Search
 from tdtsp.tree.bounding import Bounder, Outcome, Task
 from tdtsp.tree.frontier import Frontier, OpenNode
 from tdtsp.tree.methods import Methods
 from tdtsp.tree.model_turns import WALKS_IF_LED, ModelTurns
 from tdtsp.tree.sharing import Spent, owed_to_tours, round_work, search_tours_alone
+from tdtsp.tree.snapshot import Frame, Part, Snapshot, Tally
 from tdtsp.tree.threads import run_at_once
 from tdtsp.walks import Clues
 
 _SLIPPAGE = 1e-7  # of a route's cost: how far rounding may put a label below the exact timing
 _TOURS_IF_LED = 0.7  # their share of the model's work, lest it wait for them
+_REFUSALS_IF_BLIND = 20  # by `lazy`, before the model leads: it alone has those rows
 _IDLE_RELAXATIONS = 6  # that are kept between turns, as far as memory allows
 
 
@@ -36,7 +39,10 @@ class _Finished(Exception):
 
 
 class Tree:
-    """Searches the network of a `Search`, and reports every tour and bound to it."""
+    """Searches the network of a `Search`, and reports every tour and bound to it.
+
+    Given a snapshot as its `start`, it searches only the parts of that.
+    """
 
     def __init__(
         self,
@@ -44,24 +50,75 @@ class Tree:
         methods: Methods,
         heuristics: Heuristics | None = None,
         model: ModelTurns | None = None,
+        start: Snapshot | None = None,
     ) -> None:
         self._search, self._methods = search, methods
         self._tours = (heuristics or Heuristics(search)) if methods.tours else None
         self._model = model or ModelTurns(search, methods)
-        uses_kernel = methods.walks or methods.plain_labelling
-        self._root_bounder = Bounder(Node(), search.network, None, methods) if uses_kernel else None
-        self._root = OpenNode(Node(bound=self._model.root_bound), self._root_bounder)
+        root = Part(Node()) if start is None else start.root
+        if start is not None:
+            search.shrink(root.node.part_of(search.network, search.limits, search.cutoff))
+        self._root_bounder = self._bounder_for(root)
+        self._root = OpenNode(root.node.raised(self._model.root_bound), self._root_bounder)
         self._shared = search.network  # when the root's fixings were last shared
         self._frontier = Frontier()
-        self._frontier.add(self._root)
-        if not methods.walks or search.network.counts_stops:
-            self._model.take_the_lead()
+        self._in_front: Bounder | None = None  # of this round's nodes, that with the least bound
         self._excluded: set[Order] = set()
         self._spent = Spent(self._tours.spent / search.limits.threads if self._tours else 0.0)
+        if start is None:
+            self._frontier.add(self._root)
+        else:
+            self._go_on_from(start)
+        if not methods.walks or search.network.counts_stops:
+            self._model.take_the_lead()
 
     @property
     def bound(self) -> float:
         return max(self._root.bound, self._frontier.bound)
+
+    @property
+    def open_nodes(self) -> int:
+        return len(self._frontier)
+
+    @property
+    def work(self) -> float:
+        return self._spent.elapsed
+
+    def snapshot(self) -> Snapshot:
+        """It is true between two rounds, also if the last one has raised."""
+        search, tours, spent = self._search, self._tours, self._spent
+        root = self._root.at_rest()
+        root = root._replace(node=root.node.within(search.network))
+        nodes = [] if search.finished else [*self._frontier.in_hand, *self._frontier.waiting]
+        if self._root in nodes:  # Ctrl-C in mid-split may have left its parts beside it
+            nodes = [self._root]
+        parts = tuple(
+            root if own is self._root else own.at_rest()
+            for own in dict.fromkeys(nodes)
+            if own.bound < search.cutoff
+        )
+        on_tours = (0.0, 0.0) if tours is None else (tours.spent, tours.spent_on_best)
+        tally = Tally(spent.elapsed, spent.by_walks, self._model.work, *on_tours)
+        notes, excluded = self._model.notes, frozenset(self._excluded)
+        return Snapshot(Frame.of(search), search.cutoff, root, parts, notes, tally, excluded)
+
+    def _bounder_for(self, part: Part) -> Bounder | None:
+        uses_kernel = self._methods.walks or self._methods.plain_labelling
+        return Bounder.resumed(part, self._search.network, self._methods) if uses_kernel else None
+
+    def _go_on_from(self, start: Snapshot) -> None:
+        for part in reversed(start.parts):  # of nodes with one bound, the latest comes first
+            if part.node.depth:
+                bounder = None if part.hint is None else self._bounder_for(part)
+                self._frontier.add(OpenNode(part.node, bounder))
+            else:
+                self._frontier.add(self._root)
+        tally, is_root_split = start.tally, all(part.node.depth for part in start.parts)
+        self._spent, self._excluded = Spent(tally.elapsed, tally.by_walks), set(start.excluded)
+        self._model.go_on_from(start.model, tally.by_model, is_root_split)
+        if self._tours is not None:
+            self._tours.spent, self._tours.spent_on_best = tally.by_tours, tally.on_best_tour
+        self._search.raise_bound(self.bound, self._search.stats.proved_by)
 
     def run(self) -> None:
         """Go on until the search is finished. Once this has raised, it cannot go on.
@@ -79,11 +136,20 @@ class Tree:
         try:
             self._run_round()
         finally:  # a limit loses no bound
-            self._search.raise_bound(self.bound)
+            self._report()
+
+    def _report(self) -> None:
+        search, bound = self._search, self.bound
+        search.census = Census(len(self._frontier) * (bound < search.cutoff), *self._model.shape)
+        by: Credit = "model" if self._in_front is None else self._in_front.proved_by
+        search.raise_bound(bound, by)
 
     def _run_round(self) -> None:
-        threads = self._search.limits.threads
+        threads, lazy = self._search.limits.threads, self._search.lazy
+        if lazy is not None and lazy.refusals > _REFUSALS_IF_BLIND:
+            self._model.take_the_lead()
         nodes = self._choose_nodes(threads)
+        self._in_front = nodes[0][1] if nodes else self._in_front
         work = round_work(self._spent.elapsed)
         largest = max((bounder.least_work for _, bounder in nodes), default=0.0)
         wants_model, tour_threads = self._share_out(work, largest, len(nodes))
@@ -121,7 +187,7 @@ class Tree:
             return
         except LimitReached:  # it loses no tour
             for order in filter(None, (bounder.latest_order for _, bounder in nodes)):
-                self._search.offer(order, hasty=True)
+                self._search.offer(order, hasty=True, by="labelling")
             raise
         self._spent.elapsed += max([work * bool(own_task), *(outcome.work for outcome in outcomes)])
         for (own, bounder), outcome in zip(nodes, outcomes, strict=True):
@@ -231,7 +297,7 @@ class Tree:
     def _take_order(self, bounder: Bounder, found: Labelled) -> None:
         search = self._search
         assert found.order is not None
-        is_rejected = search.offer(found.order) is not None
+        is_rejected = search.offer(found.order, by="labelling") is not None
         route_cost = search.route_cost(found.order, found.cost)
         rules = search.network.rules
         may_mislead = is_rejected or rules.is_tied_to_start or rules.rows.on_arcs
@@ -240,13 +306,15 @@ class Tree:
             self._excluded.add(found.order)
             bounder.note_misleading_order()
         else:
-            bounder.bound = max(bounder.bound, found.bound)
+            bounder.raise_bound(found.bound, "labelling")
 
     def _children(self, own: OpenNode, bounder: Bounder, outcome: Outcome) -> list[OpenNode]:
         network, node = bounder.network, own.node.raised(own.bound)
         bounder.rest()
         if not outcome.decisions and (order := order_along(network.arcs)) is not None:
-            self._search.offer(order)
+            self._search.offer(order, by="walks")
+        if own is self._root and outcome.decisions:
+            self._search.note_first_split(own.bound, bounder.proved_by)
         children = [node.child(decision, network.arcs) for decision in outcome.decisions or ()]
         self._search.stats.nodes += len(children)
         return [OpenNode(n, Bounder(n, network, bounder.hint, self._methods)) for n in children]

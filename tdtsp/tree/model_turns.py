@@ -10,9 +10,11 @@ from tdtsp.tree.frontier import Frontier, OpenNode
 from tdtsp.tree.late_model import build_model, work_to_build
 from tdtsp.tree.methods import Methods
 from tdtsp.tree.sharing import Spent, round_work
+from tdtsp.tree.snapshot import ModelNotes
 
 if TYPE_CHECKING:
     from tdtsp.branch_and_cut import BranchAndCut
+    from tdtsp.branch_and_cut.programs import Program
 
 WALKS_IF_LED = 0.5  # their share of the model's work, lest it wait for them
 _MODEL_PER_WALKS = 1.5  # on one thread: its share of the work, when both have some
@@ -34,6 +36,8 @@ class ModelTurns:
         It splits the nodes. Otherwise it only makes its opening, at the root.
     node
         That it has in hand between two turns.
+    program
+        If it is to be written: a copy from its last whole turn, as a limit may strike mid-change.
     """
 
     def __init__(self, search: Search, methods: Methods) -> None:
@@ -42,21 +46,42 @@ class ModelTurns:
         self.is_available, self.leads = methods.model, False
         self.node: OpenNode | None = None
         self.work = 0.0
+        self.program: Program | None = None
+        self._earlier = ModelNotes()
+        self._work_at_root = 0.0  # that a model may have before it takes up another's nodes
 
     @property
     def bytes(self) -> int:
         return 0 if self._model is None else self._model.bytes
 
     @property
+    def shape(self) -> tuple[int, int]:
+        return (0, 0) if self._model is None else self._model.shape
+
+    @property
     def root_bound(self) -> float:
-        return -math.inf if self._model is None else self._model.root_bound
+        own = -math.inf if self._model is None else self._model.root_bound
+        return max(own, self._earlier.root_bound)
 
     @property
     def has_opened(self) -> bool:
         """Or never will."""
         if self._model is None:
-            return not self.is_available
+            return not self.is_available or self._earlier.has_opened
         return self._model.is_stalled or not self._model.is_opening
+
+    @property
+    def notes(self) -> ModelNotes:
+        model = self._model
+        costs = self._earlier.pseudo_costs if model is None else model.branching.pseudo_costs
+        return ModelNotes(self.leads, self.is_available and self.has_opened, self.root_bound, costs)
+
+    def go_on_from(self, notes: ModelNotes, work: float, is_root_split: bool) -> None:
+        """Stand in for another model, which has had so much work."""
+        self._earlier, self.work, self.node = notes, work, None
+        self._work_at_root = self._methods.longest_step if is_root_split else 0.0
+        self.leads = notes.leads and self.is_available
+        self._adopt_pseudo_costs()
 
     def take_the_lead(self) -> None:
         self.leads = self.is_available
@@ -93,19 +118,47 @@ class ModelTurns:
         """Take a turn of about so much work."""
         started = self._model_work
         try:
-            if self._model is None:
-                self.work += work_to_build(self._search.network)
-                self._model = build_model(self._search, self._methods)
-            if self._model is None:
+            if (model := self._built()) is None:
                 return self._give_up(frontier)
             while self._model_work < started + work and not self._search.finished:
-                goes_on = self._branch if self.leads else self._open
-                if not goes_on(self._model, work, frontier, root):
+                lacks_rows = model.work < self._work_at_root and not model.is_stalled
+                goes_on = self._branch if self.leads and not lacks_rows else self._open
+                if not goes_on(model, work, frontier, root):
                     break
+            if self._methods.keeps_all:
+                self.program = model.program()
         except OutOfMemory:
             return self._give_up(frontier)
         self.work += self._model_work - started
         return None
+
+    def settle_whole_root(self) -> None:
+        """Solve the root of a model that is to be written, in half the time left at the most."""
+        limits = self._search.limits
+        for_the_others = limits.seconds_left / 2
+        try:
+            if (model := self._built()) is None:
+                return self._give_up(Frontier())
+            self.program = model.program()
+            for bound in model.settle_whole_root():
+                self.program = model.program()
+                self._search.raise_bound(bound, "model")
+                if limits.seconds_left < for_the_others:
+                    break
+        except OutOfMemory:
+            self._give_up(Frontier())
+        return None
+
+    def _built(self) -> "BranchAndCut | None":
+        if self._model is None:
+            self.work += work_to_build(self._search.network)
+            self._model = build_model(self._search, self._methods)
+            self._adopt_pseudo_costs()
+        return self._model
+
+    def _adopt_pseudo_costs(self) -> None:
+        if self._model is not None and self._earlier.pseudo_costs is not None:
+            self._model.branching.adopt(self._earlier.pseudo_costs)
 
     @property
     def _model_work(self) -> float:
@@ -120,7 +173,7 @@ class ModelTurns:
     def _open(self, model: "BranchAndCut", work: float, frontier: Frontier, root: OpenNode) -> bool:
         model.step_at_root()
         root.node = root.node.raised(model.root_bound)
-        self._search.raise_bound(root.node.bound)
+        self._search.raise_bound(root.node.bound, "model")
         return not self.has_opened
 
     def _branch(
@@ -131,11 +184,13 @@ class ModelTurns:
         if own is None:
             return False
         own.node, children = model.step(own.node.raised(own.bound), work)
+        if children and own is root:
+            search.note_first_split(own.node.bound, "model")
         if children is not None:
             self._replace(own, children, frontier)
         if frontier.bytes + model.bytes > search.limits.room:
             raise OutOfMemory
-        search.raise_bound(max(root.node.bound, frontier.bound))
+        search.raise_bound(max(root.node.bound, frontier.bound), "model")
         return True
 
     def _replace(self, own: OpenNode, children: list[Node], frontier: Frontier) -> None:
