@@ -1,16 +1,54 @@
 """The choice of an arc to branch on: reliability branching (Achterberg, Koch and Martin, 2005)."""
 
+import math
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
 from tdtsp.branch_and_cut.model import ZERO
+from tdtsp.kernel import Network
 from tdtsp.kernel.calls import Flags, Floats, Indices
 from tdtsp.search.node import ArcChoice, reverse_of
 
 LEAST_MOVE = 0.01  # a branch that moves its arc's value less tells nothing of its rate
 WEIGHT_OF_USUAL = 0.1  # in trials: the usual rate stands in until an arc has its own
+LEAST_DOUBT = 0.1  # of an arc between zones, to be branched on before single ones
 LEAST_GAIN = 0.01  # of the usual one, so that the other branch still counts in the product
+
+
+class Arcs(NamedTuple):
+    """A solution's arcs; or if `of_zones`, those between zones, each at its first node."""
+
+    flow: Floats
+    allowed: Flags
+    reduced_costs: Floats
+    of_zones: bool = False
+
+    @property
+    def undecided(self) -> Flags:
+        return np.asarray(self.allowed & (self.allowed.sum(axis=1, keepdims=True) > 1))
+
+    def coarsest(self, network: Network) -> "Arcs":
+        """The order of the zones is settled first: another arc would stand in for a single one."""
+        if not network.rules.rows.entered_once:
+            return self
+        zone_of = network.zone_of
+        tails, heads = np.nonzero(self.allowed & (zone_of[:, None] != zone_of))
+        between = zone_of[tails], zone_of[heads]
+        flow, costs = np.zeros_like(self.flow), np.full_like(self.flow, math.inf)
+        np.add.at(flow, between, self.flow[tails, heads])
+        np.minimum.at(costs, between, self.reduced_costs[tails, heads])
+        zones = Arcs(flow, costs < math.inf, costs, of_zones=True)
+        return zones if (np.minimum(flow, 1 - flow)[zones.undecided] > LEAST_DOUBT).any() else self
+
+    def reversible(self, slight: float) -> Flags:
+        """The arcs in use whose reverses are allowed too, at a slight reduced cost."""
+        reversible, arcs = np.zeros_like(self.allowed), np.nonzero(self.flow)
+        back = reverse_of(arcs, len(reversible))
+        is_cheap = self.allowed[back] & (self.reduced_costs[back] <= slight)
+        reversible[arcs] = is_cheap & (back[0] != arcs[0]) & (len(reversible) > 3)
+        return reversible
 
 
 class Branching:
@@ -43,8 +81,7 @@ class Branching:
 
     def choose(
         self,
-        flow: Floats,
-        allowed: Flags,
+        arcs: Arcs,
         room: float,
         probe: Callable[[ArcChoice], float],
         reversible: Flags,
@@ -56,7 +93,7 @@ class Branching:
         as well, so that to forbid only one of the two gains nothing. Of the most promising
         `candidates`, the untried are probed.
         """
-        undecided = allowed & (allowed.sum(axis=1, keepdims=True) > 1)
+        flow, undecided = arcs.flow, arcs.undecided
         tails, heads, values, either_way = _fractional(flow, undecided, reversible)
         if not len(tails):
             tail, head = np.unravel_index(np.where(undecided, flow, -1.0).argmax(), flow.shape)
@@ -70,7 +107,7 @@ class Branching:
         for k in np.argsort(-expected.prod(axis=0), kind="stable")[:candidates]:
             arc, value = (int(tails[k]), int(heads[k])), float(values[k])
             branches = [
-                ArcChoice(*arc, taken, value, bool(either_way[k])) for taken in (False, True)
+                ArcChoice(*arc, taken, value, bool(either_way[k]), arcs.of_zones) for taken in (False, True)
             ]
             gains, proved = expected[:, k].tolist(), [0.0, 0.0]
             if not trials[:, k].all():

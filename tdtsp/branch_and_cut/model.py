@@ -20,7 +20,7 @@ from tdtsp.branch_and_cut.lp import LinearProgram, Solution
 from tdtsp.kernel.calls import NO_ARC, Flags, Floats, Indices, Order
 from tdtsp.kernel.network import Network, Tables, order_along
 from tdtsp.search import Search
-from tdtsp.search.node import Arc, reverse_of
+from tdtsp.search.node import Edge
 
 FIRST_ARCS = 10  # at each node; the others are priced in when they are wanted
 BROKEN = 1e-3  # by how much of a typical weight a row must be missed
@@ -71,7 +71,7 @@ class Model:
             for owners in (tails, heads - 1)
         )
         self.families = [("leave", self._leaving), ("enter", self._entering)]
-        self._edge_rows: dict[Arc, tuple[int, int]] = {}
+        self._edge_rows: dict[Edge, tuple[int, int]] = {}
         excess = tables.least_unfolded[arcs] - self.least_cost[arcs]
         if (excess > 1e-9 * tables.least_unfolded[arcs]).any():
             # Folding priced waiting into the arcs can leave their underestimates far below 0.
@@ -109,18 +109,18 @@ class Model:
         visits[1:] += duals[self._entering]
         return visits
 
-    def detour(self, arc: Arc) -> int:
-        """A column that is 1 in the tours with neither the arc nor its reverse.
+    def detour(self, edge: Edge) -> int:
+        """A column that is 1 in the tours without the edge.
 
-        To close it is to ask for one of the two, without a row that holds only in part of the tree.
+        To close it is to ask for the edge, without a row that holds only in part of the tree.
         """
-        column, row = self._edge_rows.get(arc, (NO_ARC, NO_ARC))
+        column, row = self._edge_rows.get(edge, (NO_ARC, NO_ARC))
         if row == NO_ARC or not self.lp.holds(np.array(row)):
             self.lp.drop([] if column == NO_ARC else [column])
             column = self.lp.add_column(0.0)
-            columns = np.array([column, self.x[arc], self.x[reverse_of(arc, len(self.x))]])
-            row = self.lp.add_row(columns[columns != NO_ARC], 1.0, ">", 1.0, removable=True)
-            self._edge_rows[arc] = column, row
+            columns = np.append(column, self.columns(edge.arcs(self.network.zone_of)))
+            row = self.lp.add_row(columns, 1.0, ">", 1.0, removable=True)
+            self._edge_rows[edge] = column, row
         return column
 
     def add_cut(self, columns: Indices, most: float, *, removable: bool = True) -> int:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from tdtsp.branch_and_cut.branching import Branching
+from tdtsp.branch_and_cut.branching import Arcs, Branching
 from tdtsp.branch_and_cut.families import Families
 from tdtsp.branch_and_cut.model import Formulation, Model
 from tdtsp.branch_and_cut.programs import Program
@@ -14,7 +14,7 @@ from tdtsp.kernel.calls import Flags, Floats, Indices
 from tdtsp.kernel.network import Network, order_along
 from tdtsp.labelling import label_plainly
 from tdtsp.search import ArcChoice, Decision, Node, Search
-from tdtsp.search.node import Arc, edges_of, reverse_of
+from tdtsp.search.node import Edge, edges_of
 
 # Cutting has stalled if so many solves together closed no more than this share of the gap.
 ROOT_STALL, NODE_STALL = (3, 0.05), (2, 0.15)
@@ -270,9 +270,9 @@ class BranchAndCut:
             edges = edges_of([*node.decisions, choice])
             if network.counts_stops:  # tightening would find next to nothing
                 search.stats.lp_solves += 1
-                closed = model.columns(self._network.arcs & ~choice.applied(allowed))
+                closed = model.columns(self._network.arcs & ~choice.applied(network))
                 return model.lp.solve(np.append(closed, self._detours(edges))).bound - bound
-            part = self._tightened(network, choice.applied(allowed))
+            part = self._tightened(network, choice.applied(network))
             if part is None:
                 return math.inf
             if blind:
@@ -284,33 +284,22 @@ class BranchAndCut:
         if blind and not network.counts_stops:
             choices = self.branching.choose_at_an_end(model.flow, allowed, room, probe)
         else:
-            reversible = self._reversible(allowed, REVERSIBLE * self._gap(bound))
+            arcs = Arcs(model.flow, allowed, model.solution.reduced_costs[model.x]).coarsest(network)
+            reversible = arcs.reversible(REVERSIBLE * self._gap(bound))
             wanted = CANDIDATES_NEAR_ROOT if node.depth <= NEAR_ROOT else CANDIDATES
             candidates = max(int(min(wanted, allowance / (2 * self._solve_work))), 1)
-            choices = self.branching.choose(
-                model.flow, allowed, room, probe, reversible, candidates
-            )
-        return [node.child(choice, allowed, bound).raised(bound + gain) for choice, gain in choices]
+            choices = self.branching.choose(arcs, room, probe, reversible, candidates)
+        return [node.child(choice, network, bound).raised(bound + gain) for choice, gain in choices]
 
-    def _reversible(self, allowed: Flags, slight: float) -> Flags:
-        """The arcs in use whose reverses are allowed too, at a slight reduced cost."""
-        model, reversible = self._model, np.zeros_like(allowed)
-        arcs = np.nonzero(model.flow)
-        back = reverse_of(arcs, len(allowed))
-        cheap = model.solution.reduced_costs[model.x[back]] <= slight
-        is_own_reverse = back[0] == arcs[0]
-        reversible[arcs] = allowed[back] & cheap & ~is_own_reverse & (len(allowed) > 3)
-        return reversible
-
-    def _closed(self, network: Network, edges: Sequence[Arc]) -> Indices:
+    def _closed(self, network: Network, edges: Sequence[Edge]) -> Indices:
         if network is self._network:
             return self._detours(edges)
         missing = self._model.columns(self._network.arcs & ~network.arcs)
         unusable = self._families.formulation.unusable(network)
         return np.concatenate([missing, unusable, self._detours(edges)])
 
-    def _detours(self, edges: Sequence[Arc]) -> Indices:
-        return np.array([self._model.detour(arc) for arc in edges], np.intp)
+    def _detours(self, edges: Sequence[Edge]) -> Indices:
+        return np.array([self._model.detour(edge) for edge in edges], np.intp)
 
     def _tightened(self, network: Network, allowed: Flags) -> Network | None:
         self._work += network.work_to_tighten

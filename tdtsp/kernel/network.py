@@ -247,6 +247,14 @@ class Network:
         """By node: whether a tour of this network may leave it out."""
         return self.arcs.diagonal()
 
+    @cached_property
+    def zone_of(self) -> Indices:
+        """By node: the first of the set that is entered once with it; or else itself."""
+        firsts = np.arange(self.nodes)
+        for members in self.rules.rows.entered_once:
+            firsts[members] = min(members)
+        return firsts
+
     @property
     def leaves_a_choice(self) -> bool:
         """Whether some node has more than one arc out."""

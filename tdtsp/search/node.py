@@ -9,9 +9,20 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from tdtsp.kernel import Limits, Network
-from tdtsp.kernel.calls import Flags, Floats
+from tdtsp.kernel.calls import Flags, Indices, Floats
 
-Arc = tuple[int, int]
+class Edge(NamedTuple):
+    """An arc and its reverse, as in `ArcChoice`."""
+
+    tail: int
+    head: int
+    of_zones: bool = False
+
+    def arcs(self, zone_of: Indices) -> Flags:
+        own = zone_of if self.of_zones else np.arange(len(zone_of))
+        ends = self[:2], reverse_of(self[:2], len(own))
+        there, back = (np.outer(own == tail, own == head) for tail, head in ends)
+        return there | back
 
 _MARGIN = 4  # in tolerances on time, by which a network's times are widened
 _times_by_network: WeakKeyDictionary[Network, Floats] = WeakKeyDictionary()
@@ -38,7 +49,8 @@ class ReadyTimes(NamedTuple):
 class ArcChoice(NamedTuple):
     """The tours that take an arc, or those that do not. To take a loop is to skip its stop.
 
-    If `either_way`, its reverse counts as the same. `flow` is the parent's value of it.
+    If `either_way`, its reverse counts as the same; and if `of_zones`, so does any arc between the
+    zones of its ends. `flow` is the parent's value of it.
     """
 
     tail: int
@@ -46,17 +58,25 @@ class ArcChoice(NamedTuple):
     taken: bool
     flow: float = 0.5
     either_way: bool = False
+    of_zones: bool = False
 
-    def applied(self, allowed: Flags) -> Flags:
+    @property
+    def edge(self) -> Edge:
+        return Edge(self.tail, self.head, self.of_zones)
+
+    def applied(self, network: Network) -> Flags:
         """The arcs that are left. That one of two must be taken, only the model can say."""
-        left, arc = allowed.copy(), (self.tail, self.head)
-        if not self.taken:
-            left[arc] = False
-            if self.either_way:
-                left[reverse_of(arc, len(left))] = False
-        elif not self.either_way:
+        left, arc, zone_of = network.arcs.copy(), (self.tail, self.head), network.zone_of
+        if self.either_way:
+            return left if self.taken else left & ~self.edge.arcs(zone_of)
+        if self.of_zones:
+            tails, heads = zone_of == self.tail, zone_of == self.head
+            others = ~(tails | heads)
+            barred = np.outer(tails, others) | np.outer(others, heads) if self.taken else np.outer(tails, heads)
+            return np.asarray(left & ~barred)
+        if self.taken:
             left[self.tail, :] = left[:, self.head] = False
-            left[arc] = allowed[arc]
+        left[arc] = self.taken and network.arcs[arc]
         return left
 
 
@@ -90,16 +110,15 @@ class Node:
         return len(self.decisions)
 
     @property
-    def edges(self) -> list[Arc]:
+    def edges(self) -> list[Edge]:
         return edges_of(self.decisions)
 
     def raised(self, bound: float) -> "Node":
         return replace(self, bound=bound) if bound > self.bound else self
 
-    def child(self, decision: Decision, arcs: Flags, parent_bound: float = -math.inf) -> "Node":
-        """The part that keeps one more decision, and has only these arcs left to choose from."""
-        if isinstance(decision, ArcChoice):
-            arcs = decision.applied(arcs)
+    def child(self, decision: Decision, network: Network, parent_bound: float = -math.inf) -> "Node":
+        """The part that keeps one more decision, and has only the network's arcs to choose from."""
+        arcs = decision.applied(network) if isinstance(decision, ArcChoice) else network.arcs
         packed = np.packbits(arcs).tobytes()
         return Node((*self.decisions, decision), self.bound, packed, parent_bound, self.times)
 
@@ -150,10 +169,10 @@ def _times_of(network: Network) -> Floats:
     return times
 
 
-def edges_of(decisions: Iterable[Decision]) -> list[Arc]:
+def edges_of(decisions: Iterable[Decision]) -> list[Edge]:
     """The arcs that must be taken one way or the other."""
     return [
-        (choice.tail, choice.head)
+        choice.edge
         for choice in decisions
         if isinstance(choice, ArcChoice) and choice.taken and choice.either_way
     ]

@@ -315,7 +315,7 @@ class Tree:
             self._search.offer(order, by="walks")
         if own is self._root and outcome.decisions:
             self._search.note_first_split(own.bound, bounder.proved_by)
-        children = [node.child(decision, network.arcs) for decision in outcome.decisions or ()]
+        children = [node.child(decision, network) for decision in outcome.decisions or ()]
         self._search.stats.nodes += len(children)
         return [OpenNode(n, Bounder(n, network, bounder.hint, self._methods)) for n in children]
 
