@@ -16,7 +16,8 @@ static const double FRESH_SHARE = 0.1; /* of later runs, so that the pool does n
 
 /* The penalty is in a short trip's cost for its time. It is steered by the kept routes. */
 static const double FIRST_PENALTY = 10, LEAST_PENALTY = 0.2, PENALTY_RANGE = 1e4;
-static const double ON_TIME_SHARE = 0.35, PENALTY_LEAP = 2, PENALTY_RISE = 1.2, PENALTY_FALL = 0.85;
+/* A high one freezes the search, so it falls as fast as it rises, and few routes need be on time. */
+static const double ON_TIME_SHARE = 0.15, PENALTY_LEAP = 1.4, PENALTY_RISE = 1.2;
 enum { JUDGED_PER_CHANGE = 12 };
 
 /* The penalty tells what time is worth, and tidiness is a share of that. It is capped, in short
@@ -130,7 +131,8 @@ static double draw_start(annealer *a, const pool *elite) {
     if (start <= source->opens)
         return start;
     const double latest = greater(end - (totals(&a->now)->at.time - start), start);
-    return shifted_start(&a->now, random_share(&a->random) * latest - start);
+    const double anywhere = random_share(&a->random) * latest, part = random_share(&a->random);
+    return shifted_start(&a->now, (anywhere - start) * part * part); /* mostly near the best */
 }
 
 static void start_afresh(annealer *a, const pool *elite) {
@@ -182,9 +184,9 @@ static void adapt_penalty(annealer *a) {
     if (++a->judged < JUDGED_PER_CHANGE)
         return;
     const double fair = fair_penalty(a->now.map);
-    double factor = a->on_time < ON_TIME_SHARE * a->judged ? PENALTY_RISE : PENALTY_FALL;
-    if (a->on_time == 0)
-        factor = PENALTY_LEAP;
+    double factor = a->on_time < ON_TIME_SHARE * a->judged ? PENALTY_RISE : 1 / PENALTY_RISE;
+    if (a->on_time == 0 || a->on_time == a->judged)
+        factor = a->on_time ? 1 / PENALTY_LEAP : PENALTY_LEAP;
     const double least = LEAST_PENALTY * fair + a->now.map->problem->weights.clock;
     const double most = PENALTY_RANGE * (least + a->now.map->prize / a->now.map->trip_time);
     a->now.penalty = a->kept.penalty = clamp(factor * a->now.penalty, least, most);

@@ -41,9 +41,9 @@ static void blame_cycle(const layout *ways, const int *first, const int *last, d
 /* The same memories keep a walk from a node after one that must follow it. */
 static void blame_disorder(const layout *ways, const int *first, const int *last, double share,
                            double *merits) {
-    for (const int *at = last; at-- > first && last - at < KNOB(dl,8);)
+    for (const int *at = last; at-- > first && last - at < KNOB(dl,20);)
         if (is_mandatory(ways->net, *at) && precedes(ways->net, *last, *at)) {
-            blame_cycle(ways, at, last, share * KNOB(ds,1), merits);
+            blame_cycle(ways, at, last, share * KNOB(ds,2), merits);
             return;
         }
 }
