@@ -14,5 +14,8 @@ python -m benchmarks.methods                what each method and a second thread
 python -m benchmarks.scaling                generated instances of growing size
 python -m benchmarks.branch_and_cut_alone   the paper's sets without the labelling
 python -m benchmarks.paper_tables           the paper's methods beside its published counts
-pytest benchmarks                           Set 1, the vector sweep and the batch, in this process
+python -m benchmarks.long_proofs            going on from checkpoints, and one search on workers
+pytest benchmarks                           Set 1, the paper's tables, the sweep and the batch
+
+They need only the public instances. Where --data also has expected/, they check against its values.
 """

@@ -11,16 +11,16 @@ from benchmarks.public import DEFAULT_DATA, DEFAULT_ORDINARY
 
 
 def new_parser(
-    module: str, description: str | None, *, folders: Sequence[str] = ("expected",)
+    module: str, description: str | None, *, folders: Sequence[str] | None = ()
 ) -> argparse.ArgumentParser:
-    """`folders` are those that --data must hold; with none, there is no such flag."""
+    """`folders` are those that --data must hold; with None, there is no such flag."""
     parser = argparse.ArgumentParser(
         prog=f"python -m benchmarks.{module}",
         description=description,
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     add = parser.add_argument
-    if folders:
+    if folders is not None:
         add_data(parser, folders)
     add("--output", type=_output, required=True, help="a JSON Lines file, to go on from")
     add("--jobs", type=count, default=1, help="solves at a time (default 1)")
@@ -29,7 +29,7 @@ def new_parser(
     return parser
 
 
-def add_data(parser: argparse.ArgumentParser, folders: Sequence[str] = ("expected",)) -> None:
+def add_data(parser: argparse.ArgumentParser, folders: Sequence[str] = ()) -> None:
     data = partial(_data, folders)
     parser.add_argument(
         "--data", type=data, default=str(DEFAULT_DATA), help="default: ../shared/data"
@@ -101,9 +101,9 @@ def installed(parser: argparse.ArgumentParser, peers: Iterable[str]) -> str:
 
 
 def _data(folders: Sequence[str], text: str) -> Path:
-    for folder in folders:
+    for folder in "", *folders:
         if not Path(text, folder).is_dir():
-            raise argparse.ArgumentTypeError(f"{text} should hold the public files, with {folder}/")
+            raise argparse.ArgumentTypeError(f"there is no folder {Path(text, folder)}")
     return Path(text)
 
 

@@ -11,7 +11,7 @@ import random
 import sys
 from collections import defaultdict
 from collections.abc import Iterator
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 from statistics import mean, median
 
@@ -23,11 +23,24 @@ from benchmarks.worker import Record, in_worker
 GROUPS = [("set1", "free"), ("set1", "no_wait"), ("w100", "no_wait")]
 
 
+@cache
+def optima(data: Path, setting: str) -> dict[str, public.Known]:
+    """At step 1: those listed, or else the default method's, which takes a minute for all."""
+    if listed := public.at_step_1(data, setting):
+        return listed
+    folders = [f"{folder}/*.json" for folder, own in GROUPS if own == setting]
+    options = {"time_step": 1, "threads": 1, **public.SETTINGS[setting]}
+    return {
+        file: public.Known(tdtsp.solve(tdtsp.read(data / file), **options).cost, exact=True)
+        for file in public.files(data, *folders)
+    }
+
+
 def sample(data: Path, count: int, seed: int) -> Iterator[Record]:
     """One file of each group and size in turn, so that a run cut short is a fair sample too."""
     feasible = defaultdict(list)
     for folder, setting in GROUPS:
-        for file, known in public.at_step_1(data, setting).items():
+        for file, known in optima(data, setting).items():
             if Path(file).parent.name == folder and known.cost is not None:
                 case = {"folder": folder, "setting": setting, "file": file}
                 feasible[folder, setting, public.size(file)].append(case)
@@ -69,17 +82,15 @@ def rows(records: list[Record]) -> Iterator[Record]:
 
 
 def faults(data: Path, records: list[Record]) -> Iterator[Record]:
-    optima = {setting: public.at_step_1(data, setting) for setting in public.SETTINGS}
     for record in records:
         file, setting = record["file"], record["setting"]
         is_listed = (record["objective"], record["time_step"]) == ("cost", 1)
-        if fault := measure.fault(record, optima[setting][file] if is_listed else None):
+        if fault := measure.fault(record, optima(data, setting)[file] if is_listed else None):
             yield {"File": file, "Setting": setting, "Fault": fault}
 
 
 def main() -> int:
-    folders = (*public.PAPER_SETS, "expected")
-    parser = arguments.new_parser("branch_and_cut_alone", __doc__, folders=folders)
+    parser = arguments.new_parser("branch_and_cut_alone", __doc__, folders=list(public.PAPER_SETS))
     add = parser.add_argument
     add("--files", type=arguments.count, default=30, help="of each group and size (default 30)")
     add("--gaps", type=float, nargs="+", default=[0.01, 0.0], help="default: 0.01 0")

@@ -71,7 +71,7 @@ def _outcome(run: Run) -> str:
 
 
 def main() -> int:
-    parser = arguments.new_parser("gaps", __doc__, folders=())
+    parser = arguments.new_parser("gaps", __doc__, folders=None)
     arguments.add_timed(parser, time_limits=" ".join(map(str, TARGETS)))
     given = parser.parse_args()
 

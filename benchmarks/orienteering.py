@@ -43,8 +43,23 @@ def _cases(data: Path) -> Iterator[Case]:
     for file in public.files(data, "orienteering/*.txt"):
         kind = re.sub(r"(?<=pr)\d+|\d\d$", "", Path(file).stem)
         case = Case(file, kind, 0, partial(cases.read, data / file), {"cost": 1.0}, None, None)
-        forgone = all_profit(case) - profits[file].cost
-        yield case._replace(known=Known(forgone + OVERSTATED_BY.get(file, 0)), best=forgone)
+        if file in profits:
+            forgone = all_profit(case) - profits[file].cost
+            case = case._replace(known=Known(forgone + OVERSTATED_BY.get(file, 0)), best=forgone)
+        yield case
+
+
+def _with_best(runs: list[Run]) -> list[Run]:
+    """Where no profit is published, the best of these runs stands in."""
+    least = {
+        file: min(all_profit(group[0].case) - _profit(run) for run in group)
+        for file, group in grouped(runs, lambda run: run.case.file).items()
+        if group[0].case.best is None
+    }
+    return [
+        run._replace(case=run.case._replace(best=least.get(run.case.file, run.case.best)))
+        for run in runs
+    ]
 
 
 def _attempt(case: Case, task: Record) -> Record:
@@ -127,14 +142,16 @@ def report(profit: list[Run], proofs: list[Run], conditions: str) -> str:
     tables = (
         text
         for runs, tabulate in ((profit, _profit_tables), (proofs, _proof_tables))
-        for seconds, group in grouped(runs, lambda run: run.record["time_limit"]).items()
+        for seconds, group in grouped(
+            _with_best(runs), lambda run: run.record["time_limit"]
+        ).items()
         for text in tabulate(group, seconds)
     )
     return page(conditions, *tables)
 
 
 def _parser() -> argparse.ArgumentParser:
-    parser = arguments.new_parser("orienteering", __doc__, folders=("expected", "orienteering"))
+    parser = arguments.new_parser("orienteering", __doc__, folders=["orienteering"])
     add = parser.add_argument
     add("parts", nargs="*", metavar="PART", help="profit or proofs (default: both)")
     add("--no-peer", action="store_true", help=f"leave {PEER} out")

@@ -2,6 +2,7 @@
 
     python -m benchmarks.paper_tables --output paper.jsonl
     python -m benchmarks.paper_tables --output paper.jsonl --all-files --jobs 8
+    python -m benchmarks.paper_tables --output paper.jsonl --methods Z-Agg "Z-Agg, persistent"
 
 Step 1, a gap of 1% and one thread, on a seeded sample of the files that have a tour at that step.
 The exit code is 1 if a solve failed or the default method's optimum contradicts it.
@@ -64,6 +65,8 @@ SOLVED_WITH_WAITING = {
     Series("set1", "free", "Z-Agg"): [228, 199, 157, 128],
 }
 COMPARED = [Series("set1", "free", method) for method in list(METHODS)[3:]]
+EVERY_SERIES = list(dict.fromkeys([*SOLVED_WITHOUT_WAITING, *SOLVED_WITH_WAITING, *COMPARED]))
+TIME_LIMIT = 20.0
 
 
 def files_of(data: Path, folder: str, size: int) -> list[str]:
@@ -80,12 +83,12 @@ def sample(data: Path, folder: str, size: int, count: int | None, seed: int) -> 
 def tasks(given: argparse.Namespace) -> Iterator[Record]:
     """One file of each size in turn, so that a run cut short is a fair sample too."""
     count = None if given.all_files else given.files
-    groups = itertools.product(PAPER_SETS, given.sizes)
+    chosen = [series for series in EVERY_SERIES if series.method in given.methods]
+    groups = itertools.product({series.folder for series in chosen}, given.sizes)
     files = {group: sample(given.data, *group, count, given.seed) for group in groups}
     limits = {"time_limit": given.time_limit, "memory_limit": given.memory_limit}
-    every_series = dict.fromkeys([*SOLVED_WITHOUT_WAITING, *SOLVED_WITH_WAITING, *COMPARED])
     turns = range(max(map(len, files.values())))
-    for turn, size, series in itertools.product(turns, given.sizes, every_series):
+    for turn, size, series in itertools.product(turns, given.sizes, chosen):
         for file in files[series.folder, size][turn : turn + 1]:
             yield series._asdict() | {"file": file} | limits
 
@@ -123,16 +126,18 @@ def beside_published(
     records: list[Record], holds: Callable[[Record], bool], published: dict[Series, list[int]]
 ) -> Iterator[Record]:
     for series, theirs in published.items():
-        yield (
-            {"Set": PAPER_SETS[series.folder], "Method": series.method}
-            | shares_by_size(of_series(records, series), holds)
-            | {"Published, of 240 each": ", ".join(map(str, theirs))}
-        )
+        if own := of_series(records, series):
+            yield (
+                {"Set": PAPER_SETS[series.folder], "Method": series.method}
+                | shares_by_size(own, holds)
+                | {"Published, of 240 each": ", ".join(map(str, theirs))}
+            )
 
 
 def comparison(records: list[Record]) -> Iterator[Record]:
     for series in COMPARED:
-        own = of_series(records, series)
+        if not (own := of_series(records, series)):
+            continue
         row = {"Method": series.method} | shares_by_size(own, proved)
         if ended := [record for record in own if record["status"] != "failed"]:
             row |= {
@@ -173,7 +178,8 @@ def main() -> int:
     add("--files", type=arguments.count, default=8, help="of each set and size (default 8)")
     add("--all-files", action="store_true", help="the full sets, not a sample")
     add("--sizes", type=int, nargs="+", choices=PAPER_SIZES, default=PAPER_SIZES)
-    add("--time-limit", type=float, default=20.0, help="seconds (default 20)")
+    add("--methods", nargs="+", choices=METHODS, default=list(METHODS), help="default: all")
+    add("--time-limit", type=float, default=TIME_LIMIT, help="seconds (default 20)")
     given = parser.parse_args()
     for folder, size in itertools.product(PAPER_SETS, given.sizes):
         if not files_of(given.data, folder, size):

@@ -45,7 +45,7 @@ def row(record: Record) -> Record:
 
 
 def main() -> None:
-    parser = arguments.new_parser("scaling", __doc__, folders=())
+    parser = arguments.new_parser("scaling", __doc__, folders=None)
     add, count = parser.add_argument, arguments.count
     add("--stops", type=count, nargs="*", default=[50, 100, 200, 300, 400, 500])
     add("--periods", type=count, nargs="*", default=[24, 48, 96, 240], help="at the most stops")

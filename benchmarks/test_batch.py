@@ -13,6 +13,8 @@ REPEATS = 4  # enough work that starting the workers is a small part of it
 def test_local_workers(sample, workers, data, benchmark):
     # Read beforehand, or the reading would give one worker the use of a second core.
     instances = [tdtsp.read(path) for path in sorted(data.glob(SAMPLES[sample]))] * REPEATS
+    if not instances:
+        pytest.skip(f"{data} has no {SAMPLES[sample]}")
     benchmark.group = f"batch of {len(instances)}, {sample}"
     results = benchmark.pedantic(tdtsp.solve_many, (instances,), {"workers": workers}, rounds=1)
     assert {result.status for result in results} - {"infeasible"} == {"optimal"}

@@ -44,7 +44,8 @@ def _tsplib(given: argparse.Namespace, *, small: bool) -> Iterator[Case]:
         size, load = public.tsplib_size(file), partial(cases.read, given.data / file)
         if (size <= MOST_STOPS_OF_A_SMALL_TSP) == small:
             kind = Path(file).suffix.lstrip(".")
-            yield Case(file, kind, size, load, TRAVEL_TIME, optima[file], optima[file].cost)
+            known = optima.get(file)
+            yield Case(file, kind, size, load, TRAVEL_TIME, known, known and known.cost)
 
 
 def _speed_zones(given: argparse.Namespace, *, folder: str) -> Iterator[Case]:

@@ -7,6 +7,7 @@ import pytest
 
 import tdtsp
 from benchmarks import manual, methods
+from benchmarks.long_proofs import simulation
 from benchmarks.peers.trail import Trail
 from benchmarks.rules.additions import RULES
 from tests.support.commands import run_python
@@ -95,6 +96,23 @@ def test_profit_is_what_is_not_skipped(run, tmp_path):
     assert done.returncode == 0
     assert "| all | 0.00% |" in done.stdout
     assert "| c101 | 20 | 20 | 20.0 |" in done.stdout
+
+
+def test_the_instances_alone_will_do(run, tmp_path):
+    (data := tmp_path / "public" / "orienteering").mkdir(parents=True)
+    (data / "c101.txt").write_text(ORIENTEERING)
+    done = run("orienteering", "--data", data.parent, "--output", tmp_path / "runs", "--no-peer")
+    assert (done.returncode, done.stderr.count("hard.csv, so no result is held")) == (0, 1)
+    assert "| c101 | 20 | 20 | 20.0 |" in done.stdout
+
+
+def test_a_recorded_tree_is_as_quick_as_its_workers_and_its_longest_chain_allow(monkeypatch):
+    monkeypatch.setattr(simulation, "LATENCY", 0)
+    jobs = [(None, 4), (0, 2), (1, 3), (1, 3), (1, 1), (4, 5)]
+    tree = {"jobs": jobs, "before": 1, "set_up": 0, "merge": 0}
+    assert [simulation.simulate(tree, workers) for workers in (1, 2, 512)] == [19, 16, 13]
+    assert simulation.simulate(tree | {"set_up": 1}, 1) == 20
+    assert simulation.seconds_at_root(tree) == 7
 
 
 def test_each_rule_binds_and_leaves_a_tour(run, tmp_path):

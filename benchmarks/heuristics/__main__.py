@@ -21,7 +21,7 @@ TIME_LIMITS = (1, 10)
 
 
 def main() -> int:
-    parser = arguments.new_parser("heuristics", __doc__, folders=())
+    parser = arguments.new_parser("heuristics", __doc__, folders=None)
     add = parser.add_argument
     add("--plot", type=Path, help="a PNG file (default: beside the output)")
     add("--peers", nargs="+", choices=PEERS, default=list(PEERS), help="default: all")

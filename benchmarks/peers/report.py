@@ -57,7 +57,7 @@ def report(records: list[Record], best_known: dict[str, Known]) -> str:
         table("Where a peer is faster.", (_both(match) for match in races if match.speed_up < 1)),
         table(
             "Tours at equal time, and how far each is above the best known.",
-            (_tours(match, best_known[match.ours["file"]].cost) for match in tours),
+            (_tours(match, best_known.get(match.ours["file"])) for match in tours),
         ),
         table(
             "Faults: answers that cannot both be true.", (_both(m) for m in every if m.disagrees)
@@ -107,7 +107,9 @@ def _outcome(record: Record) -> str:
     return f"{record['status']}, {number(record['cost'])}, {duration(charged_seconds(record))}"
 
 
-def _tours(match: Match, best: float) -> Record:
+def _tours(match: Match, known: Known | None) -> Record:
+    found = (record["cost"] for record in match if record["cost"] is not None)
+    best = min(found, default=None) if known is None else known.cost
     row = {"File": match.ours["file"], "Best known": number(best)}
     for record in match:
         cost = record["cost"]

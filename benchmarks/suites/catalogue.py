@@ -22,7 +22,8 @@ class Suite:
 
     def files(self, data: Path) -> list[str]:
         found = list(filter(self.takes, public.files(data, *self.patterns)))
-        return sorted(self.known(data).keys() & found) if self.known_files_only else found
+        known = self.known(data) if self.known_files_only else None
+        return sorted(known.keys() & found) if known else found
 
 
 _PAPER, _WIDE, _LARGE = ("set1/*.json", "w100/*.json"), ("wide/*.json",), ("large/*.json",)

@@ -64,6 +64,12 @@ class Keeper:
         self._failure: str | None = None
         self._has_warned = False
 
+    @property
+    def has_head_start(self) -> bool:
+        """Whether an earlier solve has got as far as a tree, or two have had time for a tour."""
+        saved = self._saved
+        return saved is not None and bool(saved.snapshot or (saved.tours and saved.runs > 1))
+
     def priced(self, problem: Problem) -> Problem:
         """The problem with its steep prices capped as the earlier solve had them."""
         return problem if self._saved is None else problem.with_cap(self._saved.price_cap)

@@ -48,5 +48,6 @@ def read_bytes(data: Any, size: int) -> bytes | None:
 
 
 def read_record(kind: type[_Record], data: Any) -> _Record:
-    """Of a named tuple whose fields are all floats, integers or flags."""
+    """Of a named tuple whose fields are all floats, integers or flags. Later ones have defaults."""
+    data = getattr(kind, "_field_defaults", {}) | data
     return kind(*(read(data[name]) for name, read in kind.__annotations__.items()))

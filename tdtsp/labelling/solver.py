@@ -45,6 +45,15 @@ class Labelling:
         self._width, self._widest, self._work_per_width = 0, widest, math.inf
 
     @property
+    def pace(self) -> tuple[int, float]:
+        """The last beam's width and its work for each unit of that, by which the next is sized."""
+        return self._width, self._work_per_width
+
+    @pace.setter
+    def pace(self, pace: tuple[int, float]) -> None:
+        self._width, self._work_per_width = pace
+
+    @property
     def can_widen(self) -> bool:
         return self._width < self._widest
 

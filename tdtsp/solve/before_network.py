@@ -17,8 +17,12 @@ _LARGE_WORK = 1.0  # of a network that is worth a bound before it
 _TOUR_WORK_BEFORE_A_BOUND = 2.0  # work; by then the tour improves but slowly
 
 
-def await_network(search: Search, tours: Heuristics | None, model: ModelTurns) -> None:
+def await_network(
+    search: Search, tours: Heuristics | None, model: ModelTurns, has_waited: bool
+) -> None:
     """Compile the network, after the tours and the bound that come sooner without it.
+
+    If it `has_waited`, an earlier solve has left those in a checkpoint.
 
     Raises
     ------
@@ -32,16 +36,16 @@ def await_network(search: Search, tours: Heuristics | None, model: ModelTurns) -
     opens_early = (
         _WORK_PER_BYTE * foreseen > _LARGE_WORK
         and 2 * Network.bytes_of_least_costs(problem) < min(foreseen, limits.room)
-        and not model.has_opened
+        and not (model.has_opened or has_waited)
     )
-    if tours is not None and wait > 0:
+    if tours is not None and wait > 0 and not has_waited:
         search_tours_alone(
             search, tours, min(wait, _TOUR_WORK_BEFORE_A_BOUND) if opens_early else wait
         )
     if opens_early and not search.finished:
         _open_on_least_costs(search, tours, model)
     if tours is not None and wait > 0:
-        search_tours_alone(search, tours, wait - tours.spent / limits.threads)
+        search_tours_alone(search, tours, 0 if has_waited else wait - tours.spent / limits.threads)
         # No proof could follow in the time that is left, so this changes no solve that ends.
         if search.order is not None and work > 2 * limits.seconds_left:
             search_tours_alone(search, tours, math.inf)

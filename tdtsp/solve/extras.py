@@ -1,5 +1,6 @@
 """What a solve does beside searching: its log, its checkpoint, its model's file and its workers."""
 
+import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -14,7 +15,8 @@ from tdtsp.solve.restarts import is_worth_restarting
 from tdtsp.tree import Methods
 from tdtsp.tree.snapshot import Snapshot
 
-_STEPS_IN_A_RUN = 4  # that goes on from another: a longer step might be cut short every time
+# The most work of one step, for each second of a run that goes on: a longer one would never end.
+_LONGEST_STEP = 0.6
 
 
 class Extras:
@@ -37,14 +39,19 @@ class Extras:
         """To go on from, if it suits the search."""
         return None if self._keeper is None else self._keeper.snapshot
 
+    @property
+    def has_head_start(self) -> bool:
+        return self._keeper is not None and self._keeper.has_head_start
+
     def priced(self, problem: Problem) -> Problem:
         return problem if self._keeper is None else self._keeper.priced(problem)
 
     def adapted(self, methods: Methods, search: Search) -> Methods:
         if self.model_file is not None:
             methods = replace(methods, keeps_all=True)
-        if self.snapshot is not None and (seconds := search.problem.options.time_limit):
-            methods = replace(methods, longest_step=seconds / _STEPS_IN_A_RUN)
+        if self._keeper is not None and (seconds := search.problem.options.time_limit):
+            longest = math.inf if self.snapshot is None else _LONGEST_STEP * seconds
+            methods = replace(methods, longest_step=longest, is_paced=True)
         return methods
 
     @contextmanager

@@ -31,10 +31,7 @@ def run_method(search: Search, extras: Extras | None = None) -> None:
     methods = extras.adapted(methods, search)
     model = ModelTurns(search, methods)
     try:
-        if extras.snapshot is None or search.finished:
-            await_network(search, heuristics if methods.tours else None, model)
-        else:  # an earlier solve has done what comes before the network
-            compile_network(search)
+        await_network(search, heuristics if methods.tours else None, model, extras.has_head_start)
     except OutOfMemory:
         search_tours_alone(search, heuristics)
         if not search.finished:

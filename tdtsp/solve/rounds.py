@@ -71,7 +71,7 @@ def _spread(
         problem.options, **dropped, time_limit=None, threads=problem.options.threads or 1
     )
     on_worker = partial(_search_on_worker, problem.instance, options, problem.prices.cap)
-    methods = replace(methods, keeps_all=False)
+    methods = replace(methods, keeps_all=False, is_paced=False)
     with closing(Coordinator(search, methods, start, executor, on_worker)) as coordinator:
         try:
             _run(coordinator, search, extras)

@@ -26,6 +26,7 @@ from tdtsp.tree.snapshot import Part, Snapshot, Tally
 SHORTEST_IF_FEW_PARTS, SHORTEST = 0.05, 1.0
 # Until it returns in any case: half the time so far, within this range.
 LONGEST_AT_FIRST, LONGEST = 5.0, 20.0
+_LONGEST_STEP_IF_IDLE = 1.5  # work; beside an idle worker, a node is split and gets no longer beam
 MOST_FAILURES = 8  # of one part in a row
 _PARTS_FOR_THE_MODEL = 16  # in one job, at the most: its nodes are quickly done
 _LONGEST_RIVAL, _RIVAL_GROWTH = 300.0, 3  # seconds
@@ -131,6 +132,8 @@ class Coordinator:
 
     def _send_parts(self, workers: int) -> None:
         methods, count = self._methods, 1
+        if len(self._waiting) + len(self._loans) < workers:
+            methods = replace(methods, longest_step=min(_LONGEST_STEP_IF_IDLE, LONGEST))
         if self._shared.model.leads and self._waiting[0][2].part.node.depth:
             methods = replace(methods, walks=False, plain_labelling=False)  # see `_send_rival`
             count = min(max(len(self._waiting) // (2 * workers), 1), _PARTS_FOR_THE_MODEL)

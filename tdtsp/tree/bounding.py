@@ -94,6 +94,8 @@ class Bounder:
         self._duals: Duals | None = None  # that the ascent has seen
         self._is_sharpest = False
         self._first_bound, self._was_ascending = node.bound, False
+        self._beam_due = self._beam_in_hand = 0.0  # their work, as in `Effort`
+        self._longest_beam = math.inf
 
     @classmethod
     def resumed(cls, part: Part, network: Network, methods: Methods) -> "Bounder":
@@ -105,10 +107,16 @@ class Bounder:
             bounder._ascent_work_at_beam = effort.ascent_work_at_beam
             bounder._misleading, bounder.has_settled = effort.misleading_orders, effort.has_settled
             bounder._was_ascending = effort.is_ascending
+            bounder._labelling.pace = effort.beam_width, effort.work_per_width
+            bounder._longest_beam = effort.longest_beam
+            bounder._beam_due = effort.beam_due * (effort.beam_due <= methods.longest_step)
         return bounder
 
     @property
     def effort(self) -> Effort:
+        is_next = self._ascent is not None and self._goes_for_proof
+        due = self._beam_due or self._beam_in_hand or (self._labelling.next_work if is_next else 0)
+        is_cut_twice = self._beam_due and self._beam_in_hand
         return Effort(
             self._first_bound,
             self._work,
@@ -117,6 +125,9 @@ class Bounder:
             self._misleading,
             self.has_settled,
             self._was_ascending or self._ascent is not None,
+            *self._labelling.pace,
+            0.0 if is_cut_twice else due,
+            due / 2 if is_cut_twice else self._longest_beam,
         )
 
     @property
@@ -141,8 +152,8 @@ class Bounder:
         if self._ascent is None:
             width = self.hint.bucket_width if self.hint else first_bucket_width(self.network)
             return Ascent.work_to_start(self.network, width)
-        if self._goes_for_proof or self.has_only_beams:
-            return self._labelling.next_work
+        if self._beam_due or self._goes_for_proof or self.has_only_beams:
+            return self._beam_due or self._labelling.next_work
         return 0.0 if self._ascent.is_settled else self._ascent.work_of_step
 
     def raise_bound(self, bound: float, by: Credit) -> None:
@@ -188,7 +199,7 @@ class Bounder:
 
     @property
     def _is_next_beam_too_long(self) -> bool:
-        return self._labelling.next_work > self._methods.longest_step
+        return self._labelling.next_work > min(self._methods.longest_step, self._longest_beam)
 
     def _step(self, task: Task) -> Labelled | list[Decision] | None:
         ascent = self._ascent
@@ -208,8 +219,8 @@ class Bounder:
             self._duals, work = task.clues.duals, ascent.work
             ascent.consider(task.clues, task.cutoff, task.limits)
             self._note(ascent, work)
-        elif self._goes_for_proof:
-            return self._label(ascent, self._labelling.next_work, task)
+        elif self._beam_due or self._goes_for_proof:
+            return self._go_for_proof(ascent, task)
         elif self._beam_is_current and self._labelling.is_worth_another(self._beam_work):
             return self._label(ascent, self._beam_work, task)
         elif task.may_split and self._is_ripe(ascent) and has_wide_starts(self.network):
@@ -300,6 +311,12 @@ class Bounder:
         if fixed is None or fixed.span < self.network.span:
             self._shrink(fixed)
             self.restrict(arcs, task.cutoff, task.limits)
+
+    def _go_for_proof(self, ascent: Ascent, task: Task) -> Labelled | None:
+        self._beam_in_hand = self._beam_due or self._labelling.next_work
+        found = self._label(ascent, self._beam_in_hand, task)
+        self._beam_due = self._beam_in_hand = 0.0
+        return found
 
     def _label(self, ascent: Ascent, work: float, task: Task) -> Labelled | None:
         self._ascent_work_at_beam, self._beam_is_current = self._ascent_work, True

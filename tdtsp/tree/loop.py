@@ -8,6 +8,7 @@ One method leads, and splits the nodes: the walks, unless time plays no part or 
 the better one. The other then works on the root alone, for as long as that pays.
 """
 
+import math
 import threading
 from collections.abc import Callable
 from contextlib import suppress
@@ -23,6 +24,7 @@ from tdtsp.tree.bounding import Bounder, Outcome, Task
 from tdtsp.tree.frontier import Frontier, OpenNode
 from tdtsp.tree.methods import Methods
 from tdtsp.tree.model_turns import WALKS_IF_LED, ModelTurns
+from tdtsp.tree.pace import Pace
 from tdtsp.tree.sharing import Spent, owed_to_tours, round_work, search_tours_alone
 from tdtsp.tree.snapshot import Frame, Part, Snapshot, Tally
 from tdtsp.tree.threads import run_at_once
@@ -31,6 +33,7 @@ from tdtsp.walks import Clues
 _SLIPPAGE = 1e-7  # of a route's cost: how far rounding may put a label below the exact timing
 _TOURS_IF_LED = 0.7  # their share of the model's work, lest it wait for them
 _REFUSALS_IF_BLIND = 20  # by `lazy`, before the model leads: it alone has those rows
+_MOST_POSTPONED = 8  # nodes in one round, whose next steps are too long for this run
 _IDLE_RELAXATIONS = 6  # that are kept between turns, as far as memory allows
 
 
@@ -71,6 +74,7 @@ class Tree:
             self._go_on_from(start)
         if not methods.walks or search.network.counts_stops:
             self._model.take_the_lead()
+        self._pace = Pace(search.limits, self.work) if methods.is_paced else None
 
     @property
     def bound(self) -> float:
@@ -150,7 +154,9 @@ class Tree:
             self._model.take_the_lead()
         nodes = self._choose_nodes(threads)
         self._in_front = nodes[0][1] if nodes else self._in_front
-        work = round_work(self._spent.elapsed)
+        work = round_work(self.work)
+        if self._pace is not None:
+            work = min(work, self._pace.longest_round(self.work))
         largest = max((bounder.least_work for _, bounder in nodes), default=0.0)
         wants_model, tour_threads = self._share_out(work, largest, len(nodes))
         if wants_model and tour_threads:
@@ -204,13 +210,22 @@ class Tree:
         root = self._root_bounder
         if root is None or self._model.holds_back(root, self._spent):
             return []
+        work_left = math.inf if self._pace is None else self._pace.work_left(self.work)
         if self._model.leads:
-            return [] if root.is_spent else [(self._root, root)]
+            waits = work_left < math.inf and root.least_work > work_left
+            return [] if root.is_spent or waits else [(self._root, root)]
         chosen: list[tuple[OpenNode, Bounder]] = []
+        postponed: list[tuple[OpenNode, Bounder]] = []
         while len(chosen) < count and (own := self._frontier.take(self._search.cutoff)):
             if own.bounder is None:
                 own.bounder = Bounder(own.node, self._search.network, None, self._methods)
-            chosen.append((own, own.bounder))
+            may_wait = work_left < math.inf and len(postponed) < _MOST_POSTPONED
+            waits = may_wait and own.bounder.least_work > work_left
+            (postponed if waits else chosen).append((own, own.bounder))
+        if postponed and not chosen:  # there is nothing else to do, and it may fit after all
+            chosen.append(postponed.pop(0))
+        for own, _ in postponed:
+            self._put_back(own)
         return chosen
 
     def _put_back(self, own: OpenNode) -> None:

@@ -29,6 +29,8 @@ class Methods:
         The model is to be written, so nothing in it may rest on the best tour.
     longest_step
         The most work for a step that is lost if it is cut short, such as a beam for a proof.
+    is_paced
+        Another run may go on from this one, and is left the steps that the time limit would cut.
     """
 
     tours: bool = True
@@ -42,6 +44,7 @@ class Methods:
     is_hasty: bool = False
     keeps_all: bool = False
     longest_step: float = math.inf
+    is_paced: bool = False
 
 
 MODEL_ALONE = Methods(tours=False, walks=False, plain_labelling=False, is_hasty=True)

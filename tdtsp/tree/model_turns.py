@@ -79,7 +79,7 @@ class ModelTurns:
     def go_on_from(self, notes: ModelNotes, work: float, is_root_split: bool) -> None:
         """Stand in for another model, which has had so much work."""
         self._earlier, self.work, self.node = notes, work, None
-        self._work_at_root = self._methods.longest_step if is_root_split else 0.0
+        self._work_at_root = self._methods.longest_step / 2 if is_root_split else 0.0
         self.leads = notes.leads and self.is_available
         self._adopt_pseudo_costs()
 

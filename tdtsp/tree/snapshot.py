@@ -10,7 +10,15 @@ from tdtsp.walks import Hint
 
 
 class Effort(NamedTuple):
-    """How far the work on a node has come. It steers the next steps, and proves nothing."""
+    """How far the work on a node has come. It steers the next steps, and proves nothing.
+
+    Attributes
+    ----------
+    beam_due
+        The work of a beam for the proof that was next, or was cut short; 0 if there is none.
+    longest_beam
+        Less than one that was cut short twice.
+    """
 
     first_bound: float = -math.inf
     work: float = 0.0
@@ -19,6 +27,10 @@ class Effort(NamedTuple):
     misleading_orders: int = 0
     has_settled: bool = False
     is_ascending: bool = False
+    beam_width: int = 0
+    work_per_width: float = math.inf
+    beam_due: float = 0.0
+    longest_beam: float = math.inf
 
 
 class Part(NamedTuple):

@@ -19,6 +19,9 @@ def test_tables_are_printed_and_a_second_run_goes_by_the_records(tmp_path):
     assert "| Set w100 | Path | 1/1 | - | - | - | 240, 226, 192, 115 |" in first.stdout
     assert "| Z-Agg, persistent | 1/1 |" in first.stdout
 
+    chosen = run_python(*command, "--methods", "Path").stdout
+    assert ("| Set w100 | Path | 1/1 |" in chosen, "Z-Agg" in chosen) == (True, False)
+
     records = output.read_text()
     wrong = json.loads(records.splitlines()[0])
     wrong["bound"] += 1

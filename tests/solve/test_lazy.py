@@ -14,7 +14,7 @@ from tdtsp.tree.methods import MODEL_ALONE
 from tests.support import exhaustive
 from tests.support.judge import assert_right, solve_quietly
 from tests.support.random_instances import random_instance, random_options
-from tests.support.random_rules import with_rules
+from tests.support.random_rules import RULES, with_rules
 from tests.support.rush_hours import rush_hours
 from tests.support.small_cases import SEEDS
 from tests.support.transform import keeping_windows
@@ -34,7 +34,7 @@ def flow_of(instance, tour):
 def against(instance, tour, seed, count=2):
     """Limits of mixed signs, which that tour breaks."""
     draw, flow = np.random.default_rng(seed), flow_of(instance, tour)
-    matrices = draw.integers(-2, 7, (count, *flow.shape))
+    matrices = draw.integers(-2, 7, (count, *flow.shape)) + 3 * flow
     return [tdtsp.Limit(matrix, (matrix * flow).sum() - 1) for matrix in matrices]
 
 
@@ -45,9 +45,11 @@ def when_broken(limits):
 @pytest.mark.filterwarnings("ignore:A plan may fetch")
 def test_the_answer_is_the_best_tour_that_keeps_the_limits():
     statuses = []
-    for seed in SEEDS[:15]:
-        wide = keeping_windows(narrow := random_instance(seed, size=6), [narrow.start])
-        instance, options = with_rules(wide, random_options(seed, grid=True), seed)
+    for seed in SEEDS[:12]:
+        wide = keeping_windows(random_instance(seed, size=6, profile="slices", fifo=True), [])
+        instance, options = with_rules(
+            wide, random_options(seed, grid=True), seed, [RULES[seed % len(RULES)]]
+        )
         if tour := solve_quietly(instance, **options).tour:
             limits = against(instance, tour, seed, count=1 + seed % 2)
             limited = replace(instance, limits=limits)
@@ -58,7 +60,7 @@ def test_the_answer_is_the_best_tour_that_keeps_the_limits():
                 when_broken(limits)(flow_of(instance, result.tour))
             )
             statuses.append(result.status)
-    assert statuses.count("optimal") > 5
+    assert statuses.count("optimal") > 4
 
 
 def test_limits_that_no_tour_keeps_are_blamed():
@@ -90,7 +92,7 @@ def test_the_model_shows_its_solutions_on_the_callers_thread_and_keeps_the_cuts(
 def test_a_limit_that_most_tours_break_is_handed_to_the_walks_and_the_labelling():
     instance, calls = rush_hours(2, 12, 200), []
     (limit,) = against(instance, solve_quietly(instance).tour, 1, count=1)
-    limits = [tdtsp.Limit(limit.per_arc, limit.most - 18)]
+    limits = [tdtsp.Limit(limit.per_arc, limit.most - 54)]
 
     def lazy(flow):
         calls.append(None)

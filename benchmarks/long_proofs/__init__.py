@@ -1,0 +1,1 @@
+"""Proofs that stop and go on, or are spread over workers."""
