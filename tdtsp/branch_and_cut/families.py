@@ -16,6 +16,7 @@ from tdtsp.branch_and_cut.callbacks.paths import InfeasiblePaths
 from tdtsp.branch_and_cut.callbacks.refinement import IntervalZAgg
 from tdtsp.branch_and_cut.callbacks.subtours import Subtours
 from tdtsp.branch_and_cut.callbacks.tours import WholeTours
+from tdtsp.branch_and_cut.callbacks.zones import ZonePaths
 from tdtsp.branch_and_cut.model import Callback, Formulation, Model
 from tdtsp.kernel.network import NetworkRules
 
@@ -31,7 +32,7 @@ class Families:
         self._timeless = [self._rows, self._subtours, *_families_of(model.network.rules)]
         if model.search.lazy is not None:
             self._timeless.append(CallersCuts())
-        self.callbacks = [*self._timeless, Blossoms(), WholeTours()]
+        self.callbacks = [*self._timeless, ZonePaths(), Blossoms(), WholeTours()]
         self.formulation, self._build_formulation = Formulation(), formulation
         self._awaits_network = True
         self.add_time(model)

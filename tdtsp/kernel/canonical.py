@@ -123,12 +123,16 @@ class Problem:
         is_watched = self.options.reject or self.options.lazy
         return [] if is_watched else find_twins(self.instance, self.stops)
 
-    def with_twins_in_order(self) -> "Problem":
-        """The same, less the orders that `in_order` would change."""
-        if not self.twins:
+    def for_proofs(self) -> "Problem":
+        """The same with its implied rows, and without the orders that `in_order` would change.
+
+        Both help a proof, and would only hinder the tour search.
+        """
+        if not (self.twins or self.rules.implied):
             return self
         rules = copy.copy(self.rules)
         rules.visits = copy.deepcopy(rules.visits)
+        rules.rows = replace(rules.rows, on_visits=[*rules.rows.on_visits, *rules.implied])
         put_in_order(self.twins, rules)
         changed = self._with(rules=rules.fields(), precedes=flags(rules.visits.precedes))
         changed.rules = rules

@@ -68,7 +68,7 @@ def compile_network(search: Search) -> None:
 
 def _open_on_least_costs(search: Search, tours: Heuristics | None, model: ModelTurns) -> None:
     try:
-        search.network = Network.of_least_costs(search.problem.with_twins_in_order(), search.limits)
+        search.network = Network.of_least_costs(search.problem.for_proofs(), search.limits)
     except OutOfMemory:
         return
     search.raise_bound(search.network.evident_bound, "model")

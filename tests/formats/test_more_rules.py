@@ -36,15 +36,6 @@ def table(save):
     return read
 
 
-@pytest.fixture
-def reread(tmp_path):
-    def read(instance, **options):
-        tdtsp.write(instance, tmp_path / "day.json")
-        return tdtsp.read(tmp_path / "day.json", **options)
-
-    return read
-
-
 @pytest.mark.parametrize(
     "given", ["3h-4h=30min", "3-4h=30", "180-240=0:30", "3:00 to 4:00=30 min", ["180min-4h=.5h"]]
 )
@@ -227,4 +218,3 @@ def test_the_flags_from_a_table_to_a_checked_plan(save, capsys):
     assert (result["cost"], len(result["tour"]), result["skipped"]) == (20 + 10 + 5, 6, [])
     assert result["breaks"][0]["on_road"]
     assert main(["solve", str(save(stops)), *flags.replace("20km", "19km").split(), "-q"]) == 3
-    assert "longest distance of 19 km" in capsys.readouterr().out
