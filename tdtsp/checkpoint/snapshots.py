@@ -121,7 +121,7 @@ def _paths(table: Any, nodes: int) -> list[Path]:
     paths: list[Path] = []
     for before, name, *values in table:
         kind = _DECISIONS[name]
-        decision = read_record(kind, dict(zip(kind._fields, values, strict=True)))
+        decision = read_record(kind, dict(zip(kind._fields[: len(values)], values, strict=True)))
         _check_nodes([value for value in decision if type(value) is int], nodes)
         paths.append((*(() if before is None else paths[before]), decision))
     return paths

@@ -86,7 +86,8 @@ class Frame(NamedTuple):
         problem, quantum = search.problem, search.whole_network.time_quantum
         clock = problem.time.origin, problem.time.unit, quantum
         prices = problem.prices.cap, problem.rules.visits.overcharge
-        return cls(search.network.counts_stops, *clock, *prices, len(problem.rules.rows))
+        network = search.network
+        return cls(network.counts_stops, *clock, *prices, len(network.rules.rows))
 
 
 class Snapshot(NamedTuple):

@@ -47,8 +47,10 @@ def test_no_good_order_is_lost_between_trees_that_go_on_from_each_others_data():
                 missing, rounds = search.missing, rounds + 2
                 data = json.loads(json.dumps(snapshots.encode(tree.snapshot()), allow_nan=False))
                 start = snapshots.decode(data, search.problem.nodes)
+                hinted = [bool(part.hint) for part in start.parts]
+                assert hinted == ["hint" in part for part in data["parts"]]
                 kinds.update(kind_of(own) for part in start.parts for own in part.node.decisions)
-                kinds["hint"] += any(part.hint for part in start.parts)
+                kinds["hint"] += any(hinted)
                 kinds["timeless"] += start.frame.counts_stops
     assert set(+kinds) >= {"start", "time", "visit", "arc", "hint", "timeless"}
 
