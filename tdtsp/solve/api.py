@@ -159,7 +159,10 @@ def solve(
 def _solve_with_buffer(
     instance: Instance, options: Options, is_quiet: bool = False, started: float | None = None
 ) -> Result:
-    """Solve the day whose windows close earlier, and state the results for the caller's own."""
+    """Solve the day whose windows close earlier, and state the results for the caller's own.
+
+    A solve that `is_quiet` is a trial, and leaves the caller's files alone.
+    """
 
     def own(result: Result) -> Result:
         return restated(result, instance=instance, options=options)
@@ -175,7 +178,8 @@ def _solve_with_buffer(
         buffered(instance, float(options.buffer)),
         partial(find_conflict, instance, options),
     )
-    return own(_solve(day, plain, started, is_quiet, reason, Extras(instance, options)))
+    asked = replace(options, write_model=None, checkpoint=None) if is_quiet else options
+    return own(_solve(day, plain, started, is_quiet, reason, Extras(instance, asked)))
 
 
 def _solve(

@@ -22,7 +22,7 @@ _LONGEST_STEP = 0.6
 class Extras:
     """For the caller's own instance and options, whose files it refuses at once if they won't do.
 
-    Trial solves share those options, so they get extras without any, which do nothing.
+    Without any, it does nothing.
     """
 
     def __init__(self, instance: Instance | None = None, options: Options | None = None) -> None:

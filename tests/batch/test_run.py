@@ -98,8 +98,8 @@ def test_an_interrupted_solve_stops_the_batch(instances):
     class Interrupted(ThreadPoolExecutor):
         def submit(self, function, *arguments):
             def job():
-                result, warnings = function(*arguments)
-                return replace(result, stopped_by="interrupt"), warnings
+                result, *rest = function(*arguments)
+                return replace(result, stopped_by="interrupt"), *rest
 
             return super().submit(job)
 

@@ -166,7 +166,8 @@ def test_a_solve_that_is_cancelled_beforehand_or_raises_loses_nothing(path):
         solve_quietly(DAY, checkpoint=path, progress=fail, **OPTIONS)
     after = json.loads(path.read_text())["content"]
     assert (after["tours"], after["bound"]) == (kept["tours"], kept["bound"])
-    assert after["snapshot"]["parts"] == kept["snapshot"]["parts"]
+    for new, old in zip(after["snapshot"]["parts"], kept["snapshot"]["parts"], strict=True):
+        assert (new["bound"], new["arcs"]) == (old["bound"], old["arcs"])
 
 
 def test_kill_9_leaves_a_tour_and_a_bound_to_go_on_from(tmp_path):

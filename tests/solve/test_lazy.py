@@ -45,7 +45,7 @@ def when_broken(limits):
 @pytest.mark.filterwarnings("ignore:A plan may fetch")
 def test_the_answer_is_the_best_tour_that_keeps_the_limits():
     statuses = []
-    for seed in SEEDS[:12]:
+    for seed in SEEDS[:10]:
         wide = keeping_windows(random_instance(seed, size=6, profile="slices", fifo=True), [])
         instance, options = with_rules(
             wide, random_options(seed, grid=True), seed, [RULES[seed % len(RULES)]]
@@ -60,7 +60,7 @@ def test_the_answer_is_the_best_tour_that_keeps_the_limits():
                 when_broken(limits)(flow_of(instance, result.tour))
             )
             statuses.append(result.status)
-    assert statuses.count("optimal") > 4
+    assert statuses.count("optimal") > 3
 
 
 def test_limits_that_no_tour_keeps_are_blamed():

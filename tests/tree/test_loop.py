@@ -42,14 +42,15 @@ def test_a_rejected_order_closes_no_node_beside_a_huge_skip_cost(seed):
 
 class ModelThatSplitsAndFails:
     work, bytes, root_bound, is_opening, is_stalled = 0.0, 0, 0.0, False, True
+    shape = 0, 0
 
     def __init__(self, search, methods):
-        self._arcs = search.network.arcs
+        self._network = search.network
 
     def step(self, node, allowance):
         if node.depth:
             raise OutOfMemory
-        return node, [node.child(ArcChoice(0, 1, taken), self._arcs) for taken in (False, True)]
+        return node, [node.child(ArcChoice(0, 1, taken), self._network) for taken in (False, True)]
 
 
 def test_the_root_may_be_closed_while_the_model_that_split_it_runs_out_of_memory(monkeypatch):
