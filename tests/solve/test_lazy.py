@@ -53,7 +53,7 @@ def test_the_answer_is_the_best_tour_that_keeps_the_limits():
         if tour := solve_quietly(instance, **options).tour:
             limits = against(instance, tour, seed, count=1 + seed % 2)
             limited = replace(instance, limits=limits)
-            with using(VARIANTS[seed % len(VARIANTS)]):
+            with using(VARIANTS[(seed + 2) % len(VARIANTS)]):
                 result = solve_quietly(instance, lazy=when_broken(limits), **options)
             assert_right(instance, result, exhaustive.best_cost(limited, **options))
             assert result.tour is None or not list(
