@@ -359,6 +359,10 @@ typedef struct {
 typedef struct {
     double bucket_width; /* a multiple of the network's time quantum, if it has one */
     double first_period, period_length; /* the periods at both ends reach on for ever */
+    /* A coarse load, which the walks keep in range: by node, what a visit adds to it. Along every
+     * tour its running sum must lie from 0 to `fullest`. */
+    const int32_t *load_steps;
+    int32_t fullest;
     bool portable;                      /* forbids vector instructions; the bounds are the same */
 } tdtsp_resolution;
 

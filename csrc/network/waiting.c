@@ -27,7 +27,7 @@ bool is_waiting_needless(const compiler *c) {
     const tdtsp_network *net = c->net;
     /* It may pay to miss a window, so as to take a break before the next. */
     const bool has_gaps = c->problem->window_offsets[net->nodes] > net->nodes;
-    if (!c->problem->may_forgo_waiting || (c->problem->rules.break_count && (has_gaps || !KNOB(nw,1))))
+    if (!c->problem->may_forgo_waiting || (c->problem->rules.break_count && has_gaps))
         return false;
     for (int i = 1; i + 1 < net->nodes; i++)
         for (int j = 1; j < net->nodes; j++)

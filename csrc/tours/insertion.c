@@ -181,7 +181,7 @@ static int choose_alternative(rebuilder *b, int node, placement *best) {
         if (lacks_a_predecessor(r, term->node))
             continue;
         placement own = choose_place(b, term->node);
-        own.cost += KNOB(an,1) * value_of_trip(r) * random_share(b->random);
+        own.cost += value_of_trip(r) * random_share(b->random); /* or the old one would always return */
         if (!chosen || own.cost < best->cost) {
             chosen = term->node;
             *best = own;

@@ -6,6 +6,7 @@ enum { TRIES_PER_REMOVAL = 4 };           /* the nodes around may all be out alr
 enum { MOST_OUTSIDERS = 17 };             /* optional nodes that get another chance in one go */
 static const double PRIORITY_NOISE = 2.5; /* an optional node's priority is up to this much more */
 static const double WITH_PARTNERS = 0.85; /* the chance that pairs leave together */
+static const double WITH_COMPANIONS = 0.3; /* the same for lists, which are dearer to put back */
 static const double ILL_TIMED = 2;        /* in short trips */
 
 bool init_rebuilder(rebuilder *b, descent *search, uint64_t *random) {
@@ -134,7 +135,7 @@ void remove_near(rebuilder *b, int node, int wanted) {
             centre = b->absent[b->missing - 1];
         node = r->map->at[centre].next[tries % r->map->neighbours];
     }
-    const double together = r->map->has_pairs ? WITH_PARTNERS : r->map->has_companions ? KNOB(wc,0.3) : 0;
+    const double together = r->map->has_pairs ? WITH_PARTNERS : r->map->has_companions ? WITH_COMPANIONS : 0;
     take_out_marked(b, together > 0 && random_share(b->random) < together);
 }
 

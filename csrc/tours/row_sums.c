@@ -1,5 +1,7 @@
 #include "tours/row_sums.h"
 
+static const double TRIPS_PER_ENTRY = 4; /* as warp; more than a shortcut through a zone saves */
+
 /* The rows on arcs are those on matrices, and then one for the entries of all zones. */
 static inline double weight_of(const route *r, int row, int i, int j) {
     const tdtsp_linear_rows *rows = &r->map->problem->rules.rows;
@@ -15,8 +17,8 @@ static inline const struct two_ways *sum_at(const route *r, int row, int positio
 static inline double miss_on_arcs(const route *r, int row, double more, int more_zones) {
     const tdtsp_linear_rows *rows = &r->map->problem->rules.rows;
     const double sum = sum_at(r, row, r->count - 1)->there + more;
-    return row < rows->matrices_end ? r->map->trip_time * KNOB(mw,1) * miss_of(rows, row, sum)
-                                    : r->map->trip_time * KNOB(zw,4) * (sum - r->zones - more_zones);
+    return row < rows->matrices_end ? r->map->trip_time * miss_of(rows, row, sum)
+                                    : r->map->trip_time * TRIPS_PER_ENTRY * (sum - r->zones - more_zones);
 }
 
 double reckon_rows(route *r, int position) {

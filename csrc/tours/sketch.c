@@ -146,7 +146,7 @@ static double remoteness(const sketch *map, const double *reduced_costs, int i, 
     const double own = reduced_costs ? SHARE_OF_OWN_COST * cost +
                                            lesser(reduced_costs[cell], MOST_REDUCED_COST * cost)
                                      : cost;
-    const double crossing = is_entry(&map->problem->rules.rows, i, j) ? KNOB(zr,1) * map->trip_cost : 0;
+    const double crossing = is_entry(&map->problem->rules.rows, i, j) ? map->trip_cost : 0;
     const bool barred = map->before.count && comes_before(map, j, i);
     return barred ? OUT_OF_ORDER
                   : own + crossing + rate * (SHARE_OF_WAITING * waiting + SHARE_OF_LATENESS * lateness);

@@ -6,6 +6,10 @@
 
 /* How boldly a price of time moves, against a visit's: at one node, and at all of them together. */
 static const float OWN_TIME_STEP = 3, COMMON_TIME_STEP = 0.5f;
+/* The same for the shift's price, whose coordinate is that of so many buckets. */
+static const float OWN_SHIFT_STEP = 0.1f, COMMON_SHIFT_STEP = 0.3f, BUCKETS_OF_SHIFT = 2;
+/* In one step it falls no lower: a core that has only short walks would take it to 0. */
+static const double LEAST_SHARE_OF_SHIFT = 0.8;
 static const double FIRST_STEP = 0.3; /* a visit's multiplier moves so far for each visit missed */
 /* A move stays in the support while its flow, which fades with each step, is enough. */
 static const float FADING = 0.5f, IN_USE = 1e-3f;
@@ -57,32 +61,31 @@ static void precondition(void *context, float *direction) {
         for (int period = 0; period < TDTSP_PERIODS; period++)
             common[period] += times[timed(node, period)];
     /* What the shift makes a bucket worth, it is worth at every node. */
-    float with_shift = 0;
+    float together = 0;
     if (direction[s->shift] != 0) {
-        const float buckets = (float)KNOB(sb,2);
-        float total = direction[s->shift];
+        together = direction[s->shift];
         for (int period = 0; period < TDTSP_PERIODS; period++)
-            total += common[period] * (float)KNOB(sc,1) / buckets;
-        direction[s->shift] = (float)KNOB(so,0.1) * direction[s->shift] + (float)KNOB(st,0.3) * total;
-        with_shift = (float)KNOB(st,0.3) * total * (float)KNOB(sc,1) / buckets;
+            together += common[period] / BUCKETS_OF_SHIFT;
+        together *= COMMON_SHIFT_STEP;
+        direction[s->shift] = OWN_SHIFT_STEP * direction[s->shift] + together;
     }
     for (int node = 0; node < s->nodes; node++)
         for (int period = 0; period < TDTSP_PERIODS; period++)
             times[timed(node, period)] =
-                OWN_TIME_STEP * times[timed(node, period)] + COMMON_TIME_STEP * common[period] + with_shift;
+                OWN_TIME_STEP * times[timed(node, period)] + COMMON_TIME_STEP * common[period] + together / BUCKETS_OF_SHIFT;
 }
 
 /* What a coordinate of the point adds to its multiplier. */
 static double unit_of(const tdtsp_relaxation *r, size_t k, double temperature) {
     const double per_bucket = temperature * r->graph.ways.grid.per_time;
-    return k == shift_multiplier(r) ? per_bucket / KNOB(sb,2) : k >= (size_t)r->nodes && k < shift_multiplier(r) ? per_bucket : temperature;
+    return k == shift_multiplier(r) ? per_bucket / BUCKETS_OF_SHIFT : k >= (size_t)r->nodes && k < shift_multiplier(r) ? per_bucket : temperature;
 }
 
 static void set_box(stepper *s, const tdtsp_relaxation *r, const double *centre) {
     for (size_t k = 0; k < s->size; k++) {
         multiplier_range range = range_of(r, k);
         if (k == s->shift)
-            range.least = KNOB(tr,0.8) * centre[k];
+            range.least = LEAST_SHARE_OF_SHIFT * centre[k];
         const double unit = unit_of(r, k, s->smooth.temperature);
         s->floors[k] = (range.least - centre[k]) / unit;
         s->ceilings[k] = (range.most - centre[k]) / unit;

@@ -75,6 +75,9 @@ void price_unvisited(const tdtsp_relaxation *r, const word *visited, const word 
                      prizes_left *prizes) {
     const double *visits = r->multipliers.at;
     double total = 0, *constants = prizes->constants;
+    prizes->load = 0;
+    FOR_EACH_MEMBER (node, visited, r->graph.ways.fullest ? r->words : 0)
+        prizes->load += r->graph.ways.load_steps[node];
     for (int node = 0; node < r->nodes; node++) {
         prizes->unvisited[node] = !contains(visited, node);
         total += prizes->unvisited[node] * visits[node];
@@ -109,7 +112,7 @@ double price_of_sums(const tdtsp_relaxation *r, double last_start, const double 
 
 completion completion_from(const tdtsp_relaxation *r, int node, int taken, const word *visited,
                            prizes_left *prizes) {
-    const place *at = place_of(&r->graph.ways, node, taken);
+    const place *at = place_of(&r->graph.ways, node, taken, prizes->load + r->graph.ways.load_steps[node]);
     const bucketing *grid = &r->graph.ways.grid;
     if (!at)
         return constant_completion(INFINITY);

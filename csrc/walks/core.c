@@ -80,8 +80,8 @@ typedef struct {
 } explorer;
 
 static uint32_t state_key(const place *at, int bucket, int stage, int32_t subset) {
-    uint64_t mixed = (uint64_t)at->taken << 59 |
-        (uint64_t)bucket << 32 | (uint64_t)at->node << 13 | (uint64_t)subset << 1 | (uint64_t)stage;
+    uint64_t mixed = (uint64_t)at->taken << 59 ^ (uint64_t)at->load << 52 ^
+        (uint64_t)bucket << 32 ^ (uint64_t)at->node << 13 ^ (uint64_t)subset << 1 ^ (uint64_t)stage;
     return (uint32_t)next_random(&mixed) | 1;
 }
 

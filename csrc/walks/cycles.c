@@ -2,6 +2,9 @@
  * one that is visited twice (the dynamic ng-routes of Roberti and Mingozzi, 2014). */
 #include "walks/relaxation.h"
 
+enum { FURTHEST_DISORDER = 20 }; /* in stops; a longer way needs too many memories */
+static const double WEIGHT_OF_DISORDER = 2; /* against a cycle, which the cuts end too */
+
 typedef LIST(int) walk;
 
 static bool draw_walk(const core_graph *core, uint64_t *random, walk *route) {
@@ -41,9 +44,9 @@ static void blame_cycle(const layout *ways, const int *first, const int *last, d
 /* The same memories keep a walk from a node after one that must follow it. */
 static void blame_disorder(const layout *ways, const int *first, const int *last, double share,
                            double *merits) {
-    for (const int *at = last; at-- > first && last - at < KNOB(dl,20);)
+    for (const int *at = last; at-- > first && last - at < FURTHEST_DISORDER;)
         if (is_mandatory(ways->net, *at) && precedes(ways->net, *last, *at)) {
-            blame_cycle(ways, at, last, share * KNOB(ds,2), merits);
+            blame_cycle(ways, at, last, share * WEIGHT_OF_DISORDER, merits);
             return;
         }
 }

@@ -311,8 +311,8 @@ static void share_out_buckets(builder *b) {
     }
 }
 
-tdtsp_status build_graph(walk_graph *graph, const tdtsp_network *net, double bucket_width, watch *timer) {
-    TRY(lay_out(&graph->ways, net, bucket_width, timer));
+tdtsp_status build_graph(walk_graph *graph, const tdtsp_network *net, const tdtsp_resolution *resolution, watch *timer) {
+    TRY(lay_out(&graph->ways, net, resolution, timer));
     graph->slot_count = graph->ways.slot_count;
     TRY(check_watch(timer, graph->slot_count * (sizeof(vertex) + sizeof(fan))));
     const double wanted = edges_before(&graph->ways, graph->ways.buckets) / EDGES_PER_THREAD;

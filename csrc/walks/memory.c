@@ -33,7 +33,7 @@ void map_subsets(const tdtsp_network *net, link *over, const memory *tail, const
     for (int position = 0; position < tail->count; position++) {
         const int node = tail->nodes[position], kept = position_in(head, node);
         /* A label may count an optional node as passed though it has left it out. */
-        const bool bars = node == over->head || (KNOB(bar,1) && is_mandatory(net, node) && precedes(net, over->head, node));
+        const bool bars = node == over->head || (is_mandatory(net, node) && precedes(net, over->head, node));
         carried[position] = bars ? -1 : kept < 0 ? 0 : 1 << kept;
         if (carried[position] != 0)
             over->kind = PERMUTES;

@@ -6,20 +6,31 @@
 enum { MOST_BREAKS = 12 };
 static const double MOST_BUCKETS = 1e8;
 
-const place *place_of(const layout *ways, int node, int taken) {
-    const place *first = ways->places.at + ways->first_place[node];
-    const int count = ways->first_place[node + 1] - ways->first_place[node];
-    if (node + 1 == ways->net->nodes || !ways->breaks.count)
-        return first;
-    return count && taken >= first->taken && taken < first->taken + count
-               ? first + (taken - first->taken)
-               : NULL;
+/* The loads with which a node can be left. */
+static int least_load(const layout *ways, int node) {
+    return greater_int(ways->load_steps[node], 0);
 }
 
-static bool add_place(layout *ways, int node, int taken, double first, double last) {
+static int count_loads(const layout *ways, int node) {
+    return greater_int(ways->fullest + 1 - abs(ways->load_steps[node]), 0);
+}
+
+const place *place_of(const layout *ways, int node, int taken, int load) {
+    const place *first = ways->places.at + ways->first_place[node];
+    const int count = ways->first_place[node + 1] - ways->first_place[node];
+    if (node + 1 == ways->net->nodes)
+        return first;
+    load -= least_load(ways, node);
+    if (!count || load < 0 || load >= count_loads(ways, node))
+        return NULL;
+    const int index = (ways->breaks.count ? taken - first->taken : 0) * count_loads(ways, node) + load;
+    return index >= 0 && index < count ? first + index : NULL;
+}
+
+static bool add_place(layout *ways, int node, int taken, int load, double first, double last) {
     const int first_bucket = bucket_at(&ways->grid, first);
     const int buckets = greater_int(bucket_at(&ways->grid, last) - first_bucket + 1, 1);
-    const place made = {node, taken, .first_bucket = first_bucket, .buckets = buckets,
+    const place made = {node, taken, load, .first_bucket = first_bucket, .buckets = buckets,
                         .first_slot = ways->slot_count};
     ways->slot_count += (size_t)buckets;
     ways->buckets = greater_int(ways->buckets, first_bucket + buckets);
@@ -31,14 +42,15 @@ static bool add_places_of(layout *ways, int node) {
     /* No bucket before the first start is built, and every slot must have its vertex. */
     const double earliest = greater(net->earliest[node], net->earliest[0]);
     if (node + 1 == net->nodes)
-        return add_place(ways, node, 0, 0, 0);
-    if (node == 0 || !ways->breaks.count)
-        return add_place(ways, node, 0, earliest, net->latest[node]);
+        return add_place(ways, node, 0, 0, 0, 0);
+    if (node == 0)
+        return add_place(ways, node, 0, ways->load_steps[0], earliest, net->latest[node]);
     for (int taken = 0; taken <= ways->breaks.count; taken++) {
         const double first = taken ? greater(earliest, earliest_end(&ways->breaks, taken - 1)) : earliest;
         const double last = lesser(net->latest[node], latest_begin(&ways->breaks, taken));
-        if (first <= last + 4 * net->tolerance && !add_place(ways, node, taken, first, last))
-            return false;
+        for (int k = 0; k < count_loads(ways, node) && (first <= last + 4 * net->tolerance || !ways->breaks.count); k++)
+            if (!add_place(ways, node, taken, least_load(ways, node) + k, first, last))
+                return false;
     }
     return true;
 }
@@ -64,8 +76,8 @@ static bool add_part(layout *ways, piece part, double first_departure, double re
 }
 
 /* An inner place's buckets say when it can be left and reached. The ends' do not. */
-static bool link_arc(layout *ways, passage over, int taken, double first_departure) {
-    const place *to = place_of(ways, over.head, taken);
+static bool link_arc(layout *ways, passage over, int taken, int load, double first_departure) {
+    const place *to = place_of(ways, over.head, taken, load);
     if (!to)
         return true;
     const bool is_inner = over.tail != 0 && to != sink_of(ways);
@@ -80,7 +92,7 @@ static bool link_arc(layout *ways, passage over, int taken, double first_departu
     return add_own_link(ways, over.tail, to, first);
 }
 
-static bool link_break_trips(layout *ways, break_room *room, passage over, int taken,
+static bool link_break_trips(layout *ways, break_room *room, passage over, int taken, int load,
                              double first_departure) {
     room->trips.count = 0;
     add_break_trips(room, over, taken, begin_of(over.net, over.road));
@@ -92,7 +104,7 @@ static bool link_break_trips(layout *ways, break_room *room, passage over, int t
             return false;
         if (k + 1 < room->trips.count && trip[1].taken == trip->taken && trip[1].arrived == trip->arrived)
             continue;
-        if (!add_own_link(ways, over.tail, place_of(ways, over.head, trip->taken), first))
+        if (!add_own_link(ways, over.tail, place_of(ways, over.head, trip->taken, load), first))
             return false;
         first = ways->pieces.count;
     }
@@ -108,16 +120,17 @@ static bool link_break(layout *ways, const place *at) {
     const size_t first = ways->pieces.count;
     return (ways->grid.waits || add_part(ways, early, 0, INFINITY)) &&
            add_part(ways, at_once, 0, INFINITY) &&
-           add_own_link(ways, at->node, place_of(ways, at->node, at->taken + 1), first);
+           add_own_link(ways, at->node, place_of(ways, at->node, at->taken + 1, at->load), first);
 }
 
-static bool link_trips(layout *ways, break_room *room, int tail, int taken, double first_departure) {
+static bool link_trips(layout *ways, break_room *room, const place *at, int taken, double first_departure) {
     const tdtsp_network *net = ways->net;
     for (int head = 1; head < net->nodes && first_departure < INFINITY; head++) {
-        const passage over = {net, tail, head, arc_of(net, tail, head), &ways->breaks};
+        const passage over = {net, at->node, head, arc_of(net, at->node, head), &ways->breaks};
+        const int load = at->load + ways->load_steps[head];
         if (over.road->count &&
-            !(link_arc(ways, over, taken, first_departure) &&
-              (taken == ways->breaks.count || link_break_trips(ways, room, over, taken, first_departure))))
+            !(link_arc(ways, over, taken, load, first_departure) &&
+              (taken == ways->breaks.count || link_break_trips(ways, room, over, taken, load, first_departure))))
             return false;
     }
     return true;
@@ -128,26 +141,30 @@ static bool link_place(layout *ways, break_room *room, place *at) {
     if (at == sink_of(ways))
         return true;
     if (at->node != 0 || !ways->breaks.count)
-        return link_trips(ways, room, at->node, at->taken, 0) &&
+        return link_trips(ways, room, at, at->taken, 0) &&
                (at->taken == ways->breaks.count || link_break(ways, at));
     const double served = earliest_ready(ways->net->problem, 0);
     for (int taken = 0; taken <= ways->breaks.count; taken++)
-        if (!link_trips(ways, room, 0, taken, rested_at_source(&ways->breaks, taken, served)))
+        if (!link_trips(ways, room, at, taken, rested_at_source(&ways->breaks, taken, served)))
             return false;
     return true;
 }
 
-tdtsp_status lay_out(layout *ways, const tdtsp_network *net, double bucket_width, watch *timer) {
+tdtsp_status lay_out(layout *ways, const tdtsp_network *net, const tdtsp_resolution *resolution, watch *timer) {
     *ways = (layout){.net = net,
                      .breaks = breaks_of(net),
-                     .grid = make_bucketing(net, bucket_width),
+                     .grid = make_bucketing(net, resolution->bucket_width),
+ .load_steps = allocate((size_t)net->nodes, sizeof(int32_t)),
+ .fullest = resolution->fullest,
                      .first_place = allocate((size_t)net->nodes + 1, sizeof(int))};
     if (ways->breaks.count > MOST_BREAKS) {
         ways->breaks.count = 0;
         ways->grid.waits = true;
     }
     const double last_finish = net->latest[net->nodes - 1];
-    bool fits = ways->first_place && last_finish * ways->grid.per_time < MOST_BUCKETS;
+    bool fits = ways->first_place && ways->load_steps && last_finish * ways->grid.per_time < MOST_BUCKETS;
+    if (fits && resolution->load_steps)
+        memcpy(ways->load_steps, resolution->load_steps, (size_t)net->nodes * sizeof(int32_t));
     ways->buckets = fits ? bucket_at(&ways->grid, last_finish) + 1 : 0;
     for (int node = 0; fits && node < net->nodes; node++) {
         fits = add_places_of(ways, node);
@@ -181,7 +198,7 @@ arc_reader reader_of(const layout *ways, uint32_t link_index) {
 }
 
 void free_layout(layout *ways) {
-    FREE_ALL(ways->places.at, ways->first_place, ways->links.at, ways->departures.at,
+    FREE_ALL(ways->places.at, ways->first_place, ways->load_steps, ways->links.at, ways->departures.at,
              ways->pieces.at);
 }
 

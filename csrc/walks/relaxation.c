@@ -8,7 +8,7 @@ static size_t relaxation_bytes(const tdtsp_relaxation *r) {
 static tdtsp_status build(tdtsp_relaxation *r, const tdtsp_resolution *resolution,
                           const tdtsp_limits *limits) {
     watch timer = start_watch(limits);
-    TRY(build_graph(&r->graph, r->net, resolution->bucket_width, &timer));
+    TRY(build_graph(&r->graph, r->net, resolution, &timer));
     r->periods = allocate((size_t)r->graph.ways.buckets + 2, sizeof *r->periods);
     if (!r->periods || !init_sweeper(&r->sweeps, &r->graph, resolution->portable))
         return TDTSP_NO_MEMORY;
@@ -109,7 +109,7 @@ multiplier_range range_of(const tdtsp_relaxation *r, size_t index) {
     if (index >= first_linear_multiplier(r))
         return rules->rows.is_equation[index - first_linear_multiplier(r)] ? any : positive;
     if (index == shift_multiplier(r))
-        return r->net->earliest[0] + rules->shift < r->net->latest[r->nodes - 1] && KNOB(mu,1) ? positive : none;
+        return r->net->earliest[0] + rules->shift < r->net->latest[r->nodes - 1] ? positive : none;
     const bool is_visit = index < (size_t)r->nodes;
     const int node = (int)(is_visit ? index : (index - (size_t)r->nodes) / TDTSP_PERIODS);
     /* Every walk visits the source and the sink once, and no time is rounded there. */

@@ -41,6 +41,7 @@ bool list_discounts(tdtsp_relaxation *relaxation);
 typedef struct {
     double *constants; /* by node, if that comes next */
     float *unvisited;  /* by node: 1 or 0 */
+    int load;          /* the coarse one, after them */
     struct known_discount known;
 } prizes_left;
 

@@ -110,6 +110,7 @@ class NetworkRules(NamedTuple):
     has_optional: bool
     goods: Goods
     rows: LinearRows
+    precedences: Sequence[tuple[int, int]]
     dependencies: Sequence[tuple[int, int]]
 
 
@@ -143,6 +144,7 @@ class Network:
             has_optional=bool(np.isfinite(given.visits.skip_cost).any()),
             goods=given.goods,
             rows=given.rows,
+            precedences=given.visits.precedences,
             dependencies=given.visits.dependencies,
         )
         self.bytes: int = facts.bytes

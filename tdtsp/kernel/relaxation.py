@@ -41,6 +41,13 @@ class Multipliers(NamedTuple):
         return np.concatenate([self.visits, self.times.ravel(), self.rules, self.rows])
 
 
+class CoarseLoad(NamedTuple):
+    """Along every tour, the running sum of the nodes' steps lies from 0 to `fullest`."""
+
+    steps: NDArray[np.intp]
+    fullest: int
+
+
 class Support(NamedTuple):
     """The states and moves that a solution uses, in a form that suits any relaxation."""
 
@@ -81,12 +88,14 @@ class Relaxation:
         bucket_width: float,
         periods: Periods,
         memories: Memories,
+        load: CoarseLoad | None = None,
         *,
         portable: bool = False,
     ) -> None:
         self.network, self.bucket_width = network, bucket_width
         made = ffi.new("tdtsp_relaxation **")
-        resolution = ffi.new("tdtsp_resolution *", [bucket_width, *periods, portable])
+        steps, fullest = (ffi.NULL, 0) if load is None else (integers(load.steps), load.fullest)
+        resolution = ffi.new("tdtsp_resolution *", [bucket_width, *periods, steps, fullest, portable])
         limits.call(
             lambda given: lib.tdtsp_relaxation_new(network.pointer, resolution, given, made),
             held=network.held_bytes,

@@ -20,9 +20,10 @@ class Edge(NamedTuple):
 
     def arcs(self, zone_of: Indices) -> Flags:
         own = zone_of if self.of_zones else np.arange(len(zone_of))
-        ends = self[:2], reverse_of(self[:2], len(own))
+        arc = self.tail, self.head
+        ends = arc, reverse_of(arc, len(own))
         there, back = (np.outer(own == tail, own == head) for tail, head in ends)
-        return there | back
+        return np.asarray(there | back)
 
 _MARGIN = 4  # in tolerances on time, by which a network's times are widened
 _times_by_network: WeakKeyDictionary[Network, Floats] = WeakKeyDictionary()

@@ -17,6 +17,7 @@ from tdtsp.kernel.rows import Rows, Trips, capacity_cuts, flow_of, timed_cuts
 from tdtsp.kernel.separation import subtour_cuts
 from tdtsp.walks.guesses import Clues, first_hints
 from tdtsp.walks.hint import Hint
+from tdtsp.walks.loads import coarse_load
 from tdtsp.walks.resolution import extended, finest_bucket_width, shortened, sizes_of
 
 # Temperatures, as shares of the gap for one stop.
@@ -107,7 +108,7 @@ class Ascent:
         )
         self.hint = first = hints[0]
         self.relaxation = Relaxation(
-            network, limits, first.bucket_width, first.periods, first.memories
+            network, limits, first.bucket_width, first.periods, first.memories, coarse_load(network, first.bucket_width)
         )
         self.work += _WORK_PER_EDGE * self.relaxation.facts.edges / math.sqrt(limits.threads)
         if isinstance(hint, Hint):
