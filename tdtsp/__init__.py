@@ -4,6 +4,7 @@ from tdtsp import startup  # noqa: F401 (first, since the others take a while)
 from tdtsp._version import VERSION as _VERSION
 from tdtsp.batch import solve_many
 from tdtsp.check import CheckError, check
+from tdtsp.day import replan, slots
 from tdtsp.formats import read
 from tdtsp.generate import generate
 from tdtsp.output.exports import export
@@ -48,8 +49,10 @@ __all__ = [
     "export",
     "generate",
     "read",
+    "replan",
     "schedule",
     "simulate",
+    "slots",
     "solve",
     "solve_async",
     "solve_many",

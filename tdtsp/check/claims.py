@@ -7,9 +7,11 @@ from typing import Any
 from tdtsp.check.groups import check_groups, check_limits, check_skipped, choices
 from tdtsp.check.loads import check_loads
 from tdtsp.check.replay import CLOCK_ULPS, CheckError, Replay
+from tdtsp.check.under_way import check_under_way
 from tdtsp.problem import InputError, Instance, Objective, Result
 from tdtsp.problem.errors import quote, warn
 from tdtsp.problem.result import is_for_another
+from tdtsp.remainder import as_posed
 
 COST_TOLERANCE = 1e-9  # relative to the cost, with times counted from the start's opening
 GAP_TOLERANCE = 1e-6
@@ -23,6 +25,9 @@ def check(instance: Instance, result: Result | Mapping[str, Any]) -> float | Non
     This verifies the tour, its timetable, its skipped stops, groups, limits, breaks and loads, its
     cost and breakdown, and that the bound, gap and status agree with them. It cannot verify a
     proof: that no tour is better, or that none exists.
+
+    A result of `replan` is replayed on the rest of the day. The stops in a result's `left_out`
+    count as skipped at no cost. A `closest` plan is replayed too.
 
     Parameters
     ----------
@@ -71,9 +76,16 @@ def _replayed_cost(instance: Instance, result: Result) -> float | None:
     if not result.tour or not result.schedule:
         if result.skipped or result.breaks:
             raise CheckError("The result has no tour, but lists skipped stops or breaks.")
+        if result.closest is not None:
+            try:
+                _replayed_cost(instance, result.closest)
+            except CheckError as error:
+                raise CheckError(f"In the closest plan: {error}") from None
         return None
     if [visit.stop for visit in result.schedule] != list(result.tour):
         raise CheckError("The schedule does not list the stops of the tour, in its order.")
+    if result.under_way is not None or result.left_out:
+        return _cost_of_part(instance, result)
     _check_order(instance, list(result.tour))
     check_groups(instance, list(result.tour))
     check_limits(instance, list(result.tour))
@@ -83,6 +95,21 @@ def _replayed_cost(instance: Instance, result: Result) -> float | None:
         raise CheckError(f"The tour holds {quote(run)}, which reject forbids.")
     replay = Replay(instance, result.options, result.schedule, result.breaks)
     return _check_figures(instance, result, replay, skipping)
+
+
+def _cost_of_part(instance: Instance, result: Result) -> float:
+    """Replay a plan that is not for the whole day on the part that it is for."""
+    try:
+        posed = as_posed(instance, result)
+    except InputError as error:
+        raise CheckError(str(error)) from None
+    assert posed.instance is not None
+    cost = _replayed_cost(posed.instance, posed)
+    if visited := [name for name in result.left_out if name in (posed.tour or ())]:
+        raise CheckError(f"Stop {visited[0]!r} is listed as left out, but the tour visits it.")
+    if result.under_way is not None:
+        check_under_way(instance, result)
+    return (cost or 0.0) + ((result.cost or 0.0) - (posed.cost or 0.0))
 
 
 def _check_order(instance: Instance, tour: list[str]) -> None:

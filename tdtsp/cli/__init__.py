@@ -13,7 +13,18 @@ from functools import partial
 from typing import NoReturn
 
 from tdtsp import __version__, startup
-from tdtsp.cli import batch, check, convert, demo, generate, schedule, simulate, solve
+from tdtsp.cli import (
+    batch,
+    check,
+    convert,
+    demo,
+    generate,
+    replan,
+    schedule,
+    simulate,
+    slots,
+    solve,
+)
 from tdtsp.cli.console import Exit, say, show_warning
 from tdtsp.cli.signals import hearing_sigterm
 from tdtsp.problem import InputError
@@ -21,6 +32,8 @@ from tdtsp.problem import InputError
 COMMANDS = {
     "solve": solve,
     "schedule": schedule,
+    "replan": replan,
+    "slots": slots,
     "simulate": simulate,
     "check": check,
     "convert": convert,
@@ -38,6 +51,7 @@ EXAMPLES = """\
   tdtsp solve day.json --time-limit 60 --output plan.json
   tdtsp solve stops.csv --travel-times times.csv --export plan.html
   tdtsp solve stops.csv --trips history.csv --weekday mon --on-time 90%
+  tdtsp replan day.json --plan plan.json --now 10:40 --after mill
   tdtsp batch instances/*.json --output results.jsonl
   tdtsp solve --help
 """

@@ -15,6 +15,8 @@ from tdtsp.check import CheckError, check
 from tdtsp.cli.console import Exit, say
 from tdtsp.cli.files import add_instance, add_reading_limit, read_instance
 from tdtsp.formats import read_result
+from tdtsp.output import changes
+from tdtsp.output.plan import Plan
 from tdtsp.problem.display import show_cost
 
 EXAMPLES = """\
@@ -31,7 +33,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> Exit:
-    instance, result = read_instance(arguments), read_result(arguments.result)
+    instance = read_instance(arguments)
+    result = read_result(arguments.result, instance)
     try:
         check(instance, result)
     except CheckError as error:
@@ -41,8 +44,12 @@ def run(arguments: argparse.Namespace) -> Exit:
         print(f"Nothing to replay: the result is {result.status!r} and has no tour.")
         if result.status == "infeasible":
             print("The claim that no tour exists was not checked.")
+        if result.closest is not None:
+            print(" ".join(["Its closest plan is valid.", *changes.left_out(Plan(result.closest))]))
     else:
         print(f"Valid: the timetable keeps every rule and costs {show_cost(result.cost)}.")
+        for line in changes.occasion(plan := Plan(result)) + changes.left_out(plan):
+            print(line)
         claim = "the claim that it is optimal" if result.status == "optimal" else "the bound"
         print(f"The tour was checked, and not {claim}.")
     return Exit.OK

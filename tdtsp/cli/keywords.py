@@ -7,6 +7,8 @@ from typing import Any
 from tdtsp.problem import InputError, Options
 from tdtsp.problem.options import FORMULATIONS
 
+_THREADS = "the cores, up to 8"
+
 
 def add_timing(parser: argparse.ArgumentParser) -> "argparse._ArgumentGroup":
     """Add the flags that are keywords of `tdtsp.schedule` too, and return their group."""
@@ -34,28 +36,35 @@ def add_timing(parser: argparse.ArgumentParser) -> "argparse._ArgumentGroup":
     )
     add(
         "--buffer",
-        type=_duration,
+        type=duration,
         metavar="TIME",
         help="plan as if each window closed this much earlier, such as 10min",
     )
     return group
 
 
-def add_keywords(
-    parser: argparse.ArgumentParser, *, default_threads: str = "the cores, up to 8"
-) -> None:
+def add_limits(
+    parser: argparse.ArgumentParser, *, default_threads: str = _THREADS
+) -> "argparse._ArgumentGroup":
+    """Add the flags of every command that searches, and return the group of how it does."""
+    add = parser.add_argument_group("when to stop", argument_default=argparse.SUPPRESS).add_argument
+    add("--gap", type=float, help="relative gap to the bound; 0.01 is 1%% (default: 0)")
+    add("--time-limit", type=float, metavar="SECONDS", help="default: none")
+    add("--memory-limit", type=float, metavar="MIB", help="default: half the machine's memory")
+    group = parser.add_argument_group("how to solve", argument_default=argparse.SUPPRESS)
+    group.add_argument("--threads", type=int, metavar="N", help=f"default: {default_threads}")
+    group.add_argument("--seed", type=int, metavar="N", help="default: 0")
+    return group
+
+
+def add_keywords(parser: argparse.ArgumentParser, *, default_threads: str = _THREADS) -> None:
     """Add the flags. They have no defaults of their own, so the library's hold."""
     add_timing(parser).add_argument(
         "--on-time",
         metavar="SHARE",
         help="find the least buffer with which the plan holds on this share of days, such as 90%%",
     )
-    add = parser.add_argument_group("when to stop", argument_default=argparse.SUPPRESS).add_argument
-    add("--gap", type=float, help="relative gap to the bound; 0.01 is 1%% (default: 0)")
-    add("--time-limit", type=float, metavar="SECONDS", help="default: none")
-    add("--memory-limit", type=float, metavar="MIB", help="default: half the machine's memory")
-
-    add = parser.add_argument_group("how to solve", argument_default=argparse.SUPPRESS).add_argument
+    add = add_limits(parser, default_threads=default_threads).add_argument
     add("--method", help=f"{', '.join(FORMULATIONS)} (default: the first)")
     offered = (
         f"for {method}: {', '.join(names)}" for method, names in FORMULATIONS.items() if names
@@ -67,8 +76,6 @@ def add_keywords(
         action="store_false",
         help="take every bound and proof from the mixed-integer program",
     )
-    add("--threads", type=int, metavar="N", help=f"default: {default_threads}")
-    add("--seed", type=int, metavar="N", help="default: 0")
 
 
 def given_keywords(arguments: argparse.Namespace) -> dict[str, Any]:
@@ -81,7 +88,15 @@ def given_keywords(arguments: argparse.Namespace) -> dict[str, Any]:
     return keywords
 
 
-def _duration(text: str) -> float | str:
+def moment(text: str) -> float | str:
+    """A plain number is on the instance's own clock."""
+    try:
+        return float(text)
+    except ValueError:
+        return text
+
+
+def duration(text: str) -> float | str:
     """A plain number is in the instance's unit, and 0:10 is ten minutes, as in other flags."""
     try:
         return float(text)

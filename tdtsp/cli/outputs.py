@@ -38,6 +38,11 @@ def add_outputs(parser: argparse.ArgumentParser, *, rewritten: str = "") -> None
         metavar="FILE",
         help=f"write the plan for a driver, as {', '.join(FORMATS)}; may be repeated",
     )
+    add(
+        "--export-closest",
+        action="store_true",
+        help="if there is no tour, export and draw the plan that leaves out the fewest stops",
+    )
     add("--plot", type=Path, metavar="FILE", help="draw the result, as .png, .svg or .pdf")
     add("-q", "--quiet", action="store_true", help="show no progress")
 
@@ -110,17 +115,20 @@ def _jobs(
     output = arguments.output
     if output and (result.tour or kept is None or not same_file(output, kept)):
         yield partial(write, result, output)
+    if arguments.export_closest and result.closest:
+        result = result.closest
     export = exporter(result)
     for path in arguments.exports:
         if result.tour or not export_format(path).needs_tour:
             yield partial(export, path)
         else:
-            _miss(path, "export")
+            _miss(path, "export", result)
     if arguments.plot and result.tour:
         yield partial(save_plot, result, arguments.plot)
     elif arguments.plot:
-        _miss(arguments.plot, "draw")
+        _miss(arguments.plot, "draw", result)
 
 
-def _miss(path: Path, verb: str) -> None:
-    warnings.warn(f"There is no tour to {verb}, so {path} was not written.", stacklevel=1)
+def _miss(path: Path, verb: str, result: Result) -> None:
+    cure = " For the closest plan, give --export-closest." * (result.closest is not None)
+    warnings.warn(f"There is no tour to {verb}, so {path} was not written.{cure}", stacklevel=1)

@@ -6,7 +6,9 @@ from collections.abc import Callable, Iterator
 from typing import Any, Literal, NamedTuple
 
 from tdtsp.formats.results import SKIPPED
+from tdtsp.output import changes
 from tdtsp.output.plan import Plan, Row
+from tdtsp.problem import Stop
 from tdtsp.problem.clock import UNITS
 
 Kind = Literal["text", "number", "moment", "length"]
@@ -60,7 +62,7 @@ def is_ours(heading: str) -> bool:
 
 def timetable_columns(plan: Plan, rows: list[Row]) -> list[Column]:
     """Return each row's name, times, breaks, load and trip. Without those rules, as released."""
-    fields = (*_TIMETABLE, *_breaks(plan), *_goods(plan, "load"), *_trips(plan))
+    fields = (*_TIMETABLE, *_breaks(plan), *_goods(plan, "load"), *_trips(plan), *_changes(plan))
     return [_column(rows, field) for field in fields]
 
 
@@ -76,6 +78,14 @@ def skipped_columns(plan: Plan, reserved: Reserved = is_ours) -> list[Column]:
     return _with_known(
         plan, rows, [_column(rows, _TIMETABLE[0]), _column(rows, _SKIP_COST)], reserved
     )
+
+
+def change_columns(plan: Plan) -> list[Column]:
+    """Return a row for each stop that is new, dropped or moved."""
+    rows = [Row("stop", None, Stop(change.stop), change=change) for change in plan.result.changes]
+    now: _Field = ("now", "moment", lambda row: row.change.now if row.change else None)
+    shown = [row for row in rows if changes.kind(plan, row)]
+    return [_column(shown, field) for field in (_TIMETABLE[0], *_changes(plan), now)]
 
 
 def _with_known(
@@ -135,6 +145,16 @@ def _trips(plan: Plan) -> Iterator[_Field]:
         yield "reload", "text", lambda row: "yes" if row.is_reload else None
         yield from _goods(plan, "unloaded")
         yield from _goods(plan, "loaded")
+
+
+def _changes(plan: Plan) -> Iterator[_Field]:
+    def how(row: Row) -> str | None:
+        kind = changes.kind(plan, row)
+        return f"{kind}, promise broken" if changes.is_broken_promise(plan, row) else kind
+
+    if plan.result.under_way is not None:
+        yield "change", "text", how
+        yield "was", "moment", lambda row: row.change.was if row.change else None
 
 
 def _closing(row: Row) -> float | None:

@@ -13,10 +13,16 @@ _FRAME = '<div class="tex2jax_ignore mathjax_ignore">{}</div>'
 
 def as_html(result: Result) -> str:
     plan = Plan(result)
+    parts = [_paragraph(text.headlines(plan)), _body(plan)]
+    if result.closest is not None:
+        closest = Plan(result.closest)
+        parts += [_paragraph(text.closest_lines(closest)), _body(closest)]
+    return _FRAME.format("".join(parts))
+
+
+def _body(plan: Plan) -> str:
     table = _table(*text.timetable(plan)) if plan.rows else ""
-    return _FRAME.format(
-        _paragraph(text.headlines(plan)) + table + _paragraph(text.footlines(plan))
-    )
+    return table + _paragraph(text.footlines(plan))
 
 
 def _paragraph(lines: Sequence[str]) -> str:

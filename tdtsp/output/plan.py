@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import accumulate, pairwise
 from typing import Literal, NamedTuple
@@ -16,6 +16,8 @@ from tdtsp.problem import InputError, Instance, Rest, Result, Stop, Visit
 from tdtsp.problem.along import goods_along
 from tdtsp.problem.globe import Point
 from tdtsp.problem.loads import measures
+from tdtsp.problem.under_way import Change
+from tdtsp.remainder import as_posed
 from tdtsp.risk import Risk, simulate
 
 Span = tuple[float, float]
@@ -42,7 +44,7 @@ class Row:
     ----------
     number
         What the stop is called on a map: 0 for the start, and for the return to it; None if
-        the stop is skipped.
+        the stop is skipped. A plan for the rest of a day counts on from the stops served.
     metres
         Of the way here, if the instance has distances.
     set_off
@@ -58,6 +60,8 @@ class Row:
     unloaded, loaded
         What leaves the vehicle here and what comes on board, as `load` is given. A closed tour's
         return unloads the pickups.
+    change
+        Against the earlier plan, if the day was planned again.
     """
 
     role: Role
@@ -75,6 +79,7 @@ class Row:
     trip: int | None = None
     unloaded: tuple[float, ...] = ()
     loaded: tuple[float, ...] = ()
+    change: Change | None = None
 
     @property
     def is_reload(self) -> bool:
@@ -162,9 +167,15 @@ class Plan:
         if known and not names <= {stop.name for stop in known.stops}:
             known = None  # A result that was loaded beside another instance can still be shown.
         self.risk = risk or _risk(result, known)
-        rows = _with_goods(list(_rows(visits, result.breaks, known)), known)
-        self.rows = [_with_risk(row, self.risk) for row in _with_trips(rows)]
-        self.skipped = [Row("skipped", None, _stop(name, known)) for name in result.skipped]
+        done = result.under_way.done[:-1] if result.under_way else ()
+        served = [s for n in done if known for s in known.stops if s.name == n]
+        changes = {change.stop: change for change in result.changes}
+        rows = _with_goods(list(_rows(result, done, changes, known)), served, known)
+        self.rows = [_with_risk(row, self.risk) for row in _with_trips(rows, served)]
+        self.skipped = [
+            Row("skipped", None, _stop(name, known), change=changes.get(name))
+            for name in result.skipped
+        ]
         clock = self.instance.clock if self.instance else None
         departures = [row.depart for row in self.rows if row.depart is not None]
         self.notation = Notation(clock, departures)
@@ -179,13 +190,20 @@ class Plan:
                 "The result was loaded without its instance, which holds the windows and "
                 "locations. Load it with Result.from_dict(data, instance)."
             )
-        result.instance.order(result.tour, "the result's tour")
+        posed = as_posed(result.instance, result)
+        assert posed.instance is not None
+        posed.instance.order(posed.tour or (), "the result's tour")
         return cls(result)
 
     @property
+    def is_under_way(self) -> bool:
+        """Whether it is for the rest of a day whose start has been left."""
+        return self.result.under_way is not None and len(self.result.under_way.done) > 1
+
+    @property
     def places(self) -> list[Row]:
-        """A row for each stop that is visited: all but the return."""
-        return [row for row in self.rows if row.role != "return"]
+        """A row for each stop that is visited: all but the return to where the plan begins."""
+        return [row for row in self.rows if row.role != "return" or self.is_under_way]
 
     @property
     def trips(self) -> list[list[Row]]:
@@ -228,16 +246,22 @@ class Plan:
         )
 
 
-def _rows(visits: list[Visit], rests: list[Rest], instance: Instance | None) -> Iterator[Row]:
+def _rows(
+    result: Result, done: Sequence[str], changes: Mapping[str, Change], instance: Instance | None
+) -> Iterator[Row]:
+    """`done` are the stops that were served before the first visit's."""
+    visits = result.schedule or []
     for position, visit in enumerate(visits):
         before = visits[position - 1] if position else None
-        is_back = before is not None and visit.stop == visits[0].stop
+        is_back = before is not None and visit.stop == (done[0] if done else visits[0].stop)
         stop = _stop(visit.stop, instance)
         if instance and stop.name == ANYWHERE and stop.location is None:
             stop = replace(stop, location=_first_location(visits, instance))
+        if result.under_way and before is None:
+            stop = replace(stop, service=0, due=None)  # It is served.
         yield Row(
             role="start" if before is None else "return" if is_back else "stop",
-            number=0 if is_back else position,
+            number=0 if is_back else len(done) + position,
             stop=stop,
             metres=_metres(instance, before.stop, visit.stop) if before and instance else None,
             set_off=None if before is None else before.depart,
@@ -246,31 +270,39 @@ def _rows(visits: list[Visit], rests: list[Rest], instance: Instance | None) -> 
             end=visit.end,
             depart=visit.depart,
             load=() if visit.load is None else measures(visit.load),
-            breaks=_breaks_at(visit, before, stop, rests),
+            breaks=_breaks_at(visit, before, bool(stop.service or done), result.breaks),
+            change=changes.get(visit.stop),
         )
 
 
-def _with_goods(rows: list[Row], instance: Instance | None) -> list[Row]:
+def _with_goods(rows: list[Row], served: list[Stop], instance: Instance | None) -> list[Row]:
     if instance is None or instance.capacity is None or not rows or not rows[0].load:
         return rows
-    along = goods_along(instance, [row.stop.name for row in rows])
-    _, deliveries, pickups = (goods.reshape(len(rows), -1) for goods in along)
+    tour = [*(stop.name for stop in served), *(row.stop.name for row in rows)]
+    along = goods_along(instance, tour)
+    _, deliveries, pickups = (goods[len(served) :].reshape(len(rows), -1) for goods in along)
     none, moved = np.zeros_like(pickups[0]), []
     for position, row in enumerate(rows):
         stop, gain = row.stop, none + row.stop.load
         off, on = stop.delivery + (-gain).clip(min=0), stop.pickup + gain.clip(min=0)
         if row.role == "return":
             off, on = pickups[position], none
+        elif row.role == "start" and served:
+            off, on = none, deliveries[position] * stop.reload
         elif row.role == "start":
             off, on = none, on + deliveries[position]
         elif stop.reload:
             off, on = off + pickups[position - 1], on + deliveries[position]
+            if served:  # What could not be delivered comes off too.
+                off = (on + rows[position - 1].load - row.load).round(9).clip(min=0)
         moved.append(replace(row, unloaded=tuple(off.tolist()), loaded=tuple(on.tolist())))
     return moved
 
 
-def _with_trips(rows: list[Row]) -> list[Row]:
-    begins = [row.is_reload and row is not rows[-1] for row in rows]
+def _with_trips(rows: list[Row], served: list[Stop]) -> list[Row]:
+    begins = [int(row.is_reload and row is not rows[-1]) for row in rows]
+    if rows and served:
+        begins[0] = sum(stop.reload for stop in (*served[1:], rows[0].stop))
     if not any(begins):
         return rows
     return [
@@ -303,11 +335,11 @@ def _first_location(visits: list[Visit], instance: Instance) -> Point | None:
 
 
 def _breaks_at(
-    visit: Visit, before: Visit | None, stop: Stop, rests: list[Rest]
+    visit: Visit, before: Visit | None, has_begun: bool, rests: list[Rest]
 ) -> tuple[Span, ...]:
     """The working day begins with the start's service, or without one when the vehicle leaves."""
     set_off = None if before is None else before.depart
-    first = _given(set_off, visit.arrive, visit.start if stop.service else visit.depart, visit.end)
+    first = _given(set_off, visit.arrive, visit.start if has_begun else visit.depart, visit.end)
     last = _given(visit.depart, visit.end, visit.arrive)
     return tuple(
         (rest.start, rest.end) for rest in rests if first < (rest.start + rest.end) / 2 < last

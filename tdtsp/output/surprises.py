@@ -6,7 +6,9 @@ _INSTANT = 1e-5
 
 
 def sentences(plan: Plan) -> list[str]:
-    return [*_uncounted_loading(plan), *_breaks_before_the_day(plan)] if plan.rows else []
+    if not plan.rows or plan.is_under_way:
+        return []
+    return [*_uncounted_loading(plan), *_breaks_before_the_day(plan)]
 
 
 def _uncounted_loading(plan: Plan) -> list[str]:

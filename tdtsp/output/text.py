@@ -3,7 +3,7 @@
 import unicodedata
 from collections.abc import Sequence
 
-from tdtsp.output import risks, surprises, wording
+from tdtsp.output import changes, risks, surprises, wording
 from tdtsp.output.plan import Activity, Plan, Row
 from tdtsp.problem import Result
 from tdtsp.problem.display import printable, show_cost
@@ -16,15 +16,18 @@ HEADER = ("stop", "arrive", "idle", "start", "service", "wait", "depart")
 def describe(result: Result, verdict: str | None = None) -> str:
     """Return the verdict, the timetable, its totals and the breakdown of the cost."""
     plan = Plan(result)
-    table = _columns(timetable(plan)) if plan.rows else []
+    table = aligned(timetable(plan)) if plan.rows else []
     paragraphs = [headlines(plan, verdict), table, footlines(plan)]
+    if result.closest is not None:
+        closest = Plan(result.closest)
+        paragraphs += [closest_lines(closest), aligned(timetable(closest)), footlines(closest)]
     return "\n\n".join("\n".join(lines) for lines in paragraphs if lines)
 
 
 def describe_risk(risk: Risk) -> str:
     """Return how often the plan holds, and its timetable with each stop's risk."""
     plan = Plan(risk.plan, risk)
-    return "\n\n".join(map("\n".join, [risks.sentences(plan), _columns(timetable(plan))]))
+    return "\n\n".join(map("\n".join, [risks.sentences(plan), aligned(timetable(plan))]))
 
 
 def headlines(plan: Plan, verdict: str | None = None) -> list[str]:
@@ -33,7 +36,9 @@ def headlines(plan: Plan, verdict: str | None = None) -> list[str]:
     lines = [f"Status: {result.status}. {verdict or wording.verdict(result)}"]
     if result.conflict is not None:
         lines.append(printable(result.conflict.message))
-    lines += wording.caveats(plan)
+    if result.cure is not None:
+        lines.append(printable(result.cure))
+    lines += changes.occasion(plan) + changes.left_out(plan) + wording.caveats(plan)
     figures = [] if result.cost is None else [f"Cost: {wording.cost(plan)}"]
     if result.bound is not None and wording.has_bound(result):
         figures.append(f"Bound: {wording.amount(plan, result.bound)}")
@@ -42,6 +47,12 @@ def headlines(plan: Plan, verdict: str | None = None) -> list[str]:
     if figures:
         lines.append("   ".join([*figures, f"Time: {result.seconds:.3f} s"]))
     return lines
+
+
+def closest_lines(plan: Plan) -> list[str]:
+    """Return what stands above the timetable of another result's `closest` plan."""
+    found = " found" * (plan.result.status != "optimal")
+    return [f"The closest plan{found} costs {wording.cost(plan)}.", *changes.left_out(plan)]
 
 
 def timetable(plan: Plan) -> list[tuple[str, ...]]:
@@ -53,6 +64,7 @@ def timetable(plan: Plan) -> list[tuple[str, ...]]:
         ],
         "break": [", ".join(wording.breaks(plan, row)) for row in plan.rows],
         "load": [wording.goods(row.load) for row in plan.rows],
+        "change": [changes.of_visit(plan, row) for row in plan.rows],
         "late risk": ["" if r.late_risk is None else show_share(r.late_risk) for r in plan.rows],
     }
     for heading, cells in where_any.items():
@@ -67,8 +79,9 @@ def footlines(plan: Plan) -> list[str]:
     result = plan.result
     if outside := len(result.breaks) - sum(len(row.breaks) for row in plan.rows):
         lines.append(f"Outside the working day: {wording.count(outside, 'break')}")
-    if result.skipped:
-        lines.append(f"Skipped: {printable(', '.join(result.skipped))}")
+    if skipped := [name for name in result.skipped if name not in result.left_out]:
+        lines.append(f"Skipped: {printable(', '.join(skipped))}")
+    lines += changes.sentences(plan)
     if result.breakdown is not None and wording.time_minimised(plan) is None:
         parts = result.breakdown.to_dict()
         if not result.objective.cost and len(parts) > 4:
@@ -108,7 +121,7 @@ def _totals(plan: Plan) -> str:
     ) + (f", breaks {notation.total(breaks)}" if breaks else "")
 
 
-def _columns(rows: Sequence[Sequence[str]]) -> list[str]:
+def aligned(rows: Sequence[Sequence[str]]) -> list[str]:
     """Align the names to the left and the times to the right."""
     widths = [max(map(_width, column)) for column in zip(*rows, strict=True)]
     lines = []

@@ -24,6 +24,8 @@ def verdict(result: Result) -> str:
     if buffer := float(result.options.buffer):
         clock = result.instance.clock if result.instance else None
         grid += f" with a buffer of {show_duration(buffer, clock)}"
+    if result.under_way is not None:
+        grid = f" for the rest of the day{grid}"
     if result.status == "infeasible":
         if result.conflict is not None and _is_about_one_order(result.conflict):
             return f"This order cannot be driven{grid}."
@@ -31,10 +33,12 @@ def verdict(result: Result) -> str:
     if result.status == "optimal":
         if result.gap is not None and result.gap > 1e-6:
             return f"This tour is proved to be within {100 * result.gap:.3g}% of the best{grid}."
-        return f"It is proved that no tour is better{grid}."
+        rivals = " that leaves out no more stops" * bool(result.left_out)
+        return f"It is proved that no tour{rivals} is better{grid}."
     reason = _STOPPED.get(result.stopped_by or "")
     if result.status == "feasible":
-        words = f"This tour keeps every rule{grid}, but is not proved to be the best."
+        rule = "other rule" if result.left_out else "rule"
+        words = f"This tour keeps every {rule}{grid}, but is not proved to be the best."
     else:
         words = f"No tour was found{grid}, and it is not proved that there is none."
     return words if reason is None else f"{words} {reason}."
@@ -169,7 +173,7 @@ def trips(plan: Plan) -> list[str]:
         times = " to ".join(show(time) for time in (first.depart, finish) if time is not None)
         stops = count(sum(row.role == "stop" and not row.is_reload for row in later), "stop")
         load = f", setting out with {goods(first.load)}" if first.load else ""
-        lines.append(f"Trip {number}: {stops} from {times}{load}")
+        lines.append(f"Trip {first.trip or number}: {stops} from {times}{load}")
     return lines
 
 

@@ -5,20 +5,20 @@ from dataclasses import replace
 from tdtsp.problem.errors import InputError, quote
 from tdtsp.problem.instance import Instance
 from tdtsp.problem.notation.amounts import converted
-from tdtsp.problem.notation.objects import seconds_of
+from tdtsp.problem.notation.objects import Written, checked_duration, is_written, seconds_of
 from tdtsp.problem.stop import Stop
 
 
-def buffer_length(buffer: float | str, instance: Instance) -> float:
-    """Return the option in the instance's unit of time."""
-    if not isinstance(buffer, str):
-        return buffer
+def buffer_length(buffer: float | Written, instance: Instance, what: str = "The buffer") -> float:
+    """Return the option, or another length of time, in the instance's unit of time."""
+    if not is_written(checked := checked_duration(buffer, what)):
+        return float(checked)
     if instance.clock is None:
         raise InputError(
-            f"The buffer is {quote(buffer)}, but nothing says whether the travel times are minutes "
+            f"{what} is {quote(buffer)}, but nothing says whether the travel times are minutes "
             "or seconds. Give --unit minutes or --unit seconds, or a plain number in their unit."
         )
-    return converted(seconds_of(buffer, "The buffer"), "seconds", instance.clock.unit)
+    return converted(seconds_of(buffer, what), "seconds", instance.clock.unit)
 
 
 def buffered(instance: Instance, length: float) -> Instance:

@@ -50,6 +50,9 @@ class Visit(Record):
     load
         All that is on board after the service: a number or a list, as the capacity is. None, and
         no key, where the instance has no capacity.
+    slack
+        How much later the vehicle could arrive and still keep every hard rule in this order. None
+        if nothing limits it. The first visit has no such key.
     """
 
     stop: str
@@ -58,14 +61,16 @@ class Visit(Record):
     end: float | None
     depart: float | None
     load: float | list[float] | None = None
+    slack: float | None = None
 
     def __repr__(self) -> str:
         return _with_keys_in_use(self)
 
     def to_dict(self) -> dict[str, Any]:
         """Return the visit as it stands in the result JSON."""
-        data = {key: part for key, part in vars(self).items() if key != "load"}
-        return data if self.load is None else data | {"load": copy(self.load)}
+        data = {key: part for key, part in vars(self).items() if key not in ("load", "slack")}
+        data |= {} if self.load is None else {"load": copy(self.load)}
+        return data if self.arrive is None else data | {"slack": self.slack}
 
 
 @dataclass(frozen=True, eq=False, repr=False)

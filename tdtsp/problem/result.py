@@ -13,6 +13,7 @@ from tdtsp.problem.instance import Instance
 from tdtsp.problem.objective import Objective
 from tdtsp.problem.options import Options
 from tdtsp.problem.records import Breakdown, Conflict, Rest, Stats, Tightest, Visit
+from tdtsp.problem.under_way import Change, UnderWay
 from tdtsp.problem.words import Status, StoppedBy
 
 if TYPE_CHECKING:
@@ -83,6 +84,15 @@ class Result:
         hard rule, and the plan that it is safer than. The buffer found is in `options`.
     warnings
         The texts of the warnings about the instance, from its reading on, and about this solve.
+    closest, cure
+        Without a tour: the plan that leaves out the fewest required stops of any that were found;
+        and a sentence with a change that would make the day fit, if `conflict` names none.
+    left_out
+        The required stops that the tour leaves out, at no cost. Only a `closest` plan and a result
+        of `replan` have any, and list them in `skipped` too.
+    under_way, changes
+        Of `replan`: how far the day had come, and a `Change` for each stop that is new, dropped or
+        moved.
     """
 
     format: ClassVar[str] = result_json.FORMAT
@@ -108,6 +118,11 @@ class Result:
     on_time: float | None = field(default=None, repr=False)
     tightest: Tightest | None = field(default=None, repr=False)
     warnings: list[str] = field(default_factory=list, repr=False, compare=False)
+    closest: "Result | None" = field(default=None, repr=False)
+    cure: str | None = field(default=None, repr=False)
+    left_out: list[str] = field(default_factory=list, repr=False)
+    under_way: UnderWay | None = field(default=None, repr=False)
+    changes: list[Change] = field(default_factory=list, repr=False)
 
     def __post_init__(self) -> None:
         if self.status == "infeasible" or self.bound in (math.inf, -math.inf):
@@ -122,7 +137,8 @@ class Result:
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         # Earlier releases' pickles lack these, and a list cannot be a default of the class.
-        vars(self).update({"skipped": [], "breaks": [], "warnings": []} | state)
+        lists = ("skipped", "breaks", "warnings", "left_out", "changes")
+        vars(self).update({key: [] for key in lists} | state)
 
     @property
     def objective(self) -> Objective:
@@ -149,7 +165,10 @@ class Result:
         InputError
             If `data` does not have the form of a result.
         """
-        return cls(**result_json.decode(data), instance=instance)
+        fields = result_json.decode(data)
+        if "closest" in fields:
+            fields["closest"] = cls(**fields["closest"], instance=instance)
+        return cls(**fields, instance=instance)
 
     def to_frame(self) -> "pandas.DataFrame":
         """Return the timetable as a pandas frame, with a row for each visit.

@@ -8,8 +8,11 @@ from typing import TYPE_CHECKING, Any, TypeVar, get_args
 from tdtsp.problem import scalars
 from tdtsp.problem.clock import Clock
 from tdtsp.problem.errors import InputError, check_keys, quote
+from tdtsp.problem.loads import GOODS
 from tdtsp.problem.options import Options
 from tdtsp.problem.records import Breakdown, Conflict, Rest, Stats, Tightest, Visit
+from tdtsp.problem.stop import Stop
+from tdtsp.problem.under_way import Change, UnderWay
 from tdtsp.problem.words import Status, StoppedBy
 
 if TYPE_CHECKING:
@@ -20,6 +23,7 @@ FORMAT = "tdtsp-result/1"
 _STATUSES, _STOP_REASONS = get_args(Status), get_args(StoppedBy)
 _TIMES = ("arrive", "start", "end", "depart")
 _REST_TIMES = ("start", "end")
+_CHANGE_TIMES = ("was", "now")
 _T = TypeVar("_T")
 
 
@@ -41,6 +45,7 @@ def encode(result: "Result") -> dict[str, Any]:
         "breaks": [_encode_rest(rest, clock) for rest in result.breaks],
         "breakdown": result.breakdown and {k: float(v) for k, v in result.breakdown.items()},
         "conflict": _maybe(Conflict.to_dict, result.conflict),
+        "closest": _maybe(encode, result.closest),
         "warnings": list(result.warnings),
         "seconds": float(result.seconds),
         "stats": {key: int(count) for key, count in result.stats.items()},
@@ -50,6 +55,13 @@ def encode(result: "Result") -> dict[str, Any]:
         "version": result.version,
         "instance_digest": result.instance_digest,
     }
+    if result.cure is not None:
+        data["cure"] = result.cure
+    if result.left_out:
+        data["left_out"] = list(result.left_out)
+    if result.under_way is not None:
+        changes = [_timed(change, _CHANGE_TIMES, clock) for change in result.changes]
+        data |= {"under_way": result.under_way.to_dict(), "changes": changes}
     if result.tightest is not None:
         data |= {"on_time": result.on_time, "tightest": result.tightest.to_dict()}
     return data if clock is None else data | {"clock": clock.to_dict()}
@@ -84,6 +96,11 @@ def decode(data: object) -> dict[str, Any]:
         "instance_digest": scalars.name,
         "on_time": _number,
         "tightest": _tightest,
+        "closest": _closest,
+        "cure": scalars.name,
+        "left_out": _names,
+        "under_way": _under_way,
+        "changes": _each(_change),
     }
     return {
         "status": scalars.choice(given.get("status"), "The result's status", _STATUSES),
@@ -106,14 +123,17 @@ def _finite(value: float | None) -> float | None:
 
 def _encode_visit(visit: Visit, clock: Clock | None) -> dict[str, Any]:
     data = _timed(visit, _TIMES, clock)
-    return data if visit.load is None else data | {"load": _load(visit.load, "A visit's load")}
+    data |= {} if visit.load is None else {"load": _load(visit.load, "A visit's load")}
+    return data if visit.arrive is None else data | {"slack": _finite(visit.slack)}
 
 
 def _encode_rest(rest: Rest, clock: Clock | None) -> dict[str, Any]:
     return _timed(rest, _REST_TIMES, clock) | ({"on_road": True} if rest.on_road else {})
 
 
-def _timed(record: Visit | Rest, keys: tuple[str, ...], clock: Clock | None) -> dict[str, Any]:
+def _timed(
+    record: Visit | Rest | Change, keys: tuple[str, ...], clock: Clock | None
+) -> dict[str, Any]:
     times = {key: _finite(record[key]) for key in keys}
     data: dict[str, Any] = {"stop": record.stop, **times}
     if clock is not None:
@@ -159,12 +179,58 @@ def _tightest(value: object, what: str) -> Tightest:
     return Tightest(*(_number(given.get(key), f"{what}.{key}") for key in ("cost", "on_time")))
 
 
+def _times(given: Mapping[str, Any], keys: tuple[str, ...], what: str) -> dict[str, Any]:
+    return {
+        key: None if given.get(key) is None else _number(given[key], f"{what}.{key}")
+        for key in keys
+    }
+
+
+def _closest(value: object, what: str) -> dict[str, Any]:
+    return decode({**_mapping(value, what), "closest": None})  # A plan has none of its own.
+
+
+def _change(value: object, what: str) -> Change:
+    given = _mapping(value, what)
+    name = scalars.name(given.get("stop"), f"{what}.stop")
+    return Change(name, **_times(given, _CHANGE_TIMES, what))
+
+
+def _under_way(value: object, what: str) -> UnderWay:
+    given = _mapping(value, what)
+    done, dropped, loaded = (
+        tuple(_names(given.get(key, []), f"{what}.{key}")) for key in ("done", "dropped", "loaded")
+    )
+    if not done:
+        raise InputError(f"{what}.done must name the stops served, the start first.")
+    promises = _mapping(given.get("promises", {}), f"{what}.promises")
+    return UnderWay(
+        now=_number(given.get("now"), f"{what}.now"),
+        done=done,
+        **_times(given, ("left", "keep_within"), what),
+        shift_from=_number(given.get("shift_from"), f"{what}.shift_from"),
+        breaks_taken=scalars.whole(given.get("breaks_taken", 0), f"{what}.breaks_taken", 0, 2**31),
+        dropped=dropped,
+        loaded=loaded,
+        gone=tuple(_each(_goods)(given.get("gone", []), f"{what}.gone")),
+        promises={name: _span(times, f"{what}.promises") for name, times in promises.items()},
+    )
+
+
+def _goods(value: object, what: str) -> Stop:
+    given = _mapping(value, what)
+    check_keys(given, what, ["name"], [*GOODS, "reload"])
+    return Stop(**given)
+
+
+def _span(value: object, what: str) -> tuple[float, float]:
+    first, last = scalars.pair(value, f"Each entry of {what}", "a pair of times")
+    return _number(first, what), _number(last, what)
+
+
 def _visit(value: object, what: str) -> Visit:
     given = _mapping(value, what)
-    times = {
-        key: None if given.get(key) is None else _number(given[key], f"{what}.{key}")
-        for key in _TIMES
-    }
+    times = _times(given, (*_TIMES, "slack"), what)
     load = None if given.get("load") is None else _load(given["load"], f"{what}.load")
     return Visit(scalars.name(given.get("stop"), f"{what}.stop"), **times, load=load)
 

@@ -46,6 +46,17 @@ class Road:
     def ever_closes(self) -> bool:
         return bool(self._values.max() == math.inf)
 
+    @property
+    def bends(self) -> Floats:
+        """The departures between which its value is straight."""
+        times, speeds = self.times, self._speeds
+        if speeds is None:
+            return times
+        covered = _covered(times, speeds)
+        begins = covered - self._values[0]  # of the trips that end just as the speed changes
+        zones = np.maximum(np.searchsorted(covered, begins, "right") - 1, 0)
+        return np.append(times, times[zones] + (begins - covered[zones]) / speeds[zones])
+
     def at(self, departures: Floats) -> Floats:
         """Return the value at each of these finite times; inf where there is no road."""
         times, values = self.times, self._values
@@ -69,8 +80,12 @@ class Road:
     def _driven(self, departures: Floats, zones: NDArray[np.intp], speeds: Floats) -> Floats:
         """Invert the distance covered since the first zone (Ichoua, Gendreau and Potvin, 2003)."""
         times = self.times
-        covered = np.concatenate([[0], np.cumsum(np.diff(times) * speeds[:-1])])
+        covered = _covered(times, speeds)
         goals = covered[zones] + (departures - times[zones]) * speeds[zones] + self._values[0]
         last = np.maximum(np.searchsorted(covered, goals, "right") - 1, 0)
         across = (times[last] - departures) + (goals - covered[last]) / speeds[last]
         return np.asarray(np.where(last == zones, self._values[0] / speeds[zones], across))
+
+
+def _covered(times: Floats, speeds: Floats) -> Floats:
+    return np.concatenate([[0], np.cumsum(np.diff(times) * speeds[:-1])])

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from tdtsp.problem.breaches import broken_lists, passed_limits
 from tdtsp.problem.errors import quote, warn
 from tdtsp.problem.result import restated
 from tdtsp.problem.shares import read_spread
+from tdtsp.remainder import as_posed
 from tdtsp.risk.days import Days
 from tdtsp.risk.itinerary import departure_of, steps_of
 from tdtsp.risk.outcome import Risk
@@ -60,6 +62,9 @@ def simulate(
     plan = plan if isinstance(plan, Result) else Result.from_dict(plan)
     if not (visits := plan.schedule):
         raise InputError(f"The plan is {plan.status!r} and has no tour to simulate.")
+    own = restated(plan, instance=instance)
+    plan = as_posed(instance, restated(plan, options=replace(plan.options, buffer=0)))
+    instance, visits = plan.instance or instance, plan.schedule or visits
     tour = [visit.stop for visit in visits]
     instance.order(tour, "the plan")
     days = scalars.whole(days, "days", 1, MAX_DAYS)
@@ -78,7 +83,7 @@ def simulate(
         finish=driven.finish,
         broken={rule: float(when.mean()) for rule, when in broken.items() if when.any()},
         spread=spread,
-        plan=restated(plan, instance=instance),
+        plan=own,
     )
 
 

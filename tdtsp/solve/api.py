@@ -16,6 +16,7 @@ from tdtsp.problem.options import tour_names
 from tdtsp.problem.result import restated
 from tdtsp.problem.words import Formulation, Method, StoppedBy, Term
 from tdtsp.search import Search
+from tdtsp.solve.closest import with_closest
 from tdtsp.solve.finishing import finished, finishing
 from tdtsp.solve.infeasibility import conflict_in_order, find_conflict
 from tdtsp.solve.methods import run_method
@@ -100,7 +101,8 @@ def solve(
     Returns
     -------
     Result
-        Also when there is no tour, when a limit is reached, and after Ctrl-C.
+        Also when there is no tour, when a limit is reached, and after Ctrl-C. Without a tour, its
+        `closest` is the plan that leaves out the fewest stops.
 
     Raises
     ------
@@ -129,6 +131,17 @@ def solve(
         cancel=cancel,
     )
     options = replace(options, buffer=buffer_length(options.buffer, _checked(instance)))
+    return with_closest(
+        instance, options, started, partial(_solve_as_asked, started), solve_quietly
+    )
+
+
+def solve_quietly(instance: Instance, options: Options) -> Result:
+    """Solve a trial: with no doubts about the input, and no reason or plan if there is no tour."""
+    return _solve_with_buffer(instance, options, is_quiet=True)
+
+
+def _solve_as_asked(started: float, instance: Instance, options: Options) -> Result:
     if options.on_time is None:
         return _solve_with_buffer(instance, options, started=started)
     return solve_on_time(instance, options, started, partial(_solve_with_buffer, instance))

@@ -1,7 +1,6 @@
 """`solve_async`: a solve on a thread of its own, which ends when its task is cancelled."""
 
 import contextvars
-import threading
 from collections.abc import Callable, Coroutine
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
@@ -10,19 +9,9 @@ from typing import Any, ParamSpec
 
 from tdtsp.problem import Options, Result
 from tdtsp.solve.api import solve
+from tdtsp.solve.side_solves import OwnOrCallers
 
 _P = ParamSpec("_P")
-
-
-class _OwnOrCallers(threading.Event):
-    """Setting it leaves the caller's event alone, which other solves may share."""
-
-    def __init__(self, callers: threading.Event | None) -> None:
-        super().__init__()
-        self._callers = callers
-
-    def is_set(self) -> bool:
-        return super().is_set() or (self._callers is not None and self._callers.is_set())
 
 
 def _awaitable(blocking: Callable[_P, Result]) -> Callable[_P, Coroutine[Any, Any, Result]]:
@@ -38,7 +27,7 @@ def _awaitable(blocking: Callable[_P, Result]) -> Callable[_P, Coroutine[Any, An
         import asyncio  # slow to import, and a caller has it already
 
         given: dict[str, Any] = keywords
-        cancel = given["cancel"] = _OwnOrCallers(Options(cancel=given.get("cancel")).cancel)
+        cancel = given["cancel"] = OwnOrCallers(Options(cancel=given.get("cancel")).cancel)
         job = partial(blocking, *arguments, **keywords)
         # In the loop's own few threads, long solves would hold up each other and its name look-ups.
         thread = ThreadPoolExecutor(1, thread_name_prefix="tdtsp-solve")

@@ -8,14 +8,20 @@ from typing import Any, TypeVar, cast
 from tdtsp.problem import Result
 from tdtsp.problem.provenance import noting, provenance_of
 from tdtsp.problem.result import restated
+from tdtsp.risk.slack import with_slack
 
 _Solver = TypeVar("_Solver", bound=Callable[..., Result])
 
 
 def finished(result: Result, said: Iterable[str]) -> Result:
-    """Add the warnings, and drop the event, which would end any solve that reused the options."""
+    """Add the slack and the warnings; drop the event, which would end any solve that reused it."""
     warnings = list(dict.fromkeys([*provenance_of(result.instance).warnings, *said]))
-    return restated(result, warnings=warnings, options=replace(result.options, cancel=None))
+    return restated(
+        with_slack(result),
+        warnings=warnings,
+        options=replace(result.options, cancel=None),
+        closest=result.closest and finished(result.closest, warnings),
+    )
 
 
 def finishing(solver: _Solver) -> _Solver:

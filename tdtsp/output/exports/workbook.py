@@ -7,8 +7,8 @@ from typing import Any
 
 import xlsxwriter
 
-from tdtsp.output import risks, wording
-from tdtsp.output.columns import Column, Kind, all_columns, skipped_columns
+from tdtsp.output import changes, risks, wording
+from tdtsp.output.columns import Column, Kind, all_columns, change_columns, skipped_columns
 from tdtsp.output.plan import Plan
 from tdtsp.problem.display import printable
 
@@ -25,6 +25,8 @@ def render(plan: Plan) -> bytes:
         writer.add_table("Plan", all_columns(plan))
         if plan.skipped:
             writer.add_table("Skipped", skipped_columns(plan))
+        if (changed := change_columns(plan))[0].values:
+            writer.add_table("Changes", changed)
         writer.add_summary()
     return content.getvalue()
 
@@ -46,6 +48,8 @@ class _Writer:
             sheet.set_column(
                 place, place, min(max(len(heading), self._width(column)) + 2, _WIDEST_COLUMN)
             )
+        if name == "Plan":
+            self._mark_changes(sheet, len(columns))
         sheet.freeze_panes(1, 1 + [column.heading for column in columns].index("stop"))
         sheet.repeat_rows(0)
         sheet.set_landscape()
@@ -53,9 +57,11 @@ class _Writer:
 
     def add_summary(self) -> None:
         result, totals = self._plan.result, self._plan.totals
+        parts = changes.occasion, changes.left_out, changes.sentences, wording.caveats
+        notes = [note for part in parts for note in part(self._plan)]
         lines: list[tuple[str, Kind, object]] = [
             ("status", "text", f"{result.status}. {wording.verdict(result)}"),
-            *(("note", "text", caveat) for caveat in wording.caveats(self._plan)),
+            *(("note", "text", note) for note in notes),
             ("objective", "text", str(result.objective)),
             ("cost", "number", result.cost),
             ("bound", "number", result.bound if wording.has_bound(result) else None),
@@ -79,6 +85,15 @@ class _Writer:
             title = self._with_unit(name) if is_timed else self._titled(name, kind)
             sheet.write_string(line, 0, title, self._heading)
             self._write(sheet, (line, 1), value, kind)
+
+    def _mark_changes(self, sheet: Any, width: int) -> None:
+        """Tint the rows that matter most. The column `change` says the same in words."""
+        plan = self._plan
+        for line, row in enumerate(plan.rows, 1):
+            if changes.kind(plan, row) == "new" or changes.is_broken_promise(plan, row):
+                tint = self._book.add_format({"bg_color": "#fff3c4"})
+                rule = {"type": "formula", "criteria": "TRUE", "format": tint}
+                sheet.conditional_format(line, 0, line, width - 1, rule)
 
     def _titled(self, heading: str, kind: Kind) -> str:
         """A cell holds neither a unit nor a time zone, so its heading does."""

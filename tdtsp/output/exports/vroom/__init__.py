@@ -14,10 +14,12 @@ _SUMMED = ("setup", "service", "waiting_time")
 
 
 def render(plan: Plan) -> str:
-    """Without a tour there is no route, and every task is unassigned."""
+    """Without a tour the route is the closest plan's; without that, every task is unassigned."""
+    outcome = plan.result
+    plan = plan if outcome.closest is None else Plan(outcome.closest)
     result, errands = plan.result, Errands(plan)
     served = [errands.tasks[name] for name in errands.served]
-    steps = route_steps(plan, errands) if served else []
+    steps = route_steps(plan, errands) if served or plan.is_under_way else []
     skipped = result.breakdown.skipped if result.breakdown else None
     totals: Json = {
         "cost": round((result.cost or 0) - (skipped or 0)) if steps else 0,
@@ -35,11 +37,11 @@ def render(plan: Plan) -> str:
     summary = totals | {
         "routes": len(routes),
         "unassigned": len(unassigned),
-        "computing_times": {"loading": 0, "solving": round(1000 * result.seconds), "routing": 0},
+        "computing_times": {"loading": 0, "solving": round(1000 * outcome.seconds), "routing": 0},
     }
     reply = {"code": 0, "summary": summary, "unassigned": unassigned, "routes": routes}
-    own = {"status": result.status, "stopped_by": result.stopped_by, "warnings": result.warnings}
-    reason = {"reason": result.conflict.message} if result.conflict else {}
+    own = {key: getattr(outcome, key) for key in ("status", "stopped_by", "warnings")}
+    reason = {"reason": outcome.conflict.message} if outcome.conflict else {}
     return inert_json(reply | {"tdtsp": own | reason}) + "\n"
 
 

@@ -36,7 +36,7 @@ class Errands:
         self.vehicle = self.echo.vehicle if self.echo else {"vehicle": 1}
         names -= {instance.start, *(("start", "end") if self.echo else ())}
         self.tasks = {s.name: self.of(s) for s in instance.stops if s.name in names}
-        self.served = {row.stop.name for row in plan.rows} & names
+        self.served = {row.stop.name for row in plan.rows[1:]} & names
         self.unassigned = plan.result.skipped if plan.rows else list(self.tasks)
         self._breaks = list(self.echo.breaks) if self.echo else []
 

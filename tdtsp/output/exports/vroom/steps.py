@@ -81,7 +81,7 @@ class _Route:
         self._add({"type": "end"} | self._place_of(last), self._now, self._now)
         for end, neighbours in (self._steps[0], self._steps), (self._steps[-1], self._steps[::-1]):
             if not end.keys() & PLACE and self._echo:  # VROOM gives it the nearest task's place
-                task = next(step for step in neighbours if "job" in step)
+                task = next((step for step in neighbours if "job" in step), {})
                 end.update({key: task[key] for key in PLACE if key in task})
         return self._steps
 

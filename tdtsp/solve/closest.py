@@ -1,0 +1,213 @@
+"""Where a solve ends with no tour: the plan that leaves out the fewest stops.
+
+That is a solve of the same day in which a required stop may be skipped, at a price above the cost
+of any tour. A search that has long had no tour may never end, so this one then runs beside it, on
+one more thread, and the first loses none of its time.
+"""
+
+import contextvars
+import math
+import threading
+import time
+from collections.abc import Collection
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from dataclasses import replace
+from typing import NamedTuple
+
+from tdtsp.check import check
+from tdtsp.kernel import Problem
+from tdtsp.problem import Instance, Options, Progress, Result
+from tdtsp.problem.along import left_out
+from tdtsp.problem.errors import InputError
+from tdtsp.problem.excusing import excused, required_stops, unserved
+from tdtsp.problem.limits import MAX_MAGNITUDE
+from tdtsp.problem.result import restated
+from tdtsp.solve.ceiling import cost_ceiling
+from tdtsp.solve.cures import find_cure
+from tdtsp.solve.setup import limits_for
+from tdtsp.solve.side_solves import OwnOrCallers, SideSolves, Solver, has_callbacks
+
+_MOST_SECONDS = 10.0
+_LEAST_SECONDS, _SECONDS_PER_STOP = 0.25, 0.006  # of each step, after a quick proof
+_PATIENCE_SECONDS, _PATIENCE_SHARE = 5.0, 0.15  # without a tour, before the second search begins
+_SHARE_FOR_CURE = 0.2
+_SHARE_OF_MEMORY = 0.25  # of a search beside the first
+_SHARP = 1e3  # Prices of up to this many times a tour's cost do not blur it.
+
+
+class _Found(NamedTuple):
+    closest: Result | None = None
+    cure: str | None = None
+
+
+def with_closest(
+    instance: Instance,
+    options: Options,
+    started: float,
+    solve: Solver,
+    quietly: Solver,
+    fixed: str | None = None,
+) -> Result:
+    """Call `solve`, and add to a result without a tour what `quietly` finds.
+
+    The stop that is `fixed` is never left out.
+    """
+    if not (among := set(required_stops(instance)) - {fixed}):
+        return solve(instance, options)
+    limits, patience = limits_for(options, started), _patience(options)
+    needless, has_begun = OwnOrCallers(options.cancel), threading.Event()
+
+    def notice(progress: Progress) -> None:
+        if progress.tour is not None:
+            needless.set()
+        if options.progress is not None:
+            options.progress(replace(progress, result=lambda: own(progress.result())))
+
+    def own(result: Result) -> Result:
+        return restated(result, options=replace(result.options, progress=options.progress))
+
+    def search(options: Options, seconds: float, wants_cure: bool = True) -> _Found:
+        deadline = min(limits.deadline, time.monotonic() + _MOST_SECONDS)
+        solves = SideSolves(quietly, options, deadline)
+        return _search(instance, among, solves, seconds, wants_cure)
+
+    def beside() -> _Found:
+        if needless.wait(min(started + patience - time.monotonic(), threading.TIMEOUT_MAX)):
+            return _Found()
+        has_begun.set()
+        memory = _SHARE_OF_MEMORY * limits.memory / 2**20
+        return search(replace(options, threads=1, memory_limit=memory, cancel=needless), math.inf)
+
+    with ThreadPoolExecutor(1, thread_name_prefix="tdtsp-closest") as thread:
+        try:
+            context = contextvars.copy_context()
+            waiting = thread.submit(context.run, beside) if patience < math.inf else None
+            result = own(solve(instance, replace(options, progress=notice)))
+            if result.tour:
+                return result
+            is_sought = has_begun.is_set()
+            if result.stopped_by == "interrupt" or not is_sought:
+                needless.set()
+            try:
+                found = waiting.result() if waiting else _Found()
+            except KeyboardInterrupt:
+                needless.set()
+                found = waiting.result() if waiting else _Found()
+        finally:
+            needless.set()
+    if not is_sought and result.stopped_by != "interrupt":
+        with suppress(KeyboardInterrupt):
+            seconds = max(_LEAST_SECONDS, _SECONDS_PER_STOP * len(instance.stops), result.seconds)
+            found = search(options, seconds, not _names_cure(result))
+    return _completed(result, found, time.monotonic() - started)
+
+
+def _patience(options: Options) -> float:
+    """How long the search may go without a tour before the other begins beside it."""
+    if has_callbacks(options):
+        return math.inf
+    share = _PATIENCE_SHARE * (math.inf if options.time_limit is None else options.time_limit)
+    if options.follows_paper:  # whose first tour is often their last
+        return max(share, 4 * share - _MOST_SECONDS)
+    return min(share, _PATIENCE_SECONDS)
+
+
+def _names_cure(result: Result) -> bool:
+    message = result.conflict.message if result.conflict else ""
+    return " If " in message and "there would be a tour" in message
+
+
+def _completed(result: Result, found: _Found, seconds: float) -> Result:
+    closest, options = found.closest, result.options
+    if closest is None:
+        return restated(result, seconds=seconds)
+    closest = restated(closest, options=replace(options, progress=None, cancel=None))
+    if closest.left_out or result.status != "unknown" or options.follows_paper or options.on_time:
+        cure = None if _names_cure(result) else found.cure
+        return restated(result, closest=closest, cure=cure, seconds=seconds)
+    # It leaves nothing out, and so is the tour that the first search lacks.
+    stopped_by = closest.stopped_by and result.stopped_by
+    history = [*result.history, (seconds, closest.cost, closest.bound)]
+    return restated(
+        closest, options=options, stopped_by=stopped_by, seconds=seconds, history=history
+    )
+
+
+def _search(
+    instance: Instance, among: Collection[str], solves: SideSolves, seconds: float, wants_cure: bool
+) -> _Found:
+    closest = None
+    # Stops that may be skipped, or lifted windows, may pass a limit on size.
+    with suppress(InputError, MemoryError):
+        share = 1 - _SHARE_FOR_CURE * wants_cure
+        closest = leaving_out_fewest(instance, among, solves, seconds, share)
+        if closest is not None and closest.left_out and wants_cure:
+            return _Found(closest, find_cure(instance, closest, solves, seconds))
+    return _Found(closest)
+
+
+def leaving_out_fewest(
+    instance: Instance,
+    among: Collection[str],
+    whole: SideSolves,
+    seconds: float,
+    share: float = 1.0,
+) -> Result | None:
+    """Find the closest plan that leaves out no required stops but those in `among`.
+
+    Once there is a plan, each step takes at most `seconds`, and all a `share` of the time.
+    """
+    if whole.are_over:
+        return None
+    required = [name for name in required_stops(instance) if name in among]
+    solves = whole.within(share)
+    free = Problem(excused(instance, required), solves.options)
+    ceiling = cost_ceiling(free)
+    price, is_dear_enough = min(ceiling, MAX_MAGNITUDE), ceiling <= MAX_MAGNITUDE
+    priced = excused(instance, required, price)
+    found = solves.briefly(priced, seconds)
+    if found.status == "unknown" and not whole.are_over:
+        found = whole.solve(priced, gap=1.0)
+        found = restated(found, status="feasible", options=solves.options)
+    if not found.tour:
+        return None
+    closest = _at_true_prices(instance, found, price, is_dear_enough)
+    assert closest.cost is not None
+    own_cost = closest.cost - free.clock_offset
+    if closest.status == "optimal" and 0 < _SHARP * own_cost < price * len(closest.left_out):
+        # No tour leaves out fewer, so any price above this one's cost keeps the count.
+        price = 2 * own_cost
+        found = solves.briefly(excused(instance, required, price), seconds, found.tour)
+        if found.tour:
+            return _at_true_prices(instance, found, price, is_dear_enough)
+        return restated(closest, status="feasible", bound=free.clock_offset, gap=1.0)
+    return closest
+
+
+def _at_true_prices(instance: Instance, found: Result, price: float, is_sure: bool) -> Result:
+    """Take the price of the stops that are left out off the cost and the bound."""
+    assert found.tour is not None
+    assert found.breakdown is not None
+    assert found.bound is not None
+    missed = unserved(instance, found.tour)
+    day = excused(instance, missed)
+    skipped = left_out(day, found.tour)
+    breakdown = replace(found.breakdown, skipped=skipped.cost)
+    cost, least = math.fsum(breakdown.values()), Problem(day, found.options).clock_offset
+    is_proved = found.status == "optimal" and (is_sure or not missed)
+    bound = cost if is_proved else min(max(found.bound - price * len(missed), least), cost)
+    closest = restated(
+        found,
+        status="optimal" if is_proved else "feasible",
+        cost=cost,
+        bound=bound,
+        gap=(cost - bound) / (cost - least) if cost > least else 0.0,
+        breakdown=breakdown,
+        skipped=skipped.names,
+        left_out=missed,
+        history=[],
+        instance=instance,
+    )
+    check(instance, closest)
+    return closest
