@@ -23,6 +23,13 @@ CHROMIUM = shutil.which("chromium")
 PHONE, PAPER, DESK = 360, 718, 1280  # in pixels; A4 within its margins
 SERVED = "https://plans.example/monday/plan.html"
 PIXEL = base64.b64decode("R0lGODlhAQABAAAAACH5BAEKAAEALAAAAAABAAEAAAICTAEAOw==")
+PINCH = """() => {
+  const target = document.querySelector(".frame"), { x, y } = target.getBoundingClientRect();
+  for (const [type, apart] of [["touchstart", 40], ["touchmove", 120]]) {
+    const at = (clientX) => new Touch({ identifier: clientX, target, clientX, clientY: y + 99 });
+    target.dispatchEvent(new TouchEvent(type, { touches: [at(x + 99), at(x + 99 + apart)] }));
+  }
+}"""
 
 pytestmark = pytest.mark.skipif(
     CHROMIUM is None and "CI" not in os.environ, reason="needs Debian's package chromium"
@@ -97,7 +104,7 @@ def test_a_row_tells_the_driver_all_of_a_stop(show):
     day = town_day(10)
     row = show(day).locator("#stop-2")
     words = " ".join(row.inner_text().split())
-    assert words.startswith("2 Clinic 2 address 2 Mill Lane phone 0117 496 0002 40 min early")
+    assert words.startswith("2 Clinic 2 address 2 Mill Lane phone 0117 496 0002 40 min early 6")
     assert words.endswith("6 min 2.6 km 07:20 08:05 08:00\N{EN DASH}09:00 Navigate")
     phone, directions = (link.get_attribute("href") for link in row.locator("a").all())
     longitude, latitude = day.instance.stops[2].location
@@ -108,12 +115,12 @@ def test_a_row_tells_the_driver_all_of_a_stop(show):
 def test_it_says_whether_the_tour_is_proved(show):
     best = tdtsp.solve(tdtsp.read(DELIVERIES))
     page = show(best)
-    assert "It is proved that no tour is better" in page.inner_text("header")
+    assert "It is proved that no tour is better" in page.inner_text("footer")
     assert "Wait 26 min before leaving" in page.inner_text("#stop-3")
     assert page.locator("#streets, .go a").count() == 0  # its locations are not on the globe
-    header = show(replace(best, status="feasible", gap=0.04)).inner_text("header")
-    assert "not proved to be the best" in header
-    assert "more than 4.00% better" in header
+    footer = show(replace(best, status="feasible", gap=0.04)).inner_text("footer")
+    assert "not proved to be the best" in footer
+    assert "more than 4.00% better" in footer
 
 
 def test_the_timeline_is_to_scale(show):
@@ -129,7 +136,7 @@ def test_a_date_stands_in_the_title_and_not_in_each_time(show):
     page = show(changed(town_day(4), clock=Clock("date", "minutes", "2030-05-16T16:00+02:00")))
     assert page.title() == "Plan for 3 stops on 2030-05-16"
     assert page.locator("td.leave").all_inner_texts()[0:3:2] == ["23:00", "00:05 +1d"]
-    assert "UTC+02:00" in page.inner_text("header")
+    assert "UTC+02:00" in page.inner_text("footer")
 
 
 def test_names_and_notes_stay_text(show):
@@ -196,11 +203,14 @@ def test_a_far_skipped_stop_does_not_shrink_the_route(show):
     assert "beyond this map" in page.inner_text(".caption")
 
 
-def test_the_map_is_enlarged_within_its_frame_and_a_marker_leads_to_its_stop(show):
+def test_the_map_zooms_within_its_frame_and_a_marker_leads_to_its_stop(show):
     page = show(town_day(100))
-    (before,) = boxes(page, "svg")
-    page.click("#enlarge")
-    assert boxes(page, "svg")[0]["width"] > 2 * before["width"]
+    before, marker = boxes(page, "svg, .marker circle")[:2]
+    page.click("#zoom-in")
+    page.evaluate(PINCH)
+    zoomed, same = boxes(page, "svg, .marker circle")[:2]
+    assert zoomed["width"] == pytest.approx(6 * before["width"], rel=0.01)
+    assert same["width"] == pytest.approx(marker["width"], rel=0.02)
     assert not overflows(page)
     page.click(".marker[href='#stop-57']")
     expect(page.locator("#stop-57")).to_be_in_viewport()
@@ -229,3 +239,59 @@ def test_breaks_and_loads_are_in_their_rows_and_skipped_stops_apart(width, show,
         True
     ] * 2
     assert not overflows(page)
+
+
+def two_trips():
+    """The van is loaded for two stops at a time. `Clinic 2` closes early, `Hotel 4` is skipped."""
+    day = town_day(6).instance
+    depot, *others = day.stops
+    stops = [replace(depot, service=20), *(replace(s, delivery=4, windows=()) for s in others)]
+    stops[2] = replace(stops[2], windows=[(420, 478)])
+    stops[3] = replace(stops[3], delivery=0, reload=True)
+    stops[4] = replace(stops[4], delivery=7, skip_cost=0)
+    tour = [stop.name for stop in stops if stop is not stops[4]]
+    return tdtsp.schedule(replace(day, stops=stops, capacity=9), tour, fixed_start=True)
+
+
+def test_the_first_screen_says_what_to_load_and_the_cost_comes_last(show, tmp_path):
+    page = show(two_trips())
+    page.screenshot(path=tmp_path / "page.png")
+    expect(page.locator("#stop-0 .note")).to_have_text(
+        ["Loading 07:00\N{EN DASH}07:20", "Load 8", "Leave behind: 7 for Hotel 4"]
+    )
+    expect(page.locator("#stop-1 .go a")).to_be_in_viewport()
+    expect(page.locator(".verdict")).not_to_be_in_viewport()
+    expect(page.locator(".trip")).to_have_text(["Trip 1: 2 stops", "Trip 2: 1 stop"])
+    expect(page.locator(".reload .name")).to_have_text("Reload: Florist 3")
+    expect(page.locator("#stop-1 .load")).to_have_text("Unload 4; 4 on board")
+    expect(page.locator(".tight")).to_have_count(1)
+    expect(page.locator("#stop-2 .tight")).to_contain_text("min to spare before it closes")
+
+
+def test_ticks_are_kept_for_this_plan_alone_and_it_opens_at_the_next_stop(show):
+    day = town_day(40)
+    page = show(day)
+    page.evaluate("for (let k = 1; k < 31; k++) document.querySelector(`#stop-${k} input`).click()")
+    page = show(day)
+    expect(page.locator("#count")).to_have_text("30 of 39 done")
+    expect(page.locator("tr.next")).to_have_id("stop-31")
+    expect(page.locator("#stop-31 .go a")).to_be_in_viewport()
+    expect(page.locator("#stop-30 .detail").first).to_be_hidden()
+    expect(show(town_day(39)).locator("#count")).to_have_text("0 of 38 done")
+
+
+def test_a_plan_for_the_rest_of_the_day_marks_what_changed(show, tmp_path):
+    plan = two_trips()
+    with pytest.warns(UserWarning, match="'Clinic 2' can no longer be served"):
+        again = tdtsp.replan(plan.instance, plan, now="08:20", after="School 1", keep_within=5)
+    page = show(again)
+    page.screenshot(path=tmp_path / "page.png")
+    header = page.inner_text("header")
+    assert "Planned again at 08:20, after School 1." in header
+    assert "Leaves out 1 required stop: Clinic 2." in header
+    expect(page.locator("#stop-1 .load")).to_have_text(
+        ["4 on board", "Stays on board: 4 for Clinic 2"]
+    )
+    expect(page.locator("#stop-2 .load").first).to_have_text("Unload 4; load 4")
+    expect(page.locator("#stop-3 .change")).to_contain_text("later than promised")
+    assert sorted(page.locator(".marker text").all_text_contents()) == ["0", "1", "2", "3"]

@@ -6,7 +6,7 @@ from importlib.resources import files
 
 import jinja2
 
-from tdtsp.output import risks, wording
+from tdtsp.output import changes, risks, wording
 from tdtsp.output.exports.page.chart import Chart
 from tdtsp.output.exports.page.lines import lines
 from tdtsp.output.exports.page.sketch import TILE_SERVER, Sketch
@@ -35,6 +35,10 @@ def render(plan: Plan, roads: list[list[Point]] | None) -> str:
         ),
         title=wording.title(plan),
         is_long=len(plan.places) > MOST_ROOMY_STOPS,
+        key=_key(plan),
+        outline=_outline(plan),
+        occasion=" ".join(changes.occasion(plan)),
+        news=[*changes.left_out(plan), *changes.sentences(plan)],
         figures=_figures(plan),
         is_proved=result.status == "optimal",
         verdict=wording.verdict(result),
@@ -42,6 +46,7 @@ def render(plan: Plan, roads: list[list[Point]] | None) -> str:
         lines=list(lines(plan, plan.rows, chart)),
         skipped=list(lines(plan, plan.skipped, chart)),
         chart=chart,
+        trips=[row.trip or 1 for row in plan.rows],
         sketch=Sketch(plan, roads) if plan.is_located else None,
     )
 
@@ -50,18 +55,25 @@ def _source(name: str) -> str:
     return files(__name__).joinpath(name).read_text(encoding="utf-8")
 
 
+def _key(plan: Plan) -> str:
+    """Name the plan in the browser's storage, so that no other plan shows its ticks."""
+    visits = [(row.stop.name, row.start, row.depart) for row in plan.rows]
+    return hashlib.sha256(ascii((visits, plan.notation.day)).encode()).hexdigest()[:16]
+
+
+def _outline(plan: Plan) -> str:
+    finish = "Back" if plan.rows[-1].role == "return" else "Done"
+    return f"{finish} at {plan.notation.time_of_day(plan.totals.finish)}."
+
+
 def _figures(plan: Plan) -> dict[str, str]:
     totals, notation = plan.totals, plan.notation
-    finish = "Back" if plan.rows[-1].role == "return" else "Done"
     figures = {
-        "Leave": notation.time_of_day(totals.leave),
-        finish: notation.time_of_day(totals.finish),
+        "In all": notation.total([(totals.leave, totals.finish)]),
         "Driving": notation.length(totals.driving),
     }
     if totals.metres is not None:
         figures["Distance"] = wording.kilometres(totals.metres)
-    if plan.skipped:
-        figures["Skipped"] = str(len(plan.skipped))
     return figures | risks.figures(plan)
 
 

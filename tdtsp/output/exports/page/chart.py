@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from tdtsp.output.plan import ACTIVITIES, Plan, Row
 
-LETTERS_ON_AXIS = 36  # that a phone has room for
+LETTERS_ON_AXIS = 30  # that a phone has room for
 LEGEND = {
     "drive": "driving",
     "idle": "early",
