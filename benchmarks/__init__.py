@@ -7,6 +7,7 @@ python -m benchmarks.heuristics             ordinary days, beside four heuristic
 python -m benchmarks.orienteering           optional stops: profit beside PyVRP, and proofs
 python -m benchmarks.rules                  what optional stops, loads, a shift and a break cost
 python -m benchmarks.trips                  the fit to past trips, and plans that hold
+python -m benchmarks.under_way              the closest plan, and planning again after a delay
 python -m benchmarks.suites                 proofs: the public files against their known values
 python -m benchmarks.optima                 adds the suites' unpublished optima to optima.csv
 python -m benchmarks.peers                  proofs beside HiGHS, DIDPPy and CP-SAT

@@ -7,22 +7,9 @@ from typing import Any
 from tdtsp.problem import InputError, Instance, Options, scalars
 from tdtsp.problem.buffer import buffer_length
 from tdtsp.problem.errors import quote
+from tdtsp.solve.side_solves import LASTING
 
-# What a plan hands on. The rest belonged to that one call, or needs the instance of the whole day.
-LASTING = (
-    "objective",
-    "wait",
-    "fixed_start",
-    "time_step",
-    "buffer",
-    "labelling",
-    "gap",
-    "time_limit",
-    "memory_limit",
-    "threads",
-    "seed",
-    "reject",
-)
+_OF_A_PLAN = (*LASTING, "reject")
 
 
 def checked_options(
@@ -36,7 +23,7 @@ def checked_options(
         )
     own = ("initial_tour",) if plan is None else ()
     for keyword in given:
-        scalars.choice(keyword, f"An option of {caller}", (*LASTING, "cancel", *own))
-    inherited = {} if plan is None else {key: getattr(plan, key) for key in LASTING}
+        scalars.choice(keyword, f"An option of {caller}", (*_OF_A_PLAN, "cancel", *own))
+    inherited = {} if plan is None else {key: getattr(plan, key) for key in _OF_A_PLAN}
     options = Options(**inherited | dict(given))
     return replace(options, buffer=buffer_length(options.buffer, instance))

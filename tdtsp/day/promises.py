@@ -1,16 +1,17 @@
 """The best plan among those that break the fewest promises.
 
 A promise cuts a stop's windows, so each choice of promises to keep is a solve of its own. A good
-choice comes first: the stops that the closest plan under all promises leaves out are released. Then
-a search through the promises, each kept or broken in turn, looks for a better one or proves that
-there is none.
+choice comes first: the stops that the closest plan under all promises leaves out are released, and
+then those that a tour of least lateness serves latest. A search through the promises, each kept or
+broken in turn, then looks for a better choice or proves that there is none.
 """
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from tdtsp.problem import Instance, Result
+from tdtsp.problem import Instance, Result, Stop
 from tdtsp.problem.result import restated
 from tdtsp.problem.words import StoppedBy
 from tdtsp.remainder.hours import closed, cut
@@ -21,8 +22,11 @@ from tdtsp.solve.side_solves import SideSolves
 Promises = Mapping[str, tuple[float, float]]
 
 _MOST_TRIALS = 1000  # after which a choice stays unproved
-_SHARE_FOR_A_STEP = 0.3  # of the time that is left
-_SECONDS_FOR_RELEASE = 0.3
+# Of the time that is left: to try all promises, to release some, and for any other step.
+_SHARE_FOR_ALL, _SHARE_FOR_RELEASE, _SHARE_FOR_A_STEP = 0.08, 0.35, 0.3
+_SHARE_FOR_LATENESS = 0.8  # which may need long for any tour at all
+_SECONDS_FOR_RELEASE = 0.6
+_LATE_COST = 100.0  # so that lateness counts far more than driving
 _SAME_COST = 1e-12  # as a share
 
 
@@ -66,7 +70,7 @@ class Keeping:
         every = frozenset(self._open)
         if not every:
             return Kept(self._in_full(every, tour), every, True)
-        first = self._any_tour(self._with(every), tour)
+        first = self._any_tour(self._with(every), tour, share=_SHARE_FOR_ALL)
         if first.status == "infeasible":
             self._solved.add(every)
         if first.tour:
@@ -77,7 +81,7 @@ class Keeping:
         if not free.tour:
             return Kept(free, frozenset(), True)
         self._offer(free, frozenset())
-        self._release(every)
+        self._release(every, free.tour)
         assert self._best is not None
         self._optimise(self._best.names, self._best.result.tour)
         self._search(free)
@@ -136,28 +140,46 @@ class Keeping:
             is_better = best is None or len(names) > len(best.names)
         if is_better:
             self._best = Kept(result, names, False)
-        if (kept := self._kept_by(result) | names) != names and (
-            best is None or len(kept) > len(best.names)
-        ):
-            solves = self._solves
-            timed = solves.solve(self._with(kept), 0.0, initial_tour=result.tour)
-            self._offer(timed, kept)
+        self._offer_tour(result.tour, self._kept_by(result) | names)
 
-    def _release(self, names: frozenset[str]) -> None:
-        """Break the promises of the stops that are in the way, until there is a tour."""
+    def _offer_tour(self, tour: Sequence[str] | None, names: frozenset[str]) -> None:
+        """Time an order under more promises than the best plan keeps."""
+        if self._best is not None and len(names) > len(self._best.names):
+            self._offer(self._solves.solve(self._with(names), 0.0, initial_tour=tour), names)
+
+    def _release(self, names: frozenset[str], tour: Sequence[str] | None) -> None:
+        """Break the promises of the stops that are in the way, and then of those served latest."""
+        solves = self._solves.within(_SHARE_FOR_RELEASE)
+        closest = leaving_out_fewest(self._with(names), names, solves, _SECONDS_FOR_RELEASE)
+        if closest is not None and closest.schedule is not None:
+            names = names.difference(closest.left_out)
+            tour = with_inserted(self._day, closest.schedule, closest.left_out)
         while names and not self._solves.are_over:
-            solves, day = self._solves.within(_SHARE_FOR_A_STEP), self._with(names)
-            closest = leaving_out_fewest(day, names, solves, _SECONDS_FOR_RELEASE)
-            if closest is None or closest.schedule is None:
+            solves = self._solves.within(_SHARE_FOR_LATENESS)
+            found = solves.briefly(
+                self._softly(names), _SECONDS_FOR_RELEASE, tour, objective="cost"
+            )
+            if not (tour := found.tour):
                 return
-            released = names.intersection(closest.left_out)
-            names -= released
-            tour = with_inserted(self._with(names), closest.schedule, closest.left_out)
-            solves = self._solves.within(_SHARE_FOR_A_STEP)
-            found = solves.briefly(self._with(names), _SECONDS_FOR_RELEASE, tour)
-            self._offer(found, names)
-            if found.tour or not released:
+            self._offer_tour(tour, self._kept_by(found))
+            starts = {visit.stop: visit.start or 0.0 for visit in found.schedule or ()}
+            late = sorted(
+                names - self._kept_by(found), key=lambda n: (self._promises[n][1] - starts[n], n)
+            )
+            if not late:
                 return
+            names = names.difference(late[: math.ceil(len(late) / 4)])
+
+    def _softly(self, names: frozenset[str]) -> Instance:
+        """The day on which these promises may be kept late, at a steep price."""
+
+        def soft(stop: Stop) -> Stop:
+            first, last = self._promises[stop.name]
+            return replace(cut(stop, first, math.inf) or stop, due=last, late_cost=_LATE_COST)
+
+        return replace(
+            self._day, stops=tuple(soft(s) if s.name in names else s for s in self._day.stops)
+        )
 
     def _search(self, free: Result) -> None:
         """Each branch has settled the first promises, and has a tour that keeps those it keeps."""

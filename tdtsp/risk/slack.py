@@ -23,6 +23,8 @@ _CLEARANCE = 1e-6  # from a jump
 _MOST_SPANS = 64  # of one set; without the later ones a slack can only be too small
 _MOST_BREAKS_MOVED = 8  # across one stop; likewise
 
+_ALWAYS = [(-math.inf, math.inf)]
+
 _ByBreaks = dict[int, Spans]  # by the count of breaks taken
 
 
@@ -86,7 +88,7 @@ class _Pass:
             arriving = self._tidy(arriving)
             yield self._slack(arriving.get(taken, []), visit.arrive)
             if before.arrive is not None:
-                leaving = self._tidy(self._leaving(before.stop, visit.stop, arriving, counts))
+                leaving = self._tidy(self._leaving(before, visit.stop, arriving, counts))
 
     def _slack(self, spans: Spans, arrival: float) -> float | None:
         reach = 2 * self._clearance
@@ -171,12 +173,17 @@ class _Pass:
             missed = closes + (self._grid.step or self._clearance)
         return arriving
 
-    def _leaving(self, origin: str, to: str, arriving: _ByBreaks, counts: range) -> _ByBreaks:
+    def _leaving(self, before: Visit, to: str, arriving: _ByBreaks, counts: range) -> _ByBreaks:
         """When a stop may be left, given when the next may be reached."""
         instance, step = self._instance, self._grid.step
-        ends = instance.index(origin), instance.index(to)
+        ends = instance.index(before.stop), instance.index(to)
         roads = [Road(instance, p, *ends) for p in (instance.travel_time, instance.cost) if p]
-        trip = Trip(roads, self._left, max(self._clearance, 1e-6 * (step or 0.0)))
+        is_plain = self._may_wait and not self._breaks  # then only the latest departure matters
+        if is_plain and arriving.get(0) == _ALWAYS and not any(r.ever_closes for r in roads):
+            return arriving
+        since = (before.depart or 0.0) if is_plain else self._left
+        until = max((spans[-1][1] for spans in arriving.values() if spans), default=since)
+        trip = Trip(roads, since, until, max(self._clearance, 1e-6 * (step or 0.0)))
         leaving: _ByBreaks = defaultdict(list)
         for taken in counts:
             for run in self._runs(taken):

@@ -25,15 +25,16 @@ def joined(spans: Iterable[tuple[float, float]], gap: float, tolerance: float) -
 
 
 class Trip:
-    """One trip's time, in pieces that are straight, for departures from `since` on.
+    """One trip's time, in pieces that are straight, for departures from `since` to `until`.
 
     It is closed wherever one of the `roads` is, of which the first gives the time. A piece ends
     `clearance` before the next begins.
     """
 
-    def __init__(self, roads: Sequence[Road], since: float, clearance: float) -> None:
+    def __init__(self, roads: Sequence[Road], since: float, until: float, clearance: float) -> None:
         bends = np.concatenate([road.bends for road in roads])
-        self._firsts = np.concatenate([[since], np.unique(bends[bends > since])])
+        bends = bends[(bends > since) & (bends <= bends.min(initial=math.inf, where=bends > until))]
+        self._firsts = np.concatenate([[since], np.unique(bends)])
         widths = np.append(np.diff(self._firsts), 1.0)
         # Two moments within each piece, since at its ends a jump may give either value.
         probes = np.concatenate([self._firsts + widths / 4, self._firsts + widths * 3 / 4])

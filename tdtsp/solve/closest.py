@@ -29,8 +29,10 @@ from tdtsp.solve.setup import limits_for
 from tdtsp.solve.side_solves import OwnOrCallers, SideSolves, Solver, has_callbacks
 
 _MOST_SECONDS = 10.0
-_LEAST_SECONDS, _SECONDS_PER_STOP = 0.25, 0.006  # of each step, after a quick proof
-_PATIENCE_SECONDS, _PATIENCE_SHARE = 5.0, 0.15  # without a tour, before the second search begins
+_LEAST_SECONDS, _SECONDS_PER_STOP = 0.25, 0.005  # of each step
+_SECONDS_BESIDE = 2.0  # likewise, where no quick answer is to be held up
+# Without a tour, before the second search begins: a share of the time limit, and seconds.
+_PATIENCE_SHARE, _LEAST_PATIENCE, _MOST_PATIENCE = 0.15, 0.15, 5.0
 _SHARE_FOR_CURE = 0.2
 _SHARE_OF_MEMORY = 0.25  # of a search beside the first
 _SHARP = 1e3  # Prices of up to this many times a tour's cost do not blur it.
@@ -67,7 +69,8 @@ def with_closest(
     def own(result: Result) -> Result:
         return restated(result, options=replace(result.options, progress=options.progress))
 
-    def search(options: Options, seconds: float, wants_cure: bool = True) -> _Found:
+    def search(options: Options, least: float, wants_cure: bool = True) -> _Found:
+        seconds = max(least, _SECONDS_PER_STOP * len(instance.stops))
         deadline = min(limits.deadline, time.monotonic() + _MOST_SECONDS)
         solves = SideSolves(quietly, options, deadline)
         return _search(instance, among, solves, seconds, wants_cure)
@@ -77,7 +80,9 @@ def with_closest(
             return _Found()
         has_begun.set()
         memory = _SHARE_OF_MEMORY * limits.memory / 2**20
-        return search(replace(options, threads=1, memory_limit=memory, cancel=needless), math.inf)
+        return search(
+            replace(options, threads=1, memory_limit=memory, cancel=needless), _SECONDS_BESIDE
+        )
 
     with ThreadPoolExecutor(1, thread_name_prefix="tdtsp-closest") as thread:
         try:
@@ -98,8 +103,9 @@ def with_closest(
             needless.set()
     if not is_sought and result.stopped_by != "interrupt":
         with suppress(KeyboardInterrupt):
-            seconds = max(_LEAST_SECONDS, _SECONDS_PER_STOP * len(instance.stops), result.seconds)
-            found = search(options, seconds, not _names_cure(result))
+            found = search(
+                options, max(_LEAST_SECONDS, result.seconds / 2), not _names_cure(result)
+            )
     return _completed(result, found, time.monotonic() - started)
 
 
@@ -107,10 +113,10 @@ def _patience(options: Options) -> float:
     """How long the search may go without a tour before the other begins beside it."""
     if has_callbacks(options):
         return math.inf
-    share = _PATIENCE_SHARE * (math.inf if options.time_limit is None else options.time_limit)
+    limit = math.inf if options.time_limit is None else options.time_limit
     if options.follows_paper:  # whose first tour is often their last
-        return max(share, 4 * share - _MOST_SECONDS)
-    return min(share, _PATIENCE_SECONDS)
+        return max(limit / 2, limit - _MOST_SECONDS)
+    return min(max(_PATIENCE_SHARE * limit, _LEAST_PATIENCE), limit / 2, _MOST_PATIENCE)
 
 
 def _names_cure(result: Result) -> bool:

@@ -18,8 +18,17 @@ from tdtsp.tree.sharing import search_tours_alone
 
 Solver = Callable[[Instance, Options], Result]
 
+# The options that say what a tour is and costs, and how hard to look for it.
+LASTING = (
+    *("objective", "wait", "fixed_start", "time_step", "buffer"),
+    *("labelling", "gap", "time_limit", "memory_limit", "threads", "seed"),
+)
+_CALLBACKS = ("reject", "lazy")
+_HANDED_ON = {*LASTING, *_CALLBACKS, "cancel"}
+
 _FEW_STOPS = 12  # which a solve settles at once
-_SHARE_FOR_TOURS = 0.9
+_SHARE_FOR_TOURS = 0.9  # of the time that is left
+_SHARE_FOR_A_PROOF = 0.4  # of the time for tours, once these have had it
 
 
 class OwnOrCallers(threading.Event):
@@ -35,7 +44,7 @@ class OwnOrCallers(threading.Event):
 
 def has_callbacks(options: Options) -> bool:
     """Whether the tours depend on functions that may be called only on the caller's thread."""
-    return options.reject is not None
+    return any(vars(options).get(key) is not None for key in _CALLBACKS)
 
 
 @dataclass
@@ -52,14 +61,8 @@ class SideSolves:
 
     def __post_init__(self) -> None:
         self._halt = self._halt or OwnOrCallers(self.options.cancel)
-        self.options = replace(
-            self.options,
-            method="branch-and-cut",
-            formulation=None,
-            initial_tour=None,
-            progress=None,
-            on_time=None,
-        )
+        given = vars(self.options)
+        self.options = Options(**{key: given[key] for key in given.keys() & _HANDED_ON})
 
     @property
     def seconds_left(self) -> float:
@@ -92,11 +95,12 @@ class SideSolves:
     def briefly(
         self, instance: Instance, seconds: float, tour: Sequence[str] | None = None, **changes: Any
     ) -> Result:
-        """Solve where a proof is unlikely: first seek tours alone. Each step has `seconds`."""
+        """Seek tours alone, since a proof is unlikely, and then solve: each for `seconds`."""
         if len(instance.stops) > _FEW_STOPS and not self.are_over:
             limit = min(seconds, _SHARE_FOR_TOURS * self.seconds_left)
             options = replace(self.options, time_limit=limit, **changes)
-            tour = self._tour(instance, options, tour) or tour
+            if found := self._tour(instance, options, tour):
+                tour, seconds = found, _SHARE_FOR_A_PROOF * seconds
         return self.solve(instance, seconds, initial_tour=tour, gap=0.0, labelling=True, **changes)
 
     def _tour(

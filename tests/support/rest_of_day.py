@@ -95,7 +95,10 @@ def _keeps_order_rules(situation, order):
     if any(len(place.keys() & group) > 1 for group in day.one_of):
         return False
     for zone in day.zones:
-        places = sorted(place[name] for name in zone if name in place)
+        # One that was left too soon is entered once more, for the stops that it still requires.
+        is_owed = not day.optional.issuperset(set(zone).intersection(situation.ahead))
+        since = max(k for k, name in enumerate(situation.done) if name not in zone) * is_owed
+        places = sorted(place[name] for name in zone if place.get(name, -1) >= since)
         if places and places[-1] - places[0] >= len(places):
             return False
     trips = [(day.index(a), day.index(b)) for a, b in pairwise(tour + tour[:1] * _is_closed(day))]
