@@ -13,7 +13,8 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
-from tdtsp.cli.console import Exit, live_line, on_terminal, say, saying_later
+from tdtsp.batch.cluster import dask_executor
+from tdtsp.cli.console import Exit, live_line, on_terminal, say, saying_later, search_log
 from tdtsp.cli.files import add_instance, input_paths, read_instance
 from tdtsp.cli.keywords import add_keywords, given_keywords
 from tdtsp.cli.orders import read_names, whole_order
@@ -35,6 +36,7 @@ EXAMPLES = """\
   tdtsp solve day.json --max-duration 8h --break 11:30-13:30=30min --skip-cost 100
   tdtsp solve day.json --time-limit 600 --output best.json
   tdtsp solve day.json --initial-tour best.json --output best.json
+  tdtsp solve day.json --time-limit 3600 --checkpoint day.checkpoint --log
 """
 
 SECONDS_BETWEEN_BOUND_LINES = 1.0
@@ -62,6 +64,11 @@ def add_solving(parser: argparse.ArgumentParser) -> None:
         help="start from an earlier --output, or from a list of names",
     )
     add_outputs(parser, rewritten="; rewritten at each better tour or bound")
+    add = parser.add_argument_group("the search in the open, and long proofs").add_argument
+    add("--log", action="store_true", help="show the search log in place of the progress")
+    add("--write-model", type=Path, metavar="FILE", help="write the model, as .lp or .mps")
+    add("--checkpoint", type=Path, metavar="FILE", help="keep the search here, and go on from it")
+    add("--scheduler", metavar="ADDRESS", help="spread the search over this Dask cluster")
 
 
 def run(arguments: argparse.Namespace) -> Exit:
@@ -86,10 +93,16 @@ def solve_and_report(
     if arguments.tour_file:
         tour = whole_order(keywords["initial_tour"], instance, arguments.tour_file)
         keywords = keywords | {"initial_tour": tour}
-    watcher = _Watcher(arguments.output, lines=not arguments.quiet and not on_terminal())
+    shows_progress = not (arguments.quiet or arguments.log)
+    watcher = _Watcher(arguments.output, lines=shows_progress and not on_terminal())
     with ExitStack() as stack:
         stack.callback(watcher.close)
-        if not arguments.quiet:
+        if arguments.scheduler:
+            executor = stack.enter_context(dask_executor(arguments.scheduler))
+            keywords = keywords | {"executor": executor}
+        if arguments.log:
+            stack.enter_context(search_log())
+        if shows_progress:
             stack.enter_context(live_line(watcher.describe))
             stack.enter_context(saying_later(SECONDS_BEFORE_HINT, HINT))
         result = solve(instance, **keywords, progress=watcher.notice)
@@ -146,4 +159,7 @@ class _Watcher:
             return f"{seconds:7.2f} s   no tour yet"
         best = "no tour yet" if latest.cost is None else f"best {show_cost(latest.cost)}"
         gap = "" if latest.gap is None else f"   gap {latest.gap:.2%}"
-        return f"{seconds:7.2f} s   {best}   bound {show_cost(latest.bound)}{gap}"
+        line = f"{seconds:7.2f} s   {best}   bound {show_cost(latest.bound)}{gap}"
+        if latest.workers:
+            line += f"   open nodes {latest.open_nodes}   workers {latest.workers}"
+        return line

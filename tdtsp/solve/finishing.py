@@ -6,6 +6,7 @@ from functools import wraps
 from typing import Any, TypeVar, cast
 
 from tdtsp.problem import Result
+from tdtsp.problem.options import OF_ONE_CALL
 from tdtsp.problem.provenance import noting, provenance_of
 from tdtsp.problem.result import restated
 from tdtsp.risk.slack import with_slack
@@ -14,12 +15,13 @@ _Solver = TypeVar("_Solver", bound=Callable[..., Result])
 
 
 def finished(result: Result, said: Iterable[str]) -> Result:
-    """Add the slack and the warnings; drop the event, which would end any solve that reused it."""
+    """Add the slack and the warnings; drop what belongs to this one call."""
     warnings = list(dict.fromkeys([*provenance_of(result.instance).warnings, *said]))
+    dropped: dict[str, Any] = dict.fromkeys(OF_ONE_CALL)
     return restated(
         with_slack(result),
         warnings=warnings,
-        options=replace(result.options, cancel=None),
+        options=replace(result.options, **dropped),
         closest=result.closest and finished(result.closest, warnings),
     )
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from tdtsp.search import Node
 from tdtsp.tree.bounding import Bounder
+from tdtsp.tree.snapshot import Part
 
 _BYTES_PER_NODE = 500
 
@@ -22,6 +23,12 @@ class OpenNode:
     def bound(self) -> float:
         return max(self.node.bound, -math.inf if self.bounder is None else self.bounder.bound)
 
+    def at_rest(self) -> Part:
+        node, bounder = self.node.raised(self.bound), self.bounder
+        if bounder is None:
+            return Part(node)
+        return Part(node.within(bounder.network), bounder.hint, bounder.effort)
+
 
 class Frontier:
     """Between them, the waiting nodes and those in hand hold every tour below the cutoff."""
@@ -30,6 +37,9 @@ class Frontier:
         self._waiting: list[tuple[float, int, OpenNode]] = []
         self._numbers = itertools.count()
         self.in_hand: list[OpenNode] = []
+
+    def __len__(self) -> int:
+        return len(self._waiting) + len(self.in_hand)
 
     @property
     def bound(self) -> float:

@@ -1,5 +1,6 @@
 """Which methods take part in a search."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
@@ -24,6 +25,10 @@ class Methods:
         Builds the model's columns and rows for time; by default, Z-Agg over intervals.
     is_hasty
         The model joins at once, and the walks branch where they could still sharpen.
+    keeps_all
+        The model is to be written, so nothing in it may rest on the best tour.
+    longest_step
+        The most work for a step that is lost if it is cut short, such as a beam for a proof.
     """
 
     tours: bool = True
@@ -35,6 +40,8 @@ class Methods:
     branching: bool = True
     formulation: "Callable[[Model], Formulation] | None" = None
     is_hasty: bool = False
+    keeps_all: bool = False
+    longest_step: float = math.inf
 
 
 MODEL_ALONE = Methods(tours=False, walks=False, plain_labelling=False, is_hasty=True)

@@ -1,3 +1,4 @@
+import csv
 import json
 import signal
 import sys
@@ -33,6 +34,17 @@ def test_rows_progress_summary_and_a_second_run(run, folder):
     assert (code, err) == (0, "")
     assert "Skipped 2" in out
     assert statuses(folder / "rows.jsonl") == rows | {"absent.json": "optimal"}
+
+
+def test_a_longer_limit_goes_on_from_the_checkpoints_of_the_unfinished(run, folder):
+    tdtsp.write(hard_instance(), "hard.json")
+    line = "batch hard.json day.json --workers 1 -o rows.jsonl --time-limit"
+    assert run(f"{line} 0.3").code == 0
+    (kept,) = (folder / "rows.jsonl.checkpoints").iterdir()
+    assert run(f"{line} 0.31").code == 0
+    assert json.loads(kept.read_text())["content"]["runs"] == 2
+    assert run(f"{line} 600 --gap 1").code == 0
+    assert not kept.parent.exists()
 
 
 def test_a_folder_stands_for_its_files_but_not_for_the_output(run, folder):
@@ -88,3 +100,19 @@ def test_a_full_disk_names_the_file_and_the_batch_carries_on_later(run, folder):
     assert message.startswith(f"tdtsp: error: {rows}: A row cannot be written (File too large).")
     assert run("batch day.json -o rows.jsonl").code == 0
     assert json.loads(rows.read_text())["status"] == "optimal"
+
+
+@pytest.mark.usefixtures("clash")
+def test_the_table_has_a_row_for_each_file_also_when_it_was_skipped(run, folder):
+    line = "batch day.json absent.json clash.json --workers 1 --no-labelling -o rows.jsonl"
+    run(line)
+    assert "Skipped 2" in run(f"{line} --table rows.csv").out
+    day, absent, clash = csv.DictReader((folder / "rows.csv").read_text().splitlines())
+    best = tdtsp.solve(tdtsp.read("day.json"), labelling=False, threads=1)
+    assert (day["file"], day["status"], day["proved_by"]) == ("day.json", "optimal", "model")
+    assert (float(day["cost"]), int(day["lp_solves"])) == (best.cost, best.stats.lp_solves)
+    assert sum(int(day[key]) for key in day if key.startswith("cuts_")) == best.stats.cuts
+    assert (absent["status"], "no such file" in absent["error"]) == ("error", True)
+    assert (clash["status"], clash["cost"]) == ("infeasible", "")
+    assert run(f"{line} --table rows.jsonl").is_refusal("--table", "two names")
+    assert run(f"{line} --table day.json").is_refusal("is an input")

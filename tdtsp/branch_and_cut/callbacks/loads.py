@@ -7,6 +7,8 @@ VIOLATION = 0.05
 
 
 class Loads(Callback):
+    name = "loads"
+
     def generate_constrs(self, model: Model, depth: int = 0, npass: int = 0) -> None:
         network = model.network
         for members, stretches in overloaded_sets(network, model.flow, VIOLATION):
