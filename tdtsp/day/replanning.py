@@ -30,6 +30,7 @@ from tdtsp.solve.setup import limits_for
 from tdtsp.solve.side_solves import SideSolves
 
 _INSTANT = 1e-5  # A timetable keeps clear of a jump by less than this.
+_SHARE_BEFORE_PROMISES = 0.5  # of the time, to settle whom the closest plan leaves out
 
 
 @finishing
@@ -143,8 +144,9 @@ class _Replanning:
         if rest.overrun:
             conflict = Conflict([], f"The day cannot be finished by its rules. {rest.overrun}")
             return rest.own(Result("infeasible", conflict=conflict, version=VERSION))
+        share = 1.0 if self._within is None else _SHARE_BEFORE_PROMISES
         found = with_closest(
-            rest.instance, rest.options, self._started, self._solve, solve_quietly, rest.here
+            rest.instance, rest.options, self._started, self._solve, solve_quietly, rest.here, share
         )
         if found.tour:
             kept = self._kept if self._kept and self._kept.result.tour else None

@@ -21,6 +21,7 @@ from tdtsp.solve.closest import with_closest
 from tdtsp.solve.extras import Extras
 from tdtsp.solve.finishing import finished, finishing
 from tdtsp.solve.infeasibility import conflict_in_order, find_conflict
+from tdtsp.solve.log import IS_MUTED
 from tdtsp.solve.methods import run_method
 from tdtsp.solve.on_time import solve_on_time
 from tdtsp.solve.report import Reporter, result_before_any_search
@@ -159,8 +160,12 @@ def solve(
 
 
 def solve_quietly(instance: Instance, options: Options) -> Result:
-    """Solve a trial: with no doubts about the input, and no reason or plan if there is no tour."""
-    return _solve_with_buffer(instance, options, is_quiet=True)
+    """Solve a trial: with no log, no doubts about the input, and no reason for a failure."""
+    token = IS_MUTED.set(True)
+    try:
+        return _solve_with_buffer(instance, options, is_quiet=True)
+    finally:
+        IS_MUTED.reset(token)
 
 
 def _solve_as_asked(started: float, instance: Instance, options: Options) -> Result:

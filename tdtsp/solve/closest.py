@@ -50,10 +50,11 @@ def with_closest(
     solve: Solver,
     quietly: Solver,
     fixed: str | None = None,
+    share: float = 1.0,
 ) -> Result:
     """Call `solve`, and add to a result without a tour what `quietly` finds.
 
-    The stop that is `fixed` is never left out.
+    The stop that is `fixed` is never left out. The search takes a `share` of the time that is left.
     """
     if not (among := set(required_stops(instance)) - {fixed}):
         return solve(instance, options)
@@ -72,7 +73,7 @@ def with_closest(
     def search(options: Options, least: float, wants_cure: bool = True) -> _Found:
         seconds = max(least, _SECONDS_PER_STOP * len(instance.stops))
         deadline = min(limits.deadline, time.monotonic() + _MOST_SECONDS)
-        solves = SideSolves(quietly, options, deadline)
+        solves = SideSolves(quietly, options, deadline).within(share)
         return _search(instance, among, solves, seconds, wants_cure)
 
     def beside() -> _Found:
@@ -129,14 +130,22 @@ def _completed(result: Result, found: _Found, seconds: float) -> Result:
     if closest is None:
         return restated(result, seconds=seconds)
     closest = restated(closest, options=replace(options, progress=None, cancel=None))
-    if closest.left_out or result.status != "unknown" or options.follows_paper or options.on_time:
+    is_as_asked = options.labelling and not (options.follows_paper or options.on_time)
+    if closest.left_out or result.status != "unknown" or not is_as_asked:
         cure = None if _names_cure(result) else found.cure
         return restated(result, closest=closest, cure=cure, seconds=seconds)
     # It leaves nothing out, and so is the tour that the first search lacks.
-    stopped_by = closest.stopped_by and result.stopped_by
-    history = [*result.history, (seconds, closest.cost, closest.bound)]
+    cost, own_bound = closest.cost or 0.0, closest.bound or 0.0
+    bound = own_bound if result.bound is None else min(max(own_bound, result.bound), cost)
     return restated(
-        closest, options=options, stopped_by=stopped_by, seconds=seconds, history=history
+        closest,
+        stopped_by=None if closest.status == "optimal" else result.stopped_by,
+        bound=bound,
+        gap=closest.gap and closest.gap * (cost - bound) / (cost - own_bound),
+        seconds=seconds,
+        stats=result.stats if closest.status != "optimal" else closest.stats,
+        options=options,
+        history=[*result.history, (seconds, cost, bound)],
     )
 
 

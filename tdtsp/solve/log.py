@@ -2,10 +2,13 @@
 
 import logging
 import math
+from contextvars import ContextVar
 
 from tdtsp.search import Search
 
 logger = logging.getLogger("tdtsp")
+# Set for the solves of changed days, whose figures a reader would take for those of the day.
+IS_MUTED: ContextVar[bool] = ContextVar("muted log", default=False)
 
 _SECONDS_BETWEEN_LINES = 1.0
 _LINES_BETWEEN_HEADINGS = 40
@@ -29,6 +32,8 @@ class SearchLog:
     def write(self, seconds: float, search: Search, is_last: bool) -> None:
         is_due = seconds >= self._last_line_at + _SECONDS_BETWEEN_LINES
         if not ((is_due or is_last or self._has_new_tour) and logger.isEnabledFor(logging.INFO)):
+            return
+        if IS_MUTED.get():
             return
         if self._lines % _LINES_BETWEEN_HEADINGS == 0:
             logger.info(_LAYOUT.format(*_HEADINGS))

@@ -23,8 +23,7 @@ LASTING = (
     *("objective", "wait", "fixed_start", "time_step", "buffer"),
     *("labelling", "gap", "time_limit", "memory_limit", "threads", "seed"),
 )
-_CALLBACKS = ("reject", "lazy")
-_HANDED_ON = {*LASTING, *_CALLBACKS, "cancel"}
+_HANDED_ON = (*LASTING, "reject", "lazy", "cancel")
 
 _FEW_STOPS = 12  # which a solve settles at once
 _SHARE_FOR_TOURS = 0.9  # of the time that is left
@@ -44,7 +43,7 @@ class OwnOrCallers(threading.Event):
 
 def has_callbacks(options: Options) -> bool:
     """Whether the tours depend on functions that may be called only on the caller's thread."""
-    return any(vars(options).get(key) is not None for key in _CALLBACKS)
+    return options.reject is not None or options.lazy is not None
 
 
 @dataclass
@@ -61,8 +60,7 @@ class SideSolves:
 
     def __post_init__(self) -> None:
         self._halt = self._halt or OwnOrCallers(self.options.cancel)
-        given = vars(self.options)
-        self.options = Options(**{key: given[key] for key in given.keys() & _HANDED_ON})
+        self.options = Options(**{key: getattr(self.options, key) for key in _HANDED_ON})
 
     @property
     def seconds_left(self) -> float:
