@@ -24,8 +24,8 @@ from tdtsp.problem import InputError
 
 EXAMPLES = """\
   tdtsp replan day.json --plan plan.json --now 10:40 --after mill --output again.json
-  tdtsp replan day.json --plan plan.json --now 10:40 --after mill --drop quay \\
-      --keep-within 30min --time-limit 2 --export plan.html
+  tdtsp replan day.json --plan again.json --now 11:15 --after farm --drop quay
+  tdtsp replan day.json --plan plan.json --now 10:40 --after mill --keep-within 30min
 """
 
 

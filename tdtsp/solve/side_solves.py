@@ -13,6 +13,7 @@ from tdtsp.kernel import LimitReached, Problem
 from tdtsp.problem import Instance, Options, Result
 from tdtsp.problem.buffer import buffered
 from tdtsp.problem.words import StoppedBy
+from tdtsp.solve.methods import METHODS
 from tdtsp.solve.setup import limits_for, new_search
 from tdtsp.tree.sharing import search_tours_alone
 
@@ -94,7 +95,7 @@ class SideSolves:
         self, instance: Instance, seconds: float, tour: Sequence[str] | None = None, **changes: Any
     ) -> Result:
         """Seek tours alone, since a proof is unlikely, and then solve: each for `seconds`."""
-        if len(instance.stops) > _FEW_STOPS and not self.are_over:
+        if len(instance.stops) > _FEW_STOPS and METHODS.get().tours and not self.are_over:
             limit = min(seconds, _SHARE_FOR_TOURS * self.seconds_left)
             options = replace(self.options, time_limit=limit, **changes)
             if found := self._tour(instance, options, tour):

@@ -71,5 +71,5 @@ def test_a_notebook_shows_a_table_in_which_names_stay_text():
 
 
 def test_a_notebook_shows_why_there_is_no_tour():
-    shown = solved(0, 5, "<b>")._repr_html_()
-    assert ("&lt;b&gt;" in shown, "<table" in shown) == (True, False)
+    reason, closest = solved(0, 5, "<b>")._repr_html_().split("The closest plan")
+    assert ("&lt;b&gt;" in reason, "<table" in reason, "<table" in closest) == (True, False, True)

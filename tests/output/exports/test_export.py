@@ -78,7 +78,7 @@ def test_a_failed_export_leaves_the_old_file(suffix, tmp_path, monkeypatch):
 )
 def test_unusual_days_are_exported(changes, suffix, tmp_path):
     tdtsp.export(changed(DAY, **changes), path := tmp_path / f"PLAN{suffix.upper()}")
-    assert (b"xl/" if suffix == ".xlsx" else b"Depot") in path.read_bytes()
+    assert {".xlsx": b"xl/", ".vroom.json": b'"routes"'}.get(suffix, b"Depot") in path.read_bytes()
 
 
 def test_the_roads_are_fetched_once_and_drawn_in_each_map(tmp_path, monkeypatch):
