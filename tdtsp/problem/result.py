@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Mapping
-from copy import copy
 from dataclasses import dataclass, field, replace
 from importlib import import_module
 from typing import TYPE_CHECKING, Any, ClassVar, cast
@@ -191,8 +190,8 @@ class Result:
 
 def restated(result: Result, **changes: object) -> Result:
     """Return a changed copy. Unlike `replace`, it leaves an unset digest to the new instance."""
-    changed = copy(result)
-    scalars.assign(changed, **{"options": result.options} | changes)
+    changed = object.__new__(Result)
+    vars(changed).update(vars(result), **changes)
     return changed
 
 

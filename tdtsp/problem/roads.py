@@ -1,6 +1,7 @@
 """One road's values at many departure times at once."""
 
 import math
+from bisect import bisect_right
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -76,6 +77,32 @@ class Road:
         slopes = (second[within] - first[within]) / (ends - begins)
         found[within] = first[within] + slopes * (departures[within] - begins)
         return found
+
+    def latest_departure(self, arrival: float, clearance: float) -> float:
+        """The last that arrives by a finite time, `clearance` before any jump; -inf if none does."""
+        times, values = self.times, self._values
+        if self._speeds is not None:
+            covered, speeds = _covered(times, self._speeds), self._speeds
+            zone = max(bisect_right(times, arrival) - 1, 0)
+            begin = covered[zone] + (arrival - times[zone]) * speeds[zone] - values[0]
+            zone = max(bisect_right(covered, begin) - 1, 0)
+            return float(times[zone] + (begin - covered[zone]) / speeds[zone])
+        for k in range(bisect_right(times, arrival) - 1, -2, -1):
+            first = times[k] if k >= 0 else -math.inf
+            last = times[k + 1] if k + 1 < len(times) else math.inf
+            early = late = values[max(k, 0)]
+            if self._is_linear and 0 <= k < len(times) - 1:
+                late = values[k + 1]
+            if first == last or early + late == math.inf:
+                continue
+            if last + late <= arrival:
+                return float(last - clearance)
+            if early == late and first <= arrival - early:
+                return float(min(arrival - early, max(last - clearance, first)))
+            if early != late and first + early <= arrival:
+                share = (arrival - first - early) / (last + late - first - early)
+                return float(first + share * (last - first))
+        return -math.inf
 
     def _driven(self, departures: Floats, zones: NDArray[np.intp], speeds: Floats) -> Floats:
         """Invert the distance covered since the first zone (Ichoua, Gendreau and Potvin, 2003)."""

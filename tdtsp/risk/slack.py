@@ -5,11 +5,13 @@ count of breaks taken. The order and the first departure stay; later waits and b
 """
 
 import math
-from bisect import bisect_left
+import time
+from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
-from itertools import pairwise
+from itertools import islice, pairwise
 from typing import NamedTuple
 
 from tdtsp.problem import Instance, Result, Stop, Visit
@@ -22,8 +24,7 @@ from tdtsp.risk.spans import Spans, Trip, joined
 _CLEARANCE = 1e-6  # from a jump
 _MOST_SPANS = 64  # of one set; without the later ones a slack can only be too small
 _MOST_BREAKS_MOVED = 8  # across one stop; likewise
-
-_ALWAYS = [(-math.inf, math.inf)]
+_SECONDS = {False: 0.5, True: 0.05}  # that a huge day may take, by whether it was interrupted
 
 _ByBreaks = dict[int, Spans]  # by the count of breaks taken
 
@@ -44,11 +45,24 @@ def with_slack(result: Result) -> Result:
     """Fill in `Visit.slack`. It is measured against the true closing times, not a buffer's."""
     if not result.schedule or result.instance is None or len(result.schedule) < 2:
         return result
-    posed = as_posed(result.instance, restated(result, options=replace(result.options, buffer=0)))
+    options = replace(result.options, buffer=0) if result.options.buffer else result.options
+    posed = as_posed(result.instance, restated(result, options=options))
     first, *later = result.schedule
-    slacks = list(_Pass(posed).slacks())[: len(later)][::-1]
+    slacks = _in_time(posed, len(later), _SECONDS[result.stopped_by == "interrupt"])[::-1]
     visits = (replace(visit, slack=slack) for visit, slack in zip(later, slacks, strict=True))
     return restated(result, schedule=[first, *visits])
+
+
+def _in_time(plan: Result, count: int, seconds: float) -> list[float | None]:
+    """From the last visit backwards. Those not reached in time, or by Ctrl-C, get a safe 0."""
+    slacks: list[float | None] = []
+    deadline = time.thread_time() + seconds
+    with suppress(KeyboardInterrupt):  # The search is over, so to finish is the quickest way out.
+        for slack in islice(_Pass(plan).slacks(), count):
+            slacks.append(slack)
+            if time.thread_time() > deadline:
+                break
+    return slacks + [0.0] * (count - len(slacks))
 
 
 class _Pass:
@@ -63,6 +77,8 @@ class _Pass:
         rounding = 8 * math.ulp(max(abs(self._origin), abs(last)))
         self._tolerance = max(1e-8 * (last - self._origin), rounding)
         self._clearance = max(min(_CLEARANCE, 100 * self._tolerance), rounding)
+        # Then whoever comes sooner can do as one who comes later, so only the latest times matter.
+        self._is_plain = self._may_wait and not self._instance.breaks
         self._ends = [rest.end for rest in plan.breaks]
         self._breaks = []
         for rest in self._instance.breaks:
@@ -155,7 +171,11 @@ class _Pass:
         latest = max((b for spans in starts.values() for _, b in spans), default=-math.inf)
         arriving: _ByBreaks = defaultdict(list)
         missed = -math.inf  # the first moment past the window before
-        for window in stop.windows or [(-math.inf, math.inf)]:
+        windows = stop.windows or ((-math.inf, math.inf),)
+        if self._is_plain:
+            last = bisect_right(windows, latest + tolerance, key=lambda window: window[0])
+            windows = windows[max(last - _MOST_SPANS, 0) : last]
+        for window in windows:
             opens, closes = self._inward(*window)
             if opens > latest + tolerance:
                 break
@@ -178,11 +198,13 @@ class _Pass:
         instance, step = self._instance, self._grid.step
         ends = instance.index(before.stop), instance.index(to)
         roads = [Road(instance, p, *ends) for p in (instance.travel_time, instance.cost) if p]
-        is_plain = self._may_wait and not self._breaks  # then only the latest departure matters
-        if is_plain and arriving.get(0) == _ALWAYS and not any(r.ever_closes for r in roads):
-            return arriving
-        since = (before.depart or 0.0) if is_plain else self._left
+        since = (before.depart or 0.0) if self._is_plain else self._left
         until = max((spans[-1][1] for spans in arriving.values() if spans), default=since)
+        if self._is_plain and not any(toll.ever_closes for toll in roads[1:]):  # for speed alone
+            if until == math.inf and not roads[0].ever_closes:
+                return arriving
+            if until < math.inf and step is None:
+                return {0: [(since, max(roads[0].latest_departure(until, self._clearance), since))]}
         trip = Trip(roads, since, until, max(self._clearance, 1e-6 * (step or 0.0)))
         leaving: _ByBreaks = defaultdict(list)
         for taken in counts:

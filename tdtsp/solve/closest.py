@@ -56,8 +56,6 @@ def with_closest(
 
     The stop that is `fixed` is never left out. The search takes a `share` of the time that is left.
     """
-    if not (among := set(required_stops(instance)) - {fixed}):
-        return solve(instance, options)
     limits, patience = limits_for(options, started), _patience(options)
     needless, has_begun = OwnOrCallers(options.cancel), threading.Event()
 
@@ -71,6 +69,8 @@ def with_closest(
         return restated(result, options=replace(result.options, progress=options.progress))
 
     def search(options: Options, least: float, wants_cure: bool = True) -> _Found:
+        if not (among := set(required_stops(instance)) - {fixed}):
+            return _Found()
         seconds = max(least, _SECONDS_PER_STOP * len(instance.stops))
         deadline = min(limits.deadline, time.monotonic() + _MOST_SECONDS)
         solves = SideSolves(quietly, options, deadline).within(share)

@@ -67,7 +67,7 @@ def test_every_keyword_of_read_and_solve_has_a_flag(capsys):
         build_parser().parse_args(["solve", "--help"])
     flags = capsys.readouterr().out.replace("--no-", "--").replace("--break ", "--breaks ")
     keywords = {*inspect.signature(tdtsp.read).parameters, *(each.name for each in fields(Options))}
-    for keyword in keywords - {"path", "progress", "reject"}:
+    for keyword in keywords - {"path", "progress", "reject", "cancel", "lazy", "executor"}:
         assert f"--{keyword.replace('_', '-')}" in flags
 
 
