@@ -79,7 +79,7 @@ class Road:
         return found
 
     def latest_departure(self, arrival: float, clearance: float) -> float:
-        """The last that arrives by a finite time, `clearance` before any jump; -inf if none does."""
+        """The last that arrives by a finite time, and keeps clear of a jump; else -inf."""
         times, values = self.times, self._values
         if self._speeds is not None:
             covered, speeds = _covered(times, self._speeds), self._speeds

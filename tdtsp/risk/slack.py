@@ -9,7 +9,6 @@ import time
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from dataclasses import replace
 from itertools import islice, pairwise
 from typing import NamedTuple
@@ -54,14 +53,13 @@ def with_slack(result: Result) -> Result:
 
 
 def _in_time(plan: Result, count: int, seconds: float) -> list[float | None]:
-    """From the last visit backwards. Those not reached in time, or by Ctrl-C, get a safe 0."""
+    """From the last visit backwards. Those not reached in time get a safe 0."""
     slacks: list[float | None] = []
     deadline = time.thread_time() + seconds
-    with suppress(KeyboardInterrupt):  # The search is over, so to finish is the quickest way out.
-        for slack in islice(_Pass(plan).slacks(), count):
-            slacks.append(slack)
-            if time.thread_time() > deadline:
-                break
+    for slack in islice(_Pass(plan).slacks(), count):
+        slacks.append(slack)
+        if time.thread_time() > deadline:
+            break
     return slacks + [0.0] * (count - len(slacks))
 
 

@@ -26,7 +26,7 @@ from tdtsp.problem.result import restated
 from tdtsp.solve.ceiling import cost_ceiling
 from tdtsp.solve.cures import find_cure
 from tdtsp.solve.setup import limits_for
-from tdtsp.solve.side_solves import OwnOrCallers, SideSolves, Solver, has_callbacks
+from tdtsp.solve.side_solves import FEW_STOPS, OwnOrCallers, SideSolves, Solver, has_callbacks
 
 _MOST_SECONDS = 10.0
 _LEAST_SECONDS, _SECONDS_PER_STOP = 0.25, 0.005  # of each step
@@ -56,7 +56,7 @@ def with_closest(
 
     The stop that is `fixed` is never left out. The search takes a `share` of the time that is left.
     """
-    limits, patience = limits_for(options, started), _patience(options)
+    limits, patience = limits_for(options, started), _patience(instance, options)
     needless, has_begun = OwnOrCallers(options.cancel), threading.Event()
 
     def notice(progress: Progress) -> None:
@@ -89,7 +89,8 @@ def with_closest(
         try:
             context = contextvars.copy_context()
             waiting = thread.submit(context.run, beside) if patience < math.inf else None
-            result = own(solve(instance, replace(options, progress=notice)))
+            result = solve(instance, replace(options, progress=notice) if waiting else options)
+            result = own(result) if waiting else result
             if result.tour:
                 return result
             is_sought = has_begun.is_set()
@@ -110,9 +111,10 @@ def with_closest(
     return _completed(result, found, time.monotonic() - started)
 
 
-def _patience(options: Options) -> float:
+def _patience(instance: Instance, options: Options) -> float:
     """How long the search may go without a tour before the other begins beside it."""
-    if has_callbacks(options):
+    is_soon_over = len(instance.stops) <= FEW_STOPS and options.time_limit is None
+    if has_callbacks(options) or is_soon_over:  # A thread would take as long as such a solve.
         return math.inf
     limit = math.inf if options.time_limit is None else options.time_limit
     if options.follows_paper:  # whose first tour is often their last

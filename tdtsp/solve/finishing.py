@@ -32,6 +32,11 @@ def finishing(solver: _Solver) -> _Solver:
     @wraps(solver)
     def solve(*arguments: Any, **keywords: Any) -> Result:
         with noting() as said:
-            return finished(solver(*arguments, **keywords), said)
+            result = solver(*arguments, **keywords)
+            try:
+                return finished(result, said)
+            except KeyboardInterrupt:  # The search is over, so finishing is the quickest way out.
+                stopped_by = result.stopped_by and "interrupt"
+                return finished(restated(result, stopped_by=stopped_by), said)
 
     return cast(_Solver, solve)

@@ -26,7 +26,7 @@ LASTING = (
 )
 _HANDED_ON = (*LASTING, "reject", "lazy", "cancel")
 
-_FEW_STOPS = 12  # which a solve settles at once
+FEW_STOPS = 12  # which a solve settles at once
 _SHARE_FOR_TOURS = 0.9  # of the time that is left
 _SHARE_FOR_A_PROOF = 0.4  # of the time for tours, once these have had it
 
@@ -95,7 +95,7 @@ class SideSolves:
         self, instance: Instance, seconds: float, tour: Sequence[str] | None = None, **changes: Any
     ) -> Result:
         """Seek tours alone, since a proof is unlikely, and then solve: each for `seconds`."""
-        if len(instance.stops) > _FEW_STOPS and METHODS.get().tours and not self.are_over:
+        if len(instance.stops) > FEW_STOPS and METHODS.get().tours and not self.are_over:
             limit = min(seconds, _SHARE_FOR_TOURS * self.seconds_left)
             options = replace(self.options, time_limit=limit, **changes)
             if found := self._tour(instance, options, tour):

@@ -8,6 +8,7 @@ import pytest
 
 import tdtsp
 from tdtsp.problem import Options
+from tdtsp.risk import slack
 from tests.day.days import seeded_day
 from tests.support import exhaustive
 from tests.support.judge import solve_quietly
@@ -76,3 +77,17 @@ def test_it_counts_to_the_true_closing_and_is_saved():
     assert tdtsp.Result.from_dict(result.to_dict()).schedule == result.schedule
     shift = tdtsp.schedule(replace(day, max_duration=62), tour, fixed_start=True)
     assert [visit.slack for visit in shift.schedule[1:]] == [27, 7, 7]
+
+
+def test_ctrl_c_while_a_progress_result_gets_its_slack_still_ends_the_solve(monkeypatch):
+    errors, slacks = [KeyboardInterrupt()], slack._Pass.slacks
+
+    def interrupted_once(self):
+        if errors:
+            raise errors.pop()
+        return slacks(self)
+
+    monkeypatch.setattr(slack._Pass, "slacks", interrupted_once)
+    day = tdtsp.generate(40, kind="plain")
+    result = tdtsp.solve(day, time_limit=20, progress=lambda progress: progress.result())
+    assert (result.status, result.stopped_by) == ("feasible", "interrupt")
