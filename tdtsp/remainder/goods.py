@@ -46,7 +46,8 @@ class Goods:
             later = [stop for stop in stops if stop.name in ahead]
             if self._loaded and any(np.max(s.load) > 0 or np.any(s.pickup) for s in later):
                 parts.append(self._with_undelivered(stops, ahead))
-            if self.unloaded.intersection(ahead) and any(stop.reload for stop in later):
+            may_reload = any(stop.reload for stop in later)
+            if may_reload and self.unloaded.intersection(ahead):
                 parts.append(self._after_reloading(stops))
         moved = np.concatenate([amounts for amounts, _ in parts], axis=-1).tolist()
         capacity = np.concatenate([most for _, most in parts]).tolist()

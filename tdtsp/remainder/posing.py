@@ -43,7 +43,7 @@ class Remainder:
         self._has_left, self._grid = self.here != day.start, Grid(options.time_step)
         self._goods = None if day.capacity is None else Goods(day, under_way)
         day = buffered(day, float(options.buffer))
-        choices = Choices(day, under_way, {*barred, *self._out_of_reach(day)} - {day.end})
+        choices = self._choices(day, barred)
         kept = choices.ahead | {day.start, self.here}
         stops = [self._posed(stop, choices) for stop in day.stops if stop.name in kept]
         stops, shift, self.overrun = self._within_shift(day, stops)
@@ -120,16 +120,16 @@ class Remainder:
         """Return `Visit.load` for each entry of a tour from where the vehicle stands."""
         return [None] * len(tour) if self._goods is None else self._goods.on_board(tour)
 
-    def _out_of_reach(self, day: Instance) -> set[str]:
-        """The stops that have closed, and those whose goods can no longer be fetched."""
-        settled = {*self.under_way.done, *self.under_way.dropped}
-        ahead = [stop for stop in day.stops if stop.name not in settled]
-        names = {
-            s.name for s in ahead if has_closed(s, self._now) or self.here == day.end != day.start
-        }
-        if self._goods and not any(stop.reload and stop.name not in names for stop in ahead):
-            names |= self._goods.unloaded
-        return names
+    def _choices(self, day: Instance, barred: Sequence[str]) -> Choices:
+        """Out of reach are the stops that have closed, and those whose goods cannot be fetched."""
+        is_over = self.here == day.end != day.start
+        lost = {*barred, *(s.name for s in day.stops if is_over or has_closed(s, self._now))}
+        lost -= {*self.under_way.done, *self.under_way.dropped, day.end}
+        choices = Choices(day, self.under_way, lost)
+        reachable = choices.ahead - choices.barred
+        if self._goods is None or any(s.reload and s.name in reachable for s in day.stops):
+            return choices
+        return Choices(day, self.under_way, lost | (self._goods.unloaded & reachable))
 
     def _posed(self, stop: Stop, choices: Choices) -> Stop:
         now = self._now

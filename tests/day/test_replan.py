@@ -95,6 +95,13 @@ def test_a_new_pickup_is_taken_in_but_a_delivery_that_is_not_on_board_is_not():
     assert [change.stop for change in again.changes if change.was is None] == ["shop"]
 
 
+def test_a_reload_that_is_ruled_out_fetches_no_delivery():
+    _, plan = round_of(capacity=5)
+    new = Stop("shop", delivery=1), Stop("store", reload=True, skip_cost=0)
+    longer, _ = round_of(*new, capacity=5, one_of=[["mill", "store"]])
+    assert replan_quietly(longer, plan, now=510, after="mill").left_out == ["shop"]
+
+
 @pytest.mark.parametrize("is_saved", [False, True])
 def test_the_goods_of_a_stop_that_is_gone_still_count(is_saved):
     day, plan = round_of(Stop("mill", load=4), Stop("farm", load=-3), capacity=5)
