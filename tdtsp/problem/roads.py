@@ -1,6 +1,7 @@
 """One road's values at many departure times at once."""
 
 import math
+from bisect import bisect_right
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -46,6 +47,17 @@ class Road:
     def ever_closes(self) -> bool:
         return bool(self._values.max() == math.inf)
 
+    @property
+    def bends(self) -> Floats:
+        """The departures between which its value is straight."""
+        times, speeds = self.times, self._speeds
+        if speeds is None:
+            return times
+        covered = _covered(times, speeds)
+        begins = covered - self._values[0]  # of the trips that end just as the speed changes
+        zones = np.maximum(np.searchsorted(covered, begins, "right") - 1, 0)
+        return np.append(times, times[zones] + (begins - covered[zones]) / speeds[zones])
+
     def at(self, departures: Floats) -> Floats:
         """Return the value at each of these finite times; inf where there is no road."""
         times, values = self.times, self._values
@@ -66,11 +78,41 @@ class Road:
         found[within] = first[within] + slopes * (departures[within] - begins)
         return found
 
+    def latest_departure(self, arrival: float, clearance: float) -> float:
+        """The last that arrives by a finite time, and keeps clear of a jump; else -inf."""
+        times, values = self.times, self._values
+        if self._speeds is not None:
+            covered, speeds = _covered(times, self._speeds), self._speeds
+            zone = max(bisect_right(times, arrival) - 1, 0)
+            begin = covered[zone] + (arrival - times[zone]) * speeds[zone] - values[0]
+            zone = max(bisect_right(covered, begin) - 1, 0)
+            return float(times[zone] + (begin - covered[zone]) / speeds[zone])
+        for k in range(bisect_right(times, arrival) - 1, -2, -1):
+            first = times[k] if k >= 0 else -math.inf
+            last = times[k + 1] if k + 1 < len(times) else math.inf
+            early = late = values[max(k, 0)]
+            if self._is_linear and 0 <= k < len(times) - 1:
+                late = values[k + 1]
+            if first == last or early + late == math.inf:
+                continue
+            if last + late <= arrival:
+                return float(last - clearance)
+            if early == late and first <= arrival - early:
+                return float(min(arrival - early, max(last - clearance, first)))
+            if early != late and first + early <= arrival:
+                share = (arrival - first - early) / (last + late - first - early)
+                return float(first + share * (last - first))
+        return -math.inf
+
     def _driven(self, departures: Floats, zones: NDArray[np.intp], speeds: Floats) -> Floats:
         """Invert the distance covered since the first zone (Ichoua, Gendreau and Potvin, 2003)."""
         times = self.times
-        covered = np.concatenate([[0], np.cumsum(np.diff(times) * speeds[:-1])])
+        covered = _covered(times, speeds)
         goals = covered[zones] + (departures - times[zones]) * speeds[zones] + self._values[0]
         last = np.maximum(np.searchsorted(covered, goals, "right") - 1, 0)
         across = (times[last] - departures) + (goals - covered[last]) / speeds[last]
         return np.asarray(np.where(last == zones, self._values[0] / speeds[zones], across))
+
+
+def _covered(times: Floats, speeds: Floats) -> Floats:
+    return np.concatenate([[0], np.cumsum(np.diff(times) * speeds[:-1])])

@@ -17,9 +17,11 @@ from tdtsp.problem.options import File, Lazy, tour_names
 from tdtsp.problem.result import restated
 from tdtsp.problem.words import Formulation, Method, StoppedBy, Term
 from tdtsp.search import Search
+from tdtsp.solve.closest import with_closest
 from tdtsp.solve.extras import Extras
 from tdtsp.solve.finishing import finished, finishing
 from tdtsp.solve.infeasibility import conflict_in_order, find_conflict
+from tdtsp.solve.log import IS_MUTED
 from tdtsp.solve.methods import run_method
 from tdtsp.solve.on_time import solve_on_time
 from tdtsp.solve.report import Reporter, result_before_any_search
@@ -118,7 +120,8 @@ def solve(
     Returns
     -------
     Result
-        Also when there is no tour, when a limit is reached, and after Ctrl-C.
+        Also when there is no tour, when a limit is reached, and after Ctrl-C. Without a tour, its
+        `closest` is the plan that leaves out the fewest stops.
 
     Raises
     ------
@@ -151,6 +154,21 @@ def solve(
         executor=executor,
     )
     options = replace(options, buffer=buffer_length(options.buffer, _checked(instance)))
+    return with_closest(
+        instance, options, started, partial(_solve_as_asked, started), solve_quietly
+    )
+
+
+def solve_quietly(instance: Instance, options: Options) -> Result:
+    """Solve a trial: with no log, no doubts about the input, and no reason for a failure."""
+    token = IS_MUTED.set(True)
+    try:
+        return _solve_with_buffer(instance, options, is_quiet=True)
+    finally:
+        IS_MUTED.reset(token)
+
+
+def _solve_as_asked(started: float, instance: Instance, options: Options) -> Result:
     if options.on_time is None:
         return _solve_with_buffer(instance, options, started=started)
     return solve_on_time(instance, options, started, partial(_solve_with_buffer, instance))

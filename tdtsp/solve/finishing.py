@@ -9,15 +9,21 @@ from tdtsp.problem import Result
 from tdtsp.problem.options import OF_ONE_CALL
 from tdtsp.problem.provenance import noting, provenance_of
 from tdtsp.problem.result import restated
+from tdtsp.risk.slack import with_slack
 
 _Solver = TypeVar("_Solver", bound=Callable[..., Result])
 
 
 def finished(result: Result, said: Iterable[str]) -> Result:
-    """Add the warnings, and drop what would mislead any solve that reused the options."""
+    """Add the slack and the warnings; drop what belongs to this one call."""
     warnings = list(dict.fromkeys([*provenance_of(result.instance).warnings, *said]))
     dropped: dict[str, Any] = dict.fromkeys(OF_ONE_CALL)
-    return restated(result, warnings=warnings, options=replace(result.options, **dropped))
+    return restated(
+        with_slack(result),
+        warnings=warnings,
+        options=replace(result.options, **dropped),
+        closest=result.closest and finished(result.closest, warnings),
+    )
 
 
 def finishing(solver: _Solver) -> _Solver:
@@ -26,6 +32,11 @@ def finishing(solver: _Solver) -> _Solver:
     @wraps(solver)
     def solve(*arguments: Any, **keywords: Any) -> Result:
         with noting() as said:
-            return finished(solver(*arguments, **keywords), said)
+            result = solver(*arguments, **keywords)
+            try:
+                return finished(result, said)
+            except KeyboardInterrupt:  # The search is over, so finishing is the quickest way out.
+                stopped_by = result.stopped_by and "interrupt"
+                return finished(restated(result, stopped_by=stopped_by), said)
 
     return cast(_Solver, solve)
