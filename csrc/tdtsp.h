@@ -162,8 +162,8 @@ typedef struct {
 tdtsp_status tdtsp_compile(const tdtsp_problem *problem, const int32_t *order,
                            const tdtsp_limits *limits, tdtsp_network **network);
 
-/* A network with the tables that the whole one has before it is tightened, but whose arcs have one piece each: at
- * any of its times an arc costs its least, and takes its least time. */
+/* A network with the tables that the whole one has before it is tightened, but whose arcs have one
+ * piece each: at any of its times an arc costs its least, and takes its least time. */
 tdtsp_status tdtsp_compile_least_costs(const tdtsp_problem *problem, const tdtsp_limits *limits,
                                        tdtsp_network **network);
 
@@ -300,7 +300,8 @@ enum { TDTSP_MOST_IN_PATH = 18 };
 
 /* By first and last node: the least cost of a path through all of so many nodes, which are at least
  * two. Both matrices are count x count. */
-tdtsp_status tdtsp_find_paths(int32_t count, const double *costs, const tdtsp_limits *limits, double *least);
+tdtsp_status tdtsp_find_paths(int32_t count, const double *costs, const tdtsp_limits *limits,
+                              double *least);
 
 enum { TDTSP_PERIODS = 64 }; /* equal parts of the day, in which rows and prices count time */
 
@@ -363,7 +364,7 @@ typedef struct {
      * tour its running sum must lie from 0 to `fullest`. */
     const int32_t *load_steps;
     int32_t fullest;
-    bool portable;                      /* forbids vector instructions; the bounds are the same */
+    bool portable; /* forbids vector instructions; the bounds are the same */
 } tdtsp_resolution;
 
 /* A relaxation of the network, which must outlive it, with no rows yet and no memory. */
@@ -385,8 +386,8 @@ tdtsp_status tdtsp_relaxation_set_rows(tdtsp_relaxation *relaxation, int32_t cou
                                        const uint8_t *heads);
 
 /* Find the cheapest walk from everywhere, and so a bound on every tour. The multipliers are those
- * of each node's visit; of a unit of time, nodes x TDTSP_PERIODS; of a unit of the shift; of each of
- * the problem's linear rows; and of each row that was set. Any finite values give a true bound,
+ * of each node's visit; of a unit of time, nodes x TDTSP_PERIODS; of a unit of the shift; of each
+ * of the problem's linear rows; and of each row that was set. Any finite values give a true bound,
  * since those out of range are brought into it, in place.
  *
  * A whole sweep also notes which edges are within `nearness` of the best. Any other takes only

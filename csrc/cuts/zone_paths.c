@@ -2,9 +2,10 @@
 #include "support/bitset.h"
 #include "support/support.h"
 
-/* `table` is by subset and last node. Subsets leave out the first node, which trades places with the
- * last of all. */
-static void find_paths_from(int first, int count, const double *costs, double *table, double *least) {
+/* `table` is by subset and last node. Subsets leave out the first node, which trades places with
+ * the last of all. */
+static void find_paths_from(int first, int count, const double *costs, double *table,
+                            double *least) {
     const int others = count - 1;
     int node_of[TDTSP_MOST_IN_PATH];
     double into[TDTSP_MOST_IN_PATH][TDTSP_MOST_IN_PATH];
@@ -27,7 +28,8 @@ static void find_paths_from(int first, int count, const double *costs, double *t
         least[node_of[last]] = table[all * (word)others + (word)last];
 }
 
-tdtsp_status tdtsp_find_paths(int32_t count, const double *costs, const tdtsp_limits *limits, double *least) {
+tdtsp_status tdtsp_find_paths(int32_t count, const double *costs, const tdtsp_limits *limits,
+                              double *least) {
     const size_t cells = ((size_t)1 << (count - 1)) * (size_t)count;
     watch timer = start_watch(limits);
     TRY(check_watch(&timer, cells * sizeof(double)));

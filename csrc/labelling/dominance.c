@@ -11,7 +11,8 @@ typedef struct {
 static bool is_as_cheap(label better, const segment *s) {
     if (!better.count || better.at->from > s->from)
         return false;
-    for (const segment *own = better.at, *end = own + better.count; own < end && own->from <= s->to; own++) {
+    for (const segment *own = better.at, *end = own + better.count; own < end && own->from <= s->to;
+         own++) {
         const double until = own + 1 < end ? own[1].from : INFINITY;
         const double from = greater(own->from, s->from), to = lesser(until, s->to);
         const double times[] = {from, clamp(own->to, from, to), to};
@@ -38,7 +39,8 @@ static bool uses_no_more(const keyring *keys, const word *key, const word *other
     return true;
 }
 
-static void compare_with_chain(layer *of, const keyring *keys, rival *rivals, uint32_t index, uint64_t *steps) {
+static void compare_with_chain(layer *of, const keyring *keys, rival *rivals, uint32_t index,
+                               uint64_t *steps) {
     state *own = &of->states.at[index];
     uint32_t *next = &rivals[index].next;
     for (int tried = 0; *next && own->count && tried < MOST_RIVALS; tried++, ++*steps) {

@@ -25,8 +25,8 @@ static void index_network(expander *x) {
     }
 }
 
-/* Their sums multiply the states. So they are left out until they seem to bind: an order that breaks
- * one is excluded, like any that does not keep its cost. */
+/* Their sums multiply the states. So they are left out until they seem to bind: an order that
+ * breaks one is excluded, like any that does not keep its cost. */
 static bool do_matrices_matter(const expander *x) {
     bool are_priced = false;
     for (int row = 0; x->relaxation && row < x->net->problem->rules.rows.matrices_end; row++)
@@ -40,7 +40,8 @@ bool init_expander(expander *x) {
     x->errands = allocate(nodes * nodes, sizeof(errand));
     x->heads = allocate(nodes * (size_t)x->net->words, sizeof(word));
     x->least_exit = allocate(nodes, sizeof(double));
-    if (!x->errands || !x->heads || !x->least_exit || !init_keyring(&x->keys, x->net, &x->beam, do_matrices_matter(x)))
+    if (!x->errands || !x->heads || !x->least_exit ||
+        !init_keyring(&x->keys, x->net, &x->beam, do_matrices_matter(x)))
         return false;
     index_network(x);
     return true;
@@ -57,7 +58,8 @@ bool init_worker(worker *own, const expander *x) {
     own->prizes.constants = allocate((size_t)x->net->nodes + CACHE_LINE, sizeof(double));
     own->prizes.unvisited = allocate((size_t)x->net->nodes + CACHE_LINE, sizeof(float));
     own->next = allocate(2 * (size_t)x->keys.words + CACHE_LINE, sizeof(word));
-    return own->prizes.constants && own->prizes.unvisited && own->next && init_row_state(&own->rows, &x->keys);
+    return own->prizes.constants && own->prizes.unvisited && own->next &&
+           init_row_state(&own->rows, &x->keys);
 }
 
 void free_worker(worker *own) {
@@ -103,8 +105,9 @@ static void build_label(const expander *x, worker *own, const group *from, int j
                                  hope->ceiling))
             continue;
         if (x->breaks.count)
-            extend_with_breaks(builder, &own->room, source, (passage){net, parent->node, j, road, &x->breaks},
-                               from->taken, taken, *hope);
+            extend_with_breaks(builder, &own->room, source,
+                               (passage){net, parent->node, j, road, &x->breaks}, from->taken,
+                               taken, *hope);
         else
             extend_label(builder, net, source, parent->node, road, hope);
     }
@@ -219,13 +222,16 @@ static void price_rules(const expander *x, worker *own, const group *from) {
     const int last = tag_of(&x->keys, from->key).node;
     FOR_EACH_MEMBER (head, own->next, net->words) {
         own->prizes.constants[head] += so_far;
-        for (int k = rows->count ? list_terms(net->problem, last, head, own->rows.terms) : 0; k-- > 0;) {
+        for (int k = rows->count ? list_terms(net->problem, last, head, own->rows.terms) : 0;
+             k-- > 0;) {
             const tdtsp_term term = own->rows.terms[k];
             if (term.row < rows->visits_end)
-                own->prizes.constants[head] += linear_multipliers_of(x->relaxation)[term.row] * term.weight;
+                own->prizes.constants[head] +=
+                    linear_multipliers_of(x->relaxation)[term.row] * term.weight;
         }
         if (entry_row(rows, head) >= 0 && !contains(own->rows.entered, head))
-            own->prizes.constants[head] += linear_multipliers_of(x->relaxation)[entry_row(rows, head)];
+            own->prizes.constants[head] +=
+                linear_multipliers_of(x->relaxation)[entry_row(rows, head)];
     }
     own->builder.steps += rows->count ? (size_t)net->nodes / 2 : 0;
 }

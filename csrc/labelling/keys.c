@@ -1,6 +1,7 @@
 #include "labelling/keys.h"
 
-bool init_keyring(keyring *keys, const tdtsp_network *net, const tdtsp_beam *beam, bool with_matrices) {
+bool init_keyring(keyring *keys, const tdtsp_network *net, const tdtsp_beam *beam,
+                  bool with_matrices) {
     const tdtsp_rules *rules = &net->problem->rules;
     const size_t words = (size_t)net->words;
     const int matrices = with_matrices ? rules->rows.matrices_end : 0;
@@ -94,8 +95,10 @@ void advance_key(const keyring *keys, word *key, int node, int taken, double rea
         return;
     for (int row = 0; row < keys->matrices; row++)
         set_resource(keys, key, row,
-                     resource_of(keys, key, row) + matrix_weight(net->problem, row, tag_of(keys, key).node, node));
+                     resource_of(keys, key, row) +
+                         matrix_weight(net->problem, row, tag_of(keys, key).node, node));
     advance_cargo(keys, key, node);
     set_tag(keys, key,
-            (tag){excluded_after(keys, key, node), (uint16_t)taken, (uint16_t)(keys->matrices ? node : 0)});
+            (tag){excluded_after(keys, key, node), (uint16_t)taken,
+                  (uint16_t)(keys->matrices ? node : 0)});
 }

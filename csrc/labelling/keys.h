@@ -1,7 +1,7 @@
 /* What two partial tours must share for their labels to be merged: the key of a state.
  *
- * It is the set of nodes that are dealt with: visited, or out of reach and paid for. Where the rules
- * ask for more, a tag follows, and then the resources, of which less is always better. */
+ * It is the set of nodes that are dealt with: visited, or out of reach and paid for. Where the
+ * rules ask for more, a tag follows, and then the resources, of which less is always better. */
 #ifndef TDTSP_KEYS_H
 #define TDTSP_KEYS_H
 
@@ -25,7 +25,8 @@ typedef struct {
     bool skips, forgets;
 } keyring;
 
-bool init_keyring(keyring *keys, const tdtsp_network *net, const tdtsp_beam *beam, bool with_matrices);
+bool init_keyring(keyring *keys, const tdtsp_network *net, const tdtsp_beam *beam,
+                  bool with_matrices);
 void free_keyring(keyring *keys);
 
 static inline tag tag_of(const keyring *keys, const word *key) {

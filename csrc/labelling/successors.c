@@ -50,11 +50,13 @@ static stock take_stock(const tdtsp_network *net, const word *key, int good) {
 /* Every reload that is left makes room for one more capacity, each way. */
 static bool fits_cargo(const tdtsp_network *net, int good, stock left, cargo own, int node) {
     const tdtsp_rules *rules = &net->problem->rules;
-    const double capacity = rules->capacity[good], loads = left.carried + load_of(rules, node)[good];
+    const double capacity = rules->capacity[good],
+                 loads = left.carried + load_of(rules, node)[good];
     if (serve(rules, node, good, loads, &own) > capacity)
         return false;
     const double served = is_mandatory(net, node);
-    const double room = capacity * (1 + left.reloads - is_reload(rules, node)) * (1 + net->nodes * ROUNDING);
+    const double room =
+        capacity * (1 + left.reloads - is_reload(rules, node)) * (1 + net->nodes * ROUNDING);
     return own.peak + left.to_come.delivery - served * delivery_of(rules, node, good) <= room &&
            own.kept - loads + left.to_come.pickup - served * pickup_of(rules, node, good) <= room;
 }
@@ -77,7 +79,8 @@ void keep_loadable(const keyring *keys, const word *key, word *next) {
 }
 
 /* Even if every node to come is left by its lightest arc. */
-static void keep_within_matrix(const keyring *keys, const word *key, row_state *rows, int row, word *next) {
+static void keep_within_matrix(const keyring *keys, const word *key, row_state *rows, int row,
+                               word *next) {
     const tdtsp_network *net = keys->net;
     const double *least = rows->least_weights + pair(net, row, 0);
     const double sum = rows->sums[row] = resource_of(keys, key, row);
@@ -95,7 +98,8 @@ static void keep_within_matrix(const keyring *keys, const word *key, row_state *
     }
 }
 
-static void keep_within_visits(const tdtsp_network *net, const word *key, row_state *rows, int row, word *next) {
+static void keep_within_visits(const tdtsp_network *net, const word *key, row_state *rows, int row,
+                               word *next) {
     const tdtsp_linear_rows *given = &net->problem->rules.rows;
     double sum = 0, least = 0; /* the second, of what is to come */
     FOR_EACH_TERM_OF_ROW (term, given, row)
@@ -104,7 +108,8 @@ static void keep_within_visits(const tdtsp_network *net, const word *key, row_st
         else
             least += is_mandatory(net, term->node) ? term->weight : lesser(term->weight, 0);
     FOR_EACH_TERM_OF_ROW (term, given, row)
-        if (!is_mandatory(net, term->node) && sum + least + greater(term->weight, 0) > given->most[row])
+        if (!is_mandatory(net, term->node) &&
+            sum + least + greater(term->weight, 0) > given->most[row])
             erase(next, term->node);
     if (miss_of(given, row, sum) > 0)
         erase(next, net->nodes - 1);

@@ -92,7 +92,8 @@ static bool add_piece(compiler *c, const leg *trip, double from, double to) {
     const double start = start_at(trip, from), slope = start_slope(trip);
     piece p = {.from = from, .to = to, .ready = start + service, .ready_slope = slope};
 
-    p.cost = weight->travel * (travel - c->delay.duration) + weight->toll * value_at(trip->toll, from);
+    p.cost =
+        weight->travel * (travel - c->delay.duration) + weight->toll * value_at(trip->toll, from);
     p.cost_slope = weight->travel * travel_slope + weight->toll * trip->toll->slope;
     p.cost += problem->rules.visit_cost[head];
     if (c->tail == 0)

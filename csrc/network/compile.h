@@ -4,7 +4,8 @@
 
 #include "network/profile.h"
 
-/* The trips that leave within a range, are so much longer, and then arrive no sooner than a time. */
+/* The trips that leave within a range, are so much longer, and then arrive no sooner than a time.
+ */
 typedef struct {
     double from, to, duration, first_arrival;
 } trip_delay;
@@ -22,9 +23,9 @@ typedef struct {
     double last_opening;   /* of any node */
     trip_delay delay;      /* of the arc in hand */
     watch *timer;          /* or NULL */
-    size_t held;      /* bytes that count against the limit, beside the pieces */
-    size_t copies;    /* of the pieces, for which there must be room */
-    size_t unwatched; /* steps since the limits were last checked */
+    size_t held;           /* bytes that count against the limit, beside the pieces */
+    size_t copies;         /* of the pieces, for which there must be room */
+    size_t unwatched;      /* steps since the limits were last checked */
     tdtsp_status halted;
 } compiler;
 

@@ -7,8 +7,8 @@
 /* Whether the load at the finish can be in range, and there are trips enough for the goods. */
 bool can_end_in_range(const tdtsp_network *net);
 
-/* Drop the arcs, and settle the visits, that some row leaves no choice of. False if no tour can keep
- * them all. */
+/* Drop the arcs, and settle the visits, that some row leaves no choice of. False if no tour can
+ * keep them all. */
 bool propagate_rows(tdtsp_network *net, bool *changed);
 
 #endif

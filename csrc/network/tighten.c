@@ -127,7 +127,7 @@ static tdtsp_status trim_by_order_and_cost(tightener *t, double cutoff) {
         for (int j = 0; j < net->nodes; j++)
             if (has_arc(net, i, j))
                 trim_arc(t, arc_of(net, i, j), -INFINITY, INFINITY,
- dearest + rebate_at(&net->problem->rules, j));
+                         dearest + rebate_at(&net->problem->rules, j));
     }
     return TDTSP_OK;
 }

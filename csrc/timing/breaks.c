@@ -69,7 +69,8 @@ bool add_stays(break_room *room, passage over, label ready, int taken, double ti
     const size_t first = taken > 1 ? room->stay_ends.at[taken - 2] : 0;
     for (size_t k = first; k < end && may_rest_at(over.breaks, over.tail); k++) {
         const stay before = room->stays.at[k];
-        const label rested = after_break(room, over.breaks, label_of_stay(room, &before), taken - 1);
+        const label rested =
+            after_break(room, over.breaks, label_of_stay(room, &before), taken - 1);
         if (!add_stay(room, room->stays.count > end, rested, before.origin, tie))
             return false;
     }
@@ -116,7 +117,8 @@ static bool may_idle(const passage *over, const piece *p, int index) {
 
 static bool add_idle_trips(break_room *room, const passage *over, break_trip whole) {
     const tdtsp_problem *problem = over->net->problem;
-    const double to = clamp(latest_begin(over->breaks, whole.arrived), whole.part.from, whole.part.to);
+    const double to =
+        clamp(latest_begin(over->breaks, whole.arrived), whole.part.from, whole.part.to);
     for (double from = whole.part.from;; from = room->travel.at[room->travel.count - 1].to + 1) {
         if (!travel_spans(problem, over->tail, over->head, from, to, &room->travel, &room->scratch))
             return false;
@@ -216,7 +218,8 @@ static bool may_idle_until(const passage *over, int wanted) {
 void extend_with_breaks(envelope *e, break_room *room, label source, passage over, int taken,
                         int wanted, prospects hope) {
     const break_times *breaks = over.breaks;
-    const bool lie_apart = !has_breaks_on_road(breaks->rules) && !breaks->rules->breaks_after_leaving;
+    const bool lie_apart =
+        !has_breaks_on_road(breaks->rules) && !breaks->rules->breaks_after_leaving;
     hope.deadline = lesser(hope.deadline, latest_begin(breaks, wanted));
     if (wanted - taken > 2 && lie_apart && !may_idle_until(&over, wanted)) {
         /* Whoever has taken the first is early for the last. */
@@ -234,8 +237,8 @@ void extend_with_breaks(envelope *e, break_room *room, label source, passage ove
                 const passage part = passage_over(over, &trip->part, 1, &alone);
                 extend_label(e, part.net, source, part.tail, part.road, &hope);
             }
-        source = may_rest_at(breaks, over.tail) ? after_break(room, breaks, source, taken)
-                                                : (label){0};
+        source =
+            may_rest_at(breaks, over.tail) ? after_break(room, breaks, source, taken) : (label){0};
     }
     if (source.count)
         extend_label(e, over.net, source, over.tail, over.road, &hope);

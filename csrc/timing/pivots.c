@@ -206,7 +206,8 @@ static tdtsp_status follow_from_anchors(follower *f, const double starts[2], int
         TRY(follow_both_ways(f, anchored(starts, anchor_of(f, index, index, kind), position)));
         for (int first = index; first == index || (first >= 0 && is_on_road(f->breaks, first));
              first--)
-            TRY(follow_from_arrival(f, anchored(starts, anchor_of(f, first, index, kind), position)));
+            TRY(follow_from_arrival(f,
+                                    anchored(starts, anchor_of(f, first, index, kind), position)));
     }
     return TDTSP_OK;
 }

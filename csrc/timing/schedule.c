@@ -89,7 +89,8 @@ static tdtsp_status start_labels(order_labels *labels, const journey *way) {
     labels->thinned = false;
     const double ready = problem->rules.break_count ? earliest_ready(problem, 0) : 0;
     for (int taken = 0; taken <= way->breaks.count; taken++) {
-        const double start = greater(rested_at_source(&way->breaks, taken, ready), way->first_start);
+        const double start =
+            greater(rested_at_source(&way->breaks, taken, ready), way->first_start);
         TRY(push_label(labels, (label){&(segment){.from = start, .to = start}, start < INFINITY}));
     }
     return TDTSP_OK;
@@ -260,7 +261,8 @@ static tdtsp_status choose_departure(order_labels *labels, const journey *way, i
     const choice next = *chosen;
     double ready_by = next.time;
     for (int index = next.taken_on_leaving - 1; index >= next.taken; index--)
-        ready_by = lesser(ready_by - duration_of(&way->breaks, index), latest_begin(&way->breaks, index));
+        ready_by =
+            lesser(ready_by - duration_of(&way->breaks, index), latest_begin(&way->breaks, index));
     *chosen = (choice){.cost = INFINITY, .miss = INFINITY, .tie = next.tie};
     if (next.taken == 0) {
         const label before = label_of(labels, (size_t)position, 0);

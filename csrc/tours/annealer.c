@@ -16,7 +16,8 @@ static const double FRESH_SHARE = 0.1; /* of later runs, so that the pool does n
 
 /* The penalty is in a short trip's cost for its time. It is steered by the kept routes. */
 static const double FIRST_PENALTY = 10, LEAST_PENALTY = 0.2, PENALTY_RANGE = 1e4;
-/* A high one freezes the search, so it falls as fast as it rises, and few routes need be on time. */
+/* A high one freezes the search, so it falls as fast as it rises, and few routes need be on time.
+ */
 static const double ON_TIME_SHARE = 0.15, PENALTY_LEAP = 1.4, PENALTY_RISE = 1.2;
 enum { JUDGED_PER_CHANGE = 12 };
 

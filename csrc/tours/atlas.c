@@ -91,7 +91,8 @@ bool find_delayed_trip(atlas *roads, int i, int j, trip_delay delay, piece *foun
     const size_t kept = roads->net.pieces.count;
     arc made = {0};
     delay.to = greater(delay.to, delay.from);
-    roads->failed = roads->failed || compile_delayed_arc(&roads->builder, i, j, delay, &made) != TDTSP_OK;
+    roads->failed =
+        roads->failed || compile_delayed_arc(&roads->builder, i, j, delay, &made) != TDTSP_OK;
     const bool is_found = !roads->failed && made.count;
     if (is_found)
         *found = roads->net.pieces.at[kept];

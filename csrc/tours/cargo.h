@@ -13,8 +13,8 @@ double overload_change(const route *r, const move *m);
 /* Of one good, on the arc after a position. */
 typedef struct {
     double fullest, emptiest; /* the range of the sum of the loads from there on */
-    /* Of its trip: the most on board up to there and from there on, the deliveries that are still on
-     * board, and the pickups. */
+    /* Of its trip: the most on board up to there and from there on, the deliveries that are still
+     * on board, and the pickups. */
     double peak_before, peak_after, to_deliver, picked_up;
 } load_profile;
 

@@ -3,10 +3,11 @@
 enum { MOST_SEGMENTS = 48 };
 
 bool init_hold_planner(hold_planner *planner, const sketch *map) {
-    *planner = (hold_planner){.order = allocate((size_t)map->nodes, sizeof(int32_t)),
-                              .roads = allocate((size_t)map->nodes, sizeof(arc)),
-                              .departures = allocate((size_t)map->nodes, sizeof(double)),
- .on_road = allocate((size_t)map->problem->rules.break_count, sizeof(int32_t))};
+    *planner = (hold_planner){
+        .order = allocate((size_t)map->nodes, sizeof(int32_t)),
+        .roads = allocate((size_t)map->nodes, sizeof(arc)),
+        .departures = allocate((size_t)map->nodes, sizeof(double)),
+        .on_road = allocate((size_t)map->problem->rules.break_count, sizeof(int32_t))};
     return planner->order && planner->roads && planner->departures && planner->on_road;
 }
 
@@ -35,7 +36,8 @@ static void relax_holds(route *r) {
         if (!problem->waiting || *hold <= at.time + problem->tolerance)
             *hold = 0;
         else if (at.taken < problem->rules.break_count &&
-                 fabs(*hold - end_of_breaks(&breaks, at.taken, at.taken + 1, at.time)) <= problem->tolerance)
+                 fabs(*hold - end_of_breaks(&breaks, at.taken, at.taken + 1, at.time)) <=
+                     problem->tolerance)
             *hold = earliest_end(&breaks, at.taken);
     }
     retime(r, 0);

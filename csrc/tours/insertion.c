@@ -41,7 +41,8 @@ static inline double cost_to_insert(const rebuilder *b, int node, int cut) {
     const double detour = warped + out.time - departure - r->legs[cut].there.time;
     const double next_ready = greater(before[1].at.time, departure + r->legs[cut].there.time);
     const double delay = greater(warped + out.time - next_ready, 0);
-    const double warp = ready - warped + greater(delay - b->slack[cut + 1], 0) + (map->arc_rows ? miss_to_insert(r, node, cut) : 0);
+    const double warp = ready - warped + greater(delay - b->slack[cut + 1], 0) +
+                        (map->arc_rows ? miss_to_insert(r, node, cut) : 0);
     const tdtsp_weights *weight = &map->problem->weights;
     const double driving = (1 + r->tidiness) * (in.cost + out.cost - r->legs[cut].there.cost);
     const double own = weight->latency * ready + at->late_rate * greater(ready - at->due, 0);
@@ -81,7 +82,8 @@ typedef struct {
 
 static inline void consider_cut(rebuilder *b, int node, int cut, placement *best) {
     const route *r = b->search->r;
-    const double overload = r->map->problem->rules.goods ? overload_to_insert(r, b->loads, node, cut) : 0;
+    const double overload =
+        r->map->problem->rules.goods ? overload_to_insert(r, b->loads, node, cut) : 0;
     const double cost = cost_to_insert(b, node, cut) + r->penalty * overload;
     r->roads->steps += 2;
     if (cost < best->cost && (isinf(best->cost) || random_share(b->random) > BLINK))
@@ -96,7 +98,8 @@ static placement choose_place(rebuilder *b, int node) {
     const run cuts = allowed_cuts(r, node);
     placement best = {cuts.from, INFINITY};
     int tried = 0;
-    for (int k = 0; k < 2 * r->map->neighbours && !is_timed(r->map, node) && !r->map->has_borders; k++) {
+    for (int k = 0; k < 2 * r->map->neighbours && !is_timed(r->map, node) && !r->map->has_borders;
+         k++) {
         const int cut = k % 2 ? r->position[at->next[k / 2]] - 1 : r->position[at->previous[k / 2]];
         if (cut >= cuts.from && cut <= cuts.to) {
             consider_cut(b, node, cut, &best);
@@ -163,7 +166,8 @@ static void put_next(rebuilder *b, int node) {
     while (place < b->missing && b->absent[place] != node)
         place++;
     b->missing += place == b->missing;
-    memmove(b->absent + place, b->absent + place + 1, (size_t)(b->missing - 1 - place) * sizeof(int32_t));
+    memmove(b->absent + place, b->absent + place + 1,
+            (size_t)(b->missing - 1 - place) * sizeof(int32_t));
     b->absent[b->missing - 1] = node;
 }
 
@@ -181,7 +185,8 @@ static int choose_alternative(rebuilder *b, int node, placement *best) {
         if (lacks_a_predecessor(r, term->node))
             continue;
         placement own = choose_place(b, term->node);
-        own.cost += value_of_trip(r) * random_share(b->random); /* or the old one would always return */
+        own.cost +=
+            value_of_trip(r) * random_share(b->random); /* or the old one would always return */
         if (!chosen || own.cost < best->cost) {
             chosen = term->node;
             *best = own;
@@ -190,8 +195,8 @@ static int choose_alternative(rebuilder *b, int node, placement *best) {
     return chosen;
 }
 
-/* What the companions of a node that is to come add, less what they are worth. Minus infinity if one
- * is there already. */
+/* What the companions of a node that is to come add, less what they are worth. Minus infinity if
+ * one is there already. */
 static double loss_on_companions(rebuilder *b, int node) {
     const route *r = b->search->r;
     const node_sketch *at = r->map->at;
@@ -200,7 +205,9 @@ static double loss_on_companions(rebuilder *b, int node) {
         if (r->position[other] >= 0)
             return -INFINITY;
     for (int other = at[node].companion; other != node; other = at[other].companion)
-        loss += has_room(r, other) ? choose_place(b, other).cost - lesser(r->map->worth[other], FLT_MAX) : INFINITY;
+        loss += has_room(r, other)
+                    ? choose_place(b, other).cost - lesser(r->map->worth[other], FLT_MAX)
+                    : INFINITY;
     return loss;
 }
 
@@ -213,7 +220,8 @@ static bool insert_alone(rebuilder *b, int node) {
     else if (!has_room(r, node) || !(node = choose_alternative(b, node, &best)))
         return false;
     if (may_skip(r->map->problem, node) &&
-        (best.cost + loss_on_companions(b, node) >= r->map->worth[node] || lacks_a_predecessor(r, node)))
+        (best.cost + loss_on_companions(b, node) >= r->map->worth[node] ||
+         lacks_a_predecessor(r, node)))
         return false;
     insert_after(b, node, best.cut);
     retime(r, best.cut);

@@ -27,7 +27,8 @@ static int cut_near(rebuilder *b, int cut, bool on_the_map) {
 /* The cut, or the first after it that splits no zone. */
 static int cut_between_zones(const route *r, int cut) {
     const tdtsp_linear_rows *rows = &r->map->problem->rules.rows;
-    while (cut >= 0 && cut + 2 < r->count && entry_row(rows, node_at(r, cut + 1)) >= 0 && !is_entry(rows, node_at(r, cut), node_at(r, cut + 1)))
+    while (cut >= 0 && cut + 2 < r->count && entry_row(rows, node_at(r, cut + 1)) >= 0 &&
+           !is_entry(rows, node_at(r, cut), node_at(r, cut + 1)))
         cut++;
     return cut;
 }

@@ -4,8 +4,10 @@ static const double ALIKE = 0.1; /* the share of their arcs in which like orders
 
 bool init_plan(plan *p, const tdtsp_problem *problem) {
     const size_t nodes = (size_t)problem->nodes;
-    *p = (plan){allocate(nodes, sizeof(int32_t)), allocate(nodes, sizeof(double)),
-                {INFINITY, allocate(nodes, sizeof(double)), allocate((size_t)problem->rules.break_count, sizeof(int32_t))}};
+    *p = (plan){allocate(nodes, sizeof(int32_t)),
+                allocate(nodes, sizeof(double)),
+                {INFINITY, allocate(nodes, sizeof(double)),
+                 allocate((size_t)problem->rules.break_count, sizeof(int32_t))}};
     return p->order && p->holds && p->timing.departures && p->timing.on_road;
 }
 

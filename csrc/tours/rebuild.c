@@ -2,12 +2,12 @@
 #include "tours/rebuild.h"
 
 enum { LONGEST_REMOVED_RUN = 10 };
-enum { TRIES_PER_REMOVAL = 4 };           /* the nodes around may all be out already */
-enum { MOST_OUTSIDERS = 17 };             /* optional nodes that get another chance in one go */
-static const double PRIORITY_NOISE = 2.5; /* an optional node's priority is up to this much more */
-static const double WITH_PARTNERS = 0.85; /* the chance that pairs leave together */
+enum { TRIES_PER_REMOVAL = 4 };            /* the nodes around may all be out already */
+enum { MOST_OUTSIDERS = 17 };              /* optional nodes that get another chance in one go */
+static const double PRIORITY_NOISE = 2.5;  /* an optional node's priority is up to this much more */
+static const double WITH_PARTNERS = 0.85;  /* the chance that pairs leave together */
 static const double WITH_COMPANIONS = 0.3; /* the same for lists, which are dearer to put back */
-static const double ILL_TIMED = 2;        /* in short trips */
+static const double ILL_TIMED = 2;         /* in short trips */
 
 bool init_rebuilder(rebuilder *b, descent *search, uint64_t *random) {
     const size_t nodes = (size_t)search->r->map->nodes;
@@ -135,7 +135,9 @@ void remove_near(rebuilder *b, int node, int wanted) {
             centre = b->absent[b->missing - 1];
         node = r->map->at[centre].next[tries % r->map->neighbours];
     }
-    const double together = r->map->has_pairs ? WITH_PARTNERS : r->map->has_companions ? WITH_COMPANIONS : 0;
+    const double together = r->map->has_pairs        ? WITH_PARTNERS
+                            : r->map->has_companions ? WITH_COMPANIONS
+                                                     : 0;
     take_out_marked(b, together > 0 && random_share(b->random) < together);
 }
 
@@ -169,7 +171,8 @@ void remove_misplaced(rebuilder *b) {
     add_outsiders(b);
     for (int position = 1; position + 1 < r->count; position++) {
         const int node = node_at(r, position);
-        if (comes_too_soon(r, position) || is_one_too_many(r, node) || (is_timed(r->map, node) && is_ill_timed(r, position)))
+        if (comes_too_soon(r, position) || is_one_too_many(r, node) ||
+            (is_timed(r->map, node) && is_ill_timed(r, position)))
             mark_run(b, node, 1);
     }
     r->roads->steps += (uint64_t)r->count;

@@ -10,9 +10,9 @@ typedef struct {
     uint64_t *random;
     int32_t *absent; /* the nodes that wait to be put back */
     int missing;
-    double *slack; /* by position: how much later it could be ready, with no more warp */
+    double *slack;       /* by position: how much later it could be ready, with no more warp */
     load_profile *loads; /* by position and good */
-    double *priorities; /* by node; working space */
+    double *priorities;  /* by node; working space */
 } rebuilder;
 
 bool init_rebuilder(rebuilder *b, descent *search, uint64_t *random);

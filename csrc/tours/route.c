@@ -18,7 +18,8 @@ bool init_route(route *r, const sketch *map, atlas *roads) {
         .weights = allocate(nodes * (size_t)map->arc_rows, sizeof *r->weights),
         .visit_sums = allocate((size_t)map->problem->rules.rows.count, sizeof(double)),
     };
-    return r->legs && r->sums && r->holds && r->position && r->carried && r->weights && r->visit_sums;
+    return r->legs && r->sums && r->holds && r->position && r->carried && r->weights &&
+           r->visit_sums;
 }
 
 void free_route(route *r) {
@@ -40,8 +41,10 @@ void copy_route(route *to, route *from) {
     to->skipped = from->skipped;
     to->excess = from->excess;
     const size_t rows = (size_t)from->map->arc_rows;
-    memcpy(to->weights + (size_t)first * rows, from->weights + (size_t)first * rows, count * rows * sizeof *to->weights);
-    memcpy(to->visit_sums, from->visit_sums, (size_t)from->map->problem->rules.rows.count * sizeof(double));
+    memcpy(to->weights + (size_t)first * rows, from->weights + (size_t)first * rows,
+           count * rows * sizeof *to->weights);
+    memcpy(to->visit_sums, from->visit_sums,
+           (size_t)from->map->problem->rules.rows.count * sizeof(double));
     to->zones = from->zones;
     to->roads->steps += count;
 }

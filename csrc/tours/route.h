@@ -47,10 +47,12 @@ typedef struct {
     double *carried;   /* by position and good: the sum of the loads */
     /* By position, then by row on a matrix and last for the entries of all zones: the sum of the
      * arcs up to it, and of their reverses. */
-    struct two_ways { double there, back; } *weights;
+    struct two_ways {
+        double there, back;
+    } *weights;
     double *visit_sums; /* by row on visits; and by zone, how many of its nodes are visited */
     int zones;          /* that are visited */
-    double penalty;    /* for a unit of warp */
+    double penalty;     /* for a unit of warp */
     /* So much of the sketch's cost is added to the true one. It shortens the parts of an order
      * where a detour is free for now, such as before a wait, and so makes room for more. */
     double tidiness;
@@ -105,7 +107,9 @@ const piece *piece_before_gap(const route *r, const road *way, const piece *p, d
 
 static inline const piece *piece_to(const route *r, road *way, double time, int j) {
     const piece *p = piece_for(r->roads, way, time);
-    return r->map->at[j].has_gaps && r->warps_into_gaps && p->ready_slope == 0 ? piece_before_gap(r, way, p, time) : p;
+    return r->map->at[j].has_gaps && r->warps_into_gaps && p->ready_slope == 0
+               ? piece_before_gap(r, way, p, time)
+               : p;
 }
 
 /* When a vehicle that would leave for j at this time does. */
@@ -114,7 +118,8 @@ static inline double departure_over(const route *r, road *way, double time, int 
     return p ? clamp(time, p->from, p->to) : time;
 }
 
-static inline progress arrive_over(const route *r, progress now, const piece *p, double time, int j) {
+static inline progress arrive_over(const route *r, progress now, const piece *p, double time,
+                                   int j) {
     const node_sketch *head = &r->map->at[j];
     now.paid += cost_at(p, time);
     now.time = ready_at(p, time);
@@ -164,9 +169,9 @@ static inline progress drive(const route *r, progress now, int position, int i, 
         return ready;
     const break_times breaks = breaks_on(r);
     const bool is_inner = position > 0 && j + 1 < r->map->nodes;
-    const bool is_break_near = now.taken < breaks.count &&
-                               greater(ready.time, r->holds[position]) >=
-                                   earliest_begin(&breaks, now.taken) - breaks.tolerance;
+    const bool is_break_near =
+        now.taken < breaks.count && greater(ready.time, r->holds[position]) >=
+                                        earliest_begin(&breaks, now.taken) - breaks.tolerance;
     return is_inner && !is_break_near ? ready : drive_by_rules(r, now, position, i, j, way);
 }
 

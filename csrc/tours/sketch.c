@@ -149,7 +149,8 @@ static double remoteness(const sketch *map, const double *reduced_costs, int i, 
     const double crossing = is_entry(&map->problem->rules.rows, i, j) ? map->trip_cost : 0;
     const bool barred = map->before.count && comes_before(map, j, i);
     return barred ? OUT_OF_ORDER
-                  : own + crossing + rate * (SHARE_OF_WAITING * waiting + SHARE_OF_LATENESS * lateness);
+                  : own + crossing +
+                        rate * (SHARE_OF_WAITING * waiting + SHARE_OF_LATENESS * lateness);
 }
 
 /* Keep a list sorted by distance; it has `*count` entries, and room for `room`. */
@@ -259,7 +260,8 @@ static void read_visit_rows(sketch *map) {
             is_choice &= term->weight == 1;
         for (int k = 0; is_choice && k < count; k++)
             map->at[terms[k].node].choice = row;
-        if (count == 2 && rows->is_equation[row] && rows->most[row] == 0 && terms[0].weight == -terms[1].weight &&
+        if (count == 2 && rows->is_equation[row] && rows->most[row] == 0 &&
+            terms[0].weight == -terms[1].weight &&
             !are_companions(map, terms[0].node, terms[1].node)) {
             const int32_t next = map->at[terms[0].node].companion;
             map->at[terms[0].node].companion = map->at[terms[1].node].companion;
@@ -285,7 +287,8 @@ static void find_partners(sketch *map) {
         }
     for (int node = 0; node < map->nodes; node++) {
         const int other = at[node].partner;
-        const bool is_pair = other > 0 && at[other].partner == node && cancel_out(&map->problem->rules, node, other) &&
+        const bool is_pair = other > 0 && at[other].partner == node &&
+                             cancel_out(&map->problem->rules, node, other) &&
                              goes_only_with(map, node, other) && goes_only_with(map, other, node);
         at[node].partner = is_pair ? other : 0;
         map->has_pairs |= is_pair;
@@ -295,7 +298,9 @@ static void find_partners(sketch *map) {
 /* One of some alternatives that cannot all be left out is worth anything. */
 static double own_worth(const sketch *map, int node) {
     const int row = map->at[node].choice;
-    return row >= 0 && map->problem->rules.rows.is_equation[row] ? INFINITY : map->problem->rules.skip_cost[node];
+    return row >= 0 && map->problem->rules.rows.is_equation[row]
+               ? INFINITY
+               : map->problem->rules.skip_cost[node];
 }
 
 static tdtsp_status weigh_optional(sketch *map, watch *timer) {
@@ -349,7 +354,8 @@ static bool has_rules(const sketch *map) {
         if (opening(problem, node) > map->at[0].opens || closing(problem, node) < map->day ||
             problem->late_rate[node] > 0 || map->at[node].has_gaps)
             return true;
-    return map->before.count || map->optional.count || problem->rules.goods || problem->rules.rows.count || map->has_time_rules;
+    return map->before.count || map->optional.count || problem->rules.goods ||
+           problem->rules.rows.count || map->has_time_rules;
 }
 
 static tdtsp_status draw(drawing *d) {

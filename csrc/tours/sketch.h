@@ -17,8 +17,8 @@ typedef struct {
     double opens, closes; /* the first and the last time of being ready */
     double due;           /* being ready later costs `late_rate` */
     double late_rate, waiting_rate;
-    bool has_gaps;   /* between several windows */
-    int32_t partner; /* the only node that it is ordered against, as by one parcel; or 0 */
+    bool has_gaps;     /* between several windows */
+    int32_t partner;   /* the only node that it is ordered against, as by one parcel; or 0 */
     int32_t companion; /* the next in the ring of those that are visited whenever it is */
     int32_t choice;    /* a row that allows one of its nodes, this among them; or -1 */
     int32_t next[NEIGHBOURS], previous[NEIGHBOURS]; /* the likeliest first */
@@ -43,7 +43,7 @@ typedef struct {
     double *load_times;     /* by good: the warp that a unit too much or too little counts as */
     int arc_rows;           /* the linear rows on matrices, and one for all zones */
     bool has_pairs, has_companions;
-    bool has_borders; /* between zones or trips */
+    bool has_borders;    /* between zones or trips */
     bool has_time_rules; /* breaks or a shift */
 
     /* The precedences that were given: by node, where its predecessors end in `before`. */

@@ -14,7 +14,8 @@ typedef struct {
 static progress take_break(const break_times *breaks, progress now) {
     const double latest = latest_begin(breaks, now.taken), late = now.time - latest;
     now.warp += late > breaks->tolerance ? late : 0;
-    now.time = clamp(now.time, earliest_begin(breaks, now.taken), latest) + duration_of(breaks, now.taken);
+    now.time =
+        clamp(now.time, earliest_begin(breaks, now.taken), latest) + duration_of(breaks, now.taken);
     now.taken++;
     return now;
 }
@@ -24,7 +25,8 @@ static bool is_over_by(const break_times *breaks, int index, double time) {
 }
 
 /* Take the breaks that fit in the idle time after a trip. */
-static void rest_while_idle(const route *r, const break_times *breaks, int i, int j, ruled_trip *trip) {
+static void rest_while_idle(const route *r, const break_times *breaks, int i, int j,
+                            ruled_trip *trip) {
     const tdtsp_problem *problem = r->map->problem;
     const double start = trip->ready.time - problem->service[j];
     if (!is_over_by(breaks, trip->arrived, start) ||
@@ -32,10 +34,12 @@ static void rest_while_idle(const route *r, const break_times *breaks, int i, in
         return;
     compiler *reader = &r->roads->builder;
     r->roads->steps += 4;
-    if (travel_spans(problem, i, j, trip->departure, trip->departure, &reader->travel, &reader->scratch) &&
+    if (travel_spans(problem, i, j, trip->departure, trip->departure, &reader->travel,
+                     &reader->scratch) &&
         reader->travel.count) {
         const double delay = total_duration(breaks, trip->left, trip->arrived);
-        trip->ready.taken = taken_by(breaks, trip->arrived, trip->departure + reader->travel.at->value + delay, start);
+        trip->ready.taken = taken_by(breaks, trip->arrived,
+                                     trip->departure + reader->travel.at->value + delay, start);
     }
 }
 
@@ -45,11 +49,15 @@ static bool leaves_room(const break_times *breaks, const ruled_trip *trip) {
 
 /* The same departure, with as few breaks on the road as leave room for the next. False if there is
  * no such trip in time. */
-static bool rest_on_road(const route *r, const break_times *breaks, progress now, int i, int j, ruled_trip *trip) {
-    for (int arrived = now.taken + 1; is_on_road(breaks, arrived - 1) && is_driven(r->map->problem, i, j); arrived++) {
+static bool rest_on_road(const route *r, const break_times *breaks, progress now, int i, int j,
+                         ruled_trip *trip) {
+    for (int arrived = now.taken + 1;
+         is_on_road(breaks, arrived - 1) && is_driven(r->map->problem, i, j); arrived++) {
         piece delayed;
         if (trip->departure > latest_begin(breaks, now.taken) + breaks->tolerance ||
-            !find_delayed_trip(r->roads, i, j, delay_by(breaks, now.taken, arrived, trip->departure, trip->departure), &delayed))
+            !find_delayed_trip(
+                r->roads, i, j,
+                delay_by(breaks, now.taken, arrived, trip->departure, trip->departure), &delayed))
             return false;
         trip->ready = arrive_over(r, now, &delayed, trip->departure, j);
         trip->ready.taken = trip->arrived = arrived;
@@ -60,7 +68,8 @@ static bool rest_on_road(const route *r, const break_times *breaks, progress now
     return false;
 }
 
-static inline ruled_trip rest_and_drive(const route *r, progress now, int position, int i, int j, road *way) {
+static inline ruled_trip rest_and_drive(const route *r, progress now, int position, int i, int j,
+                                        road *way) {
     const tdtsp_problem *problem = r->map->problem;
     const break_times breaks = breaks_on(r);
     double hold = r->holds[position];
@@ -75,7 +84,9 @@ static inline ruled_trip rest_and_drive(const route *r, progress now, int positi
         now = take_break(&breaks, now);
     r->roads->steps += (uint64_t)(now.taken - taken) / 4;
     for (;; now = take_break(&breaks, now)) {
-        ruled_trip trip = {drive_from(r, now, hold, i, j, way), departure_over(r, way, greater(now.time, hold), j), now.taken, now.taken};
+        ruled_trip trip = {drive_from(r, now, hold, i, j, way),
+                           departure_over(r, way, greater(now.time, hold), j), now.taken,
+                           now.taken};
         rest_while_idle(r, &breaks, i, j, &trip);
         r->roads->steps++;
         if (!leaves_room(&breaks, &trip) &&
@@ -83,7 +94,8 @@ static inline ruled_trip rest_and_drive(const route *r, progress now, int positi
             now.warp += may_rest_at(&breaks, i) ? 0 : r->map->detour;
             continue;
         }
-        if (position == 0 && problem->rules.breaks_after_leaving && trip.departure > now.time + problem->tolerance)
+        if (position == 0 && problem->rules.breaks_after_leaving &&
+            trip.departure > now.time + problem->tolerance)
             trip.ready.warp += trip.departure - now.time;
         const double overtime = trip.ready.time - start_of(r) - problem->rules.shift;
         trip.ready.warp += j + 1 == problem->nodes && overtime > problem->tolerance ? overtime : 0;
@@ -100,7 +112,9 @@ void record_timing(const route *r, tdtsp_timing *timing) {
         timing->on_road[index] = -1;
     for (int position = 0; position + 1 < r->count; position++) {
         road way = r->legs[position].onward;
-        const ruled_trip trip = rest_and_drive(r, r->sums[position].at, position, node_at(r, position), node_at(r, position + 1), &way);
+        const ruled_trip trip =
+            rest_and_drive(r, r->sums[position].at, position, node_at(r, position),
+                           node_at(r, position + 1), &way);
         timing->departures[position] = trip.departure;
         for (int index = trip.left; index < trip.arrived; index++)
             timing->on_road[index] = position;

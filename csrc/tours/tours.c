@@ -100,8 +100,7 @@ tdtsp_status tdtsp_tours_new(const tdtsp_problem *problem, double day, uint64_t 
     t->seed = seed;
     t->threads = threads_of(limits);
     t->annealers = allocate((size_t)t->threads, sizeof(annealer));
-    const bool fits =
-        t->annealers && init_pool(&t->elite, problem) && init_plan(&t->best, problem);
+    const bool fits = t->annealers && init_pool(&t->elite, problem) && init_plan(&t->best, problem);
     watch timer = start_watch(limits);
     tdtsp_status status = fits ? draw_sketch(&t->map, problem, day, &timer) : TDTSP_NO_MEMORY;
     if (status == TDTSP_OK)
@@ -172,8 +171,7 @@ void tdtsp_tours_describe(const tdtsp_tours *t, int32_t *order, tdtsp_timing *ti
                           tdtsp_tours_facts *facts) {
     copy_timing(timing, &t->best.timing, t->map.problem);
     memcpy(order, t->best.order, (size_t)t->map.nodes * sizeof(int32_t));
-    *facts = (tdtsp_tours_facts){WORK_PER_TOUR_STEP * (double)t->last_step,
-                                 sketch_bytes(&t->map)};
+    *facts = (tdtsp_tours_facts){WORK_PER_TOUR_STEP * (double)t->last_step, sketch_bytes(&t->map)};
     for (int k = 0; k < t->threads; k++)
         facts->bytes += atlas_bytes(&t->annealers[k].roads) +
                         order_labels_bytes(&t->annealers[k].planner.labels);

@@ -129,12 +129,14 @@ bool improves(route *r, const move *m) {
     r->roads->steps += 3;
     const double missed = map->arc_rows ? miss_change(r, m) : 0;
     const double overload = map->problem->rules.goods ? r->excess : 0;
-    const double hope = r->penalty * (f.warp + r->broken * map->detour + overload - missed) + doubt - noise;
+    const double hope =
+        r->penalty * (f.warp + r->broken * map->detour + overload - missed) + doubt - noise;
     const double driving = (1 + r->tidiness) * f.cost;
     if (driving + f.delay >= hope || !keeps_precedences(r, m))
         return false;
 
-    const double broken = map->detour * (count_broken(r, m) - r->broken) + overload_change(r, m) + missed;
+    const double broken =
+        map->detour * (count_broken(r, m) - r->broken) + overload_change(r, m) + missed;
     if (driving + f.delay + r->penalty * (broken - f.warp) >= doubt - noise)
         return false;
     const double extra = r->tidiness * f.cost + r->penalty * broken;
@@ -189,7 +191,8 @@ double gain_without(route *r, int position) {
         at = drive(r, at, later - 1, node_at(r, later), node_at(r, later + 1), &way);
     }
     r->roads->steps += 2 * (uint64_t)(r->count - position);
-    const double excess = overload_change(r, &(move){.first = position, .last = position}) + miss_to_remove(r, position);
+    const double excess = overload_change(r, &(move){.first = position, .last = position}) +
+                          miss_to_remove(r, position);
     const double loss = loss_at(r, r->count - 1, at) + r->penalty * excess;
     return r->tidiness * saved - loss - rules->skip_cost[node] - NOISE * map->trip_cost;
 }

@@ -19,11 +19,11 @@ typedef struct {
     smoother smooth;
     int nodes;
     size_t size, shift; /* the second is that multiplier's index */
-    double shift_unit; /* what its coordinate counts, against the others' */
-    double stiffness; /* of the proximal term */
-    double *centre;   /* in costs, from the sweep's multipliers; the point is 0 there */
-    double *moved;    /* the point, in the same way */
-    double *missed;   /* the gradient without the proximal term */
+    double shift_unit;  /* what its coordinate counts, against the others' */
+    double stiffness;   /* of the proximal term */
+    double *centre;     /* in costs, from the sweep's multipliers; the point is 0 there */
+    double *moved;      /* the point, in the same way */
+    double *missed;     /* the gradient without the proximal term */
     double *floors, *ceilings;
     double value;
 } stepper;
@@ -34,7 +34,8 @@ static double penalised_bound(void *context, const double *point, double *gradie
     stepper *s = context;
     for (size_t k = 0; k < s->size; k++)
         s->moved[k] = s->centre[k] + point[k] * s->smooth.temperature;
-    s->moved[s->shift] = s->centre[s->shift] + point[s->shift] * s->smooth.temperature * s->shift_unit;
+    s->moved[s->shift] =
+        s->centre[s->shift] + point[s->shift] * s->smooth.temperature * s->shift_unit;
     s->value = smoothed_bound(&s->smooth, s->moved, s->missed);
     s->missed[s->shift] *= s->shift_unit;
     double common[TDTSP_PERIODS] = {0}, penalty = 0;
@@ -71,14 +72,17 @@ static void precondition(void *context, float *direction) {
     }
     for (int node = 0; node < s->nodes; node++)
         for (int period = 0; period < TDTSP_PERIODS; period++)
-            times[timed(node, period)] =
-                OWN_TIME_STEP * times[timed(node, period)] + COMMON_TIME_STEP * common[period] + together / BUCKETS_OF_SHIFT;
+            times[timed(node, period)] = OWN_TIME_STEP * times[timed(node, period)] +
+                                         COMMON_TIME_STEP * common[period] +
+                                         together / BUCKETS_OF_SHIFT;
 }
 
 /* What a coordinate of the point adds to its multiplier. */
 static double unit_of(const tdtsp_relaxation *r, size_t k, double temperature) {
     const double per_bucket = temperature * r->graph.ways.grid.per_time;
-    return k == shift_multiplier(r) ? per_bucket / BUCKETS_OF_SHIFT : k >= (size_t)r->nodes && k < shift_multiplier(r) ? per_bucket : temperature;
+    return k == shift_multiplier(r)                           ? per_bucket / BUCKETS_OF_SHIFT
+           : k >= (size_t)r->nodes && k < shift_multiplier(r) ? per_bucket
+                                                              : temperature;
 }
 
 static void set_box(stepper *s, const tdtsp_relaxation *r, const double *centre) {

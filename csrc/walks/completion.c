@@ -68,7 +68,8 @@ static int crossings_to_come(const tdtsp_relaxation *r, size_t row_index, const 
     const word *heads = heads_of(&r->rows, row_index);
     if (row->least > 1)
         return least_stretches(&r->net->problem->rules, heads, visited, r->words);
-    return row->leaving ? has_tail_to_come(r, row_index, visited) : !intersects(heads, visited, r->words);
+    return row->leaving ? has_tail_to_come(r, row_index, visited)
+                        : !intersects(heads, visited, r->words);
 }
 
 void price_unvisited(const tdtsp_relaxation *r, const word *visited, const word *next,
@@ -112,7 +113,8 @@ double price_of_sums(const tdtsp_relaxation *r, double last_start, const double 
 
 completion completion_from(const tdtsp_relaxation *r, int node, int taken, const word *visited,
                            prizes_left *prizes) {
-    const place *at = place_of(&r->graph.ways, node, taken, prizes->load + r->graph.ways.load_steps[node]);
+    const place *at =
+        place_of(&r->graph.ways, node, taken, prizes->load + r->graph.ways.load_steps[node]);
     const bucketing *grid = &r->graph.ways.grid;
     if (!at)
         return constant_completion(INFINITY);

@@ -29,7 +29,7 @@ typedef struct {
 typedef struct {
     const edge *e;
     const link *over;
-    int32_t head; /* in the support */
+    int32_t head;   /* in the support */
     float least;    /* of any walk that takes it */
     uint32_t kind;  /* one past it, once it is known */
     float extra[2]; /* of each corner, over the cheaper */
@@ -80,15 +80,16 @@ typedef struct {
 } explorer;
 
 static uint32_t state_key(const place *at, int bucket, int stage, int32_t subset) {
-    uint64_t mixed = (uint64_t)at->taken << 59 ^ (uint64_t)at->load << 52 ^
-        (uint64_t)bucket << 32 ^ (uint64_t)at->node << 13 ^ (uint64_t)subset << 1 ^ (uint64_t)stage;
+    uint64_t mixed = (uint64_t)at->taken << 59 ^ (uint64_t)at->load << 52 ^ (uint64_t)bucket << 32 ^
+                     (uint64_t)at->node << 13 ^ (uint64_t)subset << 1 ^ (uint64_t)stage;
     return (uint32_t)next_random(&mixed) | 1;
 }
 
 /* Where the support's moves start for the state in hand, as its own graph would have had it. */
 static uint32_t earlier_key(const explorer *x, int32_t subset) {
     const tdtsp_ascent *ascent = x->ascent;
-    const int bucket = (int)((x->v->bucket + 0.5) * x->graph->ways.grid.width / ascent->support_width);
+    const int bucket =
+        (int)((x->v->bucket + 0.5) * x->graph->ways.grid.width / ascent->support_width);
     return state_key(x->at, bucket, x->stage,
                      subset & ((1 << ascent->support_memories[x->at->node]) - 1));
 }
@@ -235,7 +236,8 @@ static bool describe_candidate(explorer *x, candidate *way) {
     const int head = way->over->head;
     const place *to = &graph->ways.places.at[way->over->place];
     const float refund = v->place ? x->s->slopes[slot_at(x->at, v->bucket)] : x->s->shift_slope;
-    const float slope = to < sink_of(&graph->ways) ? x->s->slopes[slot_at(to, e->bucket)] : x->s->shift_slope;
+    const float slope =
+        to < sink_of(&graph->ways) ? x->s->slopes[slot_at(to, e->bucket)] : x->s->shift_slope;
     const corner *c = e->corners;
     const float second = c[1].cost - c[0].cost + slope * (float)(c[1].arrives - c[0].arrives) -
                          refund * (float)(c[1].leaves - c[0].leaves);
@@ -244,8 +246,9 @@ static bool describe_candidate(explorer *x, candidate *way) {
     if (c[0].arrives == c[1].arrives &&
         c[0].leaves == c[1].leaves) /* no slope changes the choice */
         way->extra[second >= 0] = INFINITY;
-    way->kind = kind_of(
-        x, e->link, (move_kind){x->at->node, head, x->periods[v->bucket], x->periods[e->bucket], head == x->at->node, 0});
+    way->kind = kind_of(x, e->link,
+                        (move_kind){x->at->node, head, x->periods[v->bucket], x->periods[e->bucket],
+                                    head == x->at->node, 0});
     return way->kind;
 }
 
@@ -366,7 +369,8 @@ static bool expand_vertex(explorer *x) {
     const vertex *v = x->v;
     const uint32_t first = (uint32_t)x->core->states.count;
     const int node = x->at->node;
-    const move_kind staying = {node, node, x->periods[v->bucket], x->periods[v->bucket + 1], false, 0};
+    const move_kind staying = {node,  node, x->periods[v->bucket], x->periods[v->bucket + 1],
+                               false, 0};
     x->staying_kind = kind_of(x, x->graph->ways.links.count + (size_t)node, staying);
     if (!x->staying_kind || !open_states(x))
         return false;
@@ -469,7 +473,8 @@ tdtsp_status find_core(core_graph *core, walk_graph *graph, const sweeper *s,
         .support_mask = table_size - 1,
         .uses = allocate((size_t)graph->ways.net->nodes, sizeof(float)),
         .chains = allocate(graph->slot_count * STAGES, sizeof(uint32_t)),
-        .last_kind = allocate(graph->ways.links.count + (size_t)graph->ways.net->nodes, sizeof(uint32_t)),
+        .last_kind =
+            allocate(graph->ways.links.count + (size_t)graph->ways.net->nodes, sizeof(uint32_t)),
         .state_of = allocate(1 << TDTSP_MOST_MEMORY, sizeof(uint32_t)),
         .open = allocate(1 << TDTSP_MOST_MEMORY, sizeof(open_state)),
         .candidates = allocate(graph->widest_fan, sizeof(candidate)),

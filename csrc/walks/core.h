@@ -12,7 +12,7 @@
 typedef struct {
     int32_t tail, head, leaves, arrives; /* the last two are periods */
     bool is_break;
-    uint32_t earlier;                    /* one past the index of the link's last kind before it */
+    uint32_t earlier; /* one past the index of the link's last kind before it */
 } move_kind;
 
 typedef struct {
@@ -50,7 +50,8 @@ static inline bool is_trip(const move_kind *kind) {
     return kind->tail != kind->head;
 }
 
-/* The head under which the support notes a move. No trip leads to the source, so a break has that. */
+/* The head under which the support notes a move. No trip leads to the source, so a break has that.
+ */
 static inline int32_t head_in_support(int32_t head, bool is_break) {
     return is_break ? 0 : head;
 }

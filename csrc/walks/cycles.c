@@ -2,7 +2,7 @@
  * one that is visited twice (the dynamic ng-routes of Roberti and Mingozzi, 2014). */
 #include "walks/relaxation.h"
 
-enum { FURTHEST_DISORDER = 20 }; /* in stops; a longer way needs too many memories */
+enum { FURTHEST_DISORDER = 20 };            /* in stops; a longer way needs too many memories */
 static const double WEIGHT_OF_DISORDER = 2; /* against a cycle, which the cuts end too */
 
 typedef LIST(int) walk;

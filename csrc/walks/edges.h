@@ -39,7 +39,7 @@ typedef struct {
     uint32_t link;
     uint32_t first_target;           /* in the head's first bucket */
     int first_arrival, last_arrival; /* the head's buckets */
-    bool to_sink; /* which has one slot for them all */
+    bool to_sink;                    /* which has one slot for them all */
 } arc_reader;
 
 bucketing make_bucketing(const tdtsp_network *net, double width);

@@ -17,8 +17,8 @@ typedef struct {
     float limit;      /* of a useful walk's priced cost */
     float *reached;   /* like the values: the least priced cost from the source */
     bool *is_reached; /* by slot */
-    /* By place and subset, the same for leaving at the level in hand; for arriving in its bucket, at
-     * any level; for being ready before it; and for having spilled into it. */
+    /* By place and subset, the same for leaving at the level in hand; for arriving in its bucket,
+     * at any level; for being ready before it; and for having spilled into it. */
     float *leaving, *arrived, *waited, *spilled;
     uint32_t *last_run; /* by arc */
     LIST(run) runs;

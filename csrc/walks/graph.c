@@ -251,8 +251,9 @@ static bool lay_out_values(walk_graph *graph) {
     const place *sink = sink_of(&graph->ways);
     graph->value_count = 0;
     for (size_t slot = 0; slot < graph->slot_count; slot++) {
-        const place *at =
-            slot == sink->first_slot ? sink : place_at(graph, &graph->vertices[graph->vertex_of[slot]]);
+        const place *at = slot == sink->first_slot
+                              ? sink
+                              : place_at(graph, &graph->vertices[graph->vertex_of[slot]]);
         graph->first_value[slot] = (uint32_t)graph->value_count;
         graph->value_count += (size_t)1 << at->remembers.bits;
     }
@@ -275,7 +276,8 @@ bool set_memories(walk_graph *graph, const int32_t *memories) {
     for (const place *at = ways->places.at; high && at < sink_of(ways); at++)
         for (size_t k = at->first_link; k < at[1].first_link; k++) {
             link *over = &ways->links.at[k];
-            map_subsets(ways->net, over, &at->remembers, &ways->places.at[over->place].remembers, high);
+            map_subsets(ways->net, over, &at->remembers, &ways->places.at[over->place].remembers,
+                        high);
             high += vectors_of(&at->remembers);
         }
     return high && lay_out_values(graph);
@@ -311,7 +313,8 @@ static void share_out_buckets(builder *b) {
     }
 }
 
-tdtsp_status build_graph(walk_graph *graph, const tdtsp_network *net, const tdtsp_resolution *resolution, watch *timer) {
+tdtsp_status build_graph(walk_graph *graph, const tdtsp_network *net,
+                         const tdtsp_resolution *resolution, watch *timer) {
     TRY(lay_out(&graph->ways, net, resolution, timer));
     graph->slot_count = graph->ways.slot_count;
     TRY(check_watch(timer, graph->slot_count * (sizeof(vertex) + sizeof(fan))));
@@ -341,8 +344,8 @@ void free_graph(walk_graph *graph) {
     for (int k = 0; k < graph->store_count; k++)
         free(graph->stores[k].at);
     free_layout(&graph->ways);
-    FREE_ALL(graph->stores, graph->high_maps, graph->vertices,
-             graph->fans, graph->vertex_of, graph->first_value);
+    FREE_ALL(graph->stores, graph->high_maps, graph->vertices, graph->fans, graph->vertex_of,
+             graph->first_value);
 }
 
 size_t graph_bytes(const walk_graph *graph) {

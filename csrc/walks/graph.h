@@ -38,7 +38,8 @@ typedef struct {
 } walk_graph;
 
 /* Fill in a graph that is zero. Free it whatever the status. */
-tdtsp_status build_graph(walk_graph *graph, const tdtsp_network *net, const tdtsp_resolution *resolution, watch *timer);
+tdtsp_status build_graph(walk_graph *graph, const tdtsp_network *net,
+                         const tdtsp_resolution *resolution, watch *timer);
 
 /* Give the nodes these memories, and lay out the values. False if memory runs out. */
 bool set_memories(walk_graph *graph, const int32_t *memories);

@@ -27,13 +27,15 @@ static int32_t carried_over(const memory *tail, const int32_t *carried, int32_t 
     return mapped;
 }
 
-void map_subsets(const tdtsp_network *net, link *over, const memory *tail, const memory *head, int32_t *high) {
+void map_subsets(const tdtsp_network *net, link *over, const memory *tail, const memory *head,
+                 int32_t *high) {
     int32_t carried[TDTSP_MOST_MEMORY];
     over->kind = FORGETS;
     for (int position = 0; position < tail->count; position++) {
         const int node = tail->nodes[position], kept = position_in(head, node);
         /* A label may count an optional node as passed though it has left it out. */
-        const bool bars = node == over->head || (is_mandatory(net, node) && precedes(net, over->head, node));
+        const bool bars =
+            node == over->head || (is_mandatory(net, node) && precedes(net, over->head, node));
         carried[position] = bars ? -1 : kept < 0 ? 0 : 1 << kept;
         if (carried[position] != 0)
             over->kind = PERMUTES;

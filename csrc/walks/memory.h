@@ -39,7 +39,8 @@ memory make_memory(const int32_t *nodes);
 int position_in(const memory *at, int node);
 
 /* Fill in a link whose ends are set. `high` has room for a number a vector of the tail's. */
-void map_subsets(const tdtsp_network *net, link *over, const memory *tail, const memory *head, int32_t *high);
+void map_subsets(const tdtsp_network *net, link *over, const memory *tail, const memory *head,
+                 int32_t *high);
 
 static inline int vectors_of(const memory *at) {
     return 1 << (at->bits - LANE_BITS);

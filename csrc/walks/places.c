@@ -23,14 +23,19 @@ const place *place_of(const layout *ways, int node, int taken, int load) {
     load -= least_load(ways, node);
     if (!count || load < 0 || load >= count_loads(ways, node))
         return NULL;
-    const int index = (ways->breaks.count ? taken - first->taken : 0) * count_loads(ways, node) + load;
+    const int index =
+        (ways->breaks.count ? taken - first->taken : 0) * count_loads(ways, node) + load;
     return index >= 0 && index < count ? first + index : NULL;
 }
 
 static bool add_place(layout *ways, int node, int taken, int load, double first, double last) {
     const int first_bucket = bucket_at(&ways->grid, first);
     const int buckets = greater_int(bucket_at(&ways->grid, last) - first_bucket + 1, 1);
-    const place made = {node, taken, load, .first_bucket = first_bucket, .buckets = buckets,
+    const place made = {node,
+                        taken,
+                        load,
+                        .first_bucket = first_bucket,
+                        .buckets = buckets,
                         .first_slot = ways->slot_count};
     ways->slot_count += (size_t)buckets;
     ways->buckets = greater_int(ways->buckets, first_bucket + buckets);
@@ -46,9 +51,12 @@ static bool add_places_of(layout *ways, int node) {
     if (node == 0)
         return add_place(ways, node, 0, ways->load_steps[0], earliest, net->latest[node]);
     for (int taken = 0; taken <= ways->breaks.count; taken++) {
-        const double first = taken ? greater(earliest, earliest_end(&ways->breaks, taken - 1)) : earliest;
+        const double first =
+            taken ? greater(earliest, earliest_end(&ways->breaks, taken - 1)) : earliest;
         const double last = lesser(net->latest[node], latest_begin(&ways->breaks, taken));
-        for (int k = 0; k < count_loads(ways, node) && (first <= last + 4 * net->tolerance || !ways->breaks.count); k++)
+        for (int k = 0; k < count_loads(ways, node) &&
+                        (first <= last + 4 * net->tolerance || !ways->breaks.count);
+             k++)
             if (!add_place(ways, node, taken, least_load(ways, node) + k, first, last))
                 return false;
     }
@@ -71,7 +79,8 @@ static bool add_part(layout *ways, piece part, double first_departure, double re
     const tdtsp_network *net = ways->net;
     double from = part.from, to = part.to;
     return !narrow(&from, &to, first_departure, INFINITY, net->tolerance) ||
-           !narrow_below(&from, &to, ready_at(&part, from), part.ready_slope, ready_by, net->tolerance) ||
+           !narrow_below(&from, &to, ready_at(&part, from), part.ready_slope, ready_by,
+                         net->tolerance) ||
            !cut_piece(net, &part, from, to) || APPEND(ways->pieces, part);
 }
 
@@ -82,7 +91,8 @@ static bool link_arc(layout *ways, passage over, int taken, int load, double fir
         return true;
     const bool is_inner = over.tail != 0 && to != sink_of(ways);
     if (is_inner || !ways->breaks.count) {
-        const link made = {.tail = over.tail, .head = over.head, .place = (int32_t)(to - ways->places.at)};
+        const link made = {
+            .tail = over.tail, .head = over.head, .place = (int32_t)(to - ways->places.at)};
         return APPEND(ways->links, made) && APPEND(ways->departures, (link_pieces){0});
     }
     const size_t first = ways->pieces.count;
@@ -102,7 +112,8 @@ static bool link_break_trips(layout *ways, break_room *room, passage over, int t
         const break_trip *trip = &room->trips.at[k];
         if (!add_part(ways, trip->part, first_departure, latest_begin(over.breaks, trip->taken)))
             return false;
-        if (k + 1 < room->trips.count && trip[1].taken == trip->taken && trip[1].arrived == trip->arrived)
+        if (k + 1 < room->trips.count && trip[1].taken == trip->taken &&
+            trip[1].arrived == trip->arrived)
             continue;
         if (!add_own_link(ways, over.tail, place_of(ways, over.head, trip->taken, load), first))
             return false;
@@ -123,14 +134,16 @@ static bool link_break(layout *ways, const place *at) {
            add_own_link(ways, at->node, place_of(ways, at->node, at->taken + 1, at->load), first);
 }
 
-static bool link_trips(layout *ways, break_room *room, const place *at, int taken, double first_departure) {
+static bool link_trips(layout *ways, break_room *room, const place *at, int taken,
+                       double first_departure) {
     const tdtsp_network *net = ways->net;
     for (int head = 1; head < net->nodes && first_departure < INFINITY; head++) {
         const passage over = {net, at->node, head, arc_of(net, at->node, head), &ways->breaks};
         const int load = at->load + ways->load_steps[head];
         if (over.road->count &&
             !(link_arc(ways, over, taken, load, first_departure) &&
-              (taken == ways->breaks.count || link_break_trips(ways, room, over, taken, load, first_departure))))
+              (taken == ways->breaks.count ||
+               link_break_trips(ways, room, over, taken, load, first_departure))))
             return false;
     }
     return true;
@@ -150,19 +163,21 @@ static bool link_place(layout *ways, break_room *room, place *at) {
     return true;
 }
 
-tdtsp_status lay_out(layout *ways, const tdtsp_network *net, const tdtsp_resolution *resolution, watch *timer) {
+tdtsp_status lay_out(layout *ways, const tdtsp_network *net, const tdtsp_resolution *resolution,
+                     watch *timer) {
     *ways = (layout){.net = net,
                      .breaks = breaks_of(net),
                      .grid = make_bucketing(net, resolution->bucket_width),
- .load_steps = allocate((size_t)net->nodes, sizeof(int32_t)),
- .fullest = resolution->fullest,
+                     .load_steps = allocate((size_t)net->nodes, sizeof(int32_t)),
+                     .fullest = resolution->fullest,
                      .first_place = allocate((size_t)net->nodes + 1, sizeof(int))};
     if (ways->breaks.count > MOST_BREAKS) {
         ways->breaks.count = 0;
         ways->grid.waits = true;
     }
     const double last_finish = net->latest[net->nodes - 1];
-    bool fits = ways->first_place && ways->load_steps && last_finish * ways->grid.per_time < MOST_BUCKETS;
+    bool fits =
+        ways->first_place && ways->load_steps && last_finish * ways->grid.per_time < MOST_BUCKETS;
     if (fits && resolution->load_steps)
         memcpy(ways->load_steps, resolution->load_steps, (size_t)net->nodes * sizeof(int32_t));
     ways->buckets = fits ? bucket_at(&ways->grid, last_finish) + 1 : 0;
@@ -173,8 +188,9 @@ tdtsp_status lay_out(layout *ways, const tdtsp_network *net, const tdtsp_resolut
     break_room room = {0};
     tdtsp_status status = fits ? TDTSP_OK : TDTSP_NO_MEMORY;
     for (size_t k = 0; status == TDTSP_OK && k < ways->places.count; k++)
-        status = link_place(ways, &room, &ways->places.at[k]) ? check_watch(timer, layout_bytes(ways))
-                                                              : TDTSP_NO_MEMORY;
+        status = link_place(ways, &room, &ways->places.at[k])
+                     ? check_watch(timer, layout_bytes(ways))
+                     : TDTSP_NO_MEMORY;
     free_break_room(&room);
     return status;
 }
@@ -198,8 +214,8 @@ arc_reader reader_of(const layout *ways, uint32_t link_index) {
 }
 
 void free_layout(layout *ways) {
-    FREE_ALL(ways->places.at, ways->first_place, ways->load_steps, ways->links.at, ways->departures.at,
-             ways->pieces.at);
+    FREE_ALL(ways->places.at, ways->first_place, ways->load_steps, ways->links.at,
+             ways->departures.at, ways->pieces.at);
 }
 
 size_t layout_bytes(const layout *ways) {

@@ -5,7 +5,8 @@
 #include "walks/edges.h"
 #include "walks/memory.h"
 
-/* A node, with so many breaks taken and so much load. The source and the sink have one place each. */
+/* A node, with so many breaks taken and so much load. The source and the sink have one place each.
+ */
 typedef struct {
     int node, taken, load;
     memory remembers;
@@ -34,7 +35,8 @@ typedef struct {
 } layout;
 
 /* Free it whatever the status. */
-tdtsp_status lay_out(layout *ways, const tdtsp_network *net, const tdtsp_resolution *resolution, watch *timer);
+tdtsp_status lay_out(layout *ways, const tdtsp_network *net, const tdtsp_resolution *resolution,
+                     watch *timer);
 void free_layout(layout *ways);
 size_t layout_bytes(const layout *ways);
 

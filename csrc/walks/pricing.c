@@ -20,7 +20,7 @@ typedef struct {
     size_t row_count;
     double allowance;  /* for rounding, on each edge */
     double per_bucket; /* what the shift's multiplier makes of a bucket */
-    double *tables; /* TABLE_ROWS x nodes for each thread */
+    double *tables;    /* TABLE_ROWS x nodes for each thread */
     tdtsp_term *terms; /* for each thread, room for those of an arc */
     int threads;
 } pricer;
@@ -65,7 +65,8 @@ static double price_time(pricer *p) {
     p->per_bucket = r->multipliers.at[shift_multiplier(r)] * grid->width;
     r->sweeps.shift_slope = (float)(p->per_bucket / TICKS_PER_BUCKET);
     for (int period = 0; period < TDTSP_PERIODS; period++)
-        p->slopes[period * r->nodes] = p->slopes[(period + 1) * r->nodes - 1] = p->per_bucket / TICKS_PER_BUCKET;
+        p->slopes[period * r->nodes] = p->slopes[(period + 1) * r->nodes - 1] =
+            p->per_bucket / TICKS_PER_BUCKET;
     steepest = greater(steepest, r->sweeps.shift_slope);
     return steepest * (TICKS_LOST + 8 * grid->tolerance * grid->per_time * TICKS_PER_BUCKET);
 }
@@ -92,9 +93,10 @@ static void price_arrivals(pricer *p) {
     price_standing(&r->rows, multipliers, p->standing);
     for (int period = 0; period < TDTSP_PERIODS; period++)
         for (int node = 0; node < r->nodes; node++)
-            p->earned[period * r->nodes + node] += r->multipliers.at[node] + p->allowance +
-                                                   p->standing[timed(node, period)] +
-                                                   ROUNDING * size + (r->graph.ways.breaks.count ? 0 : rebate_at(&r->net->problem->rules, node));
+            p->earned[period * r->nodes + node] +=
+                r->multipliers.at[node] + p->allowance + p->standing[timed(node, period)] +
+                ROUNDING * size +
+                (r->graph.ways.breaks.count ? 0 : rebate_at(&r->net->problem->rules, node));
 }
 
 static void advance_to(const pricer *p, tail_prices *t, int tail, int period) {
@@ -140,7 +142,8 @@ static void price_fan(const pricer *p, tail_prices *t, int tail, int bucket, fan
     const uint8_t *periods = p->r->periods;
     const double refund = p->slopes[t->period * nodes + tail];
     for (edge *e = out.at, *end = e + edges_to_sweep(&p->r->sweeps, out); e < end; e++) {
-        const int head = p->heads[e->link], arrives = periods[e->bucket], cell = arrives * nodes + head;
+        const int head = p->heads[e->link], arrives = periods[e->bucket],
+                  cell = arrives * nodes + head;
         if (arrives > t->known_until)
             look_ahead(p, t, tail, arrives);
         const corner *c = e->corners;
@@ -156,7 +159,9 @@ static void price_fan(const pricer *p, tail_prices *t, int tail, int bucket, fan
 /* By head: what the linear rows charge for the arc. */
 static void price_terms(const tdtsp_relaxation *r, int tail, tdtsp_term *terms, double *charges) {
     for (int head = 1; head < r->nodes && r->net->problem->rules.rows.count; head++)
-        for (int k = has_arc(r->net, tail, head) ? list_terms(r->net->problem, tail, head, terms) : 0; k-- > 0;)
+        for (int k = has_arc(r->net, tail, head) ? list_terms(r->net->problem, tail, head, terms)
+                                                 : 0;
+             k-- > 0;)
             charges[head] += linear_multipliers_of(r)[terms[k].row] * terms[k].weight;
 }
 
@@ -167,13 +172,15 @@ static void price_tail(const pricer *p, tail_prices *t, int tail) {
     const place *end = graph->ways.places.at + graph->ways.first_place[tail + 1];
     if (first == end)
         return;
-    for (int bucket = first->first_bucket; bucket < end[-1].first_bucket + end[-1].buckets; bucket++) {
+    for (int bucket = first->first_bucket; bucket < end[-1].first_bucket + end[-1].buckets;
+         bucket++) {
         if (bucket == first->first_bucket || p->r->periods[bucket] != t->period)
             advance_to(p, t, tail, p->r->periods[bucket]);
         for (const place *at = first; at < end; at++) {
             if (!covers(at, bucket))
                 continue;
-            for (uint32_t k = graph->vertex_of[slot_at(at, bucket)];; k = graph->vertices[k].above) {
+            for (uint32_t k = graph->vertex_of[slot_at(at, bucket)];;
+                 k = graph->vertices[k].above) {
                 price_fan(p, t, tail, bucket, graph->fans[k]);
                 if (graph->vertices[k].above == k)
                     break;
@@ -210,10 +217,12 @@ bool price_graph(tdtsp_relaxation *r, int threads) {
         .heads = allocate(r->graph.ways.links.count, sizeof(int32_t)),
         .by_first = allocate(r->rows.list.count, sizeof(uint32_t)),
         .tables = allocate((size_t)threads * TABLE_ROWS * nodes, sizeof(double)),
-        .terms = allocate((size_t)threads * (size_t)r->net->problem->rules.rows.count, sizeof(tdtsp_term)),
+        .terms = allocate((size_t)threads * (size_t)r->net->problem->rules.rows.count,
+                          sizeof(tdtsp_term)),
         .threads = threads,
     };
-    const bool fits = p.slopes && p.standing && p.earned && p.heads && p.by_first && p.tables && p.terms;
+    const bool fits =
+        p.slopes && p.standing && p.earned && p.heads && p.by_first && p.tables && p.terms;
     if (fits) {
         for (size_t k = 0; k < r->graph.ways.links.count; k++)
             p.heads[k] = r->graph.ways.links.at[k].head;

@@ -1,9 +1,9 @@
 /* The relaxation behind the completion bounds.
  *
  * A tour is relaxed to a walk through the graph, which may skip or repeat nodes. Visits, rows and
- * the shift are priced by Lagrange multipliers instead of enforced, and so is the time that a walk gains or
- * loses by rounding, at each node in each period. An optional node's multiplier is at most its skip
- * cost, so a tour pays it either way. */
+ * the shift are priced by Lagrange multipliers instead of enforced, and so is the time that a walk
+ * gains or loses by rounding, at each node in each period. An optional node's multiplier is at most
+ * its skip cost, so a tour pays it either way. */
 #ifndef TDTSP_RELAXATION_H
 #define TDTSP_RELAXATION_H
 
@@ -49,10 +49,10 @@ typedef struct {
 void price_unvisited(const tdtsp_relaxation *relaxation, const word *visited, const word *next,
                      prizes_left *prizes);
 
-/* The bound on finishing from `node`, reached after the visited nodes and so many breaks. It is good until the next
- * call with these prizes. */
-completion completion_from(const tdtsp_relaxation *relaxation, int node, int taken, const word *visited,
-                           prizes_left *prizes);
+/* The bound on finishing from `node`, reached after the visited nodes and so many breaks. It is
+ * good until the next call with these prizes. */
+completion completion_from(const tdtsp_relaxation *relaxation, int node, int taken,
+                           const word *visited, prizes_left *prizes);
 
 /* What to add to that for the shift of a tour that starts by then, and for a sum on each linear
  * row. */
@@ -76,7 +76,6 @@ typedef struct {
 } multiplier_range;
 
 multiplier_range range_of(const tdtsp_relaxation *relaxation, size_t index);
-
 
 static inline double *time_prices_of(const tdtsp_relaxation *relaxation) {
     return relaxation->multipliers.at + relaxation->nodes;

@@ -162,7 +162,8 @@ static void price_kinds(smoother *s, const double *point) {
             s->by_kind[s->entries.at[k]] += change;
     }
     for (const tdtsp_term *term = s->terms.at; term < s->terms.at + s->terms.count; term++)
-        s->by_kind[term->node] -= term->weight * point[first_linear_multiplier(r) + (size_t)term->row];
+        s->by_kind[term->node] -=
+            term->weight * point[first_linear_multiplier(r) + (size_t)term->row];
     price_standing(&r->rows, rows, s->standing);
     const double scale = 1 / s->temperature;
     const double shift = point[shift_multiplier(r)] * r->graph.ways.grid.width;
@@ -325,13 +326,15 @@ static void pass_outward(void *context, int half) {
 static void add_rules_to_gradient(const smoother *s, double *gradient) {
     const tdtsp_relaxation *r = s->r;
     const tdtsp_linear_rows *rows = &r->net->problem->rules.rows;
-    double *times = gradient + r->nodes, *linear = gradient + first_linear_multiplier(r), buckets = 0;
+    double *times = gradient + r->nodes, *linear = gradient + first_linear_multiplier(r),
+           buckets = 0;
     for (int period = 0; period < TDTSP_PERIODS; period++) {
         buckets += times[timed(0, period)] + times[timed(r->nodes - 1, period)];
         times[timed(0, period)] = times[timed(r->nodes - 1, period)] = 0;
     }
     const bool binds = range_of(r, shift_multiplier(r)).most > 0;
-    gradient[shift_multiplier(r)] = binds ? buckets * r->graph.ways.grid.width - longest_shift(r->net) : 0;
+    gradient[shift_multiplier(r)] =
+        binds ? buckets * r->graph.ways.grid.width - longest_shift(r->net) : 0;
     for (int row = 0; row < rows->count; row++)
         linear[row] = -rows->most[row];
     for (const tdtsp_term *term = s->terms.at; term < s->terms.at + s->terms.count; term++)

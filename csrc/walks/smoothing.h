@@ -36,7 +36,7 @@ typedef struct {
     double temperature;
     /* For each row, the kinds that enter it; then those that serve its witness without. */
     LIST(uint32_t) entries;
-    size_t *entry_ends; /* two for each row */
+    size_t *entry_ends;     /* two for each row */
     LIST(tdtsp_term) terms; /* of the linear rows, each with a kind in place of its node */
     double *by_kind,
         *standing; /* working space; after an evaluation, the first has the trips' flows */

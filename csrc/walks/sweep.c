@@ -202,7 +202,8 @@ static void sweep_share(void *context, int index, int count) {
             s->later[at->first_subset + subset] = s->within[at->first_subset + subset] = INFINITY;
     }
 
-    void (*volatile own_places)(crew *, int, int) = sweep_own_places; /* not moved past fesetround */
+    void (*volatile own_places)(crew *, int, int) =
+        sweep_own_places; /* not moved past fesetround */
     const int rounding = fegetround();
     fesetround(FE_DOWNWARD);
     own_places(c, index, count);

@@ -1,7 +1,7 @@
 /* The backward min-plus sweep: from every vertex and subset, the cheapest walk to the sink.
  *
- * The value m of a place's bucket b says that finishing from the time b + y, in buckets and for y up
- * to 2, costs at least m + slope y. Any slopes give true bounds, but where waiting is allowed
+ * The value m of a place's bucket b says that finishing from the time b + y, in buckets and for y
+ * up to 2, costs at least m + slope y. Any slopes give true bounds, but where waiting is allowed
  * they must not be negative. The source has none. Where tours need not wait, that holds for y over
  * 1 only if they leave at once, which spares the walks a way to gain from rounding. */
 #ifndef TDTSP_SWEEP_H
@@ -27,11 +27,11 @@ typedef struct {
     bool whole;       /* the sweep is over all edges, and not just the near ones */
     float nearness;   /* if finite, a whole sweep takes for near what is within this of the best */
     size_t near_edges;
-    float *slopes;   /* by slot of level 0: the price of a tick */
+    float *slopes;     /* by slot of level 0: the price of a tick */
     float shift_slope; /* the same of the start and the finish */
-    slippage *slips; /* by slot of level 0; barred by infinity where they cannot be */
-    float *values;   /* the least priced cost to the sink, rounded down */
-    float *least;    /* by slot: the value of the empty subset, which no other's is below */
+    slippage *slips;   /* by slot of level 0; barred by infinity where they cannot be */
+    float *values;     /* the least priced cost to the sink, rounded down */
+    float *least;      /* by slot: the value of the empty subset, which no other's is below */
     /* By place and subset, for the latest bucket: the value of leaving in it or later; of doing so
      * from its start; and of having spilled into it. */
     float *leaving, *later, *within;

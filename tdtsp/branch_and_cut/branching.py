@@ -107,7 +107,8 @@ class Branching:
         for k in np.argsort(-expected.prod(axis=0), kind="stable")[:candidates]:
             arc, value = (int(tails[k]), int(heads[k])), float(values[k])
             branches = [
-                ArcChoice(*arc, taken, value, bool(either_way[k]), arcs.of_zones) for taken in (False, True)
+                ArcChoice(*arc, taken, value, bool(either_way[k]), arcs.of_zones)
+                for taken in (False, True)
             ]
             gains, proved = expected[:, k].tolist(), [0.0, 0.0]
             if not trials[:, k].all():

@@ -284,7 +284,9 @@ class BranchAndCut:
         if blind and not network.counts_stops:
             choices = self.branching.choose_at_an_end(model.flow, allowed, room, probe)
         else:
-            arcs = Arcs(model.flow, allowed, model.solution.reduced_costs[model.x]).coarsest(network)
+            arcs = Arcs(model.flow, allowed, model.solution.reduced_costs[model.x]).coarsest(
+                network
+            )
             reversible = arcs.reversible(REVERSIBLE * self._gap(bound))
             wanted = CANDIDATES_NEAR_ROOT if node.depth <= NEAR_ROOT else CANDIDATES
             candidates = max(int(min(wanted, allowance / (2 * self._solve_work))), 1)

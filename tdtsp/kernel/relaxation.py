@@ -95,7 +95,9 @@ class Relaxation:
         self.network, self.bucket_width = network, bucket_width
         made = ffi.new("tdtsp_relaxation **")
         steps, fullest = (ffi.NULL, 0) if load is None else (integers(load.steps), load.fullest)
-        resolution = ffi.new("tdtsp_resolution *", [bucket_width, *periods, steps, fullest, portable])
+        resolution = ffi.new(
+            "tdtsp_resolution *", [bucket_width, *periods, steps, fullest, portable]
+        )
         limits.call(
             lambda given: lib.tdtsp_relaxation_new(network.pointer, resolution, given, made),
             held=network.held_bytes,

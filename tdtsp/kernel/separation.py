@@ -68,10 +68,12 @@ def overloaded_sets(network: Network, flow: Floats, violation: float) -> list[tu
 
 
 def cheapest_paths(costs: Floats, limits: Limits) -> Floats:
-    """By first and last node: the least cost of a path through all of a few; inf if there is none."""
+    """By first and last node: the least cost of a path through all of a few, or inf."""
     assert 2 <= len(costs) <= MOST_IN_PATH
     least = np.empty(costs.shape)
-    limits.call(lambda given: lib.tdtsp_find_paths(len(costs), doubles(costs), given, doubles(least)))
+    limits.call(
+        lambda given: lib.tdtsp_find_paths(len(costs), doubles(costs), given, doubles(least))
+    )
     return least
 
 

@@ -9,7 +9,8 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from tdtsp.kernel import Limits, Network
-from tdtsp.kernel.calls import Flags, Indices, Floats
+from tdtsp.kernel.calls import Flags, Floats, Indices
+
 
 class Edge(NamedTuple):
     """An arc and its reverse, as in `ArcChoice`."""
@@ -24,6 +25,7 @@ class Edge(NamedTuple):
         ends = arc, reverse_of(arc, len(own))
         there, back = (np.outer(own == tail, own == head) for tail, head in ends)
         return np.asarray(there | back)
+
 
 _MARGIN = 4  # in tolerances on time, by which a network's times are widened
 _times_by_network: WeakKeyDictionary[Network, Floats] = WeakKeyDictionary()
@@ -73,7 +75,11 @@ class ArcChoice(NamedTuple):
         if self.of_zones:
             tails, heads = zone_of == self.tail, zone_of == self.head
             others = ~(tails | heads)
-            barred = np.outer(tails, others) | np.outer(others, heads) if self.taken else np.outer(tails, heads)
+            barred = (
+                np.outer(tails, others) | np.outer(others, heads)
+                if self.taken
+                else np.outer(tails, heads)
+            )
             return np.asarray(left & ~barred)
         if self.taken:
             left[self.tail, :] = left[:, self.head] = False
@@ -117,7 +123,9 @@ class Node:
     def raised(self, bound: float) -> "Node":
         return replace(self, bound=bound) if bound > self.bound else self
 
-    def child(self, decision: Decision, network: Network, parent_bound: float = -math.inf) -> "Node":
+    def child(
+        self, decision: Decision, network: Network, parent_bound: float = -math.inf
+    ) -> "Node":
         """The part that keeps one more decision, and has only the network's arcs to choose from."""
         arcs = decision.applied(network) if isinstance(decision, ArcChoice) else network.arcs
         packed = np.packbits(arcs).tobytes()

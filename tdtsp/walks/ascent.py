@@ -108,7 +108,12 @@ class Ascent:
         )
         self.hint = first = hints[0]
         self.relaxation = Relaxation(
-            network, limits, first.bucket_width, first.periods, first.memories, coarse_load(network, first.bucket_width)
+            network,
+            limits,
+            first.bucket_width,
+            first.periods,
+            first.memories,
+            coarse_load(network, first.bucket_width),
         )
         self.work += _WORK_PER_EDGE * self.relaxation.facts.edges / math.sqrt(limits.threads)
         if isinstance(hint, Hint):

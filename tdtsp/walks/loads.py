@@ -22,7 +22,11 @@ def coarse_load(network: Network, bucket_width: float) -> CoarseLoad | None:
     if not network.rules.precedences:
         return None
     fullest = min(_FULLEST, int(_MOST_EDGES * bucket_width / network.span) - 1)
-    return None if fullest < 1 else _of_parcels(network, fullest) or _of_far_pairs(network, min(fullest, _FAR_PAIRS))
+    return (
+        None
+        if fullest < 1
+        else _of_parcels(network, fullest) or _of_far_pairs(network, min(fullest, _FAR_PAIRS))
+    )
 
 
 def _of_parcels(network: Network, fullest: int) -> CoarseLoad | None:

@@ -64,11 +64,24 @@ static inline void draw_day(day *d, int stops, uint64_t seed) {
     };
 }
 
+/* Returns the cost of the best order. */
+static inline double search_tours(const tdtsp_problem *problem, int32_t *order) {
+    tdtsp_tours *tours;
+    tdtsp_timing timing = {.departures = (double[MOST_NODES]){0}, .on_road = (int32_t[1]){0}};
+    REQUIRE(tdtsp_tours_new(problem, problem->horizon, 0, &TOGETHER, &tours) == TDTSP_OK);
+    REQUIRE(tdtsp_tours_run(tours, 0.02, &TOGETHER) == TDTSP_OK);
+    tdtsp_tours_describe(tours, order, &timing, &(tdtsp_tours_facts){0});
+    REQUIRE(timing.cost < INFINITY && tdtsp_tours_adopt(tours, order, &TOGETHER) == TDTSP_OK);
+    REQUIRE(tdtsp_tours_run(tours, 0.01, &TOGETHER) == TDTSP_OK);
+    tdtsp_tours_free(tours);
+    return timing.cost;
+}
+
 /* Ascend with timed cuts, each node remembering the next few. Returns a swept relaxation. */
 static inline tdtsp_relaxation *ascended(const tdtsp_network *net, const tdtsp_problem *problem,
                                          int memory, int steps, double margin, double *bound) {
     enum { CUTS_EACH = 2, MOST_ROWS = CUTS_EACH * MOST_NODES };
-    static double multipliers[MOST_NODES * (1 + TDTSP_PERIODS) + MOST_ROWS];
+    static double multipliers[MOST_NODES * (1 + TDTSP_PERIODS) + 1 + MOST_ROWS];
     static double merits[MOST_NODES * MOST_NODES];
     static int32_t memories[MOST_NODES * TDTSP_MOST_MEMORY], nearest[MOST_NODES * MOST_NODES];
     static uint8_t tails[MOST_ROWS * MOST_NODES], heads[MOST_ROWS * MOST_NODES];
@@ -85,7 +98,8 @@ static inline tdtsp_relaxation *ascended(const tdtsp_network *net, const tdtsp_p
         for (int k = 0; k < nodes; k++)
             nearest[node * nodes + k] = (node + k) % nodes;
     }
-    const tdtsp_resolution resolution = {4, 0, problem->horizon / TDTSP_PERIODS, false};
+    const tdtsp_resolution resolution = {.bucket_width = 4,
+                                         .period_length = problem->horizon / TDTSP_PERIODS};
     const tdtsp_ascent ascent = {.temperature = 0.3,
                                  .margin = margin,
                                  .step_size = 0.5,

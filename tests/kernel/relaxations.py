@@ -6,8 +6,9 @@ import numpy as np
 
 from tdtsp.kernel import Limits
 from tdtsp.kernel.relaxation import MOST_MEMORY, NOBODY, Multipliers, Relaxation
-from tdtsp.kernel.rows import PERIODS, ROW, TRIP, Periods, Rows, flow_of, timed_cuts
+from tdtsp.kernel.rows import PERIODS, ROW, TRIP, Periods, Rows, capacity_cuts, flow_of, timed_cuts
 from tdtsp.kernel.separation import subtour_cuts
+from tdtsp.walks.loads import coarse_load
 
 # In round units, so that the edges of buckets fall on jumps and on the ends of windows.
 BUCKET_WIDTHS = (0.5, 1, 1, 2, 3, 0.37, 7, 1000)
@@ -37,11 +38,17 @@ class Climb:
         self.network, self.limits, nodes = network, limits or Limits(), network.nodes
         self.periods = periods or Periods.of(network)
         resolution = bucket_width(network, width), self.periods, memories_of(network, memory)
-        self.relaxation = Relaxation(network, self.limits, *resolution, portable=portable)
+        self.relaxation = Relaxation(
+            network,
+            self.limits,
+            *resolution,
+            coarse_load(network, resolution[0]),
+            portable=portable,
+        )
         costs = network.tables.least_unfolded[network.roads]
         self.scale = float(np.quantile(costs, 0.3) or costs.max()) or width  # of a trip's cost
         self.rows, self._support, self._heat = Rows.of([], nodes), None, 0.1
-        self.multipliers = Multipliers(np.zeros(nodes), np.zeros((nodes, PERIODS)), np.zeros(0))
+        self.multipliers = Multipliers.zero(network)
 
     def remember(self, size, draw=None):
         self.relaxation.remember(memories_of(self.network, size, draw), self.limits)
@@ -84,6 +91,7 @@ class Climb:
             if cuts:
                 self.add(timed_cuts(self.network, self.limits, step.trips, 0.01, 2))
                 flow = flow_of(step.trips, self.network.nodes)
+                self.add(capacity_cuts(self.network, flow, 0.01))
                 self.add(_subtour_rows(self.network, flow))
             self.highest = max(self.highest, self.sweep())
         return step
@@ -100,7 +108,8 @@ def lineage(case, generations=3):
             for rows in some_rows(network, draw), any_cuts(network, draw, 4):
                 climb.add(rows, [draw.choice([0, 1, 5]) * case.unit for _ in range(rows.size)])
         # A single sweep leaves the multipliers as given, which no ascent would.
-        bound = climb.sweep(times=time_prices(network, draw))
+        prices = [draw.choice([0, 0, -1, 0.3, 2]) * case.unit for _ in climb.multipliers.rules]
+        bound = climb.sweep(times=time_prices(network, draw), rules=np.array(prices, float))
         if draw.random() < 2 / 3:
             climb.ascend(STEPS, cuts=True)
             bound = climb.highest
@@ -140,7 +149,7 @@ def any_cuts(network, draw, count):
         ends = [
             draw.choice([edge, *draw.choices(range(PERIODS), k=3)]) for edge in (0, PERIODS - 1)
         ]
-        terms[k], heads[k, members] = (members[0], min(ends), max(ends), False), True
+        terms[k], heads[k, members] = (members[0], min(ends), max(ends), False, 0), True
     return Rows(terms, ~heads, heads)
 
 
@@ -164,6 +173,7 @@ def assert_true(case, found, cutoff, best):
     """The order costs no more than is claimed, and the best is found or covered by the bound."""
     if found.order is not None:
         assert found.cost < cutoff + case.slack, case
-        if case.network is None or case.network.rules.shift == math.inf:  # labels do not keep it
+        rules = case.network and case.network.rules
+        if not (rules and (rules.is_tied_to_start or rules.rows.on_arcs)):  # labels may ignore them
             assert case.costs[found.order] - case.slack <= found.cost, case
     assert min(found.cost, found.bound, cutoff) <= best + case.slack, case

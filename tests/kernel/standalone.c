@@ -11,11 +11,10 @@ static bool agree(double first, double second) {
 }
 
 static double cost_of(const tdtsp_network *net, const int32_t *order) {
-    double departures[MOST_NODES], cost;
-    return tdtsp_schedule(net, order, -INFINITY, INFINITY, &ALONE, NULL, departures, &cost) ==
-                   TDTSP_OK
-               ? cost
-               : INFINITY;
+    tdtsp_timing timing = {.departures = (double[MOST_NODES]){0}};
+    const tdtsp_status status =
+        tdtsp_schedule(net, order, -INFINITY, INFINITY, &ALONE, NULL, &timing);
+    return status == TDTSP_OK ? timing.cost : INFINITY;
 }
 
 /* The least cost over all arrangements of the positions from `first` to before `sink`. */
@@ -53,14 +52,9 @@ static void test_bounds(const tdtsp_problem *problem, const tdtsp_network *net, 
 }
 
 static void test_tours(const tdtsp_problem *problem, const tdtsp_network *net, double optimum) {
-    tdtsp_tours *tours;
-    tdtsp_tours_facts found;
     int32_t order[MOST_NODES];
-    REQUIRE(tdtsp_tours_new(problem, problem->horizon, 0, &TOGETHER, &tours) == TDTSP_OK);
-    REQUIRE(tdtsp_tours_run(tours, 0.02, &TOGETHER) == TDTSP_OK);
-    tdtsp_tours_describe(tours, order, (double[MOST_NODES]){0}, &found);
-    REQUIRE(found.cost < 1.2 * optimum && cost_of(net, order) <= found.cost + 1e-6);
-    tdtsp_tours_free(tours);
+    const double cost = search_tours(problem, order);
+    REQUIRE(cost < 1.2 * optimum && cost_of(net, order) <= cost + 1e-6);
 }
 
 static void test_day(int stops, uint64_t seed) {

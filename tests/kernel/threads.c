@@ -53,26 +53,14 @@ static void add_rules(day *d) {
         skip_cost[node] = is_depot || node % 3 ? INFINITY : 12;
         loads[node] = is_depot ? 2 * (node == 0) : node % 6 == 1 ? 1 : node % 6 == 2 ? -1 : 0;
     }
-    lunch = (tdtsp_break){0.2 * length, 0.3 * length, 10};
+    lunch = (tdtsp_break){0.2 * length, 0.3 * length, .duration = 10};
     d->problem.rules =
-        (tdtsp_rules){skip_cost, d->zeros, 1, loads, &capacity, 1, &lunch, .shift = 0.6 * length};
+        (tdtsp_rules){skip_cost, d->zeros,         .goods = 1, loads,
+                      &capacity, .break_count = 1, &lunch,     .shift = 0.6 * length};
 }
 
 static bool after_some_polls(void *polls_left) {
     return --*(int *)polls_left < 0;
-}
-
-static double search_tours(const tdtsp_problem *problem) {
-    tdtsp_tours *tours;
-    tdtsp_tours_facts found;
-    int32_t order[MOST_NODES];
-    REQUIRE(tdtsp_tours_new(problem, problem->horizon, 0, &TOGETHER, &tours) == TDTSP_OK);
-    REQUIRE(tdtsp_tours_run(tours, 0.02, &TOGETHER) == TDTSP_OK);
-    tdtsp_tours_describe(tours, order, (double[MOST_NODES]){0}, &found);
-    REQUIRE(found.cost < INFINITY && tdtsp_tours_adopt(tours, order, &TOGETHER) == TDTSP_OK);
-    REQUIRE(tdtsp_tours_run(tours, 0.01, &TOGETHER) == TDTSP_OK);
-    tdtsp_tours_free(tours);
-    return found.cost;
 }
 
 /* A thread that meets a limit must tell the others. */
@@ -112,13 +100,14 @@ static void bound_and_label(const tdtsp_problem *problem, double tour) {
 
 int main(int count, char **arguments) {
     static day d;
+    int32_t order[MOST_NODES];
     REQUIRE(count == 2);
     draw_day(&d, MANY_STOPS, 1);
-    search_tours(&d.problem);
+    search_tours(&d.problem, order);
     draw_day(&d, SOME_STOPS, 2);
-    bound_and_label(&d.problem, search_tours(&d.problem));
+    bound_and_label(&d.problem, search_tours(&d.problem, order));
     add_rules(&d);
-    bound_and_label(&d.problem, search_tours(&d.problem));
+    bound_and_label(&d.problem, search_tours(&d.problem, order));
     printf("%d of the kernel's %s jobs ran on several threads.\n", shared_job_count, arguments[1]);
     return shared_job_count != atoi(arguments[1]);
 }

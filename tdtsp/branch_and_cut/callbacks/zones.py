@@ -1,7 +1,7 @@
 """A set that is entered once costs at least the cheapest path from its entry to its exit.
 
-Each such pair gets a column, so the bound is that of a model over the sets' paths (Dantzig and Wolfe,
-1960). The subtour rows alone leave a small gap in every set, and branching multiplies those.
+Each such pair gets a column, so the bound is that of a model over the sets' paths (Dantzig and
+Wolfe, 1960). Subtour rows alone leave a small gap in every set, and branching multiplies those.
 """
 
 import math
@@ -30,7 +30,9 @@ class ZonePaths(Callback):
             if index in self._added or not FEWEST <= len(members) <= MOST_IN_PATH:
                 continue
             inside = model.flow[np.ix_(members, members)]
-            if (np.minimum(inside, 1 - inside) > ZERO).any() and not network.optional[members].any():
+            if (np.minimum(inside, 1 - inside) > ZERO).any() and not network.optional[
+                members
+            ].any():
                 _add_paths(model, members)
                 self._added.add(index)
 

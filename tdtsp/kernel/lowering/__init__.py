@@ -42,10 +42,7 @@ def _refuse_further_rules(instance: Instance, options: Options) -> None:
         "skip_cost": any(stop.skip_cost is not None for stop in instance.stops),
         "capacity": instance.capacity is not None,
         "max_duration": instance.max_duration is not None,
-        **{
-            name: bool(getattr(instance, name))
-            for name in ("breaks", "one_of", "zones", "limits")
-        },
+        **{name: bool(getattr(instance, name)) for name in ("breaks", "one_of", "zones", "limits")},
     }
     if names := [name for name, is_used in used.items() if is_used]:
         chosen = f"method={options.method!r}"

@@ -45,7 +45,9 @@ def lower(day: Day, primitives: Primitives) -> None:
             room += _SLACK_OF_TOTALS * (abs(weights).sum() + most)
             if own.clip(0).sum() > room:
                 unit = np.median(abs(own))
-                primitives.implied.append(VisitRow(nodes_in, (own / unit).tolist(), room / unit, False))
+                primitives.implied.append(
+                    VisitRow(nodes_in, (own / unit).tolist(), room / unit, False)
+                )
 
 
 def _totals(goods: Goods) -> Iterator[tuple[Floats, float]]:
