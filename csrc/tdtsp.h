@@ -441,9 +441,9 @@ typedef struct {
     size_t width;  /* states kept in each layer */
     bool exact;    /* give up as soon as a layer is wider */
     double cutoff; /* only tours cheaper than this are of interest */
-    /* Without a relaxation, states rank by their bound, plus haste times their earliest time, plus
-     * urgency times the sum of the deadlines met. */
-    double haste, urgency;
+    /* Without a relaxation, states rank by their bound, plus time_weight times their earliest time,
+     * plus deadline_weight times the sum of the deadlines met. */
+    double time_weight, deadline_weight;
     const int32_t *excluded; /* orders not to find: sorted rows, each `nodes` long */
     int32_t excluded_count;
 } tdtsp_beam;

@@ -32,14 +32,14 @@ static void drop_beaten(segments *store, const state *better, state *worse) {
     worse->count = kept;
 }
 
-static bool uses_no_more(const keyring *keys, const word *key, const word *other) {
+static bool uses_no_more(const key_layout *keys, const word *key, const word *other) {
     for (int k = 0; k < keys->resources; k++)
         if (resource_of(keys, key, k) > resource_of(keys, other, k))
             return false;
     return true;
 }
 
-static void compare_with_chain(layer *of, const keyring *keys, rival *rivals, uint32_t index,
+static void compare_with_chain(layer *of, const key_layout *keys, rival *rivals, uint32_t index,
                                uint64_t *steps) {
     state *own = &of->states.at[index];
     uint32_t *next = &rivals[index].next;
@@ -57,7 +57,7 @@ static void compare_with_chain(layer *of, const keyring *keys, rival *rivals, ui
     }
 }
 
-static void close_ranks(layer *of) {
+static void drop_empty_states(layer *of) {
     uint32_t kept = 0;
     for (size_t set = 0, k = 0; set < of->ends.count; of->ends.at[set++] = kept)
         for (; k < of->ends.at[set]; k++)
@@ -66,7 +66,7 @@ static void close_ranks(layer *of) {
     of->states.count = kept;
 }
 
-bool drop_dominated(layer *of, const keyring *keys, uint64_t *steps) {
+bool drop_dominated(layer *of, const key_layout *keys, uint64_t *steps) {
     const int shared = keys->words - keys->resources;
     const size_t size = hash_table_size(of->states.count);
     uint32_t *table = allocate(size, sizeof(uint32_t)); /* one past the last state of a chain */
@@ -86,7 +86,7 @@ bool drop_dominated(layer *of, const keyring *keys, uint64_t *steps) {
         }
     }
     if (fits)
-        close_ranks(of);
+        drop_empty_states(of);
     FREE_ALL(table, rivals);
     return fits;
 }

@@ -1,7 +1,7 @@
 #include "labelling/expansion.h"
 
 static int by_deadline(const void *a, const void *b) {
-    const errand *first = a, *second = b;
+    const pending_node *first = a, *second = b;
     if (first->deadline != second->deadline)
         return first->deadline < second->deadline ? -1 : 1;
     return first->node - second->node;
@@ -10,18 +10,18 @@ static int by_deadline(const void *a, const void *b) {
 static void index_network(expander *x) {
     const tdtsp_network *net = x->net;
     for (int i = 0; i < net->nodes; i++) {
-        errand *first = &x->errands[pair(net, i, 0)], *end = first;
+        pending_node *first = &x->pending[pair(net, i, 0)], *end = first;
         x->least_exit[i] = i + 1 < net->nodes ? skip_cost(net, i) : 0;
         for (int k = 0; k < net->nodes; k++) {
             if (k != i && is_mandatory(net, k) && !precedes(net, k, i) &&
                 reach_by(net, i, k) < net->latest[i])
-                *end++ = (errand){reach_by(net, i, k), k};
+                *end++ = (pending_node){reach_by(net, i, k), k};
             if (has_arc(net, i, k))
                 insert(x->heads + i * net->words, k);
             x->least_exit[i] = lesser(x->least_exit[i], least_cost(net, i, k));
         }
         qsort(first, (size_t)(end - first), sizeof *first, by_deadline);
-        *end = (errand){net->latest[i], i};
+        *end = (pending_node){net->latest[i], i};
     }
 }
 
@@ -37,28 +37,28 @@ static bool do_matrices_matter(const expander *x) {
 bool init_expander(expander *x) {
     x->breaks = breaks_of(x->net);
     const size_t nodes = (size_t)x->net->nodes;
-    x->errands = allocate(nodes * nodes, sizeof(errand));
+    x->pending = allocate(nodes * nodes, sizeof(pending_node));
     x->heads = allocate(nodes * (size_t)x->net->words, sizeof(word));
     x->least_exit = allocate(nodes, sizeof(double));
-    if (!x->errands || !x->heads || !x->least_exit ||
-        !init_keyring(&x->keys, x->net, &x->beam, do_matrices_matter(x)))
+    if (!x->pending || !x->heads || !x->least_exit ||
+        !init_key_layout(&x->keys, x->net, &x->beam, do_matrices_matter(x)))
         return false;
     index_network(x);
     return true;
 }
 
 void free_expander(expander *x) {
-    free_keyring(&x->keys);
+    free_key_layout(&x->keys);
     free_layer(&x->current);
-    FREE_ALL(x->errands, x->heads, x->least_exit);
+    FREE_ALL(x->pending, x->heads, x->least_exit);
 }
 
 bool init_worker(worker *own, const expander *x) {
     own->best.cost = INFINITY;
-    own->prizes.constants = allocate((size_t)x->net->nodes + CACHE_LINE, sizeof(double));
-    own->prizes.unvisited = allocate((size_t)x->net->nodes + CACHE_LINE, sizeof(float));
+    own->duals.constants = allocate((size_t)x->net->nodes + CACHE_LINE, sizeof(double));
+    own->duals.unvisited = allocate((size_t)x->net->nodes + CACHE_LINE, sizeof(float));
     own->next = allocate(2 * (size_t)x->keys.words + CACHE_LINE, sizeof(word));
-    return own->prizes.constants && own->prizes.unvisited && own->next &&
+    return own->duals.constants && own->duals.unvisited && own->next &&
            init_row_state(&own->rows, &x->keys);
 }
 
@@ -66,8 +66,8 @@ void free_worker(worker *own) {
     free_envelope(&own->builder);
     free_break_room(&own->room);
     free_row_state(&own->rows);
-    FREE_ALL(own->young.children.at, own->young.store.at, own->prizes.constants,
-             own->prizes.unvisited, own->next);
+    FREE_ALL(own->buffer.children.at, own->buffer.store.at, own->duals.constants,
+             own->duals.unvisited, own->next);
 }
 
 /* The states of one key. */
@@ -81,7 +81,7 @@ typedef struct {
 
 /* The latest time at which `node` can be left with every node that must follow still in reach. */
 static double deadline_at(const expander *x, int node, const word *visited) {
-    const errand *next = &x->errands[pair(x->net, node, 0)];
+    const pending_node *next = &x->pending[pair(x->net, node, 0)];
     while (contains(visited, next->node))
         next++;
     return next->deadline;
@@ -89,7 +89,7 @@ static double deadline_at(const expander *x, int node, const word *visited) {
 
 /* Leave in the worker's envelope the label at j, with so many breaks taken. */
 static void build_label(const expander *x, worker *own, const group *from, int j, int taken,
-                        const prospects *hope) {
+                        const pruning *prune) {
     const tdtsp_network *net = x->net;
     envelope *builder = &own->builder;
     start_envelope(builder, net);
@@ -98,18 +98,18 @@ static void build_label(const expander *x, worker *own, const group *from, int j
         const arc *road = arc_of(net, parent->node, j);
         const label source = {x->current.store.at + parent->first, parent->count};
         const double soonest = source.at->from + road->least_travel;
-        if (!road->count || soonest > hope->deadline + 2 * net->tolerance ||
+        if (!road->count || soonest > prune->deadline + 2 * net->tolerance ||
             !may_follow(&net->problem->rules.rows, &own->rows, parent->node, j) ||
             (net->waiting && parent->least + least_cost(net, parent->node, j) +
-                                     completion_at(&hope->rest, soonest - net->tolerance) >=
-                                 hope->ceiling))
+                                     completion_at(&prune->rest, soonest - net->tolerance) >=
+                                 prune->ceiling))
             continue;
         if (x->breaks.count)
             extend_with_breaks(builder, &own->room, source,
                                (passage){net, parent->node, j, road, &x->breaks}, from->taken,
-                               taken, *hope);
+                               taken, *prune);
         else
-            extend_label(builder, net, source, parent->node, road, hope);
+            extend_label(builder, net, source, parent->node, road, prune);
     }
 }
 
@@ -121,13 +121,13 @@ static bool finish(const expander *x, worker *own, const group *from, int taken)
     double skipped = 0;
     for (int node = 0; node < sink && x->keys.skips; node++)
         skipped += contains(from->key, node) ? 0 : skip_cost(net, node);
-    const prospects hope = {net->latest[sink], x->beam.cutoff, constant_completion(skipped)};
-    build_label(x, own, from, sink, taken, &hope);
+    const pruning prune = {net->latest[sink], x->beam.cutoff, constant_completion(skipped)};
+    build_label(x, own, from, sink, taken, &prune);
     const segments *done = &own->builder.result;
     for (const segment *s = done->at; s < done->at + done->count; s++) {
         const double cost = least_of((label){s, 1}) + skipped;
-        if (cost < lesser(own->best.cost, hope.ceiling))
-            own->best = (finisher){cost, s->trail};
+        if (cost < lesser(own->best.cost, prune.ceiling))
+            own->best = (whole_tour){cost, s->trail};
     }
     return !own->builder.failed;
 }
@@ -158,15 +158,15 @@ static double pay_for_lost(const expander *x, worker *own, const group *from, in
 /* Build the label of a child from the group's states, and keep it if it is promising. */
 static bool add_child(const expander *x, worker *own, const group *from, int j, int taken) {
     const tdtsp_beam *beam = &x->beam;
-    const prospects hope = {
+    const pruning prune = {
         .deadline = deadline_at(x, j, from->key),
         .ceiling = ranks_by_bound(beam) ? lesser(beam->cutoff, own->threshold) : beam->cutoff,
-        .rest = x->relaxation ? completion_from(x->relaxation, j, taken, from->key, &own->prizes)
-                              : constant_completion(own->prizes.constants[0]),
+        .rest = x->relaxation ? completion_from(x->relaxation, j, taken, from->key, &own->duals)
+                              : constant_completion(own->duals.constants[0]),
     };
     envelope *builder = &own->builder;
-    build_label(x, own, from, j, taken, &hope);
-    double bound = keep_promising(builder, &hope);
+    build_label(x, own, from, j, taken, &prune);
+    double bound = keep_promising(builder, &prune);
     const size_t count = builder->result.count;
     if (builder->failed || count == 0)
         return !builder->failed;
@@ -176,23 +176,23 @@ static bool add_child(const expander *x, worker *own, const group *from, int j, 
             return true;
     }
 
-    brood *young = &own->young;
+    child_buffer *buffer = &own->buffer;
     double rank = bound;
     if (!ranks_by_bound(beam))
-        rank +=
-            beam->haste * builder->result.at->from + from->bias + beam->urgency * x->net->latest[j];
+        rank += beam->time_weight * builder->result.at->from + from->bias +
+                beam->deadline_weight * x->net->latest[j];
     if (rank >= own->threshold) {
-        young->dropped = lesser(young->dropped, bound);
+        buffer->dropped = lesser(buffer->dropped, bound);
         return true;
     }
     builder->steps += 16 + 2 * count;
-    if (!RESERVE(young->store, young->store.count + count))
+    if (!RESERVE(buffer->store, buffer->store.count + count))
         return false;
-    memcpy(young->store.at + young->store.count, builder->result.at, count * sizeof(segment));
-    young->store.count += count;
+    memcpy(buffer->store.at + buffer->store.count, builder->result.at, count * sizeof(segment));
+    buffer->store.count += count;
     const child made = {from->set,       (uint16_t)j,        (uint16_t)taken,
                         (uint32_t)count, float_below(bound), rank};
-    return APPEND(young->children, made);
+    return APPEND(buffer->children, made);
 }
 
 static void find_next(const expander *x, worker *own, const group *from) {
@@ -221,16 +221,16 @@ static void price_rules(const expander *x, worker *own, const group *from) {
         return;
     const int last = tag_of(&x->keys, from->key).node;
     FOR_EACH_MEMBER (head, own->next, net->words) {
-        own->prizes.constants[head] += so_far;
+        own->duals.constants[head] += so_far;
         for (int k = rows->count ? list_terms(net->problem, last, head, own->rows.terms) : 0;
              k-- > 0;) {
             const tdtsp_term term = own->rows.terms[k];
             if (term.row < rows->visits_end)
-                own->prizes.constants[head] +=
+                own->duals.constants[head] +=
                     linear_multipliers_of(x->relaxation)[term.row] * term.weight;
         }
         if (entry_row(rows, head) >= 0 && !contains(own->rows.entered, head))
-            own->prizes.constants[head] +=
+            own->duals.constants[head] +=
                 linear_multipliers_of(x->relaxation)[entry_row(rows, head)];
     }
     own->builder.steps += rows->count ? (size_t)net->nodes / 2 : 0;
@@ -241,16 +241,17 @@ static void price_rest(const expander *x, worker *own, group *from) {
     const tdtsp_network *net = x->net;
     own->builder.steps +=
         (size_t)net->nodes / 4 + (x->relaxation ? x->relaxation->rows.untimed : 0);
-    own->prizes.constants[0] = 0;
+    own->duals.constants[0] = 0;
     if (x->relaxation) {
-        price_unvisited(x->relaxation, from->key, own->next, &own->prizes);
+        price_unvisited(x->relaxation, from->key, own->next, &own->duals);
         price_rules(x, own, from);
     }
-    for (int node = 0; node < net->nodes && (!x->relaxation || x->beam.urgency != 0); node++)
+    for (int node = 0; node < net->nodes && (!x->relaxation || x->beam.deadline_weight != 0);
+         node++)
         if (contains(from->key, node))
-            from->bias += x->beam.urgency * net->latest[node];
+            from->bias += x->beam.deadline_weight * net->latest[node];
         else if (!x->relaxation)
-            own->prizes.constants[0] += x->least_exit[node];
+            own->duals.constants[0] += x->least_exit[node];
 }
 
 bool expand_set(const expander *x, worker *own, uint32_t set) {

@@ -11,18 +11,18 @@
 typedef struct {
     double deadline;
     int node;
-} errand;
+} pending_node;
 
 /* What all workers read. */
 typedef struct {
     const tdtsp_network *net;
     const tdtsp_relaxation *relaxation;
     tdtsp_beam beam;
-    keyring keys;
+    key_layout keys;
     break_times breaks;
-    errand *errands;    /* a row for each node, most urgent first, ended by the node itself */
-    word *heads;        /* for each node, the set that its arcs lead to */
-    double *least_exit; /* by node; to leave it out is an exit too */
+    pending_node *pending; /* a row for each node, most urgent first, ended by the node itself */
+    word *heads;           /* for each node, the set that its arcs lead to */
+    double *least_exit;    /* by node; to leave it out is an exit too */
     layer current;
 } expander;
 
@@ -30,15 +30,15 @@ typedef struct {
 typedef struct {
     double cost;
     uint32_t trail; /* to its last node before the sink */
-} finisher;
+} whole_tour;
 
 typedef struct {
     envelope builder;
     break_room room;
-    brood young;
-    finisher best;
-    double threshold; /* children of this rank or worse would be culled */
-    prizes_left prizes;
+    child_buffer buffer;
+    whole_tour best;
+    double threshold; /* children of this rank or worse would be dropped */
+    remaining_duals duals;
     row_state rows;
     word *next; /* the nodes that may follow the set in hand; then room for a key */
     char own_cache_lines[CACHE_LINE];
@@ -51,11 +51,11 @@ void free_expander(expander *x);
 bool init_worker(worker *own, const expander *x);
 void free_worker(worker *own);
 
-/* Add the promising children of a group to the worker's brood; false if memory runs out. */
+/* Add the promising children of a group to the worker's buffer; false if memory runs out. */
 bool expand_set(const expander *x, worker *own, uint32_t set);
 
 static inline bool ranks_by_bound(const tdtsp_beam *beam) {
-    return beam->haste == 0 && beam->urgency == 0;
+    return beam->time_weight == 0 && beam->deadline_weight == 0;
 }
 
 #endif

@@ -1,12 +1,12 @@
 #include "labelling/keys.h"
 
-bool init_keyring(keyring *keys, const tdtsp_network *net, const tdtsp_beam *beam,
-                  bool with_matrices) {
+bool init_key_layout(key_layout *keys, const tdtsp_network *net, const tdtsp_beam *beam,
+                     bool with_matrices) {
     const tdtsp_rules *rules = &net->problem->rules;
     const size_t words = (size_t)net->words;
     const int matrices = with_matrices ? rules->rows.matrices_end : 0;
     const int resources = matrices + (has_cargo(rules) ? 2 * rules->goods : 0);
-    *keys = (keyring){
+    *keys = (key_layout){
         .net = net,
         .beam = beam,
         .words = net->words + (rules->break_count || beam->excluded_count || resources) + resources,
@@ -36,11 +36,11 @@ bool init_keyring(keyring *keys, const tdtsp_network *net, const tdtsp_beam *bea
     return true;
 }
 
-void free_keyring(keyring *keys) {
+void free_key_layout(key_layout *keys) {
     FREE_ALL(keys->needs, keys->forgettable);
 }
 
-int32_t excluded_after(const keyring *keys, const word *key, int node) {
+int32_t excluded_after(const key_layout *keys, const word *key, int node) {
     const tdtsp_beam *beam = keys->beam;
     const size_t nodes = (size_t)keys->net->nodes, behind = (size_t)keys->depth + 1;
     const int32_t followed = tag_of(keys, key).followed;
@@ -54,17 +54,17 @@ int32_t excluded_after(const keyring *keys, const word *key, int node) {
     return 0;
 }
 
-static void set_tag(const keyring *keys, word *key, tag own) {
+static void set_tag(const key_layout *keys, word *key, tag own) {
     if (keys->words > keys->net->words)
         memcpy(key + keys->net->words, &own, sizeof own);
 }
 
-static void set_resource(const keyring *keys, word *key, int index, double amount) {
+static void set_resource(const key_layout *keys, word *key, int index, double amount) {
     memcpy(key + keys->words - keys->resources + index, &amount, sizeof amount);
 }
 
 /* The node is in the key's set already. */
-static void advance_cargo(const keyring *keys, word *key, int node) {
+static void advance_cargo(const key_layout *keys, word *key, int node) {
     const tdtsp_rules *rules = &keys->net->problem->rules;
     for (int good = 0; has_cargo(rules) && good < rules->goods; good++) {
         cargo own = cargo_of(keys, key, good);
@@ -77,14 +77,14 @@ static void advance_cargo(const keyring *keys, word *key, int node) {
     }
 }
 
-void start_key(const keyring *keys, word *key, int taken) {
+void start_key(const key_layout *keys, word *key, int taken) {
     memset(key, 0, (size_t)keys->words * sizeof(word));
     insert(key, 0);
     set_tag(keys, key, (tag){keys->beam->excluded_count > 0, (uint16_t)taken, 0});
     advance_cargo(keys, key, 0);
 }
 
-void advance_key(const keyring *keys, word *key, int node, int taken, double ready) {
+void advance_key(const key_layout *keys, word *key, int node, int taken, double ready) {
     const tdtsp_network *net = keys->net;
     insert(key, node);
     for (int w = 0; w < net->words && keys->forgets; w++)

@@ -23,38 +23,38 @@ typedef struct {
     word *needs;       /* for each node, the set that must be visited before it */
     word *forgettable; /* the optional nodes of which only the skip cost matters, if left out */
     bool skips, forgets;
-} keyring;
+} key_layout;
 
-bool init_keyring(keyring *keys, const tdtsp_network *net, const tdtsp_beam *beam,
-                  bool with_matrices);
-void free_keyring(keyring *keys);
+bool init_key_layout(key_layout *keys, const tdtsp_network *net, const tdtsp_beam *beam,
+                     bool with_matrices);
+void free_key_layout(key_layout *keys);
 
-static inline tag tag_of(const keyring *keys, const word *key) {
+static inline tag tag_of(const key_layout *keys, const word *key) {
     tag own = {0};
     if (keys->words > keys->net->words)
         memcpy(&own, key + keys->net->words, sizeof own);
     return own;
 }
 
-static inline double resource_of(const keyring *keys, const word *key, int index) {
+static inline double resource_of(const key_layout *keys, const word *key, int index) {
     double amount;
     memcpy(&amount, key + keys->words - keys->resources + index, sizeof amount);
     return amount;
 }
 
-static inline cargo cargo_of(const keyring *keys, const word *key, int good) {
+static inline cargo cargo_of(const key_layout *keys, const word *key, int good) {
     const int first = keys->matrices + 2 * good;
     return (cargo){resource_of(keys, key, first), resource_of(keys, key, first + 1)};
 }
 
 /* The `followed` of a state's child at `node`. */
-int32_t excluded_after(const keyring *keys, const word *key, int node);
+int32_t excluded_after(const key_layout *keys, const word *key, int node);
 
 /* Make the key of a state at the source. */
-void start_key(const keyring *keys, word *key, int taken);
+void start_key(const key_layout *keys, word *key, int taken);
 
 /* Turn a state's key into that of its child at `node`, which is ready at `ready` at the earliest.
  */
-void advance_key(const keyring *keys, word *key, int node, int taken, double ready);
+void advance_key(const key_layout *keys, word *key, int node, int taken, double ready);
 
 #endif

@@ -10,10 +10,10 @@ typedef struct {
     expander x;
     watch timer;
     layer spare;
-    footsteps trails;
+    path_nodes trails;
     worker *workers;
-    brood *broods;
-    finisher best;
+    child_buffer *buffers;
+    whole_tour best;
     double threshold; /* to try first for the next layer */
     double dropped;   /* the least bound of anything that the beam has dropped */
     int threads, busy;
@@ -31,16 +31,16 @@ static void expand_share(void *context, int index) {
          first += (size_t)l->busy * SETS_PER_BLOCK) {
         bool fits = true;
         for (size_t set = first; fits && set < first + SETS_PER_BLOCK && set < sets; set++) {
-            fits = expand_set(&l->x, own, (uint32_t)set) && brood_bytes(&own->young) <= l->room;
+            fits = expand_set(&l->x, own, (uint32_t)set) && buffer_bytes(&own->buffer) <= l->room;
             /* With many breaks, one set takes as long as a block does without. */
             if (index == 0 && l->x.net->problem->rules.break_count > SETS_PER_BLOCK &&
                 check_watch(&l->timer, 0) != TDTSP_OK)
                 break;
         }
-        if (fits && own->young.children.count > l->x.beam.width + l->x.beam.width / 2) {
-            fits = cull(&own->young, 1, l->x.beam.width, &own->threshold);
+        if (fits && own->buffer.children.count > l->x.beam.width + l->x.beam.width / 2) {
+            fits = keep_best(&own->buffer, 1, l->x.beam.width, &own->threshold);
             if (ranks_by_bound(&l->x.beam)) /* from here on the threshold also trims labels */
-                own->young.dropped = lesser(own->young.dropped, own->threshold);
+                own->buffer.dropped = lesser(own->buffer.dropped, own->threshold);
         }
         tdtsp_status status = !fits       ? TDTSP_NO_MEMORY
                               : index > 0 ? TDTSP_OK
@@ -50,24 +50,24 @@ static void expand_share(void *context, int index) {
     }
 }
 
-/* Fill the broods with the children that rank below a threshold. Returns how many there are. */
+/* Fill the buffers with the children that rank below a threshold. Returns how many there are. */
 static size_t expand(labeller *l, double threshold) {
     for (int k = 0; k < l->busy; k++) {
         worker *own = &l->workers[k];
-        own->young.children.count = own->young.store.count = 0;
-        own->young.dropped = own->threshold = threshold;
+        own->buffer.children.count = own->buffer.store.count = 0;
+        own->buffer.dropped = own->threshold = threshold;
     }
     run_in_parallel(expand_share, l, l->busy);
     size_t children = 0;
     for (int k = 0; k < l->busy; k++)
-        children += (l->broods[k] = l->workers[k].young).children.count;
+        children += (l->buffers[k] = l->workers[k].buffer).children.count;
     return children;
 }
 
 /* A threshold a little above the last saves building children that the beam would drop anyway. */
 static double guess_threshold(labeller *l, double last) {
     double best = INFINITY;
-    for (const brood *own = l->broods; own < l->broods + l->busy; own++)
+    for (const child_buffer *own = l->buffers; own < l->buffers + l->busy; own++)
         for (size_t k = 0; k < own->children.count; k++)
             best = lesser(best, own->children.at[k].rank);
     const double guess = last + MARGIN * (last - best);
@@ -76,13 +76,13 @@ static double guess_threshold(labeller *l, double last) {
 }
 
 static tdtsp_status advance(labeller *l) {
-    /* The next layer is a copy of the broods, and as many trails as segments may be added. */
+    /* The next layer is a copy of the buffers, and as many trails as segments may be added. */
     size_t held = layer_bytes(&l->x.current) + LIST_BYTES(l->trails);
     TRY(check_watch(&l->timer, held));
     l->busy = (int)clamp((double)(l->x.current.states.count / STATES_PER_THREAD), 1, l->threads);
-    const size_t for_broods =
+    const size_t for_buffers =
         (l->timer.limits->bytes - held) / 5 * 2; /* and as much for the copy */
-    l->room = for_broods / (size_t)l->busy;
+    l->room = for_buffers / (size_t)l->busy;
     double threshold = l->threshold;
     if (expand(l, threshold) < l->x.beam.width / 2 && threshold < INFINITY)
         expand(l, threshold = INFINITY);
@@ -90,14 +90,14 @@ static tdtsp_status advance(labeller *l) {
 
     for (int k = 0; k < l->busy; k++)
         threshold = lesser(threshold, l->workers[k].threshold);
-    bool fits = cull(l->broods, l->busy, l->x.beam.width, &threshold);
+    bool fits = keep_best(l->buffers, l->busy, l->x.beam.width, &threshold);
     l->threshold = guess_threshold(l, threshold);
-    fits = fits && gather(&l->x.current, l->broods, l->busy, &l->x.keys, &l->trails, &l->spare);
+    fits = fits && gather(&l->x.current, l->buffers, l->busy, &l->x.keys, &l->trails, &l->spare);
     if (l->x.keys.resources && l->x.net->waiting)
         fits = fits && drop_dominated(&l->spare, &l->x.keys, &l->workers->builder.steps);
     for (int k = 0; k < l->busy; k++) {
-        l->workers[k].young = l->broods[k];
-        l->dropped = lesser(l->dropped, l->broods[k].dropped);
+        l->workers[k].buffer = l->buffers[k];
+        l->dropped = lesser(l->dropped, l->buffers[k].dropped);
         if (l->workers[k].best.cost < l->best.cost)
             l->best = l->workers[k].best;
     }
@@ -134,7 +134,7 @@ static bool start_at_source(labeller *l) {
         if (ready > net->earliest[0] && taken >= breaks->rules->breaks_before)
             break;
     }
-    return APPEND(l->trails, ((footstep){0, 0}));
+    return APPEND(l->trails, ((path_node){0, 0}));
 }
 
 static void retrace(const labeller *l, int32_t *order) {
@@ -179,19 +179,19 @@ tdtsp_status tdtsp_label(const tdtsp_network *net, const tdtsp_relaxation *relax
         .x = {.net = net, .relaxation = relaxation, .beam = *beam},
         .timer = start_watch(limits),
         .workers = allocate((size_t)threads, sizeof(worker)),
-        .broods = allocate((size_t)threads, sizeof(brood)),
+        .buffers = allocate((size_t)threads, sizeof(child_buffer)),
         .best.cost = INFINITY,
         .threshold = INFINITY,
         .dropped = INFINITY,
         .threads = threads,
         .status = {TDTSP_OK},
     };
-    const bool fits = init_expander(&l.x) && l.workers && l.broods;
+    const bool fits = init_expander(&l.x) && l.workers && l.buffers;
     const tdtsp_status status = fits ? run(&l, order, outcome) : TDTSP_NO_MEMORY;
     for (int k = 0; l.workers && k < threads; k++)
         free_worker(&l.workers[k]);
     free_expander(&l.x);
     free_layer(&l.spare);
-    FREE_ALL(l.trails.at, l.workers, l.broods);
+    FREE_ALL(l.trails.at, l.workers, l.buffers);
     return status;
 }

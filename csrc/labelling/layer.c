@@ -33,87 +33,88 @@ static double select_value(double *values, size_t count, size_t position) {
 typedef struct {
     double threshold;
     size_t ties;
-} sieve;
+} filter;
 
-static sieve sieve_for(double *values, size_t count, size_t room) {
-    sieve made = {select_value(values, count, room), 0};
+static filter filter_for(double *values, size_t count, size_t room) {
+    filter made = {select_value(values, count, room), 0};
     for (size_t k = 0; k < room; k++)
         made.ties += values[k] == made.threshold;
     return made;
 }
 
-static bool passes(sieve *through, double value) {
+static bool passes(filter *through, double value) {
     if (value != through->threshold)
         return value < through->threshold;
     return through->ties > 0 && through->ties--;
 }
 
-static void sift(brood *own, sieve *ranks, sieve *bounds) {
+static void sift(child_buffer *own, filter *ranks, filter *bounds) {
     size_t children = 0, kept = 0;
     const segment *next = own->store.at;
     for (size_t k = 0; k < own->children.count; k++) {
-        child young = own->children.at[k];
+        child made = own->children.at[k];
         const segment *first = next;
-        next += young.count;
-        if (!passes(ranks, young.rank)) {
-            own->dropped = lesser(own->dropped, young.bound);
+        next += made.count;
+        if (!passes(ranks, made.rank)) {
+            own->dropped = lesser(own->dropped, made.bound);
             continue;
         }
-        young.count = 0;
+        made.count = 0;
         for (const segment *s = first; s < next; s++)
             if (s == first || passes(bounds, s->bound))
-                own->store.at[kept + young.count++] = *s;
+                own->store.at[kept + made.count++] = *s;
             else
                 own->dropped = lesser(own->dropped, s->bound);
-        kept += young.count;
-        own->children.at[children++] = young;
+        kept += made.count;
+        own->children.at[children++] = made;
     }
     own->children.count = children;
     own->store.count = kept;
 }
 
 /* Sift by the children's ranks, or by their segments' bounds, if there are more than `room`. */
-static bool sift_all(brood *broods, int count, bool by_rank, size_t room, double *threshold) {
+static bool sift_all(child_buffer *buffers, int count, bool by_rank, size_t room,
+                     double *threshold) {
     size_t total = 0;
-    for (brood *own = broods; own < broods + count; own++)
+    for (child_buffer *own = buffers; own < buffers + count; own++)
         total += by_rank ? own->children.count : own->store.count;
     if (total <= room)
         return true;
     double *values = allocate(total, sizeof(double)), *next = values;
     if (!values)
         return false;
-    for (brood *own = broods; own < broods + count; own++)
+    for (child_buffer *own = buffers; own < buffers + count; own++)
         for (size_t k = 0; k < (by_rank ? own->children.count : own->store.count); k++)
             *next++ = by_rank ? own->children.at[k].rank : own->store.at[k].bound;
-    sieve narrow = sieve_for(values, total, room), open = {INFINITY, SIZE_MAX};
+    filter narrow = filter_for(values, total, room), open = {INFINITY, SIZE_MAX};
     free(values);
-    for (brood *own = broods; own < broods + count; own++)
+    for (child_buffer *own = buffers; own < buffers + count; own++)
         sift(own, by_rank ? &narrow : &open, by_rank ? &open : &narrow);
     *threshold = lesser(*threshold, narrow.threshold);
     return true;
 }
 
-bool cull(brood *broods, int count, size_t width, double *threshold) {
+bool keep_best(child_buffer *buffers, int count, size_t width, double *threshold) {
     double unused = INFINITY;
-    return sift_all(broods, count, true, width, threshold) &&
-           sift_all(broods, count, false, width * SEGMENTS_PER_STATE, &unused);
+    return sift_all(buffers, count, true, width, threshold) &&
+           sift_all(buffers, count, false, width * SEGMENTS_PER_STATE, &unused);
 }
 
 /* Replace each child's set by its own in the next layer, whose `ends` count their states. */
-static bool number_sets(const layer *parents, brood *broods, int count, size_t total,
-                        const keyring *keys, layer *next) {
+static bool number_sets(const layer *parents, child_buffer *buffers, int count, size_t total,
+                        const key_layout *keys, layer *next) {
     const int words = keys->words;
     const size_t size = hash_table_size(total), bytes = (size_t)words * sizeof(word);
     uint32_t *table = allocate(size, sizeof(uint32_t)); /* one past a set's index, or 0 */
     if (!table)
         return false;
-    for (brood *own = broods; own < broods + count; own++)
+    for (child_buffer *own = buffers; own < buffers + count; own++)
         for (size_t k = 0, first = 0; k < own->children.count;
              first += own->children.at[k++].count) {
-            child *young = &own->children.at[k];
+            child *made = &own->children.at[k];
             word *set = next->sets.at + next->ends.count * (size_t)words;
-            memcpy(set, set_of(parents, young->set, words), bytes);
-            advance_key(keys, set, young->node, young->taken, own->store.at[first].from);
+            memcpy(set, set_of(parents, made->set, words), bytes);
+            advance_key(keys, set, made->node, made->taken, own->store.at[first].from);
             size_t slot = hash_of(set, words) & (size - 1);
             while (table[slot] && !is_same_set(set, set_of(next, table[slot] - 1, words), words))
                 slot = (slot + 1) & (size - 1);
@@ -121,17 +122,17 @@ static bool number_sets(const layer *parents, brood *broods, int count, size_t t
                 next->ends.at[next->ends.count++] = 0;
                 table[slot] = (uint32_t)next->ends.count;
             }
-            young->set = table[slot] - 1;
-            next->ends.at[young->set]++;
+            made->set = table[slot] - 1;
+            next->ends.at[made->set]++;
         }
     free(table);
     return true;
 }
 
-bool gather(const layer *parents, brood *broods, int count, const keyring *keys, footsteps *trails,
-            layer *next) {
+bool gather(const layer *parents, child_buffer *buffers, int count, const key_layout *keys,
+            path_nodes *trails, layer *next) {
     size_t total = 0, parts = 0;
-    for (brood *own = broods; own < broods + count; own++) {
+    for (child_buffer *own = buffers; own < buffers + count; own++) {
         total += own->children.count;
         parts += own->store.count;
     }
@@ -139,7 +140,7 @@ bool gather(const layer *parents, brood *broods, int count, const keyring *keys,
     if (trails->count + parts >= UINT32_MAX || !RESERVE(next->sets, total * (size_t)keys->words) ||
         !RESERVE(next->ends, total) || !RESERVE(next->states, total) ||
         !RESERVE(next->store, parts) || !RESERVE(*trails, trails->count + parts) ||
-        !number_sets(parents, broods, count, total, keys, next))
+        !number_sets(parents, buffers, count, total, keys, next))
         return false;
     next->states.count = total;
     uint32_t start = 0;
@@ -148,15 +149,15 @@ bool gather(const layer *parents, brood *broods, int count, const keyring *keys,
         next->ends.at[set] = start;
         start += members;
     }
-    for (brood *own = broods; own < broods + count; own++) {
+    for (child_buffer *own = buffers; own < buffers + count; own++) {
         const segment *s = own->store.at;
         for (size_t k = 0; k < own->children.count; k++) {
-            const child *young = &own->children.at[k];
-            next->states.at[next->ends.at[young->set]++] = (state){
-                young->node, young->count, next->store.count, least_of((label){s, young->count})};
-            for (uint32_t part = 0; part < young->count; part++, s++) {
+            const child *made = &own->children.at[k];
+            next->states.at[next->ends.at[made->set]++] = (state){
+                made->node, made->count, next->store.count, least_of((label){s, made->count})};
+            for (uint32_t part = 0; part < made->count; part++, s++) {
                 if (part == 0 || s->trail != s[-1].trail)
-                    trails->at[trails->count++] = (footstep){s->trail, young->node};
+                    trails->at[trails->count++] = (path_node){s->trail, made->node};
                 segment *placed = &next->store.at[next->store.count++];
                 *placed = *s;
                 placed->trail = (uint32_t)(trails->count - 1);
@@ -171,7 +172,7 @@ size_t layer_bytes(const layer *of) {
            LIST_BYTES(of->store);
 }
 
-size_t brood_bytes(const brood *of) {
+size_t buffer_bytes(const child_buffer *of) {
     return LIST_BYTES(of->children) + LIST_BYTES(of->store);
 }
 

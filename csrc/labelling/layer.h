@@ -37,15 +37,15 @@ typedef struct {
     LIST(child) children;
     segments store;
     double dropped; /* the least bound of anything that the beam has dropped */
-} brood;
+} child_buffer;
 
 /* A partial tour: its last node, and the partial tour before that. */
 typedef struct {
     uint32_t before;
     int32_t node;
-} footstep;
+} path_node;
 
-typedef LIST(footstep) footsteps;
+typedef LIST(path_node) path_nodes;
 
 static inline const word *set_of(const layer *from, size_t index, int words) {
     return from->sets.at + index * (size_t)words;
@@ -60,16 +60,16 @@ static inline uint64_t hash_of(const word *key, int words) {
     return hash;
 }
 
-/* Keep the best `width` children of the broods. *threshold receives the rank from which they were
+/* Keep the best `width` children of the buffers. *threshold receives the rank from which they were
  * dropped, or infinity. False when memory runs out. */
-bool cull(brood *broods, int count, size_t width, double *threshold);
+bool keep_best(child_buffer *buffers, int count, size_t width, double *threshold);
 
-/* Make the broods' children the next layer, and give their segments new trails. */
-bool gather(const layer *parents, brood *broods, int count, const keyring *keys, footsteps *trails,
-            layer *next);
+/* Make the buffers' children the next layer, and give their segments new trails. */
+bool gather(const layer *parents, child_buffer *buffers, int count, const key_layout *keys,
+            path_nodes *trails, layer *next);
 
 size_t layer_bytes(const layer *of);
-size_t brood_bytes(const brood *of);
+size_t buffer_bytes(const child_buffer *of);
 void free_layer(layer *of);
 
 #endif

@@ -2,7 +2,7 @@
 
 static const double ROUNDING = 1e-14; /* of a sum, as a share of the sizes of its terms */
 
-bool init_row_state(row_state *rows, const keyring *keys) {
+bool init_row_state(row_state *rows, const key_layout *keys) {
     const tdtsp_network *net = keys->net;
     const size_t count = (size_t)net->problem->rules.rows.count + CACHE_LINE;
     *rows = (row_state){
@@ -27,11 +27,11 @@ typedef struct {
     double carried, least, most;
     turnover to_come;
     int reloads;
-} stock;
+} load_balance;
 
-static stock take_stock(const tdtsp_network *net, const word *key, int good) {
+static load_balance balance_of(const tdtsp_network *net, const word *key, int good) {
     const tdtsp_rules *rules = &net->problem->rules;
-    stock own = {0};
+    load_balance own = {0};
     for (int node = 0; node < net->nodes; node++) {
         const double load = load_of(rules, node)[good];
         if (contains(key, node)) {
@@ -48,7 +48,7 @@ static stock take_stock(const tdtsp_network *net, const word *key, int good) {
 }
 
 /* Every reload that is left makes room for one more capacity, each way. */
-static bool fits_cargo(const tdtsp_network *net, int good, stock left, cargo own, int node) {
+static bool fits_cargo(const tdtsp_network *net, int good, load_balance left, cargo own, int node) {
     const tdtsp_rules *rules = &net->problem->rules;
     const double capacity = rules->capacity[good],
                  loads = left.carried + load_of(rules, node)[good];
@@ -61,11 +61,11 @@ static bool fits_cargo(const tdtsp_network *net, int good, stock left, cargo own
            own.kept - loads + left.to_come.pickup - served * pickup_of(rules, node, good) <= room;
 }
 
-void keep_loadable(const keyring *keys, const word *key, word *next) {
+void keep_loadable(const key_layout *keys, const word *key, word *next) {
     const tdtsp_network *net = keys->net;
     const tdtsp_rules *rules = &net->problem->rules;
     for (int good = 0; good < rules->goods; good++) {
-        const stock own = take_stock(net, key, good);
+        const load_balance own = balance_of(net, key, good);
         FOR_EACH_MEMBER (node, next, net->words) {
             const double load = load_of(rules, node)[good];
             const double chosen = is_mandatory(net, node) ? 0 : load;
@@ -79,7 +79,7 @@ void keep_loadable(const keyring *keys, const word *key, word *next) {
 }
 
 /* Even if every node to come is left by its lightest arc. */
-static void keep_within_matrix(const keyring *keys, const word *key, row_state *rows, int row,
+static void keep_within_matrix(const key_layout *keys, const word *key, row_state *rows, int row,
                                word *next) {
     const tdtsp_network *net = keys->net;
     const double *least = rows->least_weights + pair(net, row, 0);
@@ -130,7 +130,7 @@ static void note_entries(const tdtsp_network *net, const word *key, row_state *r
     rows->sums[row] = is_entered;
 }
 
-void keep_within_rows(const keyring *keys, const word *key, row_state *rows, word *next) {
+void keep_within_rows(const key_layout *keys, const word *key, row_state *rows, word *next) {
     const tdtsp_linear_rows *given = &keys->net->problem->rules.rows;
     for (int row = 0; row < keys->matrices; row++)
         keep_within_matrix(keys, key, rows, row, next);

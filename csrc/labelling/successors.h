@@ -14,14 +14,14 @@ typedef struct {
     word *entered, *unfinished;
 } row_state;
 
-bool init_row_state(row_state *rows, const keyring *keys);
+bool init_row_state(row_state *rows, const key_layout *keys);
 void free_row_state(row_state *rows);
 
 /* Take out of `next` the nodes whose load does not fit, now or with what must still be loaded. */
-void keep_loadable(const keyring *keys, const word *key, word *next);
+void keep_loadable(const key_layout *keys, const word *key, word *next);
 
 /* The same for the linear rows, but for those that count entries; and bring `rows` to the key. */
-void keep_within_rows(const keyring *keys, const word *key, row_state *rows, word *next);
+void keep_within_rows(const key_layout *keys, const word *key, row_state *rows, word *next);
 
 /* By the rows that count entries. */
 static inline bool may_follow(const tdtsp_linear_rows *given, const row_state *rows, int i, int j) {

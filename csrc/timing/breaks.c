@@ -216,11 +216,11 @@ static bool may_idle_until(const passage *over, int wanted) {
 }
 
 void extend_with_breaks(envelope *e, break_room *room, label source, passage over, int taken,
-                        int wanted, prospects hope) {
+                        int wanted, pruning prune) {
     const break_times *breaks = over.breaks;
     const bool lie_apart =
         !has_breaks_on_road(breaks->rules) && !breaks->rules->breaks_after_leaving;
-    hope.deadline = lesser(hope.deadline, latest_begin(breaks, wanted));
+    prune.deadline = lesser(prune.deadline, latest_begin(breaks, wanted));
     if (wanted - taken > 2 && lie_apart && !may_idle_until(&over, wanted)) {
         /* Whoever has taken the first is early for the last. */
         source = after_break(room, breaks, source, taken);
@@ -235,12 +235,12 @@ void extend_with_breaks(envelope *e, break_room *room, label source, passage ove
             if (trip->taken == wanted) {
                 lone_arc alone;
                 const passage part = passage_over(over, &trip->part, 1, &alone);
-                extend_label(e, part.net, source, part.tail, part.road, &hope);
+                extend_label(e, part.net, source, part.tail, part.road, &prune);
             }
         source =
             may_rest_at(breaks, over.tail) ? after_break(room, breaks, source, taken) : (label){0};
     }
     if (source.count)
-        extend_label(e, over.net, source, over.tail, over.road, &hope);
+        extend_label(e, over.net, source, over.tail, over.road, &prune);
     e->failed |= room->failed;
 }

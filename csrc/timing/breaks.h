@@ -84,6 +84,6 @@ static inline passage passage_over(passage like, piece *pieces, size_t count, lo
 
 /* As extend_label, from a label with `taken` breaks to one with `wanted`. */
 void extend_with_breaks(envelope *e, break_room *room, label source, passage over, int taken,
-                        int wanted, prospects hope);
+                        int wanted, pruning prune);
 
 #endif

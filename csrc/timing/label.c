@@ -195,7 +195,7 @@ static inline bool is_beaten(const segments *list, double time, double cost, dou
 }
 
 static void extend_with_waiting(envelope *e, const tdtsp_network *net, label source,
-                                const arc *road, const prospects *hope) {
+                                const arc *road, const pruning *prune) {
     const double tolerance = net->tolerance;
     const segment *s = source.at, *last = s + source.count - 1;
     const segment *cheapest = s; /* of those that start before the piece ends */
@@ -205,25 +205,26 @@ static void extend_with_waiting(envelope *e, const tdtsp_network *net, label sou
         double soonest = p->ready_slope < 0 ? p->soonest : ready_at(p, from);
         if (p + 1 < end)
             soonest = lesser(soonest, p[1].soonest);
-        if (soonest > hope->deadline + tolerance || !may_go_on(e))
+        if (soonest > prune->deadline + tolerance || !may_go_on(e))
             return;
         while (s < last && s[1].from < from)
             s++;
         if (e->waiting) {
-            const double rest = completion_at(&hope->rest, soonest), floor = least + p->cheapest;
+            const double rest = completion_at(&prune->rest, soonest), floor = least + p->cheapest;
             e->steps++;
-            if (floor + rest >= hope->ceiling)
+            if (floor + rest >= prune->ceiling)
                 return;
             while (cheapest < last && cheapest[1].from <= to + tolerance)
                 cheapest++;
             const double before = segment_at(cheapest, clamp(to, cheapest->from, cheapest->to));
-            if (before + lesser(cost_at(p, from), cost_at(p, to)) + rest >= hope->ceiling)
+            if (before + lesser(cost_at(p, from), cost_at(p, to)) + rest >= prune->ceiling)
                 continue;
             if (is_beaten(&e->run, soonest, floor, 0) ||
                 is_beaten(&e->result, soonest, floor, SLIVER * tolerance))
                 return;
         }
-        if (!narrow_below(&from, &to, ready_at(p, from), p->ready_slope, hope->deadline, tolerance))
+        if (!narrow_below(&from, &to, ready_at(p, from), p->ready_slope, prune->deadline,
+                          tolerance))
             continue;
         for (const segment *part = s; part <= last && part->from <= to + tolerance; part++) {
             double start = clamp(part->from, from, to), bend = clamp(part->to, from, to);
@@ -239,19 +240,19 @@ static void extend_with_waiting(envelope *e, const tdtsp_network *net, label sou
 }
 
 static void extend_at_once(envelope *e, const tdtsp_network *net, label source, const arc *road,
-                           const prospects *hope) {
+                           const pruning *prune) {
     const double tolerance = net->tolerance;
     const piece *first = piece_from(net, road, source.at->from), *end = end_of(net, road);
     for (const segment *s = source.at; s < source.at + source.count; s++) {
         while (first < end && first->to < s->from - tolerance)
             first++;
-        if (first == end || first->soonest > hope->deadline + tolerance || !may_go_on(e))
+        if (first == end || first->soonest > prune->deadline + tolerance || !may_go_on(e))
             return;
         for (const piece *p = first; p < end; p++) {
             double from = p->from, to = p->to;
             if (!narrow(&from, &to, s->from, s->to, tolerance))
                 break;
-            if (narrow_below(&from, &to, ready_at(p, from), p->ready_slope, hope->deadline,
+            if (narrow_below(&from, &to, ready_at(p, from), p->ready_slope, prune->deadline,
                              tolerance))
                 add_departures(e, p, from, to, segment_at(s, clamp(from, s->from, s->to)), s->slope,
                                s->trail);
@@ -260,12 +261,12 @@ static void extend_at_once(envelope *e, const tdtsp_network *net, label source, 
 }
 
 void extend_label(envelope *e, const tdtsp_network *net, label source, int i, const arc *road,
-                  const prospects *hope) {
+                  const pruning *prune) {
     e->steps += 8;
     if (may_wait_at(net, i))
-        extend_with_waiting(e, net, source, road, hope);
+        extend_with_waiting(e, net, source, road, prune);
     else
-        extend_at_once(e, net, source, road, hope);
+        extend_at_once(e, net, source, road, prune);
     if (e->piled)
         clear_pile(e);
     if (e->run.count)
@@ -274,8 +275,8 @@ void extend_label(envelope *e, const tdtsp_network *net, label source, int i, co
 
 /* Trim a segment to the buckets from the first promising one to the last; its bound, or infinity.
  */
-static inline double trim_segment(envelope *e, segment *s, const prospects *hope) {
-    const completion *rest = &hope->rest;
+static inline double trim_segment(envelope *e, segment *s, const pruning *prune) {
+    const completion *rest = &prune->rest;
     if (!rest->values || s->from == s->to)
         return lesser(s->cost, segment_end(s)) + completion_at(rest, s->from);
     const int first = bucket_of(rest, s->from), last = bucket_of(rest, s->to);
@@ -289,13 +290,13 @@ static inline double trim_segment(envelope *e, segment *s, const prospects *hope
         const double at_end = segment_at(s, end) + completion_in(rest, bucket, end);
         const double cost = lesser(at_start, at_end);
         e->steps++;
-        if (cost < hope->ceiling) {
+        if (cost < prune->ceiling) {
             bound = lesser(bound, cost);
             from = lesser(from, start);
             to = end;
         } else if (e->waiting &&
                    bucket < last) { /* the rest never falls, so the label must first */
-            const double buckets = (at_end - hope->ceiling) / fabs(s->slope) * rest->per_time;
+            const double buckets = (at_end - prune->ceiling) / fabs(s->slope) * rest->per_time;
             bucket += (int)lesser(buckets, last - bucket);
         }
     }
@@ -306,13 +307,13 @@ static inline double trim_segment(envelope *e, segment *s, const prospects *hope
     return bound;
 }
 
-double keep_promising(envelope *e, const prospects *hope) {
+double keep_promising(envelope *e, const pruning *prune) {
     double least = INFINITY;
     size_t kept = 0;
     for (size_t k = 0; k < e->result.count; k++) {
         segment s = e->result.at[k];
-        double bound = trim_segment(e, &s, hope);
-        if (bound >= hope->ceiling)
+        double bound = trim_segment(e, &s, prune);
+        if (bound >= prune->ceiling)
             continue;
         s.bound = float_below(bound);
         e->result.at[kept++] = s;

@@ -48,7 +48,7 @@ typedef struct {
 typedef struct {
     double deadline, ceiling;
     completion rest;
-} prospects;
+} pruning;
 
 static inline double segment_at(const segment *s, double time) {
     return s->cost + s->slope * (time - s->from);
@@ -58,8 +58,8 @@ static inline double segment_end(const segment *s) {
     return segment_at(s, s->to);
 }
 
-static inline prospects any_prospects(double deadline) {
-    return (prospects){deadline, INFINITY, constant_completion(0)};
+static inline pruning only_deadline(double deadline) {
+    return (pruning){deadline, INFINITY, constant_completion(0)};
 }
 
 static inline void start_envelope(envelope *e, const tdtsp_network *net) {
@@ -83,10 +83,10 @@ static inline tdtsp_status status_of(const envelope *e) {
 
 /* Lower the envelope by the label at i, extended over an arc from there. */
 void extend_label(envelope *e, const tdtsp_network *net, label source, int i, const arc *road,
-                  const prospects *hope);
+                  const pruning *prune);
 
 /* Trim the envelope to what stays under the ceiling, and return its least bound, or infinity. */
-double keep_promising(envelope *e, const prospects *hope);
+double keep_promising(envelope *e, const pruning *prune);
 
 double least_of(label function);
 

@@ -48,7 +48,7 @@ tdtsp_status tdtsp_schedule(const tdtsp_network *net, const int32_t *order, doub
         journey way = {net, order, roads, length - 1, 0, first_start, INFINITY, .care = EXACT};
         if (cut_short) {
             way.most_segments = most_hasty_segments(net, length);
-            way.care = net->problem->rules.break_count ? SKETCHY : HASTY;
+            way.care = net->problem->rules.break_count ? WITHOUT_PIVOTS : HASTY;
         }
         timing best = {.departures = found->departures, .on_road = found->on_road};
         status = time_within_shift(&labels, &way, cutoff - skipped, &best);

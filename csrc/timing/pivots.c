@@ -1,14 +1,14 @@
 #include "timing/pivots.h"
 
-/* Each way to place the breaks is a thread of its own, so they can be millions. */
-enum { MOST_HASTY_THREADS = 5000 };
+/* Each way to place the breaks is a chain of its own, so they can be millions. */
+enum { MOST_HASTY_CHAINS = 5000 };
 
 /* A range of starts, over which a time at some position is linear as long as nobody waits. */
 typedef struct {
     double starts[2], times[2];
     int position;
     int last_break; /* the one that was passed last; each is passed once, in order */
-} thread;
+} chain;
 
 typedef struct {
     const journey *way;
@@ -16,7 +16,7 @@ typedef struct {
     order_labels *labels;
     bool forward; /* from the start; otherwise back from the finish */
     times *pivots;
-    LIST(thread) open;
+    LIST(chain) open;
     spans travel, scratch;
     bool fits;
 } follower;
@@ -30,19 +30,19 @@ static double between(const double xs[2], const double ys[2], double x) {
     return x == xs[1] ? ys[1] : ys[0] + (ys[1] - ys[0]) * ((x - xs[0]) / (xs[1] - xs[0]));
 }
 
-static bool misses(const follower *f, thread t, double low, double high) {
+static bool misses(const follower *f, chain t, double low, double high) {
     const double tolerance = f->way->net->tolerance;
     return lesser(t.times[0], t.times[1]) > high + tolerance ||
            greater(t.times[0], t.times[1]) < low - tolerance;
 }
 
-/* Follow a thread over a linear step in time, and mark where it begins and ends to fit. */
-static void follow(follower *f, thread t, const double before[2], const double after[2]) {
+/* Follow a chain over a linear step in time, and mark where it begins and ends to fit. */
+static void follow(follower *f, chain t, const double before[2], const double after[2]) {
     const double *near = f->forward ? before : after, *far = f->forward ? after : before;
     const double low = lesser(near[0], near[1]), high = greater(near[0], near[1]);
     if (misses(f, t, low, high))
         return;
-    thread next = t;
+    chain next = t;
     for (int side = 0; side < 2; side++) {
         const double time = clamp(t.times[side], low, high);
         if (time != t.times[side] && t.times[0] != t.times[1]) {
@@ -55,11 +55,11 @@ static void follow(follower *f, thread t, const double before[2], const double a
         f->fits = f->fits && APPEND(f->open, next);
 }
 
-static void follow_piece(follower *f, thread t, const piece *p) {
+static void follow_piece(follower *f, chain t, const piece *p) {
     follow(f, t, (double[]){p->from, p->to}, (double[]){p->ready, ready_at(p, p->to)});
 }
 
-static void follow_breaks(follower *f, thread t) {
+static void follow_breaks(follower *f, chain t) {
     const int step = f->forward ? 1 : -1;
     for (t.last_break += step; t.last_break >= 0 && t.last_break < f->breaks->count;
          t.last_break += step) {
@@ -70,8 +70,8 @@ static void follow_breaks(follower *f, thread t) {
     }
 }
 
-/* Mark where a thread's time is so long after its start. */
-static void mark_crossing(follower *f, thread t, double length) {
+/* Mark where a chain's time is so long after its start. */
+static void mark_crossing(follower *f, chain t, double length) {
     const double lengths[] = {t.times[0] - t.starts[0], t.times[1] - t.starts[1]};
     if ((lengths[0] < length) != (lengths[1] < length))
         mark(f, between(lengths, t.starts, length));
@@ -86,7 +86,7 @@ static double anchor_of(const follower *f, int first, int index, int kind) {
     return times[kind] - total_duration(f->breaks, first, index);
 }
 
-static void mark_anchors(follower *f, thread t, bool is_arrival) {
+static void mark_anchors(follower *f, chain t, bool is_arrival) {
     for (int index = 0; index < f->breaks->count; index++)
         for (int first = index;
              first == index || (is_arrival && first >= 0 && is_on_road(f->breaks, first)); first--)
@@ -94,8 +94,8 @@ static void mark_anchors(follower *f, thread t, bool is_arrival) {
                 mark_crossing(f, t, anchor_of(f, first, index, kind));
 }
 
-/* Open the threads of a trip's arrivals, or backward those of its departures. */
-static void follow_travel(follower *f, thread t, passage over) {
+/* Open the chains of a trip's arrivals, or backward those of its departures. */
+static void follow_travel(follower *f, chain t, passage over) {
     const tdtsp_problem *problem = over.net->problem;
     const double last = greater(t.times[0], t.times[1]);
     double from = f->forward ? lesser(t.times[0], t.times[1]) : t.starts[0];
@@ -110,7 +110,7 @@ static void follow_travel(follower *f, thread t, passage over) {
     }
 }
 
-static tdtsp_status follow_arc(follower *f, thread t) {
+static tdtsp_status follow_arc(follower *f, chain t) {
     const passage over = passage_at(f->way, f->forward ? t.position : t.position - 1);
     if (f->forward && f->breaks->rules->breaks_after_leaving) {
         const size_t open = f->open.count;
@@ -136,7 +136,7 @@ static tdtsp_status follow_arc(follower *f, thread t) {
         from = add_break_trips(room, over, index, from);
         for (const break_trip *trip = room->trips.at; trip < room->trips.at + room->trips.count;
              trip++) {
-            thread past = t;
+            chain past = t;
             past.last_break = f->forward ? trip->taken - 1 : index;
             if (f->forward || trip->taken <= t.last_break)
                 follow_piece(f, past, &trip->part);
@@ -146,19 +146,19 @@ static tdtsp_status follow_arc(follower *f, thread t) {
     return heed_limits(f->labels, over.road->count);
 }
 
-static tdtsp_status follow_all(follower *f, thread first, bool forward) {
+static tdtsp_status follow_all(follower *f, chain first, bool forward) {
     const size_t held = f->labels->held, others = f->open.count;
     first.last_break = forward ? -1 : f->breaks->count;
     f->forward = forward;
     f->fits = f->fits && APPEND(f->open, first);
     for (size_t followed = 1; f->open.count > others && f->fits; followed++) {
-        if (f->way->care == HASTY && followed > MOST_HASTY_THREADS) {
+        if (f->way->care == HASTY && followed > MOST_HASTY_CHAINS) {
             f->labels->cut_short = true;
             break;
         }
         f->labels->held = held + LIST_BYTES(f->open) + LIST_BYTES(*f->pivots);
         TRY(heed_limits(f->labels, (size_t)f->breaks->count));
-        const thread t = f->open.at[--f->open.count];
+        const chain t = f->open.at[--f->open.count];
         follow_breaks(f, t);
         if (forward && f->breaks->rules->breaks_after_leaving)
             mark_anchors(f, t, false);
@@ -172,21 +172,21 @@ static tdtsp_status follow_all(follower *f, thread first, bool forward) {
     return TDTSP_OK;
 }
 
-static thread anchored(const double starts[2], double length, int position) {
-    return (thread){{starts[0], starts[1]}, {starts[0] + length, starts[1] + length}, position, 0};
+static chain anchored(const double starts[2], double length, int position) {
+    return (chain){{starts[0], starts[1]}, {starts[0] + length, starts[1] + length}, position, 0};
 }
 
-static tdtsp_status follow_both_ways(follower *f, thread t) {
+static tdtsp_status follow_both_ways(follower *f, chain t) {
     TRY(follow_all(f, t, true));
     return follow_all(f, t, false);
 }
 
-static tdtsp_status follow_from_arrival(follower *f, thread arrival) {
+static tdtsp_status follow_from_arrival(follower *f, chain arrival) {
     f->forward = false;
     arrival.position--;
     follow_travel(f, arrival, passage_at(f->way, arrival.position));
     while (f->open.count) {
-        thread departure = f->open.at[--f->open.count];
+        chain departure = f->open.at[--f->open.count];
         departure.position = arrival.position;
         TRY(follow_both_ways(f, departure));
     }
@@ -257,9 +257,9 @@ tdtsp_status find_pivots(journey way, order_labels *labels, double first, double
     mark(&f, first);
     mark(&f, last);
     const tdtsp_status status =
-        way.care >= SKETCHY ? TDTSP_OK : follow_from_everywhere(&f, (double[]){first, last});
+        way.care >= WITHOUT_PIVOTS ? TDTSP_OK : follow_from_everywhere(&f, (double[]){first, last});
     FREE_ALL(f.open.at, f.travel.at, f.scratch.at);
-    labels->cut_short |= way.care >= SKETCHY;
+    labels->cut_short |= way.care >= WITHOUT_PIVOTS;
     TRY(f.fits ? status : TDTSP_NO_MEMORY);
     tidy(pivots, first, last, way.net->grid);
     return TDTSP_OK;

@@ -12,8 +12,8 @@
 
 typedef LIST(double) times;
 
-/* Those from `first` to `last`, sorted, both ends among them; where the journey is sketchy, only
- * the ends; and where it is hasty, those that are quickly found. */
+/* Those from `first` to `last`, sorted, both ends among them; where the journey is without pivots,
+ * only the ends; and where it is hasty, those that are quickly found. */
 tdtsp_status find_pivots(journey way, order_labels *labels, double first, double last,
                          times *pivots);
 

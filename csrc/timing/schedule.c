@@ -127,12 +127,12 @@ static tdtsp_status plan_breaks(order_labels *labels, size_t slot, passage over,
 }
 
 /* Lower the envelope by each of the stays that end with so many breaks. */
-static void extend_stays(order_labels *labels, passage over, int taken, const prospects *hope) {
+static void extend_stays(order_labels *labels, passage over, int taken, const pruning *prune) {
     const break_room *room = &labels->room;
     for (const stay *s = first_stay(room, taken); s < first_stay(room, taken + 1); s++) {
         labels->builder.chores += s->count;
         extend_label(&labels->builder, over.net, label_of_stay(room, s), over.tail, over.road,
-                     hope);
+                     prune);
     }
 }
 
@@ -151,15 +151,15 @@ static tdtsp_status extend_layers(order_labels *labels, const journey *way, pass
     TRY(plan_breaks(labels, last_slot(labels), over, breaks->count, 0));
     size_t next = 0;
     for (int wanted = 0; wanted <= breaks->count; wanted++) {
-        const prospects hope = any_prospects(lesser(way->deadline, latest_begin(breaks, wanted)));
+        const pruning prune = only_deadline(lesser(way->deadline, latest_begin(breaks, wanted)));
         start_envelope(&labels->builder, way->net);
         for (; next < room->trips.count && room->trips.at[next].taken == wanted; next++) {
             break_trip *trip = &room->trips.at[next];
             lone_arc alone;
-            extend_stays(labels, passage_over(over, &trip->part, 1, &alone), trip->index, &hope);
+            extend_stays(labels, passage_over(over, &trip->part, 1, &alone), trip->index, &prune);
             TRY(heed_limits(labels, 1));
         }
-        extend_stays(labels, over, wanted, &hope);
+        extend_stays(labels, over, wanted, &prune);
         TRY(push_result(labels, way));
     }
     return TDTSP_OK;
@@ -172,11 +172,11 @@ static tdtsp_status extend_slot(order_labels *labels, const journey *way, int po
     if (labels->layers > 1) {
         TRY(extend_layers(labels, way, over));
     } else {
-        const prospects hope = any_prospects(way->deadline);
+        const pruning prune = only_deadline(way->deadline);
         const label source = label_of(labels, slot, 0);
         start_envelope(&labels->builder, way->net);
         if (source.count)
-            extend_label(&labels->builder, way->net, source, over.tail, over.road, &hope);
+            extend_label(&labels->builder, way->net, source, over.tail, over.road, &prune);
         TRY(push_result(labels, way));
     }
     return segments_in(labels, slot + 1).count ? TDTSP_OK : TDTSP_INFEASIBLE;
@@ -372,7 +372,7 @@ static tdtsp_status label_journey(order_labels *labels, const journey *way,
 static tdtsp_status label_and_retrace(order_labels *labels, const journey *way, timing *best) {
     waypoint *waypoints = NULL;
     tdtsp_status status = TDTSP_OK;
-    if (way->count >= LONG_ORDER && way->care < SKETCHY) {
+    if (way->count >= LONG_ORDER && way->care < WITHOUT_PIVOTS) {
         waypoints = allocate((size_t)way->count / STAGE + 1, sizeof(waypoint));
         status = waypoints ? find_waypoints(labels, way, waypoints) : TDTSP_NO_MEMORY;
     }

@@ -30,9 +30,9 @@ tdtsp_status heed_limits(order_labels *labels, size_t chores);
 /* How far the search for the best start within a shift goes. */
 typedef enum {
     EXACT,
-    HASTY,   /* it is cut short where it would be long */
-    SKETCHY, /* and it tries no pivots */
-    ROUGH    /* it tries only a few starts */
+    HASTY,          /* it is cut short where it would be long */
+    WITHOUT_PIVOTS, /* and it tries no pivots */
+    ROUGH           /* it tries only a few starts */
 } effort;
 
 /* Arcs to be driven in turn from the source. */

@@ -10,7 +10,7 @@ enum { HALVINGS = 7, ROUGH_HALVINGS = 2 };
 /* Of labelling, after which a search that is not exact keeps the timing that it has. */
 static const double MOST_HASTY_STEPS = 1.5e7, MOST_HASTY_CHORES = 2e8;
 
-/* A range of starts, and the best that it can hope for; the cost is infinity if it is dealt with.
+/* A range of starts, and a bound on its timings; the cost is infinity if it is dealt with.
  */
 typedef struct {
     double first, last;

@@ -10,7 +10,7 @@
 #include "tours/pool.h"
 
 typedef struct {
-    atlas roads;
+    arc_cache cache;
     route now, kept; /* `kept` is what the next kick starts from */
     descent search;
     rebuilder builder;
@@ -22,7 +22,7 @@ typedef struct {
     kicker kicks;
     int runs;
     size_t own_bytes; /* of the arcs that were in use when the others were last forgotten */
-    double heat;
+    double temperature;
     bool has_kept;
     int on_time, judged;    /* local optima since the penalty was last changed */
     uint64_t next_planning; /* the step from which holds may be planned again */
@@ -33,10 +33,10 @@ typedef struct {
 } annealer;
 
 /* The annealer must not move once it is made. Free it even if this fails. */
-tdtsp_status init_annealer(annealer *a, const sketch *map, uint64_t seed, watch *timer);
+tdtsp_status init_annealer(annealer *a, const surrogate *proxy, uint64_t seed, watch *timer);
 void free_annealer(annealer *a);
 
-/* Search on until the atlas has counted `last_step`, and keep it within `room` bytes. */
+/* Search on until the cache has counted `last_step`, and keep it within `room` bytes. */
 void anneal(annealer *a, const pool *elite, uint64_t last_step, size_t room);
 
 /* Give up this run for one from the given order. */

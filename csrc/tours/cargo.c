@@ -4,14 +4,14 @@
 typedef struct {
     double loads, excess; /* the second is of the trips that are over */
     cargo own;
-} haul;
+} running_load;
 
 static inline double over_capacity(const tdtsp_rules *rules, int good, double amount) {
     return greater(amount - rules->capacity[good], 0);
 }
 
 /* With cargo, a trip counts once, for its peak. */
-static inline void visit(const tdtsp_rules *rules, int good, int node, haul *way) {
+static inline void visit(const tdtsp_rules *rules, int good, int node, running_load *way) {
     way->loads += load_of(rules, node)[good];
     way->excess += excess_of(rules, good, way->loads);
     if (!has_cargo(rules))
@@ -21,33 +21,33 @@ static inline void visit(const tdtsp_rules *rules, int good, int node, haul *way
     serve(rules, node, good, way->loads, &way->own);
 }
 
-static inline double excess_in_all(const tdtsp_rules *rules, int good, const haul *way) {
+static inline double excess_in_all(const tdtsp_rules *rules, int good, const running_load *way) {
     return way->excess + over_capacity(rules, good, way->own.peak);
 }
 
 double reckon_loads(route *r) {
-    const tdtsp_rules *rules = &r->map->problem->rules;
+    const tdtsp_rules *rules = &r->proxy->problem->rules;
     double overload = 0;
     for (int good = 0; good < rules->goods; good++) {
-        haul way = {0};
+        running_load way = {0};
         for (int position = 0; position < r->count; position++) {
             visit(rules, good, node_at(r, position), &way);
             r->carried[position * rules->goods + good] = way.loads;
         }
-        overload += r->map->load_times[good] * excess_in_all(rules, good, &way);
-        r->roads->steps += (uint64_t)r->count / 4;
+        overload += r->proxy->load_times[good] * excess_in_all(rules, good, &way);
+        r->cache->steps += (uint64_t)r->count / 4;
     }
     return overload;
 }
 
-static inline void visit_run(const route *r, int good, run part, haul *way) {
+static inline void visit_run(const route *r, int good, run part, running_load *way) {
     const int step = part.from <= part.to ? 1 : -1;
     for (int position = part.from; position != part.to + step; position += step)
-        visit(&r->map->problem->rules, good, node_at(r, position), way);
+        visit(&r->proxy->problem->rules, good, node_at(r, position), way);
 }
 
 double overload_change(const route *r, const move *m) {
-    const tdtsp_rules *rules = &r->map->problem->rules;
+    const tdtsp_rules *rules = &r->proxy->problem->rules;
     int first = m->first, last = m->last; /* the positions that need a look */
     while (has_cargo(rules) && first > 0 &&
            (first == m->first || !rules->reloads[node_at(r, first)]))
@@ -59,24 +59,24 @@ double overload_change(const route *r, const move *m) {
         last = r->count - 1;
     double change = 0;
     for (int good = 0; good < rules->goods; good++) {
-        haul now = {.loads = first ? r->carried[(first - 1) * rules->goods + good] : 0};
+        running_load now = {.loads = first ? r->carried[(first - 1) * rules->goods + good] : 0};
         if (first < m->first)
             visit_run(r, good, (run){first, m->first - 1}, &now);
-        haul then = now;
+        running_load then = now;
         visit_run(r, good, (run){m->first, last}, &now);
         for (const run *part = m->runs; part < m->runs + m->count; part++)
             visit_run(r, good, *part, &then);
         if (last > m->last)
             visit_run(r, good, (run){m->last + 1, last}, &then);
-        change += r->map->load_times[good] *
+        change += r->proxy->load_times[good] *
                   (excess_in_all(rules, good, &then) - excess_in_all(rules, good, &now));
-        r->roads->steps += (uint64_t)(last - first) / 2;
+        r->cache->steps += (uint64_t)(last - first) / 2;
     }
     return change;
 }
 
 static void measure_cargo(const route *r, int good, load_profile *profiles) {
-    const tdtsp_rules *rules = &r->map->problem->rules;
+    const tdtsp_rules *rules = &r->proxy->problem->rules;
     const int goods = rules->goods;
     load_profile *own = profiles + good;
     for (int position = r->count - 1; position >= 0; position--) {
@@ -97,11 +97,11 @@ static void measure_cargo(const route *r, int good, load_profile *profiles) {
         if (!rules->reloads[node_at(r, position + 1)])
             own[position * goods].peak_after =
                 greater(own[position * goods].peak_after, own[(position + 1) * goods].peak_after);
-    r->roads->steps += (uint64_t)r->count / 2;
+    r->cache->steps += (uint64_t)r->count / 2;
 }
 
 void measure_loads(const route *r, load_profile *profiles) {
-    const tdtsp_rules *rules = &r->map->problem->rules;
+    const tdtsp_rules *rules = &r->proxy->problem->rules;
     const int goods = rules->goods;
     for (int k = r->count * goods - 1; k >= 0; k--) {
         const bool is_last = k + goods >= r->count * goods;
@@ -126,7 +126,7 @@ static double cargo_to_insert(const tdtsp_rules *rules, int good, const load_pro
 }
 
 double overload_to_insert(const route *r, const load_profile *profiles, int node, int cut) {
-    const tdtsp_rules *rules = &r->map->problem->rules;
+    const tdtsp_rules *rules = &r->proxy->problem->rules;
     double overload = 0;
     for (int good = 0; good < rules->goods; good++) {
         const load_profile *at = &profiles[cut * rules->goods + good];
@@ -135,17 +135,17 @@ double overload_to_insert(const route *r, const load_profile *profiles, int node
         double excess =
             greater(excess_of(rules, good, tightest + load) - excess_of(rules, good, tightest), 0);
         excess += has_cargo(rules) ? cargo_to_insert(rules, good, at, node) : 0;
-        overload += r->map->load_times[good] * excess;
+        overload += r->proxy->load_times[good] * excess;
     }
     return overload;
 }
 
 double overload_to_carry(const route *r, int node, int cut) {
-    const tdtsp_rules *rules = &r->map->problem->rules;
+    const tdtsp_rules *rules = &r->proxy->problem->rules;
     double overload = 0;
     for (int good = 0; good < rules->goods; good++) {
         const double carried = r->carried[cut * rules->goods + good];
-        overload += r->map->load_times[good] *
+        overload += r->proxy->load_times[good] *
                     (excess_of(rules, good, carried + load_of(rules, node)[good]) -
                      excess_of(rules, good, carried));
     }

@@ -1,12 +1,12 @@
 #include "tours/descent.h"
-#include "tours/verdict.h"
+#include "tours/evaluation.h"
 
 enum { LONGEST_RUN = 3 }; /* that is tried beside a neighbour even if no arc gets shorter */
 
-static const double LEEWAY = 0.5; /* the share of the sketch's wobble that a chain may lose */
+static const double LEEWAY = 0.5; /* the share of the surrogate's variation that a chain may lose */
 
 bool init_descent(descent *d, route *r) {
-    const size_t nodes = (size_t)r->map->nodes;
+    const size_t nodes = (size_t)r->proxy->nodes;
     *d = (descent){
         .r = r,
         .spare = allocate(nodes, sizeof(leg)),
@@ -31,7 +31,7 @@ void force_move(descent *d, const move *m) {
 }
 
 static bool attempt(descent *d, move m) {
-    if (m.first < 1 || m.last > d->r->count - 2 || is_halted(d->r->roads) || !improves(d->r, &m))
+    if (m.first < 1 || m.last > d->r->count - 2 || is_halted(d->r->cache) || !improves(d->r, &m))
         return false;
     force_move(d, &m);
     return true;
@@ -51,13 +51,13 @@ static inline loose_end other_end(loose_end end) {
 }
 
 static inline const int32_t *neighbours_of(const route *r, loose_end end) {
-    const node_sketch *at = &r->map->at[node_of(r, end)];
+    const node_summary *at = &r->proxy->at[node_of(r, end)];
     return end.after ? at->previous : at->next;
 }
 
 static inline double cost_to_join(const route *r, loose_end end, int node) {
     const int own = node_of(r, end);
-    return trip_between(r->map, end.after ? node : own, end.after ? own : node).cost;
+    return trip_between(r->proxy, end.after ? node : own, end.after ? own : node).cost;
 }
 
 /* Three cuts leave six loose ends, numbered along the order. These are the four ways to join them
@@ -90,12 +90,12 @@ static bool attempt_three(descent *d, loose_end a, loose_end b, loose_end c) {
  * neighbours, as long as the arcs that were cut so far cost more than the new ones. */
 static bool try_chains(descent *d, loose_end a, double leeway) {
     const route *r = d->r;
-    const int neighbours = r->map->neighbours, last_cut = r->count - 2;
+    const int neighbours = r->proxy->neighbours, last_cut = r->count - 2;
     const int32_t *near_a = neighbours_of(r, a);
     const loose_end free_end = other_end(a);
     for (int k = 0; k < neighbours; k++) {
         const double gain = r->legs[a.cut].there.cost - cost_to_join(r, a, near_a[k]) + leeway;
-        r->roads->steps++;
+        r->cache->steps++;
         for (int after = 0; after < 2 && gain > 0; after++) {
             const loose_end b = {r->position[near_a[k]] - after, after}, loose = other_end(b);
             if (b.cut < 0 || b.cut > last_cut || b.cut == a.cut ||
@@ -108,13 +108,13 @@ static bool try_chains(descent *d, loose_end a, double leeway) {
             const double so_far = gain + r->legs[b.cut].there.cost;
             for (int l = 0; l < neighbours; l++) {
                 const double left = so_far - cost_to_join(r, loose, near_b[l]);
-                r->roads->steps++;
+                r->cache->steps++;
                 for (int side = 0; side < 2 && left > 0; side++) {
                     const loose_end c = {r->position[near_b[l]] - side, side};
                     if (c.cut < 0 || c.cut > last_cut || c.cut == a.cut || c.cut == b.cut)
                         continue;
                     const double closing_cost = cost_to_join(r, free_end, node_of(r, other_end(c)));
-                    r->roads->steps++;
+                    r->cache->steps++;
                     if (left + r->legs[c.cut].there.cost > closing_cost &&
                         attempt_three(d, a, b, c))
                         return true;
@@ -142,9 +142,9 @@ static bool attempt_swap(descent *d, int p, int q) {
 /* Where being late has a price, a longer way may pay: put short runs beside any neighbour. */
 static bool try_detours(descent *d, int node) {
     const route *r = d->r;
-    const node_sketch *at = &r->map->at[node];
+    const node_summary *at = &r->proxy->at[node];
     const int p = r->position[node];
-    for (int k = 0; k < r->map->neighbours; k++) {
+    for (int k = 0; k < r->proxy->neighbours; k++) {
         const int before = r->position[at->previous[k]], after = r->position[at->next[k]];
         if (before < 0 && after < 0)
             continue;
@@ -167,7 +167,7 @@ static bool try_earlier(descent *d, int node) {
     const int p = r->position[node];
     if (p == 0 || r->sums[p].at.warp == r->sums[p - 1].at.warp)
         return false;
-    for (int cut = p - 2; cut >= 0 && r->sums[cut + 1].at.time >= r->map->at[node].opens; cut--)
+    for (int cut = p - 2; cut >= 0 && r->sums[cut + 1].at.time >= r->proxy->at[node].opens; cut--)
         if (attempt_shift(d, (run){p, p}, cut) || attempt_shift(d, (run){cut + 1, cut + 1}, p))
             return true;
     return false;
@@ -179,7 +179,7 @@ static void improve_around(descent *d, int node) {
     if (p < 0)
         return;
     const bool timed = totals(r)->rate > 0 || !is_on_time(r);
-    const double leeway = LEEWAY * r->map->wobble;
+    const double leeway = LEEWAY * r->proxy->variation;
     if ((p + 1 < r->count && try_chains(d, (loose_end){p, 0}, leeway)) ||
         (p > 0 && try_chains(d, (loose_end){p - 1, 1}, leeway)) ||
         (timed && (try_detours(d, node) || try_earlier(d, node))))
@@ -191,9 +191,9 @@ static void try_leaving_out(descent *d) {
     route *r = d->r;
     int best = 0;
     double most = 0;
-    for (int position = 1; position + 1 < r->count && !is_halted(r->roads); position++) {
+    for (int position = 1; position + 1 < r->count && !is_halted(r->cache); position++) {
         const double gain =
-            may_skip(r->map->problem, node_at(r, position)) ? gain_without(r, position) : 0;
+            may_skip(r->proxy->problem, node_at(r, position)) ? gain_without(r, position) : 0;
         if (gain > most) {
             most = gain;
             best = position;
@@ -208,11 +208,11 @@ static void try_leaving_out(descent *d) {
 }
 
 void descend(descent *d, uint64_t last_step) {
-    while (d->waiting > 0 && d->r->roads->steps < last_step && !d->r->roads->halted) {
+    while (d->waiting > 0 && d->r->cache->steps < last_step && !d->r->cache->halted) {
         const int node = d->unsettled[--d->waiting];
         d->is_unsettled[node] = false;
         improve_around(d, node);
-        if (d->waiting == 0 && d->r->map->optional.count)
+        if (d->waiting == 0 && d->r->proxy->optional.count)
             try_leaving_out(d);
     }
 }

@@ -30,7 +30,7 @@ static inline void unsettle_all(descent *d) {
 /* Make a move, whatever it costs, and unsettle the nodes whose arcs it changes. */
 void force_move(descent *d, const move *m);
 
-/* Make improving moves until every node is settled, or the atlas has counted `last_step`. */
+/* Make improving moves until every node is settled, or the cache has counted `last_step`. */
 void descend(descent *d, uint64_t last_step);
 
 /* The reversal of the run between two cuts; a cut lies after the position that it names. */

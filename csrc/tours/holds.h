@@ -8,13 +8,13 @@
 typedef struct {
     order_labels labels;
     int32_t *order;
-    arc *roads;         /* by position */
+    arc *arcs;          /* by position */
     double *departures; /* by position */
     int32_t *on_road;   /* by break */
     bool is_too_large;  /* for the memory, so the routes go without */
 } hold_planner;
 
-bool init_hold_planner(hold_planner *planner, const sketch *map);
+bool init_hold_planner(hold_planner *planner, const surrogate *proxy);
 void free_hold_planner(hold_planner *planner);
 
 /* Take the holds from the order's best timing, as far as short labels find it, if that helps. */

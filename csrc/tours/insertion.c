@@ -1,4 +1,5 @@
-/* Puts absent nodes back where the sketch says that they fit best, a pair at a time if it is one.
+/* Puts absent nodes back where the surrogate says that they fit best, a pair at a time if it is
+ * one.
  */
 #include "tours/rebuild.h"
 #include "tours/row_sums.h"
@@ -12,12 +13,12 @@ static const double LONGEST_IDLING = 16;   /* in short trips: sooner places are 
 
 static void measure_slack(rebuilder *b) {
     const route *r = b->search->r;
-    const double shift_end = start_of(r) + r->map->problem->rules.shift;
+    const double shift_end = start_of(r) + r->proxy->problem->rules.shift;
     double slack = shift_end - totals(r)->at.time;
-    r->roads->steps += (uint64_t)r->count / 2;
+    r->cache->steps += (uint64_t)r->count / 2;
     for (int position = r->count - 1; position > 0; position--) {
         const double ready = r->sums[position].at.time;
-        const hours open = hours_for(r->map, node_at(r, position), ready);
+        const hours open = hours_for(r->proxy, node_at(r, position), ready);
         slack = b->slack[position] = greater(lesser(slack, open.closes - ready), 0);
         if (ready <= open.opens) /* a wait takes up some delay */
             slack += greater(
@@ -25,16 +26,16 @@ static void measure_slack(rebuilder *b) {
     }
 }
 
-/* By the sketch, what it costs to put the node after a position, but for its load. */
+/* By the surrogate, what it costs to put the node after a position, but for its load. */
 static inline double cost_to_insert(const rebuilder *b, int node, int cut) {
     const route *r = b->search->r;
-    const sketch *map = r->map;
-    const node_sketch *at = &map->at[node];
+    const surrogate *proxy = r->proxy;
+    const node_summary *at = &proxy->at[node];
     const tally *before = &r->sums[cut];
-    const typical_trip in = trip_between(map, node_at(r, cut), node);
-    const typical_trip out = trip_between(map, node, node_at(r, cut + 1));
+    const typical_trip in = trip_between(proxy, node_at(r, cut), node);
+    const typical_trip out = trip_between(proxy, node, node_at(r, cut + 1));
     const double departure = greater(before->at.time, r->holds[cut]);
-    const hours open = hours_for(map, node, departure + in.time);
+    const hours open = hours_for(proxy, node, departure + in.time);
     const double ready = greater(departure + in.time, open.opens);
     const double idle = ready - departure - in.time;
     const double warped = lesser(ready, open.closes);
@@ -42,9 +43,10 @@ static inline double cost_to_insert(const rebuilder *b, int node, int cut) {
     const double next_ready = greater(before[1].at.time, departure + r->legs[cut].there.time);
     const double delay = greater(warped + out.time - next_ready, 0);
     const double warp = ready - warped + greater(delay - b->slack[cut + 1], 0) +
-                        (map->arc_rows ? miss_to_insert(r, node, cut) : 0);
-    const tdtsp_weights *weight = &map->problem->weights;
-    const double driving = (1 + r->tidiness) * (in.cost + out.cost - r->legs[cut].there.cost);
+                        (proxy->arc_rows ? miss_to_insert(r, node, cut) : 0);
+    const tdtsp_weights *weight = &proxy->problem->weights;
+    const double driving =
+        (1 + r->surrogate_weight) * (in.cost + out.cost - r->legs[cut].there.cost);
     const double own = weight->latency * ready + at->late_rate * greater(ready - at->due, 0);
     const double others = detour * (totals(r)->rate - before->rate);
     return driving + own + others + SHARE_OF_IDLING * weight->clock * idle + r->penalty * warp;
@@ -53,14 +55,14 @@ static inline double cost_to_insert(const rebuilder *b, int node, int cut) {
 /* The cuts between the node's last predecessor and its first successor. Those that are left out
  * pass their own on, so that there is always room for them too. */
 static run allowed_cuts(const route *r, int node) {
-    const sketch *map = r->map;
+    const surrogate *proxy = r->proxy;
     run cuts = {0, r->count - 2};
-    for (int position = r->count - 2; position > cuts.from && map->before.count; position--)
-        if (comes_before(map, node_at(r, position), node))
+    for (int position = r->count - 2; position > cuts.from && proxy->before.count; position--)
+        if (comes_before(proxy, node_at(r, position), node))
             cuts.from = position;
-        else if (comes_before(map, node, node_at(r, position)))
+        else if (comes_before(proxy, node, node_at(r, position)))
             cuts.to = position - 1;
-    r->roads->steps += map->before.count ? (uint64_t)r->count / 4 : 0;
+    r->cache->steps += proxy->before.count ? (uint64_t)r->count / 4 : 0;
     return cuts;
 }
 
@@ -83,9 +85,9 @@ typedef struct {
 static inline void consider_cut(rebuilder *b, int node, int cut, placement *best) {
     const route *r = b->search->r;
     const double overload =
-        r->map->problem->rules.goods ? overload_to_insert(r, b->loads, node, cut) : 0;
+        r->proxy->problem->rules.goods ? overload_to_insert(r, b->loads, node, cut) : 0;
     const double cost = cost_to_insert(b, node, cut) + r->penalty * overload;
-    r->roads->steps += 2;
+    r->cache->steps += 2;
     if (cost < best->cost && (isinf(best->cost) || random_share(b->random) > BLINK))
         *best = (placement){cut, cost};
 }
@@ -94,21 +96,21 @@ static inline void consider_cut(rebuilder *b, int node, int cut, placement *best
  * trips have borders, though, which may lie anywhere. */
 static placement choose_place(rebuilder *b, int node) {
     const route *r = b->search->r;
-    const node_sketch *at = &r->map->at[node];
+    const node_summary *at = &r->proxy->at[node];
     const run cuts = allowed_cuts(r, node);
     placement best = {cuts.from, INFINITY};
     int tried = 0;
-    for (int k = 0; k < 2 * r->map->neighbours && !is_timed(r->map, node) && !r->map->has_borders;
-         k++) {
+    for (int k = 0;
+         k < 2 * r->proxy->neighbours && !is_timed(r->proxy, node) && !r->proxy->has_borders; k++) {
         const int cut = k % 2 ? r->position[at->next[k / 2]] - 1 : r->position[at->previous[k / 2]];
         if (cut >= cuts.from && cut <= cuts.to) {
             consider_cut(b, node, cut, &best);
             tried++;
         }
     }
-    const bool is_idling_free = r->roads->net.waiting && r->map->problem->weights.clock == 0;
+    const bool is_idling_free = r->cache->net.waiting && r->proxy->problem->weights.clock == 0;
     const double soonest =
-        is_idling_free ? -INFINITY : at->opens - LONGEST_IDLING * r->map->trip_time;
+        is_idling_free ? -INFINITY : at->opens - LONGEST_IDLING * r->proxy->trip_time;
     for (int cut = cuts.from; cut <= cuts.to && tried < ENOUGH_NEIGHBOURS; cut++) {
         if (r->sums[cut + 1].at.time < soonest && cut < cuts.to)
             continue;
@@ -123,16 +125,16 @@ static placement choose_place(rebuilder *b, int node) {
  * second's, with the cost of both. */
 static placement choose_places(rebuilder *b, int first, int second, int *first_cut) {
     const route *r = b->search->r;
-    const sketch *map = r->map;
+    const surrogate *proxy = r->proxy;
     placement best = {0, INFINITY}, open = {0, INFINITY};
     for (int cut = *first_cut = 0; cut + 1 < r->count; cut++) {
         const int tail = node_at(r, cut), head = node_at(r, cut + 1);
         const double carrying = r->penalty * overload_to_carry(r, first, cut);
         const double own = cost_to_insert(b, first, cut), other = cost_to_insert(b, second, cut);
-        const double shortcut = trip_between(map, first, second).cost + r->legs[cut].there.cost -
-                                trip_between(map, first, head).cost -
-                                trip_between(map, tail, second).cost;
-        const double together = own + (1 + r->tidiness) * shortcut;
+        const double shortcut = trip_between(proxy, first, second).cost + r->legs[cut].there.cost -
+                                trip_between(proxy, first, head).cost -
+                                trip_between(proxy, tail, second).cost;
+        const double together = own + (1 + r->surrogate_weight) * shortcut;
         const double cost = lesser(together, open.cost) + carrying + other;
         if (cost < best.cost && (isinf(best.cost) || random_share(b->random) > BLINK)) {
             *first_cut = together < open.cost ? cut : open.cut;
@@ -142,17 +144,17 @@ static placement choose_places(rebuilder *b, int first, int second, int *first_c
             open = (placement){cut, own};
         open.cost += carrying;
     }
-    r->roads->steps += 2 * (uint64_t)r->count;
+    r->cache->steps += 2 * (uint64_t)r->count;
     return best;
 }
 
 static bool insert_pair(rebuilder *b, int node, int partner) {
     route *r = b->search->r;
-    const int first = comes_before(r->map, node, partner) ? node : partner;
+    const int first = comes_before(r->proxy, node, partner) ? node : partner;
     int cut;
     const placement best = choose_places(b, first, node + partner - first, &cut);
-    if (best.cost >= r->map->worth[first] && may_skip(r->map->problem, node) &&
-        may_skip(r->map->problem, partner))
+    if (best.cost >= r->proxy->worth[first] && may_skip(r->proxy->problem, node) &&
+        may_skip(r->proxy->problem, partner))
         return false;
     insert_after(b, node + partner - first, best.cut);
     insert_after(b, first, cut);
@@ -172,16 +174,16 @@ static void put_next(rebuilder *b, int node) {
 }
 
 static bool has_room(const route *r, int node) {
-    const int row = r->map->at[node].choice;
+    const int row = r->proxy->at[node].choice;
     return row < 0 || r->visit_sums[row] == 0;
 }
 
 /* The node or an alternative to it, whichever fits best; 0 if none may come. */
 static int choose_alternative(rebuilder *b, int node, placement *best) {
     const route *r = b->search->r;
-    const tdtsp_linear_rows *rows = &r->map->problem->rules.rows;
+    const tdtsp_linear_rows *rows = &r->proxy->problem->rules.rows;
     int chosen = 0;
-    FOR_EACH_TERM_OF_ROW (term, rows, r->map->at[node].choice) {
+    FOR_EACH_TERM_OF_ROW (term, rows, r->proxy->at[node].choice) {
         if (lacks_a_predecessor(r, term->node))
             continue;
         placement own = choose_place(b, term->node);
@@ -199,28 +201,28 @@ static int choose_alternative(rebuilder *b, int node, placement *best) {
  * one is there already. */
 static double loss_on_companions(rebuilder *b, int node) {
     const route *r = b->search->r;
-    const node_sketch *at = r->map->at;
+    const node_summary *at = r->proxy->at;
     double loss = 0;
     for (int other = at[node].companion; other != node; other = at[other].companion)
         if (r->position[other] >= 0)
             return -INFINITY;
     for (int other = at[node].companion; other != node; other = at[other].companion)
         loss += has_room(r, other)
-                    ? choose_place(b, other).cost - lesser(r->map->worth[other], FLT_MAX)
+                    ? choose_place(b, other).cost - lesser(r->proxy->worth[other], FLT_MAX)
                     : INFINITY;
     return loss;
 }
 
 static bool insert_alone(rebuilder *b, int node) {
     route *r = b->search->r;
-    const node_sketch *at = r->map->at;
+    const node_summary *at = r->proxy->at;
     placement best;
     if (at[node].choice < 0)
         best = choose_place(b, node);
     else if (!has_room(r, node) || !(node = choose_alternative(b, node, &best)))
         return false;
-    if (may_skip(r->map->problem, node) &&
-        (best.cost + loss_on_companions(b, node) >= r->map->worth[node] ||
+    if (may_skip(r->proxy->problem, node) &&
+        (best.cost + loss_on_companions(b, node) >= r->proxy->worth[node] ||
          lacks_a_predecessor(r, node)))
         return false;
     insert_after(b, node, best.cut);
@@ -233,8 +235,8 @@ static bool insert_alone(rebuilder *b, int node) {
 
 void reinsert(rebuilder *b, uint64_t last_step) {
     const route *r = b->search->r;
-    for (bool has_changed = true; b->missing > 0 && r->roads->steps < last_step;) {
-        const int node = b->absent[--b->missing], partner = r->map->at[node].partner;
+    for (bool has_changed = true; b->missing > 0 && r->cache->steps < last_step;) {
+        const int node = b->absent[--b->missing], partner = r->proxy->at[node].partner;
         if (r->position[node] >= 0) /* it came with its partner */
             continue;
         if (has_changed) {

@@ -1,7 +1,7 @@
 #include "tours/kicks.h"
 
 static const double BRIDGE_SHARE = 0.2, PLAIN_BRIDGE_SHARE = 0.85;
-static const double ON_THE_MAP_SHARE = 0.75; /* of bridges; only these can reorder districts */
+static const double IN_SPACE_SHARE = 0.75; /* of bridges; only these can reorder districts */
 enum {
     BRIDGE_TRIES = 4,
     BRIDGE_SPAN = 30,
@@ -13,20 +13,20 @@ static const double FAR_WORSE = 1; /* in short trips */
 /* Parts of the donor: a shorter graft is undone at once, and a longer one is the donor again. */
 enum { SHORTEST_GRAFT = 8, RANGE_OF_GRAFTS = 2 };
 
-/* A cut near the given one: in the order, or on the map. */
-static int cut_near(rebuilder *b, int cut, bool on_the_map) {
+/* A cut near the given one: in the order, or in space. */
+static int cut_near(rebuilder *b, int cut, bool in_space) {
     const route *r = b->search->r;
-    if (!on_the_map)
+    if (!in_space)
         return cut + 1 + random_below(b->random, BRIDGE_SPAN);
     int node = node_at(r, cut);
     for (int hops = 0; hops < BRIDGE_HOPS; hops++)
-        node = r->map->at[node].next[random_below(b->random, r->map->neighbours)];
+        node = r->proxy->at[node].next[random_below(b->random, r->proxy->neighbours)];
     return r->position[node] - random_below(b->random, 2);
 }
 
 /* The cut, or the first after it that splits no zone. */
 static int cut_between_zones(const route *r, int cut) {
-    const tdtsp_linear_rows *rows = &r->map->problem->rules.rows;
+    const tdtsp_linear_rows *rows = &r->proxy->problem->rules.rows;
     while (cut >= 0 && cut + 2 < r->count && entry_row(rows, node_at(r, cut + 1)) >= 0 &&
            !is_entry(rows, node_at(r, cut), node_at(r, cut + 1)))
         cut++;
@@ -45,10 +45,10 @@ static void sort_cuts(int *cuts, int count) {
 /* The double bridge of Martin, Otto and Felten (1991), which no chain of three arcs undoes. */
 static bool try_bridge(rebuilder *b, int node) {
     const route *r = b->search->r;
-    const bool on_the_map = random_share(b->random) < ON_THE_MAP_SHARE;
+    const bool in_space = random_share(b->random) < IN_SPACE_SHARE;
     int cuts[4] = {lesser_int(r->position[node], r->count - 2)};
     for (int k = 1; k < 4; k++)
-        cuts[k] = cut_near(b, cuts[0], on_the_map);
+        cuts[k] = cut_near(b, cuts[0], in_space);
     for (int k = 0; k < 4; k++)
         cuts[k] = cut_between_zones(r, cuts[k]);
     sort_cuts(cuts, 4);
@@ -78,23 +78,23 @@ static int choose_centre(rebuilder *b) {
 }
 
 void kick(kicker *k, rebuilder *b) {
-    const uint64_t steps = b->search->r->roads->steps;
+    const uint64_t steps = b->search->r->cache->steps;
     const int node = choose_centre(b);
     const double spent = (double)(steps - k->started);
-    const double share = b->search->r->map->is_plain ? PLAIN_BRIDGE_SHARE : BRIDGE_SHARE;
+    const double share = b->search->r->proxy->is_plain ? PLAIN_BRIDGE_SHARE : BRIDGE_SHARE;
     k->bridge_lead += (k->bridged - share) * spent;
     k->started = steps;
     k->bridged = k->bridge_lead < 0;
     for (int tries = 0; tries < BRIDGE_TRIES && k->bridged; tries++)
         if (try_bridge(b, node))
             return;
-    const int most = b->search->r->map->has_pairs ? MOST_REMOVED_PAIRS : MOST_REMOVED;
+    const int most = b->search->r->proxy->has_pairs ? MOST_REMOVED_PAIRS : MOST_REMOVED;
     remove_near(b, node, 2 + random_below(b->random, most - 1));
 }
 
 void spare_descent(descent *search, const route *before) {
     const route *now = search->r;
-    const bool hopeful = value_of(now) < value_of(before) + FAR_WORSE * value_of_trip(now);
+    const bool may_gain = value_of(now) < value_of(before) + FAR_WORSE * value_of_trip(now);
     int waiting = 0;
     for (int k = 0; k < search->waiting; k++) {
         const int node = search->unsettled[k], own = now->position[node],
@@ -102,34 +102,35 @@ void spare_descent(descent *search, const route *before) {
         const bool same = own >= 0 && old >= 0 && own + 1 < now->count &&
                           node_at(now, own + 1) == node_at(before, old + 1) &&
                           (own == 0 || node_at(now, own - 1) == node_at(before, old - 1));
-        search->is_unsettled[node] = hopeful && !same;
+        search->is_unsettled[node] = may_gain && !same;
         if (search->is_unsettled[node])
             search->unsettled[waiting++] = node;
     }
     search->waiting = waiting;
 }
 
-static void find_places(const sketch *map, const int32_t *order, int32_t *place) {
-    for (int node = 0; node < map->nodes; node++)
+static void find_places(const surrogate *proxy, const int32_t *order, int32_t *place) {
+    for (int node = 0; node < proxy->nodes; node++)
         place[node] = -1;
-    for (int position = length_of(order, map->nodes) - 1; position >= 0; position--)
+    for (int position = length_of(order, proxy->nodes) - 1; position >= 0; position--)
         place[order[position]] = position;
 }
 
-bool cross_orders(const sketch *map, const int32_t *host, const int32_t *donor, uint64_t *random,
-                  int32_t *place, int32_t *cross) {
-    const int inner = length_of(donor, map->nodes) - 2, host_length = length_of(host, map->nodes);
+bool cross_orders(const surrogate *proxy, const int32_t *host, const int32_t *donor,
+                  uint64_t *random, int32_t *place, int32_t *cross) {
+    const int inner = length_of(donor, proxy->nodes) - 2,
+              host_length = length_of(host, proxy->nodes);
     if (inner == 0)
         return false;
     const int length =
         1 + inner / SHORTEST_GRAFT + random_below(random, 1 + inner / RANGE_OF_GRAFTS);
     const int first = 1 + random_below(random, greater_int(inner - length + 1, 1));
     const int end = lesser_int(first + length, inner + 1), middle = (first + end) / 2;
-    find_places(map, host, place);
+    find_places(proxy, host, place);
     int graft = place[donor[middle]];
     if (graft < 0)
         graft = 1 + (middle - 1) * (host_length - 1) / (inner + 1);
-    find_places(map, donor, place);
+    find_places(proxy, donor, place);
     for (int position = 0, count = 0; position < host_length; position++) {
         for (int k = first; k < end && position == graft; k++)
             cross[count++] = donor[k];

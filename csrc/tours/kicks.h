@@ -21,7 +21,7 @@ void spare_descent(descent *search, const route *before);
 
 /* Give the host a run of the donor's order (Davis, 1985); false if the donor has none. That
  * may break precedences. `place` is working space, by node. */
-bool cross_orders(const sketch *map, const int32_t *host, const int32_t *donor, uint64_t *random,
-                  int32_t *place, int32_t *cross);
+bool cross_orders(const surrogate *proxy, const int32_t *host, const int32_t *donor,
+                  uint64_t *random, int32_t *place, int32_t *cross);
 
 #endif

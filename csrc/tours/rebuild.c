@@ -10,8 +10,8 @@ static const double WITH_COMPANIONS = 0.3; /* the same for lists, which are dear
 static const double ILL_TIMED = 2;         /* in short trips */
 
 bool init_rebuilder(rebuilder *b, descent *search, uint64_t *random) {
-    const size_t nodes = (size_t)search->r->map->nodes;
-    const size_t amounts = nodes * (size_t)search->r->map->problem->rules.goods;
+    const size_t nodes = (size_t)search->r->proxy->nodes;
+    const size_t amounts = nodes * (size_t)search->r->proxy->problem->rules.goods;
     *b = (rebuilder){
         .search = search,
         .random = random,
@@ -37,40 +37,40 @@ static void shuffle_absent(rebuilder *b) {
 
 /* Optional nodes go in last, the worthier first; one that another depends on is the worthier. */
 static void rank_optional(rebuilder *b) {
-    const sketch *map = b->search->r->map;
+    const surrogate *proxy = b->search->r->proxy;
     const double noise = PRIORITY_NOISE * random_share(b->random);
     for (int k = 0; k < b->missing; k++) {
         const int node = b->absent[k];
-        const bool is_needed = map->worth[node] > map->problem->rules.skip_cost[node];
+        const bool is_needed = proxy->worth[node] > proxy->problem->rules.skip_cost[node];
         b->priorities[node] =
-            map->worth[node] * (1 + noise * (is_needed ? 1 : random_share(b->random)));
+            proxy->worth[node] * (1 + noise * (is_needed ? 1 : random_share(b->random)));
         int place = k;
         for (; place > 0 && b->priorities[b->absent[place - 1]] > b->priorities[node]; place--)
             b->absent[place] = b->absent[place - 1];
         b->absent[place] = node;
-        b->search->r->roads->steps += 1 + (uint64_t)(k - place) / 8;
+        b->search->r->cache->steps += 1 + (uint64_t)(k - place) / 8;
     }
 }
 
 /* Half the time the nodes that are hardest to place go in first, which is from the list's end. */
 static void order_absent(rebuilder *b) {
-    const sketch *map = b->search->r->map;
+    const surrogate *proxy = b->search->r->proxy;
     shuffle_absent(b);
     const bool hardest_first = !random_below(b->random, 2);
     for (int k = b->missing - 1, end = b->missing; k >= 0 && hardest_first; k--) {
         const int node = b->absent[k];
-        if (is_timed(map, node)) {
+        if (is_timed(proxy, node)) {
             b->absent[k] = b->absent[--end];
             b->absent[end] = node;
         }
     }
-    if (map->optional.count)
+    if (proxy->optional.count)
         rank_optional(b);
 }
 
 void remove_all(rebuilder *b, double start) {
     route *r = b->search->r;
-    const int sink = r->map->nodes - 1;
+    const int sink = r->proxy->nodes - 1;
     load_route(r, (int32_t[]){0, sink}, NULL);
     r->holds[0] = start;
     retime(r, 0);
@@ -93,17 +93,17 @@ static void mark_run(rebuilder *b, int node, int length) {
 /* Draw from the optional nodes that are left out. */
 static void add_outsiders(rebuilder *b) {
     const route *r = b->search->r;
-    const sketch *map = r->map;
-    const double share = (double)MOST_OUTSIDERS / (map->nodes - r->count);
-    for (size_t k = 0; k < map->optional.count; k++)
-        if (r->position[map->optional.at[k]] < 0 && random_share(b->random) <= share)
-            b->absent[b->missing++] = map->optional.at[k];
+    const surrogate *proxy = r->proxy;
+    const double share = (double)MOST_OUTSIDERS / (proxy->nodes - r->count);
+    for (size_t k = 0; k < proxy->optional.count; k++)
+        if (r->position[proxy->optional.at[k]] < 0 && random_share(b->random) <= share)
+            b->absent[b->missing++] = proxy->optional.at[k];
 }
 
 static void take_out_marked(rebuilder *b, bool with_partners) {
     route *r = b->search->r;
     for (int k = 0, count = b->missing; k < count && with_partners; k++) {
-        const node_sketch *at = r->map->at;
+        const node_summary *at = r->proxy->at;
         const int node = b->absent[k];
         if (at[node].partner && r->position[at[node].partner] >= 0)
             mark_run(b, at[node].partner, 1);
@@ -113,7 +113,7 @@ static void take_out_marked(rebuilder *b, bool with_partners) {
     }
     for (int position = 1; position < r->count; position++) {
         const int own = node_at(r, position), before = node_at(r, position - 1);
-        if (r->map->optional.count && r->position[own] >= 0 && lacks_a_predecessor(r, own))
+        if (r->proxy->optional.count && r->position[own] >= 0 && lacks_a_predecessor(r, own))
             mark_run(b, own, 1);
         if (r->position[own] < 0 && r->position[before] >= 0)
             unsettle(b->search, before);
@@ -131,39 +131,39 @@ void remove_near(rebuilder *b, int node, int wanted) {
          b->missing - outsiders < wanted && tries < TRIES_PER_REMOVAL * wanted; tries++) {
         if (r->position[node] >= 0)
             mark_run(b, node, 1 + random_below(b->random, longest));
-        if (tries % r->map->neighbours == r->map->neighbours - 1 && b->missing > outsiders)
+        if (tries % r->proxy->neighbours == r->proxy->neighbours - 1 && b->missing > outsiders)
             centre = b->absent[b->missing - 1];
-        node = r->map->at[centre].next[tries % r->map->neighbours];
+        node = r->proxy->at[centre].next[tries % r->proxy->neighbours];
     }
-    const double together = r->map->has_pairs        ? WITH_PARTNERS
-                            : r->map->has_companions ? WITH_COMPANIONS
-                                                     : 0;
+    const double together = r->proxy->has_pairs        ? WITH_PARTNERS
+                            : r->proxy->has_companions ? WITH_COMPANIONS
+                                                       : 0;
     take_out_marked(b, together > 0 && random_share(b->random) < together);
 }
 
 static bool comes_too_soon(const route *r, int position) {
     const int node = node_at(r, position);
-    const bool has_any = first_before(r->map, node) < end_before(r->map, node);
+    const bool has_any = first_before(r->proxy, node) < end_before(r->proxy, node);
     for (int later = position + 1; has_any && later + 1 < r->count; later++)
-        if (comes_before(r->map, node_at(r, later), node))
+        if (comes_before(r->proxy, node_at(r, later), node))
             return true;
     return false;
 }
 
 /* Whether it is late, well past its due time, or long waited for. */
 static bool is_ill_timed(const route *r, int position) {
-    const sketch *map = r->map;
+    const surrogate *proxy = r->proxy;
     const int node = node_at(r, position);
     const progress *at = &r->sums[position].at, *earlier = &r->sums[position - 1].at;
     const double left = greater(earlier->time, r->holds[position - 1]);
     const double idle = at->time - left - r->legs[position - 1].there.time;
-    const bool waits = at->time <= hours_for(map, node, at->time).opens + r->roads->net.tolerance;
-    const double amiss = greater(at->time - map->at[node].due, waits ? idle : 0);
-    return at->warp > earlier->warp || amiss > ILL_TIMED * map->trip_time;
+    const bool waits = at->time <= hours_for(proxy, node, at->time).opens + r->cache->net.tolerance;
+    const double amiss = greater(at->time - proxy->at[node].due, waits ? idle : 0);
+    return at->warp > earlier->warp || amiss > ILL_TIMED * proxy->trip_time;
 }
 
 static bool is_one_too_many(const route *r, int node) {
-    return r->map->at[node].choice >= 0 && r->visit_sums[r->map->at[node].choice] > 1;
+    return r->proxy->at[node].choice >= 0 && r->visit_sums[r->proxy->at[node].choice] > 1;
 }
 
 void remove_misplaced(rebuilder *b) {
@@ -172,9 +172,9 @@ void remove_misplaced(rebuilder *b) {
     for (int position = 1; position + 1 < r->count; position++) {
         const int node = node_at(r, position);
         if (comes_too_soon(r, position) || is_one_too_many(r, node) ||
-            (is_timed(r->map, node) && is_ill_timed(r, position)))
+            (is_timed(r->proxy, node) && is_ill_timed(r, position)))
             mark_run(b, node, 1);
     }
-    r->roads->steps += (uint64_t)r->count;
-    take_out_marked(b, r->map->has_pairs);
+    r->cache->steps += (uint64_t)r->count;
+    take_out_marked(b, r->proxy->has_pairs);
 }

@@ -29,7 +29,7 @@ void remove_near(rebuilder *b, int node, int wanted);
  * come first. */
 void remove_misplaced(rebuilder *b);
 
-/* Put the nodes back, or leave them out if that is cheaper, until all are dealt with or the atlas
+/* Put the nodes back, or leave them out if that is cheaper, until all are dealt with or the cache
  * has counted `last_step`. */
 void reinsert(rebuilder *b, uint64_t last_step);
 

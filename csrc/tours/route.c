@@ -5,18 +5,18 @@
 
 static const double NEAR_MISS = 0.12; /* of the gap between two windows */
 
-bool init_route(route *r, const sketch *map, atlas *roads) {
-    const size_t nodes = (size_t)map->nodes;
+bool init_route(route *r, const surrogate *proxy, arc_cache *cache) {
+    const size_t nodes = (size_t)proxy->nodes;
     *r = (route){
-        .map = map,
-        .roads = roads,
+        .proxy = proxy,
+        .cache = cache,
         .legs = allocate(nodes, sizeof(leg)),
         .sums = allocate(nodes, sizeof(tally)),
         .holds = allocate(nodes, sizeof(double)),
         .position = allocate(nodes, sizeof(int32_t)),
-        .carried = allocate(nodes * (size_t)map->problem->rules.goods, sizeof(double)),
-        .weights = allocate(nodes * (size_t)map->arc_rows, sizeof *r->weights),
-        .visit_sums = allocate((size_t)map->problem->rules.rows.count, sizeof(double)),
+        .carried = allocate(nodes * (size_t)proxy->problem->rules.goods, sizeof(double)),
+        .weights = allocate(nodes * (size_t)proxy->arc_rows, sizeof *r->weights),
+        .visit_sums = allocate((size_t)proxy->problem->rules.rows.count, sizeof(double)),
     };
     return r->legs && r->sums && r->holds && r->position && r->carried && r->weights &&
            r->visit_sums;
@@ -32,26 +32,26 @@ void copy_route(route *to, route *from) {
     memcpy(to->legs + first, from->legs + first, count * sizeof(leg));
     memcpy(to->sums + first, from->sums + first, count * sizeof(tally));
     memcpy(to->holds + first, from->holds + first, count * sizeof(double));
-    memcpy(to->position, from->position, (size_t)from->map->nodes * sizeof(int32_t));
+    memcpy(to->position, from->position, (size_t)from->proxy->nodes * sizeof(int32_t));
     to->count = to->changed_from = from->changed_from = from->count;
-    const size_t goods = (size_t)from->map->problem->rules.goods;
+    const size_t goods = (size_t)from->proxy->problem->rules.goods;
     memcpy(to->carried + (size_t)first * goods, from->carried + (size_t)first * goods,
            count * goods * sizeof(double));
     to->broken = from->broken;
     to->skipped = from->skipped;
     to->excess = from->excess;
-    const size_t rows = (size_t)from->map->arc_rows;
+    const size_t rows = (size_t)from->proxy->arc_rows;
     memcpy(to->weights + (size_t)first * rows, from->weights + (size_t)first * rows,
            count * rows * sizeof *to->weights);
     memcpy(to->visit_sums, from->visit_sums,
-           (size_t)from->map->problem->rules.rows.count * sizeof(double));
+           (size_t)from->proxy->problem->rules.rows.count * sizeof(double));
     to->zones = from->zones;
-    to->roads->steps += count;
+    to->cache->steps += count;
 }
 
 void load_route(route *r, const int32_t *order, const double *holds) {
-    const int count = r->count = length_of(order, r->map->nodes);
-    for (int node = 0; node < r->map->nodes; node++) {
+    const int count = r->count = length_of(order, r->proxy->nodes);
+    for (int node = 0; node < r->proxy->nodes; node++) {
         r->position[node] = -1;
         r->holds[node] = holds ? holds[node] : 0;
     }
@@ -59,22 +59,22 @@ void load_route(route *r, const int32_t *order, const double *holds) {
         r->legs[position] = (leg){.node = order[position]};
         r->position[order[position]] = position;
     }
-    r->sums[0] = (tally){.at.time = r->map->at[0].opens};
+    r->sums[0] = (tally){.at.time = r->proxy->at[0].opens};
     connect_legs(r, 0, count - 2);
     retime(r, 0);
 }
 
 void connect_legs(route *r, int first, int last) {
     for (leg *l = r->legs + first; l <= r->legs + last; l++) {
-        l->onward = road_between(r->roads, l->node, l[1].node);
-        l->there = trip_between(r->map, l->node, l[1].node);
-        l->back = trip_between(r->map, l[1].node, l->node);
-        r->roads->steps += 3;
+        l->onward = road_between(r->cache, l->node, l[1].node);
+        l->there = trip_between(r->proxy, l->node, l[1].node);
+        l->back = trip_between(r->proxy, l[1].node, l->node);
+        r->cache->steps += 3;
     }
 }
 
 const piece *piece_before_gap(const route *r, const road *way, const piece *p, double time) {
-    const piece *first = r->roads->net.pieces.at + way->first, *earlier = p;
+    const piece *first = r->cache->net.pieces.at + way->first, *earlier = p;
     while (earlier > first && earlier->ready_slope == 0 && earlier->ready == p->ready)
         earlier--;
     const double gap = p->ready - ready_at(earlier, earlier->to);
@@ -82,35 +82,35 @@ const piece *piece_before_gap(const route *r, const road *way, const piece *p, d
 }
 
 progress drive_nowhere(const route *r, progress now, int i, int j) {
-    const node_sketch *head = &r->map->at[j];
-    const typical_trip trip = trip_between(r->map, i, j);
+    const node_summary *head = &r->proxy->at[j];
+    const typical_trip trip = trip_between(r->proxy, i, j);
     const double unhindered = greater(now.time + trip.time, head->opens);
     const double ready = greater(lesser(unhindered, head->closes), 0);
-    const compiler *prices = &r->roads->builder;
-    now.warp += r->map->detour + unhindered - ready;
+    const compiler *prices = &r->cache->builder;
+    now.warp += r->proxy->detour + unhindered - ready;
     now.paid += waiting_paid(prices, i, now.time) - waiting_paid(prices, j, ready) +
-                r->map->problem->weights.latency * ready;
+                r->proxy->problem->weights.latency * ready;
     now.time = ready;
     return now;
 }
 
 static void reckon_skipped(route *r) {
-    const sketch *map = r->map;
+    const surrogate *proxy = r->proxy;
     r->skipped = 0;
-    for (const int32_t *node = map->optional.at; node < map->optional.at + map->optional.count;
-         node++)
-        r->skipped += r->position[*node] < 0 ? map->problem->rules.skip_cost[*node] : 0;
-    r->roads->steps += map->optional.count / 8;
+    for (const int32_t *node = proxy->optional.at;
+         node < proxy->optional.at + proxy->optional.count; node++)
+        r->skipped += r->position[*node] < 0 ? proxy->problem->rules.skip_cost[*node] : 0;
+    r->cache->steps += proxy->optional.count / 8;
 }
 
 void retime(route *r, int position) {
-    const double latency = r->map->problem->weights.latency;
+    const double latency = r->proxy->problem->weights.latency;
     r->changed_from = lesser_int(r->changed_from, position);
-    r->roads->steps += 2 * (uint64_t)(r->count - position);
+    r->cache->steps += 2 * (uint64_t)(r->count - position);
     const int unchanged = position;
     tally sum = r->sums[position];
     for (leg *l = r->legs + position; position + 1 < r->count; l++) {
-        const node_sketch *head = &r->map->at[l[1].node];
+        const node_summary *head = &r->proxy->at[l[1].node];
         sum.at = drive(r, sum.at, position, l->node, l[1].node, &l->onward);
         sum.time += l->there.time;
         sum.cost += l->there.cost;
@@ -175,20 +175,20 @@ static int moved_position(const move *m, int position) {
 }
 
 bool lacks_a_predecessor(const route *r, int node) {
-    for (const int32_t *other = first_before(r->map, node); other < end_before(r->map, node);
+    for (const int32_t *other = first_before(r->proxy, node); other < end_before(r->proxy, node);
          other++)
-        if (r->position[*other] < 0 && depends_on(r->map->problem, node, *other))
+        if (r->position[*other] < 0 && depends_on(r->proxy->problem, node, *other))
             return true;
     return false;
 }
 
 bool keeps_precedences(const route *r, const move *m) {
-    const sketch *map = r->map;
-    for (int position = m->first; position <= m->last && map->before.count; position++) {
+    const surrogate *proxy = r->proxy;
+    for (int position = m->first; position <= m->last && proxy->before.count; position++) {
         const int node = node_at(r, position), moved = moved_position(m, position);
-        for (const int32_t *other = first_before(map, node); other < end_before(map, node);
+        for (const int32_t *other = first_before(proxy, node); other < end_before(proxy, node);
              other++) {
-            r->roads->steps++;
+            r->cache->steps++;
             if (moved_position(m, r->position[*other]) > moved)
                 return false;
         }
@@ -198,15 +198,15 @@ bool keeps_precedences(const route *r, const move *m) {
 
 int count_broken(const route *r, const move *m) {
     int broken = 0;
-    for (size_t k = 0; k < r->map->forbidden.count; k += (size_t)r->map->forbidden.at[k] + 1) {
-        const int32_t length = r->map->forbidden.at[k], *path = &r->map->forbidden.at[k + 1];
+    for (size_t k = 0; k < r->proxy->forbidden.count; k += (size_t)r->proxy->forbidden.at[k] + 1) {
+        const int32_t length = r->proxy->forbidden.at[k], *path = &r->proxy->forbidden.at[k + 1];
         const int start = moved_position(m, r->position[path[0]]);
         int matched = start >= 0;
         while (matched && matched < length &&
                moved_position(m, r->position[path[matched]]) == start + matched)
             matched++;
         broken += matched == length;
-        r->roads->steps++;
+        r->cache->steps++;
     }
     return broken;
 }

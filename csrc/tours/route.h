@@ -6,8 +6,8 @@
 #ifndef TDTSP_ROUTE_H
 #define TDTSP_ROUTE_H
 
-#include "tours/atlas.h"
-#include "tours/sketch.h"
+#include "tours/arc_cache.h"
+#include "tours/surrogate.h"
 
 /* The vehicle on being ready at a position. */
 typedef struct {
@@ -26,15 +26,15 @@ typedef struct {
 /* Sums over the positions up to one, from which any part of the order is priced in a few steps. */
 typedef struct {
     progress at;
-    double time, cost;           /* by the sketch */
+    double time, cost;           /* by the surrogate */
     double time_back, cost_back; /* of the same trips, made in reverse */
     double rate;                 /* what it costs for the nodes to be a unit of time later */
     double moment;               /* each node's rate times its time and time_back */
 } tally;
 
 typedef struct {
-    const sketch *map;
-    atlas *roads;
+    const surrogate *proxy;
+    arc_cache *cache;
     int count;         /* of positions; nodes may be left out for a while */
     leg *legs;         /* by position */
     tally *sums;       /* by position */
@@ -53,9 +53,9 @@ typedef struct {
     double *visit_sums; /* by row on visits; and by zone, how many of its nodes are visited */
     int zones;          /* that are visited */
     double penalty;     /* for a unit of warp */
-    /* So much of the sketch's cost is added to the true one. It shortens the parts of an order
+    /* So much of the surrogate's cost is added to the true one. It shortens the parts of an order
      * where a detour is free for now, such as before a wait, and so makes room for more. */
-    double tidiness;
+    double surrogate_weight;
     bool warps_into_gaps; /* to be just too late for a window counts as warp, if another follows */
 } route;
 
@@ -70,7 +70,7 @@ typedef struct {
     run runs[3];
 } move;
 
-bool init_route(route *r, const sketch *map, atlas *roads);
+bool init_route(route *r, const surrogate *proxy, arc_cache *cache);
 void free_route(route *r);
 
 /* Make `to` the same as `from`; they differ only from the earlier of their `changed_from` on. */
@@ -106,8 +106,8 @@ progress drive_nowhere(const route *r, progress now, int i, int j);
 const piece *piece_before_gap(const route *r, const road *way, const piece *p, double time);
 
 static inline const piece *piece_to(const route *r, road *way, double time, int j) {
-    const piece *p = piece_for(r->roads, way, time);
-    return r->map->at[j].has_gaps && r->warps_into_gaps && p->ready_slope == 0
+    const piece *p = piece_for(r->cache, way, time);
+    return r->proxy->at[j].has_gaps && r->warps_into_gaps && p->ready_slope == 0
                ? piece_before_gap(r, way, p, time)
                : p;
 }
@@ -120,7 +120,7 @@ static inline double departure_over(const route *r, road *way, double time, int 
 
 static inline progress arrive_over(const route *r, progress now, const piece *p, double time,
                                    int j) {
-    const node_sketch *head = &r->map->at[j];
+    const node_summary *head = &r->proxy->at[j];
     now.paid += cost_at(p, time);
     now.time = ready_at(p, time);
     if (now.time > head->due)
@@ -131,7 +131,7 @@ static inline progress arrive_over(const route *r, progress now, const piece *p,
 /* Drive from i to j over `way`, and leave no earlier than `hold` unless that is too late. */
 static inline progress drive_from(const route *r, progress now, double hold, int i, int j,
                                   road *way) {
-    const double tolerance = r->roads->net.tolerance;
+    const double tolerance = r->cache->net.tolerance;
     if (!way->count)
         return drive_nowhere(r, now, i, j);
     double time = greater(now.time, hold);
@@ -142,18 +142,18 @@ static inline progress drive_from(const route *r, progress now, double hold, int
         time = p->to;
     } else if (time < p->from) {
         const double early = p->from - time;
-        now.warp += early > tolerance && !may_wait_at(&r->roads->net, i) ? early : 0;
+        now.warp += early > tolerance && !may_wait_at(&r->cache->net, i) ? early : 0;
         time = p->from;
     }
     return arrive_over(r, now, p, time, j);
 }
 
 static inline double start_of(const route *r) {
-    return greater(r->holds[0], r->map->at[0].opens);
+    return greater(r->holds[0], r->proxy->at[0].opens);
 }
 
 static inline break_times breaks_on(const route *r) {
-    return breaks_for(r->map->problem, start_of(r), start_of(r));
+    return breaks_for(r->proxy->problem, start_of(r), start_of(r));
 }
 
 /* As drive, where there are breaks or a shift. */
@@ -165,10 +165,10 @@ void record_timing(const route *r, tdtsp_timing *timing);
 /* Drive from the node at a position, which is i, to j. */
 static inline progress drive(const route *r, progress now, int position, int i, int j, road *way) {
     const progress ready = drive_from(r, now, r->holds[position], i, j, way);
-    if (!r->map->has_time_rules)
+    if (!r->proxy->has_time_rules)
         return ready;
     const break_times breaks = breaks_on(r);
-    const bool is_inner = position > 0 && j + 1 < r->map->nodes;
+    const bool is_inner = position > 0 && j + 1 < r->proxy->nodes;
     const bool is_break_near =
         now.taken < breaks.count && greater(ready.time, r->holds[position]) >=
                                         earliest_begin(&breaks, now.taken) - breaks.tolerance;
@@ -180,7 +180,7 @@ static inline const tally *totals(const route *r) {
 }
 
 static inline double warp_of(const route *r) {
-    return totals(r)->at.warp + r->broken * r->map->detour + r->excess;
+    return totals(r)->at.warp + r->broken * r->proxy->detour + r->excess;
 }
 
 static inline bool is_on_time(const route *r) {
@@ -193,12 +193,12 @@ static inline double cost_of(const route *r) {
 
 /* What the search minimises. */
 static inline double value_of(const route *r) {
-    return cost_of(r) + r->tidiness * totals(r)->cost + r->penalty * warp_of(r);
+    return cost_of(r) + r->surrogate_weight * totals(r)->cost + r->penalty * warp_of(r);
 }
 
 /* What a short trip adds to that. */
 static inline double value_of_trip(const route *r) {
-    return (1 + r->tidiness) * r->map->trip_cost;
+    return (1 + r->surrogate_weight) * r->proxy->trip_cost;
 }
 
 static inline int node_at(const route *r, int position) {

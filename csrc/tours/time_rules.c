@@ -27,13 +27,13 @@ static bool is_over_by(const break_times *breaks, int index, double time) {
 /* Take the breaks that fit in the idle time after a trip. */
 static void rest_while_idle(const route *r, const break_times *breaks, int i, int j,
                             ruled_trip *trip) {
-    const tdtsp_problem *problem = r->map->problem;
+    const tdtsp_problem *problem = r->proxy->problem;
     const double start = trip->ready.time - problem->service[j];
     if (!is_over_by(breaks, trip->arrived, start) ||
         start > problem->opens[problem->window_offsets[j + 1] - 1] + problem->tolerance)
         return;
-    compiler *reader = &r->roads->builder;
-    r->roads->steps += 4;
+    compiler *reader = &r->cache->builder;
+    r->cache->steps += 4;
     if (travel_spans(problem, i, j, trip->departure, trip->departure, &reader->travel,
                      &reader->scratch) &&
         reader->travel.count) {
@@ -52,11 +52,11 @@ static bool leaves_room(const break_times *breaks, const ruled_trip *trip) {
 static bool rest_on_road(const route *r, const break_times *breaks, progress now, int i, int j,
                          ruled_trip *trip) {
     for (int arrived = now.taken + 1;
-         is_on_road(breaks, arrived - 1) && is_driven(r->map->problem, i, j); arrived++) {
+         is_on_road(breaks, arrived - 1) && is_driven(r->proxy->problem, i, j); arrived++) {
         piece delayed;
         if (trip->departure > latest_begin(breaks, now.taken) + breaks->tolerance ||
             !find_delayed_trip(
-                r->roads, i, j,
+                r->cache, i, j,
                 delay_by(breaks, now.taken, arrived, trip->departure, trip->departure), &delayed))
             return false;
         trip->ready = arrive_over(r, now, &delayed, trip->departure, j);
@@ -70,7 +70,7 @@ static bool rest_on_road(const route *r, const break_times *breaks, progress now
 
 static inline ruled_trip rest_and_drive(const route *r, progress now, int position, int i, int j,
                                         road *way) {
-    const tdtsp_problem *problem = r->map->problem;
+    const tdtsp_problem *problem = r->proxy->problem;
     const break_times breaks = breaks_on(r);
     double hold = r->holds[position];
     if (position == 0) { /* the shift counts from this hold, so it does not give way */
@@ -82,16 +82,16 @@ static inline ruled_trip rest_and_drive(const route *r, progress now, int positi
     const int taken = now.taken;
     while (is_over_by(&breaks, now.taken, hold))
         now = take_break(&breaks, now);
-    r->roads->steps += (uint64_t)(now.taken - taken) / 4;
+    r->cache->steps += (uint64_t)(now.taken - taken) / 4;
     for (;; now = take_break(&breaks, now)) {
         ruled_trip trip = {drive_from(r, now, hold, i, j, way),
                            departure_over(r, way, greater(now.time, hold), j), now.taken,
                            now.taken};
         rest_while_idle(r, &breaks, i, j, &trip);
-        r->roads->steps++;
+        r->cache->steps++;
         if (!leaves_room(&breaks, &trip) &&
             !(trip.ready.warp == now.warp && rest_on_road(r, &breaks, now, i, j, &trip))) {
-            now.warp += may_rest_at(&breaks, i) ? 0 : r->map->detour;
+            now.warp += may_rest_at(&breaks, i) ? 0 : r->proxy->detour;
             continue;
         }
         if (position == 0 && problem->rules.breaks_after_leaving &&
@@ -108,7 +108,7 @@ progress drive_by_rules(const route *r, progress now, int position, int i, int j
 }
 
 void record_timing(const route *r, tdtsp_timing *timing) {
-    for (int index = 0; index < r->map->problem->rules.break_count; index++)
+    for (int index = 0; index < r->proxy->problem->rules.break_count; index++)
         timing->on_road[index] = -1;
     for (int position = 0; position + 1 < r->count; position++) {
         road way = r->legs[position].onward;

@@ -151,7 +151,7 @@ static tdtsp_status step(stepper *s, tdtsp_relaxation *r, const tdtsp_ascent *as
                                    penalised_bound, precondition,      s,
                                    FIRST_STEP,      ascent->tolerance, ascent->most_steps};
     maximisation run = {.problem = &problem, .timer = timer, .point = point};
-    lead_team(&s->smooth.crew, s->smooth.threads, lead_maximisation, &run);
+    lead_team(&s->smooth.helpers, s->smooth.threads, lead_maximisation, &run);
     TRY(run.status);
     const lbfgs_outcome found = run.found;
     outcome->work += WORK_PER_STEP * (found.steps + s->smooth.steps);

@@ -73,15 +73,15 @@ static int crossings_to_come(const tdtsp_relaxation *r, size_t row_index, const 
 }
 
 void price_unvisited(const tdtsp_relaxation *r, const word *visited, const word *next,
-                     prizes_left *prizes) {
+                     remaining_duals *duals) {
     const double *visits = r->multipliers.at;
-    double total = 0, *constants = prizes->constants;
-    prizes->load = 0;
+    double total = 0, *constants = duals->constants;
+    duals->load = 0;
     FOR_EACH_MEMBER (node, visited, r->graph.ways.fullest ? r->words : 0)
-        prizes->load += r->graph.ways.load_steps[node];
+        duals->load += r->graph.ways.load_steps[node];
     for (int node = 0; node < r->nodes; node++) {
-        prizes->unvisited[node] = !contains(visited, node);
-        total += prizes->unvisited[node] * visits[node];
+        duals->unvisited[node] = !contains(visited, node);
+        total += duals->unvisited[node] * visits[node];
     }
     FOR_EACH_MEMBER (head, next, r->words)
         constants[head] = -visits[head];
@@ -112,18 +112,18 @@ double price_of_sums(const tdtsp_relaxation *r, double last_start, const double 
 }
 
 completion completion_from(const tdtsp_relaxation *r, int node, int taken, const word *visited,
-                           prizes_left *prizes) {
+                           remaining_duals *duals) {
     const place *at =
-        place_of(&r->graph.ways, node, taken, prizes->load + r->graph.ways.load_steps[node]);
+        place_of(&r->graph.ways, node, taken, duals->load + r->graph.ways.load_steps[node]);
     const bucketing *grid = &r->graph.ways.grid;
     if (!at)
         return constant_completion(INFINITY);
     size_t subset = 0;
     for (int position = 0; position < at->remembers.count; position++)
         subset |= (size_t)contains(visited, at->remembers.nodes[position]) << position;
-    prizes->known.period = -1;
+    duals->known.period = -1;
     return (completion){
-        .constant = prizes->constants[node],
+        .constant = duals->constants[node],
         .values = values_at(&r->sweeps, (uint32_t)at->first_slot) + subset,
         .slopes = r->sweeps.slopes + at->first_slot,
         .stride = (size_t)1 << at->remembers.bits,
@@ -133,7 +133,7 @@ completion completion_from(const tdtsp_relaxation *r, int node, int taken, const
         .periods = r->periods + at->first_bucket,
         .discounts = r->discounts.at,
         .first_discount = r->first_discount + timed(node, 0),
-        .unvisited = prizes->unvisited,
-        .known = &prizes->known,
+        .unvisited = duals->unvisited,
+        .known = &duals->known,
     };
 }

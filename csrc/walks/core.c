@@ -77,7 +77,7 @@ typedef struct {
     option *options;
     size_t open_count, stay_count, candidate_count, option_count;
     uint32_t staying_kind;
-} explorer;
+} core_builder;
 
 static uint32_t state_key(const place *at, int bucket, int stage, int32_t subset) {
     uint64_t mixed = (uint64_t)at->taken << 59 ^ (uint64_t)at->load << 52 ^ (uint64_t)bucket << 32 ^
@@ -86,7 +86,7 @@ static uint32_t state_key(const place *at, int bucket, int stage, int32_t subset
 }
 
 /* Where the support's moves start for the state in hand, as its own graph would have had it. */
-static uint32_t earlier_key(const explorer *x, int32_t subset) {
+static uint32_t earlier_key(const core_builder *x, int32_t subset) {
     const tdtsp_ascent *ascent = x->ascent;
     const int bucket =
         (int)((x->v->bucket + 0.5) * x->graph->ways.grid.width / ascent->support_width);
@@ -94,7 +94,7 @@ static uint32_t earlier_key(const explorer *x, int32_t subset) {
                      subset & ((1 << ascent->support_memories[x->at->node]) - 1));
 }
 
-static void index_support(explorer *x) {
+static void index_support(core_builder *x) {
     const tdtsp_use *use = x->ascent->support, *end = use + x->ascent->support_count;
     for (; use < end; use++) {
         uint32_t at = use->state >> 4 & x->support_mask;
@@ -105,7 +105,7 @@ static void index_support(explorer *x) {
 }
 
 /* Set `uses` to a share of those of a state. Returns how many heads it has. */
-static int mark_uses(explorer *x, uint32_t key, float share) {
+static int mark_uses(core_builder *x, uint32_t key, float share) {
     int heads = 0;
     for (uint32_t at = key >> 4 & x->support_mask; x->support[at].state;
          at = (at + 1) & x->support_mask) {
@@ -127,7 +127,7 @@ static float slip_from(const sweeper *s, uint32_t slot, int buckets) {
 
 /* The sweep keeps only the values of arrivals. That of leaving is no less than any of those that
  * can slip to it make it, and is just that if one of them does best to. */
-static float value_of(const explorer *x, uint32_t slot, int stage, int32_t subset) {
+static float value_of(const core_builder *x, uint32_t slot, int stage, int32_t subset) {
     const place *at = x->at;
     float value = values_at(x->s, slot)[subset];
     if (stage == ARRIVED)
@@ -145,7 +145,7 @@ static float value_of(const explorer *x, uint32_t slot, int stage, int32_t subse
 }
 
 /* Give the moves that wait for the vertex their states. */
-static bool open_states(explorer *x) {
+static bool open_states(core_builder *x) {
     core_graph *core = x->core;
     const uint32_t first = (uint32_t)core->states.count;
     x->open_count = 0;
@@ -169,7 +169,7 @@ static bool open_states(explorer *x) {
 }
 
 /* One past the index of a kind of move, or 0 if memory runs out. */
-static uint32_t kind_of(explorer *x, size_t chain, move_kind wanted) {
+static uint32_t kind_of(core_builder *x, size_t chain, move_kind wanted) {
     core_graph *core = x->core;
     for (uint32_t next = x->last_kind[chain]; next; next = core->kinds.at[next - 1].earlier) {
         const move_kind *known = &core->kinds.at[next - 1];
@@ -182,7 +182,7 @@ static uint32_t kind_of(explorer *x, size_t chain, move_kind wanted) {
     return APPEND(core->kinds, wanted) ? (x->last_kind[chain] = (uint32_t)core->kinds.count) : 0;
 }
 
-static void list_stays(explorer *x) {
+static void list_stays(core_builder *x) {
     const vertex *v = x->v;
     const place *at = x->at;
     const uint32_t slot = slot_at(at, v->bucket);
@@ -211,14 +211,14 @@ static int32_t head_of(const link *over) {
     return head_in_support(over->head, over->head == over->tail);
 }
 
-static void add_candidate(explorer *x, const edge *e) {
+static void add_candidate(core_builder *x, const edge *e) {
     const link *over = link_of(x->graph, e);
     x->candidates[x->candidate_count++] = (candidate){
         .e = e, .over = over, .head = head_of(over), .least = e->price + x->s->least[e->target]};
 }
 
 /* A whole sweep may have found an edge of the support to be far. It counts as near again. */
-static void recall_far_edges(explorer *x, fan *out) {
+static void recall_far_edges(core_builder *x, fan *out) {
     for (edge *e = out->at + out->near; e < out->at + out->count; e++)
         if (x->uses[head_of(link_of(x->graph, e))] > 0) {
             const edge recalled = *e;
@@ -229,7 +229,7 @@ static void recall_far_edges(explorer *x, fan *out) {
     x->core->steps += 0.2 * out->count;
 }
 
-static bool describe_candidate(explorer *x, candidate *way) {
+static bool describe_candidate(core_builder *x, candidate *way) {
     const walk_graph *graph = x->graph;
     const vertex *v = x->v;
     const edge *e = way->e;
@@ -253,7 +253,8 @@ static bool describe_candidate(explorer *x, candidate *way) {
 }
 
 /* Those of the support, and those with no more than so much regret. */
-static void list_options(explorer *x, int32_t subset, float value, float room, int heads_in_use) {
+static void list_options(core_builder *x, int32_t subset, float value, float room,
+                         int heads_in_use) {
     fan *out = &x->graph->fans[x->v - x->graph->vertices];
     heads_in_use -= x->uses[x->at->node] > 0;
     for (size_t k = 0; k < x->candidate_count && heads_in_use > 0; k++)
@@ -284,7 +285,7 @@ static void list_options(explorer *x, int32_t subset, float value, float room, i
 }
 
 /* Systematic sampling, by a weight that falls with the regret much as an exponential would. */
-static void share_out_samples(explorer *x, uint32_t samples) {
+static void share_out_samples(core_builder *x, uint32_t samples) {
     float total = 0, least = INFINITY;
     for (const option *way = x->options; way < x->options + x->option_count; way++)
         least = least_float(least, (float)greater(way->regret, 0));
@@ -301,7 +302,7 @@ static void share_out_samples(explorer *x, uint32_t samples) {
     }
 }
 
-static bool add_move(explorer *x, move made, uint32_t slot, int stage, pending in, float use) {
+static bool add_move(core_builder *x, move made, uint32_t slot, int stage, pending in, float use) {
     core_graph *core = x->core;
     uint32_t *chain = &x->chains[slot * STAGES + (uint32_t)stage];
     in.next = *chain;
@@ -312,7 +313,7 @@ static bool add_move(explorer *x, move made, uint32_t slot, int stage, pending i
 }
 
 /* A trip is a move for each corner of its edge. */
-static bool take_option(explorer *x, uint32_t state, const option *way) {
+static bool take_option(core_builder *x, uint32_t state, const option *way) {
     pending in = {.subset = way->subset, .samples = way->samples};
     const float use = x->uses[way->head];
     if (way->staying) {
@@ -342,7 +343,7 @@ static bool take_option(explorer *x, uint32_t state, const option *way) {
     return true;
 }
 
-static bool expand_state(explorer *x, uint32_t state, open_state own) {
+static bool expand_state(core_builder *x, uint32_t state, open_state own) {
     const uint32_t key = earlier_key(x, own.subset);
     const int heads_in_use = mark_uses(x, key, 1);
     const float value = value_of(x, x->v->slot, x->stage, own.subset);
@@ -365,7 +366,7 @@ static bool expand_state(explorer *x, uint32_t state, open_state own) {
     return true;
 }
 
-static bool expand_vertex(explorer *x) {
+static bool expand_vertex(core_builder *x) {
     const vertex *v = x->v;
     const uint32_t first = (uint32_t)x->core->states.count;
     const int node = x->at->node;
@@ -419,7 +420,7 @@ static bool drop_dead_ends(core_graph *core) {
     return true;
 }
 
-static tdtsp_status explore(explorer *x, watch *timer) {
+static tdtsp_status explore(core_builder *x, watch *timer) {
     core_graph *core = x->core;
     const walk_graph *graph = x->graph;
     index_support(x);
@@ -461,7 +462,7 @@ tdtsp_status find_core(core_graph *core, walk_graph *graph, const sweeper *s,
     core->states.count = core->moves.count = core->kinds.count = 0;
     core->uses.count = core->shares.count = 0;
     core->steps = 0;
-    explorer x = {
+    core_builder x = {
         .core = core,
         .s = s,
         .graph = graph,

@@ -28,8 +28,8 @@ typedef struct {
     uint32_t first_move;
 } core_state;
 
-/* The first state is the source's, and the last the sink's. Moves lead to later states, and are in
- * the order of those that they leave. */
+/* The first state leads only to the source, and the last is the sink's. Moves lead to later states,
+ * and are in the order of those that they leave. */
 typedef struct {
     LIST(core_state) states;
     LIST(move) moves;

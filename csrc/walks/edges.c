@@ -115,7 +115,7 @@ static bool add_exact_edges(const arc_reader *in_hand, const bucketing *grid, in
 
 static inline bool read_bucket(arc_reader *in_hand, const bucketing *grid, int bucket,
                                edge_list *out) {
-    const double low = bucket * grid->width, high = low + grid->reach;
+    const double low = bucket * grid->width, high = low + grid->extent;
     const piece *last = in_hand->cursor;
     while (last > in_hand->begin && bucket_at(grid, last->from) > bucket)
         last--;

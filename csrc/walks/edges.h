@@ -12,9 +12,9 @@
 typedef struct {
     double width, per_time;
     double tolerance;
-    double reach; /* from a bucket's first departure to its last */
-    bool waits;   /* the tours that matter may stand for longer than an edge's two buckets */
-    bool sharp;   /* a bucket holds only one time that matters, so nothing is rounded */
+    double extent; /* from a bucket's first departure to its last */
+    bool waits;    /* the tours that matter may stand for longer than an edge's two buckets */
+    bool sharp;    /* a bucket holds only one time that matters, so nothing is rounded */
 } bucketing;
 
 typedef struct {

@@ -186,8 +186,8 @@ static bool copy_arc(fixer *f, tdtsp_network *kept, int tail, int head) {
         const run alive = f->runs.at[first - 1];
         /* An arc that ended a tolerance short of a round time would let those who are ready at that
          * time leave early, and two such gains get past a jump. */
-        const double reach = net->facts.time_quantum > 0 ? grid->reach : grid->width;
-        const double from = alive.first * grid->width, to = alive.last * grid->width + reach;
+        const double extent = net->facts.time_quantum > 0 ? grid->extent : grid->width;
+        const double from = alive.first * grid->width, to = alive.last * grid->width + extent;
         if (!copy_departures(kept, net, tail, head, from, to))
             return false;
     }

@@ -13,14 +13,14 @@ typedef struct {
     double shortest;
     size_t second_slot; /* of level 1, within the slice; higher levels follow it */
     uint32_t last_vertex;
-} station;
+} place_state;
 
 /* Until the slices are joined, vertices and the slots of higher levels count from 0 in each. */
 typedef struct {
     walk_graph *graph;
     int sink; /* its place */
     int first_bucket, end_bucket;
-    station *stations;
+    place_state *states;
     arc_reader *readers;    /* by link */
     edge_list trips[BATCH]; /* of the buckets in hand, by tail; aimed at level 0 */
     int in_hand;            /* which of those is being added */
@@ -39,9 +39,9 @@ typedef struct {
     shared_number status;
 } builder;
 
-static int cluster_of(station *stations, int at) {
-    while (stations[at].parent != at)
-        at = stations[at].parent = stations[stations[at].parent].parent;
+static int cluster_of(place_state *states, int at) {
+    while (states[at].parent != at)
+        at = states[at].parent = states[states[at].parent].parent;
     return at;
 }
 
@@ -50,18 +50,17 @@ static bool stays_in_bucket(const slice *s, int from, const edge *trip, int buck
 }
 
 static const edge *first_trip_of(const slice *s, int at) {
-    return s->trips[s->in_hand].at + (at ? s->stations[at - 1].trips_end[s->in_hand] : 0);
+    return s->trips[s->in_hand].at + (at ? s->states[at - 1].trips_end[s->in_hand] : 0);
 }
 
 static void join_clusters(slice *s, int from, const link *over) {
-    station *stations = s->stations;
-    const int root = cluster_of(stations, from), other = cluster_of(stations, over->place);
+    place_state *states = s->states;
+    const int root = cluster_of(states, from), other = cluster_of(states, over->place);
     const double travel = arc_of(s->graph->ways.net, over->tail, over->head)->least_travel;
-    stations[root].shortest =
-        lesser(lesser(stations[root].shortest, stations[other].shortest), travel);
+    states[root].shortest = lesser(lesser(states[root].shortest, states[other].shortest), travel);
     if (other != root) {
-        stations[other].parent = root;
-        stations[root].members += stations[other].members;
+        states[other].parent = root;
+        states[root].members += states[other].members;
     }
 }
 
@@ -75,10 +74,10 @@ static int count_levels(slice *s, int bucket) {
                 join_clusters(s, at, link_of(graph, trip));
     int most = 1;
     for (int at = 0; at < s->sink; at++) {
-        const station *cluster = &s->stations[cluster_of(s->stations, at)];
+        const place_state *cluster = &s->states[cluster_of(s->states, at)];
         const double by_time = 2 + floor(graph->ways.grid.width / cluster->shortest + 1e-6);
-        const int levels = s->stations[at].levels = (int)lesser(cluster->members, by_time);
-        s->stations[at].second_slot = s->slot_count;
+        const int levels = s->states[at].levels = (int)lesser(cluster->members, by_time);
+        s->states[at].second_slot = s->slot_count;
         s->slot_count += (size_t)(levels - 1);
         most = levels > most ? levels : most;
     }
@@ -87,13 +86,13 @@ static int count_levels(slice *s, int bucket) {
 
 static uint32_t slot_at_level(const slice *s, int at, int bucket, int level) {
     if (level > 0)
-        return (uint32_t)(s->stations[at].second_slot + (size_t)(level - 1));
+        return (uint32_t)(s->states[at].second_slot + (size_t)(level - 1));
     return slot_at(&s->graph->ways.places.at[at], bucket);
 }
 
 /* Trips within the bucket leave from every level but the top one; all others from the top. */
 static bool add_vertex(slice *s, int at, int bucket, int level) {
-    station *here = &s->stations[at];
+    place_state *here = &s->states[at];
     const bool top = level + 1 == here->levels;
     const edge *first = first_trip_of(s, at), *end = first_trip_of(s, at + 1);
     if (!RESERVE(*s->edges, s->edges->count + (size_t)(end - first) + 1))
@@ -129,21 +128,21 @@ static bool read_trips(slice *s, int last, int first) {
             if (!read_edges(&s->readers[k], &ways->grid, high, low, s->trips + (last - high)))
                 return false;
         for (int k = 0; k < BATCH; k++)
-            s->stations[at].trips_end[k] = s->trips[k].count;
+            s->states[at].trips_end[k] = s->trips[k].count;
     }
     return true;
 }
 
 static bool add_bucket(slice *s, int bucket) {
     for (int at = 0; at < s->sink; at++) {
-        station *here = &s->stations[at];
+        place_state *here = &s->states[at];
         here->parent = at;
         here->members = 1;
         here->shortest = INFINITY;
     }
     for (int level = count_levels(s, bucket) - 1; level >= 0; level--)
         for (int at = s->sink - 1; at >= 0; at--)
-            if (level < s->stations[at].levels && covers(&s->graph->ways.places.at[at], bucket) &&
+            if (level < s->states[at].levels && covers(&s->graph->ways.places.at[at], bucket) &&
                 !add_vertex(s, at, bucket, level))
                 return false;
     return true;
@@ -152,9 +151,9 @@ static bool add_bucket(slice *s, int bucket) {
 static bool open_slice(slice *s) {
     const layout *ways = &s->graph->ways;
     s->sink = (int)ways->places.count - 1;
-    s->stations = allocate(ways->places.count, sizeof(station));
+    s->states = allocate(ways->places.count, sizeof(place_state));
     s->readers = allocate(ways->links.count, sizeof(arc_reader));
-    bool fits = s->stations && s->readers && RESERVE(*s->edges, s->likely_edges + 1);
+    bool fits = s->states && s->readers && RESERVE(*s->edges, s->likely_edges + 1);
     prefer_large_pages(s->edges->at, s->likely_edges * sizeof(edge));
     for (int k = 0; k < BATCH; k++)
         fits = fits && RESERVE(s->trips[k], 1);
@@ -332,7 +331,7 @@ tdtsp_status build_graph(walk_graph *graph, const tdtsp_network *net,
     if (status == TDTSP_OK)
         status = join_slices(&b);
     for (slice *s = b.slices; s && s < b.slices + count; s++) {
-        FREE_ALL(s->stations, s->readers, s->vertices.at, s->fans.at);
+        FREE_ALL(s->states, s->readers, s->vertices.at, s->fans.at);
         for (int k = 0; k < BATCH; k++)
             free(s->trips[k].at);
     }

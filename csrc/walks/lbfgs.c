@@ -15,7 +15,7 @@ typedef struct {
     double scale; /* of the preconditioner */
     float *direction, *is_free;
     lbfgs_outcome *outcome;
-} climber;
+} optimiser;
 
 /* Several partial sums let the compiler use vectors without changing the result. */
 static double dot(const float *a, const float *b, size_t count) {
@@ -29,21 +29,21 @@ static double dot(const float *a, const float *b, size_t count) {
     return total;
 }
 
-static void add_to_direction(climber *c, double factor, const float *restrict row) {
+static void add_to_direction(optimiser *c, double factor, const float *restrict row) {
     float *restrict direction = c->direction;
     const float *restrict is_free = c->is_free, rounded = (float)factor;
     for (size_t k = 0; k < c->padded; k++)
         direction[k] += rounded * row[k] * is_free[k];
 }
 
-static void precondition_direction(climber *c, double scale) {
+static void precondition_direction(optimiser *c, double scale) {
     c->problem->precondition(c->problem->context, c->direction);
     for (size_t k = 0; k < c->padded; k++)
         c->direction[k] *= (float)scale * c->is_free[k];
 }
 
 /* Set the direction to the projected gradient, and return its norm. */
-static double project_gradient(climber *c) {
+static double project_gradient(optimiser *c) {
     for (size_t k = 0; k < c->problem->size; k++) {
         c->is_free[k] = !is_held(c->problem, k, c->point[k], c->gradient[k]);
         c->direction[k] = fabs(c->gradient[k]) > 1e-12 ? (float)c->gradient[k] * c->is_free[k] : 0;
@@ -52,7 +52,7 @@ static double project_gradient(climber *c) {
 }
 
 /* The two-loop recursion. */
-static void bend_direction(climber *c) {
+static void bend_direction(optimiser *c) {
     double parts[HISTORY];
     for (int age = 0; age < c->count; age++) {
         const size_t row = (size_t)((c->newest + HISTORY - age) % HISTORY);
@@ -68,13 +68,13 @@ static void bend_direction(climber *c) {
     c->outcome->steps += (0.06 * c->count + 1.5) * (double)c->padded;
 }
 
-static double evaluate(climber *c, const double *point, double *gradient) {
+static double evaluate(optimiser *c, const double *point, double *gradient) {
     c->outcome->evaluations++;
     return c->problem->evaluate(c->problem->context, point, gradient);
 }
 
 /* Remember the step to the trial point, in the coordinates that were free. */
-static void remember_step(climber *c) {
+static void remember_step(optimiser *c) {
     const int row = (c->newest + 1) % HISTORY;
     float *step = c->steps + (size_t)row * c->padded, *fall = c->falls + (size_t)row * c->padded;
     for (size_t k = 0; k < c->problem->size; k++) {
@@ -97,7 +97,7 @@ static void remember_step(climber *c) {
 }
 
 /* Go along the direction, and back by interpolation until that gains. False if it never does. */
-static bool search_line(climber *c) {
+static bool search_line(optimiser *c) {
     const lbfgs_problem *problem = c->problem;
     double length = 1;
     for (int trial = 0; trial < MOST_TRIALS; trial++) {
@@ -124,7 +124,7 @@ static bool search_line(climber *c) {
     return false;
 }
 
-static tdtsp_status climb(climber *c, watch *timer) {
+static tdtsp_status climb(optimiser *c, watch *timer) {
     c->value = evaluate(c, c->point, c->gradient);
     bool is_evaluated = true;
     for (int step = 0; step < c->problem->most_steps && c->value > -INFINITY; step++) {
@@ -147,7 +147,7 @@ tdtsp_status maximise(const lbfgs_problem *problem, watch *timer, double *point,
                       lbfgs_outcome *outcome) {
     const size_t size = problem->size, padded = (size + WIDTH - 1) / WIDTH * WIDTH;
     *outcome = (lbfgs_outcome){0};
-    climber c = {
+    optimiser c = {
         .problem = problem,
         .padded = padded,
         .point = point,

@@ -43,16 +43,16 @@ typedef struct {
     float *unvisited;  /* by node: 1 or 0 */
     int load;          /* the coarse one, after them */
     struct known_discount known;
-} prizes_left;
+} remaining_duals;
 
-/* Fill in the prizes, with the constants of the nodes in `next`. */
+/* Fill in the duals, with the constants of the nodes in `next`. */
 void price_unvisited(const tdtsp_relaxation *relaxation, const word *visited, const word *next,
-                     prizes_left *prizes);
+                     remaining_duals *duals);
 
 /* The bound on finishing from `node`, reached after the visited nodes and so many breaks. It is
- * good until the next call with these prizes. */
+ * good until the next call with these duals. */
 completion completion_from(const tdtsp_relaxation *relaxation, int node, int taken,
-                           const word *visited, prizes_left *prizes);
+                           const word *visited, remaining_duals *duals);
 
 /* What to add to that for the shift of a tour that starts by then, and for a sum on each linear
  * row. */

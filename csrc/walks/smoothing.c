@@ -383,13 +383,13 @@ static bool find_gradient(smoother *s, double *gradient) {
 
 /* False if the weights leave the range of numbers. */
 static bool pass_both_ways(smoother *s, double largest, double *gradient) {
-    share_job(&s->crew, pass_inward, s, HALVES);
+    share_job(&s->helpers, pass_inward, s, HALVES);
     s->total = 0;
     for (const uint32_t *at = s->border.at; at < s->border.at + s->border.count; at++)
         s->total += s->halves[EARLY].before[*at] * s->halves[LATE].after[*at];
     if (!(s->total < largest && s->total > 1 / largest))
         return false;
-    share_job(&s->crew, pass_outward, s, HALVES);
+    share_job(&s->helpers, pass_outward, s, HALVES);
     return find_gradient(s, gradient);
 }
 

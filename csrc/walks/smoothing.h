@@ -48,7 +48,7 @@ typedef struct {
     LIST(uint32_t) border; /* those shared states */
     double total;          /* the weight of all walks */
     int threads;
-    team crew;    /* the caller may lead it, with that many threads */
+    team helpers; /* the caller may lead it, with that many threads */
     double steps; /* of work so far */
 } smoother;
 

@@ -17,13 +17,13 @@ typedef struct {
     shared_number next_vertex; /* those of its vertices that come before it are done */
 
     char own_cache_line[CACHE_LINE];
-} milestone;
+} thread_progress;
 
 typedef struct {
     sweeper *s;
-    milestone *milestones;   /* by thread */
-    const edge **shortlists; /* for each thread, room for a fan and a cache line */
-} crew;
+    thread_progress *progresses; /* by thread */
+    const edge **shortlists;     /* for each thread, room for a fan and a cache line */
+} parallel_sweep;
 
 /* Lower `best`, by subset, to `cost` plus the head's value after the link. */
 typedef void (*edge_relaxer)(float *best, int vectors, const link *over, const float *target,
@@ -158,22 +158,22 @@ AVX2 static void sweep_by_vectors(sweeper *s, const vertex *v, fan *out, const e
 #endif
 
 /* Returns a vertex before which all are done; it is no earlier than `needed`. */
-static uint32_t await_vertices(const crew *c, int own, int count, uint32_t needed) {
+static uint32_t await_vertices(const parallel_sweep *c, int own, int count, uint32_t needed) {
     uint32_t done = INT32_MAX;
     for (int other = 0; other < count; other++)
         if (other != own) {
             const uint32_t reached =
-                (uint32_t)await_shared(&c->milestones[other].next_vertex, (int32_t)needed);
+                (uint32_t)await_shared(&c->progresses[other].next_vertex, (int32_t)needed);
             done = reached < done ? reached : done;
         }
     return done;
 }
 
-static void sweep_own_places(crew *c, int index, int count) {
+static void sweep_own_places(parallel_sweep *c, int index, int count) {
     sweeper *s = c->s;
     const walk_graph *graph = s->graph;
     const edge **shortlist = c->shortlists + (size_t)index * (graph->widest_fan + CACHE_LINE);
-    shared_number *progress = &c->milestones[index].next_vertex;
+    shared_number *progress = &c->progresses[index].next_vertex;
     void (*path)(sweeper *, const vertex *, fan *, const edge **) = sweep_portably;
 #ifdef HAS_AVX2_PATH
     path = s->vectorised ? sweep_by_vectors : path;
@@ -193,7 +193,7 @@ static void sweep_own_places(crew *c, int index, int count) {
 }
 
 static void sweep_share(void *context, int index, int count) {
-    crew *c = context;
+    parallel_sweep *c = context;
     sweeper *s = c->s;
     const walk_graph *graph = s->graph;
     for (size_t k = (size_t)index; k < graph->ways.places.count; k += (size_t)count) {
@@ -202,18 +202,18 @@ static void sweep_share(void *context, int index, int count) {
             s->later[at->first_subset + subset] = s->within[at->first_subset + subset] = INFINITY;
     }
 
-    void (*volatile own_places)(crew *, int, int) =
+    void (*volatile own_places)(parallel_sweep *, int, int) =
         sweep_own_places; /* not moved past fesetround */
     const int rounding = fegetround();
     fesetround(FE_DOWNWARD);
     own_places(c, index, count);
     fesetround(rounding);
-    write_shared(&c->milestones[index].next_vertex, INT32_MAX);
+    write_shared(&c->progresses[index].next_vertex, INT32_MAX);
 }
 
 /* Threads lose where vertices are too small to be worth passing between cores, or where other
  * programs use those. They change no value, so the clock may decide; the loser gets new trials. */
-static bool is_quicker_together(const pace *measured) {
+static bool is_quicker_together(const sweep_times *measured) {
     const bool trial = measured->sweeps % SWEEPS_BETWEEN_TRIALS == 2;
     return (measured->seconds[true] <= measured->seconds[false] || measured->sweeps < 2) != trial;
 }
@@ -224,13 +224,14 @@ bool sweep(sweeper *s, int threads) {
     const double useful = lesser(sweep_work(s, s->whole) / LEAST_WORK_PER_THREAD,
                                  graph->ways.net->nodes / LEAST_NODES_PER_THREAD);
     threads = (int)clamp(useful, 1, threads);
-    milestone milestones[MOST_THREADS];
-    memset(milestones, 0, (size_t)threads * sizeof(milestone));
-    crew c = {s, milestones,
-              allocate((size_t)threads * (graph->widest_fan + CACHE_LINE), sizeof(edge *))};
+    thread_progress progresses[MOST_THREADS];
+    memset(progresses, 0, (size_t)threads * sizeof(thread_progress));
+    parallel_sweep c = {
+        s, progresses,
+        allocate((size_t)threads * (graph->widest_fan + CACHE_LINE), sizeof(edge *))};
     if (!c.shortlists)
         return false;
-    pace *measured = &s->measured[s->whole];
+    sweep_times *measured = &s->measured[s->whole];
     const bool together = threads > 1 && is_quicker_together(measured);
     const double started = seconds_now();
     run_together(sweep_share, &c, together ? threads : 1);
@@ -280,7 +281,7 @@ bool make_room_for_values(sweeper *s) {
     s->leaving = allocate(graph->subset_count, sizeof(float));
     s->later = allocate(graph->subset_count, sizeof(float));
     s->within = allocate(graph->subset_count, sizeof(float));
-    s->measured[0] = s->measured[1] = (pace){0};
+    s->measured[0] = s->measured[1] = (sweep_times){0};
     return s->values && s->leaving && s->later && s->within;
 }
 

@@ -18,14 +18,14 @@ typedef struct {
 typedef struct {
     double seconds[2]; /* of the last sweep on one thread, and on all */
     int sweeps;
-} pace;
+} sweep_times;
 
 typedef struct {
     const walk_graph *graph;
     bool vectorised;
-    pace measured[2]; /* by `whole` */
-    bool whole;       /* the sweep is over all edges, and not just the near ones */
-    float nearness;   /* if finite, a whole sweep takes for near what is within this of the best */
+    sweep_times measured[2]; /* by `whole` */
+    bool whole;              /* the sweep is over all edges, and not just the near ones */
+    float nearness; /* if finite, a whole sweep takes for near what is within this of the best */
     size_t near_edges;
     float *slopes;     /* by slot of level 0: the price of a tick */
     float shift_slope; /* the same of the start and the finish */

@@ -7,7 +7,7 @@ from tdtsp.kernel.labels import Labelled, label, narrowest_beam
 from tdtsp.search import Search
 
 # Weights of a state's met deadlines and of its time, from caring for cost to caring to be on time.
-_TEMPERS = ((0.02, 0.3), (0.2, 1.0), (100.0, 1000.0), (1000.0, 100.0))
+_RANKINGS = ((0.02, 0.3), (0.2, 1.0), (100.0, 1000.0), (1000.0, 100.0))
 _WIDEST = 1 << 30
 
 
@@ -36,7 +36,7 @@ class Beams:
         width = max(int(work / self._work_per_width), narrowest_beam(self._search.network))
         width = min(width, self._widest)
         try:
-            spent = _try_tempers(self._search, width)
+            spent = _try_rankings(self._search, width)
         except OutOfMemory:
             self._widest = max(width // 2, 1)
             return work
@@ -44,23 +44,29 @@ class Beams:
         return spent
 
 
-def _try_tempers(search: Search, width: int) -> float:
+def _try_rankings(search: Search, width: int) -> float:
     """Run beams that care more and more for being on time, until one gets through; their work."""
     work = 0.0
     if search.finished:
         return work
-    for urgency, haste in _TEMPERS:
-        found = _beam(search, width, urgency, haste)
+    for deadline_weight, time_weight in _RANKINGS:
+        found = _beam(search, width, deadline_weight, time_weight)
         work += found.work
         if found.order is not None or found.bound == math.inf:
             break
     return work
 
 
-def _beam(search: Search, width: int, urgency: float, haste: float) -> Labelled:
+def _beam(search: Search, width: int, deadline_weight: float, time_weight: float) -> Labelled:
     trip = search.network.short_trip
     rate = trip.cost / trip.time if trip.cost > 0 and trip.time > 0 else 1.0
-    found = label(search.network, search.limits, width, haste=haste * rate, urgency=urgency * rate)
+    found = label(
+        search.network,
+        search.limits,
+        width,
+        time_weight=time_weight * rate,
+        deadline_weight=deadline_weight * rate,
+    )
     if found.order is not None:
         search.offer(found.order, hasty=True, by="tour search")
     return found

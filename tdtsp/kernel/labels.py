@@ -32,19 +32,21 @@ def label(
     relaxation: Relaxation | None = None,
     *,
     exact: bool = False,
-    haste: float = 0.0,
-    urgency: float = 0.0,
+    time_weight: float = 0.0,
+    deadline_weight: float = 0.0,
     excluded: Collection[Order] = (),
 ) -> Labelled:
     """Label (visited set, last node) states, keeping the best `width` of each layer.
 
-    States rank by their bound, plus `haste` times their earliest time, plus `urgency` times the
-    sum of the deadlines that they have met. If `exact`, give up once a layer is wider. The order
-    found is none of the `excluded`, but may be longer than the shift.
+    States rank by their bound, plus `time_weight` times their earliest time, plus `deadline_weight`
+    times the sum of the deadlines that they have met. If `exact`, give up once a layer is wider.
+    The order found is none of the `excluded`, but may break what `tdtsp_label` does not keep.
     """
     order, found = np.empty(network.nodes, np.int32), ffi.new("tdtsp_labelling_outcome *")
     rows = integers([[*known, *[0] * (network.nodes - len(known))] for known in sorted(excluded)])
-    beam = ffi.new("tdtsp_beam *", [width, exact, cutoff, haste, urgency, rows, len(excluded)])
+    beam = ffi.new(
+        "tdtsp_beam *", [width, exact, cutoff, time_weight, deadline_weight, rows, len(excluded)]
+    )
     assert relaxation is None or relaxation.gives_bounds
     bounds = ffi.NULL if relaxation is None else relaxation.pointer
     limits.call(

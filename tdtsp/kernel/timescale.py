@@ -143,12 +143,12 @@ class Timescale:
         return float(math.ceil(steps - max(FORGIVEN_STEPS, FORGIVEN_SHARE * steps)))
 
 
-def snapped(times: Floats, marks: Floats, reach: float) -> Floats:
-    """Move each time that is within reach of one of the sorted marks onto it."""
+def snapped(times: Floats, marks: Floats, distance: float) -> Floats:
+    """Move each time that is within a distance of one of the sorted marks onto it."""
     if not len(marks):
         return times
-    nearest = marks.take(marks.searchsorted(times - reach), mode="clip")
-    return np.where(abs(nearest - times) <= reach, nearest, times)
+    nearest = marks.take(marks.searchsorted(times - distance), mode="clip")
+    return np.where(abs(nearest - times) <= distance, nearest, times)
 
 
 def _breakpoints(profile: Profile) -> tuple[Floats, float]:

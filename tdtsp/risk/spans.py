@@ -39,7 +39,9 @@ class Trip:
         # Two moments within each piece, since at its ends a jump may give either value.
         probes = np.concatenate([self._firsts + widths / 4, self._firsts + widths * 3 / 4])
         early, late = roads[0].at(probes).reshape(2, -1)
-        is_open = np.isfinite(sum((road.at(probes[: len(widths)]) for road in roads[1:]), early))
+        is_open = np.isfinite(
+            sum((road.at(probes[: len(widths)]) for road in roads[1:]), early + late)
+        )
         early, late, widths = early[is_open], late[is_open], widths[is_open]
         self._lasts = np.append(self._firsts[1:] - clearance, math.inf)[is_open]
         self._firsts = self._firsts[is_open]

@@ -14,7 +14,7 @@ _SLIGHT_WORK = 0.06  # a wait for the first tour that nobody notices
 # A network is of no use until a method has built on it, which takes several times as long.
 _USE_OF_NETWORK = 1.5
 _LARGE_WORK = 1.0  # of a network that is worth a bound before it
-_TOUR_WORK_BEFORE_A_BOUND = 2.0  # work; by then the tour improves but slowly
+_TOUR_WORK_BEFORE_A_BOUND = 2.0  # by then the tour improves but slowly
 
 
 def await_network(

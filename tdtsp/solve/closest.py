@@ -33,6 +33,7 @@ _LEAST_SECONDS, _SECONDS_PER_STOP = 0.25, 0.005  # of each step
 _SECONDS_BESIDE = 2.0  # likewise, where no quick answer is to be held up
 # Without a tour, before the second search begins: a share of the time limit, and seconds.
 _PATIENCE_SHARE, _LEAST_PATIENCE, _MOST_PATIENCE = 0.15, 0.15, 5.0
+_SECONDS_PER_ARC = 1e-6  # more than a large day takes to its first tour
 _SHARE_FOR_CURE = 0.2
 _SHARE_OF_MEMORY = 0.25  # of a search beside the first
 _SHARP = 1e3  # Prices of up to this many times a tour's cost do not blur it.
@@ -119,7 +120,8 @@ def _patience(instance: Instance, options: Options) -> float:
     limit = math.inf if options.time_limit is None else options.time_limit
     if options.follows_paper:  # whose first tour is often their last
         return max(limit / 2, limit - _MOST_SECONDS)
-    return min(max(_PATIENCE_SHARE * limit, _LEAST_PATIENCE), limit / 2, _MOST_PATIENCE)
+    first_tour = _LEAST_PATIENCE + _SECONDS_PER_ARC * len(instance.stops) ** 2
+    return max(min(_PATIENCE_SHARE * limit, _MOST_PATIENCE), min(first_tour, limit / 2))
 
 
 def _names_cure(result: Result) -> bool:

@@ -83,8 +83,8 @@ def _may_graze_a_jump(problem: Problem, departures: Floats) -> bool:
     if any(len(windows) > 1 for windows in problem.windows):
         return True
     breakpoints = problem.time.of_clock(problem.time.breakpoints)
-    reach = 2 * CLEARANCE + 4 * problem.tolerance
-    distances = abs(snapped(departures, breakpoints, reach) - departures)
+    distance = 2 * CLEARANCE + 4 * problem.tolerance
+    distances = abs(snapped(departures, breakpoints, distance) - departures)
     return bool((distances > problem.tolerance / 2).any())
 
 

@@ -223,7 +223,7 @@ class Bounder:
             return self._go_for_proof(ascent, task)
         elif self._beam_is_current and self._labelling.is_worth_another(self._beam_work):
             return self._label(ascent, self._beam_work, task)
-        elif task.may_split and self._is_ripe(ascent) and has_wide_starts(self.network):
+        elif task.may_split and self._is_ripe(ascent) and has_wide_starts(self.network, self._node):
             return split_starts(self.network)
         elif ascent.is_settled:
             return self._go_on_from_settled(ascent, task)

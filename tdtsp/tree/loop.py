@@ -31,7 +31,7 @@ from tdtsp.tree.threads import run_at_once
 from tdtsp.walks import Clues
 
 _SLIPPAGE = 1e-7  # of a route's cost: how far rounding may put a label below the exact timing
-_TOURS_IF_LED = 0.7  # their share of the model's work, lest it wait for them
+_TOURS_IF_LED = 0.85  # their share of the model's work, lest it wait for them
 _REFUSALS_IF_BLIND = 20  # by `lazy`, before the model leads: it alone has those rows
 _MOST_POSTPONED = 8  # nodes in one round, whose next steps are too long for this run
 _IDLE_RELAXATIONS = 6  # that are kept between turns, as far as memory allows

@@ -21,7 +21,12 @@ from tdtsp.walks.loads import coarse_load
 from tdtsp.walks.resolution import extended, finest_bucket_width, shortened, sizes_of
 
 # Temperatures, as shares of the gap for one stop.
-_FIRST_HEAT, _MOST_HEAT, _REHEAT, _LAST_HEAT = 0.12, 0.7, 0.35, 0.22
+_FIRST_TEMPERATURE, _MOST_TEMPERATURE, _RESTART_TEMPERATURE, _LAST_TEMPERATURE = (
+    0.12,
+    0.7,
+    0.35,
+    0.22,
+)
 _COOLING = 0.75
 _EASY_STEP = 14  # evaluations; after fewer, it cools twice
 _WIDEST_GAP = 0.4  # of the costs; a poor tour says nothing of the gap
@@ -99,7 +104,7 @@ class Ascent:
         self.network, self.bound, self.value, self.work = network, -math.inf, -math.inf, 0.0
         self.trips: Trips | None = None
         self.is_settled, self.rise = False, math.inf
-        self._steps_since_sweep = self._steps_at_heat = self._steps_in_vain = 0
+        self._steps_since_sweep = self._steps_since_cooling = self._steps_in_vain = 0
         self._value_to_beat = -math.inf
         self._is_at_centre, self._step_work, self._work_at_cuts = True, 0.0, 0.0
         self._most_memory, self._granted_memory = MOST_MEMORY, 0
@@ -151,7 +156,7 @@ class Ascent:
         nodes, earlier = self.network.nodes, self.value
         if self._gap(cutoff) > _OUTGROWN * nodes * self.hint.scale:
             self._start_from(self.hint, cutoff)
-        is_cold = self.hint.temperature <= 1.15 * _LAST_HEAT * self._gap(cutoff) / nodes
+        is_cold = self.hint.temperature <= 1.15 * _LAST_TEMPERATURE * self._gap(cutoff) / nodes
         step = self._ascend(limits)
         missed, trial = step.residual / math.sqrt(nodes), step.multipliers
         gain = step.gain / self._gap(cutoff)
@@ -161,7 +166,7 @@ class Ascent:
             self.relaxation.set_rows(self.hint.rows)
         has_grown = blur < _TO_REMEMBER and self._remember_more(limits)
         self._steps_since_sweep += 1
-        self._steps_at_heat += 1
+        self._steps_since_cooling += 1
         self._judge(step, self._sweep(trial, limits, self._is_whole_sweep_due(missed)))
         is_stuck = self._is_stuck(cutoff)
         if not (is_stuck or (missed < _TO_COOL and self._is_at_centre)):
@@ -243,8 +248,8 @@ class Ascent:
 
     def _start_from(self, hint: Hint, cutoff: float) -> None:
         scale = self._gap(cutoff) / self.network.nodes
-        heat, step_size = _FIRST_HEAT * scale, _FIRST_STEP_SIZE * scale
-        self.hint = replace(hint, scale=scale, temperature=heat, step_size=step_size)
+        temperature, step_size = _FIRST_TEMPERATURE * scale, _FIRST_STEP_SIZE * scale
+        self.hint = replace(hint, scale=scale, temperature=temperature, step_size=step_size)
 
     def _adopt(self, hint: Hint, limits: Limits) -> float:
         self.hint = hint
@@ -340,7 +345,7 @@ class Ascent:
         affordable = min(affordable, _VALUES_PER_EDGE * facts.edges / (2 * facts.values))
         more = (affordable > 1) + (affordable > 2)
         size = min(max(size + more, self._granted_memory), self._most_memory)
-        if size == self.memory_size and self._steps_at_heat + self._steps_since_sweep > 1:
+        if size == self.memory_size and self._steps_since_cooling + self._steps_since_sweep > 1:
             return False  # only a few stops have room left, so now and then will do
         memories = extended(self.hint.memories, self.relaxation.cycles(self._samples), size)
         if np.array_equal(memories, self.hint.memories):
@@ -357,15 +362,17 @@ class Ascent:
     def _cool(self, cutoff: float, was_easy: bool) -> None:
         gap = self._gap(cutoff) / self.network.nodes
         cooler = min(
-            max(_COOLING ** (1 + was_easy) * self.hint.temperature, _LAST_HEAT * gap),
-            _MOST_HEAT * gap,
+            max(_COOLING ** (1 + was_easy) * self.hint.temperature, _LAST_TEMPERATURE * gap),
+            _MOST_TEMPERATURE * gap,
         )
-        self.hint, self._steps_at_heat = replace(self.hint, temperature=cooler), 0
+        self.hint, self._steps_since_cooling = replace(self.hint, temperature=cooler), 0
         self._steps_in_vain = 0
 
     def _reheat(self, cutoff: float) -> None:
         hint, gap = self.hint, self._gap(cutoff) / self.network.nodes
-        warm = max(hint.temperature, min(_REHEAT * gap, _FIRST_HEAT * hint.scale))
+        warm = max(
+            hint.temperature, min(_RESTART_TEMPERATURE * gap, _FIRST_TEMPERATURE * hint.scale)
+        )
         step_size = min(hint.step_size, hint.scale)
         self.hint = replace(hint, temperature=warm, step_size=step_size)
-        self.is_settled, self._steps_at_heat, self._steps_in_vain = False, 0, 0
+        self.is_settled, self._steps_since_cooling, self._steps_in_vain = False, 0, 0

@@ -7,16 +7,17 @@ import numpy as np
 from tdtsp.kernel import Network
 from tdtsp.kernel.calls import Floats
 from tdtsp.kernel.rows import PERIODS, Periods, Trips, flow_of
-from tdtsp.search import ArcChoice, Decision, ReadyTimes, Starts
+from tdtsp.search import ArcChoice, Decision, Node, ReadyTimes, Starts
 
 _LEAST_SHARE = 0.1  # of the flow, on either side of a choice
 _LEAST_SPREAD = 0.7  # in periods: the mean distance of a stop's times from their median
 _WIDE_STARTS = 0.2  # of the shortest day that the network holds
+_MOST_HALVINGS = 6  # of the starts for being wide; in a day of no length, any range is
 _WEIGHT_OF_START = 3  # of its spread, since it moves every later time
 _LEAST_RANGE = 1e3  # in tolerances on time
 
 
-def has_wide_starts(network: Network) -> bool:
+def has_wide_starts(network: Network, node: Node) -> bool:
     """Whether walks may start far apart, where that is paid for or moves a deadline."""
     first, last = network.starts
     day = network.tables.latest[-1] - last
@@ -24,6 +25,7 @@ def has_wide_starts(network: Network) -> bool:
         _does_start_matter(network)
         and can_split_starts(network)
         and last - first > _WIDE_STARTS * day
+        and sum(isinstance(decision, Starts) for decision in node.decisions) < _MOST_HALVINGS
     )
 
 

@@ -10,6 +10,7 @@ import tdtsp
 from tdtsp.branch_and_cut.callbacks.blossoms import violated_blossoms
 from tdtsp.branch_and_cut.model import Model
 from tests.support.audit import ALL_RULES, UNITS, Audit, AuditCase, audit_case
+from tests.support.more_rules import MORE_RULES
 from tests.support.random_instances import random_instance, random_options
 from tests.support.rush_hours import rush_hours
 from tests.support.unaided import model_alone
@@ -46,6 +47,11 @@ def test_no_good_order_is_lost_under_any_rule_where_time_plays_no_part():
     counted = [case for case in cases if case.best and case.network.counts_stops]
     assert {rule for case in counted for rule in case.rules} == set(ALL_RULES) - {"breaks"}
     assert any((case.instance.max_duration or 6) < 5 for case in counted), "as if of fewer stops"
+
+
+def test_no_good_order_is_lost_under_the_further_rules():
+    cases = [audit_case(seed, timeless=seed % 3 == 2, more=True) for seed in range(48)]
+    assert set(audited_rules(cases)) >= set(MORE_RULES)
 
 
 @pytest.mark.parametrize("first", range(0, 60, 20))

@@ -65,4 +65,4 @@ def test_a_refusal_names_the_file_and_the_cause(save, content, message):
 def test_what_is_no_file_is_refused(tmp_path):
     assert "no such file" in refusal(tmp_path / "absent.json")
     assert "cannot be read" in refusal(tmp_path)
-    assert "path of a file" in refusal({"stops": []})
+    assert "path of a file" in refusal(17)

@@ -71,7 +71,9 @@ def test_the_exact_methods_take_times_and_rules_from_their_network_alone():
     assert reads_of_another_clock("day = model.search.problem.rules.shift")
     package = Path(tdtsp.__file__).parent
     for folder in "branch_and_cut", "labelling", "tree", "walks":
-        paths = list(package.glob(f"{folder}/**/*.py"))
+        # Two modules only describe a search: they name its stops, its unit and its clock.
+        apart = "programs", "snapshot"
+        paths = [path for path in package.glob(f"{folder}/**/*.py") if path.stem not in apart]
         found = {path: reads_of_another_clock(path.read_text(encoding="utf-8")) for path in paths}
         assert found, folder
         assert not {path: reads for path, reads in found.items() if reads}
@@ -117,4 +119,6 @@ def test_a_forgotten_rule_switches_the_shortcuts_off_where_it_is_used(owner):
 
 def test_a_rule_switches_off_only_the_shortcuts_that_it_is_not_safe_for():
     instance = replace(short_trips(4), breaks=[tdtsp.Break(1, 2, 1)])
-    assert Problem(instance, Options()).shortcuts == Shortcut.QUANTA | Shortcut.CEILING
+    assert Problem(instance, Options()).shortcuts == ~Shortcut.TIMELESS
+    instance = replace(instance, breaks=[tdtsp.Break(1, 2, 1, on_road=True)])
+    assert Problem(instance, Options()).shortcuts == Shortcut.CEILING

@@ -38,7 +38,11 @@ def test_a_wide_beam_is_exact_under_completion_bounds(open_cases):
 def test_a_narrow_beam_gives_a_true_bound(open_cases):
     missed = 0
     for case in open_cases:
-        guides = [{}, {"haste": 1.0, "urgency": 0.2}, *({"relaxation": r} for r in usable(case))]
+        guides = [
+            {},
+            {"time_weight": 1.0, "deadline_weight": 0.2},
+            *({"relaxation": r} for r in usable(case)),
+        ]
         for guide in guides:
             for width in (1, 2, 5):
                 for cutoff in case.cutoffs():

@@ -34,7 +34,7 @@ def test_bounds_fixing_and_threads_leave_the_optimum_alone(name):
 @pytest.mark.parametrize("name", MEDIUM)
 def test_a_beam_in_several_threads_is_true_and_can_be_repeated(name):
     network, best, width = medium_network(name), optimum(name), 320  # enough to share in three
-    for guide in ({}, {"haste": 0.3}, {"relaxation": ascended(network, 0)[0]}):
+    for guide in ({}, {"time_weight": 0.3}, {"relaxation": ascended(network, 0)[0]}):
         found = label(network, Limits(threads=3), width, **guide)
         assert found.labels > 2 * width
         assert min(found.cost, found.bound) <= best + SLACK <= found.cost + 2 * SLACK

@@ -147,5 +147,5 @@ def test_a_cut_on_a_stop_that_has_been_ruled_out_prices_no_trip():
     allowed[[0, 1], 2] = False
     climb = Climb(whole.tightened(Limits(), allowed), 2, 0)
     before, heads = climb.sweep(), np.array([[False, False, True, False]])
-    climb.add(Rows(np.array([(2, 60, 63, False)], ROW), ~heads, heads), 100.0)
+    climb.add(Rows(np.array([(2, 60, 63, False, 0)], ROW), ~heads, heads), 100.0)
     assert climb.sweep() <= before + SLACK

@@ -16,7 +16,7 @@ def test_where_it_holds_no_order_gains_by_waiting():
     cases = [case for family in EVERY_FAMILY for case in tour_cases_of(family)]
     held = [case for case in cases if case.compiled.needs_no_waiting and case.compiled.waiting]
     assert len(cases) / 8 < len(held) < len(cases)
-    for case in held:
+    for case in (case for case in held if not case.instance.breaks):  # `rising` bounds those
         hurried = feasible_orders(compiled(case.instance, **case.options | {"wait": False}))
         assert hurried == pytest.approx(case.costs, abs=case.slack), case
 
@@ -35,7 +35,16 @@ def test_it_holds_under_jumps_flats_windows_and_rules():
             }
             seen.update([*rules_of(case.instance), *filter(has.get, has)])
     assert seen["any"] >= 16
-    assert set(seen) >= {"step", "linear", "windows", "latency", "grid", "shift", "optional"}
+    assert set(seen) >= {
+        "step",
+        "linear",
+        "windows",
+        "latency",
+        "grid",
+        "shift",
+        "optional",
+        "breaks",
+    }
 
 
 MINUTES = 5.0 * (1 - np.eye(3))
@@ -53,7 +62,10 @@ WAITING_PAYS = {
     "a toll drops": {"cost": Factors(MINUTES, [0, 20], [2, 1])},
     "a toll sinks": {"cost": Factors(MINUTES, [0, 20], [2, 1], "linear")},
     "a later trip overtakes": {"travel_time": Factors(MINUTES, [0, 20], [3, 1]), "cost": MINUTES},
-    "there is a break": {"breaks": [Break(10, 20, 5)]},
+    "a break is on the road": {"breaks": [Break(10, 20, 5, on_road=True)]},
+    "a break counts from leaving": {"breaks": [Break(10, 20, 5, after_leaving=True)]},
+    "a break fits between two windows": {"breaks": [Break(10, 20, 5)]}
+    | with_stop(windows=[(0, 9), (30, 60)]),
     "it is dear to be early": with_stop(windows=[(50, 60)], early_cost=1),
     "it is dear to wait later": with_stop(waiting_cost=Steps([0, 20], [0, 1])),
 }

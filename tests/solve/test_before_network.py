@@ -28,7 +28,7 @@ def early_bounds(monkeypatch):
         compile_network(search)
 
     monkeypatch.setattr(before_network, "_LARGE_WORK", 0)
-    monkeypatch.setattr(Network, "least_bytes", lambda problem: 0)
+    monkeypatch.setattr(Network, "bytes_of_least_costs", lambda problem: 0)
     monkeypatch.setattr(Search, "compile", noted)
     return bounds
 
@@ -37,7 +37,9 @@ def early_bounds(monkeypatch):
 def test_the_least_costs_have_the_tables_of_the_whole_network(seed):
     whole = audit_case(seed).whole
     least = Network.of_least_costs(whole.problem, Limits())
-    for name, own, expected in zip(whole.tables._fields, least.tables, whole.tables, strict=True):
+    assert least.tables.latest[-1] == whole.problem.windows[-1][0, 1]
+    tables = least.tables._replace(latest=np.append(least.tables.latest[:-1], np.inf))
+    for name, own, expected in zip(whole.tables._fields, tables, whole.tables, strict=True):
         np.testing.assert_allclose(own, expected, rtol=1e-9, atol=whole.tolerance, err_msg=name)
 
 

@@ -166,7 +166,9 @@ def test_without_workers_the_search_goes_on_here(monkeypatch):
         assert_right(DAY, result, solve_quietly(DAY).cost)
 
 
-def test_workers_that_never_answer_leave_a_true_bound_at_the_limit():
+def test_workers_that_never_answer_leave_a_true_bound_at_the_limit(monkeypatch):
+    monkeypatch.setattr("tdtsp.solve.closest.required_stops", lambda _: [])  # it would prove DAY
+
     class Silent(Executor):
         def submit(self, *_):
             return Future()

@@ -26,8 +26,28 @@ def rising_case(seed, size=6):
     instance = replace(instance, stops=stops, travel_time=roads, cost=None)
     kept = draw.sample([stop.name for stop in stops], draw.randint(0, size - 2))
     instance = keeping_windows(instance, kept)
-    if rules := draw.sample(["optional", "loads", "shift"], draw.choice([0, 1, 1, 2])):
+    if rules := draw.sample(["optional", "loads", "shift", "breaks"], draw.choice([0, 1, 1, 2])):
         instance, options = with_rules(instance, options, seed, rules)
+    unit = draw.choice(UNITS)
+    if "time_step" in options:
+        options["time_step"] *= unit
+    return AuditCase(retimed(instance, unit, 0), options, unit, seed)
+
+
+def parcel_case(seed):
+    """Parcels of odd sizes that go from one stop to another, in a vehicle that holds few."""
+    draw, options = random.Random(f"parcels {seed}"), random_options(seed)
+    instance = keeping_windows(random_instance(seed + 50_000, size=7, integer=True), [])
+    stops = {stop.name: stop for stop in instance.stops}
+    inner = [name for name in stops if name not in (instance.start, instance.end)]
+    draw.shuffle(inner)
+    pairs = list(zip(inner[::2], inner[1::2], strict=False))
+    for pair in pairs:
+        size, skip_cost = draw.choice([1, 1, 2, 0.7, 3.3]), draw.choice([None, None, None, 9])
+        for name, load in zip(pair, (size, -size), strict=True):
+            stops[name] = replace(stops[name], load=load, skip_cost=skip_cost)
+    capacity = draw.choice([None, 3.3, 4, 4.3])
+    instance = replace(instance, stops=stops.values(), precedences=pairs, capacity=capacity)
     unit = draw.choice(UNITS)
     if "time_step" in options:
         options["time_step"] *= unit
@@ -38,6 +58,8 @@ DRAWS = {
     "ruled": audit_case,
     "timeless": lambda seed: audit_case(seed, timeless=True),
     "rising": rising_case,
+    "more": lambda seed: audit_case(seed, timeless=seed % 3 == 2, more=True),
+    "parcels": parcel_case,
 }
 EVERY_FAMILY = (*small_cases.FAMILIES, *DRAWS)
 

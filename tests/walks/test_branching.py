@@ -59,7 +59,7 @@ def descents(case, chosen):
         if not decisions:
             assert len(kept) == 1, case
             return
-        children = [node.child(decision, network.arcs) for decision in decisions]
+        children = [node.child(decision, network) for decision in decisions]
         sources = [draw.choice([network, case.network]) for _ in children]
         pairs = zip(children, sources, strict=True)
         parts = [child.part_of(source, Limits(), math.inf) for child, source in pairs]

@@ -94,9 +94,9 @@ def read(source: Source, request: Request) -> Instance:
     driving = _between(vehicle.driving, places)
     cost = _between(vehicle.tolls, places)
     cost += vehicle.task_rate * (setups + [stop.service for stop in stops])
+    breaks = breaks_of(source, rests, first.stop)
     cost[0] += vehicle.fixed_cost + vehicle.task_rate * time_off(rests)
     own_cost = cost if setups.any() or not np.array_equal(cost, driving) else None
-    breaks = breaks_of(source, rests, first.stop)
     dearest = _dearest_tour(stops, driving + setups, cost)
     dearest += sum(rest.duration for rest in breaks)
     prices = skip_costs(source, tasks, dearest, rules.skip_cost)

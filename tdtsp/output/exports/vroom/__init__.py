@@ -4,9 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from tdtsp.formats.services.vroom.echo import Errand, Json
-from tdtsp.output.exports.vroom.errands import Errands
-from tdtsp.output.exports.vroom.steps import route_steps
+from tdtsp.formats.services.vroom.echo import Json, Step
+from tdtsp.output.exports.vroom.steps import Errands, route_steps
 from tdtsp.output.plan import Plan
 from tdtsp.output.writing import inert_json
 
@@ -17,23 +16,23 @@ def render(plan: Plan) -> str:
     """Without a tour the route is the closest plan's; without that, every task is unassigned."""
     outcome = plan.result
     plan = plan if outcome.closest is None else Plan(outcome.closest)
-    result, errands = plan.result, Errands(plan)
-    served = [errands.tasks[name] for name in errands.served]
-    steps = route_steps(plan, errands) if served or plan.is_under_way else []
+    result, steps = plan.result, Errands(plan)
+    served = [steps.tasks[name] for name in steps.served]
+    steps = route_steps(plan, steps) if served or plan.is_under_way else []
     skipped = result.breakdown.skipped if result.breakdown else None
     totals: Json = {
         "cost": round((result.cost or 0) - (skipped or 0)) if steps else 0,
         **{key: sum(step[key] for step in steps) for key in _SUMMED},
         "duration": steps[-1]["duration"] if steps else 0,
-        "priority": sum(errand.priority for errand in served),
+        "priority": sum(step.priority for step in served),
         "violations": [],
-        **_goods(served, errands),
+        **_goods(served, steps),
     }
     totals["waiting_time"] += sum(map(_stay_after, steps))
     if steps and "distance" in steps[-1]:
         totals["distance"] = steps[-1]["distance"]
-    routes = [errands.vehicle | totals | {"steps": steps}] if steps else []
-    unassigned = [errands.tasks[name].shown for name in errands.unassigned]
+    routes = [steps.vehicle | totals | {"steps": steps}] if steps else []
+    unassigned = [steps.tasks[name].shown for name in steps.unassigned]
     summary = totals | {
         "routes": len(routes),
         "unassigned": len(unassigned),
@@ -50,14 +49,14 @@ def _stay_after(step: Json) -> int:
     return int(step.get("departure", done) - done)
 
 
-def _goods(served: list[Errand], errands: Errands) -> Json:
+def _goods(served: list[Step], steps: Errands) -> Json:
     """A shipment counts in both sums."""
-    if errands.echo is None or not errands.echo.measures:
+    if steps.echo is None or not steps.echo.measures:
         return {}
-    delivered, picked_up = np.zeros((2, errands.echo.measures))
-    for errand in served:
-        if errand.brought is not None and errand.gained is not None:
-            delivered += errand.brought + np.maximum(-errand.gained, 0)
-            picked_up += np.maximum(errand.gained, 0)
-    delivery = errands.amounts(delivered)
-    return {"delivery": delivery, "amount": delivery, "pickup": errands.amounts(picked_up)}
+    delivered, picked_up = np.zeros((2, steps.echo.measures))
+    for step in served:
+        if step.brought is not None and step.gained is not None:
+            delivered += step.brought + np.maximum(-step.gained, 0)
+            picked_up += np.maximum(step.gained, 0)
+    delivery = steps.amounts(delivered)
+    return {"delivery": delivery, "amount": delivery, "pickup": steps.amounts(picked_up)}

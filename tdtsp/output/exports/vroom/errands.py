@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from tdtsp.formats.fields import without_point
-from tdtsp.formats.services.vroom.echo import Echo, Errand, Json
+from tdtsp.formats.services.vroom.echo import Echo, Json, Step
 from tdtsp.output.plan import Plan, Row
 from tdtsp.problem import Rest, Stop
 from tdtsp.problem.provenance import provenance_of
@@ -32,7 +32,7 @@ class Errands:
         self._instance = instance = plan.instance
         echo = provenance_of(instance).request
         names = {stop.name for stop in instance.stops if not stop.reload}
-        self.echo = echo if isinstance(echo, Echo) and names <= echo.errands.keys() else None
+        self.echo = echo if isinstance(echo, Echo) and names <= echo.steps.keys() else None
         self.vehicle = self.echo.vehicle if self.echo else {"vehicle": 1}
         names -= {instance.start, *(("start", "end") if self.echo else ())}
         self.tasks = {s.name: self.of(s) for s in instance.stops if s.name in names}
@@ -40,22 +40,22 @@ class Errands:
         self.unassigned = plan.result.skipped if plan.rows else list(self.tasks)
         self._breaks = list(self.echo.breaks) if self.echo else []
 
-    def of(self, stop: Stop) -> Errand:
+    def of(self, stop: Stop) -> Step:
         if stop.reload and stop.name != self._instance.start:  # VROOM has no such step.
-            home = self.echo.errands["start"] if self.echo else self._job(stop)
+            home = self.echo.steps["start"] if self.echo else self._job(stop)
             place = {key: home.shown[key] for key in PLACE if key in home.shown}
             shown = {"type": "reload", "description": stop.name} | place
-            return Errand(shown, home.place, service=stop.service)
+            return Step(shown, home.place, service=stop.service)
         if self.echo:
-            return self.echo.errands[stop.name]
+            return self.echo.steps[stop.name]
         return self._job(stop)
 
-    def _job(self, stop: Stop) -> Errand:
+    def _job(self, stop: Stop) -> Step:
         shown = {"type": "job", "id": self._instance.index(stop.name), "description": stop.name}
         place = (
             {"location": list(stop.location)} if self._instance.geographic and stop.location else {}
         )
-        return Errand(shown | place, None, service=stop.service)
+        return Step(shown | place, None, service=stop.service)
 
     def loads(self, rows: list[Row]) -> list[Json]:
         """After each row."""

@@ -1,6 +1,7 @@
-/* Whether a move is worth making: first by the sketch, in a few steps, and then by driving it. */
-#ifndef TDTSP_VERDICT_H
-#define TDTSP_VERDICT_H
+/* Whether a move is worth making: first by the surrogate, in a few steps, and then by driving it.
+ */
+#ifndef TDTSP_EVALUATION_H
+#define TDTSP_EVALUATION_H
 
 #include "tours/route.h"
 

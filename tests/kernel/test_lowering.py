@@ -1,0 +1,89 @@
+"""What the rules are lowered to, where the answers alone would not show it."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import tdtsp
+from tdtsp import Break, Instance, Limit, Stop
+from tdtsp.kernel import Limits, Network, Problem
+from tdtsp.problem import Options
+from tdtsp.walks.loads import coarse_load
+from tests.support.judge import assert_solves
+from tests.support.networks import feasible_orders
+from tests.support.ruled_cases import tour_cases_of
+
+
+def with_reloads(count, **changes):
+    """Three deliveries, no two of which fit together, and reloads at the start's place."""
+    stops = [Stop("depot"), *(Stop(name, delivery=6) for name in "abc")]
+    stops += [Stop(f"reload {k}", service=5, reload=True, skip_cost=0) for k in range(count)]
+    places = np.array([0, 7, 11, -4, *[0] * count])
+    return Instance(stops, abs(places[:, None] - places), capacity=10, **changes)
+
+
+def orders_of(problem):
+    return feasible_orders(Network.compile(problem, Limits()))
+
+
+def test_identical_reloads_do_not_multiply_the_orders():
+    problem = Problem(with_reloads(3), Options())
+    searched, every = orders_of(problem.for_proofs()), orders_of(problem)
+    assert 6 * len(searched) == len(every)
+    assert {problem.in_order(order): cost for order, cost in every.items()} == searched
+    required = np.isinf(problem.for_proofs().rules.visits.skip_cost[4:7])
+    assert required.tolist() == [True, False, False]  # the goods fill the vehicle twice
+
+
+def test_reloads_that_anything_tells_apart_are_no_twins():
+    day, further = with_reloads(3), np.zeros((7, 7))
+    further[1, 5] = 1
+    slower = replace(day.stops[5], service=6)
+    for instance in (
+        replace(day, stops=[*day.stops[:5], slower, day.stops[6]]),
+        replace(day, travel_time=day.travel_time.matrices[0] + further),
+        replace(day, cost=further),
+        replace(day, limits=[Limit(further, 0)]),
+        replace(day, precedences=[("a", "reload 1")]),
+    ):
+        assert Problem(instance, Options()).twins == [[4, 6]]
+        assert_solves(instance, {}, [{}])
+    assert Problem(day, Options(reject=lambda tour: None)).twins == []
+
+
+def test_an_order_that_is_given_keeps_its_reloads():
+    tour = ["depot", "a", "reload 2", "b", "reload 0", "c", "depot"]
+    assert tdtsp.schedule(with_reloads(3), tour).tour == tour
+    assert tdtsp.solve(with_reloads(3), initial_tour=tour).cost == 44
+
+
+@pytest.mark.parametrize("skip_cost", [3, 1e12])
+def test_the_skip_costs_of_unchosen_alternatives_show_nowhere(skip_cost):
+    stops = [Stop("depot"), *(Stop(name, skip_cost=skip_cost) for name in "abc")]
+    instance = Instance(stops, np.full((4, 4), 10.1) + np.arange(4), one_of=[["a", "b", "c"]])
+    seen = []
+    result = tdtsp.solve(instance, progress=seen.append)
+    assert result.cost == result.bound == pytest.approx(min(skip_cost, 21.2), abs=1e-12)
+    assert all(0 <= report.bound <= result.cost + 1e-3 for report in seen)
+
+
+def test_a_limit_that_cannot_bind_costs_nothing():
+    day = with_reloads(2, limits=[Limit(np.ones((6, 6)), most) for most in (6, 5)])
+    assert [row.most for row in Problem(day, Options()).rules.rows.on_arcs] == [pytest.approx(5)]
+
+
+def test_breaks_leave_room_for_each_other():
+    breaks = [Break(0, 50, 10, on_road=True), Break(5, 40, 20, on_road=True)]
+    pauses = Problem(with_reloads(2, breaks=breaks), Options()).rules.clock.breaks
+    assert [pause[:2] for pause in pauses] == [(0, 30), (10, 40)]
+
+
+def test_a_coarse_load_stays_in_its_range_along_every_order():
+    filled = 0
+    for case in tour_cases_of("parcels"):
+        if (load := coarse_load(case.network, case.unit)) is not None:
+            sums = [load.steps[list(order)].cumsum() for order in case.costs]
+            assert all(own.min() >= 0 and own.max() <= load.fullest for own in sums), case
+            filled += load.fullest < load.steps.clip(0).sum()
+    assert filled
