@@ -18,7 +18,7 @@ from tdtsp.problem.arrays import Floats
 Json = dict[str, Any]
 
 
-class Step(NamedTuple):
+class TaskEcho(NamedTuple):
     """A task, or an end of the route.
 
     Attributes
@@ -41,10 +41,10 @@ class Step(NamedTuple):
 
 
 class Echo(NamedTuple):
-    """The request's side of a reply. `steps` go by the names of their stops."""
+    """The request's side of a reply. `tasks` go by the names of their stops."""
 
     vehicle: Json
-    steps: dict[str, Step]
+    tasks: dict[str, TaskEcho]
     breaks: list[Json]
     measures: int
     driving: Floats
@@ -55,7 +55,7 @@ def echo_of(
     vehicle: Vehicle, tasks: Sequence[Task], capacity: Floats | None, has_indices: bool
 ) -> Echo:
     """The request must have been found valid. Without `has_indices`, these are our own."""
-    fields, steps = vehicle.fields, {}
+    fields, echoes = vehicle.fields, {}
 
     def located(entry: Json, key: str) -> Json:
         index = entry.get(f"{key}_index") if has_indices else None
@@ -64,13 +64,13 @@ def echo_of(
 
     for end in ("start", "end"):
         index = fields.get(f"{end}_index")
-        steps[end] = Step(
+        echoes[end] = TaskEcho(
             {"type": end} | located(fields, end), None if index is None else int(index)
         )
     goods = None if capacity is None else goods_of(tasks, capacity)
     for position, task in enumerate(tasks):
         kind = "job" if task.shipment is None else "pickup" if task.is_pickup else "delivery"
-        steps[task.name] = Step(
+        echoes[task.name] = TaskEcho(
             {"type": kind}
             | _given(task.fields, "id", "description")
             | located(task.fields, "location"),
@@ -83,7 +83,7 @@ def echo_of(
         )
     return Echo(
         vehicle={"vehicle": fields.get("id", 1)} | _given(fields, "description"),
-        steps=steps,
+        tasks=echoes,
         breaks=[
             {"id": number} | _given(rest, "id", "description", "service", "time_windows")
             for number, rest in enumerate(fields.get("breaks", []), 1)

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from tdtsp.formats.services.vroom.echo import Json, Step
-from tdtsp.output.exports.vroom.steps import Errands, route_steps
+from tdtsp.formats.services.vroom.echo import Json, TaskEcho
+from tdtsp.output.exports.vroom.steps import route_steps
+from tdtsp.output.exports.vroom.tasks import ReplyTasks
 from tdtsp.output.plan import Plan
 from tdtsp.output.writing import inert_json
 
@@ -16,23 +17,23 @@ def render(plan: Plan) -> str:
     """Without a tour the route is the closest plan's; without that, every task is unassigned."""
     outcome = plan.result
     plan = plan if outcome.closest is None else Plan(outcome.closest)
-    result, steps = plan.result, Errands(plan)
-    served = [steps.tasks[name] for name in steps.served]
-    steps = route_steps(plan, steps) if served or plan.is_under_way else []
+    result, tasks = plan.result, ReplyTasks(plan)
+    served = [tasks.by_name[name] for name in tasks.served]
+    steps = route_steps(plan, tasks) if served or plan.is_under_way else []
     skipped = result.breakdown.skipped if result.breakdown else None
     totals: Json = {
         "cost": round((result.cost or 0) - (skipped or 0)) if steps else 0,
         **{key: sum(step[key] for step in steps) for key in _SUMMED},
         "duration": steps[-1]["duration"] if steps else 0,
-        "priority": sum(step.priority for step in served),
+        "priority": sum(task.priority for task in served),
         "violations": [],
-        **_goods(served, steps),
+        **_goods(served, tasks),
     }
     totals["waiting_time"] += sum(map(_stay_after, steps))
     if steps and "distance" in steps[-1]:
         totals["distance"] = steps[-1]["distance"]
-    routes = [steps.vehicle | totals | {"steps": steps}] if steps else []
-    unassigned = [steps.tasks[name].shown for name in steps.unassigned]
+    routes = [tasks.vehicle | totals | {"steps": steps}] if steps else []
+    unassigned = [tasks.by_name[name].shown for name in tasks.unassigned]
     summary = totals | {
         "routes": len(routes),
         "unassigned": len(unassigned),
@@ -49,14 +50,14 @@ def _stay_after(step: Json) -> int:
     return int(step.get("departure", done) - done)
 
 
-def _goods(served: list[Step], steps: Errands) -> Json:
+def _goods(served: list[TaskEcho], tasks: ReplyTasks) -> Json:
     """A shipment counts in both sums."""
-    if steps.echo is None or not steps.echo.measures:
+    if tasks.echo is None or not tasks.echo.measures:
         return {}
-    delivered, picked_up = np.zeros((2, steps.echo.measures))
-    for step in served:
-        if step.brought is not None and step.gained is not None:
-            delivered += step.brought + np.maximum(-step.gained, 0)
-            picked_up += np.maximum(step.gained, 0)
-    delivery = steps.amounts(delivered)
-    return {"delivery": delivery, "amount": delivery, "pickup": steps.amounts(picked_up)}
+    delivered, picked_up = np.zeros((2, tasks.echo.measures))
+    for task in served:
+        if task.brought is not None and task.gained is not None:
+            delivered += task.brought + np.maximum(-task.gained, 0)
+            picked_up += np.maximum(task.gained, 0)
+    delivery = tasks.amounts(delivered)
+    return {"delivery": delivery, "amount": delivery, "pickup": tasks.amounts(picked_up)}

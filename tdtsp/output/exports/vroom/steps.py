@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 from itertools import pairwise
 
-from tdtsp.formats.services.vroom.echo import Json, Step
-from tdtsp.output.exports.vroom.steps import PLACE, Errands
+from tdtsp.formats.services.vroom.echo import Json, TaskEcho
+from tdtsp.output.exports.vroom.tasks import PLACE, ReplyTasks
 from tdtsp.output.plan import Plan, Row
 from tdtsp.problem import Arcs
 from tdtsp.problem.clock import UNITS
@@ -14,9 +14,9 @@ from tdtsp.problem.clock import UNITS
 _INSTANT = 1e-5
 
 
-def route_steps(plan: Plan, steps: Errands) -> list[Json]:
-    route = _Route(plan, steps)
-    loads = steps.loads(plan.rows)
+def route_steps(plan: Plan, tasks: ReplyTasks) -> list[Json]:
+    route = _Route(plan, tasks)
+    loads = tasks.loads(plan.rows)
     route.start(plan.rows[0], loads[0])
     for (before, row), load in zip(pairwise(plan.rows), loads[1:], strict=True):
         route.go(before, row, load)
@@ -26,9 +26,9 @@ def route_steps(plan: Plan, steps: Errands) -> list[Json]:
 class _Route:
     """Follows the vehicle. `_now` is when its latest step was over, on the instance's clock."""
 
-    def __init__(self, plan: Plan, steps: Errands) -> None:
+    def __init__(self, plan: Plan, tasks: ReplyTasks) -> None:
         assert plan.instance is not None
-        self._instance, self._errands, self._echo = plan.instance, steps, steps.echo
+        self._instance, self._tasks, self._echo = plan.instance, tasks, tasks.echo
         clock = self._instance.clock
         self._unit = UNITS[clock.unit].seconds if clock else 1
         # VROOM lists each break of a request; the day of any other instance has those within it.
@@ -54,26 +54,26 @@ class _Route:
         """Add the breaks from the end of the service before, and then the stop."""
         assert row.set_off is not None
         assert row.arrive is not None
-        step, origin = self._errands.of(row.stop), self._errands.of(before.stop)
-        setup = step.setup * (step.place != origin.place)
+        task, origin = self._tasks.of(row.stop), self._tasks.of(before.stop)
+        setup = task.setup * (task.place != origin.place)
         # A setup is part of the stop's service, or else of the way to it.
-        on_the_way = setup if row.stop.service < step.service + setup - _INSTANT else 0.0
+        on_the_way = setup if row.stop.service < task.service + setup - _INSTANT else 0.0
         begins = (row.arrive if row.start is None else row.start) - on_the_way
         while self._rests and self._rests[0].end <= row.set_off + _INSTANT:
             self._rest()
         self._leave(before, row)
-        reached = self._reached(origin, step, row, on_the_way)
-        self._ahead = self._metres_to(origin, step, row)
+        reached = self._reached(origin, task, row, on_the_way)
+        self._ahead = self._metres_to(origin, task, row)
         while self._rests and self._rests[0].start < begins + on_the_way - _INSTANT:
             self._drive(min(self._rests[0].start, reached), reached)
             self._rest()
         self._drive(reached, reached)
         self._load = load
-        if row.stop.name in self._errands.served:
-            shown = step.shown | {"job": step.shown["id"]}
+        if row.stop.name in self._tasks.served:
+            shown = task.shown | {"job": task.shown["id"]}
             self._add(shown, self._now, begins, setup, row.stop.service + on_the_way - setup)
         elif row.is_reload:
-            self._add(step.shown, self._now, begins, service=row.stop.service)
+            self._add(task.shown, self._now, begins, service=row.stop.service)
 
     def finish(self, last: Row) -> list[Json]:
         while self._rests:
@@ -97,14 +97,14 @@ class _Route:
                 self._steps[-1]["departure"] = self._seconds(row.set_off)
         self._now = max(self._now, row.set_off)
 
-    def _reached(self, origin: Step, step: Step, row: Row, setup: float) -> float:
+    def _reached(self, origin: TaskEcho, task: TaskEcho, row: Row, setup: float) -> float:
         """Where setups depend on the stop before, a trip also holds the wait for a window."""
         assert row.arrive is not None
         if self._echo is None or not isinstance(self._instance.travel_time, Arcs):
             return row.arrive - setup
         reached = self._now
-        if origin.place is not None and step.place is not None:
-            reached += float(self._echo.driving[origin.place, step.place])
+        if origin.place is not None and task.place is not None:
+            reached += float(self._echo.driving[origin.place, task.place])
         for rest in self._rests:
             reached += (rest.end - rest.start) * (rest.start < reached - _INSTANT)
         return min(reached, row.arrive - setup)
@@ -117,17 +117,17 @@ class _Route:
         self._metres, self._ahead = self._metres + metres, self._ahead - metres
         self._driven, self._now = self._driven + length, self._now + length
 
-    def _metres_to(self, origin: Step, step: Step, row: Row) -> float:
+    def _metres_to(self, origin: TaskEcho, task: TaskEcho, row: Row) -> float:
         metres = row.metres or 0.0
         if self._echo and self._echo.metres is not None:
-            is_trip = origin.place is not None and step.place is not None
-            metres = float(self._echo.metres[origin.place, step.place]) if is_trip else 0.0
+            is_trip = origin.place is not None and task.place is not None
+            metres = float(self._echo.metres[origin.place, task.place]) if is_trip else 0.0
         return metres if math.isfinite(metres) else 0.0
 
     def _rest(self) -> None:
         rest = self._rests.pop(0)
         self._rests_taken += 1
-        shown = {"type": "break"} | self._errands.take_break(rest, self._rests_taken)
+        shown = {"type": "break"} | self._tasks.take_break(rest, self._rests_taken)
         self._add(shown, self._now, rest.start, service=rest.end - rest.start)
 
     def _add(
@@ -150,7 +150,7 @@ class _Route:
         self._now, self._early = moments[-1], 0.0
 
     def _place_of(self, row: Row) -> Json:
-        shown = self._errands.of(row.stop).shown
+        shown = self._tasks.of(row.stop).shown
         return {key: shown[key] for key in PLACE if key in shown}
 
     def _seconds(self, time: float) -> int:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from tdtsp.formats.fields import without_point
-from tdtsp.formats.services.vroom.echo import Echo, Json, Step
+from tdtsp.formats.services.vroom.echo import Echo, Json, TaskEcho
 from tdtsp.output.plan import Plan, Row
 from tdtsp.problem import Rest, Stop
 from tdtsp.problem.provenance import provenance_of
@@ -14,14 +14,14 @@ PLACE = ("location", "location_index")
 _INSTANT = 1e-5
 
 
-class Errands:
+class ReplyTasks:
     """What a reply says of each stop.
 
     Attributes
     ----------
     echo
         Of the request; None if there was none, or the instance has gained stops since.
-    tasks, served
+    by_name, served
         Every stop but the vehicle's ends and reloads, by name; and the names of those done.
     unassigned
         The names of the others, but not of alternatives to one that is done.
@@ -32,30 +32,30 @@ class Errands:
         self._instance = instance = plan.instance
         echo = provenance_of(instance).request
         names = {stop.name for stop in instance.stops if not stop.reload}
-        self.echo = echo if isinstance(echo, Echo) and names <= echo.steps.keys() else None
+        self.echo = echo if isinstance(echo, Echo) and names <= echo.tasks.keys() else None
         self.vehicle = self.echo.vehicle if self.echo else {"vehicle": 1}
         names -= {instance.start, *(("start", "end") if self.echo else ())}
-        self.tasks = {s.name: self.of(s) for s in instance.stops if s.name in names}
+        self.by_name = {s.name: self.of(s) for s in instance.stops if s.name in names}
         self.served = {row.stop.name for row in plan.rows[1:]} & names
-        self.unassigned = plan.result.skipped if plan.rows else list(self.tasks)
+        self.unassigned = plan.result.skipped if plan.rows else list(self.by_name)
         self._breaks = list(self.echo.breaks) if self.echo else []
 
-    def of(self, stop: Stop) -> Step:
+    def of(self, stop: Stop) -> TaskEcho:
         if stop.reload and stop.name != self._instance.start:  # VROOM has no such step.
-            home = self.echo.steps["start"] if self.echo else self._job(stop)
+            home = self.echo.tasks["start"] if self.echo else self._job(stop)
             place = {key: home.shown[key] for key in PLACE if key in home.shown}
             shown = {"type": "reload", "description": stop.name} | place
-            return Step(shown, home.place, service=stop.service)
+            return TaskEcho(shown, home.place, service=stop.service)
         if self.echo:
-            return self.echo.steps[stop.name]
+            return self.echo.tasks[stop.name]
         return self._job(stop)
 
-    def _job(self, stop: Stop) -> Step:
+    def _job(self, stop: Stop) -> TaskEcho:
         shown = {"type": "job", "id": self._instance.index(stop.name), "description": stop.name}
         place = (
             {"location": list(stop.location)} if self._instance.geographic and stop.location else {}
         )
-        return Step(shown | place, None, service=stop.service)
+        return TaskEcho(shown | place, None, service=stop.service)
 
     def loads(self, rows: list[Row]) -> list[Json]:
         """After each row."""
