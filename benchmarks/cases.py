@@ -1,7 +1,6 @@
 """Instances to solve against the clock, and how far a tour is above the best that is known."""
 
 import argparse
-import csv
 import math
 import sys
 import warnings
@@ -15,10 +14,7 @@ from benchmarks import arguments, journal, measure, public
 from benchmarks.markdown import table
 from benchmarks.public import Known
 from benchmarks.worker import Record, in_worker
-from tdtsp.generate.ordinary import OBJECTIVES
 
-MOST_STOPS_OF_A_SMALL_DAY = 150
-_ROUNDING = 1e-3  # of the best known costs
 _SECONDS_TO_LOAD = 120.0  # and for a peer to build its model
 
 
@@ -32,6 +28,7 @@ class Case(NamedTuple):
     objective: dict[str, float]
     known: Known | None
     best: float | None
+    seed: int = 0
 
 
 class Run(NamedTuple):
@@ -60,27 +57,9 @@ class Run(NamedTuple):
         return {"File": self.case.file, "Limit": f"{self.record['time_limit']:g} s"}
 
 
-def ordinary_days(folder: Path) -> list[Case]:
-    """The days of best_known.csv: Lyon's from their files, and the others from their seeds."""
-    cases = []
-    with (folder / "best_known.csv").open(newline="", encoding="utf-8") as rows:
-        for row in csv.DictReader(rows):
-            file, best = row["file"], float(row["value"])
-            if size := public.size(file):
-                kind, objective = Path(file).parent.name, {row["objective"]: 1.0}
-                load = partial(read, folder / file)
-            else:
-                kind, stops, seed = Path(file).stem.split("_")
-                size, objective = int(stops), OBJECTIVES[kind]
-                load = partial(tdtsp.generate, size, seed=int(seed), kind=kind)
-            known = Known(best, slack=_ROUNDING)
-            cases.append(Case(file, kind, size, load, objective, known, best))
-    return cases
-
-
 def read(path: Path) -> tdtsp.Instance:
     with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", ".*(Ignoring the fleet|as an orienteering problem)")
+        warnings.filterwarnings("ignore", ".*(Ignoring|as an orienteering problem)")
         return tdtsp.read(path)
 
 
@@ -94,7 +73,7 @@ def chosen(given: argparse.Namespace, cases: Iterable[Case]) -> list[Case]:
 
 def solve(case: Case, task: Record) -> Record:
     limits = {key: task[key] for key in ("threads", "time_limit", "memory_limit")}
-    job = partial(measure.solve, case.load, objective=case.objective, **limits)
+    job = partial(measure.solve, case.load, objective=case.objective, seed=case.seed, **limits)
     return in_worker(job, seconds_allowed(task), task["memory_limit"])
 
 

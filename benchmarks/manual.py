@@ -19,6 +19,7 @@ import textwrap
 from collections.abc import Iterator
 from pathlib import Path
 
+from benchmarks.rows import RESULTS, write_rows
 from tdtsp.machine.quotas import usable_cores
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -98,10 +99,12 @@ def main() -> None:
     add("--runs", type=Path, required=True, help="a folder for each solve's record; it is $RUNS")
     add("--sections", nargs="+", metavar="HEADING", help="default: all")
     add("--pages", type=Path, nargs="+", default=PAGES, help="default: benchmarks.md and paper.md")
+    add("--rows", type=Path, default=RESULTS, help="for CSV files (default: benchmarks/results)")
     given = parser.parse_args()
     given.runs.mkdir(parents=True, exist_ok=True)
     for page in given.pages:
         update(page, given.runs, given.sections)
+    write_rows(given.runs, given.rows)
 
 
 if __name__ == "__main__":

@@ -12,7 +12,7 @@ from collections.abc import Iterator
 from functools import partial
 from statistics import geometric_mean, mean
 
-from benchmarks import arguments, cases, measure, public
+from benchmarks import arguments, cases, days, measure, public
 from benchmarks.cases import Case, Run
 from benchmarks.gaps import gap
 from benchmarks.markdown import duration, grouped, page, percent, share, table
@@ -36,7 +36,7 @@ FOLDERS = {
     "Wide windows": ("open/*.json", "makespan"),
     "No time": ("tsplib/*.atsp", "travel_time"),
 }
-STOPS, FILES_OF_A_KIND, TIME_LIMIT = 80, 12, 10
+FILES_OF_A_KIND, TIME_LIMIT = 12, 10
 LONG_SOLVE = 5.0  # seconds on one thread
 
 
@@ -46,8 +46,9 @@ def _cases(given: argparse.Namespace) -> Iterator[Case]:
         for file in public.files(given.data, pattern):
             load = partial(cases.read, given.data / file)
             yield Case(file, kind, 0, load, {objective: 1.0}, optima.get(file), None)
-    days = cases.ordinary_days(given.ordinary)
-    yield from (day._replace(kind="Ordinary days") for day in days if day.size == STOPS)
+    for kind, name, stops in ("Ordinary days", "ordinary", 80), ("Full days", "full", 60):
+        found = days.DAYS[name](given.ordinary)
+        yield from (day._replace(kind=kind) for day in found if day.size == stops)
 
 
 def solve(case: Case, task: Record) -> Record:
@@ -116,7 +117,7 @@ def main() -> int:
     parser = arguments.new_parser("methods", __doc__)
     parser.add_argument("--variants", nargs="+", choices=VARIANTS, default=list(VARIANTS))
     arguments.add_timed(parser, time_limits=str(TIME_LIMIT))
-    parser.set_defaults(sample=FILES_OF_A_KIND * (len(FOLDERS) + 1))
+    parser.set_defaults(sample=FILES_OF_A_KIND * (len(FOLDERS) + 2))
     given = parser.parse_args()
     runs = cases.run(given, _cases(given), [TIME_LIMIT], lambda case: given.variants, _attempt)
     return cases.finish(runs, partial(report, runs))

@@ -2,6 +2,7 @@
 
 import csv
 import itertools
+import json
 import random
 import re
 import sys
@@ -73,6 +74,14 @@ def hard(data: Path) -> dict[str, Known]:
         row["file"]: Known(float(row["value"]), row["source"] == "tsplib", PUBLISHED_SLACK)
         for row in _rows(data, "hard.csv")
         if row["value"]
+    }
+
+
+def with_solutions(data: Path) -> dict[str, Known]:
+    """By file of pickup_delivery/, the cost of the best known tour that lies beside it."""
+    return {
+        file.replace(".sol", ".txt"): Known(json.loads((data / file).read_bytes())["cost"])
+        for file in files(data, "pickup_delivery/*.sol")
     }
 
 

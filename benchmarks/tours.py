@@ -4,8 +4,8 @@
     python -m benchmarks.tours ordinary --output tours.jsonl --sample 7 --time-limits 0.5 1
 
 No best tours are published for wide/ and large/. They come from --proofs, the output of the suites
-of those names; without one, a tour is held against the solve's own bound. The exit code is 1 if a
-solve failed or a known value contradicts it.
+of those names. Without a best known, a tour is held against that of the longest solve, or else
+against its own bound. The exit code is 1 if a solve failed or a known value contradicts it.
 """
 
 import argparse
@@ -17,7 +17,8 @@ from statistics import mean
 from typing import NamedTuple
 
 from benchmarks import arguments, cases, journal, public
-from benchmarks.cases import MOST_STOPS_OF_A_SMALL_DAY, Case, Run
+from benchmarks.cases import Case, Run
+from benchmarks.days import DAYS
 from benchmarks.markdown import duration, grouped, number, page, percent, table
 from benchmarks.worker import Record
 
@@ -33,9 +34,8 @@ class Trial(NamedTuple):
     targets: dict[float, str]
 
 
-def _ordinary(given: argparse.Namespace, *, small: bool) -> Iterator[Case]:
-    days = cases.ordinary_days(given.ordinary)
-    return (day for day in days if (day.size <= MOST_STOPS_OF_A_SMALL_DAY) == small)
+def _days(name: str, targets: dict[float, str]) -> dict[str, Trial]:
+    return {name: Trial(lambda given: DAYS[name](given.ordinary), targets)}
 
 
 def _tsplib(given: argparse.Namespace, *, small: bool) -> Iterator[Case]:
@@ -59,10 +59,11 @@ def _speed_zones(given: argparse.Namespace, *, folder: str) -> Iterator[Case]:
 
 
 TRIALS = {
-    "ordinary": Trial(
-        partial(_ordinary, small=True), {0.25: "5% on average", 2: "0.5% on average, 2% on each"}
-    ),
-    "ordinary-400": Trial(partial(_ordinary, small=False), {10: "1% on each"}),
+    **_days("ordinary", {0.25: "5% on average", 2: "0.1% on average, 1% on each"}),
+    **_days("ordinary-400", {10: "1% on each"}),
+    **_days("full", {2: "1% on average, 3% on each"}),
+    **_days("town-seeds", {2: "0% on each"}),
+    **_days("one-rule", {2: "1.5% on each", 60: "-"}),
     "tsplib": Trial(partial(_tsplib, small=True), {2: "1% on each"}),
     "tsplib-large": Trial(partial(_tsplib, small=False), {10: "2% on each"}),
     "wide": Trial(partial(_speed_zones, folder="wide"), {2: "1% on each"}),
@@ -71,7 +72,7 @@ TRIALS = {
 
 
 def report(trials: dict[str, list[Run]], threads: int) -> str:
-    trials = {name: list(filter(_may_have_a_tour, runs)) for name, runs in trials.items()}
+    trials = {name: list(filter(_may_have_a_tour, _with_best(of))) for name, of in trials.items()}
     groups = [
         ({"Set": name, "Limit": f"{seconds:g} s"}, TRIALS[name].targets.get(seconds, "-"), group)
         for name, runs in trials.items()
@@ -97,6 +98,17 @@ def report(trials: dict[str, list[Run]], threads: int) -> str:
             (row for runs in trials.values() for row in _far(runs)),
         ),
     )
+
+
+def _with_best(runs: list[Run]) -> Iterator[Run]:
+    """Where no best tour is known, the longest solve of a file stands in for it."""
+    for own in grouped(runs, lambda run: run.case.file).values():
+        case, longest = max(own, key=lambda run: run.record["time_limit"])
+        if case.best is not None or len(own) == 1:
+            yield from own
+        else:
+            case = case._replace(best=longest["cost"])
+            yield from (Run(case, run.record) for run in own if run.record is not longest)
 
 
 def _may_have_a_tour(run: Run) -> bool:

@@ -6,7 +6,7 @@ import json
 import pytest
 
 import tdtsp
-from benchmarks import manual, methods
+from benchmarks import full_days, manual, methods, rows
 from benchmarks.long_proofs import simulation
 from benchmarks.peers.trail import Trail
 from benchmarks.rules.additions import RULES
@@ -36,6 +36,7 @@ def ordinary_flags(folder, share_of_optimum):
     (folder / "best_known.csv").write_text(
         f"file,objective,value\nlatency_6_0.json,latency,{value}\n"
     )
+    (folder / "best_known_full.csv").write_text("file,objective,value\n")
     return "--ordinary", folder, "--output", folder / "runs.jsonl", "--time-limits", 60
 
 
@@ -46,9 +47,9 @@ def test_excess_counts_latency_from_the_opening(run, tmp_path):
 
 
 def test_a_bound_above_the_best_known_tour_is_a_fault(run, tmp_path):
-    done = run("gaps", *ordinary_flags(tmp_path, 0.9))
+    done = run("gaps", "ordinary", *ordinary_flags(tmp_path, 0.9))
     assert done.returncode == 1
-    assert "| 60 s | 1 | 0.00% |" in done.stdout
+    assert "| ordinary | 60 s | 0.00% |" in done.stdout
     assert "Faults" in done.stdout
 
 
@@ -138,6 +139,50 @@ def test_the_manual_gets_the_wanted_tables_of_the_chosen_sections(run, tmp_path)
     block = f"```sh\n{commands}\n```\n\n<!-- tables, but not: Dropped -->\nstale\n<!-- end -->\n"
     page = tmp_path / "page.md"
     page.write_text(f"## One\n\n{block}\n### Two\n\n{block}\n## Three\n\n{block}")
-    assert run("manual", "--runs", tmp_path, "--pages", page, "--sections", "Two").returncode == 0
+    folders = "--runs", tmp_path, "--rows", tmp_path
+    assert run("manual", *folders, "--pages", page, "--sections", "Two").returncode == 0
     fresh = block.replace("stale", f"\nKept.\n\n| a |\n\nMeasured on {manual.machine()}.\n")
     assert page.read_text() == f"## One\n\n{block}\n### Two\n\n{fresh}\n## Three\n\n{block}"
+
+
+def test_rows_that_were_not_measured_again_are_kept(tmp_path):
+    def measured(*costs):
+        lines = (json.dumps({"file": file, "cost": cost}) + "\n" for file, cost in costs)
+        (tmp_path / "gaps.jsonl").write_text("".join(lines))
+        rows.write_rows(tmp_path, tmp_path)
+        table = csv.DictReader((tmp_path / "gaps.csv").read_text().splitlines())
+        return [(row["file"], row["cost"]) for row in table]
+
+    assert measured(("a", 1.5), ("b", None)) == [("a", "1.5"), ("b", "")]
+    assert measured(("b", 2)) == [("a", "1.5"), ("b", "2")]
+
+
+def test_a_full_day_stays_the_one_whose_best_tour_is_known():
+    order = [
+        0,
+        14,
+        17,
+        10,
+        24,
+        23,
+        12,
+        28,
+        2,
+        27,
+        25,
+        19,
+        6,
+        9,
+        29,
+        18,
+        11,
+        7,
+        16,
+        13,
+        20,
+        26,
+        3,
+        4,
+    ]
+    day, tour = full_days.full_day("busy", 30, 1), [f"s{number}" for number in order]
+    assert tdtsp.schedule(day, tour, objective="duration").cost == pytest.approx(957.2481)

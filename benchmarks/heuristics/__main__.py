@@ -1,4 +1,4 @@
-"""Run tdtsp and four heuristics on the ordinary days, at equal time and threads.
+"""Run tdtsp and five heuristics on working days, at equal time and threads.
 
     pip install --editable ".[bench]"
     python -m benchmarks.heuristics --output heuristics.jsonl --plot heuristics.png --sample 14
@@ -13,6 +13,7 @@ from pathlib import Path
 
 from benchmarks import arguments, cases
 from benchmarks.cases import Case
+from benchmarks.days import DAYS
 from benchmarks.heuristics.entrants import PEERS, attempt
 from benchmarks.heuristics.report import report
 from benchmarks.measure import OURS
@@ -24,6 +25,7 @@ def main() -> int:
     parser = arguments.new_parser("heuristics", __doc__, folders=None)
     add = parser.add_argument
     add("--plot", type=Path, help="a PNG file (default: beside the output)")
+    add("--days", nargs="+", choices=DAYS, default=["ordinary", "full"], help="%(default)s")
     add("--peers", nargs="+", choices=PEERS, default=list(PEERS), help="default: all")
     arguments.add_timed(parser, time_limits=" ".join(map(str, TIME_LIMITS)))
     given = parser.parse_args()
@@ -33,7 +35,8 @@ def main() -> int:
     def solvers(case: Case) -> list[str]:
         return [OURS, *(name for name in given.peers if case.kind in PEERS[name].kinds)]
 
-    runs = cases.run(given, cases.ordinary_days(given.ordinary), TIME_LIMITS, solvers, attempt)
+    days = (day for name in given.days for day in DAYS[name](given.ordinary))
+    runs = cases.run(given, days, TIME_LIMITS, solvers, attempt)
     code = cases.finish(runs, partial(report, runs, f"Threads: {given.threads}; {versions}."))
     plot.save(runs, given.plot or given.output.with_suffix(".png"))
     return code

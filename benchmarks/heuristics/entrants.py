@@ -2,7 +2,8 @@
 
 The terms favour the peers. Their clock starts once their model is built, and tdtsp times their
 orders off the clock: the last, and those they had on the way, of which the best counts. A peer
-without threads gets a process for each thread, with another seed or strategy in each.
+without threads gets a process for each thread, with another seed or strategy in each. An order that
+fails in the true traffic loses its cheapest optional stops until it holds.
 """
 
 from concurrent.futures import ThreadPoolExecutor
@@ -14,13 +15,14 @@ from typing import NamedTuple
 import numpy as np
 
 import tdtsp
-from benchmarks import cases, measure
+from benchmarks import cases, full_days, measure
 from benchmarks.cases import Case
 from benchmarks.peers.trail import Trail
 from benchmarks.worker import Record, in_worker
 from tdtsp.problem import Objective
 
-ALL_KINDS = frozenset({"plain", "driving", "slots", "soft", "toll", "latency", "lyon"})
+ORDINARY = frozenset({"plain", "driving", "slots", "soft", "toll", "latency", "lyon"})
+FULL = frozenset(full_days.KINDS)
 MOMENTS = np.geomspace(0.005, 1, 24)  # shares of the time limit at which a peer's order is timed
 
 
@@ -32,9 +34,10 @@ class Heuristic(NamedTuple):
 
 
 PEERS = {
-    "PyVRP": Heuristic("vrp", "pyvrp", ALL_KINDS - {"latency"}),
-    "OR-Tools": Heuristic("routing", "ortools", ALL_KINDS),
-    "nextroute": Heuristic("time_frames", "nextroute", ALL_KINDS, has_threads=True),
+    "PyVRP": Heuristic("vrp", "pyvrp", ORDINARY - {"latency"} | FULL - {"shops"}),
+    "VROOM": Heuristic("jobs", "pyvroom", ORDINARY - {"latency"} | FULL),
+    "OR-Tools": Heuristic("routing", "ortools", ORDINARY),
+    "nextroute": Heuristic("time_frames", "nextroute", ORDINARY, has_threads=True),
     "kayros": Heuristic("arrival_functions", "kayros", frozenset({"plain", "slots", "lyon"})),
 }
 
@@ -58,11 +61,22 @@ def _search(peer: Heuristic, case: Case, trail: Trail) -> Record:
     import_module(f"benchmarks.peers.{peer.module}").search(instance, objective, trail)
     tours = []
     for at, order in trail.at(MOMENTS * trail.time_limit):
-        names = [instance.stops[stop].name for stop in order]
-        if (cost := tdtsp.schedule(instance, names, objective=objective).cost) is not None:
+        if (cost := _cost_once_it_holds(instance, objective, order)) is not None:
             tours.append((at, cost))
     offset = measure.clock_offset(instance, objective)
     return {"status": "done", "tours": tours, "clock_offset": offset}
+
+
+def _cost_once_it_holds(
+    instance: tdtsp.Instance, objective: Objective, order: list[int]
+) -> float | None:
+    stops = [instance.stops[stop] for stop in order]
+    optional = sorted((s for s in stops if s.skip_cost is not None), key=lambda s: -s.skip_cost)
+    while True:
+        cost = tdtsp.schedule(instance, [stop.name for stop in stops], objective=objective).cost
+        if cost is not None or not optional:
+            return cost
+        stops.remove(optional.pop())
 
 
 def _best_of(records: list[Record]) -> Record:

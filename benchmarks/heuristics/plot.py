@@ -21,6 +21,7 @@ BEHIND = "#fbe3d6"
 STYLES = {
     OURS: {"color": "#0072b2", "marker": "o", "linewidth": 2.2, "zorder": 3},
     "PyVRP": {"color": "#d55e00", "marker": "s", "linestyle": "--"},
+    "VROOM": {"color": "#e69f00", "marker": "P", "linestyle": (0, (8, 2))},
     "OR-Tools": {"color": "#009e73", "marker": "^", "linestyle": "-."},
     "nextroute": {"color": "#cc79a7", "marker": "D", "linestyle": ":"},
     "kayros": {"color": "#3c4043", "marker": "v", "linestyle": (0, (5, 1, 1, 1, 1, 1))},

@@ -19,7 +19,10 @@ class MeanDay:
         By arc: its mean time over the shift, and its mean share of the objective.
     windows
         By stop, within the shift. The customers' own close `margin` of their width early, since an
-        order that is just on time in mean traffic is late in a rush hour.
+        order that is just on time in mean traffic is late in a rush hour. `hours` has all of a
+        stop's windows, and `windows` its first.
+    longest_shift
+        Shorter by a third of `margin`; None if there is no limit.
     """
 
     def __init__(
@@ -34,14 +37,29 @@ class MeanDay:
         self.travel = self.whole(travel)
         self.price = self.whole(objective.cost * cost + objective.travel_time * travel)
         self.service = self.whole([stop.service for stop in instance.stops]).tolist()
-        windows = np.array([(stop.windows or [shift])[0] for stop in instance.stops])
-        own = windows[:, 1] < shift[1]
-        windows[own, 1] -= margin * (windows[own, 1] - windows[own, 0])
-        self.windows = self.whole(windows).tolist()
-        self.has_windows = bool((windows != shift).any())
+
+        def narrowed(opens: float, closes: float) -> NDArray[np.int64]:
+            return self.whole([opens, closes - (closes < shift[1]) * margin * (closes - opens)])
+
+        self.hours = [
+            [narrowed(*window).tolist() for window in stop.windows or [shift]]
+            for stop in instance.stops
+        ]
+        self.windows = [hours[0] for hours in self.hours]
+        self.has_windows = any(window != self.windows[0] for window in self.windows)
+        self.capacity = [round(room) for room in np.atleast_1d(instance.capacity or [])]
+        self.longest_shift = instance.max_duration and int(
+            self.whole(instance.max_duration * (1 - margin / 3))
+        )
 
     def whole(self, values: ArrayLike) -> NDArray[np.int64]:
         return np.rint(np.multiply(values, self._scale)).astype(np.int64)
+
+
+def parcels(instance: tdtsp.Instance) -> list[tuple[int, int, int]]:
+    """Of a courier's day: where each is fetched, where it is brought, and its size."""
+    pairs = [tuple(map(instance.index, pair)) for pair in instance.precedences]
+    return [(first, then, round(np.sum(instance.stops[first].load))) for first, then in pairs]
 
 
 def moments(first: float, last: float) -> NDArray[np.float64]:

@@ -1,11 +1,11 @@
-"""One vehicle on the mean matrix, on PyVRP's search as it comes. It has no due times."""
+"""One vehicle on the mean matrix, on PyVRP's search as it comes. It has no due times or breaks."""
 
 from collections.abc import Callable
 
 import pyvrp
 
 import tdtsp
-from benchmarks.peers.mean_day import MARGINS, MeanDay
+from benchmarks.peers.mean_day import MARGINS, MeanDay, parcels
 from benchmarks.peers.trail import Trail
 from benchmarks.worker import Record
 from tdtsp.problem import Objective
@@ -24,20 +24,26 @@ def solve(instance: tdtsp.Instance, objective: str, seconds_left: Callable[[], f
     if not best.is_feasible():
         return {"status": "unknown", "cost": None}
     # Its tour is priced on the instance as given, so that the scaling cannot flatter it.
-    names = [instance.stops[at].name for at in _order(best)]
+    names = [instance.stops[at].name for at in _order(problem, best)]
     timed = tdtsp.schedule(instance, names, objective=objective)
     return {"status": "unknown" if timed.cost is None else "feasible", "cost": timed.cost}
 
 
 def search(instance: tdtsp.Instance, objective: Objective, trail: Trail) -> None:
-    """An ordinary day."""
+    """A working day. A break only shortens the shift."""
 
     class Callbacks(pyvrp.IteratedLocalSearchCallbacks):
         def on_best(self, best: pyvrp.Solution) -> None:
-            trail.add(_order(best))
+            trail.add(_order(problem, best))
 
     day = MeanDay(instance, objective, _DAY_SCALE, MARGINS[trail.variant % len(MARGINS)])
-    problem = _problem(day, _WEIGHT_SCALE, round(_WEIGHT_SCALE * objective.duration))
+    if day.longest_shift:
+        day.longest_shift -= int(day.whole(sum(rest.duration for rest in instance.breaks)))
+    prizes = [round(_WEIGHT_SCALE * _DAY_SCALE * (stop.skip_cost or 0)) for stop in instance.stops]
+    weights = _WEIGHT_SCALE, round(_WEIGHT_SCALE * objective.duration)
+    problem = _problem(day, *weights, prizes=prizes if any(prizes) else None)
+    if instance.precedences:
+        problem = _with_shipments(problem, instance, day.capacity)
     params = pyvrp.SolveParams(ils=pyvrp.IteratedLocalSearchParams(callbacks=Callbacks()))
     trail.start()
     result = pyvrp.solve(
@@ -47,7 +53,7 @@ def search(instance: tdtsp.Instance, objective: Objective, trail: Trail) -> None
         collect_stats=False,
         params=params,
     )
-    trail.add(_order(result.best))
+    trail.add(_order(problem, result.best))
 
 
 def collect_prizes(instance: tdtsp.Instance, trail: Trail) -> list[int]:
@@ -62,7 +68,7 @@ def collect_prizes(instance: tdtsp.Instance, trail: Trail) -> list[int]:
         seed=trail.variant,
         collect_stats=False,
     ).best
-    return _order(best) if best.is_feasible() and best.routes() else [0]
+    return _order(problem, best) if best.is_feasible() else [0]
 
 
 def _problem(
@@ -70,7 +76,8 @@ def _problem(
 ) -> pyvrp.ProblemData:
     prices, travel, service = day.price, day.travel, day.service
     hours = [{} for _ in service]
-    if day.has_windows:
+    shift = {"shift_duration": day.longest_shift} if day.longest_shift else {}
+    if day.has_windows or shift:
         hours = [{"tw_early": opens, "tw_late": closes} for opens, closes in day.windows]
     else:
         # Nothing makes the vehicle wait, and PyVRP is far quicker when it has no clock to keep.
@@ -86,11 +93,35 @@ def _problem(
             for place in range(1, len(hours))
         ],
         depots=[pyvrp.Depot(0, **hours[0])],
-        vehicle_types=[pyvrp.VehicleType(1, **hours[0], **weights)],
+        vehicle_types=[pyvrp.VehicleType(1, **hours[0], **weights, **shift)],
         distance_matrices=[prices],
         duration_matrices=[travel],
     )
 
 
-def _order(solution: pyvrp.Solution) -> list[int]:
-    return [0, *(visit.idx + 1 for visit in solution.routes()[0] if visit.is_client())]
+def _with_shipments(
+    problem: pyvrp.ProblemData, instance: tdtsp.Instance, capacity: list[int]
+) -> pyvrp.ProblemData:
+    """For a day without windows."""
+    pairs = parcels(instance)
+    paired = {place for first, then, _ in pairs for place in (first, then)}
+    return problem.replace(
+        clients=[
+            pyvrp.Client(client.location, delivery=[0], pickup=[0])
+            for client in problem.clients()
+            if client.location not in paired
+        ],
+        vehicle_types=[problem.vehicle_type(0).replace(capacity=capacity)],
+        shipments=[pyvrp.Shipment(first, then, amount=[size]) for first, then, size in pairs],
+    )
+
+
+def _order(problem: pyvrp.ProblemData, solution: pyvrp.Solution) -> list[int]:
+    def place(visit: pyvrp.Activity) -> int:
+        if visit.is_client():
+            return problem.client(visit.idx).location
+        shipment = problem.shipment(visit.idx)
+        return (shipment.pickup if visit.is_pickup() else shipment.delivery).location
+
+    visits = [visit for route in solution.routes() for visit in route if not visit.is_depot()]
+    return [0, *map(place, visits)]

@@ -13,7 +13,7 @@ import sys
 from collections.abc import Iterator
 from functools import partial
 
-from benchmarks import arguments, cases, journal, measure, public
+from benchmarks import arguments, cases, days, journal, measure, public
 from benchmarks.cases import Case, Run
 from benchmarks.public import Known
 from benchmarks.rules.additions import RULES, solve_with
@@ -27,7 +27,7 @@ QUICKEST, QUICKEST_SECONDS = "none, for duration", 2
 
 def _cases(given: argparse.Namespace, part: str) -> Iterator[Case]:
     if part == "days":
-        yield from (day for day in cases.ordinary_days(given.ordinary) if day.size == STOPS)
+        yield from (day for day in days.ordinary(given.ordinary) if day.size == STOPS)
         return
     for file in public.files(given.data, f"set1/{CUSTOMERS}_*.json"):
         load = partial(cases.read, given.data / file)
@@ -82,8 +82,8 @@ def main() -> int:
     given = parser.parse_args()
 
     runs = {part: _runs(given, part) for part in arguments.parts(parser, given.parts, TIME_LIMITS)}
-    set1, days = (runs.get(part, []) for part in TIME_LIMITS)
-    return cases.finish(set1 + days, partial(report, set1, days, given.threads))
+    set1, on_days = (runs.get(part, []) for part in TIME_LIMITS)
+    return cases.finish(set1 + on_days, partial(report, set1, on_days, given.threads))
 
 
 if __name__ == "__main__":

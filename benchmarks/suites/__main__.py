@@ -12,7 +12,6 @@ import argparse
 import sys
 from functools import partial
 
-import tdtsp
 from benchmarks import arguments, journal, measure, public
 from benchmarks.suites.catalogue import SUITES
 from benchmarks.suites.report import Solve, report
@@ -23,14 +22,14 @@ def run(name: str, given: argparse.Namespace) -> list[Solve]:
     suite = SUITES[name]
     limits = {
         "threads": given.threads or suite.threads,
-        "time_limit": given.time_limit,
+        "time_limit": given.time_limit or suite.seconds,
         "memory_limit": given.memory_limit,
     }
 
     def solve(task: Record) -> Record:
-        load = partial(tdtsp.read, given.data / task["file"])
+        load = partial(suite.read, given.data / task["file"])
         job = partial(measure.solve, load, **suite.options, **limits)
-        return limits | in_worker(job, given.time_limit, given.memory_limit)
+        return limits | in_worker(job, limits["time_limit"], given.memory_limit)
 
     def outdated(record: Record) -> bool:
         tried = limits.items() <= record.items() and record["status"] != "failed"
@@ -51,7 +50,7 @@ def main() -> int:
     add("suites", nargs="+", choices=[*SUITES, "all"], metavar="SUITE", help="%(choices)s")
     add("--sample", type=arguments.count, help="files of each suite (default: all)")
     add("--threads", type=arguments.count, help="default: 1 on the paper's sets, else 2")
-    add("--time-limit", type=float, default=60.0, help="seconds (default 60)")
+    add("--time-limit", type=float, help="seconds (default: the suite's, mostly 60)")
     add("--redo-unproved", action="store_true", help="unless tried with these threads and limits")
     add("--each", action="store_true", help="also list the time of every proof")
     arguments.add_only(parser)

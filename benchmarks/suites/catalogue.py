@@ -1,12 +1,14 @@
 """The suites: which files, solved how, against which known values and targets."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
 
+import tdtsp
 from benchmarks import public
+from benchmarks.cases import read
 from benchmarks.public import Known
 
 
@@ -19,6 +21,8 @@ class Suite:
     threads: int = 2
     known_files_only: bool = False
     takes: Callable[[str], bool] = lambda file: True
+    seconds: float = 60.0
+    read: Callable[[Path], tdtsp.Instance] = read
 
     def files(self, data: Path) -> list[str]:
         found = list(filter(self.takes, public.files(data, *self.patterns)))
@@ -33,13 +37,13 @@ _STEP_1 = _TRAVEL_TIME | {"time_step": 1}
 
 def _paper_grid(setting: str) -> Suite:
     known = partial(public.at_step_1, setting=setting)
-    target = "all proved and equal, under 200 MB"
+    target = "all proved and equal"
     return Suite(_PAPER, _STEP_1 | public.SETTINGS[setting], known, target, threads=1)
 
 
-def _published(patterns: tuple[str, ...], objective: str, target: str, threads: int = 2) -> Suite:
+def _published(patterns: tuple[str, ...], objective: str, target: str, **more: Any) -> Suite:
     known = partial(public.published, objective=objective)
-    return Suite(patterns, {"objective": objective}, known, target, threads)
+    return Suite(patterns, {"objective": objective}, known, target, **more)
 
 
 def _against_plain_labelling(patterns: tuple[str, ...]) -> Suite:
@@ -51,6 +55,11 @@ def _hard(patterns: tuple[str, ...], objective: str, target: str, **more: Any) -
     return Suite(patterns, {"objective": objective}, public.hard, target, **more)
 
 
+def _without_zones(path: Path) -> tdtsp.Instance:
+    return replace(read(path), zones=())
+
+
+_AMAZON = _hard(("amazon/*",), "travel_time", "18 of 20 proved", seconds=10)
 SUITES = {
     "grid": _paper_grid("free"),
     "grid-no-wait": _paper_grid("no_wait"),
@@ -58,7 +67,7 @@ SUITES = {
         _PAPER,
         _TRAVEL_TIME,
         public.on_any_grid,
-        "all proved and met, 2 infeasible, under 200 MB",
+        "all proved and met",
         threads=1,
     ),
     "makespan": _published(_PAPER, "makespan", "all proved and met", threads=1),
@@ -69,15 +78,24 @@ SUITES = {
     "wide-grid": _against_plain_labelling(_WIDE),
     "large": Suite(_LARGE, _TRAVEL_TIME, public.on_any_grid, "all 84 proved"),
     "large-grid": _against_plain_labelling(_LARGE),
-    "static": _published(("static/*/*",), "travel_time", "215 of 235 proved, 230 met in 10 s"),
+    "static": _published(("static/*/*",), "travel_time", "215 of 235 proved", seconds=10),
     "open": _hard(("open/*.json",), "makespan", "all 44 proved"),
     "no-windows": _hard(("no_windows/[345]0_*.json",), "makespan", "all 30 proved"),
     "no-windows-60": _hard(("no_windows/60_*.json",), "makespan", "5 of 10 proved"),
     "tsplib": _hard(
         ("tsplib/*",),
         "travel_time",
-        "15 of 17 proved, with ftv170 and ch150; att48 in 1 s",
+        "15 of 17 proved",
         takes=public.is_for_a_proof,
     ),
     "sop": _hard(("tsplib/*.sop",), "travel_time", "8 of 11 proved"),
+    "amazon": _AMAZON,
+    "amazon-no-zones": replace(_AMAZON, read=_without_zones),
+    "pickup-delivery": Suite(
+        ("pickup_delivery/*.txt",),
+        _TRAVEL_TIME,
+        public.with_solutions,
+        "proved up to 20 pairs, a mean gap of 3% beyond",
+        seconds=30,
+    ),
 }

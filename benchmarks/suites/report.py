@@ -1,19 +1,17 @@
 """The Markdown summary of solved suites."""
 
 import math
-from collections import Counter
 from collections.abc import Iterator
-from statistics import geometric_mean, median
+from statistics import geometric_mean, mean, median
 from typing import NamedTuple
 
-from benchmarks.markdown import duration, number, page, share, table
+from benchmarks.markdown import duration, number, page, percent, share, table
 from benchmarks.measure import FAULTS, charged_seconds, fault, proved, seconds_to
 from benchmarks.public import PUBLISHED_ROUNDING, PUBLISHED_SLACK, Known
 from benchmarks.suites.catalogue import SUITES
 from benchmarks.worker import Record
 
-SOON = 10.0  # seconds in which to meet the known value
-AT_ONCE, NEAR = 2.0, 0.01  # seconds in which to come within this share of the best known tour
+NEAR = 0.01  # of the best known tour
 
 
 class Solve(NamedTuple):
@@ -75,22 +73,18 @@ def _overview(name: str, solves: list[Solve]) -> Record:
     records = [solve.record for solve in solves]
     seconds = [charged_seconds(record) for record in records]
     to_known = [solve.seconds_to_known for solve in solves if solve.known]
-    to_near = [solve.seconds_to_near for solve in solves if not proved(solve.record)]
-    limits = Counter(f"{record['threads']} x {record['time_limit']:g} s" for record in records)
+    gaps = [1.0 if r.get("gap") is None else r["gap"] for r in records if not proved(r)]
+    limits = dict.fromkeys(f"{r['threads']} x {r['time_limit']:g} s" for r in records)
     return {
         "Suite": name,
-        "Target": SUITES[name].target,
         "Proved": share(map(proved, records)),
-        "Infeasible": sum(record["status"] == "infeasible" for record in records),
-        "Faults": sum(solve.fault is not None for solve in solves),
+        "Gap of the rest": percent(mean(gaps)) if gaps else "-",
         "Met": share(at < math.inf for at in to_known),
-        f"Met in {SOON:g} s": share(at <= SOON for at in to_known),
-        f"Unproved, near in {AT_ONCE:g} s": share(at <= AT_ONCE for at in to_near),
         "Median": duration(median(seconds)),
-        "Longest": duration(max(seconds)),
         "Total": duration(sum(seconds)),
         "Peak MiB": f"{max(record.get('peak_mib', 0) for record in records):.0f}",
-        "Threads x limit": ", ".join(f"{limit} ({count})" for limit, count in limits.items()),
+        "Threads x limit": ", ".join(limits),
+        "Target": SUITES[name].target,
     }
 
 
