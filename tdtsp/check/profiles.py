@@ -14,7 +14,7 @@ class Moment(NamedTuple):
     zero: float
     offset: float
     step: float | None = None  # of a grid that begins at `zero`
-    reach: float = 0.0  # a breakpoint this near to a time of the grid lies on it
+    snap: float = 0.0  # a breakpoint this near to a time of the grid lies on it
 
     def offset_of(self, time: float) -> float:
         """Count a breakpoint's time from `zero`."""
@@ -22,7 +22,7 @@ class Moment(NamedTuple):
         if self.step is None:
             return offset
         nearest = self.step * round(offset / self.step)
-        return nearest if abs(nearest - offset) <= self.reach else offset
+        return nearest if abs(nearest - offset) <= self.snap else offset
 
 
 class Reading(NamedTuple):

@@ -104,7 +104,7 @@ class Replay:
             raise fault_at(visit, f"{key!r} is {quote(reported)}, but {why} {quote(due)}")
         return reported
 
-    def _reach(self, step: float) -> float:
+    def _snap(self, step: float) -> float:
         return max(FORGIVEN * step, 2 * self._ulp)
 
     def _rounded_up(self, length: float, drift: float = 0.0) -> float:
@@ -128,9 +128,9 @@ class Replay:
     def _inward(self, first: float, last: float) -> tuple[float, float]:
         origin, step = self._origin, self._step
         if step is not None:
-            first = origin + _up_to_grid(first - origin, step, self._reach(step))
+            first = origin + _up_to_grid(first - origin, step, self._snap(step))
             if last < math.inf:
-                last = origin - _up_to_grid(origin - last, step, self._reach(step))
+                last = origin - _up_to_grid(origin - last, step, self._snap(step))
         return first, last
 
     def _begin(self, visit: Visit) -> float:
@@ -183,7 +183,7 @@ class Replay:
             return Moment(0.0, departure)
         offset = self._step * round((departure - self._origin) / self._step)
         self._expect(visit, "depart", self._origin + offset, "the nearest time on the grid is")
-        return Moment(self._origin, offset, self._step, self._reach(self._step))
+        return Moment(self._origin, offset, self._step, self._snap(self._step))
 
     def _drive(self, here: Visit, there: Visit, departure: float) -> float:
         instance = self._instance
@@ -225,7 +225,7 @@ class Replay:
         if longest is None:
             return
         if step is not None:
-            longest = -_up_to_grid(-longest, step, self._reach(step))
+            longest = -_up_to_grid(-longest, step, self._snap(step))
         if duration > longest + 2 * self._tolerance:
             raise CheckError(
                 f"The tour takes {quote(duration)} from leaving the start, "
@@ -244,8 +244,8 @@ class Replay:
         earliest, latest, step = required.earliest, required.latest, self._step
         if required.after_leaving:
             if step is not None:
-                earliest = _up_to_grid(earliest, step, self._reach(step))
-                latest = -_up_to_grid(-latest, step, self._reach(step))
+                earliest = _up_to_grid(earliest, step, self._snap(step))
+                latest = -_up_to_grid(-latest, step, self._snap(step))
             earliest, latest = left_start + earliest, left_start + latest
         else:
             earliest, latest = self._inward(earliest, latest)

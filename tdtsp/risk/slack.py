@@ -105,8 +105,8 @@ class _Pass:
                 leaving = self._tidy(self._leaving(before, visit.stop, arriving, counts))
 
     def _slack(self, spans: Spans, arrival: float) -> float | None:
-        reach = 2 * self._clearance
-        last = next((b for a, b in spans if a - reach <= arrival <= b + reach), arrival)
+        margin = 2 * self._clearance
+        last = next((b for a, b in spans if a - margin <= arrival <= b + margin), arrival)
         if last == math.inf:
             return None
         return last - arrival if last - arrival > self._tolerance else 0.0

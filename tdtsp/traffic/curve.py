@@ -17,7 +17,7 @@ KNOTS_PER_HOUR = 2
 KNOTS = 24 * KNOTS_PER_HOUR
 
 _HEIGHTS = (0.02, 0.1, 0.2, 0.4)  # standard deviations of the curve
-_REACHES = (1.0, 2.0, 4.0)  # hours over which it changes
+_LENGTH_SCALES = (1.0, 2.0, 4.0)  # hours over which it changes
 _LIKENESSES = (0.3, 0.8)  # correlations between the kinds of day
 _SIZE = len(KINDS) * KNOTS
 
@@ -76,8 +76,8 @@ def _priors() -> list[Floats]:
     angles = np.arange(KNOTS) * np.pi / KNOTS
     hours_apart = 24 / np.pi * np.abs(np.sin(angles[:, None] - angles))
     priors = []
-    for height, reach, likeness in product(_HEIGHTS, _REACHES, _LIKENESSES):
-        scaled = np.sqrt(3) * hours_apart / reach
+    for height, length_scale, likeness in product(_HEIGHTS, _LENGTH_SCALES, _LIKENESSES):
+        scaled = np.sqrt(3) * hours_apart / length_scale
         one_day = height**2 * (1 + scaled) * np.exp(-scaled) + 0.2  # and any level
         priors.append(np.asarray(np.kron([[1, likeness], [likeness, 1]], one_day), dtype=float))
     return priors

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 MARGIN = 0.12
 MOST_NAMES = 40
-REACH = 1.25  # times the route's size: how far beside it a skipped stop is still drawn
+NEARBY = 1.25  # times the route's size: how far beside it a skipped stop is still drawn
 # In points. A letter is about 0.6 of its size wide.
 NAME_SIZE, NAME_LIFT, LETTER_WIDTH = 8, 6, 0.6
 
@@ -126,8 +126,8 @@ def _skipped_nearby(plan: Plan) -> list[tuple[Row, Point]]:
     route, skipped = maps.locations(plan), maps.skipped_places(plan)
     points = _unsplit(plan, route + [point for _, point in skipped]) * (1, _aspect(plan))
     own, others = points[: len(route)], points[len(route) :]
-    reach = REACH * np.ptp(own, axis=0).max() or math.inf
-    is_near = (own.min(axis=0) - reach <= others) & (others <= own.max(axis=0) + reach)
+    margin = NEARBY * np.ptp(own, axis=0).max() or math.inf
+    is_near = (own.min(axis=0) - margin <= others) & (others <= own.max(axis=0) + margin)
     return list(compress(skipped, is_near.all(axis=1)))
 
 

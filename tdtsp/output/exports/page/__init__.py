@@ -9,7 +9,7 @@ import jinja2
 from tdtsp.output import changes, risks, wording
 from tdtsp.output.exports.page.chart import Chart
 from tdtsp.output.exports.page.lines import lines
-from tdtsp.output.exports.page.sketch import TILE_SERVER, Sketch
+from tdtsp.output.exports.page.route_map import TILE_SERVER, RouteMap
 from tdtsp.output.plan import Plan
 from tdtsp.problem.display import printable
 from tdtsp.problem.globe import Point
@@ -47,7 +47,7 @@ def render(plan: Plan, roads: list[list[Point]] | None) -> str:
         skipped=list(lines(plan, plan.skipped, chart)),
         chart=chart,
         trips=[row.trip or 1 for row in plan.rows],
-        sketch=Sketch(plan, roads) if plan.is_located else None,
+        route_map=RouteMap(plan, roads) if plan.is_located else None,
     )
 
 

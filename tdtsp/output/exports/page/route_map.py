@@ -37,7 +37,7 @@ class Tile(NamedTuple):
     size: float
 
 
-class Sketch:
+class RouteMap:
     """A route that fills its frame. On the globe it has Mercator's projection, as tiles do.
 
     Attributes
