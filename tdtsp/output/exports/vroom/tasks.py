@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable
 
 from tdtsp.formats.fields import without_point
@@ -39,6 +40,11 @@ class ReplyTasks:
         self.served = {row.stop.name for row in plan.rows[1:]} & names
         self.unassigned = plan.result.skipped if plan.rows else list(self.by_name)
         self._breaks = list(self.echo.breaks) if self.echo else []
+        self._under_way = plan.result.under_way
+        if self._under_way is not None:  # They are taken in the order of their first windows.
+            real = (rest for rest in self._breaks if rest.get("service"))
+            ordered = sorted(real, key=lambda r: min(r.get("time_windows") or [[0, math.inf]]))
+            self._breaks = ordered[self._under_way.breaks_taken :]
 
     def of(self, stop: Stop) -> TaskEcho:
         if stop.reload and stop.name != self._instance.start:  # VROOM has no such step.
@@ -70,10 +76,12 @@ class ReplyTasks:
             return is_open and abs(wanted.get("service", 0) - (rest.end - rest.start)) < 1e-3
 
         # One that has windows goes first, since one without fits anywhere.
-        for wanted in sorted(filter(fits, self._breaks), key=lambda w: "time_windows" not in w):
+        fitting = sorted(filter(fits, self._breaks), key=lambda w: "time_windows" not in w)
+        # Under way, the next may be overdue, and so fit no window.
+        for wanted in fitting if self._under_way is None else self._breaks:
             self._breaks.remove(wanted)
             return {key: wanted[key] for key in ("id", "description") if key in wanted}
-        return {"id": number}
+        return {"id": number + (self._under_way.breaks_taken if self._under_way else 0)}
 
     @staticmethod
     def amounts(measures: Iterable[float]) -> list[float]:
