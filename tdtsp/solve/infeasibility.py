@@ -26,8 +26,8 @@ def find_conflict(instance: Instance, options: Options, limits: Limits) -> Confl
     budget = replace(limits, deadline=deadline, stop=threading.Event())
 
     def feasible(instance: Instance, options: Options) -> bool | None:
-        # At this gap the first tour ends the search; a bound on the finish shows a day too short.
-        options = replace(options, objective=Objective(makespan=1.0), gap=1.0, labelling=True)
+        # At this gap the first tour ends the search.
+        options = replace(options, objective=_telling(instance), gap=1.0, labelling=True)
         try:
             budget.check()
             trial = Problem(buffered(instance, float(options.buffer)), options)
@@ -52,6 +52,14 @@ def find_conflict(instance: Instance, options: Options, limits: Limits) -> Confl
     except (KeyboardInterrupt, LimitReached):
         budget.stop.set()
         return Conflict([], "No tour keeps every rule.")
+
+
+def _telling(instance: Instance) -> Objective:
+    """The objective whose bound soonest shows that the shift, or else the day, is too short."""
+    hours = () if instance.end is None else instance.stops[instance.index(instance.end)].windows
+    length = hours[-1][1] - instance.origin if hours else math.inf
+    is_shorter = instance.max_duration is not None and instance.max_duration < length
+    return Objective(duration=1.0) if is_shorter else Objective(makespan=1.0)
 
 
 def _by_closing_time(instance: Instance) -> list[str]:
