@@ -188,3 +188,10 @@ def test_refusals(tmp_path):
         ]:
             with pytest.raises(tdtsp.InputError, match=words):
                 tdtsp.export(ruled_day(), file, **keywords)
+
+
+def test_a_day_of_which_no_trip_is_left():
+    day = tdtsp.Instance([tdtsp.Stop("yard"), tdtsp.Stop("mill")], [[0, 5], [5, 0]], end=None)
+    over = tdtsp.replan(day, tdtsp.solve(day), now=9, after="mill")
+    steps = reply_to(over)["routes"][0]["steps"]
+    assert [(step["type"], step["arrival"]) for step in steps] == [("start", 9), ("end", 9)]

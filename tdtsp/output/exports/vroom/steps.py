@@ -45,9 +45,9 @@ class _Route:
 
     def start(self, row: Row, load: Json) -> None:
         assert row.start is not None
-        assert row.depart is not None
         self._load, service = load, row.stop.service
-        begins = row.start if service else min([row.depart, *(r.start for r in self._rests[:1])])
+        leaves = row.start if row.depart is None else row.depart  # No trip may be left of the day.
+        begins = row.start if service else min([leaves, *(r.start for r in self._rests[:1])])
         self._add({"type": "start"} | self._place_of(row), begins, begins, service=service)
 
     def go(self, before: Row, row: Row, load: Json) -> None:
