@@ -1,4 +1,4 @@
-"""Trips, reloads, the goods on board and a break on the road, in each output but the page."""
+"""Trips, reloads, the goods on board and a break on the road, in each output."""
 
 import csv
 import io
@@ -125,3 +125,14 @@ def test_an_open_route_has_a_second_trip_only_if_it_goes_on_after_the_reload(tou
         INSTANCE, end=None, breaks=(), stops=STOPS[:3], travel_time=np.ones((3, 3)), one_of=()
     )
     assert Plan(dictated(instance, tour)).totals.trips == 1 + (tour[1] == "Dock")
+
+
+def test_the_page_says_the_goods_once_and_that_the_return_unloads_them():
+    details = [("Delivery", "five"), ("Pickup kg", "two")]
+    stops = [replace(stop, details=details) if stop.name == "Mill" else stop for stop in STOPS]
+    file = io.BytesIO()
+    tdtsp.export(tdtsp.schedule(replace(INSTANCE, stops=stops), DAY), file, format="html")
+    page = file.getvalue().decode()
+    assert ">Unload 1<" in page
+    assert "Pickup kg" in page
+    assert "five" not in page

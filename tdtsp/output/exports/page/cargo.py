@@ -2,10 +2,14 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
+from tdtsp.formats.tables.columns import words_of
+from tdtsp.formats.tables.meanings import meaning_of
 from tdtsp.output import wording
 from tdtsp.output.plan import Plan, Row
 from tdtsp.problem.display import printable
-from tdtsp.problem.loads import measures
+from tdtsp.problem.loads import GOODS, measures
 
 
 def handled(row: Row) -> str:
@@ -13,9 +17,18 @@ def handled(row: Row) -> str:
     moves = wording.handling(row)
     if not row.load or not (moves or row.role == "start"):
         return ""
-    if not (moves and row.loaded == row.load) and (any(row.load) or row.role != "return"):
-        moves.append(f"{wording.goods(row.load)} on board" if any(row.load) else "empty")
+    held = row.load
+    if row.role == "return":  # Its load is what comes home, before any unloading.
+        held = tuple(np.subtract(held, row.unloaded).round(9).tolist())
+    if not (moves and row.loaded == held) and (any(held) or row.role != "return"):
+        moves.append(f"{wording.goods(held)} on board" if any(held) else "empty")
     return "; ".join(moves).capitalize()
+
+
+def is_told(heading: str, row: Row) -> bool:
+    """Whether `handled` says all that a table's column does. Its heading may add a unit."""
+    is_bare = len(row.load) == 1 and len(words_of(heading)) == 1
+    return is_bare and bool(wording.handling(row)) and meaning_of(heading, GOODS) is not None
 
 
 def undelivered(plan: Plan, row: Row) -> Iterator[str]:

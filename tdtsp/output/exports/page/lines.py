@@ -72,7 +72,7 @@ def lines(plan: Plan, rows: list[Row], chart: Chart) -> Iterator[Line]:
 
     for row in rows:
         is_known = row.role == ("start" if plan.is_under_way else "return")
-        details = () if is_known else row.stop.details
+        details = [] if is_known else [d for d in row.stop.details if not cargo.is_told(d[0], row)]
         leave = moment(row.end if row.depart is None else row.depart)
         yield Line(
             role=row.role,
