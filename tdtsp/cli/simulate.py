@@ -15,6 +15,7 @@ from tdtsp.formats import read_result
 from tdtsp.formats.source import blaming
 from tdtsp.output.risks import as_json
 from tdtsp.problem import scalars
+from tdtsp.problem.errors import warn
 from tdtsp.risk.simulation import DEFAULT_DAYS, MAX_DAYS, simulate
 
 EXAMPLES = """\
@@ -39,6 +40,9 @@ def run(arguments: argparse.Namespace) -> Exit:
     seed = scalars.whole(arguments.seed, "--seed", 0, 2**64 - 1)
     plan = read_result(arguments.plan)
     instance = read_instance(arguments)
+    if plan.closest is not None:
+        warn(f"{arguments.plan} has no tour, so its closest plan is simulated.")
+        plan = plan.closest
     with blaming(arguments.plan):
         risk = simulate(instance, plan, days=days, seed=seed)
     print(json.dumps(as_json(risk)) if arguments.json else risk)

@@ -56,3 +56,10 @@ def test_from_a_log_to_pictures_and_a_checked_plan(run):
     assert run(f"convert {day} -o log.csv").is_refusal("is an input")
     assert run("convert day.json --plot curve.svg").is_refusal("--trips")
     assert run("solve day.json --weekday mon").is_refusal("--trips")
+
+
+def test_a_result_without_a_tour_gives_its_closest_plan(run):
+    short = f"{DAY} --max-duration 30min"
+    assert run(f"solve {short} -o plan.json").code == 3
+    ran = run(f"simulate {short} --plan plan.json --spread 0")
+    assert (ran.code, "closest plan is simulated" in ran.err) == (0, True)
