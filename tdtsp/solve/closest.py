@@ -9,7 +9,7 @@ import contextvars
 import math
 import threading
 import time
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import replace
@@ -34,7 +34,8 @@ _SECONDS_BESIDE = 2.0  # likewise, where no quick answer is to be held up
 # Without a tour, before the second search begins: a share of the time limit, and seconds.
 _PATIENCE_SHARE, _LEAST_PATIENCE, _MOST_PATIENCE = 0.15, 0.15, 5.0
 _SECONDS_PER_ARC = 1e-6  # more than a large day takes to its first tour
-_SHARE_FOR_CURE = 0.2
+_SHARE_FOR_CURE, _SHARE_FOR_SHIFT = 0.2, 0.5
+_VISITS_IN_A_PRICE = 2.5  # of average length; a steeper price traps the tour search
 _SHARE_OF_MEMORY = 0.25  # of a search beside the first
 _SHARP = 1e3  # Prices of up to this many times a tour's cost do not blur it.
 
@@ -160,10 +161,22 @@ def _search(
     # Stops that may be skipped, or lifted windows, may pass a limit on size.
     with suppress(InputError, MemoryError):
         share = 1 - _SHARE_FOR_CURE * wants_cure
-        closest = leaving_out_fewest(instance, among, solves, seconds, share)
+        tour = _filling_the_shift(instance, among, solves, seconds)
+        closest = leaving_out_fewest(instance, among, solves, seconds, share, tour)
         if closest is not None and closest.left_out and wants_cure:
             return _Found(closest, find_cure(instance, closest, solves, seconds))
     return _Found(closest)
+
+
+def _filling_the_shift(
+    instance: Instance, among: Collection[str], solves: SideSolves, seconds: float
+) -> list[str] | None:
+    """A tour to start from. Only a short one makes room for one more stop, whatever it costs."""
+    if not instance.max_duration:
+        return None
+    price = _VISITS_IN_A_PRICE * instance.max_duration / len(instance.stops)
+    day = excused(instance, [name for name in required_stops(instance) if name in among], price)
+    return solves.within(_SHARE_FOR_SHIFT).tour(day, seconds / 2, objective="duration")
 
 
 def leaving_out_fewest(
@@ -172,6 +185,7 @@ def leaving_out_fewest(
     whole: SideSolves,
     seconds: float,
     share: float = 1.0,
+    tour: Sequence[str] | None = None,
 ) -> Result | None:
     """Find the closest plan that leaves out no required stops but those in `among`.
 
@@ -185,7 +199,7 @@ def leaving_out_fewest(
     ceiling = cost_ceiling(free)
     price, is_dear_enough = min(ceiling, MAX_MAGNITUDE), ceiling <= MAX_MAGNITUDE
     priced = excused(instance, required, price)
-    found = solves.briefly(priced, seconds)
+    found = solves.briefly(priced, seconds, tour)
     if found.status == "unknown" and not whole.are_over:
         found = whole.solve(priced, gap=1.0)
         found = restated(found, status="feasible", options=solves.options)

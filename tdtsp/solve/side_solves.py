@@ -95,16 +95,18 @@ class SideSolves:
         self, instance: Instance, seconds: float, tour: Sequence[str] | None = None, **changes: Any
     ) -> Result:
         """Seek tours alone, since a proof is unlikely, and then solve: each for `seconds`."""
-        if len(instance.stops) > FEW_STOPS and METHODS.get().tours and not self.are_over:
-            limit = min(seconds, _SHARE_FOR_TOURS * self.seconds_left)
-            options = replace(self.options, time_limit=limit, **changes)
-            if found := self._tour(instance, options, tour):
-                tour, seconds = found, _SHARE_FOR_A_PROOF * seconds
+        if found := self.tour(instance, seconds, tour, **changes):
+            tour, seconds = found, _SHARE_FOR_A_PROOF * seconds
         return self.solve(instance, seconds, initial_tour=tour, gap=0.0, labelling=True, **changes)
 
-    def _tour(
-        self, instance: Instance, options: Options, first: Sequence[str] | None
+    def tour(
+        self, instance: Instance, seconds: float, first: Sequence[str] | None = None, **changes: Any
     ) -> list[str] | None:
+        """Seek tours alone, unless a solve would settle the day at once."""
+        if len(instance.stops) <= FEW_STOPS or not METHODS.get().tours or self.are_over:
+            return None
+        limit = min(seconds, _SHARE_FOR_TOURS * self.seconds_left)
+        options = replace(self.options, time_limit=limit, **changes)
         limits = limits_for(options, time.monotonic())
         search = None
         try:
