@@ -1,17 +1,19 @@
 """From what the dispatcher says, and the earlier plan, to how far the day has come."""
 
 from collections.abc import Iterable, Sequence
-from itertools import pairwise
+from itertools import pairwise, takewhile
 
 import numpy as np
 
-from tdtsp.problem import InputError, Instance, Result, Stop, scalars
+from tdtsp.problem import InputError, Instance, Result, Stop, Visit, scalars
+from tdtsp.problem.arrays import Floats
 from tdtsp.problem.display import show_time
 from tdtsp.problem.errors import warn
 from tdtsp.problem.under_way import UnderWay
 from tdtsp.remainder.hours import Grid
 
 _INSTANT = 1e-5  # A timetable keeps clear of a jump by less than this.
+_NOISE = 1e-9  # of a load
 
 
 def progress_of(
@@ -167,11 +169,24 @@ def _gone(instance: Instance, plan: Result, earlier: UnderWay) -> list[Stop]:
             gain = np.subtract(visit.load, before.load)
             left, taken = np.maximum(-gain, 0).tolist(), np.maximum(gain, 0).tolist()
             gone[name] = (
-                Stop(name, delivery=left, pickup=taken)
+                Stop(name, reload=True)
+                if _has_reloaded(instance, plan, before, gain)
+                else Stop(name, delivery=left, pickup=taken)
                 if has_orders
                 else Stop(name, load=gain.tolist())
             )
     return list(gone.values())
+
+
+def _has_reloaded(instance: Instance, plan: Result, before: Visit, gain: Floats) -> bool:
+    """Whether the goods gained at the stop after `before` were needed for the next deliveries."""
+    stops, tour = {stop.name: stop for stop in instance.stops}, plan.tour or []
+    ahead = takewhile(
+        lambda name: name in stops and name != instance.start and not stops[name].reload,
+        tour[tour.index(before.stop) + 2 :],
+    )
+    needed = sum((np.array(stops[name].delivery) for name in ahead), np.zeros_like(gain))
+    return bool(np.any((gain > 0) & (needed > np.multiply(before.load or 0.0, 1 + _NOISE))))
 
 
 def _loaded(

@@ -10,9 +10,9 @@ from tdtsp.check import check
 from tdtsp.day.keywords import checked_options
 from tdtsp.day.progress import progress_of
 from tdtsp.day.promises import Keeping, Kept, Promises
-from tdtsp.explain.skipping import ADVICE
+from tdtsp.day.reasons import own_reason
 from tdtsp.problem import Conflict, InputError, Instance, Options, Result, Visit
-from tdtsp.problem.buffer import buffer_length
+from tdtsp.problem.buffer import buffer_length, buffered
 from tdtsp.problem.errors import listing, quote, warn
 from tdtsp.problem.excusing import unserved
 from tdtsp.problem.notation.objects import Written
@@ -90,6 +90,11 @@ def replan(
     started = time.monotonic()
     plan = _with_tour(plan)
     chosen = checked_options("replan", instance, options, plan.options)
+    if plan.options.lazy is not None:
+        warn(
+            "The plan was made with lazy, which replan does not call. If its limits are rules and "
+            "not mere cuts, give them to the instance as limits."
+        )
     start = instance.stops[instance.index(instance.start)]
     under_way = progress_of(
         instance,
@@ -162,9 +167,8 @@ class _Replanning:
         if len(self._under_way.done) > 1:  # The caller did not ask for it, and it binds nothing.
             options = replace(options, fixed_start=False)
         reason = find_conflict(rest, options, limits_for(options, self._started))
-        message = reason.message.removesuffix(ADVICE)
-        message = message.replace("the longest shift of", "the shift's remaining")
-        return restated(result, conflict=Conflict(reason.stops, message))
+        day = buffered(self._day, float(self._options.buffer))
+        return restated(result, conflict=own_reason(reason, rest, day, self._under_way))
 
     def _closest(self, rest: Remainder, closest: Result) -> Result:
         """Given which stops it leaves out, it too keeps what promises it can."""

@@ -187,3 +187,28 @@ def test_the_command_plans_again_and_its_files_are_taken_like_any_other(
     features = json.loads((tmp_path / "a.geojson").read_text())["features"]
     points = [f["properties"]["name"] for f in features if f["geometry"]["type"] == "Point"]
     assert points == ["mill", "farm", "depot"]
+
+
+def test_a_reason_speaks_of_the_callers_own_capacity_and_shift():
+    day, plan = round_of(Stop("quay", delivery=3), Stop("farm", delivery=2), capacity=5)
+    fuller = replace(day, stops=[replace(s, pickup=3) if s.delivery else s for s in day.stops])
+    said = tdtsp.replan(fuller, plan, now="08:45", after="mill").conflict.message
+    assert "come to 6, which is 1 over the capacity of 5." in said
+    said = tdtsp.replan(*round_of(max_duration="2h"), now="08:15").conflict.message
+    assert said.endswith("the shift, which counts from the planned departure at 08:00.")
+
+
+def test_it_says_that_lazy_no_longer_binds():
+    day, _ = round_of()
+    with pytest.warns(UserWarning, match="made with lazy"):
+        tdtsp.replan(day, tdtsp.solve(day, lazy=lambda flow: []), now="08:45", after="mill")
+
+
+@pytest.mark.parametrize("is_saved", [False, True])
+def test_goods_from_a_reload_that_is_gone_are_not_on_board(is_saved):
+    goods = Stop("mill", delivery=4), Stop("quay", reload=True), Stop("farm", delivery=4)
+    day, plan = round_of(*goods, capacity=5)
+    stops = [stop for stop in day.stops if not stop.reload]
+    fewer = replace(day, stops=stops, travel_time=np.full((3, 3), 20))
+    again = replan_quietly(fewer, plan.to_dict() if is_saved else plan, now="08:45", after="mill")
+    assert (again.left_out, again.schedule[0].load) == (["farm"], 0)
