@@ -19,6 +19,7 @@ from tdtsp.problem.display import show_number
 
 Restriction = Literal["capacity", "max_duration"] | Break | Limit | Group
 
+BELOW_ZERO = " The load must also never fall below 0."
 ROAD_ADVICE = (
     " Breaks are taken only at stops. It would be enough to allow them on the road, with "
     "--break-anywhere, or as on_road in Python."
@@ -90,7 +91,7 @@ def blame_limits(instance: Instance, trials: Trials, lifted: str) -> Conflict:
     message = f"No tour keeps {names} along with the other rules{f', even{lifted}' * bool(lifted)}."
     change = f"If {cures[-1]}" if cures else f"Without {'it' if len(blamed) == 1 else 'them'}"
     if "capacity" in blamed and not cures and measures(instance)[1].min() < 0:
-        message += " The load must also never fall below 0."
+        message += BELOW_ZERO
     tied = {name for limit in blamed if isinstance(limit, Group) for name in limit.names}
     return Conflict(
         [stop.name for stop in instance.stops if stop.name in tied],
