@@ -1,6 +1,6 @@
 """From what the dispatcher says, and the earlier plan, to how far the day has come."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Sequence, Set
 from itertools import pairwise, takewhile
 
 import numpy as np
@@ -112,6 +112,7 @@ def _served(
 def _dropped(
     instance: Instance, plan: Result, served: Sequence[str], earlier: Sequence[str], drop: object
 ) -> tuple[str, ...]:
+    drop = sorted(drop, key=str) if isinstance(drop, Set) else drop  # Its order means nothing.
     names = [] if drop is None else _names(drop, "drop", _known(instance, plan, earlier))
     for name in names:
         if name in served or name == instance.end:

@@ -14,6 +14,7 @@ class Roads:
     """Keeps the roads between `names`, but for those that lead to a `barred` stop.
 
     Unless `here` is the start, the start's only road leads there, in no time and for nothing.
+    So does a road home from a reload stop at the start's place, which `--reload` gives none.
     """
 
     def __init__(
@@ -23,6 +24,7 @@ class Roads:
         self._rows = np.array([instance.index(name) for name in names])
         self._hop = names.index(instance.start), names.index(here)
         self._has_left = here != instance.start
+        self._is_home = self._has_left and _reloads_at_start(instance, here)
 
     def of(self, profile: Profile) -> Profile:
         if isinstance(profile, Arcs):
@@ -56,6 +58,8 @@ class Roads:
         if self._has_left:
             matrices[..., start, :] = matrices[..., here] = math.inf
             matrices[..., start, here] = 0.0
+        if self._is_home:
+            matrices[..., here, start] = 0.0
         return matrices
 
     def _arcs(self, profile: Arcs) -> Arcs:
@@ -66,5 +70,20 @@ class Roads:
             origins.remove(start)
             destinations.remove(self._here)
             hops.append(Arc(start, self._here, [0], [0]))
-        kept = (a for a in profile.arcs if a.origin in origins and a.destination in destinations)
+        kept = [a for a in profile.arcs if a.origin in origins and a.destination in destinations]
+        if self._is_home:
+            kept = [a for a in kept if (a.origin, a.destination) != (self._here, start)]
+            hops.append(Arc(self._here, start, [0], [0]))
         return Arcs([*hops, *kept], profile.between)
+
+
+def _reloads_at_start(instance: Instance, name: str) -> bool:
+    """Whether a reload stop has no road to the start, and otherwise the start's own roads."""
+    start, opens = instance.start, instance.origin
+    if not instance.stops[instance.index(name)].reload:
+        return False
+    others = [stop.name for stop in instance.stops if not stop.reload and stop.name != start]
+    return instance.travel(name, start, opens) == math.inf and all(
+        instance.travel(name, other, opens) == instance.travel(start, other, opens)
+        for other in others
+    )
