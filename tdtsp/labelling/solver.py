@@ -10,7 +10,7 @@ from tdtsp.kernel.relaxation import Relaxation
 PLAIN_WIDTH = 1000
 _LEAST_WIDENING, _MOST_WIDENING, WIDEST = 3, 8, 1 << 31
 _NO_LIFT = 3  # a beam this wide adds nothing to the walks' bound
-_LIFTS_IN_REACH, _SHRUNK_GAP = 3, 0.6
+_CLOSABLE_LIFTS, _SHRUNK_GAP = 3, 0.6
 _QUICKER_UNDER_BOUNDS = 0.4  # than the kernel counts, since bounds end most extensions at once
 
 
@@ -43,6 +43,11 @@ class Labelling:
     def __init__(self, widest: int = WIDEST) -> None:
         self.work_to_close, self._closable_gap = math.inf, 0.0
         self._width, self._widest, self._work_per_width = 0, widest, math.inf
+        self._last = (
+            math.nan,
+            0,
+            0.0,
+        )  # the walks' bound under the last beam, its width and its lift
 
     @property
     def pace(self) -> tuple[int, float]:
@@ -96,7 +101,12 @@ class Labelling:
         self._width, self._work_per_width = width, max(found.work, 1e-6) / width
         lift, gap = found.bound - bound, min(cutoff, found.cost) - bound
         if 0 < lift < gap < math.inf and width < self._widest:
-            self._closable_gap = min(_LIFTS_IN_REACH * lift, _SHRUNK_GAP * gap)
-            widening = (gap / lift - 1) * math.log(max(width / _NO_LIFT, 2))
+            self._closable_gap = min(_CLOSABLE_LIFTS * lift, _SHRUNK_GAP * gap)
+            slope = lift / math.log(max(width / _NO_LIFT, 2))
+            last_bound, last_width, last_lift = self._last
+            if bound == last_bound and width > 2 * last_width:  # the rise flattens
+                slope = min(slope, (lift - last_lift) / math.log(width / last_width))
+            self._last = bound, width, lift
+            widening = (gap - lift) / max(slope, 1e-9 * gap)
             self.work_to_close = found.work * math.exp(min(widening, 50))
         return found

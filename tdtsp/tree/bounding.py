@@ -30,7 +30,9 @@ from tdtsp.walks.resolution import first_bucket_width
 _BEAM_ON_THE_WAY, _BEAM_WHEN_SETTLED = 0.07, 0.15
 _FIRST_BEAM_AFTER, _LEAST_BEAM_WORK = 0.015, 0.01
 _RISE_TO_SPLIT_STARTS = 0.15  # of a step, as a share of the gap: the parts can do the rest
-_WORTH_A_PROOF = 3  # a beam that promises one may take this many times the node's work so far
+# A beam that promises a proof may take so many times the ascent's work. Earlier beams do not count,
+# or each that failed would pay for a wider one, while a few more steps would have done.
+_WORTH_A_PROOF = 2
 # Fixing pays once the gap is this share of the cost, and again when it has shrunk to this share.
 _GAP_TO_FIX, _GAP_TO_FIX_AGAIN = 0.06, 0.6
 _WORTH_REBUILDING = 0.6  # the share of its departures that a network has left
@@ -194,7 +196,7 @@ class Bounder:
     @property
     def _goes_for_proof(self) -> bool:
         labelling = self._labelling
-        is_promising = labelling.work_to_close < _WORTH_A_PROOF * self._work
+        is_promising = labelling.work_to_close < _WORTH_A_PROOF * self._ascent_work
         return self._beam_is_current and is_promising and not self._is_next_beam_too_long
 
     @property

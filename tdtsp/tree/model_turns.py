@@ -21,7 +21,7 @@ _MODEL_PER_WALKS = 1.5  # on one thread: its share of the work, when both have s
 _DIVE = 0.5  # share of the gap, above the least bound, within which the model takes a child next
 # The model opens first if the walks' start takes so many times the work to build it; and it leads
 # if that start still takes so many times the work so far.
-_SLOW_START, _OUT_OF_REACH = 3, 30
+_SLOW_START, _FAR_TOO_SLOW_START = 3, 30
 _SLOW_START_IF_LED = 0.05  # the same where the model leads, and its duals start the walks
 
 
@@ -111,7 +111,7 @@ class ModelTurns:
             return False
         if not self.has_opened:
             return True
-        self.leads |= work > _OUT_OF_REACH * spent.elapsed
+        self.leads |= work > _FAR_TOO_SLOW_START * spent.elapsed
         return self.leads and work > self.work
 
     def run(self, work: float, frontier: Frontier, root: OpenNode) -> None:
