@@ -116,7 +116,7 @@ def test_the_timing_of_many_stops_and_breaks_heeds_the_time_limit():
         search.offer(tours.best)
     search.offer(tours.best, hasty=True)
     table, _ = best_timetable(search.best)
-    assert table.cost == pytest.approx(search.cost, rel=1e-9)
+    assert table.value == pytest.approx(search.cost, rel=1e-9)
     assert search.cost <= 1.001 * tours.cost
 
 
@@ -140,4 +140,4 @@ def test_a_timing_that_missed_the_best_is_reported_at_what_its_timetable_costs()
     order = problem.order(["yard", "mill", "yard"], "the tour")
     early = Timing(30.0, np.array([0.0, 100.0, 110.0]) / problem.time.unit)
     table, _ = best_timetable(Timed(problem, order, early))
-    assert table.cost == pytest.approx(20)
+    assert table.value == pytest.approx(20)

@@ -9,7 +9,7 @@ from tdtsp.problem import Instance, Stop, Visit
 from tdtsp.problem.arrays import Floats
 from tdtsp.problem.errors import quote
 
-LOAD_TOLERANCE = 1e-9  # of all that the stops give and take, in each measure
+LOAD_TOLERANCE = 1e-9  # of all that the stops give and take, each at most twice the capacity
 
 
 def check_loads(instance: Instance, visits: Sequence[Visit]) -> None:
@@ -21,7 +21,9 @@ def check_loads(instance: Instance, visits: Sequence[Visit]) -> None:
         return
     capacity = np.array(instance.capacity)
     slack = LOAD_TOLERANCE * sum(
-        np.abs(stop.load) + stop.delivery + stop.pickup for stop in instance.stops
+        np.minimum(np.abs(amount), 2 * capacity)
+        for stop in instance.stops
+        for amount in (stop.load, stop.delivery, stop.pickup)
     )
     stops = [instance.stops[instance.index(visit.stop)] for visit in visits]
     loads, carried = np.zeros_like(capacity), np.zeros_like(capacity)

@@ -54,7 +54,7 @@ class Problem:
         hours = self.stops[0].windows if self.closed else ()
         home = [(instance.origin, hours[-1][1])] if hours else []
         *between, back = self.time.windows([*(stop.windows for stop in self.stops[1:]), home])
-        self.rules = lower(instance, options, self.time, self.stops)
+        self.rules = lower(instance, options, self.time, self.stops, self.prices.cap)
         self.shortcuts = allowed_shortcuts(instance, options)
         deadline = min(float(back[0, 1]), self.rules.clock.deadline)
         self.windows = [np.zeros((1, 2)), *between, np.array([(-math.inf, deadline)])]

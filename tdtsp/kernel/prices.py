@@ -4,6 +4,8 @@ A cost that changes with time is held as a line, whose rounding error is about 1
 over the whole day. A waiting cost of 1e9 would so blur every toll, though no good tour pays it.
 Hence the kernel gets such prices capped. Bounds then stay true, and a best tour that pays no capped
 price is the best at the true ones too. If it pays one, its cost is large, so the cap can be raised.
+
+The skip cost of a `one_of` list is capped too, since a search charges it for each unchosen stop.
 """
 
 import math
@@ -33,6 +35,8 @@ class Prices:
         The size of a cheap tour's cost; 0 if no price depends on time.
     steepest
         What the steepest price as given adds to the objective over the day.
+    dearest_list
+        The most that it costs to leave out a `one_of` list.
     """
 
     instance: Instance
@@ -40,6 +44,7 @@ class Prices:
     day: float
     scale: float
     steepest: float
+    dearest_list: float
     cap: float
 
     @classmethod
@@ -48,13 +53,17 @@ class Prices:
         if (tolls := _sloped(instance.cost)) is not None:
             rises.append(largest_value(tolls))
         steepest = objective.cost * max(rises)
-        scale = _scale(instance, objective, day) if steepest else 0.0
-        cap = math.inf if steepest <= _SAFE_RISE * scale else _FIRST_RISE * scale
-        return cls(instance, objective.cost, day, scale, steepest, cap)
+        dearest_list = max(_skip_costs_of_lists(instance), default=0.0)
+        largest = max(steepest, dearest_list)
+        scale = _scale(instance, objective, day) if largest else 0.0
+        cap = math.inf if largest <= _SAFE_RISE * scale else _FIRST_RISE * scale
+        return cls(
+            instance, objective.cost, day, scale if steepest else 0.0, steepest, dearest_list, cap
+        )
 
     @property
     def are_capped(self) -> bool:
-        return self.cap < self.steepest
+        return self.cap < max(self.steepest, self.dearest_list)
 
     @property
     def rise(self) -> float:
@@ -71,7 +80,7 @@ class Prices:
         return replace(self, cap=max(_LEAST_GROWTH * self.cap, _SAFE_RISE * least_cost))
 
     def stop(self, stop: Stop) -> Stop:
-        if not self.are_capped:
+        if self.cap >= self.steepest:
             return stop
         most = self.cap / self.weight / self.day
         waiting = stop.waiting_cost
@@ -85,7 +94,7 @@ class Prices:
     @property
     def tolls(self) -> Profile | None:
         tolls = _sloped(self.instance.cost)
-        if tolls is None or not self.are_capped:
+        if tolls is None or self.cap >= self.steepest:
             return self.instance.cost
         most = self.cap / self.weight
         if isinstance(tolls, Arcs):
@@ -109,6 +118,12 @@ def rates_of(stop: Stop) -> Iterator[tuple[float, ...]]:
         yield (stop.late_cost,)
 
 
+def _skip_costs_of_lists(instance: Instance) -> Iterator[float]:
+    for names in (names for names in instance.one_of if len(names) > 1):
+        given = (instance.stops[instance.index(name)].skip_cost for name in names)
+        yield min((cost for cost in given if cost is not None), default=0.0)
+
+
 def _sloped(tolls: Profile | None) -> Slices | Factors | Arcs | None:
     if isinstance(tolls, Slices | Factors | Arcs) and tolls.between == "linear":
         return tolls
@@ -130,4 +145,6 @@ def _scale(instance: Instance, objective: Objective, day: float) -> float:
         return total
     rates = np.concatenate([values for stop in instance.stops for values in rates_of(stop)])
     prices = [weight * least_positive_value(profile) for weight, profile in terms]
-    return min(objective.cost * day * least_positive(rates), *prices)
+    if objective.cost * day:
+        prices.append(objective.cost * day * least_positive(rates))
+    return min(prices, default=math.inf)

@@ -36,6 +36,7 @@ class Visits:
         self.skip_cost: Floats = np.full(nodes, math.inf)
         self.visit_cost: Floats = np.zeros(nodes)
         self.overcharge, self._offsets = 0.0, list[float]()
+        self._alternatives: list[list[int]] = []
         self.precedences: list[tuple[int, int]] = []
         self.last: int | None = None
 
@@ -59,6 +60,7 @@ class Visits:
             self.skip_cost[node] = skip_cost - either_way
             self.visit_cost[node] = visit_cost - either_way
         if len(nodes) > 1:
+            self._alternatives.append(nodes)
             self.overcharge += (len(nodes) - 1) * (skip_cost - either_way)
 
     def require(self, needs: Sequence[tuple[int, int]]) -> None:
@@ -69,9 +71,20 @@ class Visits:
 
     def cost_of_choice(self, order: Order) -> float:
         """What an order pays for the nodes that it visits, and for those that it leaves out."""
+        return math.fsum(self._costs_by_node(order))
+
+    def value_of_choice(self, order: Order) -> float:
+        """The same without the overcharge, whose digits would drown the rest in a difference."""
+        costs, visited = self._costs_by_node(order), set(order)
+        for nodes in self._alternatives:
+            unchosen = [node for node in nodes if node not in visited]
+            costs[unchosen[: len(nodes) - 1]] = 0.0
+        return math.fsum(costs)
+
+    def _costs_by_node(self, order: Order) -> Floats:
         costs = self.skip_cost.copy()
         costs[list(order)] = self.visit_cost[list(order)]
-        return math.fsum(costs)
+        return costs
 
     @property
     def precedes(self) -> Flags:

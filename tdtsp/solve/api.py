@@ -239,7 +239,7 @@ def _solve(
 
     if search.order is None and search.finished:
         conflict = Conflict([], "") if is_quiet else reason(limits)
-        return reporter.without_tour(search.stats, conflict=conflict)
+        return reporter.without_tour(search, conflict=conflict)
     try:
         return reporter.result(search, stopped_by)
     except KeyboardInterrupt:  # the search is over, so finishing is the quickest way out
@@ -291,10 +291,10 @@ def _schedule(problem: Problem, tour: Iterable[str] | Result, started: float) ->
     try:
         search.offer(order)
     except OutOfMemory as reached:
-        return reporter.without_tour(search.stats, stopped_by=reached.limit)
+        return reporter.without_tour(search, stopped_by=reached.limit)
     if search.order is None:
         conflict = conflict_in_order(search.network_for(order, search.limits), order)
-        return reporter.without_tour(search.stats, conflict=conflict)
+        return reporter.without_tour(search, conflict=conflict)
     return reporter.result(search)
 
 

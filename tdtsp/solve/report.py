@@ -37,8 +37,8 @@ class Reporter:
         order, own_cost = search.order, search.cost
         if order is not None and problem.prices.are_capped:  # then the search's cost may be too low
             table, _ = self._timetable(search)
-            order, own_cost = table.order, table.cost
-        overcharge = problem.rules.visits.overcharge
+            order, own_cost = table.order, table.cost_in(search.problem)
+        overcharge = search.problem.rules.visits.overcharge
         own_bound = 0.0 if search.is_contradicted else min(search.bound, own_cost) - overcharge
         own_cost -= overcharge
         cost = None if order is None else self._on_the_clock(own_cost)
@@ -71,19 +71,19 @@ class Reporter:
     def result(self, search: Search, stopped_by: StoppedBy | None = None) -> Result:
         """The result of a search that has a tour, or has stopped without one."""
         if search.order is None:
-            bound = search.bound - self._problem.rules.visits.overcharge
-            return self.without_tour(search.stats, stopped_by=stopped_by, bound=bound)
+            return self.without_tour(search, stopped_by=stopped_by)
         problem = self._problem
         table, is_priced_truly = self._timetable(search)
         is_proved = search.finished and is_priced_truly
-        bound = min(search.bound, table.cost)
+        cost = table.cost_in(search.problem)
+        bound = min(search.bound, cost)
         if is_proved or (is_priced_truly and search.bound >= search.cost):
             # The timetable keeps clear of jumps, so may cost a trifle more than the search found.
-            bound = max(bound, table.cost - (search.cost - search.bound))
-        if problem.rules.visits.overcharge:
-            bound = max(table.value - (table.cost - bound), 0.0)
+            bound = max(bound, cost - (search.cost - search.bound))
+        if search.problem.rules.visits.overcharge:
+            bound = max(table.value - (cost - bound), 0.0)
         blur = search.problem.prices.rounding
-        if 0 < _COARSEST_PROOF * table.cost < blur:
+        if 0 < _COARSEST_PROOF * cost < blur:
             bound = max(bound - blur, 0.0)
             if is_proved and _gap(table.value, bound) > search.gap:
                 is_proved = False
@@ -102,7 +102,7 @@ class Reporter:
             skipped=table.skipped,
             breaks=table.breaks,
             seconds=self._seconds(),
-            stats=self._stats(search.stats, bound),
+            stats=self._stats(search, bound),
             options=problem.options,
             history=list(self._history),
             instance=problem.instance,
@@ -113,20 +113,20 @@ class Reporter:
 
     def without_tour(
         self,
-        stats: Stats,
+        search: Search,
         *,
         conflict: Conflict | None = None,
         stopped_by: StoppedBy | None = None,
-        bound: float = 0.0,
     ) -> Result:
         """The result "infeasible" if there is a conflict, and otherwise "unknown"."""
+        bound = search.bound - search.problem.rules.visits.overcharge if conflict is None else 0.0
         return Result(
             status="unknown" if conflict is None else "infeasible",
             stopped_by=stopped_by,
             bound=self._on_the_clock(bound),
             conflict=conflict,
             seconds=self._seconds(),
-            stats=self._stats(stats, bound if conflict is None else None),
+            stats=self._stats(search, bound if conflict is None else None),
             options=self._problem.options,
             history=list(self._history),
             instance=self._problem.instance,
@@ -140,15 +140,16 @@ class Reporter:
         if latest is None or latest[0] is not search.best:
             latest = self._latest[0] = search.best, *best_timetable(search.best, search.limits)
         _, table, is_priced_truly = latest
-        if is_priced_truly or self._best is None or table.cost < self._best.cost:
+        if is_priced_truly or self._best is None or table.value < self._best.value:
             self._best = table
         # What the search takes for better at capped prices may be worse at the true ones.
-        return self._best, is_priced_truly or self._best.cost <= search.cost * (1 + COST_TOLERANCE)
+        cost = self._best.cost_in(search.problem)
+        return self._best, is_priced_truly or cost <= search.cost * (1 + COST_TOLERANCE)
 
-    def _stats(self, stats: Stats, bound: float | None) -> Stats:
+    def _stats(self, search: Search, bound: float | None) -> Stats:
         """A copy, whose root bound is as the caller counts it."""
-        overcharge = self._problem.rules.visits.overcharge
-        stats, root = copy.copy(stats), max((stats.root_bound or 0.0) - overcharge, 0.0)
+        stats = copy.copy(search.stats)
+        root = max((stats.root_bound or 0.0) - search.problem.rules.visits.overcharge, 0.0)
         if bound is None or self._problem.options.method != "branch-and-cut":
             stats.root_bound = None
         else:

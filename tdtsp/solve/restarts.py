@@ -4,6 +4,7 @@ Steep prices get a higher cap for as long as the best tour pays a capped one. Li
 keep refusing tours become the instance's own, so that every method knows them, not only the model.
 """
 
+import copy
 from dataclasses import replace
 
 from tdtsp.kernel import Order, Problem
@@ -43,7 +44,11 @@ def is_worth_restarting(search: Search) -> bool:
 def _going_on(search: Search, problem: Problem, order: Order | None, reporter: Reporter) -> Search:
     """A search of the problem that has the bound so far, and this tour."""
     following = new_search(problem, search.limits, reporter.on_change)
-    following.stats, following.bound, following.lazy = search.stats, search.bound, search.lazy
+    more = problem.rules.visits.overcharge - search.problem.rules.visits.overcharge
+    following.stats, following.lazy = copy.copy(search.stats), search.lazy
+    following.bound = search.bound + more
+    if following.stats.root_bound is not None:
+        following.stats.root_bound += more
     following.is_contradicted, following.has_branched = search.is_contradicted, search.has_branched
     if order is not None:
         following.offer(order, hasty=True, by=search.stats.found_by)

@@ -35,11 +35,12 @@ def best_timetable(timed: Timed, limits: Limits | None = None) -> tuple["Timetab
     while True:
         timing = _least_idle(order, *_clear_of_jumps(problem, order, best, limits), limits)
         table = Timetable(problem, order, timing)
-        _check_agreement(problem, order, table.cost, timing.cost)
+        cost = table.cost_in(problem)
+        _check_agreement(problem, order, cost, timing.cost)
         true = table if problem is uncapped else Timetable(uncapped, order, timing)
-        if true.cost <= table.cost * (1 + COST_TOLERANCE):
+        if true.cost_in(problem) <= cost * (1 + COST_TOLERANCE):
             return true, best is timed.timing
-        problem = problem.with_higher_cap(table.cost)
+        problem = problem.with_higher_cap(cost)
         if (retimed := next(_timings(problem, order, limits), None)) is None:
             return true, False
         best = retimed
@@ -131,11 +132,9 @@ class Timetable:
 
     Attributes
     ----------
-    cost
-        As a search counts it.
     value
-        The same without the overcharge. Times count from the start's opening, where `breakdown`
-        has them on the clock.
+        Of the objective. Times count from the start's opening, where `breakdown` has them on the
+        clock.
     """
 
     def __init__(self, problem: Problem, order: Order, timing: Timing) -> None:
@@ -155,7 +154,10 @@ class Timetable:
         )
         self.skipped, self._skip_costs = left_out(problem.instance, problem.tour(order))
         self.breakdown, self.value = self._priced()
-        self.cost = self.value + problem.rules.visits.overcharge
+
+    def cost_in(self, problem: Problem) -> float:
+        """As a search of that problem counts it. The overcharge grows with the cap on prices."""
+        return self.value + problem.rules.visits.overcharge
 
     @property
     def visits(self) -> list[Visit]:
@@ -231,12 +233,7 @@ class Timetable:
                 parts[term] = weight * (value + offset)
         if self._skip_costs is not None:
             parts["skipped"] = self._skip_costs
-            visits = problem.rules.visits
-            for_visits = weights.latency * origin * (len(stops) - 1)
-            if visits.overcharge:  # whose digits would drown the route's
-                cost += max(self._skip_costs + for_visits - visits.offset, 0.0)
-            else:
-                cost += visits.cost_of_choice(self.order)
+            cost += problem.rules.visits.value_of_choice(self.order)
         return Breakdown(**parts), cost
 
 

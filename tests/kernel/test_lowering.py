@@ -10,9 +10,10 @@ from tdtsp import Break, Instance, Limit, Stop
 from tdtsp.kernel import Limits, Network, Problem
 from tdtsp.problem import Options
 from tdtsp.walks.loads import coarse_load
-from tests.support.judge import assert_solves
+from tests.support.judge import assert_solves, solve_quietly
 from tests.support.networks import feasible_orders
 from tests.support.ruled_cases import tour_cases_of
+from tests.support.unaided import FORCED, using
 
 
 def with_reloads(count, **changes):
@@ -66,6 +67,65 @@ def test_the_skip_costs_of_unchosen_alternatives_show_nowhere(skip_cost):
     result = tdtsp.solve(instance, progress=seen.append)
     assert result.cost == result.bound == pytest.approx(min(skip_cost, 21.2), abs=1e-12)
     assert all(0 <= report.bound <= result.cost + 1e-3 for report in seen)
+
+
+ROADS = np.random.default_rng(4).uniform(1, 30, (6, 6)).round(2)
+
+
+def six_stops(changes=None, **rules):
+    stops = [Stop(name, **(changes or {}).get(name, {})) for name in "012345"]
+    return Instance(stops, ROADS, **rules)
+
+
+@pytest.mark.parametrize("labelling", [True, False])
+@pytest.mark.parametrize("skip_cost", [1e15, 1e30])
+def test_a_huge_skip_cost_of_a_list_does_not_drown_the_route(skip_cost, labelling):
+    lists = [["1", "2", "3"]]
+    best = solve_quietly(six_stops(one_of=lists)).cost
+    instance = six_stops({"1": {"skip_cost": skip_cost}}, one_of=lists)
+    result = solve_quietly(instance, labelling=labelling)
+    assert result.status == "optimal"
+    assert result.cost == result.bound == pytest.approx(best)
+
+
+def test_a_huge_skip_cost_of_a_list_is_paid_in_full(tmp_path):
+    shut = {"windows": [(0, 0.5)], "skip_cost": 1e9}
+    changes = {"1": shut, "2": shut, "3": {"skip_cost": 1e30}}
+    instance = six_stops(changes, one_of=[["1", "2"], ["3", "4"]])
+    best = 1e9 + min(
+        ROADS[0, a] + ROADS[a, b] + ROADS[b, 0] for a, b in [(3, 5), (5, 3), (4, 5), (5, 4)]
+    )
+    for _ in range(2):
+        result = solve_quietly(instance, checkpoint=tmp_path / "search.json")
+        assert (result.status, result.skipped) == ("optimal", ["1"])
+        assert result.cost == pytest.approx(best, abs=1e-3)
+        assert max(result.stats.root_bound, *(bound for *_, bound in result.history)) < best + 1e-3
+    assert tdtsp.schedule(instance, result.tour).cost == pytest.approx(best, abs=1e-3)
+
+
+@pytest.mark.parametrize(("unit", "huge"), [(1, 1e13), (1, 1e30), (1e-30, 1e30)])
+def test_a_huge_negative_weight_loosens_only_the_tours_that_take_it(unit, huge):
+    per_arc = np.full((6, 6), float(unit))
+    tour = [int(name) for name in solve_quietly(six_stops()).tour]
+    per_arc[tour[1], tour[3]] = -huge
+    instance = six_stops(limits=[Limit(per_arc, 5 * unit)])
+    assert_solves(instance, {}, [{}, {"labelling": False}])
+    with using(FORCED["sharpening"]):
+        assert_solves(instance, {}, [{}])
+
+
+@pytest.mark.parametrize("field", ["load", "delivery", "pickup"])
+def test_goods_that_never_fit_do_not_hide_the_others(field):
+    changes = {name: {"delivery": 3, "skip_cost": 100} for name in "2345"}
+    result = solve_quietly(six_stops(changes | {"1": {field: 1e30, "skip_cost": 5}}, capacity=7))
+    assert len(result.skipped) == 3
+    with pytest.raises(tdtsp.CheckError, match="above the capacity"):
+        tdtsp.check(replace(result.instance, capacity=5), result)
+
+
+def test_the_least_goods_that_doubles_hold_are_counted():
+    changes = {name: {"delivery": 3e-320, "skip_cost": 100} for name in "12345"}
+    assert len(solve_quietly(six_stops(changes, capacity=7e-320)).skipped) == 3
 
 
 def test_a_limit_that_cannot_bind_costs_nothing():

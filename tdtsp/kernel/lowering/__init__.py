@@ -26,12 +26,12 @@ _RULES = (optional, one_of, precedences, all_or_none, zones, limits, goods, shif
 
 
 def lower(
-    instance: Instance, options: Options, time: Timescale, stops: Sequence[Stop]
+    instance: Instance, options: Options, time: Timescale, stops: Sequence[Stop], price_cap: float
 ) -> Primitives:
     """What binds a tour beside its windows. `stops` are those of the nodes, without the sink."""
     if options.follows_paper:
         _refuse_further_rules(instance, options)
-    day, primitives = Day(instance, options, time, stops), Primitives(len(stops) + 1)
+    day, primitives = Day(instance, options, time, stops, price_cap), Primitives(len(stops) + 1)
     for rule in _RULES:
         rule.lower(day, primitives)
     return primitives

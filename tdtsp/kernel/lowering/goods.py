@@ -1,5 +1,6 @@
 """The capacity, with loads, deliveries, pickups and reloads."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -23,6 +24,9 @@ def lower(day: Day, primitives: Primitives) -> None:
     for node, stop in enumerate(day.stops):
         loads[node], deliveries[node], pickups[node] = stop.load, stop.delivery, stop.pickup
     deliveries[0] = 0.0
+    # What can never be on board must not coarsen the rounding of the rest.
+    too_much = np.where(capacity > 0, 2 * capacity, 1.0)
+    amounts[:] = np.where(abs(amounts) > 2 * capacity, np.sign(amounts) * too_much, amounts)
     reloads = np.array([False, *(stop.reload for stop in day.stops[1:]), False])
     total = abs(amounts).sum(axis=(0, 1))
     slack, cargo = _SLACK * total, None
@@ -32,9 +36,9 @@ def lower(day: Day, primitives: Primitives) -> None:
         loads += pickups - deliveries
         loads[0] += deliveries.sum(axis=0)
     else:
-        step = 2.0 ** (np.frexp(total)[1] - _EXACT_BITS)
+        step = np.maximum(2.0 ** (np.frexp(total)[1] - _EXACT_BITS), math.ulp(0.0))
         amounts[:] = (amounts / step).round() * step
-        slack = np.maximum(np.ceil(slack / step), nodes) * step * (total > 0)
+        slack = np.maximum(np.ceil(slack / step), nodes) * step * (slack > 0)
         cargo = Cargo(deliveries, pickups, reloads)
     loads[0] += slack
     primitives.goods = Goods(loads, capacity + 2 * slack, cargo)

@@ -10,6 +10,7 @@ from tdtsp.kernel.primitives import MatrixRow, Primitives
 from tdtsp.problem import Instance, Limit
 
 _SLACK = 1e-12  # of the sizes of a sum's terms: what rounding may add to it
+_LARGEST = 1e15  # in units, of what lowers a price: more could overflow the walks' single precision
 
 
 def lower(day: Day, primitives: Primitives) -> None:
@@ -28,14 +29,20 @@ def row_of(limit: Limit, instance: Instance, stop_of: list[int]) -> MatrixRow:
     if instance.end == instance.start:
         weights[:, -1] = weights[:, 0]
     weights[:, 0] = 0.0
-    most = limit.most + _SLACK * (abs(limit.most) - 2 * weights.min(axis=1).sum())
-    unit = _unit_of(weights)
+    # A negative weight brings its own slack, so a huge one loosens only the tours that take it.
+    weights[weights < 0] *= 1 + 2 * _SLACK
+    most = limit.most + _SLACK * abs(limit.most)
+    unit = _unit_of(weights, most)
     return MatrixRow(weights / unit, most / unit)
 
 
-def _unit_of(weights: Floats) -> float:
+def _unit_of(weights: Floats, most: float) -> float:
     """A power of two, so that dividing by it rounds nothing."""
     lightest = np.where(weights != 0, abs(weights), math.inf).min(axis=1)
     lightest = lightest[lightest < math.inf]
-    typical = max(np.median(lightest), 1e-100 * abs(weights).max()) if len(lightest) else 1.0
+    typical = max(
+        np.median(lightest) if len(lightest) else 1.0,
+        max(-weights.min(), abs(most)) / _LARGEST,
+        1e-100 * weights.max(),
+    )
     return float(2.0 ** round(math.log2(typical)))

@@ -14,5 +14,6 @@ def lower(day: Day, primitives: Primitives) -> None:
         is_required = math.isinf(skip_cost)
         if len(nodes) > 1:
             primitives.rows.on_visits.append(VisitRow(nodes, [1.0] * len(nodes), 1.0, is_required))
-            skip_cost = day.per_visit if is_required else skip_cost  # then it is never paid
+            # That of a required list is never paid.
+            skip_cost = min(skip_cost, day.per_visit + (0.0 if is_required else day.price_cap))
         primitives.visits.price(nodes, skip_cost, day.per_visit)
