@@ -9,6 +9,7 @@ static const double MARGIN = 0.15; /* of the spread of a layer's ranks */
 typedef struct {
     expander x;
     watch timer;
+    double deadline; /* the timer's, for the threads that may not read it */
     layer spare;
     path_nodes trails;
     worker *workers;
@@ -21,33 +22,40 @@ typedef struct {
     shared_number status; /* a tdtsp_status */
 } labeller;
 
+static bool has_stopped(void *context) {
+    return read_shared(&((labeller *)context)->status) != TDTSP_OK;
+}
+
 /* Blocks are dealt out in turn, not on demand, so that a run can be repeated. */
 static void expand_share(void *context, int index) {
     labeller *l = context;
     worker *own = &l->workers[index];
     const size_t sets = l->x.current.ends.count;
+    /* With many breaks, even one set can take minutes. */
+    const tdtsp_limits limits = {.bytes = SIZE_MAX, .stop_requested = has_stopped, .context = l};
+    watch timer = {.limits = &limits, .deadline = l->deadline};
+    if (l->x.breaks.count)
+        own->builder.timer = index ? &timer : &l->timer;
     for (size_t first = (size_t)index * SETS_PER_BLOCK;
          first < sets && read_shared(&l->status) == TDTSP_OK;
          first += (size_t)l->busy * SETS_PER_BLOCK) {
         bool fits = true;
-        for (size_t set = first; fits && set < first + SETS_PER_BLOCK && set < sets; set++) {
+        for (size_t set = first; fits && set < first + SETS_PER_BLOCK && set < sets; set++)
             fits = expand_set(&l->x, own, (uint32_t)set) && buffer_bytes(&own->buffer) <= l->room;
-            /* With many breaks, one set takes as long as a block does without. */
-            if (index == 0 && l->x.net->problem->rules.break_count > SETS_PER_BLOCK &&
-                check_watch(&l->timer, 0) != TDTSP_OK)
-                break;
-        }
         if (fits && own->buffer.children.count > l->x.beam.width + l->x.beam.width / 2) {
             fits = keep_best(&own->buffer, 1, l->x.beam.width, &own->threshold);
             if (ranks_by_bound(&l->x.beam)) /* from here on the threshold also trims labels */
                 own->buffer.dropped = lesser(own->buffer.dropped, own->threshold);
         }
-        tdtsp_status status = !fits       ? TDTSP_NO_MEMORY
-                              : index > 0 ? TDTSP_OK
-                                          : check_watch(&l->timer, 0);
-        if (status != TDTSP_OK)
+        tdtsp_status status = fits ? TDTSP_OK : TDTSP_NO_MEMORY;
+        if (own->builder.halted != TDTSP_OK)
+            status = own->builder.halted;
+        else if (fits && index == 0)
+            status = check_watch(&l->timer, 0);
+        if (status != TDTSP_OK && !has_stopped(l))
             write_shared(&l->status, status);
     }
+    own->builder.timer = NULL;
 }
 
 /* Fill the buffers with the children that rank below a threshold. Returns how many there are. */
@@ -57,6 +65,7 @@ static size_t expand(labeller *l, double threshold) {
         own->buffer.children.count = own->buffer.store.count = 0;
         own->buffer.dropped = own->threshold = threshold;
     }
+    l->deadline = l->timer.deadline;
     run_in_parallel(expand_share, l, l->busy);
     size_t children = 0;
     for (int k = 0; k < l->busy; k++)

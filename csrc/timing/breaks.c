@@ -227,10 +227,11 @@ void extend_with_breaks(envelope *e, break_room *room, label source, passage ove
         taken = wanted - 1;
     }
     const piece *from = begin_of(over.net, over.road);
-    for (; taken < wanted && source.count; taken++) {
+    for (; taken < wanted && source.count && may_go_on(e); taken++) {
         room->trips.count = 0;
         from = add_break_trips(room, over, taken, from);
         e->steps += 6 * room->trips.count;
+        e->chores += chores_of_break_trips(over, taken, from);
         for (break_trip *trip = room->trips.at; trip < room->trips.at + room->trips.count; trip++)
             if (trip->taken == wanted) {
                 lone_arc alone;

@@ -66,6 +66,13 @@ static inline label label_of_stay(const break_room *room, const stay *s) {
  * `from` are known to hold none; returns the same for the breaks after this one. */
 const piece *add_break_trips(break_room *room, passage over, int index, const piece *from);
 
+/* A measure of that call's work, so that limits are heard. On the road it compiles the arc again
+ * for each break to come. */
+static inline size_t chores_of_break_trips(passage over, int index, const piece *from) {
+    const int delays = is_on_road(over.breaks, index) ? over.breaks->count - index : 0;
+    return 1 + (size_t)(end_of(over.net, over.road) - from) + (size_t)delays * over.road->count;
+}
+
 /* By the breaks taken on being ready, on leaving and on arriving; and then by time. */
 void sort_break_trips(break_room *room);
 

@@ -89,7 +89,8 @@ static double anchor_of(const follower *f, int first, int index, int kind) {
 static void mark_anchors(follower *f, chain t, bool is_arrival) {
     for (int index = 0; index < f->breaks->count; index++)
         for (int first = index;
-             first == index || (is_arrival && first >= 0 && is_on_road(f->breaks, first)); first--)
+             first == index || (is_arrival && first >= 0 && is_on_road(f->breaks, first));
+             first--, f->labels->builder.chores++)
             for (int kind = 0; kind < ANCHORS; kind++)
                 mark_crossing(f, t, anchor_of(f, first, index, kind));
 }
@@ -115,8 +116,10 @@ static tdtsp_status follow_arc(follower *f, chain t) {
     if (f->forward && f->breaks->rules->breaks_after_leaving) {
         const size_t open = f->open.count;
         follow_travel(f, t, over);
-        while (f->open.count > open)
+        while (f->open.count > open) {
             mark_anchors(f, f->open.at[--f->open.count], true);
+            TRY(heed_limits(f->labels, 1));
+        }
     }
     t.position += f->forward ? 1 : -1;
     bool may_rest = has_breaks_on_road(f->breaks->rules);
@@ -141,7 +144,7 @@ static tdtsp_status follow_arc(follower *f, chain t) {
             if (f->forward || trip->taken <= t.last_break)
                 follow_piece(f, past, &trip->part);
         }
-        TRY(heed_limits(f->labels, 1 + (size_t)(end_of(over.net, over.road) - from)));
+        TRY(heed_limits(f->labels, chores_of_break_trips(over, index, from)));
     }
     return heed_limits(f->labels, over.road->count);
 }
@@ -185,6 +188,7 @@ static tdtsp_status follow_from_arrival(follower *f, chain arrival) {
     f->forward = false;
     arrival.position--;
     follow_travel(f, arrival, passage_at(f->way, arrival.position));
+    TRY(heed_limits(f->labels, 1 + f->travel.count));
     while (f->open.count) {
         chain departure = f->open.at[--f->open.count];
         departure.position = arrival.position;

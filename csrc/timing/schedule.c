@@ -120,7 +120,7 @@ static tdtsp_status plan_breaks(order_labels *labels, size_t slot, passage over,
             return TDTSP_NO_MEMORY;
         if (taken < most && first_stay(room, taken) < first_stay(room, taken + 1))
             from = add_break_trips(room, over, taken, from);
-        TRY(heed_limits(labels, 1 + (size_t)(end_of(over.net, over.road) - from)));
+        TRY(heed_limits(labels, chores_of_break_trips(over, taken, from)));
     }
     sort_break_trips(room);
     return TDTSP_OK;

@@ -1,5 +1,6 @@
 """What the rules are lowered to, where the answers alone would not show it."""
 
+import time
 from dataclasses import replace
 
 import numpy as np
@@ -126,6 +127,15 @@ def test_goods_that_never_fit_do_not_hide_the_others(field):
 def test_the_least_goods_that_doubles_hold_are_counted():
     changes = {name: {"delivery": 3e-320, "skip_cost": 100} for name in "12345"}
     assert len(solve_quietly(six_stops(changes, capacity=7e-320)).skipped) == 3
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_a_thousand_breaks_on_the_road_heed_the_time_limit(threads):
+    breaks = [Break(k / 10, k / 10 + 0.08, 0.003, on_road=True) for k in range(1000)]
+    started = time.monotonic()
+    with using(replace(FORCED["narrow beams"], plain_labelling=True)):
+        solve_quietly(six_stops(breaks=breaks), time_limit=0.3, threads=threads)
+    assert time.monotonic() - started < 5
 
 
 def test_a_limit_that_cannot_bind_costs_nothing():
