@@ -3,6 +3,7 @@
 import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
+from itertools import islice
 
 import numpy as np
 
@@ -73,10 +74,22 @@ def _clear_of_jumps(
     clear = problem.clear_of_jumps()
     route_cost = abs(best.cost - problem.rules.visits.cost_of_choice(order))
     affordable = best.cost + _PRICE_OF_CLEARANCE * route_cost + _trifle(problem)
-    for timing in _timings(clear, order, limits):
-        if timing.cost <= affordable:
-            return clear, timing
-    return problem, best
+    found: list[Timing] = []
+    for first_start in _first_starts(problem, float(best.departures[0])):
+        timings = _timings(clear, order, limits, first_start)
+        found += islice((timing for timing in timings if timing.cost <= affordable), 1)
+        if found and found[-1].cost <= best.cost + COST_TOLERANCE * route_cost:
+            break
+    return (clear, min(found, key=lambda timing: timing.cost)) if found else (problem, best)
+
+
+def _first_starts(problem: Problem, start: float) -> Iterator[float]:
+    """Haste misses the best start where the rules hinge on it, unless it is the first of all."""
+    yield -math.inf
+    if problem.rules.clock.is_tied_to_start:
+        yield start
+        if not problem.grid:
+            yield start - 4 * max(CLEARANCE, 2 * problem.tolerance)
 
 
 def _may_graze_a_jump(problem: Problem, departures: Floats) -> bool:

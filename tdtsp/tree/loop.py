@@ -32,6 +32,7 @@ from tdtsp.walks import Clues
 
 _SLIPPAGE = 1e-7  # of a route's cost: how far rounding may put a label below the exact timing
 _TOURS_IF_LED = 0.85  # their share of the model's work, lest it wait for them
+_FEW_BREAKS_ON_ROAD = 8
 _REFUSALS_IF_BLIND = 20  # by `lazy`, before the model leads: it alone has those rows
 _MOST_POSTPONED = 8  # nodes in one round, whose next steps are too long for this run
 _IDLE_RELAXATIONS = 6  # that are kept between turns, as far as memory allows
@@ -340,11 +341,18 @@ class Tree:
 
     # The tour search and the model.
 
+    @property
+    def _is_labelling_slow(self) -> bool:
+        """Each run of breaks on the road is a trip of its own, so even few states take long."""
+        breaks = self._search.problem.rules.clock.breaks
+        return sum(pause.on_road for pause in breaks) > _FEW_BREAKS_ON_ROAD
+
     def _share_out(self, work: float, walks_next: float, nodes: int) -> tuple[bool, int]:
         """Whether the model takes a turn, and on how many threads the tour search does."""
         search, tours, model = self._search, self._tours, self._model
         threads, has_tour = search.limits.threads, search.order is not None
-        if self._spent.by_walks == 0 and self._methods.plain_labelling and nodes:
+        labels_first = self._methods.plain_labelling and (has_tour or not self._is_labelling_slow)
+        if self._spent.by_walks == 0 and labels_first and nodes:
             return False, 0  # the first labelling often ends the search
         wants_model = model.is_due(
             self._spent, walks_next if nodes else None, self._is_root_unsettled

@@ -138,6 +138,24 @@ def test_a_thousand_breaks_on_the_road_heed_the_time_limit(threads):
     assert time.monotonic() - started < 5
 
 
+def test_many_breaks_on_the_road_do_not_hold_up_the_first_tour():
+    breaks = [Break(k, 90, 0.2, on_road=True) for k in range(40)]
+    assert solve_quietly(six_stops(breaks=breaks), gap=1, time_limit=10).stats.labels == 0
+
+
+def test_keeping_clear_of_jumps_keeps_the_best_start():
+    """The later it leaves, the better, as long as the break is over when b opens."""
+    stops = [
+        Stop("depot", windows=[(0, 220)], waiting_cost=0.999),
+        Stop("a", windows=[(0, 100), (150, 160)]),
+        Stop("b", windows=[(30.123, 100)], service=30),
+    ]
+    rest = Break(20, 25, 5, after_leaving=True)
+    instance = Instance(stops, np.full((3, 3), 5), precedences=[("a", "b")], breaks=[rest])
+    result = solve_quietly(instance, objective={"cost": 1, "duration": 1})
+    assert result.cost == pytest.approx(15 + 60 + 0.999 * 5.123, abs=1e-7)
+
+
 def test_a_limit_that_cannot_bind_costs_nothing():
     day = with_reloads(2, limits=[Limit(np.ones((6, 6)), most) for most in (6, 5)])
     assert [row.most for row in Problem(day, Options()).rules.rows.on_arcs] == [pytest.approx(5)]
