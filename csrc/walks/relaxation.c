@@ -1,6 +1,9 @@
 /* A relaxation's life: its graph, its memories, its rows, and the sweep that gives its bound. */
 #include "walks/relaxation.h"
 
+/* Of a linear row. Its weights are about 1e15 at most, so no price overflows single precision. */
+static const double LARGEST_MULTIPLIER = 1e17;
+
 static size_t relaxation_bytes(const tdtsp_relaxation *r) {
     return graph_bytes(&r->graph) + r->graph.value_count * sizeof(float) + core_bytes(&r->core);
 }
@@ -106,8 +109,10 @@ multiplier_range range_of(const tdtsp_relaxation *r, size_t index) {
     const multiplier_range none = {0, 0}, positive = {0, INFINITY}, any = {-INFINITY, INFINITY};
     if (index >= first_row_multiplier(r))
         return positive;
-    if (index >= first_linear_multiplier(r))
-        return rules->rows.is_equation[index - first_linear_multiplier(r)] ? any : positive;
+    if (index >= first_linear_multiplier(r)) {
+        const bool is_equation = rules->rows.is_equation[index - first_linear_multiplier(r)];
+        return (multiplier_range){is_equation ? -LARGEST_MULTIPLIER : 0, LARGEST_MULTIPLIER};
+    }
     if (index == shift_multiplier(r))
         return r->net->earliest[0] + rules->shift < r->net->latest[r->nodes - 1] ? positive : none;
     const bool is_visit = index < (size_t)r->nodes;

@@ -14,6 +14,9 @@ import numpy as np
 from tdtsp.kernel._native import ffi
 from tdtsp.kernel.calls import Flags, Floats, Order, doubles, flags, integers
 
+# In size, of a row's limit and weights: more could overflow the walks' single precision.
+LARGEST_WEIGHT = 1e15
+
 
 class Visits:
     """Which nodes are visited, and in which order.

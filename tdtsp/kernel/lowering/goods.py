@@ -7,7 +7,7 @@ import numpy as np
 
 from tdtsp.kernel.calls import Floats
 from tdtsp.kernel.lowering.day import Day
-from tdtsp.kernel.primitives import Cargo, Goods, Primitives, VisitRow
+from tdtsp.kernel.primitives import LARGEST_WEIGHT, Cargo, Goods, Primitives, VisitRow
 from tdtsp.problem.loads import measures
 
 _SLACK = 1e-13  # of all that is loaded and unloaded: what rounding may add to a sum
@@ -48,7 +48,7 @@ def lower(day: Day, primitives: Primitives) -> None:
             own, room = weights[nodes_in], most - weights[~is_optional].sum()
             room += _SLACK_OF_TOTALS * (abs(weights).sum() + most)
             if own.clip(0).sum() > room:
-                unit = np.median(abs(own))
+                unit = max(np.median(abs(own)), max(abs(own).max(), abs(room)) / LARGEST_WEIGHT)
                 primitives.implied.append(
                     VisitRow(nodes_in, (own / unit).tolist(), room / unit, False)
                 )
