@@ -14,6 +14,9 @@ import numpy as np
 from tdtsp.kernel._native import ffi
 from tdtsp.kernel.calls import Flags, Floats, Order, doubles, flags, integers
 
+# In size, of a row's limit and weights: more could overflow the walks' single precision.
+LARGEST_WEIGHT = 1e15
+
 
 class Visits:
     """Which nodes are visited, and in which order.
@@ -36,6 +39,7 @@ class Visits:
         self.skip_cost: Floats = np.full(nodes, math.inf)
         self.visit_cost: Floats = np.zeros(nodes)
         self.overcharge, self._offsets = 0.0, list[float]()
+        self._alternatives: list[list[int]] = []
         self.precedences: list[tuple[int, int]] = []
         self.last: int | None = None
 
@@ -59,6 +63,7 @@ class Visits:
             self.skip_cost[node] = skip_cost - either_way
             self.visit_cost[node] = visit_cost - either_way
         if len(nodes) > 1:
+            self._alternatives.append(nodes)
             self.overcharge += (len(nodes) - 1) * (skip_cost - either_way)
 
     def require(self, needs: Sequence[tuple[int, int]]) -> None:
@@ -69,9 +74,20 @@ class Visits:
 
     def cost_of_choice(self, order: Order) -> float:
         """What an order pays for the nodes that it visits, and for those that it leaves out."""
+        return math.fsum(self._costs_by_node(order))
+
+    def value_of_choice(self, order: Order) -> float:
+        """The same without the overcharge, whose digits would drown the rest in a difference."""
+        costs, visited = self._costs_by_node(order), set(order)
+        for nodes in self._alternatives:
+            unchosen = [node for node in nodes if node not in visited]
+            costs[unchosen[: len(nodes) - 1]] = 0.0
+        return math.fsum(costs)
+
+    def _costs_by_node(self, order: Order) -> Floats:
         costs = self.skip_cost.copy()
         costs[list(order)] = self.visit_cost[list(order)]
-        return math.fsum(costs)
+        return costs
 
     @property
     def precedes(self) -> Flags:
