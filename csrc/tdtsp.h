@@ -318,7 +318,10 @@ typedef struct {
  *
  * With one it is a timed cut. Its region is the heads in the periods from `first` to `last`, and
  * the tails are all other nodes. A tour serves the witness in the region no more often than it
- * enters the region, by a trip or by being there when the first period begins. */
+ * enters the region, by a trip or by being there when the first period begins.
+ *
+ * If the witness is no head, it is a timed precedence: `first` is 0, and the one head is mandatory
+ * and comes before the witness. */
 typedef struct {
     int32_t witness; /* or -1 */
     int32_t first, last;

@@ -23,7 +23,8 @@ bool is_timeless(const compiler *c) {
             if (road->count == 0 || (i == 0 && j + 1 == net->nodes))
                 continue;
             const piece *p = begin_of(net, road);
-            if (road->count > 1 || p->ready_slope != 1 ||
+            const bool is_instant = p->from == p->to && p->ready == p->from; /* so any slope */
+            if (road->count > 1 || (p->ready_slope != 1 && !is_instant) ||
                 !pays_only_the_clock(c->problem, i, j, p->cost_slope))
                 return false;
             longest = greater(longest, road->least_travel);

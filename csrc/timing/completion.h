@@ -24,6 +24,7 @@ typedef struct {
     const uint8_t *periods; /* by bucket */
     const discount *discounts;
     const uint32_t *first_discount; /* by period, and one more */
+    const double *for_pairs;        /* by period: a discount for all that has been visited */
     const float *unvisited;         /* by node: 1 or 0 */
     /* The last period's sum, since most look-ups are in the same one. */
     struct known_discount {
@@ -46,7 +47,7 @@ static inline double bucket_start(const completion *rest, int bucket) {
 
 static inline double discount_in(const completion *rest, int period) {
     if (rest->known->period != period) {
-        double amount = 0;
+        double amount = rest->for_pairs[period];
         for (uint32_t k = rest->first_discount[period]; k < rest->first_discount[period + 1]; k++)
             amount += rest->discounts[k].amount * rest->unvisited[rest->discounts[k].witness];
         *rest->known = (struct known_discount){period, amount};

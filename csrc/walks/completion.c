@@ -17,11 +17,14 @@ static bool list_discounts_at(tdtsp_relaxation *r, int node, const double *stand
         discount *first = r->discounts.at + r->discounts.count, *end = first;
         for (size_t k = 0; k < count; k++) {
             const tdtsp_row *row = &r->rows.list.at[held[k]];
-            if (period < row->first || period > row->last || row->witness == node)
+            const bool is_served = row->witness == node;
+            if (period < row->first || period > row->last ||
+                (is_served && !is_precedence(&r->rows, held[k])))
                 continue;
             if (by_witness[row->witness] == 0)
                 end++->witness = row->witness;
-            by_witness[row->witness] += row_multipliers_of(r)[held[k]];
+            /* This visit ends the discount for its pair. */
+            by_witness[row->witness] += (is_served ? -1 : 1) * row_multipliers_of(r)[held[k]];
         }
         for (discount *d = first; d < end; d++) {
             d->amount = float_above(by_witness[d->witness]);
@@ -42,12 +45,19 @@ bool list_discounts(tdtsp_relaxation *r) {
     bool fits = standing && by_witness && held;
     if (fits)
         price_standing(rows, row_multipliers_of(r), standing);
-    r->discounts.count = 0;
+    r->discounts.count = r->pairs.count = 0;
+    for (size_t k = 0; fits && k < rows->list.count; k++)
+        if (is_precedence(rows, k) && row_multipliers_of(r)[k] > 0)
+            FOR_EACH_MEMBER (head, heads_of(rows, k), r->words) {
+                const tdtsp_row *row = &rows->list.at[k];
+                const priced_pair own = {head, row->witness, row->last, row_multipliers_of(r)[k]};
+                fits = APPEND(r->pairs, own);
+            }
     for (int node = 0; fits && node < r->nodes; node++) {
         size_t count = 0;
         for (uint32_t k = 0; k < rows->list.count; k++)
             if (is_timed(&rows->list.at[k]) && row_multipliers_of(r)[k] > 0 &&
-                contains(heads_of(rows, k), node))
+                (contains(heads_of(rows, k), node) || rows->list.at[k].witness == node))
                 held[count++] = k;
         fits = list_discounts_at(r, node, standing, held, count, by_witness);
     }
@@ -72,10 +82,22 @@ static int crossings_to_come(const tdtsp_relaxation *r, size_t row_index, const 
                         : !intersects(heads, visited, r->words);
 }
 
+/* Between the two visits of a timed precedence, the rest pays for one and has not earned the other.
+ */
+static void discount_pairs(const tdtsp_relaxation *r, const word *visited, double *by_period) {
+    memset(by_period, 0, TDTSP_PERIODS * sizeof(double));
+    for (const priced_pair *own = r->pairs.at; own < r->pairs.at + r->pairs.count; own++)
+        if (contains(visited, own->before) && !contains(visited, own->after))
+            by_period[own->last] += own->multiplier;
+    for (int period = TDTSP_PERIODS - 1; period > 0 && r->pairs.count; period--)
+        by_period[period - 1] += by_period[period];
+}
+
 void price_unvisited(const tdtsp_relaxation *r, const word *visited, const word *next,
                      remaining_duals *duals) {
     const double *visits = r->multipliers.at;
     double total = 0, *constants = duals->constants;
+    discount_pairs(r, visited, duals->for_pairs);
     duals->load = 0;
     FOR_EACH_MEMBER (node, visited, r->graph.ways.fullest ? r->words : 0)
         duals->load += r->graph.ways.load_steps[node];
@@ -133,6 +155,7 @@ completion completion_from(const tdtsp_relaxation *r, int node, int taken, const
         .periods = r->periods + at->first_bucket,
         .discounts = r->discounts.at,
         .first_discount = r->first_discount + timed(node, 0),
+        .for_pairs = duals->for_pairs,
         .unvisited = duals->unvisited,
         .known = &duals->known,
     };

@@ -79,11 +79,13 @@ static void price_arrivals(pricer *p) {
     for (size_t k = 0; k < p->row_count; k++) {
         const tdtsp_row *row = &r->rows.list.at[p->by_first[k]];
         const double multiplier = multipliers[p->by_first[k]];
+        double *begins = change + (size_t)row->first * nodes;
+        double *ends = change + (size_t)(row->last + 1) * nodes;
         FOR_EACH_MEMBER (node, heads_of(&r->rows, p->by_first[k]), r->words)
-            if (node != row->witness) {
-                change[(size_t)row->first * nodes + (size_t)node] += multiplier;
-                change[(size_t)(row->last + 1) * nodes + (size_t)node] -= multiplier;
-            }
+            if (node != row->witness)
+                begins[node] += multiplier, ends[node] -= multiplier;
+        if (is_precedence(&r->rows, p->by_first[k]))
+            begins[row->witness] -= multiplier, ends[row->witness] += multiplier;
         size += multiplier;
     }
     for (int row = 0; row < r->net->problem->rules.rows.count; row++)

@@ -49,8 +49,8 @@ void tdtsp_relaxation_free(tdtsp_relaxation *r) {
     free_core(&r->core);
     free_sweeper(&r->sweeps);
     free_graph(&r->graph);
-    FREE_ALL(r->periods, r->rows.list.at, r->rows.sets.at, r->multipliers.at, r->discounts.at,
-             r->first_discount, r->trips.at, r->support.at, r);
+    FREE_ALL(r->periods, r->rows.list.at, r->rows.sets.at, r->multipliers.at, r->pairs.at,
+             r->discounts.at, r->first_discount, r->trips.at, r->support.at, r);
 }
 
 void tdtsp_relaxation_describe(const tdtsp_relaxation *r, tdtsp_relaxation_facts *facts) {

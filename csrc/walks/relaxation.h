@@ -10,6 +10,12 @@
 #include "timing/completion.h"
 #include "walks/core.h"
 
+/* A timed precedence that has a multiplier. */
+typedef struct {
+    int32_t before, after, last;
+    double multiplier;
+} priced_pair;
+
 struct tdtsp_relaxation {
     const tdtsp_network *net;
     int nodes, words;
@@ -20,6 +26,7 @@ struct tdtsp_relaxation {
     LIST(double) multipliers; /* as in tdtsp_relaxation_sweep, and those of the last one */
 
     /* Of the timed cuts, by node and period. */
+    LIST(priced_pair) pairs;
     LIST(discount) discounts;
     uint32_t *first_discount;
 
@@ -42,6 +49,7 @@ typedef struct {
     double *constants; /* by node, if that comes next */
     float *unvisited;  /* by node: 1 or 0 */
     int load;          /* the coarse one, after them */
+    double for_pairs[TDTSP_PERIODS];
     struct known_discount known;
 } remaining_duals;
 

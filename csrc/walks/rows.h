@@ -36,6 +36,11 @@ static inline const word *heads_of(const row_table *rows, size_t index) {
     return tails_of(rows, index) + rows->words;
 }
 
+static inline bool is_precedence(const row_table *rows, size_t index) {
+    const tdtsp_row *row = &rows->list.at[index];
+    return is_timed(row) && !contains(heads_of(rows, index), row->witness);
+}
+
 /* Where a node's period lies in a table by node and period. */
 static inline size_t timed(int node, int period) {
     return (size_t)node * TDTSP_PERIODS + (size_t)period;

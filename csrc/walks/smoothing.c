@@ -51,11 +51,11 @@ static void list_entries(const core_graph *core, const row_index *index, size_t 
         const move_kind *kind = &core->kinds.at[k];
         const size_t tail = (size_t)kind->tail * words, head = (size_t)kind->head * words;
         for (size_t w = 0; w < words && is_trip(kind); w++) {
-            const word inside =
-                index->heads[head + w] & index->holding[(size_t)kind->arrives * words + w];
+            const word holding = index->holding[(size_t)kind->arrives * words + w];
+            const word inside = holding & index->heads[head + w];
             const word enters = inside & (index->tails[tail + w] |
                                           index->to_begin[(size_t)kind->leaves * words + w]);
-            const word serves = inside & index->witnessed[head + w];
+            const word serves = holding & index->witnessed[head + w];
             for (word left = enters ^ serves; left; left &= left - 1) {
                 const int bit = lowest_bit(left);
                 size_t *end = &ends[2 * (w * WORD_BITS + (size_t)bit) + (serves >> bit & 1)];

@@ -13,6 +13,7 @@ from tdtsp.kernel.separation import Crossing, overloaded_sets
 
 PERIODS: int = lib.TDTSP_PERIODS
 NO_WITNESS = -1
+_NEARLY_WORST = 0.9  # a row is put midway among such periods, lest the next solution go round it
 
 ROW = np.dtype(
     [("witness", "i4"), ("first", "i4"), ("last", "i4"), ("leaving", "?"), ("least", "i4")],
@@ -99,6 +100,28 @@ def timed_cuts(network: Network, limits: Limits, trips: Trips, violation: float,
     return Rows(terms[: count[0]], ~heads[: count[0]], heads[: count[0]])
 
 
+def timed_precedences(network: Network, trips: Trips, violation: float) -> Rows:
+    """That a stop is served by some time no more often than one that must come before it.
+
+    For each stop, the most broken with one before it, and with one after it.
+    """
+    nodes = network.nodes
+    pairs = np.array(network.rules.precedences, np.intp).reshape(-1, 2)
+    before, after = pairs[(pairs[:, 0] > 0) & ~network.optional[pairs[:, 0]]].T
+    so_far = visits_by_period(trips, nodes).cumsum(axis=1)
+    excess = (so_far[after] - so_far[before]).round(6)
+    worst = excess.max(axis=1, initial=0.0)
+    broken = np.argsort(-worst, kind="stable")[: np.count_nonzero(worst > violation)]
+    firsts = (np.unique(ends[broken], return_index=True)[1] for ends in (before, after))
+    chosen = broken[np.union1d(*firsts)]
+    terms = np.zeros(len(chosen), ROW)
+    is_worst = excess[chosen] >= _NEARLY_WORST * worst[chosen, None]
+    middle = is_worst.cumsum(axis=1) > is_worst.sum(axis=1, keepdims=True) // 2
+    terms["witness"], terms["last"] = after[chosen], middle.argmax(axis=1)
+    heads = before[chosen, None] == np.arange(nodes)
+    return Rows(terms, ~heads, heads)
+
+
 def capacity_cuts(network: Network, flow: Floats, violation: float) -> Rows:
     """On sets of mandatory stops that the flow enters less often than their goods require."""
     found = [
@@ -109,6 +132,12 @@ def capacity_cuts(network: Network, flow: Floats, violation: float) -> Rows:
     rows = Rows.of([Crossing(~members, members, False) for members, _ in found], network.nodes)
     rows.terms["least"] = [stretches for _, stretches in found]
     return rows
+
+
+def visits_by_period(trips: Trips, nodes: int) -> Floats:
+    """By node and period: the flow that becomes ready there."""
+    cells = trips["head"].astype(np.intp) * PERIODS + trips["arrives"]
+    return np.bincount(cells, trips["flow"], nodes * PERIODS).astype(float).reshape(nodes, PERIODS)
 
 
 def flow_of(trips: Trips, nodes: int) -> Floats:

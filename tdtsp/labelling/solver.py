@@ -104,8 +104,8 @@ class Labelling:
             self._closable_gap = min(_CLOSABLE_LIFTS * lift, _SHRUNK_GAP * gap)
             slope = lift / math.log(max(width / _NO_LIFT, 2))
             last_bound, last_width, last_lift = self._last
-            if bound == last_bound and width > 2 * last_width:  # the rise flattens
-                slope = min(slope, (lift - last_lift) / math.log(width / last_width))
+            if bound == last_bound and width > 2 * last_width:
+                slope = (lift - last_lift) / math.log(width / last_width)
             self._last = bound, width, lift
             widening = (gap - lift) / max(slope, 1e-9 * gap)
             self.work_to_close = found.work * math.exp(min(widening, 50))

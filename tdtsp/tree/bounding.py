@@ -27,7 +27,7 @@ from tdtsp.walks.guesses import LARGEST_COST
 from tdtsp.walks.resolution import first_bucket_width
 
 # A beam's work, as a share of the ascent's since the last one: on the way, and once it has settled.
-_BEAM_ON_THE_WAY, _BEAM_WHEN_SETTLED = 0.07, 0.15
+_BEAM_ON_THE_WAY, _BEAM_WHEN_SETTLED = 0.07, 0.3
 _FIRST_BEAM_AFTER, _LEAST_BEAM_WORK = 0.015, 0.01
 _RISE_TO_SPLIT_STARTS = 0.15  # of a step, as a share of the gap: the parts can do the rest
 # A beam that promises a proof may take so many times the ascent's work. Earlier beams do not count,

@@ -153,6 +153,7 @@ class Tree:
         threads, lazy = self._search.limits.threads, self._search.lazy
         if lazy is not None and lazy.refusals > _REFUSALS_IF_BLIND:
             self._model.take_the_lead()
+        self._model.compare_with(self._root_bounder, self._frontier)
         nodes = self._choose_nodes(threads)
         self._in_front = nodes[0][1] if nodes else self._in_front
         work = round_work(self.work)

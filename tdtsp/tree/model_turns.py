@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
 WALKS_IF_LED = 0.5  # their share of the model's work, lest it wait for them
 _MODEL_PER_WALKS = 1.5  # on one thread: its share of the work, when both have some
+_BEAMS_IF_AHEAD = 4  # their share of its work, while they have a better bound than its tree
 _DIVE = 0.5  # share of the gap, above the least bound, within which the model takes a child next
 # The model opens first if the walks' start takes so many times the work to build it; and it leads
 # if that start still takes so many times the work so far.
@@ -43,7 +44,7 @@ class ModelTurns:
     def __init__(self, search: Search, methods: Methods) -> None:
         self._search, self._methods = search, methods
         self._model: BranchAndCut | None = None
-        self.is_available, self.leads = methods.model, False
+        self.is_available, self.leads, self._is_outdone = methods.model, False, False
         self.node: OpenNode | None = None
         self.work = 0.0
         self.program: Program | None = None
@@ -86,6 +87,10 @@ class ModelTurns:
     def take_the_lead(self) -> None:
         self.leads = self.is_available
 
+    def compare_with(self, root: Bounder | None, frontier: Frontier) -> None:
+        has_better_beams = root is not None and root.has_only_beams and root.bound > frontier.bound
+        self._is_outdone = self.leads and has_better_beams
+
     def is_due(self, spent: Spent, walks_next: float | None, is_root_unsettled: bool) -> bool:
         """Whether it takes a turn in this round, beside so much work of the walks, if any."""
         if not self.is_available or (self.has_opened and not self.leads):
@@ -96,6 +101,8 @@ class ModelTurns:
             work = work_to_build(self._search.network)
             is_time = self._methods.is_hasty or spent.elapsed + walks_next > work
             return is_time and (self.leads or is_root_unsettled)
+        if self._is_outdone:
+            return self.work <= (spent.by_walks + walks_next) / _BEAMS_IF_AHEAD
         return self.work <= _MODEL_PER_WALKS * spent.by_walks or self._search.limits.threads > 1
 
     def holds_back(self, root: Bounder, spent: Spent) -> bool:
@@ -105,7 +112,8 @@ class ModelTurns:
             return False
         if root.hint is not None:  # a beam that promises no proof waits for the model's share
             is_long = self.leads and root.has_only_beams and work > round_work(spent.elapsed)
-            return is_long and spent.by_walks + work > WALKS_IF_LED * self.work
+            share = _BEAMS_IF_AHEAD if self._is_outdone else WALKS_IF_LED
+            return is_long and spent.by_walks + work > share * self.work
         slow = _SLOW_START_IF_LED if self.leads else _SLOW_START
         if work <= slow * work_to_build(self._search.network):
             return False

@@ -13,7 +13,7 @@ import numpy as np
 
 from tdtsp.kernel import Limits, Network, OutOfMemory
 from tdtsp.kernel.relaxation import MOST_MEMORY, Multipliers, Relaxation, Step
-from tdtsp.kernel.rows import Rows, Trips, capacity_cuts, flow_of, timed_cuts
+from tdtsp.kernel.rows import Rows, Trips, capacity_cuts, flow_of, timed_cuts, timed_precedences
 from tdtsp.kernel.separation import subtour_cuts
 from tdtsp.walks.guesses import Clues, first_hints
 from tdtsp.walks.hint import Hint
@@ -59,7 +59,7 @@ _SUBTOUR_VIOLATION, _FAINT_FLOW = 0.1, 0.005
 _SWEEP_SHARE = 0.5  # memory grows until a sweep takes this share of a step's work
 _VALUES_PER_EDGE = 4  # and until its values outnumber the edges by so much
 # As shares of the gap: what an untried split is taken to gain, and the least worth sharpening for.
-_FIRST_GAIN_OF_SPLIT, _LEAST_GAIN = 0.1, 0.04
+_FIRST_GAIN_OF_SPLIT, _LEAST_GAIN = 0.1, 0.005
 _WORK_PER_EDGE, _WORK_PER_VALUE, _WORK_PER_PAIR, _WORK_PER_STEP = 6e-8, 4e-9, 1.3e-6, 1.5e-3
 
 
@@ -331,6 +331,8 @@ class Ascent:
         network = self.network
         self._work_at_cuts = self.work = self.work + _WORK_PER_PAIR * network.nodes**2
         rows = timed_cuts(network, limits, trips, _VIOLATION, _CUTS_PER_STOP * self._timed_cuts)
+        if self._timed_cuts and network.rules.precedences:
+            rows = rows.joined(timed_precedences(network, trips, _VIOLATION))
         flow = flow_of(trips, network.nodes)
         flow[flow < _FAINT_FLOW] = 0.0
         if len(network.rules.goods.capacity):

@@ -6,7 +6,7 @@ import numpy as np
 
 from tdtsp.kernel import Network
 from tdtsp.kernel.calls import Floats
-from tdtsp.kernel.rows import PERIODS, Periods, Trips, flow_of
+from tdtsp.kernel.rows import PERIODS, Periods, Trips, flow_of, visits_by_period
 from tdtsp.search import ArcChoice, Decision, Node, ReadyTimes, Starts
 
 _LEAST_SHARE = 0.1  # of the flow, on either side of a choice
@@ -72,8 +72,7 @@ def _split_visits(network: Network, flow: Floats) -> list[Decision]:
 
 def _split_times(network: Network, periods: Periods, trips: Trips) -> list[Decision]:
     """At the median, for the stop whose times lie furthest apart, or for the start."""
-    served = np.zeros((network.nodes, PERIODS))
-    np.add.at(served, (trips["head"], trips["arrives"]), trips["flow"])
+    served = visits_by_period(trips, network.nodes)
     leaving = trips[trips["tail"] == 0]
     served[0] = np.bincount(leaving["leaves"], leaving["flow"], PERIODS)
     before = served.cumsum(axis=1)

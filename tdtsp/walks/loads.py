@@ -14,7 +14,6 @@ from tdtsp.kernel.relaxation import CoarseLoad
 _FULLEST = 4  # each step copies the graph; 12 gave no better a bound for the same work
 _MOST_EDGES = 8e6  # with all the copies
 _NOISE = 1e-9  # of a step
-_FAR_PAIRS = 3  # a few suffice to tell a tour from its reverse
 
 
 def coarse_load(network: Network, bucket_width: float) -> CoarseLoad | None:
@@ -22,11 +21,7 @@ def coarse_load(network: Network, bucket_width: float) -> CoarseLoad | None:
     if not network.rules.precedences:
         return None
     fullest = min(_FULLEST, int(_MOST_EDGES * bucket_width / network.span) - 1)
-    return (
-        None
-        if fullest < 1
-        else _of_parcels(network, fullest) or _of_far_pairs(network, min(fullest, _FAR_PAIRS))
-    )
+    return None if fullest < 1 else _of_parcels(network, fullest) or _of_farthest_pair(network)
 
 
 def _of_parcels(network: Network, fullest: int) -> CoarseLoad | None:
@@ -63,12 +58,12 @@ def _is_in_parcels(network: Network, loads: Floats) -> bool:
     return True
 
 
-def _of_far_pairs(network: Network, count: int) -> CoarseLoad | None:
-    """As if a parcel went along each of the precedences whose ends lie furthest apart."""
-    steps, fullest = np.zeros(network.nodes, np.intp), 0
+def _of_farthest_pair(network: Network) -> CoarseLoad | None:
+    """As if a parcel went along that precedence. More would take the room of longer memories."""
     times = np.where(network.roads, network.tables.least_time, 0.0)
     for pair in sorted(network.rules.precedences, key=lambda pair: -times[pair]):
-        ends = list(pair)
-        if fullest < count and pair[0] and not (steps[ends].any() or network.optional[ends].any()):
-            steps[ends], fullest = (1, -1), fullest + 1
-    return CoarseLoad(steps, fullest) if fullest else None
+        if pair[0] and not network.optional[list(pair)].any():
+            steps = np.zeros(network.nodes, np.intp)
+            steps[list(pair)] = 1, -1
+            return CoarseLoad(steps, 1)
+    return None

@@ -141,10 +141,18 @@ def _subtour_rows(network, flow):
 
 
 def any_cuts(network, draw, count):
-    """Timed cuts on any set of stops, with any of them as the witness, over any periods."""
+    """Timed cuts on any set of stops, with any of them as the witness, over any periods.
+
+    Some are timed precedences instead, if the network has any.
+    """
     terms, heads = np.zeros(count, ROW), np.zeros((count, network.nodes), np.bool_)
     inner = range(1, network.nodes - 1)
+    pairs = [(a, b) for a, b in network.rules.precedences if a and not network.optional[a]]
     for k in range(count):
+        if pairs and k % 2:
+            before, after = draw.choice(pairs)
+            terms[k], heads[k, before] = (after, 0, draw.randrange(PERIODS), False, 0), True
+            continue
         members = draw.sample(inner, draw.randint(1, len(inner)))
         ends = [
             draw.choice([edge, *draw.choices(range(PERIODS), k=3)]) for edge in (0, PERIODS - 1)
@@ -163,8 +171,8 @@ def slacks(rows, trips):
     """By timed cut: how much more flow enters its region than serves its witness there."""
     witness, first, last = (rows.terms[name][:, None] for name in ("witness", "first", "last"))
     to_set, from_set = rows.heads[:, trips["head"]], rows.heads[:, trips["tail"]]
-    lands = to_set & (first <= trips["arrives"]) & (trips["arrives"] <= last)
-    enters = lands & ~(from_set & (first <= trips["leaves"]))
+    lands = (first <= trips["arrives"]) & (trips["arrives"] <= last)
+    enters = to_set & lands & ~(from_set & (first <= trips["leaves"]))
     is_there = 1.0 * (to_set & (trips["arrives"] < first)) - (from_set & (trips["leaves"] < first))
     return (is_there + enters - (lands & (trips["head"] == witness))) @ trips["flow"]
 

@@ -9,7 +9,7 @@ import pytest
 from tdtsp import Instance, Stop
 from tdtsp.kernel import Limits
 from tdtsp.kernel.labels import label
-from tdtsp.kernel.rows import PERIODS, ROW, Periods, Rows, timed_cuts
+from tdtsp.kernel.rows import PERIODS, ROW, Periods, Rows, timed_cuts, timed_precedences
 from tests.kernel.relaxations import (
     BUCKET_WIDTHS,
     Climb,
@@ -125,6 +125,22 @@ def test_the_cuts_found_are_broken_by_the_trips_and_by_no_tour(seed):
         assert (slacks(cuts, any_walk(draw, nodes, tour)) >= 0).all()
     mixed = np.concatenate([any_walk(draw, nodes, tour, 0.2) for tour in tours[:5]])
     assert not timed_cuts(network, Limits(), mixed, 0.001, 4).size
+
+
+def test_timed_precedences_part_a_tour_from_its_reverse():
+    stops, pairs = [Stop(name) for name in "sabcd"], [("a", "b"), ("c", "d")]
+    network = network_of(Instance(stops, 1 - np.eye(5), precedences=pairs))
+    periods = np.arange(6) * 10
+
+    def mixed(*middles):
+        walks = ([0, *middle, 5] for middle in middles)
+        return np.concatenate([trips_along(w, periods[:-1], periods[1:], 0.5) for w in walks])
+
+    trips = mixed([1, 2, 3, 4], [4, 3, 2, 1])
+    rows = timed_precedences(network, trips, 0.1)
+    assert rows.terms[["witness", "last"]].tolist() == [(2, 35), (4, 15)]
+    assert slacks(rows, trips).tolist() == [-0.5, -0.5]
+    assert not timed_precedences(network, mixed([1, 2, 3, 4], [3, 1, 4, 2]), 0.001).size
 
 
 def test_cuts_that_an_ascent_finds_are_broken_by_its_trips_and_raise_its_bound():

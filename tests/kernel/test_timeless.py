@@ -40,3 +40,12 @@ def test_a_plain_matrix_is_timeless_unless_latency_counts_or_a_shift_binds(objec
     assert plain.is_timeless == (objective != "latency")
     stops[0] = tdtsp.Stop("a", [(0, 20)])
     assert not compiled(tdtsp.Instance(stops, minutes), objective=objective).is_timeless
+
+
+def test_a_first_trip_of_no_time_leaves_a_matrix_timeless():
+    minutes = 5 * (1 - np.eye(4))
+    minutes[0] = 0
+    network = compiled(tdtsp.Instance([tdtsp.Stop(name) for name in "abcd"], minutes))
+    assert network.is_timeless
+    counted = network.tightened(Limits()).counting_stops().tightened(Limits())
+    assert feasible_orders(counted) == pytest.approx(feasible_orders(network))
