@@ -464,7 +464,7 @@ typedef struct {
  * Of the shift, and of breaks that count from leaving, it keeps only what the network's range of
  * starts says. It keeps the rows on matrices only once they matter: if the relaxation prices one,
  * an order is excluded, or states rank by more than their bound. */
-tdtsp_status tdtsp_label(const tdtsp_network *network, const tdtsp_relaxation *relaxation,
+tdtsp_status tdtsp_label(const tdtsp_network *network, tdtsp_relaxation *relaxation,
                          const tdtsp_beam *beam, const tdtsp_limits *limits, int32_t *order,
                          tdtsp_labelling_outcome *outcome);
 

@@ -180,7 +180,7 @@ static tdtsp_status run(labeller *l, int32_t *order, tdtsp_labelling_outcome *ou
     return TDTSP_OK;
 }
 
-tdtsp_status tdtsp_label(const tdtsp_network *net, const tdtsp_relaxation *relaxation,
+tdtsp_status tdtsp_label(const tdtsp_network *net, tdtsp_relaxation *relaxation,
                          const tdtsp_beam *beam, const tdtsp_limits *limits, int32_t *order,
                          tdtsp_labelling_outcome *outcome) {
     const int threads = threads_of(limits);
@@ -195,7 +195,8 @@ tdtsp_status tdtsp_label(const tdtsp_network *net, const tdtsp_relaxation *relax
         .threads = threads,
         .status = {TDTSP_OK},
     };
-    const bool fits = init_expander(&l.x) && l.workers && l.buffers;
+    const bool fits = init_expander(&l.x) && l.workers && l.buffers &&
+                      (!relaxation || list_discounts(relaxation));
     const tdtsp_status status = fits ? run(&l, order, outcome) : TDTSP_NO_MEMORY;
     for (int k = 0; l.workers && k < threads; k++)
         free_worker(&l.workers[k]);

@@ -38,6 +38,8 @@ static bool list_discounts_at(tdtsp_relaxation *r, int node, const double *stand
 }
 
 bool list_discounts(tdtsp_relaxation *r) {
+    if (r->has_discounts)
+        return true;
     const row_table *rows = &r->rows;
     double *standing = allocate(timed(r->nodes, 0), sizeof(double));
     double *by_witness = allocate((size_t)r->nodes, sizeof(double));
@@ -62,7 +64,7 @@ bool list_discounts(tdtsp_relaxation *r) {
         fits = list_discounts_at(r, node, standing, held, count, by_witness);
     }
     FREE_ALL(standing, by_witness, held);
-    return fits;
+    return r->has_discounts = fits;
 }
 
 static bool has_tail_to_come(const tdtsp_relaxation *r, size_t row_index, const word *visited) {

@@ -141,8 +141,9 @@ tdtsp_status tdtsp_relaxation_sweep(tdtsp_relaxation *r, bool whole, double near
     r->sweeps.nearness = (float)nearness;
     bring_into_range(r, multipliers);
     memcpy(r->multipliers.at, multipliers, r->multipliers.count * sizeof(double));
+    r->has_discounts = false;
     TRY(check_watch(&timer, 0));
-    if (!price_graph(r, threads_of(limits)) || !list_discounts(r))
+    if (!price_graph(r, threads_of(limits)))
         return TDTSP_NO_MEMORY;
     TRY(check_watch(&timer, 0));
     if (!sweep(&r->sweeps, threads_of(limits)))

@@ -26,6 +26,7 @@ struct tdtsp_relaxation {
     LIST(double) multipliers; /* as in tdtsp_relaxation_sweep, and those of the last one */
 
     /* Of the timed cuts, by node and period. */
+    bool has_discounts; /* at the multipliers in hand: only the labelling needs them */
     LIST(priced_pair) pairs;
     LIST(discount) discounts;
     uint32_t *first_discount;
@@ -41,7 +42,7 @@ bool price_graph(tdtsp_relaxation *relaxation, int threads);
 /* What a tour earns at least from the multipliers. */
 double total_multipliers(const tdtsp_relaxation *relaxation, const double *multipliers);
 
-/* List the discounts of the timed cuts. False if memory runs out. */
+/* List the discounts of the timed cuts, unless that is done. False if memory runs out. */
 bool list_discounts(tdtsp_relaxation *relaxation);
 
 /* What the multipliers add to the value of a walk that follows some visited nodes. */
