@@ -36,12 +36,14 @@ class Labelling:
 
     Attributes
     ----------
+    slope
+        That rise, at the last beam.
     work_to_close
         What a beam would take, by that rule, to reach the cutoff under the last one's bounds.
     """
 
     def __init__(self, widest: int = WIDEST) -> None:
-        self.work_to_close, self._closable_gap = math.inf, 0.0
+        self.work_to_close, self.slope, self._closable_gap = math.inf, 0.0, 0.0
         self._width, self._widest, self._work_per_width = 0, widest, math.inf
         self._last = (
             math.nan,
@@ -89,7 +91,7 @@ class Labelling:
         """A beam of about so much work in all, under a relaxation that has this bound."""
         width = min(int(work / self._work_per_width), _MOST_WIDENING * self._width)
         width = min(max(width, narrowest_beam(network)), self._widest)
-        self.work_to_close, self._closable_gap = math.inf, 0.0
+        self.work_to_close, self.slope, self._closable_gap = math.inf, 0.0, 0.0
         try:
             found = label(network, limits, width, cutoff, relaxation, excluded=excluded)
         except OutOfMemory:
@@ -106,7 +108,7 @@ class Labelling:
             last_bound, last_width, last_lift = self._last
             if bound == last_bound and width > 2 * last_width:
                 slope = (lift - last_lift) / math.log(width / last_width)
-            self._last = bound, width, lift
+            self._last, self.slope = (bound, width, lift), max(slope, 0.0)
             widening = (gap - lift) / max(slope, 1e-9 * gap)
             self.work_to_close = found.work * math.exp(min(widening, 50))
         return found

@@ -33,6 +33,11 @@ _RISE_TO_SPLIT_STARTS = 0.15  # of a step, as a share of the gap: the parts can 
 # A beam that promises a proof may take so many times the ascent's work. Earlier beams do not count,
 # or each that failed would pay for a wider one, while a few more steps would have done.
 _WORTH_A_PROOF = 2
+# The same, once a split is all that is left. So large an estimate is far too high, since the
+# bound rises faster as the beam nears the whole space of states; most of all where no
+# tour waits, and the start is whole.
+_BEFORE_A_SPLIT, _BEFORE_THE_FIRST_SPLIT = 200, 1e5
+_LONG_BEAM = 3  # the most work that sharpening is taken to save a share of
 # Fixing pays once the gap is this share of the cost, and again when it has shrunk to this share.
 _GAP_TO_FIX, _GAP_TO_FIX_AGAIN = 0.06, 0.6
 _WORTH_REBUILDING = 0.6  # the share of its departures that a network has left
@@ -200,6 +205,15 @@ class Bounder:
         return self._beam_is_current and is_promising and not self._is_next_beam_too_long
 
     @property
+    def _prefers_beams(self) -> bool:
+        """To a split, whose parts' beams would find much of its gain anyway."""
+        labelling = self._labelling
+        has_short_labels = self.network.needs_no_waiting and not self._node.depth
+        factor = _BEFORE_THE_FIRST_SPLIT if has_short_labels else _BEFORE_A_SPLIT
+        is_promising = labelling.work_to_close < factor * self._ascent_work
+        return is_promising and labelling.can_widen and not self._is_next_beam_too_long
+
+    @property
     def _is_next_beam_too_long(self) -> bool:
         return self._labelling.next_work > min(self._methods.longest_step, self._longest_beam)
 
@@ -348,15 +362,19 @@ class Bounder:
             self._fix(ascent, task, again=0.95)
             work = _BEAM_WHEN_SETTLED * max(self._ascent_work_since_beam, self._ascent_work / 3)
             return self._label(ascent, work, task)
+        would_split = task.may_split and not self._prefers_beams
         if not self._methods.is_hasty and task.cutoff < math.inf:
+            labelling = self._labelling
+            share = self._ascent_work / min(labelling.work_to_close, _LONG_BEAM)
+            gain_of_beams = None if would_split else labelling.slope * math.log1p(share)
             shrinkage = self.network.span / ascent.network.span
-            finer = ascent.sharpen(task.cutoff, task.may_split, task.limits, shrinkage)
+            finer = ascent.sharpen(task.cutoff, gain_of_beams, task.limits, shrinkage)
             self.hint, self._beam_is_current = finer or ascent.hint, ascent.is_settled
             if finer is not None:
                 self.rest()
             if finer is not None or not ascent.is_settled:
                 return None
-        if task.may_split:
+        if would_split:
             # Where many times are equally cheap, splits of them would gain nothing, and never end.
             has_gained = self.bound - self._first_bound > _LEAST_GAIN * min(
                 task.cutoff - self.bound, abs(self.bound)

@@ -53,8 +53,8 @@ _WHOLE_SHARE, _MOST_NEAR_SWEEPS = 0.6, 4
 _NEARNESS, _MOST_NEARNESS = 2.5, 40  # in the hint's scale, and in temperatures
 _MOST_STEPS_IN_VAIN = 16
 _STALLED = 0.03  # the rise in one step, as a share of the gap
-# The least violation, and the most for each stop. In windows that are narrow, as a share of the day,
-# memory ends most circling, and many cuts would only slow the steps.
+# The least violation, and the most for each stop. In windows that are narrow, as a share of the
+# day, memory ends most circling, and many cuts would only slow the steps.
 _MANY_CUTS, _FEW_CUTS, _NARROW_WINDOWS = (0.01, 4), (0.05, 1), 0.45
 _SEPARATING_SHARE = 0.3  # of the work
 _SUBTOUR_VIOLATION, _FAINT_FLOW = 0.1, 0.005
@@ -196,11 +196,12 @@ class Ascent:
             self._adopt(own, limits)
 
     def sharpen(
-        self, cutoff: float, may_split: bool, limits: Limits, shrinkage: float
+        self, cutoff: float, gain_of_beams: float | None, limits: Limits, shrinkage: float
     ) -> Hint | None:
         """Go on with more memory, or return a hint with finer buckets, whichever promises more.
 
-        Neither is done unless it promises the least gain; the ascent then stays settled.
+        Neither is done unless it promises more than a split; or, where beams are to close the node,
+        more than `gain_of_beams`. The ascent then stays settled.
         `shrinkage` is the share of the network that a new relaxation would hold.
         """
         hint = self.hint
@@ -213,7 +214,8 @@ class Ascent:
         memory = 0.0 if is_longest else hint.gain_of_memory
         gap = cutoff - self.bound
         split = _FIRST_GAIN_OF_SPLIT * gap if math.isnan(hint.gain_of_split) else hint.gain_of_split
-        if max(buckets, memory) <= max(split * may_split, _LEAST_GAIN * gap):
+        rival = split if gain_of_beams is None else gain_of_beams
+        if max(buckets, memory) <= max(rival, _LEAST_GAIN * gap):
             self.hint = replace(hint, gain_of_split=split, on_trial=("gain_of_split", self.bound))
             return None
         if buckets >= memory:

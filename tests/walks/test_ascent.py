@@ -62,7 +62,7 @@ def test_sharpening_comes_to_an_end_and_keeps_to_the_lattice(name):
     network, best = medium_network(name), optimum(name)
     ascent = Ascent(network, settled(name).hint, 1.02 * best, Limits())
     for trials in range(40):  # noqa: B007
-        finer = settle(ascent, best).sharpen(1.02 * best, False, Limits(), 1.0)
+        finer = settle(ascent, best).sharpen(1.02 * best, 0.0, Limits(), 1.0)
         if finer is not None:
             assert finer.bucket_width < ascent.hint.bucket_width
             assert not network.time_quantum or finer.bucket_width % network.time_quantum == 0
@@ -76,7 +76,7 @@ def test_sharpening_comes_to_an_end_and_keeps_to_the_lattice(name):
 def test_buckets_get_no_finer_without_room():
     best = optimum("rush hours")
     ascent = Ascent(medium_network("rush hours"), settled("rush hours").hint, best, Limits())
-    assert ascent.sharpen(1.1 * best, False, Limits(memory=0), 1.0) is None
+    assert ascent.sharpen(1.1 * best, 0.0, Limits(memory=0), 1.0) is None
 
 
 def test_it_goes_on_where_walks_circle_a_cheap_pair_all_day():
