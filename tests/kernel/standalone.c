@@ -31,7 +31,7 @@ static double exhaustive(const tdtsp_network *net, int32_t *order, int first, in
     return least;
 }
 
-static double labelled(const tdtsp_network *net, const tdtsp_relaxation *bounds, double cutoff,
+static double labelled(const tdtsp_network *net, tdtsp_relaxation *bounds, double cutoff,
                        const tdtsp_limits *limits) {
     const tdtsp_beam beam = {.width = 1 << 20, .exact = true, .cutoff = cutoff};
     int32_t order[MOST_NODES];

@@ -64,7 +64,7 @@ static bool after_some_polls(void *polls_left) {
 }
 
 /* A thread that meets a limit must tell the others. */
-static void meet_limits(const tdtsp_network *net, const tdtsp_relaxation *bounds) {
+static void meet_limits(const tdtsp_network *net, tdtsp_relaxation *bounds) {
     const tdtsp_beam endless = {.width = 1 << 30, .cutoff = INFINITY};
     int32_t order[MOST_NODES];
     tdtsp_labelling_outcome found;
