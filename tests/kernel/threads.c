@@ -86,7 +86,8 @@ static void bound_and_label(const tdtsp_problem *problem, double tour) {
     int32_t order[MOST_NODES];
     REQUIRE(tdtsp_compile(problem, NULL, &TOGETHER, &whole) == TDTSP_OK);
     REQUIRE(tdtsp_tighten(whole, &all, &TOGETHER, &net) == TDTSP_OK);
-    tdtsp_relaxation *bounds = ascended(net, problem, 4, 4, 6, &bound);
+    /* So wide a margin makes the core large enough for two threads. */
+    tdtsp_relaxation *bounds = ascended(net, problem, 4, 4, 40, &bound);
     REQUIRE(bound > 0 && bound <= tour);
     REQUIRE(tdtsp_label(net, bounds, &beam, &TOGETHER, order, &found) == TDTSP_OK);
     REQUIRE(tdtsp_label(net, NULL, &beam, &TOGETHER, order, &found) == TDTSP_OK);
