@@ -107,6 +107,7 @@ class NetworkRules(NamedTuple):
     shift: float  # inf if there is none, or if a fixed start has made it a deadline of the arcs
     limits_day: bool  # whether the day's length is limited either way
     is_tied_to_start: bool  # by a shift, or by breaks that count from leaving
+    breaks_on_road: int
     has_optional: bool
     goods: Goods
     rows: LinearRows
@@ -141,6 +142,7 @@ class Network:
             shift=facts.shift,
             limits_day=given.clock.shift < math.inf and not self.counts_stops,
             is_tied_to_start=given.clock.is_tied_to_start and not self.counts_stops,
+            breaks_on_road=sum(pause.on_road for pause in given.clock.breaks),
             has_optional=bool(np.isfinite(given.visits.skip_cost).any()),
             goods=given.goods,
             rows=given.rows,

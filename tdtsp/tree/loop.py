@@ -345,8 +345,7 @@ class Tree:
     @property
     def _is_labelling_slow(self) -> bool:
         """Each run of breaks on the road is a trip of its own, so even few states take long."""
-        breaks = self._search.problem.rules.clock.breaks
-        return sum(pause.on_road for pause in breaks) > _FEW_BREAKS_ON_ROAD
+        return self._search.network.rules.breaks_on_road > _FEW_BREAKS_ON_ROAD
 
     def _share_out(self, work: float, walks_next: float, nodes: int) -> tuple[bool, int]:
         """Whether the model takes a turn, and on how many threads the tour search does."""

@@ -59,6 +59,7 @@ def test_any_memory_limit_gives_the_optimum_or_a_true_bound():
 
 
 @pytest.mark.parametrize("stopped_by", ["time_limit", "interrupt"])
+@pytest.mark.usefixtures("without_closest")
 def test_a_solve_cut_short_at_any_call_into_the_kernel_has_a_true_bound(stopped_by, monkeypatch):
     (instance, options), best, call = MEDIUM["static"], optimum("static"), Limits.call
     calls_left, bounds = 0, []

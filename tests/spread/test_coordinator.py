@@ -6,7 +6,6 @@ import random
 import threading
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from dataclasses import replace
-from importlib import import_module
 
 import numpy as np
 import pytest
@@ -167,10 +166,8 @@ def test_without_workers_the_search_goes_on_here(monkeypatch):
         assert_right(DAY, result, solve_quietly(DAY).cost)
 
 
+@pytest.mark.usefixtures("without_closest")
 def test_workers_that_never_answer_leave_a_true_bound_at_the_limit(monkeypatch):
-    closest = import_module("tdtsp.solve.closest")  # whose search would prove DAY
-    monkeypatch.setattr(closest, "required_stops", lambda _: [])
-
     class Silent(Executor):
         def submit(self, *_):
             return Future()
