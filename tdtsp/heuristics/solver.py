@@ -13,6 +13,7 @@ _WORK_PER_NODE = 1e-4  # of a first turn: about a run of the annealer
 # Timing an order exactly takes work for each pair of nodes too, so new tours are offered sparingly.
 _LEAST_ROUND, _ROUND_PER_PAIR = 0.005, 1e-7
 _WORK_TO_SETTLE = 1.2e-4  # for each pair of nodes: until then, a better tour is always likely
+_WORK_TO_SETTLE_WITH_BREAKS = 2.0  # a break divides the day, and makes the local optima deep
 _MOST_REJECTIONS = 1000  # each slows the tour search, which need not learn them all
 
 
@@ -37,6 +38,8 @@ class Heuristics:
         nodes = search.problem.nodes
         self.least_work = _WORK_PER_NODE * nodes
         self.work_to_settle = _WORK_TO_SETTLE * nodes**2
+        if search.problem.rules.clock.breaks:
+            self.work_to_settle = max(self.work_to_settle, _WORK_TO_SETTLE_WITH_BREAKS)
         self.spent = self.spent_on_best = 0.0
         self._round = max(_LEAST_ROUND, _ROUND_PER_PAIR * nodes**2)
 

@@ -30,6 +30,7 @@ from tdtsp.tree.snapshot import Frame, Part, Snapshot, Tally
 from tdtsp.tree.threads import run_at_once
 from tdtsp.walks import Clues
 
+_STARTS_TO_GAIN = 1.5  # the walks pass the model's bound after so many times the work to start
 _SLIPPAGE = 1e-7  # of a route's cost: how far rounding may put a label below the exact timing
 _TOURS_IF_LED = 0.85  # their share of the model's work, lest it wait for them
 _FEW_BREAKS_ON_ROAD = 8
@@ -153,6 +154,11 @@ class Tree:
         threads, lazy = self._search.limits.threads, self._search.lazy
         if lazy is not None and lazy.refusals > _REFUSALS_IF_BLIND:
             self._model.take_the_lead()
+        if self._tours is not None and self._is_too_late_for_walks:
+            with suppress(OutOfMemory):
+                search_tours_alone(self._search, self._tours, math.inf)
+            self._tours = None
+            return
         self._model.compare_with(self._root_bounder, self._frontier)
         nodes = self._choose_nodes(threads)
         self._in_front = nodes[0][1] if nodes else self._in_front
@@ -341,6 +347,15 @@ class Tree:
         return is_settled_root and self._model.root_bound > bounder.walks_bound
 
     # The tour search and the model.
+
+    @property
+    def _is_too_late_for_walks(self) -> bool:
+        """They would only reach the model's bound in the time left, and no later run goes on."""
+        root, model = self._root_bounder, self._model
+        if root is None or root.hint is not None or self._pace is not None or model.leads:
+            return False
+        has_both = self._search.order is not None and model.is_available and model.has_opened
+        return has_both and _STARTS_TO_GAIN * root.least_work > self._search.limits.seconds_left
 
     @property
     def _is_labelling_slow(self) -> bool:

@@ -22,8 +22,8 @@ _BEAMS_IF_AHEAD = 4  # their share of its work, while they have a better bound t
 _DIVE = 0.5  # share of the gap, above the least bound, within which the model takes a child next
 # The model opens first if the walks' start takes so many times the work to build it; and it leads
 # if that start still takes so many times the work so far.
-_SLOW_START, _FAR_TOO_SLOW_START = 3, 30
-_SLOW_START_IF_LED = 0.05  # the same where the model leads, and its duals start the walks
+_SLOW_START, _FAR_TOO_SLOW_START = 1.5, 60
+_SLOW_START_IF_LED = 0.1  # the same where the model leads, and its duals start the walks
 
 
 class ModelTurns:

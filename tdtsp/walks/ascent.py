@@ -131,7 +131,8 @@ class Ascent:
 
     @staticmethod
     def work_to_start(network: Network, bucket_width: float) -> float:
-        return 1.5 * _WORK_PER_EDGE * network.span / bucket_width
+        """To build the graph, and to sweep it at each first guess."""
+        return 3 * _WORK_PER_EDGE * network.span / bucket_width
 
     @property
     def memory_size(self) -> int:
