@@ -38,6 +38,7 @@ from tdtsp.kernel.canonical import Problem
 from tdtsp.kernel.primitives import Goods, LinearRows
 
 ROUNDING = 1e-14  # of a sum, as a share of the sum of its terms' sizes
+_NARROW_WINDOWS = 0.45  # their mean width, as a share of the day
 _KNOWN_NOISE = 1e-9  # the share by which two sums of one timing's cost may differ
 
 _WORK_PER_TIGHTENED_BYTE = 1e-8
@@ -267,6 +268,11 @@ class Network:
     @property
     def work_to_tighten(self) -> float:
         return float(_WORK_PER_TIGHTENED_BYTE * self.bytes)
+
+    @property
+    def has_narrow_windows(self) -> bool:
+        earliest, latest = self.tables.earliest, self.tables.latest
+        return bool((latest - earliest).mean() < _NARROW_WINDOWS * (latest[-1] - earliest[0]))
 
     @property
     def held_bytes(self) -> int:

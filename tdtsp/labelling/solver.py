@@ -7,7 +7,8 @@ from tdtsp.kernel import Limits, Network, Order, OutOfMemory
 from tdtsp.kernel.labels import Labelled, label, narrowest_beam
 from tdtsp.kernel.relaxation import Relaxation
 
-PLAIN_WIDTH = 1000
+_PLAIN_WIDTHS = 1000, 4000, 16000
+_QUICK_FAILURE = 0.03  # work; the next width then takes less than the walks' first steps
 _LEAST_WIDENING, _MOST_WIDENING, WIDEST = 3, 8, 1 << 31
 _NO_LIFT = 3  # a beam this wide adds nothing to the walks' bound
 _CLOSABLE_LIFTS, _SHRUNK_GAP = 3, 0.6
@@ -19,16 +20,23 @@ def label_plainly(
     cutoff: float,
     limits: Limits,
     excluded: Collection[Order],
-    width: int = PLAIN_WIDTH,
+    width: int | None = None,
 ) -> Labelled:
     """Label with no completion bounds, which is quickest where tight windows leave few states.
 
-    If there are more, it gives up with a bound of minus infinity.
+    If there are more, it gives up with a bound of minus infinity. Without a width, it tries wider
+    ones while that is quick, if the windows are narrow enough for the layers to stop growing.
     """
-    try:
-        return label(network, limits, width, cutoff, exact=True, excluded=excluded)
-    except OutOfMemory:
-        return Labelled(None, math.inf, -math.inf, 0, 0.0)
+    work = 0.0
+    for tried in _PLAIN_WIDTHS if width is None else (width,):
+        try:
+            found = label(network, limits, tried, cutoff, exact=True, excluded=excluded)
+        except OutOfMemory:
+            return Labelled(None, math.inf, -math.inf, 0, work)
+        work += found.work
+        if found.bound > -math.inf or work > _QUICK_FAILURE or not network.has_narrow_windows:
+            break
+    return found._replace(work=work)
 
 
 class Labelling:

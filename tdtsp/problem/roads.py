@@ -82,11 +82,11 @@ class Road:
         """The last that arrives by a finite time, and keeps clear of a jump; else -inf."""
         times, values = self.times, self._values
         if self._speeds is not None:
-            covered, speeds = _covered(times, self._speeds), self._speeds
+            speeds, distance = self._speeds, values[0]
             zone = max(bisect_right(times, arrival) - 1, 0)
-            begin = covered[zone] + (arrival - times[zone]) * speeds[zone] - values[0]
-            zone = max(bisect_right(covered, begin) - 1, 0)
-            return float(times[zone] + (begin - covered[zone]) / speeds[zone])
+            while zone and (in_zone := (arrival - times[zone]) * speeds[zone]) < distance:
+                distance, arrival, zone = distance - in_zone, times[zone], zone - 1
+            return float(arrival - distance / speeds[zone])
         for k in range(bisect_right(times, arrival) - 1, -2, -1):
             first = times[k] if k >= 0 else -math.inf
             last = times[k + 1] if k + 1 < len(times) else math.inf

@@ -53,9 +53,9 @@ _WHOLE_SHARE, _MOST_NEAR_SWEEPS = 0.6, 4
 _NEARNESS, _MOST_NEARNESS = 2.5, 40  # in the hint's scale, and in temperatures
 _MOST_STEPS_IN_VAIN = 16
 _STALLED = 0.03  # the rise in one step, as a share of the gap
-# The least violation, and the most for each stop. In windows that are narrow, as a share of the
-# day, memory ends most circling, and many cuts would only slow the steps.
-_MANY_CUTS, _FEW_CUTS, _NARROW_WINDOWS = (0.01, 4), (0.05, 1), 0.45
+# The least violation, and the most for each stop. In narrow windows, memory ends most circling, and
+# many cuts would only slow the steps.
+_MANY_CUTS, _FEW_CUTS = (0.01, 4), (0.05, 1)
 _SEPARATING_SHARE = 0.3  # of the work
 _SUBTOUR_VIOLATION, _FAINT_FLOW = 0.1, 0.005
 _SWEEP_SHARE = 0.5  # memory grows until a sweep takes this share of a step's work
@@ -335,7 +335,7 @@ class Ascent:
     def _separate(self, trips: Trips, limits: Limits) -> Rows:
         network = self.network
         self._work_at_cuts = self.work = self.work + _WORK_PER_PAIR * network.nodes**2
-        violation, each = _FEW_CUTS if _has_narrow_windows(network) else _MANY_CUTS
+        violation, each = _FEW_CUTS if network.has_narrow_windows else _MANY_CUTS
         rows = timed_cuts(network, limits, trips, violation, each * self._timed_cuts)
         if self._timed_cuts and network.rules.precedences:
             rows = rows.joined(timed_precedences(network, trips, violation))
@@ -384,8 +384,3 @@ class Ascent:
         step_size = min(hint.step_size, hint.scale)
         self.hint = replace(hint, temperature=warm, step_size=step_size)
         self.is_settled, self._steps_since_cooling, self._steps_in_vain = False, 0, 0
-
-
-def _has_narrow_windows(network: Network) -> bool:
-    earliest, latest = network.tables.earliest, network.tables.latest
-    return bool((latest - earliest).mean() < _NARROW_WINDOWS * (latest[-1] - earliest[0]))

@@ -59,6 +59,20 @@ def test_plain_labelling_is_exact_or_claims_nothing(name):
         assert label_plainly(network, math.inf, limits, (), width).bound == -math.inf
 
 
+def test_plain_labelling_widens_in_narrow_windows(monkeypatch):
+    monkeypatch.setattr("tdtsp.labelling.solver._PLAIN_WIDTHS", (2, WIDE))
+    narrow = set()
+    for name in MEDIUM:
+        network = medium_network(name)
+        found = label_plainly(network, math.inf, Limits(), ())
+        narrow.add(network.has_narrow_windows)
+        expected = (
+            (optimum(name), math.inf) if network.has_narrow_windows else (math.inf, -math.inf)
+        )
+        assert (found.cost, found.bound) == expected, name
+    assert True in narrow
+
+
 def test_beams_widen_up_to_the_widest_and_narrow_for_want_of_memory():
     network, best = medium_network("static"), optimum("static")
     climb = Climb(network, network.short_trip.time, 0)
