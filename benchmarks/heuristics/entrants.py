@@ -71,6 +71,8 @@ def _cost_once_it_holds(
     instance: tdtsp.Instance, objective: Objective, order: list[int]
 ) -> float | None:
     stops = [instance.stops[stop] for stop in order]
+    if {stop.name for stop in instance.stops if stop.skip_cost is None} - {s.name for s in stops}:
+        return None  # VROOM leaves out what it cannot fit
     optional = sorted((s for s in stops if s.skip_cost is not None), key=lambda s: -s.skip_cost)
     while True:
         cost = tdtsp.schedule(instance, [stop.name for stop in stops], objective=objective).cost

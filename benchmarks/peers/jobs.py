@@ -49,11 +49,12 @@ def _problem(
     for *places, size in parcels(instance):
         unpaired -= set(places)
         steps = (vroom.ShipmentStep(place, **visit(place)) for place in places)
-        problem.add_shipment(*steps, amount=vroom.Amount([size]))
+        problem.add_shipment(*steps, amount=vroom.Amount([size]), priority=_HIGHEST_PRIORITY)
     dearest = max(stop.skip_cost or 1 for stop in instance.stops)
     nothing = vroom.Amount([0] * len(day.capacity))
     for place in sorted(unpaired):
-        priority = round(_HIGHEST_PRIORITY * (instance.stops[place].skip_cost or 0) / dearest)
+        price = instance.stops[place].skip_cost
+        priority = round(_HIGHEST_PRIORITY * (1 if price is None else price / dearest))
         goods = {"delivery": nothing, "pickup": nothing}
         problem.add_job(vroom.Job(place, priority=priority, **goods, **visit(place)))
     return problem
