@@ -1,7 +1,7 @@
 """Measure again what the manual reports, and write the tables into its pages.
 
     python -m benchmarks.manual --runs runs
-    python -m benchmarks.manual --runs runs --sections "Ordinary days" Threads
+    python -m benchmarks.manual --runs runs --sections "The gap" "Public instances"
 
 A shell block that is followed by `<!-- tables -->` is run, and what it prints replaces all up to
 `<!-- end -->`. `<!-- tables, but not: Each day | By kind -->` leaves out those whose titles begin

@@ -59,7 +59,7 @@ def _without_zones(path: Path) -> tdtsp.Instance:
     return replace(read(path), zones=())
 
 
-_AMAZON = _hard(("amazon/*",), "travel_time", "18 of 20 proved", seconds=10)
+_AMAZON = Suite(("amazon/*",), _TRAVEL_TIME, lambda data: {}, "18 of 20 proved", seconds=10)
 SUITES = {
     "grid": _paper_grid("free"),
     "grid-no-wait": _paper_grid("no_wait"),
