@@ -3,6 +3,7 @@
 Times are the processor's, and several times what is measured, so they only guard against hangs.
 """
 
+import pkgutil
 import subprocess
 import sys
 from pathlib import Path
@@ -85,3 +86,20 @@ def test_ctrl_c_during_the_set_up_gives_a_result(monkeypatch):
     result = tdtsp.solve(day, objective="makespan")
     assert (result.status, result.stopped_by) == ("unknown", "interrupt")
     assert result.bound <= best < 0
+
+
+@pytest.mark.parametrize("place", ["api.restated", "closest.ThreadPoolExecutor.shutdown"])
+def test_ctrl_c_just_after_the_search_loses_no_proof(monkeypatch, place):
+    original, errors = pkgutil.resolve_name(f"tdtsp.solve.{place}"), [KeyboardInterrupt()]
+
+    def struck_once(*arguments, **keywords):
+        if errors:
+            raise errors.pop()
+        return original(*arguments, **keywords)
+
+    day = tdtsp.Instance([tdtsp.Stop("yard"), tdtsp.Stop("mill")], [[0, 1], [2, 0]])
+    owner, name = f"tdtsp.solve.{place}".rsplit(".", 1)
+    monkeypatch.setattr(pkgutil.resolve_name(owner), name, struck_once)
+    result = tdtsp.solve(day, objective="travel_time")
+    assert not errors
+    assert (result.status, result.cost, result.stopped_by) == ("optimal", 3, None)

@@ -19,7 +19,7 @@ from tdtsp.problem.words import Formulation, Method, StoppedBy, Term
 from tdtsp.search import Search
 from tdtsp.solve.closest import with_closest
 from tdtsp.solve.extras import Extras
-from tdtsp.solve.finishing import finished, finishing
+from tdtsp.solve.finishing import finished, finishing, interrupted
 from tdtsp.solve.infeasibility import conflict_in_order, find_conflict
 from tdtsp.solve.log import IS_MUTED
 from tdtsp.solve.methods import run_method
@@ -154,9 +154,18 @@ def solve(
         executor=executor,
     )
     options = replace(options, buffer=buffer_length(options.buffer, _checked(instance)))
-    return with_closest(
-        instance, options, started, partial(_solve_as_asked, started), solve_quietly
-    )
+    found: list[Result] = []
+
+    def as_asked(day: Instance, asked: Options) -> Result:
+        found.append(_solve_as_asked(started, day, asked))
+        return found[0]
+
+    try:
+        return with_closest(instance, options, started, as_asked, solve_quietly)
+    except KeyboardInterrupt:
+        if not found:
+            raise
+        return interrupted(restated(found[0], options=options))
 
 
 def solve_quietly(instance: Instance, options: Options) -> Result:
@@ -197,7 +206,11 @@ def _solve_with_buffer(
         partial(find_conflict, instance, options),
     )
     asked = replace(options, write_model=None, checkpoint=None) if is_quiet else options
-    return own(_solve(day, plain, started, is_quiet, reason, Extras(instance, asked)))
+    result = _solve(day, plain, started, is_quiet, reason, Extras(instance, asked))
+    try:
+        return own(result)
+    except KeyboardInterrupt:  # Python hears it here if it struck while the search was freed
+        return interrupted(own(result))
 
 
 def _solve(

@@ -26,6 +26,11 @@ def finished(result: Result, said: Iterable[str]) -> Result:
     )
 
 
+def interrupted(result: Result) -> Result:
+    """After a Ctrl-C that came once the search was over. A proof stays one."""
+    return restated(result, stopped_by=result.stopped_by and "interrupt")
+
+
 def finishing(solver: _Solver) -> _Solver:
     """Let a function's result hold the warnings of that one call."""
 
@@ -36,7 +41,6 @@ def finishing(solver: _Solver) -> _Solver:
             try:
                 return finished(result, said)
             except KeyboardInterrupt:  # The search is over, so finishing is the quickest way out.
-                stopped_by = result.stopped_by and "interrupt"
-                return finished(restated(result, stopped_by=stopped_by), said)
+                return finished(interrupted(result), said)
 
     return cast(_Solver, solve)

@@ -32,6 +32,14 @@ def _mebibytes(key):
     return next(int(line.split()[1]) for line in lines if line.startswith(key)) / 1024
 
 
+def _is_in_solve(frame):
+    """Ctrl-C after the solve has returned would end the test run."""
+    return any(
+        at.f_globals.get("__name__", "").startswith("tdtsp.")
+        for at, _ in traceback.walk_stack(frame)
+    )
+
+
 def metered_solve(instance, *, interrupt_after=math.inf, **options):
     """Solve, with a Ctrl-C after so much of the calling thread's time. Needs Linux."""
     gc.collect()  # Python drops a Ctrl-C that strikes in the destructor of an earlier model
@@ -50,7 +58,7 @@ def metered_solve(instance, *, interrupt_after=math.inf, **options):
             found.deafness = now - heard
             found.deaf_in = " < ".join(f"{at.name}:{at.lineno}" for at in places[:7])
         heard = now
-        if not interrupted and time.monotonic() < deadline:
+        if not interrupted and time.monotonic() < deadline and _is_in_solve(frame):
             in_time = min(now, started + interrupt_after)
             if interrupted := now > in_time:
                 raise KeyboardInterrupt
