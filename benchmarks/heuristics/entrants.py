@@ -20,6 +20,7 @@ from benchmarks.cases import Case
 from benchmarks.peers.trail import Trail
 from benchmarks.worker import Record, in_worker
 from tdtsp.problem import Objective
+from tdtsp.problem.excusing import unserved
 
 ORDINARY = frozenset({"plain", "driving", "slots", "soft", "toll", "latency", "lyon"})
 FULL = frozenset(full_days.KINDS)
@@ -71,7 +72,7 @@ def _cost_once_it_holds(
     instance: tdtsp.Instance, objective: Objective, order: list[int]
 ) -> float | None:
     stops = [instance.stops[stop] for stop in order]
-    if {stop.name for stop in instance.stops if stop.skip_cost is None} - {s.name for s in stops}:
+    if unserved(instance, [stop.name for stop in stops]):
         return None  # VROOM leaves out what it cannot fit
     optional = sorted((s for s in stops if s.skip_cost is not None), key=lambda s: -s.skip_cost)
     while True:
