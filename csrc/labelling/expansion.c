@@ -57,8 +57,10 @@ bool init_worker(worker *own, const expander *x) {
     own->best.cost = INFINITY;
     own->duals.constants = allocate((size_t)x->net->nodes + CACHE_LINE, sizeof(double));
     own->duals.unvisited = allocate((size_t)x->net->nodes + CACHE_LINE, sizeof(float));
+    own->duals.known = allocate((size_t)x->net->nodes + CACHE_LINE, sizeof(struct known_discount));
+    own->prunings = allocate((size_t)x->net->nodes + 1, sizeof(pruning));
     own->next = allocate(2 * (size_t)x->keys.words + CACHE_LINE, sizeof(word));
-    return own->duals.constants && own->duals.unvisited && own->next &&
+    return own->duals.constants && own->duals.unvisited && own->duals.known && own->prunings && own->next &&
            init_row_state(&own->rows, &x->keys);
 }
 
@@ -67,7 +69,7 @@ void free_worker(worker *own) {
     free_break_room(&own->room);
     free_row_state(&own->rows);
     FREE_ALL(own->buffer.children.at, own->buffer.store.at, own->duals.constants,
-             own->duals.unvisited, own->next);
+             own->duals.unvisited, own->duals.known, own->prunings, own->next);
 }
 
 /* The states of one key. */
@@ -155,18 +157,32 @@ static double pay_for_lost(const expander *x, worker *own, const group *from, in
     return rise;
 }
 
+/* Most children die at their first look at the completion bounds, which are seldom in a cache. So
+ * those of all children are asked for before any is built. */
+static void prepare_child(const expander *x, worker *own, const group *from, int j, int taken) {
+    const tdtsp_beam *beam = &x->beam;
+    pruning *prune = &own->prunings[j];
+    prune->deadline = deadline_at(x, j, from->key);
+    prune->ceiling = ranks_by_bound(beam) ? lesser(beam->cutoff, own->threshold) : beam->cutoff;
+    if (!x->relaxation) {
+        prune->rest = constant_completion(own->duals.constants[0]);
+        return;
+    }
+    find_completion(x->relaxation, j, taken, from->key, &own->duals, &prune->rest);
+    for (const state *parent = from->first; parent < from->end; parent++) {
+        const double soonest =
+            x->current.store.at[parent->first].from + arc_of(x->net, parent->node, j)->least_travel;
+        if (soonest <= prune->deadline)
+            prefetch_completion(&prune->rest, soonest);
+    }
+}
+
 /* Build the label of a child from the group's states, and keep it if it is promising. */
 static bool add_child(const expander *x, worker *own, const group *from, int j, int taken) {
     const tdtsp_beam *beam = &x->beam;
-    const pruning prune = {
-        .deadline = deadline_at(x, j, from->key),
-        .ceiling = ranks_by_bound(beam) ? lesser(beam->cutoff, own->threshold) : beam->cutoff,
-        .rest = x->relaxation ? completion_from(x->relaxation, j, taken, from->key, &own->duals)
-                              : constant_completion(own->duals.constants[0]),
-    };
     envelope *builder = &own->builder;
-    build_label(x, own, from, j, taken, &prune);
-    double bound = keep_promising(builder, &prune);
+    build_label(x, own, from, j, taken, &own->prunings[j]);
+    double bound = keep_promising(builder, &own->prunings[j]);
     const size_t count = builder->result.count;
     if (builder->failed || count == 0)
         return !builder->failed;
@@ -266,13 +282,14 @@ bool expand_set(const expander *x, worker *own, uint32_t set) {
     from.taken = tag_of(&x->keys, from.key).taken;
     find_next(x, own, &from);
     price_rest(x, own, &from);
-    for (int taken = from.taken; taken <= net->problem->rules.break_count; taken++)
-        for (int w = 0; w < net->words; w++)
-            for (word heads = own->next[w]; heads; heads &= heads - 1) {
-                const int j = WORD_BITS * w + lowest_bit(heads);
-                if (!(j + 1 < net->nodes ? add_child(x, own, &from, j, taken)
-                                         : finish(x, own, &from, taken)))
-                    return false;
-            }
+    for (int taken = from.taken; taken <= net->problem->rules.break_count; taken++) {
+        FOR_EACH_MEMBER (j, own->next, net->words)
+            if (j + 1 < net->nodes)
+                prepare_child(x, own, &from, j, taken);
+        FOR_EACH_MEMBER (j, own->next, net->words)
+            if (!(j + 1 < net->nodes ? add_child(x, own, &from, j, taken)
+                                     : finish(x, own, &from, taken)))
+                return false;
+    }
     return true;
 }

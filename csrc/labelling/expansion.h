@@ -39,6 +39,7 @@ typedef struct {
     whole_tour best;
     double threshold; /* children of this rank or worse would be dropped */
     remaining_duals duals;
+    pruning *prunings; /* by node, for the children of the group in hand */
     row_state rows;
     word *next; /* the nodes that may follow the set in hand; then room for a key */
     char own_cache_lines[CACHE_LINE];

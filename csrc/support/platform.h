@@ -24,6 +24,16 @@ void run_together(void (*job)(void *context, int index, int count), void *contex
 /* A hint that all of a large, fresh block will be written soon. The block may be NULL. */
 void prefer_large_pages(void *block, size_t bytes);
 
+/* A hint that the address will soon be used, so that several waits for memory overlap. */
+static inline void prefetch(const void *address) {
+#ifdef __GNUC__
+    __builtin_prefetch(address);
+    __asm__ volatile(""); /* or GCC drops the calls of a function that does nothing else */
+#else
+    (void)address;
+#endif
+}
+
 /* Let another thread have the core. */
 void yield_core(void);
 

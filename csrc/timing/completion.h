@@ -67,6 +67,11 @@ static inline double completion_at(const completion *rest, double time) {
     return rest->values ? completion_in(rest, bucket_of(rest, time), time) : rest->constant;
 }
 
+static inline void prefetch_completion(const completion *rest, double time) {
+    if (rest->values)
+        prefetch(rest->values + (size_t)bucket_of(rest, time) * rest->stride);
+}
+
 /* The nearest float that is not above the value. */
 static inline float float_below(double value) {
     if (fabs(value) < 1e-37) /* below this a float has too few digits for the margin */

@@ -135,18 +135,20 @@ double price_of_sums(const tdtsp_relaxation *r, double last_start, const double 
     return price;
 }
 
-completion completion_from(const tdtsp_relaxation *r, int node, int taken, const word *visited,
-                           remaining_duals *duals) {
+void find_completion(const tdtsp_relaxation *r, int node, int taken, const word *visited,
+remaining_duals *duals, completion *rest) {
     const place *at =
         place_of(&r->graph.ways, node, taken, duals->load + r->graph.ways.load_steps[node]);
     const bucketing *grid = &r->graph.ways.grid;
-    if (!at)
-        return constant_completion(INFINITY);
+    if (!at) {
+        *rest = constant_completion(INFINITY);
+        return;
+    }
     size_t subset = 0;
     for (int position = 0; position < at->remembers.count; position++)
         subset |= (size_t)contains(visited, at->remembers.nodes[position]) << position;
-    duals->known.period = -1;
-    return (completion){
+    duals->known[node].period = -1;
+    *rest = (completion){
         .constant = duals->constants[node],
         .values = values_at(&r->sweeps, (uint32_t)at->first_slot) + subset,
         .slopes = r->sweeps.slopes + at->first_slot,
@@ -159,6 +161,6 @@ completion completion_from(const tdtsp_relaxation *r, int node, int taken, const
         .first_discount = r->first_discount + timed(node, 0),
         .for_pairs = duals->for_pairs,
         .unvisited = duals->unvisited,
-        .known = &duals->known,
+        .known = &duals->known[node],
     };
 }

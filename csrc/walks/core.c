@@ -9,7 +9,7 @@
 
 static const float ANY_REGRET = 1e30f;
 static const float NOISE = 5e-7f; /* of a value: what single precision may add to a regret */
-enum { VERTICES_BETWEEN_CHECKS = 1024, MOST_STAYS = 5 };
+enum { VERTICES_BETWEEN_CHECKS = 1024, MOST_STAYS = 5, VERTICES_AHEAD = 8 };
 enum { ARRIVED, LEAVING, STAGES };
 
 /* A move whose head has no state yet. */
@@ -144,6 +144,12 @@ static float value_of(const core_builder *x, uint32_t slot, int stage, int32_t s
     return value;
 }
 
+static void prefetch_state(const core_builder *x, int32_t subset) {
+    prefetch(&x->support[earlier_key(x, subset) >> 4 & x->support_mask]);
+    for (int bucket = x->v->bucket; bucket <= x->v->bucket + 2 && covers(x->at, bucket); bucket++)
+        prefetch(values_at(x->s, slot_at(x->at, bucket)) + subset);
+}
+
 /* Give the moves that wait for the vertex their states. */
 static bool open_states(core_builder *x) {
     core_graph *core = x->core;
@@ -162,6 +168,7 @@ static bool open_states(core_builder *x) {
     for (const open_state *own = x->open; own < x->open + x->open_count; own++) {
         x->state_of[own->subset] = 0;
         const uint32_t key = state_key(x->at, x->v->bucket, x->stage, own->subset);
+        prefetch_state(x, own->subset);
         if (!APPEND(core->states, ((core_state){key, 0})))
             return false;
     }
@@ -262,16 +269,23 @@ static void list_options(core_builder *x, int32_t subset, float value, float roo
     if (heads_in_use > 0 && x->s->whole && x->stage == LEAVING)
         recall_far_edges(x, out);
     x->option_count = 0;
+    option *end = x->options;
     for (candidate *way = x->candidates; way < x->candidates + x->candidate_count; way++) {
         const int head = way->head;
         const float limit = x->uses[head] > 0 ? ANY_REGRET : room;
         const int32_t next = way->least - value <= limit ? subset_after(way->over, subset) : -1;
         if (next < 0)
             continue;
-        const float regret =
-            (float)((double)way->e->price + values_at(x->s, way->e->target)[next] - value);
-        if (regret <= limit)
-            x->options[x->option_count++] = (option){way, NULL, head, next, regret, 0, 0};
+        prefetch(values_at(x->s, way->e->target) + next);
+        *end++ = (option){way, NULL, head, next, 0, 0, 0};
+    }
+    for (option *own = x->options; own < end; own++) {
+        const edge *e = own->trip->e;
+        const float regret = (float)((double)e->price + values_at(x->s, e->target)[own->subset] - value);
+        if (regret <= (x->uses[own->head] > 0 ? ANY_REGRET : room)) {
+            own->regret = regret;
+            x->options[x->option_count++] = *own;
+        }
     }
     const float *slopes = x->s->slopes + slot_at(x->at, x->v->bucket);
     for (const stay *way = x->stays; way < x->stays + x->stay_count; way++) {
@@ -420,6 +434,17 @@ static bool drop_dead_ends(core_graph *core) {
     return true;
 }
 
+/* Ask for what a later vertex needs, by the moves that wait for it so far. */
+static void prefetch_vertex(const core_builder *x, size_t index) {
+    const vertex *v = &x->graph->vertices[index];
+    const uint32_t *chains = &x->chains[v->slot * STAGES];
+    if (!chains[ARRIVED] && !chains[LEAVING])
+        return;
+    const fan out = x->graph->fans[index];
+    for (uint32_t k = 0; k < out.near; k += CACHE_LINE / sizeof(edge))
+        prefetch(out.at + k);
+}
+
 static tdtsp_status explore(core_builder *x, watch *timer) {
     core_graph *core = x->core;
     const walk_graph *graph = x->graph;
@@ -431,6 +456,8 @@ static tdtsp_status explore(core_builder *x, watch *timer) {
         !add_move(x, (move){.kind = kind - 1}, 0, LEAVING, all, 0))
         return TDTSP_NO_MEMORY;
     for (size_t k = graph->vertex_count; k-- > 0;) {
+        if (k >= VERTICES_AHEAD)
+            prefetch_vertex(x, k - VERTICES_AHEAD);
         x->v = &graph->vertices[k];
         x->at = place_at(graph, x->v);
         for (x->stage = ARRIVED; x->stage <= LEAVING; x->stage++)

@@ -15,8 +15,11 @@ typedef struct {
 typedef struct {
     const sweeper *sweeps;
     float limit;      /* of a useful walk's priced cost */
-    float *reached;   /* like the values: the least priced cost from the source */
-    bool *is_reached; /* by slot */
+    /* The least priced costs from the source, by subset. A vertex has a block of them only from the
+     * first arrival until its turn, so a few blocks do, and stay in a cache. */
+    LIST(float) reached;
+    uint32_t *block_at;                                    /* by slot: one past its start, or 0 */
+    LIST(uint32_t) spare_blocks[TDTSP_MOST_MEMORY + 1]; /* by the bits of a subset */
     /* By place and subset, the same for leaving at the level in hand; for arriving in its bucket,
      * at any level; for being ready before it; and for having spilled into it. */
     float *leaving, *arrived, *waited, *spilled;
@@ -64,18 +67,20 @@ static void finish_bucket(float *restrict waited, float *restrict spilled,
 }
 
 /* Bring the place's running costs to this vertex. */
-static void reach_vertex(fixer *f, const vertex *v) {
+static bool reach_vertex(fixer *f, const vertex *v) {
     const walk_graph *graph = f->sweeps->graph;
     const place *at = place_at(graph, v);
     const size_t first = at->first_subset, subsets = (size_t)1 << at->remembers.bits;
     float *leaving = f->leaving + first, *arrived = f->arrived + first;
     if (v->level == 0)
         start_bucket(leaving, arrived, f->waited + first, f->spilled + first, subsets);
-    if (f->is_reached[v->slot])
-        add_arrivals(leaving, arrived, f->reached + graph->first_value[v->slot], subsets);
+    const uint32_t block = f->block_at[v->slot];
+    if (block)
+        add_arrivals(leaving, arrived, f->reached.at + block - 1, subsets);
     if (is_top(graph, v))
         finish_bucket(f->waited + first, f->spilled + first, arrived, subsets,
                       slips_at(f->sweeps, v), graph->ways.grid.waits);
+    return !block || APPEND(f->spare_blocks[at->remembers.bits], block);
 }
 
 /* Whether a walk gets there for no more while it remembers one less, and so can do all this can. */
@@ -103,27 +108,46 @@ static int32_t list_useful(const fixer *f, const vertex *v, int32_t *useful) {
     return count;
 }
 
-/* A vertex's costs get their first values only when it is reached; most never are. */
-static void lower_cost(fixer *f, const edge *e, const link *over, int32_t subset, float cost) {
-    const walk_graph *graph = f->sweeps->graph;
-    float *costs = f->reached + graph->first_value[e->target];
-    if (!f->is_reached[e->target]) {
-        f->is_reached[e->target] = true;
-        for (int32_t k = 0; k < 1 << graph->ways.places.at[over->place].remembers.bits; k++)
-            costs[k] = INFINITY;
+static bool give_block(fixer *f, uint32_t slot, int bits) {
+    const size_t subsets = (size_t)1 << bits;
+    if (f->spare_blocks[bits].count) {
+        f->block_at[slot] = f->spare_blocks[bits].at[--f->spare_blocks[bits].count];
+    } else {
+        if (!RESERVE(f->reached, f->reached.count + subsets))
+            return false;
+        f->block_at[slot] = (uint32_t)f->reached.count + 1;
+        f->reached.count += subsets;
     }
-    costs[subset] = least_float(costs[subset], cost);
+    float *costs = f->reached.at + f->block_at[slot] - 1;
+    for (size_t k = 0; k < subsets; k++)
+        costs[k] = INFINITY;
+    return true;
+}
+
+static bool lower_cost(fixer *f, uint32_t slot, int32_t place_index, int32_t subset, float cost) {
+    const place *at = &f->sweeps->graph->ways.places.at[place_index];
+    if (!f->block_at[slot] && !give_block(f, slot, at->remembers.bits))
+        return false;
+    float *own = f->reached.at + f->block_at[slot] - 1 + subset;
+    *own = least_float(*own, cost);
+    return true;
 }
 
 static bool push_vertex(fixer *f, const vertex *v, fan out) {
     const sweeper *s = f->sweeps;
     const float *leaving = f->leaving + place_at(s->graph, v)->first_subset;
-    reach_vertex(f, v);
+    if (!reach_vertex(f, v))
+        return false;
     int32_t useful[1 << TDTSP_MOST_MEMORY];
     const int32_t count = list_useful(f, v, useful);
     float least = INFINITY;
     for (int32_t k = 0; k < count; k++)
         least = least_float(least, leaving[useful[k]]);
+    for (const edge *e = out.at; count && e < out.at + out.count; e++)
+        if (least + e->price + s->least[e->target] < f->limit) {
+            const int32_t next = subset_after(link_of(s->graph, e), useful[0]);
+            prefetch(values_at(s, e->target) + greater_int(next, 0));
+        }
     for (const edge *e = out.at; count && e < out.at + out.count; e++) {
         const float price = e->price;
         if (!(least + price + s->least[e->target] < f->limit))
@@ -131,14 +155,15 @@ static bool push_vertex(fixer *f, const vertex *v, fan out) {
         const link *over = link_of(s->graph, e);
         const float *onward = values_at(s, e->target);
         bool alive = over->kind == FORGETS && least + price + onward[over->high[0]] < f->limit;
-        if (alive)
-            lower_cost(f, e, over, over->high[0], least + price);
+        if (alive && !lower_cost(f, e->target, over->place, over->high[0], least + price))
+            return false;
         for (int32_t k = 0; k < count && over->kind != FORGETS; k++) {
             const int32_t next = subset_after(over, useful[k]);
             const float cost = leaving[useful[k]] + price;
             if (next >= 0 && cost + onward[next] < f->limit) {
                 alive = true;
-                lower_cost(f, e, over, next, cost);
+                if (!lower_cost(f, e->target, over->place, next, cost))
+                    return false;
             }
         }
         if (alive && !mark_alive(f, pair(s->graph->ways.net, over->tail, over->head), v->bucket))
@@ -150,12 +175,10 @@ static bool push_vertex(fixer *f, const vertex *v, fan out) {
 /* Like the backward sweep, this one rounds down. */
 static tdtsp_status sweep_forward(fixer *f, watch *timer) {
     const walk_graph *graph = f->sweeps->graph;
-    prefer_large_pages(f->reached, graph->value_count * sizeof(float));
     for (size_t k = 0; k < graph->subset_count; k++)
         f->waited[k] = f->spilled[k] = INFINITY;
-    f->is_reached[0] = true;
-    for (int32_t subset = 0; subset < LANES; subset++)
-        f->reached[subset] = subset ? INFINITY : 0;
+    if (!lower_cost(f, 0, 0, 0, 0))
+        return TDTSP_NO_MEMORY;
     enum { VERTICES_BETWEEN_CHECKS = 1024 };
     const int rounding = fegetround();
     for (size_t left = graph->vertex_count; left > 0;) {
@@ -208,8 +231,7 @@ tdtsp_status tdtsp_relaxation_fix(const tdtsp_relaxation *r, double cutoff,
     const walk_graph *graph = &r->graph;
     fixer f = {.sweeps = &r->sweeps,
                .limit = -float_below(total_multipliers(r, r->multipliers.at) - cutoff),
-               .reached = allocate(graph->value_count, sizeof(float)),
-               .is_reached = allocate(graph->slot_count, sizeof(bool)),
+               .block_at = allocate(graph->slot_count, sizeof(uint32_t)),
                .leaving = allocate(graph->subset_count, sizeof(float)),
                .arrived = allocate(graph->subset_count, sizeof(float)),
                .waited = allocate(graph->subset_count, sizeof(float)),
@@ -217,14 +239,16 @@ tdtsp_status tdtsp_relaxation_fix(const tdtsp_relaxation *r, double cutoff,
                .last_run = allocate((size_t)r->nodes * (size_t)r->nodes, sizeof(uint32_t))};
     tdtsp_network *kept = network_new(r->nodes, r->net);
     watch timer = start_watch(limits);
-    const bool fits = f.reached && f.is_reached && f.leaving && f.arrived && f.waited &&
+    const bool fits = f.block_at && f.leaving && f.arrived && f.waited &&
                       f.spilled && f.last_run && kept;
     tdtsp_status status = fits ? sweep_forward(&f, &timer) : TDTSP_NO_MEMORY;
     for (int tail = 0; tail < r->nodes; tail++)
         for (int head = 0; status == TDTSP_OK && head < r->nodes; head++)
             if (has_arc(r->net, tail, head) && !copy_arc(&f, kept, tail, head))
                 status = TDTSP_NO_MEMORY;
-    FREE_ALL(f.reached, f.is_reached, f.leaving, f.arrived, f.waited, f.spilled, f.last_run,
+    for (int bits = 0; bits <= TDTSP_MOST_MEMORY; bits++)
+        free(f.spare_blocks[bits].at);
+    FREE_ALL(f.reached.at, f.block_at, f.leaving, f.arrived, f.waited, f.spilled, f.last_run,
              f.runs.at);
     if (status == TDTSP_OK) {
         fix_visits(r, f.limit, kept);

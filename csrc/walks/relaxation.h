@@ -51,7 +51,7 @@ typedef struct {
     float *unvisited;  /* by node: 1 or 0 */
     int load;          /* the coarse one, after them */
     double for_pairs[TDTSP_PERIODS];
-    struct known_discount known;
+    struct known_discount *known; /* by node */
 } remaining_duals;
 
 /* Fill in the duals, with the constants of the nodes in `next`. */
@@ -59,9 +59,9 @@ void price_unvisited(const tdtsp_relaxation *relaxation, const word *visited, co
                      remaining_duals *duals);
 
 /* The bound on finishing from `node`, reached after the visited nodes and so many breaks. It is
- * good until the next call with these duals. */
-completion completion_from(const tdtsp_relaxation *relaxation, int node, int taken,
-                           const word *visited, remaining_duals *duals);
+ * good until the next call with these duals and this node. */
+void find_completion(const tdtsp_relaxation *relaxation, int node, int taken,
+                           const word *visited, remaining_duals *duals, completion *rest);
 
 /* What to add to that for the shift of a tour that starts by then, and for a sum on each linear
  * row. */

@@ -10,7 +10,7 @@
 
 #include <fenv.h>
 
-enum { SWEEPS_BETWEEN_TRIALS = 32, LEAST_NODES_PER_THREAD = 6 };
+enum { PF1 = 512, PF2 = 1, SWEEPS_BETWEEN_TRIALS = 32, LEAST_NODES_PER_THREAD = 6 };
 static const double LEAST_WORK_PER_THREAD = 5e-4;
 
 typedef struct {
@@ -119,6 +119,10 @@ IN_EACH_PATH void sweep_vertex(sweeper *s, const vertex *v, fan *out, const edge
     float *leaving = s->leaving + at->first_subset, *later = s->later + at->first_subset;
     const float *before = is_top(graph, v) ? later : leaving;
 
+    float *own = s->values + graph->first_value[v->slot], *within = s->within + at->first_subset;
+    for (size_t k = 0; k < subsets && k < PF1; k += CACHE_LINE / sizeof(float))
+        prefetch(own + k);
+
     float common = before[subsets - 1]; /* what every subset can have */
     size_t listed = 0;
     for (const edge *e = out->at, *end = e + edges_to_sweep(s, *out); e < end; e++) {
@@ -130,6 +134,9 @@ IN_EACH_PATH void sweep_vertex(sweeper *s, const vertex *v, fan *out, const edge
         else
             shortlist[listed++] = e;
     }
+    for (size_t k = 0; k < listed && PF2; k++)
+        if (shortlist[k]->price + s->least[shortlist[k]->target] < common)
+            prefetch(values_at(s, shortlist[k]->target));
     start_vertex(leaving, before, subsets, common);
     for (size_t k = 0; k < listed; k++) {
         const edge *e = shortlist[k];
@@ -138,7 +145,6 @@ IN_EACH_PATH void sweep_vertex(sweeper *s, const vertex *v, fan *out, const edge
     }
     if (s->whole && s->nearness < INFINITY)
         choose_near_edges(s, out, leaving[subsets - 1] + s->nearness);
-    float *own = s->values + graph->first_value[v->slot], *within = s->within + at->first_subset;
     const slippage slips = slips_at(s, v);
     if (v->level == 0)
         finish_bucket(own, leaving, later, within, subsets, slips, graph->ways.grid.waits);
