@@ -8,7 +8,8 @@
 
 static const double FAINT = 1e-3;    /* a lesser flow between two nodes counts as from outside */
 static const double RECOVERED = 0.5; /* a range ends once it has lost this much of its violation */
-enum { UNLIKE_SIZES = 2 };           /* cuts over the same time must differ by this factor */
+enum { NODES_PER_THREAD = 16 };
+enum { UNLIKE_SIZES = 2 }; /* cuts over the same time must differ by this factor */
 
 typedef struct {
     double slack;
@@ -36,6 +37,17 @@ typedef struct {
     profile sum;
     LIST(range) ranges;
 } separator;
+
+/* One thread's witnesses. Their cuts are written from the first one's room on. */
+typedef struct {
+    separator s;
+    int32_t first_witness, end_witness, each, count;
+    watch timer;
+    tdtsp_row *rows;
+    uint8_t *heads;
+    tdtsp_status status;
+    char own_cache_lines[CACHE_LINE];
+} share;
 
 static size_t cell(const separator *s, int32_t row, int32_t column) {
     return (size_t)row * (size_t)s->nodes + (size_t)column;
@@ -156,26 +168,66 @@ static range take_worst(separator *s) {
     return worst;
 }
 
-static tdtsp_status separate(separator *s, int32_t each, watch *timer, tdtsp_row *rows,
-                             uint8_t *heads, int32_t *count) {
-    for (int32_t witness = 1; witness + 1 < s->nodes; witness++) {
-        TRY(check_watch(timer, 0));
+static tdtsp_status separate(share *own) {
+    separator *s = &own->s;
+    for (int32_t witness = own->first_witness; witness < own->end_witness; witness++) {
+        TRY(check_watch(&own->timer, 0));
         for (int by_distance = 0; by_distance < 2; by_distance++) {
             if (!grow_set(s, witness, by_distance))
                 return TDTSP_NO_MEMORY;
-            for (int32_t left = (each + !by_distance) / 2; left > 0 && s->ranges.count; left--) {
+            for (int32_t left = (own->each + !by_distance) / 2; left > 0 && s->ranges.count;
+                 left--) {
                 const range worst = take_worst(s);
                 if (worst.slack == 0)
                     break;
-                uint8_t *flags =
-                    memset(heads + (size_t)*count * (size_t)s->nodes, 0, (size_t)s->nodes);
+                uint8_t *flags = memset(own->heads + cell(s, own->count, 0), 0, (size_t)s->nodes);
                 for (int32_t k = 0; k < worst.size; k++)
                     flags[s->members[k]] = true;
-                rows[(*count)++] = (tdtsp_row){witness, worst.first, worst.last, false, 0};
+                own->rows[own->count++] = (tdtsp_row){witness, worst.first, worst.last, false, 0};
             }
         }
     }
     return TDTSP_OK;
+}
+
+static void separate_share(void *context, int index) {
+    share *own = (share *)context + index;
+    separator *s = &own->s;
+    s->members = allocate((size_t)s->nodes, sizeof(int32_t));
+    s->is_member = allocate((size_t)s->nodes, sizeof(uint8_t));
+    s->attachment = allocate((size_t)s->nodes, sizeof(float));
+    own->status = s->members && s->is_member && s->attachment ? separate(own) : TDTSP_NO_MEMORY;
+    FREE_ALL(s->members, s->is_member, s->attachment, s->ranges.at);
+}
+
+/* The cuts come in the order of their witnesses, however many threads there are. */
+static tdtsp_status separate_in_shares(const separator *s, int32_t each, const tdtsp_limits *limits,
+                                       tdtsp_row *rows, uint8_t *heads, int32_t *count) {
+    const int threads = (int)clamp(s->nodes / NODES_PER_THREAD, 1, threads_of(limits));
+    share *shares = allocate((size_t)threads, sizeof(share));
+    if (!shares)
+        return TDTSP_NO_MEMORY;
+    const tdtsp_limits of_helpers = {.seconds = limits->seconds, .bytes = limits->bytes};
+    for (int k = 0; k < threads; k++) {
+        const int32_t first = (s->nodes - 2) * k / threads,
+                      end = (s->nodes - 2) * (k + 1) / threads;
+        shares[k] = (share){.s = *s,
+                            .first_witness = first + 1,
+                            .end_witness = end + 1,
+                            .each = each,
+                            .timer = start_watch(k ? &of_helpers : limits),
+                            .rows = rows + first * each,
+                            .heads = heads + cell(s, first * each, 0)};
+    }
+    run_in_parallel(separate_share, shares, threads);
+    tdtsp_status status = TDTSP_OK;
+    for (const share *own = shares; own < shares + threads; *count += own++->count) {
+        status = status == TDTSP_OK ? own->status : status;
+        memmove(rows + *count, own->rows, (size_t)own->count * sizeof(tdtsp_row));
+        memmove(heads + cell(s, *count, 0), own->heads, cell(s, own->count, 0));
+    }
+    free(shares);
+    return status;
 }
 
 tdtsp_status tdtsp_separate_timed(int32_t nodes, const int32_t *nearest, const tdtsp_trip *trips,
@@ -183,25 +235,21 @@ tdtsp_status tdtsp_separate_timed(int32_t nodes, const int32_t *nearest, const t
                                   const tdtsp_limits *limits, tdtsp_row *rows, uint8_t *heads,
                                   int32_t *count) {
     const size_t n = (size_t)nodes;
-    watch timer = start_watch(limits);
     separator s = {
         .nodes = nodes,
         .nearest = nearest,
         .violation = violation,
         .between = allocate(n * n, sizeof(float)),
         .pair_at = allocate(n * n, sizeof(uint32_t)),
-        .members = allocate(n, sizeof(int32_t)),
-        .is_member = allocate(n, sizeof(uint8_t)),
-        .attachment = allocate(n, sizeof(float)),
     };
     tdtsp_status status = TDTSP_NO_MEMORY;
     *count = 0;
-    if (s.between && s.pair_at && s.members && s.is_member && s.attachment)
+    if (s.between && s.pair_at)
         s.profiles = allocate(number_pairs(&s, trips, trip_count), sizeof(profile));
     if (s.profiles) {
         fill_profiles(&s, trips, trip_count);
-        status = separate(&s, each, &timer, rows, heads, count);
+        status = separate_in_shares(&s, each, limits, rows, heads, count);
     }
-    FREE_ALL(s.between, s.pair_at, s.profiles, s.members, s.is_member, s.attachment, s.ranges.at);
+    FREE_ALL(s.between, s.pair_at, s.profiles);
     return status;
 }

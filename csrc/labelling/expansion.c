@@ -60,8 +60,8 @@ bool init_worker(worker *own, const expander *x) {
     own->duals.known = allocate((size_t)x->net->nodes + CACHE_LINE, sizeof(struct known_discount));
     own->prunings = allocate((size_t)x->net->nodes + 1, sizeof(pruning));
     own->next = allocate(2 * (size_t)x->keys.words + CACHE_LINE, sizeof(word));
-    return own->duals.constants && own->duals.unvisited && own->duals.known && own->prunings && own->next &&
-           init_row_state(&own->rows, &x->keys);
+    return own->duals.constants && own->duals.unvisited && own->duals.known && own->prunings &&
+           own->next && init_row_state(&own->rows, &x->keys);
 }
 
 void free_worker(worker *own) {

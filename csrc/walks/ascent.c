@@ -124,7 +124,7 @@ static bool keep_solution(tdtsp_relaxation *r, const smoother *smooth) {
     for (size_t k = 0; k < core->kinds.count; k++) {
         const move_kind *kind = &core->kinds.at[k];
         const tdtsp_trip trip = {kind->tail, kind->head, kind->leaves, kind->arrives,
-                                 smooth->by_kind[k]};
+                                 flow_of_kind(smooth, k)};
         if (trip.flow > FAINTEST_TRIP && !APPEND(r->trips, trip))
             return false;
     }

@@ -136,7 +136,7 @@ double price_of_sums(const tdtsp_relaxation *r, double last_start, const double 
 }
 
 void find_completion(const tdtsp_relaxation *r, int node, int taken, const word *visited,
-remaining_duals *duals, completion *rest) {
+                     remaining_duals *duals, completion *rest) {
     const place *at =
         place_of(&r->graph.ways, node, taken, duals->load + r->graph.ways.load_steps[node]);
     const bucketing *grid = &r->graph.ways.grid;

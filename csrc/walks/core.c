@@ -281,7 +281,8 @@ static void list_options(core_builder *x, int32_t subset, float value, float roo
     }
     for (option *own = x->options; own < end; own++) {
         const edge *e = own->trip->e;
-        const float regret = (float)((double)e->price + values_at(x->s, e->target)[own->subset] - value);
+        const float regret =
+            (float)((double)e->price + values_at(x->s, e->target)[own->subset] - value);
         if (regret <= (x->uses[own->head] > 0 ? ANY_REGRET : room)) {
             own->regret = regret;
             x->options[x->option_count++] = *own;
@@ -438,11 +439,8 @@ static bool drop_dead_ends(core_graph *core) {
 static void prefetch_vertex(const core_builder *x, size_t index) {
     const vertex *v = &x->graph->vertices[index];
     const uint32_t *chains = &x->chains[v->slot * STAGES];
-    if (!chains[ARRIVED] && !chains[LEAVING])
-        return;
-    const fan out = x->graph->fans[index];
-    for (uint32_t k = 0; k < out.near; k += CACHE_LINE / sizeof(edge))
-        prefetch(out.at + k);
+    if (chains[ARRIVED] || chains[LEAVING])
+        prefetch_edges(x->graph->fans[index], x->graph->fans[index].near);
 }
 
 static tdtsp_status explore(core_builder *x, watch *timer) {

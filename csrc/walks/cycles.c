@@ -5,23 +5,44 @@
 enum { FURTHEST_DISORDER = 20 };            /* in stops; a longer way needs too many memories */
 static const double WEIGHT_OF_DISORDER = 2; /* against a cycle, which the cuts end too */
 
-typedef LIST(int) walk;
+typedef struct {
+    LIST(int) nodes;
+    uint32_t state, chosen; /* the second is its next move */
+} walk;
 
-static bool draw_walk(const core_graph *core, uint64_t *random, walk *route) {
-    route->count = 0;
-    for (uint32_t state = 0; state + 1 < core->states.count;) {
-        const uint32_t end = core->states.at[state + 1].first_move;
-        uint32_t chosen = core->states.at[state].first_move;
-        double left = 0;
-        for (uint32_t k = chosen; k < end; k++)
-            left += core->shares.at[k];
-        left *= random_share(random);
-        while (chosen + 1 < end && (left -= core->shares.at[chosen]) > 0)
-            chosen++;
-        const move_kind *kind = &core->kinds.at[core->moves.at[chosen].kind];
-        if (is_trip(kind) && !APPEND(*route, kind->head))
-            return false;
-        state = core->moves.at[chosen].to;
+static uint32_t draw_move(const core_graph *core, uint32_t state, uint64_t *random) {
+    const uint32_t end = core->states.at[state + 1].first_move;
+    uint32_t chosen = core->states.at[state].first_move;
+    double left = 0;
+    for (uint32_t k = chosen; k < end; k++)
+        left += core->shares.at[k];
+    left *= random_share(random);
+    while (chosen + 1 < end && (left -= core->shares.at[chosen]) > 0)
+        chosen++;
+    return chosen;
+}
+
+/* They take their moves in turn, so that their waits for memory overlap. */
+static bool draw_walks(const core_graph *core, walk *first, walk *end) {
+    uint64_t random = 0;
+    const uint32_t sink = (uint32_t)core->states.count - 1;
+    for (bool goes_on = true; goes_on;) {
+        goes_on = false;
+        for (walk *own = first; own < end; own++)
+            prefetch(core->shares.at + core->states.at[own->state].first_move);
+        for (walk *own = first; own < end; own++)
+            if (own->state < sink)
+                prefetch(core->moves.at + (own->chosen = draw_move(core, own->state, &random)));
+        for (walk *own = first; own < end; own++) {
+            if (own->state == sink)
+                continue;
+            const move *made = &core->moves.at[own->chosen];
+            const move_kind *kind = &core->kinds.at[made->kind];
+            if (is_trip(kind) && !APPEND(own->nodes, kind->head))
+                return false;
+            prefetch(core->states.at + (own->state = made->to));
+            goes_on = true;
+        }
     }
     return true;
 }
@@ -55,22 +76,24 @@ tdtsp_status tdtsp_relaxation_find_cycles(const tdtsp_relaxation *r, int32_t wal
                                           double *merits) {
     const size_t nodes = (size_t)r->nodes;
     size_t *last_seen = allocate(nodes, sizeof(size_t)); /* one past the position */
-    walk route = {0};
-    uint64_t random = 0;
-    bool fits = last_seen;
+    walk *drawn = allocate((size_t)walks, sizeof(walk));
+    const bool fits =
+        last_seen && drawn && (!r->core.shares.count || draw_walks(&r->core, drawn, drawn + walks));
     memset(merits, 0, nodes * nodes * sizeof(double));
-    for (int32_t k = 0; fits && k < walks && r->core.shares.count; k++) {
-        fits = draw_walk(&r->core, &random, &route);
+    for (int32_t k = 0; fits && k < walks; k++) {
+        const int *route = drawn[k].nodes.at;
         memset(last_seen, 0, nodes * sizeof(size_t));
-        for (size_t position = 0; position < route.count; position++) {
-            size_t *seen = &last_seen[route.at[position]];
+        for (size_t position = 0; position < drawn[k].nodes.count; position++) {
+            size_t *seen = &last_seen[route[position]];
             if (*seen)
-                blame_cycle(&r->graph.ways, route.at + *seen - 1, route.at + position, 1.0 / walks,
+                blame_cycle(&r->graph.ways, route + *seen - 1, route + position, 1.0 / walks,
                             merits);
-            blame_disorder(&r->graph.ways, route.at, route.at + position, 1.0 / walks, merits);
+            blame_disorder(&r->graph.ways, route, route + position, 1.0 / walks, merits);
             *seen = position + 1;
         }
     }
-    FREE_ALL(last_seen, route.at);
+    for (int32_t k = 0; drawn && k < walks; k++)
+        free(drawn[k].nodes.at);
+    FREE_ALL(last_seen, drawn);
     return fits ? TDTSP_OK : TDTSP_NO_MEMORY;
 }

@@ -14,11 +14,11 @@ typedef struct {
 
 typedef struct {
     const sweeper *sweeps;
-    float limit;      /* of a useful walk's priced cost */
+    float limit; /* of a useful walk's priced cost */
     /* The least priced costs from the source, by subset. A vertex has a block of them only from the
      * first arrival until its turn, so a few blocks do, and stay in a cache. */
     LIST(float) reached;
-    uint32_t *block_at;                                    /* by slot: one past its start, or 0 */
+    uint32_t *block_at;                                 /* by slot: one past its start, or 0 */
     LIST(uint32_t) spare_blocks[TDTSP_MOST_MEMORY + 1]; /* by the bits of a subset */
     /* By place and subset, the same for leaving at the level in hand; for arriving in its bucket,
      * at any level; for being ready before it; and for having spilled into it. */
@@ -239,8 +239,8 @@ tdtsp_status tdtsp_relaxation_fix(const tdtsp_relaxation *r, double cutoff,
                .last_run = allocate((size_t)r->nodes * (size_t)r->nodes, sizeof(uint32_t))};
     tdtsp_network *kept = network_new(r->nodes, r->net);
     watch timer = start_watch(limits);
-    const bool fits = f.block_at && f.leaving && f.arrived && f.waited &&
-                      f.spilled && f.last_run && kept;
+    const bool fits =
+        f.block_at && f.leaving && f.arrived && f.waited && f.spilled && f.last_run && kept;
     tdtsp_status status = fits ? sweep_forward(&f, &timer) : TDTSP_NO_MEMORY;
     for (int tail = 0; tail < r->nodes; tail++)
         for (int head = 0; status == TDTSP_OK && head < r->nodes; head++)

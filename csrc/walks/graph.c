@@ -266,7 +266,7 @@ bool set_memories(walk_graph *graph, const int32_t *memories) {
     for (place *at = ways->places.at; at <= sink_of(ways); at++) {
         at->remembers = make_memory(memories + (size_t)at->node * TDTSP_MOST_MEMORY);
         at->first_subset = graph->subset_count;
-        graph->subset_count += (size_t)greater_int(1 << at->remembers.bits, CACHE_LINE / 2);
+        graph->subset_count += (size_t)1 << at->remembers.bits;
         if (at < sink_of(ways))
             maps += (at[1].first_link - at->first_link) * (size_t)vectors_of(&at->remembers);
     }

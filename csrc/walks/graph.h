@@ -51,6 +51,13 @@ static inline const place *place_at(const walk_graph *graph, const vertex *v) {
     return &graph->ways.places.at[v->place];
 }
 
+/* The first so many edges; or enough of them for the processor to go on by itself. */
+static inline void prefetch_edges(fan out, uint32_t count) {
+    enum { ENOUGH = 48 };
+    for (uint32_t k = 0; k < count && k < ENOUGH; k += CACHE_LINE / sizeof(edge))
+        prefetch(out.at + k);
+}
+
 static inline const link *link_of(const walk_graph *graph, const edge *e) {
     return &graph->ways.links.at[e->link];
 }

@@ -25,7 +25,7 @@ typedef struct {
     int threads;
 } pricer;
 
-enum { TABLE_ROWS = 2 * TDTSP_PERIODS + 2 };
+enum { TABLE_ROWS = 2 * TDTSP_PERIODS + 2, BUCKETS_AHEAD = 2 };
 
 /* What one tail's trips earn, when they leave in the period in hand. */
 typedef struct {
@@ -167,6 +167,18 @@ static void price_terms(const tdtsp_relaxation *r, int tail, tdtsp_term *terms, 
             charges[head] += linear_multipliers_of(r)[terms[k].row] * terms[k].weight;
 }
 
+/* A place's vertices lie far apart. Each is asked for first, and its edges once it has come. */
+static void prefetch_later(const sweeper *s, const place *at, int bucket) {
+    const walk_graph *graph = s->graph;
+    if (covers(at, bucket + 2 * BUCKETS_AHEAD)) {
+        const uint32_t k = graph->vertex_of[slot_at(at, bucket + 2 * BUCKETS_AHEAD)];
+        prefetch(&graph->vertices[k]);
+        prefetch(&graph->fans[k]);
+    }
+    if (covers(at, bucket + BUCKETS_AHEAD))
+        prefetch_fan(s, graph->fans[graph->vertex_of[slot_at(at, bucket + BUCKETS_AHEAD)]]);
+}
+
 /* A node's places are priced side by side, since its tables only go forward in time. */
 static void price_tail(const pricer *p, tail_prices *t, int tail) {
     const walk_graph *graph = &p->r->graph;
@@ -181,6 +193,7 @@ static void price_tail(const pricer *p, tail_prices *t, int tail) {
         for (const place *at = first; at < end; at++) {
             if (!covers(at, bucket))
                 continue;
+            prefetch_later(&p->r->sweeps, at, bucket);
             for (uint32_t k = graph->vertex_of[slot_at(at, bucket)];;
                  k = graph->vertices[k].above) {
                 price_fan(p, t, tail, bucket, graph->fans[k]);

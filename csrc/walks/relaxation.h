@@ -60,8 +60,8 @@ void price_unvisited(const tdtsp_relaxation *relaxation, const word *visited, co
 
 /* The bound on finishing from `node`, reached after the visited nodes and so many breaks. It is
  * good until the next call with these duals and this node. */
-void find_completion(const tdtsp_relaxation *relaxation, int node, int taken,
-                           const word *visited, remaining_duals *duals, completion *rest);
+void find_completion(const tdtsp_relaxation *relaxation, int node, int taken, const word *visited,
+                     remaining_duals *duals, completion *rest);
 
 /* What to add to that for the shift of a tour that starts by then, and for a sum on each linear
  * row. */

@@ -7,7 +7,7 @@ static const float LARGEST_EXPONENT = 400; /* of a move's weight */
 static const double WEIGHT_TO_NORMALISE = 1e80, LARGEST_WEIGHT = 1e280;
 static const double STEPS_PER_MOVE = 0.65, STEPS_PER_ENTRY = 0.2, STEPS_PER_KIND = 1.2;
 
-enum { MOVES_PER_THREAD = 30000, BLOCK = 512 };
+enum { MOVES_PER_THREAD = 4000, BLOCK = 512 };
 
 /* For a node or a period, a set of rows. */
 typedef struct {
@@ -44,10 +44,11 @@ static bool index_rows(row_index *index, const row_table *rows) {
 }
 
 /* Count each row's entries in `ends`; or, if `entries` is not NULL, put them where `ends` says. */
-static void list_entries(const core_graph *core, const row_index *index, size_t *ends,
+static void list_entries(const core_graph *core, const half_day *own, const row_index *index,
                          uint32_t *entries) {
     const size_t words = index->words;
-    for (uint32_t k = 0; k < core->kinds.count; k++) {
+    size_t *ends = own->entry_ends;
+    for (uint32_t k = (uint32_t)own->first_kind; k < own->end_kind; k++) {
         const move_kind *kind = &core->kinds.at[k];
         const size_t tail = (size_t)kind->tail * words, head = (size_t)kind->head * words;
         for (size_t w = 0; w < words && is_trip(kind); w++) {
@@ -67,37 +68,58 @@ static void list_entries(const core_graph *core, const row_index *index, size_t 
     }
 }
 
-static bool find_entries(smoother *s) {
-    row_index index;
-    if (!index_rows(&index, &s->r->rows))
-        return false;
-    list_entries(s->core, &index, s->entry_ends, NULL);
+static bool find_entries(smoother *s, half_day *own, const row_index *index) {
+    list_entries(s->core, own, index, NULL);
     for (size_t k = 0; k < 2 * s->r->rows.list.count; k++) {
-        const size_t count = s->entry_ends[k];
-        s->entry_ends[k] = s->entries.count;
-        s->entries.count += count;
+        const size_t count = own->entry_ends[k];
+        own->entry_ends[k] = own->entries.count;
+        own->entries.count += count;
     }
-    const bool fits = RESERVE(s->entries, s->entries.count + 1);
-    if (fits)
-        list_entries(s->core, &index, s->entry_ends, s->entries.at);
-    s->steps += (double)(s->entries.count + s->core->kinds.count * index.words);
-    free(index.tails);
-    return fits;
+    if (!RESERVE(own->entries, own->entries.count + 1))
+        return false;
+    list_entries(s->core, own, index, own->entries.at);
+    s->steps += (double)(own->entries.count + (own->end_kind - own->first_kind) * index->words);
+    return true;
 }
 
-static bool find_terms(smoother *s) {
+static bool find_terms(const smoother *s, half_day *own) {
     const tdtsp_problem *problem = s->r->net->problem;
-    for (size_t k = 0; k < s->core->kinds.count && problem->rules.rows.count; k++) {
+    for (size_t k = own->first_kind; k < own->end_kind && problem->rules.rows.count; k++) {
         const move_kind *kind = &s->core->kinds.at[k];
-        if (!RESERVE(s->terms, s->terms.count + (size_t)problem->rules.rows.count))
+        if (!RESERVE(own->terms, own->terms.count + (size_t)problem->rules.rows.count))
             return false;
-        tdtsp_term *own = s->terms.at + s->terms.count;
-        const int count = is_trip(kind) ? list_terms(problem, kind->tail, kind->head, own) : 0;
-        for (const tdtsp_term *term = own; term < own + count; term++)
+        tdtsp_term *first = own->terms.at + own->terms.count;
+        const int count = is_trip(kind) ? list_terms(problem, kind->tail, kind->head, first) : 0;
+        for (const tdtsp_term *term = first; term < first + count; term++)
             if (term->weight != 0)
-                s->terms.at[s->terms.count++] = (tdtsp_term){term->row, (int32_t)k, term->weight};
+                own->terms.at[own->terms.count++] =
+                    (tdtsp_term){term->row, (int32_t)k, term->weight};
     }
     return true;
+}
+
+/* Kinds are numbered as the day goes on, so those of a half lie close together. */
+static bool init_half(smoother *s, half_day *own, const row_index *index) {
+    const core_graph *core = s->core;
+    own->first_kind = core->kinds.count;
+    for (size_t k = own->first_move; k < own->end_move; k++) {
+        const move *made = &core->moves.at[k];
+        own->first_kind = made->kind < own->first_kind ? made->kind : own->first_kind;
+        own->end_kind = made->kind < own->end_kind ? own->end_kind : made->kind + 1;
+        s->bases[k] = (float)(-made->regret / s->temperature);
+    }
+    own->first_kind = own->end_kind ? own->first_kind : 0;
+    own->entry_ends = allocate(2 * s->r->rows.list.count, sizeof(size_t));
+    own->before = allocate(core->states.count, sizeof(double));
+    own->after = allocate(core->states.count, sizeof(double));
+    own->by_kind = allocate(core->kinds.count, sizeof(double));
+    own->prices = allocate(own->end_kind, sizeof(kind_price));
+    own->flows = allocate(own->end_kind, sizeof(kind_flow));
+    own->gradient = allocate(s->r->multipliers.count, sizeof(double));
+    own->gained = allocate(timed(s->r->nodes, 0), sizeof(double));
+    return own->entry_ends && own->before && own->after && own->by_kind && own->prices &&
+           own->flows && own->gradient && own->gained && find_entries(s, own, index) &&
+           find_terms(s, own);
 }
 
 static bool split_day(smoother *s) {
@@ -105,21 +127,23 @@ static bool split_day(smoother *s) {
     const size_t states = core->states.count, middle = core->moves.at[core->moves.count / 2].from;
     const size_t late = core->states.at[middle].first_move;
     s->halves[EARLY] = (half_day){.end_move = late, .end_state = middle};
-    s->halves[LATE] = (half_day){late, core->moves.count, middle, states, NULL, NULL, NULL};
-    for (half_day *own = s->halves; own < s->halves + HALVES; own++) {
-        own->before = allocate(states, sizeof(double));
-        own->after = allocate(states, sizeof(double));
-        own->flows = allocate(core->kinds.count, sizeof(kind_flow));
-        if (!own->before || !own->after || !own->flows)
-            return false;
-    }
+    s->halves[LATE] = (half_day){.first_move = late,
+                                 .end_move = core->moves.count,
+                                 .first_state = middle,
+                                 .end_state = states};
+    row_index index;
+    if (!index_rows(&index, &s->r->rows))
+        return false;
+    const bool fits =
+        init_half(s, &s->halves[EARLY], &index) && init_half(s, &s->halves[LATE], &index);
+    free(index.tails);
     double *is_listed = s->halves[EARLY].before;
-    for (size_t k = 0; k <= late; k++) {
+    for (size_t k = 0; fits && k <= late; k++) {
         const uint32_t to = k < late ? core->moves.at[k].to : (uint32_t)middle;
         if (to >= middle && !is_listed[to]++ && !APPEND(s->border, to))
             return false;
     }
-    return true;
+    return fits;
 }
 
 bool init_smoother(smoother *s, const tdtsp_relaxation *r, double temperature, int threads) {
@@ -130,59 +154,57 @@ bool init_smoother(smoother *s, const tdtsp_relaxation *r, double temperature, i
         .r = r,
         .core = core,
         .temperature = temperature,
-        .entry_ends = allocate(2 * r->rows.list.count, sizeof(size_t)),
-        .by_kind = allocate(core->kinds.count, sizeof(double)),
         .standing = allocate(timed(r->nodes, 0), sizeof(double)),
-        .prices = allocate(core->kinds.count, sizeof(kind_price)),
         .threads = threads,
         .bases = allocate(core->moves.count, sizeof(float)),
         .weights = allocate(core->moves.count, sizeof(double)),
     };
-    for (size_t k = 0; s->bases && k < core->moves.count; k++)
-        s->bases[k] = (float)(-core->moves.at[k].regret / temperature);
-    return s->entry_ends && s->by_kind && s->standing && s->prices && s->bases && s->weights &&
-           split_day(s) && find_entries(s) && find_terms(s);
+    return s->standing && s->bases && s->weights && split_day(s);
 }
 
 void free_smoother(smoother *s) {
-    FREE_ALL(s->entries.at, s->entry_ends, s->by_kind, s->standing, s->prices, s->bases, s->weights,
-             s->border.at, s->terms.at);
+    FREE_ALL(s->standing, s->bases, s->weights, s->border.at);
     for (half_day *own = s->halves; own < s->halves + HALVES; own++)
-        FREE_ALL(own->before, own->after, own->flows);
+        FREE_ALL(own->entries.at, own->entry_ends, own->terms.at, own->before, own->after,
+                 own->by_kind, own->prices, own->flows, own->gradient, own->gained);
 }
 
 /* In exponents: a price is divided by minus the temperature. */
-static void price_kinds(smoother *s, const double *point) {
+static void price_kinds(const smoother *s, const half_day *own) {
     const tdtsp_relaxation *r = s->r;
-    const double *times = point + r->nodes, *rows = point + first_row_multiplier(r);
-    memset(s->by_kind, 0, s->core->kinds.count * sizeof(double));
-    for (size_t part = 0, k = 0; part < 2 * r->rows.list.count; k = s->entry_ends[part++]) {
+    const double *point = s->point, *times = point + r->nodes,
+                 *rows = point + first_row_multiplier(r);
+    memset(own->by_kind + own->first_kind, 0, (own->end_kind - own->first_kind) * sizeof(double));
+    for (size_t part = 0, k = 0; part < 2 * r->rows.list.count; k = own->entry_ends[part++]) {
         const double change = part % 2 ? -rows[part / 2] : rows[part / 2];
-        for (const size_t end = change != 0 ? s->entry_ends[part] : 0; k < end; k++)
-            s->by_kind[s->entries.at[k]] += change;
+        for (const size_t end = change != 0 ? own->entry_ends[part] : 0; k < end; k++)
+            own->by_kind[own->entries.at[k]] += change;
     }
-    for (const tdtsp_term *term = s->terms.at; term < s->terms.at + s->terms.count; term++)
-        s->by_kind[term->node] -=
+    for (const tdtsp_term *term = own->terms.at; term < own->terms.at + own->terms.count; term++)
+        own->by_kind[term->node] -=
             term->weight * point[first_linear_multiplier(r) + (size_t)term->row];
-    price_standing(&r->rows, rows, s->standing);
     const double scale = 1 / s->temperature;
     const double shift = point[shift_multiplier(r)] * r->graph.ways.grid.width;
-    for (size_t k = 0; k < s->core->kinds.count; k++) {
+    for (size_t k = own->first_kind; k < own->end_kind; k++) {
         const move_kind *kind = &s->core->kinds.at[k];
         const size_t from = timed(kind->tail, kind->leaves), to = timed(kind->head, kind->arrives);
         const double earned =
-            s->by_kind[k] + point[kind->head] + s->standing[to] - s->standing[from];
+            own->by_kind[k] + point[kind->head] + s->standing[to] - s->standing[from];
         const double arriving = kind->head + 1 < r->nodes ? times[to] : shift;
         const double leaving = kind->tail ? times[from] : shift;
-        s->prices[k] = (kind_price){is_trip(kind) ? (float)(scale * earned) : 0,
-                                    (float)(-scale * arriving), (float)(scale * leaving), 0};
+        own->prices[k] = (kind_price){is_trip(kind) ? (float)(scale * earned) : 0,
+                                      (float)(-scale * arriving), (float)(scale * leaving), 0};
     }
 }
 
-static inline float exponent_of(const smoother *s, size_t k) {
+static inline float exponent_in(const smoother *s, const half_day *own, size_t k) {
     const move *made = &s->core->moves.at[k];
-    const kind_price *p = &s->prices[made->kind];
+    const kind_price *p = &own->prices[made->kind];
     return (p->price + s->bases[k]) + (p->arriving * made->arrives + p->leaving * made->leaves);
+}
+
+static inline float exponent_of(const smoother *s, size_t k) {
+    return exponent_in(s, &s->halves[k < s->halves[EARLY].end_move ? EARLY : LATE], k);
 }
 
 /* To about seven digits, the same on every machine, and in a loop that the compiler vectorises:
@@ -219,7 +241,7 @@ static void weigh_moves(smoother *s, const half_day *own) {
     for (size_t first = own->first_move; first < own->end_move; first += BLOCK) {
         const size_t count = own->end_move - first < BLOCK ? own->end_move - first : BLOCK;
         for (size_t k = 0; k < count; k++)
-            exponents[k] = exponent_of(s, first + k);
+            exponents[k] = exponent_in(s, own, first + k);
         path(exponents, s->weights + first, count);
     }
 }
@@ -274,6 +296,7 @@ static void pass_inward(void *context, int half) {
     const half_day own = s->halves[half];
     const move *moves = s->core->moves.at;
     const double *weights = s->weights;
+    price_kinds(s, &own);
     weigh_moves(s, &own);
     clear_states(&own, own.before);
     clear_states(&own, own.after);
@@ -296,13 +319,54 @@ static inline void add_flow(kind_flow *sum, const move *made, double flow) {
                        sum->leaves + share * made->leaves, 0};
 }
 
+/* Several partial sums, lest each addition wait for the last. */
+static double sum_entries(const half_day *own, size_t part) {
+    const uint32_t *at = own->entries.at + (part ? own->entry_ends[part - 1] : 0);
+    const uint32_t *end = own->entries.at + own->entry_ends[part];
+    const double *flows = own->by_kind;
+    double even = 0, odd = 0;
+    for (; end - at >= 4; at += 4) {
+        even += flows[at[0]] + flows[at[2]];
+        odd += flows[at[1]] + flows[at[3]];
+    }
+    for (; at < end; at++)
+        even += flows[*at];
+    return even + odd;
+}
+
+static void find_own_gradient(const smoother *s, half_day *own) {
+    const tdtsp_relaxation *r = s->r;
+    double *times = own->gradient + r->nodes, *linear = own->gradient + first_linear_multiplier(r);
+    memset(own->gradient, 0, first_row_multiplier(r) * sizeof(double));
+    memset(own->gained, 0, timed(r->nodes, 0) * sizeof(double));
+    double total = 0;
+    for (size_t k = own->first_kind; k < own->end_kind; k++) {
+        const move_kind *kind = &s->core->kinds.at[k];
+        const size_t from = timed(kind->tail, kind->leaves), to = timed(kind->head, kind->arrives);
+        const kind_flow sum = own->flows[k];
+        const double flow = own->by_kind[k] = is_trip(kind) ? sum.flow : 0;
+        own->gradient[kind->head] -= flow;
+        times[to] += sum.arrives;
+        times[from] -= sum.leaves;
+        own->gained[to] += flow;
+        own->gained[from] -= flow;
+        total += sum.flow;
+    }
+    own->has_overflowed = !(total < INFINITY);
+    for (size_t row = 0; row < r->rows.list.count; row++)
+        own->gradient[first_row_multiplier(r) + row] =
+            sum_entries(own, 2 * row + 1) - sum_entries(own, 2 * row);
+    for (const tdtsp_term *term = own->terms.at; term < own->terms.at + own->terms.count; term++)
+        linear[term->row] += term->weight * own->by_kind[term->node];
+}
+
 /* From the border on. The weights that it passes on are divided by the total. */
 static void pass_outward(void *context, int half) {
     smoother *s = context;
     const half_day own = s->halves[half];
     const move *moves = s->core->moves.at;
     const double *weights = s->weights;
-    memset(own.flows, 0, s->core->kinds.count * sizeof(kind_flow));
+    memset(own.flows + own.first_kind, 0, (own.end_kind - own.first_kind) * sizeof(kind_flow));
     if (half == EARLY) {
         for (size_t k = 0; k < s->border.count; k++)
             own.after[s->border.at[k]] = s->halves[LATE].after[s->border.at[k]] / s->total;
@@ -320,6 +384,7 @@ static void pass_outward(void *context, int half) {
             add_flow(&own.flows[moves[k].kind], &moves[k], reached * own.after[moves[k].to]);
         }
     }
+    find_own_gradient(s, &s->halves[half]);
 }
 
 /* The times at the source and the sink have no price of their own, but count for the shift. */
@@ -336,53 +401,36 @@ static void add_rules_to_gradient(const smoother *s, double *gradient) {
     gradient[shift_multiplier(r)] =
         binds ? buckets * r->graph.ways.grid.width - longest_shift(r->net) : 0;
     for (int row = 0; row < rows->count; row++)
-        linear[row] = -rows->most[row];
-    for (const tdtsp_term *term = s->terms.at; term < s->terms.at + s->terms.count; term++)
-        linear[term->row] += term->weight * s->by_kind[term->node];
+        linear[row] -= rows->most[row];
 }
 
 /* False if a flow has overflowed. */
 static bool find_gradient(smoother *s, double *gradient) {
     const tdtsp_relaxation *r = s->r;
     const row_table *rows = &r->rows;
-    double *times = gradient + r->nodes, *standing = s->standing;
-    memset(times, 0, timed(r->nodes, 0) * sizeof(double));
-    memset(standing, 0, timed(r->nodes, 0) * sizeof(double));
-    for (int node = 0; node < r->nodes; node++)
-        gradient[node] = 1;
-    double total = 0;
-    for (size_t k = 0; k < s->core->kinds.count; k++) {
-        const move_kind *kind = &s->core->kinds.at[k];
-        const size_t from = timed(kind->tail, kind->leaves), to = timed(kind->head, kind->arrives);
-        const kind_flow early = s->halves[EARLY].flows[k], late = s->halves[LATE].flows[k];
-        const double flow = s->by_kind[k] = is_trip(kind) ? early.flow + late.flow : 0;
-        gradient[kind->head] -= flow;
-        times[to] += early.arrives + late.arrives;
-        times[from] -= early.leaves + late.leaves;
-        standing[to] += flow;
-        standing[from] -= flow;
-        total += early.flow + late.flow;
+    const half_day *early = &s->halves[EARLY], *late = &s->halves[LATE];
+    for (size_t k = 0; k < r->multipliers.count; k++)
+        gradient[k] = early->gradient[k] + late->gradient[k];
+    for (int node = 0; node < r->nodes; node++) {
+        gradient[node] += 1;
+        double there = 0;
+        for (size_t k = timed(node, 0); k < timed(node + 1, 0); k++)
+            s->standing[k] = there += early->gained[k] + late->gained[k];
     }
-    for (int node = 0; node < r->nodes; node++)
-        for (int period = 1; period < TDTSP_PERIODS; period++)
-            standing[timed(node, period)] += standing[timed(node, period - 1)];
-    for (size_t row = 0, k = 0; row < rows->list.count; row++) {
+    for (size_t row = 0; row < rows->list.count; row++) {
         double missed = rows->list.at[row].least;
-        for (; k < s->entry_ends[2 * row]; k++)
-            missed -= s->by_kind[s->entries.at[k]];
-        for (; k < s->entry_ends[2 * row + 1]; k++)
-            missed += s->by_kind[s->entries.at[k]];
         if (rows->list.at[row].first > 0)
             FOR_EACH_MEMBER (node, heads_of(rows, row), rows->words)
-                missed -= standing[timed(node, rows->list.at[row].first - 1)];
-        gradient[first_row_multiplier(r) + row] = missed;
+                missed -= s->standing[timed(node, rows->list.at[row].first - 1)];
+        gradient[first_row_multiplier(r) + row] += missed;
     }
     add_rules_to_gradient(s, gradient);
-    return total < INFINITY;
+    return !early->has_overflowed && !late->has_overflowed;
 }
 
 /* False if the weights leave the range of numbers. */
 static bool pass_both_ways(smoother *s, double largest, double *gradient) {
+    price_standing(&s->r->rows, s->point + first_row_multiplier(s->r), s->standing);
     share_job(&s->helpers, pass_inward, s, HALVES);
     s->total = 0;
     for (const uint32_t *at = s->border.at; at < s->border.at + s->border.count; at++)
@@ -395,10 +443,11 @@ static bool pass_both_ways(smoother *s, double largest, double *gradient) {
 
 double smoothed_bound(smoother *s, const double *point, double *gradient) {
     const core_graph *core = s->core;
-    s->steps += STEPS_PER_MOVE * (double)core->moves.count / s->threads +
-                STEPS_PER_ENTRY * (double)(s->entries.count + s->terms.count) +
+    s->steps += STEPS_PER_MOVE * (double)core->moves.count +
                 STEPS_PER_KIND * (double)(core->kinds.count + timed(s->r->nodes, 0));
-    price_kinds(s, point);
+    for (const half_day *own = s->halves; own < s->halves + HALVES; own++)
+        s->steps += STEPS_PER_ENTRY * (double)(own->entries.count + own->terms.count);
+    s->point = point;
     if (!pass_both_ways(s, WEIGHT_TO_NORMALISE, gradient)) {
         normalise(s);
         if (!pass_both_ways(s, LARGEST_WEIGHT, gradient))

@@ -20,12 +20,22 @@ typedef struct {
     float flow, arrives, leaves, unused;
 } kind_flow;
 
-/* The moves of the early or the late part of the day. Two threads can take one each, and share
- * only the states that the early moves lead to in the late part. */
+/* The moves of the early or the late part of the day. Two threads can take one each. They share
+ * only the states that the early moves lead to in the late part, and both price the few kinds of
+ * moves that are made on either side. */
 typedef struct {
-    size_t first_move, end_move, first_state, end_state;
+    size_t first_move, end_move, first_state, end_state, first_kind, end_kind;
+    /* For each row, the kinds that enter it; then those that serve its witness without. */
+    LIST(uint32_t) entries;
+    size_t *entry_ends;     /* two for each row */
+    LIST(tdtsp_term) terms; /* of the linear rows, each with a kind in place of its node */
     double *before, *after; /* by state: the weight of the walks up to it, and from it on */
+    double *by_kind;        /* working space; after an evaluation, the trips' flows */
+    kind_price *prices;
     kind_flow *flows;
+    double *gradient; /* what its flows add */
+    double *gained;   /* by node and period: the flow that arrives, less that which leaves */
+    bool has_overflowed;
 } half_day;
 
 enum { EARLY, LATE, HALVES };
@@ -34,16 +44,11 @@ typedef struct {
     const tdtsp_relaxation *r;
     const core_graph *core;
     double temperature;
-    /* For each row, the kinds that enter it; then those that serve its witness without. */
-    LIST(uint32_t) entries;
-    size_t *entry_ends;     /* two for each row */
-    LIST(tdtsp_term) terms; /* of the linear rows, each with a kind in place of its node */
-    double *by_kind,
-        *standing; /* working space; after an evaluation, the first has the trips' flows */
-    kind_price *prices;
-    float *bases;     /* by move: the exponent of its weight while no multiplier has moved */
-    double *weights;  /* by move */
-    double log_scale; /* what `normalise` has taken off every walk's exponent */
+    const double *point; /* in hand */
+    double *standing;    /* working space, by node and period */
+    float *bases;        /* by move: the exponent of its weight while no multiplier has moved */
+    double *weights;     /* by move */
+    double log_scale;    /* what `normalise` has taken off every walk's exponent */
     half_day halves[HALVES];
     LIST(uint32_t) border; /* those shared states */
     double total;          /* the weight of all walks */
@@ -61,6 +66,11 @@ double smoothed_bound(smoother *s, const double *point, double *gradient);
 
 /* At the point last evaluated: the core's own bound less the sweep's. It spoils the shares. */
 double core_bound(smoother *s, const double *point);
+
+/* At the point last evaluated: the flow on a kind of trip. */
+static inline double flow_of_kind(const smoother *s, size_t kind) {
+    return s->halves[EARLY].by_kind[kind] + s->halves[LATE].by_kind[kind];
+}
 
 /* At the point last evaluated: the share of the walks that make each move. */
 void find_shares(const smoother *s, float *shares);

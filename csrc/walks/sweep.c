@@ -10,8 +10,10 @@
 
 #include <fenv.h>
 
-enum { PF1 = 512, PF2 = 1, SWEEPS_BETWEEN_TRIALS = 32, LEAST_NODES_PER_THREAD = 6 };
+enum { RUNNING_KINDS = 3 };
+enum { VALUES_TO_PREFETCH = 512, SWEEPS_BETWEEN_TRIALS = 32, LEAST_NODES_PER_THREAD = 6 };
 static const double LEAST_WORK_PER_THREAD = 5e-4;
+static const double MOST_SLOWING = 1.3; /* that one sweep is believed to show; it may be a hiccup */
 
 typedef struct {
     shared_number next_vertex; /* those of its vertices that come before it are done */
@@ -116,11 +118,11 @@ IN_EACH_PATH void sweep_vertex(sweeper *s, const vertex *v, fan *out, const edge
     const place *at = place_at(graph, v);
     const int vectors = vectors_of(&at->remembers);
     const size_t subsets = (size_t)vectors * LANES;
-    float *leaving = s->leaving + at->first_subset, *later = s->later + at->first_subset;
+    float *leaving = s->running_at[v->place], *later = leaving + subsets, *within = later + subsets;
     const float *before = is_top(graph, v) ? later : leaving;
 
-    float *own = s->values + graph->first_value[v->slot], *within = s->within + at->first_subset;
-    for (size_t k = 0; k < subsets && k < PF1; k += CACHE_LINE / sizeof(float))
+    float *own = s->values + graph->first_value[v->slot];
+    for (size_t k = 0; k < subsets && k < VALUES_TO_PREFETCH; k += CACHE_LINE / sizeof(float))
         prefetch(own + k);
 
     float common = before[subsets - 1]; /* what every subset can have */
@@ -134,7 +136,7 @@ IN_EACH_PATH void sweep_vertex(sweeper *s, const vertex *v, fan *out, const edge
         else
             shortlist[listed++] = e;
     }
-    for (size_t k = 0; k < listed && PF2; k++)
+    for (size_t k = 0; k < listed; k++)
         if (shortlist[k]->price + s->least[shortlist[k]->target] < common)
             prefetch(values_at(s, shortlist[k]->target));
     start_vertex(leaving, before, subsets, common);
@@ -194,20 +196,32 @@ static void sweep_own_places(parallel_sweep *c, int index, int count) {
         needed = v->needs;
         if (needed > done)
             done = await_vertices(c, index, count, needed);
+        if (k + 2 * (uint32_t)count < graph->vertex_count) /* most likely its own */
+            prefetch_fan(s, graph->fans[k + 2 * (uint32_t)count]);
         path(s, v, &graph->fans[k], shortlist);
     }
 }
 
+/* A thread's running values lie together. Side by side with another's, each core would keep
+ * fetching those ahead, and so take them from the core that writes them. */
+static void start_own_places(sweeper *s, int index, int count) {
+    const layout *ways = &s->graph->ways;
+    float *next = s->values + s->graph->value_count;
+    for (int thread = 0; thread <= index; thread++)
+        for (size_t k = (size_t)thread; k < ways->places.count; k += (size_t)count) {
+            const size_t size = (size_t)RUNNING_KINDS << ways->places.at[k].remembers.bits;
+            if (thread == index) {
+                s->running_at[k] = next;
+                for (size_t subset = 0; subset < size; subset++)
+                    next[subset] = INFINITY;
+            }
+            next += size;
+        }
+}
+
 static void sweep_share(void *context, int index, int count) {
     parallel_sweep *c = context;
-    sweeper *s = c->s;
-    const walk_graph *graph = s->graph;
-    for (size_t k = (size_t)index; k < graph->ways.places.count; k += (size_t)count) {
-        const place *at = &graph->ways.places.at[k];
-        for (size_t subset = 0; subset < (size_t)1 << at->remembers.bits; subset++)
-            s->later[at->first_subset + subset] = s->within[at->first_subset + subset] = INFINITY;
-    }
-
+    start_own_places(c->s, index, count);
     void (*volatile own_places)(parallel_sweep *, int, int) =
         sweep_own_places; /* not moved past fesetround */
     const int rounding = fegetround();
@@ -221,14 +235,15 @@ static void sweep_share(void *context, int index, int count) {
  * programs use those. They change no value, so the clock may decide; the loser gets new trials. */
 static bool is_quicker_together(const sweep_times *measured) {
     const bool trial = measured->sweeps % SWEEPS_BETWEEN_TRIALS == 2;
-    return (measured->seconds[true] <= measured->seconds[false] || measured->sweeps < 2) != trial;
+    return (measured->paces[true] <= measured->paces[false] || measured->sweeps < 2) != trial;
 }
 
 bool sweep(sweeper *s, int threads) {
     const walk_graph *graph = s->graph;
     /* Threads meet at every bucket, so each needs several nodes to make that worth while. */
-    const double useful = lesser(sweep_work(s, s->whole) / LEAST_WORK_PER_THREAD,
-                                 graph->ways.net->nodes / LEAST_NODES_PER_THREAD);
+    const double work = sweep_work(s, s->whole);
+    const double useful =
+        lesser(work / LEAST_WORK_PER_THREAD, graph->ways.net->nodes / LEAST_NODES_PER_THREAD);
     threads = (int)clamp(useful, 1, threads);
     thread_progress progresses[MOST_THREADS];
     memset(progresses, 0, (size_t)threads * sizeof(thread_progress));
@@ -241,7 +256,8 @@ bool sweep(sweeper *s, int threads) {
     const bool together = threads > 1 && is_quicker_together(measured);
     const double started = seconds_now();
     run_together(sweep_share, &c, together ? threads : 1);
-    measured->seconds[together] = seconds_now() - started;
+    const double pace = (seconds_now() - started) / work, last = measured->paces[together];
+    measured->paces[together] = together && last > 0 ? lesser(pace, MOST_SLOWING * last) : pace;
     measured->sweeps += threads > 1;
     s->near_edges = 0;
     for (size_t k = 0; k < graph->vertex_count; k++)
@@ -275,22 +291,24 @@ bool init_sweeper(sweeper *s, const walk_graph *graph, bool portable) {
         .slopes = allocate(slots, sizeof(float)),
         .slips = allocate(slots, sizeof(slippage)),
         .least = allocate(graph->slot_count, sizeof(float)), /* the sink's stays 0 */
+        .running_at = allocate(graph->ways.places.count, sizeof(float *)),
     };
-    return s->slopes && s->slips && s->least;
+    return s->slopes && s->slips && s->least && s->running_at;
 }
 
 bool make_room_for_values(sweeper *s) {
     const walk_graph *graph = s->graph;
-    FREE_ALL(s->values, s->leaving, s->later, s->within);
-    s->values = allocate(graph->value_count, sizeof(float)); /* the sink's stay 0 */
-    prefer_large_pages(s->values, graph->value_count * sizeof(float));
-    s->leaving = allocate(graph->subset_count, sizeof(float));
-    s->later = allocate(graph->subset_count, sizeof(float));
-    s->within = allocate(graph->subset_count, sizeof(float));
+    const size_t count = graph->value_count + RUNNING_KINDS * graph->subset_count;
+    free(s->block);
+    s->block = allocate(count + CACHE_LINE, sizeof(float)); /* the sink's values stay 0 */
+    if (!s->block)
+        return false;
+    prefer_large_pages(s->block, count * sizeof(float));
+    s->values = s->block + (CACHE_LINE - (uintptr_t)s->block % CACHE_LINE) / sizeof(float);
     s->measured[0] = s->measured[1] = (sweep_times){0};
-    return s->values && s->leaving && s->later && s->within;
+    return true;
 }
 
 void free_sweeper(sweeper *s) {
-    FREE_ALL(s->slopes, s->slips, s->values, s->least, s->leaving, s->later, s->within);
+    FREE_ALL(s->slopes, s->slips, s->block, s->least, s->running_at);
 }

@@ -16,7 +16,7 @@ typedef struct {
 } slippage;
 
 typedef struct {
-    double seconds[2]; /* of the last sweep on one thread, and on all */
+    double paces[2]; /* the seconds for a unit of work of late: on one thread, and on all */
     int sweeps;
 } sweep_times;
 
@@ -30,11 +30,12 @@ typedef struct {
     float *slopes;     /* by slot of level 0: the price of a tick */
     float shift_slope; /* the same of the start and the finish */
     slippage *slips;   /* by slot of level 0; barred by infinity where they cannot be */
-    float *values;     /* the least priced cost to the sink, rounded down */
-    float *least;      /* by slot: the value of the empty subset, which no other's is below */
-    /* By place and subset, for the latest bucket: the value of leaving in it or later; of doing so
-     * from its start; and of having spilled into it. */
-    float *leaving, *later, *within;
+    float *block;  /* holds the values, from the start of a cache line, and then the running ones */
+    float *values; /* the least priced cost to the sink, rounded down */
+    float *least;  /* by slot: the value of the empty subset, which no other's is below */
+    /* By place, its running values: for the latest bucket and each subset, that of leaving in it or
+     * later; of doing so from its start; and of having spilled into it. */
+    float **running_at;
 } sweeper;
 
 bool init_sweeper(sweeper *s, const walk_graph *graph, bool portable);
@@ -52,6 +53,10 @@ double sweep_work(const sweeper *s, bool whole);
 
 static inline uint32_t edges_to_sweep(const sweeper *s, fan out) {
     return s->whole ? out.count : out.near;
+}
+
+static inline void prefetch_fan(const sweeper *s, fan out) {
+    prefetch_edges(out, edges_to_sweep(s, out));
 }
 
 static inline slippage slips_at(const sweeper *s, const vertex *v) {

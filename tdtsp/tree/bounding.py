@@ -41,6 +41,7 @@ _LONG_BEAM = 3  # the most work that sharpening is taken to save a share of
 # Fixing pays once the gap is this share of the cost, and again when it has shrunk to this share.
 _GAP_TO_FIX, _GAP_TO_FIX_AGAIN = 0.06, 0.6
 _WORTH_REBUILDING = 0.6  # the share of its departures that a network has left
+_SCALING = 0.6  # the power of the threads by which they speed up the work on one node
 _MOST_MISLEADING_ORDERS = 3  # before a node is split to be rid of them
 _LEAST_GAIN = 0.01  # of the last split, as a share of the gap, for the next to be on a time
 
@@ -184,19 +185,20 @@ class Bounder:
     def advance(self, task: Task) -> Outcome:
         """Work until the turn is used up, or there is an order or a split to report."""
         started, labels, result = self._work, self._labels, None
+        speed_up = task.limits.threads**_SCALING
         self.latest_order = None
         try:
             while result is None and self.bound < task.cutoff and not self.is_spent:
                 result = self._step(task)
-                left = task.work - (self._work - started)
-                if left <= 0 or self.least_work > 2 * left * math.sqrt(task.limits.threads):
+                left = speed_up * task.work - (self._work - started)
+                if left <= 0 or self.least_work > 2 * left:
                     break
         except OutOfMemory:
             self.is_spent = True
             self.rest()
         found = result if isinstance(result, Labelled) else None
         decisions = result if isinstance(result, list) else None
-        return Outcome(self._work - started, self._labels - labels, found, decisions)
+        return Outcome((self._work - started) / speed_up, self._labels - labels, found, decisions)
 
     @property
     def _goes_for_proof(self) -> bool:
@@ -348,7 +350,7 @@ class Bounder:
             task.limits,
             task.excluded,
         )
-        return self._record(found, found.work / math.sqrt(task.limits.threads))
+        return self._record(found, found.work)
 
     def _record(self, found: Labelled, work: float) -> Labelled | None:
         self._work, self._labels = self._work + work, self._labels + found.labels

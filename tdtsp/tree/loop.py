@@ -33,6 +33,9 @@ from tdtsp.walks import Clues
 _STARTS_TO_GAIN = 1.5  # the walks pass the model's bound after so many times the work to start
 _SLIPPAGE = 1e-7  # of a route's cost: how far rounding may put a label below the exact timing
 _TOURS_IF_LED = 0.85  # their share of the model's work, lest it wait for them
+_WORTH_A_THREAD = (
+    3  # a node's step may leave one to the tours if it is no more than this many times their due
+)
 _FEW_BREAKS_ON_ROAD = 8
 _REFUSALS_IF_BLIND = 20  # by `lazy`, before the model leads: it alone has those rows
 _MOST_POSTPONED = 8  # nodes in one round, whose next steps are too long for this run
@@ -378,12 +381,14 @@ class Tree:
         if wants_model and has_tour and threads > 1:
             is_tours_turn = not nodes or (owed > 0 and model.has_opened)
             return True, (threads - 1) * is_tours_turn
+        # A thread gains more there than on a node, but only for as long as it is of use.
+        to_settle = tours.work_to_settle - tours.spent
+        would_hold_up = walks_next > max(work, _WORTH_A_THREAD * max(owed, to_settle))
         if owed > 0:
-            is_alone = not nodes or owed > threads * work or not has_tour
+            is_alone = not nodes or owed > threads * work or not has_tour or would_hold_up
             return False, threads if is_alone else 1
-        # The walks gain little from a second thread on one node.
         has_spare_thread = nodes < threads and not wants_model
-        return wants_model, int(has_spare_thread and tours.spent < tours.work_to_settle)
+        return wants_model, int(has_spare_thread and to_settle > 0 and not would_hold_up)
 
     def _run_model_beside_tours(self, work: float) -> None:
         assert self._tours is not None

@@ -88,7 +88,7 @@ class Ascent:
     is_settled
         More steps would gain little.
     work
-        So far, on the busiest thread.
+        So far, as on one thread. More threads change only how soon it is done.
     """
 
     def __init__(
@@ -122,7 +122,7 @@ class Ascent:
             first.memories,
             coarse_load(network, first.bucket_width),
         )
-        self.work += _WORK_PER_EDGE * self.relaxation.facts.edges / math.sqrt(limits.threads)
+        self.work += _WORK_PER_EDGE * self.relaxation.facts.edges
         if isinstance(hint, Hint):
             self._adopt(first, limits)
             self._reheat(cutoff)
@@ -307,7 +307,7 @@ class Ascent:
             self.bound, self._steps_since_sweep = max(self.bound, self.value), 0
         else:
             self.value, multipliers = relaxation.estimate(multipliers, limits)
-        self.work += (facts.whole_work if whole else facts.near_work) / limits.threads**0.3
+        self.work += facts.whole_work if whole else facts.near_work
         return multipliers
 
     def _judge(self, step: Step, trial: Multipliers) -> None:
