@@ -13,9 +13,10 @@ import threading
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
+from itertools import chain
 
 from tdtsp.heuristics import Heuristics
-from tdtsp.kernel import LimitReached, Order, OutOfMemory
+from tdtsp.kernel import LimitReached, Limits, Order, OutOfMemory
 from tdtsp.kernel.labels import Labelled
 from tdtsp.kernel.network import order_along
 from tdtsp.problem.words import Credit
@@ -25,6 +26,7 @@ from tdtsp.tree.frontier import Frontier, OpenNode
 from tdtsp.tree.methods import Methods
 from tdtsp.tree.model_turns import WALKS_IF_LED, ModelTurns
 from tdtsp.tree.pace import Pace
+from tdtsp.tree.queues import SPARES, Queue, advance_in_order, dealt
 from tdtsp.tree.sharing import Spent, owed_to_tours, round_work, search_tours_alone
 from tdtsp.tree.snapshot import Frame, Part, Snapshot, Tally
 from tdtsp.tree.threads import run_at_once
@@ -186,29 +188,42 @@ class Tree:
             self._put_back(nodes.pop()[0])
         if own_task is None and not nodes:
             self._give_up()
-        if len(nodes) + bool(own_task) > 1:  # so that they end together
+        self._run_beside(own_task, nodes, threads - own_threads, work)
+
+    def _run_beside(
+        self, own_task: Callable[[float], None] | None, nodes: Queue, threads: int, work: float
+    ) -> None:
+        """Run the caller's own task, if any, and the nodes on so many other threads."""
+        is_shared, stop = len(nodes) + bool(own_task) > 1, threading.Event()
+        if is_shared:  # so that they end together
             work = max(work, *(bounder.least_work for _, bounder in nodes))
-        stop = threading.Event()
-        tasks: list[Callable[[], Outcome | None]] = (
+        tasks: list[Callable[[], list[Outcome] | None]] = (
             [partial(self._run_own, own_task, work)] if own_task else []
         )
-        tasks += self._node_tasks(
-            [bounder for _, bounder in nodes],
-            threads - own_threads,
-            work * (WALKS_IF_LED if own_task and self._model.leads else 1),
-            stop,
-        )
+        queues: list[Queue] = []
+        if nodes:
+            each = max(threads // len(nodes), 1), self._make_room() // len(nodes), stop
+            share = WALKS_IF_LED if own_task and self._model.leads else 1
+            has_spares = is_shared and not self._model.leads
+            queues = dealt(nodes, self._take_nodes(SPARES * len(nodes) * has_spares))
+            for queue in queues:
+                task = self._node_task(share * work, self._search.limits.for_task(*each))
+                tasks.append(partial(advance_in_order, queue, task))
         try:
-            outcomes = [outcome for outcome in run_at_once(tasks, stop) if outcome is not None]
+            results = [outcomes for outcomes in run_at_once(tasks, stop) if outcomes is not None]
         except _Finished:
             return
         except LimitReached:  # it loses no tour
-            for order in filter(None, (bounder.latest_order for _, bounder in nodes)):
+            for order in filter(None, (bounder.latest_order for _, bounder in chain(*queues))):
                 self._search.offer(order, hasty=True, by="labelling")
             raise
-        self._spent.elapsed += max([work * bool(own_task), *(outcome.work for outcome in outcomes)])
-        for (own, bounder), outcome in zip(nodes, outcomes, strict=True):
-            self._merge(own, bounder, outcome)
+        spent = (sum(outcome.work for outcome in outcomes) for outcomes in results)
+        self._spent.elapsed += max([work * bool(own_task), *spent])
+        for queue, outcomes in zip(queues, results, strict=True):
+            for (own, bounder), outcome in zip(queue, outcomes, strict=False):
+                self._merge(own, bounder, outcome)
+            for own, _ in queue[len(outcomes) :]:
+                self._put_back(own)
 
     def _run_own(self, task: Callable[[float], None], work: float) -> None:
         task(work)
@@ -217,7 +232,7 @@ class Tree:
 
     # The walks and the labelling.
 
-    def _choose_nodes(self, count: int) -> list[tuple[OpenNode, Bounder]]:
+    def _choose_nodes(self, count: int) -> Queue:
         root = self._root_bounder
         if root is None or self._model.holds_back(root, self._spent):
             return []
@@ -225,8 +240,11 @@ class Tree:
         if self._model.leads:
             waits = work_left < math.inf and root.least_work > work_left
             return [] if root.is_spent or waits else [(self._root, root)]
-        chosen: list[tuple[OpenNode, Bounder]] = []
-        postponed: list[tuple[OpenNode, Bounder]] = []
+        return self._take_nodes(count, work_left)
+
+    def _take_nodes(self, count: int, work_left: float = math.inf) -> Queue:
+        chosen: Queue = []
+        postponed: Queue = []
         while len(chosen) < count and (own := self._frontier.take(self._search.cutoff)):
             if own.bounder is None:
                 own.bounder = Bounder(own.node, self._search.network, None, self._methods)
@@ -243,16 +261,10 @@ class Tree:
         if own is not self._model.node:
             self._frontier.put_back(own)
 
-    def _node_tasks(
-        self, bounders: list[Bounder], threads: int, work: float, stop: threading.Event
-    ) -> list[Callable[[], Outcome]]:
-        if not bounders:
-            return []
-        search, limits = self._search, self._search.limits
-        room = limits.room - self._frontier.bytes - self._model.bytes
-        room -= self._keep_idle_within(room // 3)
+    def _node_task(self, work: float, limits: Limits) -> Task:
+        search = self._search
         departures = search.best and search.network.departures_of(search.best.timing)
-        task = Task(
+        return Task(
             work,
             search.cutoff,
             limits,
@@ -260,11 +272,11 @@ class Tree:
             frozenset(self._excluded),
             may_split=self._methods.branching and not self._model.leads,
         )
-        each = max(threads // len(bounders), 1), room // len(bounders), stop
-        return [
-            partial(bounder.advance, task._replace(limits=limits.for_task(*each)))
-            for bounder in bounders
-        ]
+
+    def _make_room(self) -> int:
+        """The bytes that the nodes in hand can have."""
+        room = self._search.limits.room - self._frontier.bytes - self._model.bytes
+        return room - self._keep_idle_within(room // 3)
 
     def _keep_idle_within(self, room: int) -> int:
         """Let the waiting nodes with the worst bounds give up what they hold. Returns the rest."""
