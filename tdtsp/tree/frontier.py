@@ -23,6 +23,10 @@ class OpenNode:
     def bound(self) -> float:
         return max(self.node.bound, -math.inf if self.bounder is None else self.bounder.bound)
 
+    @property
+    def bytes(self) -> int:
+        return 0 if self.bounder is None else self.bounder.bytes
+
     def at_rest(self) -> Part:
         node, bounder = self.node.raised(self.bound), self.bounder
         if bounder is None:
@@ -70,6 +74,16 @@ class Frontier:
             return None
         self.in_hand.append(self._waiting[0][2])
         return heapq.heappop(self._waiting)[2]
+
+    def take_begun(self, cutoff: float) -> OpenNode | None:
+        """The same, but first those nodes that hold a relaxation."""
+        begun = [entry for entry in self._waiting if entry[2].bytes and entry[0] < cutoff]
+        if not begun:
+            return self.take(cutoff)
+        first = min(begun)
+        self.in_hand.append(first[2])
+        self._waiting = sorted(entry for entry in self._waiting if entry is not first)
+        return first[2]
 
     def put_back(self, own: OpenNode) -> None:
         """Let it wait again, if it is in hand."""

@@ -25,7 +25,7 @@ from tdtsp.tree.bounding import Bounder, Outcome, Task
 from tdtsp.tree.frontier import Frontier, OpenNode
 from tdtsp.tree.methods import Methods
 from tdtsp.tree.model_turns import WALKS_IF_LED, ModelTurns
-from tdtsp.tree.pace import Pace
+from tdtsp.tree.pace import LAST_STRETCH, Pace
 from tdtsp.tree.queues import SPARES, Queue, advance_in_order, dealt
 from tdtsp.tree.sharing import Spent, owed_to_tours, round_work, search_tours_alone
 from tdtsp.tree.snapshot import Frame, Part, Snapshot, Tally
@@ -245,7 +245,8 @@ class Tree:
     def _take_nodes(self, count: int, work_left: float = math.inf) -> Queue:
         chosen: Queue = []
         postponed: Queue = []
-        while len(chosen) < count and (own := self._frontier.take(self._search.cutoff)):
+        take = self._frontier.take_begun if work_left < LAST_STRETCH else self._frontier.take
+        while len(chosen) < count and (own := take(self._search.cutoff)):
             if own.bounder is None:
                 own.bounder = Bounder(own.node, self._search.network, None, self._methods)
             may_wait = work_left < math.inf and len(postponed) < _MOST_POSTPONED

@@ -1,7 +1,8 @@
 """How much work still fits in the time limit, in a run that another will go on from.
 
-A step that the limit cuts short is lost. So near the end, rounds get shorter, and a node whose next
-step is long waits for the next run. This is the one place where the clock steers the search.
+A step that the limit cuts short is lost, and so is each relaxation. So near the end, rounds get
+shorter, a node that is begun comes before a new one, and one whose next step is long waits for the
+next run. This is the one place where the clock steers the search.
 """
 
 import math
@@ -9,6 +10,7 @@ import time
 
 from tdtsp.kernel import Limits
 
+LAST_STRETCH = 20.0  # of work: enough to end the few nodes that hold a relaxation
 _WORK_TO_TELL = 0.3  # from which the seconds so far say how quick the machine is
 _SHARE_OF_A_ROUND, _SHORTEST_ROUND = 0.25, 0.02  # the first, of the work that is left
 
