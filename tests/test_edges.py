@@ -89,7 +89,8 @@ def test_ctrl_c_during_the_set_up_gives_a_result(monkeypatch):
 
 
 @pytest.mark.parametrize("place", ["api.restated", "closest.ThreadPoolExecutor.shutdown"])
-def test_ctrl_c_just_after_the_search_loses_no_proof(monkeypatch, place):
+@pytest.mark.parametrize("is_under_way", [False, True])
+def test_ctrl_c_just_after_the_search_loses_no_proof(monkeypatch, place, is_under_way):
     original, errors = pkgutil.resolve_name(f"tdtsp.solve.{place}"), [KeyboardInterrupt()]
 
     def struck_once(*arguments, **keywords):
@@ -98,8 +99,13 @@ def test_ctrl_c_just_after_the_search_loses_no_proof(monkeypatch, place):
         return original(*arguments, **keywords)
 
     day = tdtsp.Instance([tdtsp.Stop("yard"), tdtsp.Stop("mill")], [[0, 1], [2, 0]])
+    plan = tdtsp.solve(day, objective="travel_time")
     owner, name = f"tdtsp.solve.{place}".rsplit(".", 1)
     monkeypatch.setattr(pkgutil.resolve_name(owner), name, struck_once)
-    result = tdtsp.solve(day, objective="travel_time")
+    result = (
+        tdtsp.replan(day, plan, now=0)
+        if is_under_way
+        else tdtsp.solve(day, objective="travel_time")
+    )
     assert not errors
     assert (result.status, result.cost, result.stopped_by) == ("optimal", 3, None)

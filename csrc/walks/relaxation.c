@@ -76,7 +76,7 @@ tdtsp_status tdtsp_relaxation_remember(tdtsp_relaxation *r, const int32_t *memor
     watch timer = start_watch(limits);
     if (!set_memories(&r->graph, memories))
         return TDTSP_NO_MEMORY;
-    /* Fixing needs the values a second time. */
+    /* As much again is left for the fixing and the beams. */
     TRY(check_watch(&timer, relaxation_bytes(r) + r->graph.value_count * sizeof(float)));
     return make_room_for_values(&r->sweeps) ? TDTSP_OK : TDTSP_NO_MEMORY;
 }

@@ -177,6 +177,10 @@ static uint32_t await_vertices(const parallel_sweep *c, int own, int count, uint
     return done;
 }
 
+static inline bool is_own(const vertex *v, int index, int count) {
+    return count == 1 || (uint32_t)v->place % (uint32_t)count == (uint32_t)index;
+}
+
 static void sweep_own_places(parallel_sweep *c, int index, int count) {
     sweeper *s = c->s;
     const walk_graph *graph = s->graph;
@@ -189,15 +193,16 @@ static void sweep_own_places(parallel_sweep *c, int index, int count) {
     uint32_t done = 0, needed = 0;
     for (uint32_t k = 0; k < graph->vertex_count; k++) {
         const vertex *v = &graph->vertices[k];
-        if (count > 1 && (uint32_t)v->place % (uint32_t)count != (uint32_t)index)
+        if (!is_own(v, index, count))
             continue;
         if (v->needs != needed)
             write_shared(progress, (int32_t)k);
         needed = v->needs;
         if (needed > done)
             done = await_vertices(c, index, count, needed);
-        if (k + 2 * (uint32_t)count < graph->vertex_count) /* most likely its own */
-            prefetch_fan(s, graph->fans[k + 2 * (uint32_t)count]);
+        const uint32_t later = k + 2 * (uint32_t)count; /* most likely its next but one */
+        if (later < graph->vertex_count && is_own(&graph->vertices[later], index, count))
+            prefetch_fan(s, graph->fans[later]);
         path(s, v, &graph->fans[k], shortlist);
     }
 }

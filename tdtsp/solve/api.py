@@ -154,18 +154,9 @@ def solve(
         executor=executor,
     )
     options = replace(options, buffer=buffer_length(options.buffer, _checked(instance)))
-    found: list[Result] = []
-
-    def as_asked(day: Instance, asked: Options) -> Result:
-        found.append(_solve_as_asked(started, day, asked))
-        return found[0]
-
-    try:
-        return with_closest(instance, options, started, as_asked, solve_quietly)
-    except KeyboardInterrupt:
-        if not found:
-            raise
-        return interrupted(restated(found[0], options=options))
+    return with_closest(
+        instance, options, started, partial(_solve_as_asked, started), solve_quietly
+    )
 
 
 def solve_quietly(instance: Instance, options: Options) -> Result:

@@ -25,6 +25,7 @@ from tdtsp.problem.limits import MAX_MAGNITUDE
 from tdtsp.problem.result import restated
 from tdtsp.solve.ceiling import cost_ceiling
 from tdtsp.solve.cures import find_cure
+from tdtsp.solve.finishing import interrupted
 from tdtsp.solve.setup import limits_for
 from tdtsp.solve.side_solves import FEW_STOPS, OwnOrCallers, SideSolves, Solver, has_callbacks
 
@@ -58,6 +59,29 @@ def with_closest(
 
     The stop that is `fixed` is never left out. The search takes a `share` of the time that is left.
     """
+    found: list[Result] = []
+
+    def keeping(day: Instance, asked: Options) -> Result:
+        found.append(solve(day, asked))
+        return found[0]
+
+    try:
+        return _with_closest(instance, options, started, keeping, quietly, fixed, share)
+    except KeyboardInterrupt:
+        if not found:
+            raise
+        return interrupted(restated(found[0], options=options))
+
+
+def _with_closest(
+    instance: Instance,
+    options: Options,
+    started: float,
+    solve: Solver,
+    quietly: Solver,
+    fixed: str | None,
+    share: float,
+) -> Result:
     limits, patience = limits_for(options, started), _patience(instance, options)
     needless, has_begun = OwnOrCallers(options.cancel), threading.Event()
 

@@ -58,7 +58,7 @@ class Task(NamedTuple):
 
 
 class Outcome(NamedTuple):
-    work: float
+    work: float  # of the busiest thread, as the task's
     labels: int
     # An order below the cutoff. The node is bounded by its cost as long as that is below it.
     found: Labelled | None

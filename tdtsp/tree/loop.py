@@ -35,9 +35,8 @@ from tdtsp.walks import Clues
 _STARTS_TO_GAIN = 1.5  # the walks pass the model's bound after so many times the work to start
 _SLIPPAGE = 1e-7  # of a route's cost: how far rounding may put a label below the exact timing
 _TOURS_IF_LED = 0.85  # their share of the model's work, lest it wait for them
-_WORTH_A_THREAD = (
-    3  # a node's step may leave one to the tours if it is no more than this many times their due
-)
+# The tour search runs beside a step of no more than so many times the work that it wants.
+_WORTH_A_THREAD = 3
 _FEW_BREAKS_ON_ROAD = 8
 _REFUSALS_IF_BLIND = 20  # by `lazy`, before the model leads: it alone has those rows
 _MOST_POSTPONED = 8  # nodes in one round, whose next steps are too long for this run
@@ -285,7 +284,7 @@ class Tree:
         for own in [] if self._model.leads else self._frontier.waiting:
             if own.bounder is None:
                 continue
-            relaxations += own.bounder.bytes > 0
+            relaxations += own.bytes > 0
             if held + own.bounder.bytes > room or relaxations > _IDLE_RELAXATIONS:
                 own.bounder.rest()
             network = own.bounder.network

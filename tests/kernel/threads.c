@@ -77,6 +77,25 @@ static void meet_limits(const tdtsp_network *net, tdtsp_relaxation *bounds) {
     REQUIRE(tdtsp_label(net, bounds, &endless, &cramped, order, &found) == TDTSP_NO_MEMORY);
 }
 
+/* Each stop circles with the next, out of the depot's reach. */
+static void separate_circles(void) {
+    enum { NODES = 50, STOPS = NODES - 2 };
+    static int32_t nearest[NODES * NODES];
+    static uint8_t heads[NODES * NODES];
+    tdtsp_trip trips[STOPS];
+    tdtsp_row rows[NODES];
+    int32_t count;
+    for (int k = 0; k < NODES * NODES; k++)
+        nearest[k] = k % NODES;
+    for (int k = 0; k < STOPS; k++)
+        trips[k] = (tdtsp_trip){k + 1, (k ^ 1) + 1, 0, 0, 1};
+    REQUIRE(tdtsp_separate_timed(NODES, nearest, trips, STOPS, 0.5, 1, &TOGETHER, rows, heads,
+                                 &count) == TDTSP_OK);
+    REQUIRE(count == STOPS);
+    for (int k = 0; k < STOPS; k++)
+        REQUIRE(rows[k].witness == k + 1 && heads[k * NODES + (k ^ 1) + 1]);
+}
+
 static void bound_and_label(const tdtsp_problem *problem, double tour) {
     const tdtsp_part all = {.cutoff = INFINITY, .first_start = -INFINITY, .last_start = INFINITY};
     const tdtsp_beam beam = {.width = 500, .cutoff = 1.2 * tour};
@@ -103,6 +122,7 @@ int main(int count, char **arguments) {
     static day d;
     int32_t order[MOST_NODES];
     REQUIRE(count == 2);
+    separate_circles();
     draw_day(&d, MANY_STOPS, 1);
     search_tours(&d.problem, order);
     draw_day(&d, SOME_STOPS, 2);

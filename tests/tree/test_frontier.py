@@ -1,4 +1,5 @@
 import math
+from types import SimpleNamespace
 
 from tdtsp.search import Node
 from tdtsp.tree.frontier import Frontier, OpenNode
@@ -21,3 +22,13 @@ def test_the_least_and_latest_node_is_next_and_bounds_all_until_it_is_replaced()
     assert frontier.bound == 3
     assert frontier.take(3) is None
     assert frontier.bound == math.inf
+
+
+def test_nodes_that_hold_a_relaxation_can_go_first_and_the_others_still_bound_all():
+    frontier, nodes = Frontier(), open_nodes(1, 2, 3, 4, 6)
+    for own, held in zip(nodes, (0, 0, 8, 8, 8), strict=True):
+        own.bounder = SimpleNamespace(bound=own.node.bound, bytes=held)
+        frontier.add(own)
+    assert [frontier.take_begun(5) for _ in range(2)] == nodes[2:4]
+    assert (frontier.bound, len(frontier)) == (1, 5)
+    assert [frontier.take_begun(5) for _ in range(3)] == [*nodes[:2], None]

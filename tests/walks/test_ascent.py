@@ -94,3 +94,16 @@ def test_trips_of_no_time_do_not_make_the_first_graph_huge(family, seed):
     network = DRAWS[family](seed).network
     assert network.short_trip.time < network.tolerance
     assert Ascent(network, Clues(), math.inf, Limits()).relaxation.facts.bytes < 5 << 20
+
+
+def test_threads_change_no_step():
+    network = network_of(tdtsp.generate(50, kind="driving"), objective="travel_time")
+
+    def steps(limits):
+        ascent = Ascent(network, Clues(), math.inf, limits)
+        for _ in range(20):
+            ascent.step(math.inf, limits)
+        assert ascent.hint.rows.are_timed.any()
+        return ascent.bound, ascent.work, ascent.hint.multipliers.flat.tolist()
+
+    assert steps(Limits(threads=1)) == steps(Limits(threads=3))
