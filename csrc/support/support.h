@@ -54,7 +54,8 @@ typedef struct {
 
 watch start_watch(const tdtsp_limits *limits);
 
-/* TDTSP_OK while the call may go on holding `bytes`. For the calling thread only. */
+/* TDTSP_OK while the call may go on holding `bytes`. Only the calling thread may watch its
+ * `limits`, whose `stop_requested` calls back. */
 tdtsp_status check_watch(watch *timer, size_t bytes);
 
 static inline int threads_of(const tdtsp_limits *limits) {

@@ -305,6 +305,7 @@ bool make_room_for_values(sweeper *s) {
     const walk_graph *graph = s->graph;
     const size_t count = graph->value_count + RUNNING_KINDS * graph->subset_count;
     free(s->block);
+    s->values = NULL;
     s->block = allocate(count + CACHE_LINE, sizeof(float)); /* the sink's values stay 0 */
     if (!s->block)
         return false;

@@ -71,7 +71,7 @@ class Tree:
         self._root = OpenNode(root.node.raised(self._model.root_bound), self._root_bounder)
         self._shared = search.network  # when the root's fixings were last shared
         self._frontier = Frontier()
-        self._in_front: Bounder | None = None  # of this round's nodes, that with the least bound
+        self._in_front: Bounder | None = None  # the first of this round's nodes
         self._excluded: set[Order] = set()
         self._spent = Spent(self._tours.spent / search.limits.threads if self._tours else 0.0)
         if start is None:
@@ -200,11 +200,13 @@ class Tree:
             [partial(self._run_own, own_task, work)] if own_task else []
         )
         queues: list[Queue] = []
+        spares: Queue = []
         if nodes:
             each = max(threads // len(nodes), 1), self._make_room() // len(nodes), stop
             share = WALKS_IF_LED if own_task and self._model.leads else 1
             has_spares = is_shared and not self._model.leads
-            queues = dealt(nodes, self._take_nodes(SPARES * len(nodes) * has_spares))
+            spares = self._take_nodes(SPARES * len(nodes) * has_spares)
+            queues = dealt(nodes, spares)
             for queue in queues:
                 task = self._node_task(share * work, self._search.limits.for_task(*each))
                 tasks.append(partial(advance_in_order, queue, task))
@@ -218,11 +220,15 @@ class Tree:
             raise
         spent = (sum(outcome.work for outcome in outcomes) for outcomes in results)
         self._spent.elapsed += max([work * bool(own_task), *spent])
-        for queue, outcomes in zip(queues, results, strict=True):
-            for (own, bounder), outcome in zip(queue, outcomes, strict=False):
-                self._merge(own, bounder, outcome)
-            for own, _ in queue[len(outcomes) :]:
-                self._put_back(own)
+        reached = {
+            taken: outcome
+            for queue, outcomes in zip(queues, results, strict=True)
+            for taken, outcome in zip(queue, outcomes, strict=False)
+        }
+        for own, _ in reversed([spare for spare in spares if spare not in reached]):
+            self._put_back(own)  # in their old order, and behind the new parts
+        for (own, bounder), outcome in reached.items():
+            self._merge(own, bounder, outcome)
 
     def _run_own(self, task: Callable[[float], None], work: float) -> None:
         task(work)
@@ -235,21 +241,24 @@ class Tree:
         root = self._root_bounder
         if root is None or self._model.holds_back(root, self._spent):
             return []
-        work_left = math.inf if self._pace is None else self._pace.work_left(self.work)
         if self._model.leads:
-            waits = work_left < math.inf and root.least_work > work_left
+            waits = root.least_work > self._work_left
             return [] if root.is_spent or waits else [(self._root, root)]
-        return self._take_nodes(count, work_left)
+        return self._take_nodes(count)
 
-    def _take_nodes(self, count: int, work_left: float = math.inf) -> Queue:
+    @property
+    def _work_left(self) -> float:
+        return math.inf if self._pace is None else self._pace.work_left(self.work)
+
+    def _take_nodes(self, count: int) -> Queue:
+        work_left = self._work_left
         chosen: Queue = []
         postponed: Queue = []
         take = self._frontier.take_begun if work_left < LAST_STRETCH else self._frontier.take
         while len(chosen) < count and (own := take(self._search.cutoff)):
             if own.bounder is None:
                 own.bounder = Bounder(own.node, self._search.network, None, self._methods)
-            may_wait = work_left < math.inf and len(postponed) < _MOST_POSTPONED
-            waits = may_wait and own.bounder.least_work > work_left
+            waits = len(postponed) < _MOST_POSTPONED and own.bounder.least_work > work_left
             (postponed if waits else chosen).append((own, own.bounder))
         if postponed and not chosen:  # there is nothing else to do, and it may fit after all
             chosen.append(postponed.pop(0))

@@ -22,7 +22,7 @@ def advance_in_order(queue: Queue, task: Task) -> list[Outcome]:
             break
         outcomes.append(bounder.advance(task._replace(work=left)))
         is_over = bounder.bound >= task.cutoff or outcomes[-1].decisions is not None
-        if not is_over or len(queue) == 1:
+        if not is_over or len(queue) == 1:  # the merge still asks the root's walks
             break
         bounder.rest()  # the next needs the room
     return outcomes
