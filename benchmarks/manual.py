@@ -23,7 +23,7 @@ from benchmarks.rows import RESULTS, write_rows
 from tdtsp.machine.quotas import usable_cores
 
 ROOT = Path(__file__).resolve().parents[1]
-PAGES = [ROOT / "docs" / "benchmarks.md", ROOT / "docs" / "paper.md"]
+PAGES = sorted((ROOT / "docs").glob("*.md"))
 MEASUREMENT = re.compile(
     r"^```sh\n(?P<commands>[^`]*)```\n\n<!-- tables(?:, but not: (?P<unwanted>[^>]*))? -->\n"
     r"(?P<tables>.*?)^<!-- end -->$",
@@ -40,11 +40,12 @@ def update(page: Path, runs: Path, sections: list[str] | None) -> None:
         if sections and not set(sections) & set(_headings(text[: found.start()])):
             continue
         unwanted = tuple(found["unwanted"].split(" | ")) if found["unwanted"] else ()
-        paragraphs = _wanted(_printed(found["commands"], runs), unwanted)
-        tables = "\n\n".join([*paragraphs, f"Measured on {machine()}."])
+        title, *others = _wanted(_printed(found["commands"], runs), unwanted)
+        title = textwrap.fill(f"{title} Measured on {machine()}.", LINE_LENGTH)
+        tables = "\n\n".join([title, *others])
         text = page.read_text(encoding="utf-8")  # it may have been edited meanwhile
         first, end = list(MEASUREMENT.finditer(text))[index].span("tables")
-        page.write_text(f"{text[:first]}\n{tables}\n\n{text[end:]}", encoding="utf-8")
+        page.write_text(f"{text[:first]}{tables}\n{text[end:]}", encoding="utf-8")
 
 
 def machine() -> str:
@@ -98,7 +99,7 @@ def main() -> None:
     add = parser.add_argument
     add("--runs", type=Path, required=True, help="a folder for each solve's record; it is $RUNS")
     add("--sections", nargs="+", metavar="HEADING", help="default: all")
-    add("--pages", type=Path, nargs="+", default=PAGES, help="default: benchmarks.md and paper.md")
+    add("--pages", type=Path, nargs="+", default=PAGES, help="default: all in docs")
     add("--rows", type=Path, default=RESULTS, help="for CSV files (default: benchmarks/results)")
     given = parser.parse_args()
     given.runs.mkdir(parents=True, exist_ok=True)

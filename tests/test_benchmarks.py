@@ -141,7 +141,7 @@ def test_the_manual_gets_the_wanted_tables_of_the_chosen_sections(run, tmp_path)
     page.write_text(f"## One\n\n{block}\n### Two\n\n{block}\n## Three\n\n{block}")
     folders = "--runs", tmp_path, "--rows", tmp_path
     assert run("manual", *folders, "--pages", page, "--sections", "Two").returncode == 0
-    fresh = block.replace("stale", f"\nKept.\n\n| a |\n\nMeasured on {manual.machine()}.\n")
+    fresh = block.replace("stale", f"Kept. Measured on {manual.machine()}.\n\n| a |")
     assert page.read_text() == f"## One\n\n{block}\n### Two\n\n{fresh}\n## Three\n\n{block}"
 
 
