@@ -231,6 +231,7 @@ class Search:
         return None
 
     def _check_bound_against(self, cost: float) -> None:
+        cost = max(cost, self._overcharge)  # no tour costs less, but by rounding
         size = self.cost if self.order is not None else min(self.bound, 1 + abs(cost))
         blur = _CONTRADICTION * size + self.problem.prices.rounding
         if cost < self.bound - blur and not (self.is_contradicted or self.is_partial):

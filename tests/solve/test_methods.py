@@ -10,6 +10,7 @@ from tdtsp.kernel import Limits, OutOfMemory
 from tdtsp.search import Search
 from tdtsp.solve.methods import run_method
 from tdtsp.tree import Methods
+from tests import stress
 from tests.support.medium_cases import MEDIUM, medium_network, optimum
 from tests.support.networks import SLACK
 from tests.support.small_cases import open_cases_of
@@ -142,3 +143,8 @@ def test_a_tour_below_a_reported_bound_is_a_loud_fault_and_no_proof(monkeypatch)
     assert (result.status, result.bound) == ("feasible", 0)
     with pytest.raises(RuntimeWarning, match="FAULT IN TDTSP"):  # as in every other test
         tdtsp.solve(instance, **options, threads=1)
+
+
+def test_a_cost_that_rounds_to_below_zero_contradicts_no_bound(capsys):
+    stress.main(["--first", "71556", "--count", "1", "--forced", "--rules"])  # its optimum is 0
+    assert "1 solves optimal, 0 infeasible, 0 unfinished, 0 faults" in capsys.readouterr().out
