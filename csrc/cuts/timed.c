@@ -45,7 +45,7 @@ typedef struct {
     watch timer;
     tdtsp_row *rows;
     uint8_t *heads;
-    shared_number *status; /* a tdtsp_status, for all shares */
+    shared_watch *shared;
     char own_cache_lines[CACHE_LINE];
 } share;
 
@@ -190,20 +190,14 @@ static tdtsp_status separate(share *own) {
     return TDTSP_OK;
 }
 
-static bool has_failed(void *status) {
-    return read_shared(status) != TDTSP_OK;
-}
-
 static void separate_share(void *context, int index) {
     share *own = (share *)context + index;
     separator *s = &own->s;
     s->members = allocate((size_t)s->nodes, sizeof(int32_t));
     s->is_member = allocate((size_t)s->nodes, sizeof(uint8_t));
     s->attachment = allocate((size_t)s->nodes, sizeof(float));
-    const tdtsp_status status =
-        s->members && s->is_member && s->attachment ? separate(own) : TDTSP_NO_MEMORY;
-    if (status != TDTSP_OK && !has_failed(own->status))
-        write_shared(own->status, status);
+    const bool fits = s->members && s->is_member && s->attachment;
+    report_status(own->shared, fits ? separate(own) : TDTSP_NO_MEMORY);
     FREE_ALL(s->members, s->is_member, s->attachment, s->ranges.at);
 }
 
@@ -214,9 +208,9 @@ static tdtsp_status separate_in_shares(const separator *s, int32_t each, const t
     share *shares = allocate((size_t)threads, sizeof(share));
     if (!shares)
         return TDTSP_NO_MEMORY;
-    shared_number status = {TDTSP_OK};
-    const tdtsp_limits of_helpers = {
-        .seconds = limits->seconds, .stop_requested = has_failed, .context = &status};
+    const watch callers = start_watch(limits);
+    shared_watch shared = {.status = {TDTSP_OK}};
+    share_watch(&shared, &callers);
     for (int k = 0; k < threads; k++) {
         const int32_t first = (s->nodes - 2) * k / threads,
                       end = (s->nodes - 2) * (k + 1) / threads;
@@ -224,8 +218,8 @@ static tdtsp_status separate_in_shares(const separator *s, int32_t each, const t
                             .first_witness = first + 1,
                             .end_witness = end + 1,
                             .each = each,
-                            .timer = start_watch(k ? &of_helpers : limits),
-                            .status = &status,
+                            .timer = k ? helpers_watch(&shared) : callers,
+                            .shared = &shared,
                             .rows = rows + first * each,
                             .heads = heads + cell(s, first * each, 0)};
     }
@@ -235,7 +229,7 @@ static tdtsp_status separate_in_shares(const separator *s, int32_t each, const t
         memmove(heads + cell(s, *count, 0), own->heads, cell(s, own->count, 0));
     }
     free(shares);
-    return (tdtsp_status)read_shared(&status);
+    return shared_status(&shared);
 }
 
 tdtsp_status tdtsp_separate_timed(int32_t nodes, const int32_t *nearest, const tdtsp_trip *trips,

@@ -9,7 +9,7 @@ static const double MARGIN = 0.15; /* of the spread of a layer's ranks */
 typedef struct {
     expander x;
     watch timer;
-    double deadline; /* the timer's, for the threads that may not read it */
+    shared_watch shared;
     layer spare;
     path_nodes trails;
     worker *workers;
@@ -18,13 +18,8 @@ typedef struct {
     double threshold; /* to try first for the next layer */
     double dropped;   /* the least bound of anything that the beam has dropped */
     int threads, busy;
-    size_t room;          /* bytes for each busy worker */
-    shared_number status; /* a tdtsp_status */
+    size_t room; /* bytes for each busy worker */
 } labeller;
-
-static bool has_stopped(void *context) {
-    return read_shared(&((labeller *)context)->status) != TDTSP_OK;
-}
 
 /* Blocks are dealt out in turn, not on demand, so that a run can be repeated. */
 static void expand_share(void *context, int index) {
@@ -32,12 +27,11 @@ static void expand_share(void *context, int index) {
     worker *own = &l->workers[index];
     const size_t sets = l->x.current.ends.count;
     /* With many breaks, even one set can take minutes. */
-    const tdtsp_limits limits = {.bytes = SIZE_MAX, .stop_requested = has_stopped, .context = l};
-    watch timer = {.limits = &limits, .deadline = l->deadline};
+    watch timer = helpers_watch(&l->shared);
     if (l->x.breaks.count)
         own->builder.timer = index ? &timer : &l->timer;
     for (size_t first = (size_t)index * SETS_PER_BLOCK;
-         first < sets && read_shared(&l->status) == TDTSP_OK;
+         first < sets && shared_status(&l->shared) == TDTSP_OK;
          first += (size_t)l->busy * SETS_PER_BLOCK) {
         bool fits = true;
         for (size_t set = first; fits && set < first + SETS_PER_BLOCK && set < sets; set++)
@@ -52,8 +46,7 @@ static void expand_share(void *context, int index) {
             status = own->builder.halted;
         else if (fits && index == 0)
             status = check_watch(&l->timer, 0);
-        if (status != TDTSP_OK && !has_stopped(l))
-            write_shared(&l->status, status);
+        report_status(&l->shared, status);
     }
     own->builder.timer = NULL;
 }
@@ -65,7 +58,7 @@ static size_t expand(labeller *l, double threshold) {
         own->buffer.children.count = own->buffer.store.count = 0;
         own->buffer.dropped = own->threshold = threshold;
     }
-    l->deadline = l->timer.deadline;
+    share_watch(&l->shared, &l->timer);
     run_in_parallel(expand_share, l, l->busy);
     size_t children = 0;
     for (int k = 0; k < l->busy; k++)
@@ -95,7 +88,7 @@ static tdtsp_status advance(labeller *l) {
     double threshold = l->threshold;
     if (expand(l, threshold) < l->x.beam.width / 2 && threshold < INFINITY)
         expand(l, threshold = INFINITY);
-    TRY((tdtsp_status)read_shared(&l->status));
+    TRY(shared_status(&l->shared));
 
     for (int k = 0; k < l->busy; k++)
         threshold = lesser(threshold, l->workers[k].threshold);
@@ -193,7 +186,7 @@ tdtsp_status tdtsp_label(const tdtsp_network *net, tdtsp_relaxation *relaxation,
         .threshold = INFINITY,
         .dropped = INFINITY,
         .threads = threads,
-        .status = {TDTSP_OK},
+        .shared.status = {TDTSP_OK},
     };
     const bool fits = init_expander(&l.x) && l.workers && l.buffers &&
                       (!relaxation || list_discounts(relaxation));

@@ -42,6 +42,29 @@ watch start_watch(const tdtsp_limits *limits) {
     return (watch){limits, now + limits->seconds, now + SECONDS_BETWEEN_REQUESTS, 0};
 }
 
+tdtsp_status shared_status(const shared_watch *shared) {
+    return (tdtsp_status)read_shared(&shared->status);
+}
+
+static bool has_failed(void *shared) {
+    return shared_status(shared) != TDTSP_OK;
+}
+
+void report_status(shared_watch *shared, tdtsp_status status) {
+    if (status != TDTSP_OK && !has_failed(shared))
+        write_shared(&shared->status, status);
+}
+
+void share_watch(shared_watch *shared, const watch *callers) {
+    shared->deadline = callers->deadline;
+    shared->limits =
+        (tdtsp_limits){.bytes = SIZE_MAX, .stop_requested = has_failed, .context = shared};
+}
+
+watch helpers_watch(const shared_watch *shared) {
+    return (watch){.limits = &shared->limits, .deadline = shared->deadline};
+}
+
 tdtsp_status check_watch(watch *timer, size_t bytes) {
     const tdtsp_limits *limits = timer->limits;
     double now = seconds_now();

@@ -58,6 +58,22 @@ watch start_watch(const tdtsp_limits *limits);
  * `limits`, whose `stop_requested` calls back. */
 tdtsp_status check_watch(watch *timer, size_t bytes);
 
+/* What the threads of one job share: the caller's deadline, and the first failure of any. */
+typedef struct {
+    shared_number status; /* a tdtsp_status */
+    tdtsp_limits limits;
+    double deadline;
+} shared_watch;
+
+/* Before each job. A failure of an earlier one stays. */
+void share_watch(shared_watch *shared, const watch *callers);
+
+/* For a thread other than the caller's. It stops at the deadline, or once a thread has failed. */
+watch helpers_watch(const shared_watch *shared);
+
+void report_status(shared_watch *shared, tdtsp_status status);
+tdtsp_status shared_status(const shared_watch *shared);
+
 static inline int threads_of(const tdtsp_limits *limits) {
     return limits->threads < 1              ? 1
            : limits->threads > MOST_THREADS ? MOST_THREADS

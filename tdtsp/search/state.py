@@ -218,11 +218,9 @@ class Search:
             return forbidden
         if self.lazy is not None and self.lazy.refuses(order, self.order):
             return order
-        self._check_bound_against(timing.cost)
-        self.best, self.cost = (
-            Timed(self.problem, order, timing),
-            max(timing.cost, self._overcharge),
-        )
+        cost = max(timing.cost, self._overcharge)  # no tour costs less, but by rounding
+        self._check_bound_against(cost)
+        self.best, self.cost = Timed(self.problem, order, timing), cost
         route_cost = self.route_cost(order, self.cost)
         finest = max(_ROUTE_TOLERANCE * route_cost, _FINEST_TOLERANCE * self.cost)
         self._rounding = min(COST_TOLERANCE * self.cost, finest)
@@ -231,7 +229,6 @@ class Search:
         return None
 
     def _check_bound_against(self, cost: float) -> None:
-        cost = max(cost, self._overcharge)  # no tour costs less, but by rounding
         size = self.cost if self.order is not None else min(self.bound, 1 + abs(cost))
         blur = _CONTRADICTION * size + self.problem.prices.rounding
         if cost < self.bound - blur and not (self.is_contradicted or self.is_partial):

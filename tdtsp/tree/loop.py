@@ -16,7 +16,7 @@ from functools import partial
 from itertools import chain
 
 from tdtsp.heuristics import Heuristics
-from tdtsp.kernel import LimitReached, Limits, Order, OutOfMemory
+from tdtsp.kernel import LimitReached, Order, OutOfMemory
 from tdtsp.kernel.labels import Labelled
 from tdtsp.kernel.network import order_along
 from tdtsp.problem.words import Credit
@@ -26,7 +26,7 @@ from tdtsp.tree.frontier import Frontier, OpenNode
 from tdtsp.tree.methods import Methods
 from tdtsp.tree.model_turns import WALKS_IF_LED, ModelTurns
 from tdtsp.tree.pace import LAST_STRETCH, Pace
-from tdtsp.tree.queues import SPARES, Queue, advance_in_order, dealt
+from tdtsp.tree.queues import SPARES, Queue, advance_in_order, dealt, outcomes_by_node
 from tdtsp.tree.sharing import Spent, owed_to_tours, round_work, search_tours_alone
 from tdtsp.tree.snapshot import Frame, Part, Snapshot, Tally
 from tdtsp.tree.threads import run_at_once
@@ -207,9 +207,10 @@ class Tree:
             has_spares = is_shared and not self._model.leads
             spares = self._take_nodes(SPARES * len(nodes) * has_spares)
             queues = dealt(nodes, spares)
+            task = self._node_task(share * work)
             for queue in queues:
-                task = self._node_task(share * work, self._search.limits.for_task(*each))
-                tasks.append(partial(advance_in_order, queue, task))
+                limits = self._search.limits.for_task(*each)
+                tasks.append(partial(advance_in_order, queue, task._replace(limits=limits)))
         try:
             results = [outcomes for outcomes in run_at_once(tasks, stop) if outcomes is not None]
         except _Finished:
@@ -220,11 +221,7 @@ class Tree:
             raise
         spent = (sum(outcome.work for outcome in outcomes) for outcomes in results)
         self._spent.elapsed += max([work * bool(own_task), *spent])
-        reached = {
-            taken: outcome
-            for queue, outcomes in zip(queues, results, strict=True)
-            for taken, outcome in zip(queue, outcomes, strict=False)
-        }
+        reached = outcomes_by_node(queues, results)
         for own, _ in reversed([spare for spare in spares if spare not in reached]):
             self._put_back(own)  # in their old order, and behind the new parts
         for (own, bounder), outcome in reached.items():
@@ -270,13 +267,13 @@ class Tree:
         if own is not self._model.node:
             self._frontier.put_back(own)
 
-    def _node_task(self, work: float, limits: Limits) -> Task:
+    def _node_task(self, work: float) -> Task:
         search = self._search
         departures = search.best and search.network.departures_of(search.best.timing)
         return Task(
             work,
             search.cutoff,
-            limits,
+            search.limits,
             Clues(search.order, departures, search.duals),
             frozenset(self._excluded),
             may_split=self._methods.branching and not self._model.leads,

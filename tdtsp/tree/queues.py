@@ -26,3 +26,14 @@ def advance_in_order(queue: Queue, task: Task) -> list[Outcome]:
             break
         bounder.rest()  # the next needs the room
     return outcomes
+
+
+def outcomes_by_node(
+    queues: list[Queue], results: list[list[Outcome]]
+) -> dict[tuple[OpenNode, Bounder], Outcome]:
+    """Of the nodes that their threads reached, in the order of the queues."""
+    return {
+        taken: outcome
+        for queue, outcomes in zip(queues, results, strict=True)
+        for taken, outcome in zip(queue, outcomes, strict=False)
+    }
