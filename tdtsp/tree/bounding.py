@@ -43,6 +43,9 @@ _GAP_TO_FIX, _GAP_TO_FIX_AGAIN = 0.06, 0.6
 _WORTH_REBUILDING = 0.6  # the share of its departures that a network has left
 _SCALING = 0.6  # the power of the threads by which they speed up the work on one node
 _MOST_MISLEADING_ORDERS = 3  # before a node is split to be rid of them
+# In a series of short runs, a node must get from its start to a split within one. So a run holds
+# this many beams, and this many steps of a relaxation that is made sharper.
+_BEAMS_IN_A_RUN, _STEPS_IN_A_RUN = 8, 25
 _LEAST_GAIN = 0.01  # of the last split, as a share of the gap, for the next to be on a time
 
 
@@ -55,6 +58,7 @@ class Task(NamedTuple):
     clues: Clues
     excluded: Collection[Order]  # orders that have been timed, and are no better or are rejected
     may_split: bool
+    work_of_run: float = math.inf  # what does not fit in one would be begun anew in each
 
 
 class Outcome(NamedTuple):
@@ -363,9 +367,10 @@ class Bounder:
         if not self._beam_is_current:
             self._fix(ascent, task, again=0.95)
             work = _BEAM_WHEN_SETTLED * max(self._ascent_work_since_beam, self._ascent_work / 3)
-            return self._label(ascent, work, task)
+            return self._label(ascent, min(work, task.work_of_run / _BEAMS_IN_A_RUN), task)
         would_split = task.may_split and not self._prefers_beams
-        if not self._methods.is_hasty and task.cutoff < math.inf:
+        is_too_slow = task.may_split and _STEPS_IN_A_RUN * ascent.work_of_step > task.work_of_run
+        if not (self._methods.is_hasty or is_too_slow) and task.cutoff < math.inf:
             labelling = self._labelling
             share = self._ascent_work / min(labelling.work_to_close, _LONG_BEAM)
             gain_of_beams = None if would_split else labelling.slope * math.log1p(share)

@@ -80,7 +80,7 @@ class Tree:
             self._go_on_from(start)
         if not methods.walks or search.network.counts_stops:
             self._model.take_the_lead()
-        self._pace = Pace(search.limits, self.work) if methods.is_paced else None
+        self._pace = Pace(search.limits, self.work, start is not None) if methods.is_paced else None
 
     @property
     def bound(self) -> float:
@@ -277,6 +277,7 @@ class Tree:
             Clues(search.order, departures, search.duals),
             frozenset(self._excluded),
             may_split=self._methods.branching and not self._model.leads,
+            work_of_run=math.inf if self._pace is None else self._pace.work_of_run(self.work),
         )
 
     def _make_room(self) -> int:
