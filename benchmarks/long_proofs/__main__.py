@@ -20,7 +20,7 @@ from benchmarks.markdown import duration, page, percent, table
 from benchmarks.public import Known
 from benchmarks.worker import Record, in_worker
 
-FILES = ("no_windows/60_80_B_C1.json", "open/40_70_A_0_A9.json", "open/40_95_B_0_C1.json")
+FILES = ("open/40_80_B_0_A7.json", "open/40_90_A_0_C3.json", "open/40_70_B_0_B5.json")
 PARTS = ("going-on", "workers", "cluster")
 CLUSTERS = (8, 64, 512)
 
