@@ -6,7 +6,10 @@ from pathlib import Path
 from benchmarks import journal
 
 RESULTS = Path(__file__).with_name("results")
-_TASK = ("suite", "contest", "part", "file", "kind", "stops", "solver", "threads", "time_limit")
+_TASK = (
+    *("suite", "contest", "part", "file", "setting", "kind", "stops"),
+    *("solver", "method", "threads", "time_limit"),
+)
 _OUTCOME = {"status": "", "cost": ".10g", "bound": ".10g", "seconds": ".3g", "peak_mib": ".0f"}
 
 
