@@ -210,7 +210,7 @@ class Tree:
             task = self._node_task(share * work)
             for queue in queues:
                 limits = self._search.limits.for_task(*each)
-                tasks.append(partial(advance_in_order, queue, task._replace(limits=limits)))
+                tasks.append(partial(advance_in_order, queue, task(limits=limits)))
         try:
             results = [outcomes for outcomes in run_at_once(tasks, stop) if outcomes is not None]
         except _Finished:
@@ -267,15 +267,16 @@ class Tree:
         if own is not self._model.node:
             self._frontier.put_back(own)
 
-    def _node_task(self, work: float) -> Task:
+    def _node_task(self, work: float) -> partial[Task]:
+        """All of a task but its limits, which each thread has for itself."""
         search = self._search
         departures = search.best and search.network.departures_of(search.best.timing)
-        return Task(
-            work,
-            search.cutoff,
-            search.limits,
-            Clues(search.order, departures, search.duals),
-            frozenset(self._excluded),
+        return partial(
+            Task,
+            work=work,
+            cutoff=search.cutoff,
+            clues=Clues(search.order, departures, search.duals),
+            excluded=frozenset(self._excluded),
             may_split=self._methods.branching and not self._model.leads,
             work_of_run=math.inf if self._pace is None else self._pace.work_of_run(self.work),
         )
