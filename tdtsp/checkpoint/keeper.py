@@ -20,7 +20,7 @@ from tdtsp.output.writing import check_replaceable, is_stream, replace_file
 from tdtsp.problem import InputError, Instance, Options
 from tdtsp.problem.errors import warn
 from tdtsp.problem.options import File
-from tdtsp.search import Search
+from tdtsp.search import Census, Search
 from tdtsp.tree.snapshot import Snapshot
 
 FIRST_PAUSE, LONGEST_PAUSE = 2.0, 25.0  # seconds before a write; each is twice the last
@@ -80,6 +80,7 @@ class Keeper:
             return
         search.random.seed(f"{search.seed} {saved.runs}")  # or the tour search would repeat itself
         search.has_branched = saved.has_branched
+        search.census = Census(len(saved.snapshot.parts) if saved.snapshot else 0)
         more = search.problem.rules.visits.overcharge - saved.overcharge  # than another release's
         search.bound = max(search.bound, saved.bound + more)
         search.stats.proved_by, search.stats.root_bound = saved.proved_by, saved.root_bound + more

@@ -13,7 +13,7 @@ class Refinement(Formulation):
 
     def __init__(self, model: Model, network: PartialNetwork, kind: type[ArcBased]) -> None:
         self._formulation = kind(network, model.lp, model.x, prepaid=model.least_cost)
-        self._roads = network.full.roads
+        self._roads = model.network.arcs  # a checkpoint may have left fewer than `network` has
         self._update()
 
     def generate_constrs(self, model: Model, depth: int = 0, npass: int = 0) -> None:

@@ -41,7 +41,7 @@ class SearchLog:
         line = _LAYOUT.format(
             f"{seconds:.2f}",
             search.stats.nodes,
-            0 if search.finished else census.open_nodes,
+            0 if search.finished else max(census.open_nodes, 1),  # before the tree, its root
             _shown(math.inf if search.bound == math.inf else bound, ".9g"),
             _shown(cost, ".9g"),
             _shown(gap, ".2%"),

@@ -11,6 +11,7 @@ import tdtsp
 from tdtsp.checkpoint import snapshots
 from tdtsp.tree import Tree
 from tdtsp.tree.methods import MODEL_ALONE
+from tests.paper.paper import WAITING, Drawn
 from tests.support import exhaustive
 from tests.support.audit import Audit
 from tests.support.judge import assert_right, assert_true, solve_quietly
@@ -84,6 +85,22 @@ def test_runs_that_are_each_too_short_finish_a_tree_between_them(methods, tmp_pa
     assert_never_worse(results)
 
 
+@pytest.mark.parametrize("formulation", ["z-agg", "z-flow"])
+@pytest.mark.parametrize("waiting", WAITING)
+def test_a_printed_formulation_goes_on_with_the_arcs_that_are_left(formulation, waiting, tmp_path):
+    models = 0
+    for seed in range(3):
+        drawn = Drawn(seed, waiting, size=7)
+        instance, options = drawn.instance, drawn.options | {"formulation": formulation}
+        best = exhaustive.best_cost(instance, **drawn.options)
+        results = short_runs(instance, tmp_path / f"{seed}", 8, 1.4, **options)
+        for result in results:
+            assert_true(instance, result, best)
+        assert_right(instance, results[-1], best)
+        models += sum(result.stats.models_built for result in results)
+    assert models > 3
+
+
 def test_what_a_wide_gap_has_set_aside_is_searched_under_a_narrow_one(tmp_path):
     instance, path = rush_hours(5, 9, 200), tmp_path / "kept"
     best = solve_quietly(instance)
@@ -100,11 +117,13 @@ def test_a_run_that_the_gap_ends_at_once_keeps_the_nodes_for_a_later_one(tmp_pat
     with using(replace(FORCED["walks alone"], tours=True)):
         solve_quietly(instance, cancel=(looks := AfterLooks(10**9)))
         first = solve_quietly(instance, checkpoint=path, cancel=AfterLooks(looks.taken - 20))
-        before = stored(path)["snapshot"]
-        second = solve_quietly(instance, checkpoint=path, gap=0.9, threads=2, seed=7)
+        before, seen = stored(path)["snapshot"], []
+        second = solve_quietly(
+            instance, checkpoint=path, gap=0.9, threads=2, seed=7, progress=seen.append
+        )
     assert (first.status, second.status, second.bound) == ("feasible", "optimal", first.bound)
     assert stored(path)["snapshot"] == before
-    assert before["parts"]
+    assert seen[0].open_nodes == len(before["parts"]) > 0
 
 
 def test_a_higher_cap_on_steep_prices_is_gone_on_with(tmp_path):

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from tdtsp.kernel.calls import Floats, Indices
+from tdtsp.kernel.calls import NO_ARC, Floats, Indices
 from tdtsp.paper.formulations.sums import Builder, Matrix, Sum
 from tdtsp.paper.full_network import SOURCE
 from tdtsp.paper.partial_network import Arc, Node, PartialNetwork
@@ -21,7 +21,7 @@ class Base:
     Parameters
     ----------
     x
-        By road: the column of x_ij.
+        By road: the column of x_ij. `update` must be given no arc of a road that has none.
     prepaid
         By road: what that column costs already.
     """
@@ -42,7 +42,8 @@ class Base:
         self._surcharge[SOURCE] += network.full.fixed_cost
         for tail, heads in enumerate(network.full.heads):
             for head in heads:
-                self.build.row([self.copies[tail, head]], "=", [Sum(int(x[tail, head]))])
+                if (column := int(x[tail, head])) != NO_ARC:
+                    self.build.row([self.copies[tail, head]], "=", [Sum(column)])
         self.prepare()
 
     def prepare(self) -> None:
