@@ -2,10 +2,11 @@
 
 import hashlib
 import json
+import math
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import MISSING, fields, is_dataclass
+from dataclasses import MISSING, fields, is_dataclass, replace
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -15,6 +16,7 @@ from tdtsp.batch.rows import Row
 from tdtsp.machine.platform import lock
 from tdtsp.output.writing import replace_file
 from tdtsp.problem import Clock, InputError, Instance, Options, Result
+from tdtsp.problem.result import restated
 
 ROW_OPENING = b'{"file": '
 
@@ -69,6 +71,7 @@ class Journal:
         self._lines: dict[tuple[str, str | None], bytes] = {}
         self._unfinished: dict[str, tuple[str, str | None]] = {}
         self._finished: dict[str, bytes] = {}
+        self._limits_of_optima: set[float] = set()
         self._lines_in_file = 0
         file.seek(0)
         line = b"\n"
@@ -85,6 +88,17 @@ class Journal:
             return Result.from_dict(json.loads(self._finished[key]), instance)
         except InputError:
             return None
+
+    def earlier_optimum(self, instance: Instance, options: Options) -> Result | None:
+        """Return the optimum that a row has with these options but a shorter time limit, if any."""
+        longest = math.inf if options.time_limit is None else options.time_limit
+        for limit in sorted(limit for limit in self._limits_of_optima if limit < longest):
+            key = digest(instance, replace(options, time_limit=limit))
+            result = self.earlier_result(key, instance)
+            if result is not None and result.status == "optimal" and result.stopped_by is None:
+                longer = replace(result.options, time_limit=options.time_limit)
+                return restated(result, options=longer)
+        return None
 
     def append(self, row: Row) -> None:
         """Write a row at once, unless it is an earlier run's that the file has by this name."""
@@ -124,6 +138,9 @@ class Journal:
             self._unfinished[name] = identity
         elif key is not None:
             self._finished[key] = self._lines[identity]
+            match row:
+                case {"status": "optimal", "options": {"time_limit": int() | float() as limit}}:
+                    self._limits_of_optima.add(limit)
 
 
 def _parse(line: bytes) -> dict[str, Any] | None:

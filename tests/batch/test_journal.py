@@ -63,6 +63,26 @@ def test_other_options_add_rows_and_keep_the_old(run, files, output):
     assert len(rows_of(output)) == 8
 
 
+def test_a_proof_holds_for_any_longer_time_limit(run, files, output, costs):
+    run(files[:2], time_limit=100)
+    run(files[2:], time_limit=0)
+    assert run(files, time_limit=200) == [2, 3]
+    assert run(files) == []
+    results = tdtsp.solve_many(files, output=output, time_limit=300)
+    assert [result.cost for result in results] == costs
+    assert {result.options.time_limit for result in results} == {300}
+    assert len(rows_of(output)) == 4 * len(files)
+    assert run(files, time_limit=50) == run(files, time_limit=400, seed=1) == [0, 1, 2, 3]
+
+
+def test_a_row_that_stopped_is_no_proof_though_another_with_its_limit_is(run, files, output):
+    run(files[:2], time_limit=100)
+    proved, stopped = rows_of(output)
+    stopped |= {"status": "feasible", "stopped_by": "time_limit"}
+    output.write_text(f"{json.dumps(proved)}\n{json.dumps(stopped)}\n")
+    assert run(files[:2], time_limit=200) == [1]
+
+
 def test_a_copy_gets_a_row_of_its_own(run, files, output):
     run(files[:1])
     files[1].write_bytes(files[0].read_bytes())
