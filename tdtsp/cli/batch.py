@@ -22,8 +22,9 @@ from tdtsp.batch.cluster import dask_executor
 from tdtsp.batch.run import ExecutorLost
 from tdtsp.batch.table import Table
 from tdtsp.cli.console import Exit, live_line, on_terminal, progress_bar, say
-from tdtsp.cli.files import add_reading, check_writable, input_paths, reader, same_file
+from tdtsp.cli.files import add_reading, check_writable, input_paths, reader
 from tdtsp.cli.keywords import add_keywords, given_keywords
+from tdtsp.output.writing import same_file
 from tdtsp.problem import InputError
 from tdtsp.problem.display import printable, show_cost
 

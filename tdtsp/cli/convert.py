@@ -11,11 +11,11 @@ from tdtsp.cli.files import (
     check_writable,
     input_paths,
     read_instance,
-    same_file,
     write_instance,
 )
 from tdtsp.cli.outputs import check_plot
 from tdtsp.output.plots.figure import save_traffic_plot
+from tdtsp.output.writing import same_file
 from tdtsp.problem import InputError
 
 EXAMPLES = """\

@@ -1,7 +1,6 @@
 """The flags that say how to read an instance, and the care taken over where a command writes."""
 
 import argparse
-import os
 import sys
 from collections.abc import Callable, Iterable
 from functools import partial
@@ -9,7 +8,7 @@ from pathlib import Path
 
 from tdtsp.cli.console import live_line, progress_bar
 from tdtsp.formats import read
-from tdtsp.output.writing import check_replaceable, json_text, write
+from tdtsp.output.writing import check_replaceable, json_text, same_file, write
 from tdtsp.problem import InputError, Instance
 
 
@@ -183,11 +182,3 @@ def check_writable(path: Path, inputs: Iterable[Path], *, is_export: bool = Fals
     if path.suffix.lower() in (".xlsx", ".xls") and not is_export:
         raise InputError(f"{path}: Only --export writes workbooks. Use it, or .json or .csv.")
     check_replaceable(path)
-
-
-def same_file(first: Path, second: Path) -> bool:
-    """Whether two paths lead to one file, which need not exist yet."""
-    try:
-        return first.samefile(second)
-    except OSError:
-        return os.path.realpath(first) == os.path.realpath(second)

@@ -4,12 +4,12 @@ import argparse
 from collections import Counter
 from pathlib import Path
 
-from tdtsp.cli.files import same_file
 from tdtsp.formats import read_tour
 from tdtsp.formats.amendments import ANYWHERE
 from tdtsp.formats.literature.tsplib_tour import Cycle
 from tdtsp.formats.source import blaming
 from tdtsp.formats.tables.meanings import meaning_of
+from tdtsp.output.writing import same_file
 from tdtsp.problem import Instance
 from tdtsp.problem.display import printable
 

@@ -9,11 +9,11 @@ from itertools import combinations
 from pathlib import Path
 
 from tdtsp.cli.console import Exit, say
-from tdtsp.cli.files import check_writable, same_file
+from tdtsp.cli.files import check_writable
 from tdtsp.output import surprises
 from tdtsp.output.exports import FORMATS, ending_of, export_format, exporter
 from tdtsp.output.plan import Plan
-from tdtsp.output.writing import write
+from tdtsp.output.writing import same_file, write
 from tdtsp.plot import check_picture_format, save_plot
 from tdtsp.problem import InputError, Instance, Result
 

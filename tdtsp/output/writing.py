@@ -87,6 +87,14 @@ def is_stream(path: Path) -> bool:
     return (path.exists() and not path.is_file()) or str(path).startswith(_STREAMS)
 
 
+def same_file(first: Path, second: Path) -> bool:
+    """Whether two paths lead to one file, which need not exist yet."""
+    try:
+        return first.samefile(second)
+    except OSError:
+        return os.path.realpath(first) == os.path.realpath(second)
+
+
 def check_replaceable(path: Path) -> None:
     """Refuse, before any work is done, a file that `replace_file` could not write."""
     if path.is_dir():

@@ -4,10 +4,13 @@ import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from pathlib import Path
 
 from tdtsp.checkpoint import Keeper
 from tdtsp.kernel import Problem
-from tdtsp.problem import Instance, Options
+from tdtsp.output.writing import same_file
+from tdtsp.problem import InputError, Instance, Options
+from tdtsp.problem.options import File
 from tdtsp.search import Search
 from tdtsp.solve.model_file import ModelFile
 from tdtsp.solve.report import Reporter
@@ -27,6 +30,7 @@ class Extras:
 
     def __init__(self, instance: Instance | None = None, options: Options | None = None) -> None:
         options = options or _PLAIN
+        _refuse_one_name_for_two(options.checkpoint, options.write_model)
         self.executor = options.executor
         self.model_file = None if options.write_model is None else ModelFile(options.write_model)
         self._keeper: Keeper | None = None
@@ -90,6 +94,11 @@ class Extras:
         self._reporter.log(self._search)
         if self._keeper is not None:
             self._keeper.renew(take, is_last=is_last)
+
+
+def _refuse_one_name_for_two(checkpoint: File | None, model: File | None) -> None:
+    if checkpoint is not None and model is not None and same_file(Path(checkpoint), Path(model)):
+        raise InputError(f"checkpoint and write_model are both {checkpoint}. Give two names.")
 
 
 _PLAIN = Options()

@@ -131,6 +131,7 @@ def test_nodes_or_hints_that_another_release_counts_differently_are_passed_over(
         ({"reject": lambda tour: None}, "cannot be used with reject"),
         ({"lazy": lambda flow: []}, "cannot be used with lazy"),
         ({"on_time": 0.9}, "cannot be used with on_time"),
+        ({"checkpoint": "both.lp", "write_model": "./both.lp"}, "are both both.lp"),
         ({"checkpoint": "absent/kept"}, "no folder"),
         ({"checkpoint": "."}, "is a folder"),
         ({"checkpoint": 3}, "the name of a file"),
