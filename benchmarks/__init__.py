@@ -9,7 +9,7 @@ python -m benchmarks.rules                  what optional stops, loads, a shift 
 python -m benchmarks.trips                  the fit to past trips, and plans that hold
 python -m benchmarks.under_way              the closest plan, and planning again after a delay
 python -m benchmarks.suites                 proofs: the public files against their known values
-python -m benchmarks.optima                 adds the suites' unpublished optima to optima.csv
+python -m benchmarks.optima                 adds the unpublished optima to optima.csv
 python -m benchmarks.peers                  proofs beside HiGHS, DIDPPy and CP-SAT
 python -m benchmarks.methods                what each method and a second thread add
 python -m benchmarks.scaling                generated instances of growing size

@@ -55,7 +55,7 @@ def add_timed(parser: argparse.ArgumentParser, time_limits: str) -> None:
     """The flags of a command that solves ordinary days within a few time limits."""
     parser.add_argument(
         "--ordinary",
-        type=_ordinary,
+        type=ordinary,
         default=str(DEFAULT_ORDINARY),
         metavar="FOLDER",
         help="with best_known.csv and lyon/ (default: ../shared/ordinary)",
@@ -107,7 +107,7 @@ def _data(folders: Sequence[str], text: str) -> Path:
     return Path(text)
 
 
-def _ordinary(text: str) -> Path:
+def ordinary(text: str) -> Path:
     if not Path(text, "best_known.csv").is_file():
         raise argparse.ArgumentTypeError(f"{text} should hold best_known.csv")
     return Path(text)

@@ -70,6 +70,15 @@ def test_only_unpublished_optima_are_listed_and_a_false_one_is_refused(run, tmp_
     assert "and not 1" in run("optima", proofs, "--data", tmp_path, "--table", table).stderr
 
 
+def test_the_optimum_of_a_day_is_listed(run, tmp_path):
+    flags, table = ordinary_flags(tmp_path, 1.25), tmp_path / "optima.csv"
+    assert run("gaps", "ordinary", *flags).returncode == 0
+    run("optima", tmp_path / "runs.jsonl", *flags[:2], "--data", tmp_path, "--table", table)
+    (row,) = csv.DictReader(table.read_text().splitlines())
+    best = tdtsp.solve(tdtsp.generate(6, kind="latency"), objective="latency").cost
+    assert (row["objective"], float(row["value"])) == ("latency", pytest.approx(best))
+
+
 def test_a_trail_gives_the_last_order_by_each_moment_once(monkeypatch):
     trail = Trail(time_limit=1.0)
     for seconds in 0.2, 0.3, 0.6, 1.1:
