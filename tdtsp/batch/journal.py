@@ -15,7 +15,7 @@ import numpy as np
 from tdtsp.batch.rows import Row
 from tdtsp.machine.platform import lock
 from tdtsp.output.writing import replace_file
-from tdtsp.problem import Clock, InputError, Instance, Options, Result
+from tdtsp.problem import Clock, InputError, Instance, Options, Result, scalars
 from tdtsp.problem.result import restated
 
 ROW_OPENING = b'{"file": '
@@ -91,6 +91,8 @@ class Journal:
 
     def earlier_optimum(self, instance: Instance, options: Options) -> Result | None:
         """Return the optimum that a row has with these options but a shorter time limit, if any."""
+        if options.on_time is not None:  # its trials share the time, so more may give another plan
+            return None
         longest = math.inf if options.time_limit is None else options.time_limit
         for limit in sorted(limit for limit in self._limits_of_optima if limit < longest):
             key = digest(instance, replace(options, time_limit=limit))
@@ -139,8 +141,9 @@ class Journal:
         elif key is not None:
             self._finished[key] = self._lines[identity]
             match row:
-                case {"status": "optimal", "options": {"time_limit": int() | float() as limit}}:
-                    self._limits_of_optima.add(limit)
+                case {"status": "optimal", "options": {"time_limit": limit}} if limit is not None:
+                    with suppress(InputError):
+                        self._limits_of_optima.add(scalars.non_negative(limit, "time_limit"))
 
 
 def _parse(line: bytes) -> dict[str, Any] | None:

@@ -192,7 +192,10 @@ class _Batch:
             if self._journal is not None:
                 row = replace(row, key=digest(instance, self._options))
                 earlier = self._journal.earlier_result(row.key, instance)
-                earlier = earlier or self._journal.earlier_optimum(instance, self._options)
+                if earlier is None and (
+                    earlier := self._journal.earlier_optimum(instance, self._options)
+                ):
+                    row = replace(row, warnings=tuple(dict.fromkeys(doubts + earlier.warnings)))
             if earlier is None:
                 checkpoint = self._checkpoints.for_job(instance)
                 job = self._executor.submit(_solve_one, instance, self._keywords, checkpoint)

@@ -1,5 +1,7 @@
 import json
+import math
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 
 import pytest
 
@@ -81,6 +83,27 @@ def test_a_row_that_stopped_is_no_proof_though_another_with_its_limit_is(run, fi
     stopped |= {"status": "feasible", "stopped_by": "time_limit"}
     output.write_text(f"{json.dumps(proved)}\n{json.dumps(stopped)}\n")
     assert run(files[:2], time_limit=200) == [1]
+
+
+def test_a_repeated_optimum_keeps_its_warnings(run, files, output):
+    run(files[:1], time_limit=100)
+    output.write_text(json.dumps(rows_of(output)[0] | {"warnings": ["A doubt."]}) + "\n")
+    assert run(files[:1], time_limit=200) == []
+    assert [row["warnings"] for row in rows_of(output)] == [["A doubt."]] * 2
+
+
+def test_a_plan_that_is_on_time_is_made_again_with_more_time(run):
+    day = replace(tdtsp.generate(5), spread=0.1)
+    assert run([day], on_time=0.9, time_limit=100) == run([day], on_time=0.9) == [0]
+
+
+@pytest.mark.parametrize("limit", [-1, True, -math.inf, 1e300, "soon", [1]])
+def test_a_row_with_an_odd_limit_holds_up_no_other(limit, files, output, costs):
+    row = {"file": "other.json", "key": "0", "status": "optimal", "options": {"time_limit": limit}}
+    output.write_text(json.dumps(row) + "\n")
+    with ThreadPoolExecutor(1) as executor:
+        results = tdtsp.solve_many(files, executor=executor, output=output)
+    assert [result.cost for result in results] == costs
 
 
 def test_a_copy_gets_a_row_of_its_own(run, files, output):
