@@ -7,7 +7,7 @@
 
 A row has the file, the objective, its optimum and a tour. Each tour is timed again before it is
 written. Rows that are there stay, and a proof that contradicts one is refused. A day such as
-toll_80_1.json is `tdtsp.generate(80, seed=1, kind="toll")`.
+toll_80_0.json is `tdtsp.generate(80, seed=0, kind="toll")`.
 """
 
 import argparse
@@ -45,8 +45,8 @@ def subjects(data: Path, ordinary: Path | None, records: list[Record]) -> dict[s
             load = partial(tdtsp.read, data / file)
             found[file] = Subject(load, suite.options["objective"], suite.options)
     for day in days.ordinary(ordinary) if ordinary else ():
-        terms = (f"{weight:g} {term}".removeprefix("1 ") for term, weight in day.objective.items())
-        found[day.file] = Subject(day.load, " + ".join(terms), {"objective": day.objective})
+        terms = (f"{term}={weight:g}".removesuffix("=1") for term, weight in day.objective.items())
+        found[day.file] = Subject(day.load, " ".join(terms), {"objective": day.objective})
     return found
 
 
