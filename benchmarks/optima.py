@@ -36,7 +36,7 @@ class Subject(NamedTuple):
 
 
 def subjects(data: Path, ordinary: Path | None, records: list[Record]) -> dict[str, Subject]:
-    """By file, those of the records that have no published optimum."""
+    """By file: the records' hard files that have no published optimum, and the ordinary days."""
     found, published = {}, public.hard(data)
     for record in records:
         suite, file = SUITES.get(record.get("suite")), record["file"]
