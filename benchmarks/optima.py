@@ -31,8 +31,14 @@ SAME = 1e-4  # values are written with six decimals
 
 class Subject(NamedTuple):
     load: Callable[[], tdtsp.Instance]
-    objective: str
     options: dict[str, Any]  # those of the solve that change a tour's cost
+
+    @property
+    def objective(self) -> str:
+        """In the words of --objective."""
+        if isinstance(weights := self.options["objective"], str):
+            return weights
+        return " ".join(f"{term}={weight:g}".removesuffix("=1") for term, weight in weights.items())
 
 
 def subjects(data: Path, ordinary: Path | None, records: list[Record]) -> dict[str, Subject]:
@@ -42,11 +48,9 @@ def subjects(data: Path, ordinary: Path | None, records: list[Record]) -> dict[s
         suite, file = SUITES.get(record.get("suite")), record["file"]
         is_hard = suite is not None and suite.known is public.hard
         if is_hard and (file not in published or file.endswith(".sop")):  # theirs are best known
-            load = partial(tdtsp.read, data / file)
-            found[file] = Subject(load, suite.options["objective"], suite.options)
+            found[file] = Subject(partial(tdtsp.read, data / file), suite.options)
     for day in days.ordinary(ordinary) if ordinary else ():
-        terms = (f"{term}={weight:g}".removesuffix("=1") for term, weight in day.objective.items())
-        found[day.file] = Subject(day.load, " ".join(terms), {"objective": day.objective})
+        found[day.file] = Subject(day.load, {"objective": day.objective})
     return found
 
 
@@ -84,12 +88,11 @@ def main() -> None:
         with given.table.open(newline="", encoding="utf-8") as file:
             rows = {row["file"]: row for row in csv.DictReader(file)}
     before = len(rows)
-    for path in given.proofs:
-        records = journal.read(path)
-        for row in proofs(subjects(given.data, given.ordinary, records), records):
-            listed = rows.setdefault(row["file"], row)["value"]
-            if not math.isclose(float(listed), float(row["value"]), abs_tol=SAME):
-                sys.exit(f"{row['file']}: {row['value']} is proved, but {listed} was before.")
+    records = [record for path in given.proofs for record in journal.read(path)]
+    for row in proofs(subjects(given.data, given.ordinary, records), records):
+        listed = rows.setdefault(row["file"], row)["value"]
+        if not math.isclose(float(listed), float(row["value"]), abs_tol=SAME):
+            sys.exit(f"{row['file']}: {row['value']} is proved, but {listed} was before.")
     with given.table.open("w", newline="", encoding="utf-8") as file:
         table = csv.DictWriter(file, COLUMNS, lineterminator="\n")
         table.writeheader()
